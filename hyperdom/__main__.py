@@ -1,0 +1,5 @@
+import sys
+
+from hyperdom._cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Shortest-path distances: searches, eccentricities and hub labels."""

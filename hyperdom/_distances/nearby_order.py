@@ -1,0 +1,39 @@
+"""An order of vertices in which neighbours in the order are near in the graph."""
+
+import numpy as np
+
+from hyperdom._control import Control
+from hyperdom._distances.bfs import distances_from
+from hyperdom._graph.csr import Graph
+from hyperdom._jit import Array
+
+_LANDMARKS = 8
+
+
+def nearby_order(graph: Graph, vertices: Array, group: int, control: Control) -> Array:
+    """A permutation of `vertices`' positions, in which each run of `group` is a tight cluster.
+
+    It is the leaf order of a k-d tree over the distances to a few far-flung landmarks.
+    """
+    if len(vertices) <= group:
+        return np.arange(len(vertices))
+    columns = []
+    nearest_landmark = distances_from(graph, 0)
+    for _ in range(_LANDMARKS):
+        control.check()
+        distance = distances_from(graph, int(nearest_landmark.argmax()))
+        nearest_landmark = np.minimum(nearest_landmark, distance)
+        columns.append(distance[vertices])
+    coordinates = np.column_stack(columns)
+
+    order = np.arange(len(vertices))
+    parts = [order]
+    while parts:
+        control.check()
+        part = parts.pop()
+        if len(part) > group:
+            points = coordinates[part]
+            part[:] = part[np.argsort(points[:, points.var(axis=0).argmax()], kind="stable")]
+            middle = -(-len(part) // (2 * group)) * group
+            parts += [part[:middle], part[middle:]]
+    return order

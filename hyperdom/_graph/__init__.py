@@ -1,0 +1,1 @@
+"""Graphs in compressed sparse row form, their blocks, storage and generators."""

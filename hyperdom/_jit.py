@@ -1,0 +1,48 @@
+"""The project's numba decorators.
+
+Kernels release the GIL and allocate nothing: the caller hands them every array.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import numba
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Memory accesses after which a sliced kernel returns to Python: some tens of milliseconds.
+SLICE_WORK = 4_000_000
+
+# Without numba's runtime (_nrt), passing a tuple of arrays costs no atomic reference counts.
+_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    compiled = numba.njit(cache=True, **_FLAGS)(function)
+    # numba watches only the function's own file, and would keep a stale callee from another.
+    compiled._cache._cache_file._source_stamp = _kernel_sources_digest()
+    return compiled
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_FLAGS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a subroutine of a hot loop into its callers."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
+
+
+@cache
+def _kernel_sources_digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    marks = (b"@kernel", b"@subroutine", b"@inlined")
+    compiled = (source for source in sources if any(mark in source for mark in marks))
+    return hashlib.sha256(b"".join(compiled)).hexdigest()

@@ -1,0 +1,53 @@
+"""What the machine has, and what this process takes of it."""
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+import psutil
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def resident_bytes() -> int:
+    return psutil.Process().memory_info().rss
+
+
+def usable_bytes() -> int:
+    """The size that this process can grow to."""
+    limits = [_find(path, r"^(\d+)$") for path in _CONTAINER_LIMITS]
+    free = psutil.virtual_memory().available + resident_bytes()
+    return min([free, *(int(limit) for limit in limits if limit)])
+
+
+def peak_bytes() -> int:
+    # On Linux, getrusage would count the memory of the parent that forked this process.
+    if kibibytes := _find("/proc/self/status", r"^VmHWM:\s*(\d+)"):
+        return int(kibibytes) * 1024
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
+
+
+def cpu_name() -> str:
+    name = _find("/proc/cpuinfo", r"^model name\s*:\s*(.+)")
+    return name or platform.processor() or platform.machine()
+
+
+def _find(path: str, pattern: str) -> str | None:
+    try:
+        match = re.search(pattern, Path(path).read_text(), re.MULTILINE)
+    except OSError:
+        return None
+    return match[1] if match else None

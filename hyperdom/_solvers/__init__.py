@@ -1,0 +1,1 @@
+"""The solvers. All work on 2δ, which is an integer."""

@@ -1,0 +1,65 @@
+"""Every quadruple in turn: a check on the other solvers, for small graphs."""
+
+from typing import Any
+
+import numpy as np
+
+from hyperdom._control import Control
+from hyperdom._distances.bfs import distances_from
+from hyperdom._errors import InputError
+from hyperdom._graph.csr import Graph
+from hyperdom._jit import Array, inlined, kernel
+from hyperdom._solvers.bounds import Bounds
+
+MAX_BLOCK = 2000
+
+
+class Brute:
+    name = "brute"
+
+    def compile(self) -> None:
+        _best_with(np.zeros((4, 4), np.int32), 0, 1, np.zeros(4, np.int64))
+
+    def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
+        if graph.nodes > MAX_BLOCK:
+            raise InputError(
+                f"--algorithm brute takes blocks of up to {MAX_BLOCK:,} vertices, and this graph "
+                f"has one of {graph.nodes:,}; use --algorithm domination"
+            )
+        with control.phase("search"):
+            distance = np.empty((graph.nodes, graph.nodes), np.int32)
+            for v in range(graph.nodes):
+                control.check()
+                distance[v] = distances_from(graph, v)
+            bounds.cap(distance.max())  # 2δ ≤ diameter (Lemma 2 of the paper)
+            witness = np.zeros(4, np.int64)
+            for a in range(graph.nodes):
+                for b in range(a + 1, graph.nodes):
+                    control.check()
+                    bounds.raise_lower(_best_with(distance, a, b, witness), witness)
+        bounds.cap(0)
+
+    def report(self) -> dict[str, Any]:
+        return {"parameters": {}}
+
+
+@kernel
+def _best_with(distance: Array, a: int, b: int, witness: Array) -> int:
+    """The largest 2δ(a, b, c, d) with b < c < d."""
+    best = 0
+    for c in range(b + 1, len(distance)):
+        for d in range(c + 1, len(distance)):
+            value = _twice_delta(distance, a, b, c, d)
+            if value > best:
+                best = value
+                witness[0], witness[1], witness[2], witness[3] = a, b, c, d
+    return best
+
+
+@inlined
+def _twice_delta(distance: Array, a: int, b: int, c: int, d: int) -> int:
+    first = distance[a, b] + distance[c, d]
+    second = distance[a, c] + distance[b, d]
+    third = distance[b, c] + distance[a, d]
+    largest, smallest = max(first, second, third), min(first, second, third)
+    return largest - (first + second + third - largest - smallest)

@@ -1,0 +1,125 @@
+"""The bounded cache of distance blocks (section 4.3).
+
+A block holds the distances from the children of one cell to those of another. Blocks are laid one
+after the other round a ring, so the oldest are overwritten first, and their rows are filled from
+the hub labels when first read.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.labels import (
+    Labels,
+    close_label,
+    distance_to,
+    hub_table,
+    label_size,
+    open_label,
+)
+from hyperdom._jit import Array, inlined, subroutine
+from hyperdom._lanes import WIDTH
+from hyperdom._solvers.domination.pruning import Cells
+from hyperdom._solvers.domination.worker import Worker
+
+_BLOCKS_IN_USE = 6
+# A block takes at most this part of the ring, or else is oversized.
+_PARTS = 64
+_ENTRIES_PER_SLOT = 32
+_SLOT = np.dtype([("key", np.int64), ("position", np.int64)])
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
+
+_UNFILLED = -1
+_OVERSIZED = -1
+
+
+class BlockCache(NamedTuple):
+    capacity: int  # of the ring; a power of two
+    row_room: int
+    entries: Array  # the ring, then one spare row for each oversized block in use
+    written: Array  # one number: the entries laid down so far
+    slots: Array  # a hash table in which a collision evicts
+    labels: Labels
+    table: Array
+
+
+class Block(NamedTuple):
+    start: int  # in `entries`, or _OVERSIZED
+    spare_row: int
+    first_row_cell: int
+    first_column_cell: int
+    columns: int
+
+
+def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
+    """A cache of at most `size_bytes`, for cells with up to `widest` children."""
+    dtype = labels.distance.dtype
+    fitting = int(size_bytes / (dtype.itemsize + _SLOT.itemsize / _ENTRIES_PER_SLOT))
+    capacity = 1 << max(0, fitting.bit_length() - 1)
+    return BlockCache(
+        capacity,
+        widest,
+        entries=np.empty(capacity + _BLOCKS_IN_USE * widest + WIDTH, dtype),
+        written=np.zeros(1, np.int64),
+        slots=np.zeros(max(1, capacity // _ENTRIES_PER_SLOT), _SLOT),
+        labels=labels,
+        table=hub_table(len(labels.start)),
+    )
+
+
+@inlined
+def find_block(cache: BlockCache, cells: Cells, a: int, b: int, use: int) -> Block:
+    """The block from a's children to b's. `use` tells apart the blocks held at one time."""
+    first_row, first_column = cells.first_child[a], cells.first_child[b]
+    rows, columns = cells.first_child[a + 1] - first_row, cells.first_child[b + 1] - first_column
+    start, largest = _OVERSIZED, cache.capacity // _PARTS
+    if rows * columns <= largest:
+        key = a * len(cells.first_child) + b + 1
+        # Only a is scrambled, so that siblings b share a line of the CPU's cache.
+        scrambled = np.int64(np.uint64(a) * _HASH_FACTOR) >> 32
+        slot = cache.slots[(scrambled + b) & (len(cache.slots) - 1)]
+        # The other blocks in use, and a gap at the ring's end, may overwrite the oldest ones.
+        safe_age = cache.capacity - _BLOCKS_IN_USE * largest
+        if slot.key != key or cache.written[0] - slot.position > safe_age:
+            slot.key, slot.position = key, _lay_block(cache, rows, columns)
+        start = slot.position & (cache.capacity - 1)
+    return Block(start, cache.capacity + use * cache.row_room, first_row, first_column, columns)
+
+
+@inlined
+def find_row(cache: BlockCache, cells: Cells, worker: Worker, block: Block, row: int) -> int:
+    """Where a row starts in `entries`. An oversized block's row is queried anew each time."""
+    oversized = block.start == _OVERSIZED
+    start = block.spare_row if oversized else block.start + row * block.columns
+    if oversized or cache.entries[np.uint64(start)] == _UNFILLED:
+        worker.state[0].work += _fill_row(
+            cache.labels,
+            cache.table,
+            cells.centre[block.first_row_cell + row],
+            cells.centre[block.first_column_cell :],
+            cache.entries[start : start + block.columns],
+        )
+    return start
+
+
+@inlined
+def _lay_block(cache: BlockCache, rows: int, columns: int) -> int:
+    position = cache.written[0]
+    left = cache.capacity - (position & (cache.capacity - 1))
+    if rows * columns > left:
+        position += left
+    cache.written[0] = position + rows * columns
+    for row in range(rows):
+        cache.entries[(position & (cache.capacity - 1)) + row * columns] = _UNFILLED
+    return position
+
+
+@subroutine
+def _fill_row(labels: Labels, table: Array, source: int, targets: Array, row: Array) -> int:
+    work = 2 * label_size(labels, source)
+    open_label(labels, source, table)
+    for i in range(len(row)):
+        row[i] = distance_to(labels, targets[i], table)
+        work += label_size(labels, targets[i])
+    close_label(labels, source, table)
+    return work

@@ -1,0 +1,137 @@
+"""The two passes over the top-level pairs (section 4.3), shared among threads."""
+
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from hyperdom._control import Control
+from hyperdom._jit import Array
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.domination.block_cache import BlockCache
+from hyperdom._solvers.domination.explore import run_tasks
+from hyperdom._solvers.domination.pruning import Cells
+from hyperdom._solvers.domination.top_pairs import PAIR, pair_bands
+from hyperdom._solvers.domination.top_scan import Top, bound_pairs
+from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
+
+# Threads work alone for this long. Then they pool their bounds, and the run may stop.
+ROUND_SECONDS = 0.05
+
+_PAIRS_AT_ONCE = 16
+
+
+class _PairQueue:
+    """Hands the second pass's pairs to the threads."""
+
+    def __init__(self, pairs: Array) -> None:
+        self._pairs = pairs
+        self._bound_from = np.append(np.maximum.accumulate(pairs["bound"][::-1])[::-1], 0)
+        self._taken = 0
+        self._lock = threading.Lock()
+
+    @property
+    def bound(self) -> int:
+        """The largest bound among the pairs not taken yet."""
+        return int(self._bound_from[self._taken])
+
+    def take(self) -> Array:
+        """The next few pairs as a stack of tasks."""
+        with self._lock:
+            batch = self._pairs[self._taken : self._taken + _PAIRS_AT_ONCE][::-1]
+            self._taken += len(batch)
+        tasks = np.zeros(len(batch), TASK)
+        for field in ("x", "y", "bound"):
+            tasks[field] = batch[field]
+        return tasks
+
+
+@dataclass
+class Search:
+    cells: Cells
+    top: Top
+    workers: list[Worker]
+    vertex_of: Array  # the block's own number for each vertex of `cells`
+    bounds: Bounds
+    control: Control
+
+    def first_pass(self) -> Array:
+        """Search the top level alone. Returns the pairs whose cells may hold something better."""
+        size = self.top.size
+        widening = 2 * int(self.cells.radius[:size].max())
+        kept, kept_bound = [np.empty(0, PAIR)], 0
+        for band in pair_bands(self.top.distance[: size**2].reshape(size, size), self.control):
+            next_pair = list(range(len(self.workers)))
+            done = 0
+            # Lemma 3: later pairs are no farther apart, so their 2τ is at most d(x, y) + 2k.
+            while done < len(band) and (later := band["distance"][done] + widening) > self._lower:
+                self.bounds.cap(max(kept_bound, later))
+                self._start_round()
+                next_pair = self.control.map(
+                    partial(self._bound_pairs, band, next_pair), range(len(self.workers))
+                )
+                self._pool_lower()
+                passed = band[done : min(next_pair)]
+                kept.append(passed[passed["bound"] > self._lower])
+                kept_bound = int(kept[-1]["bound"].max(initial=kept_bound))
+                done = min(next_pair)
+            if done < len(band):
+                break
+        self.bounds.cap(kept_bound)
+        pairs = np.concatenate(kept)
+        return pairs[pairs["bound"] > self._lower]
+
+    def second_pass(self, pairs: Array, caches: Sequence[BlockCache]) -> None:
+        """Search those pairs again, now exploring their quadruples."""
+        queue = _PairQueue(pairs)
+        while not self.bounds.closed:
+            self._start_round()
+            self.control.map(partial(self._run_tasks, queue, caches), range(len(self.workers)))
+            self._pool_lower()
+            waiting = (waiting_tasks(worker)["bound"].max(initial=0) for worker in self.workers)
+            self.bounds.cap(max(queue.bound, *waiting))
+            self._share_tasks()
+
+    @property
+    def _lower(self) -> int:
+        return self.bounds.lower
+
+    def _start_round(self) -> None:
+        self.control.check()
+        for worker in self.workers:
+            worker.state["lower"] = self._lower
+
+    def _pool_lower(self) -> None:
+        for worker in self.workers:
+            witness = self.vertex_of[self.cells.centre[worker.witness]]
+            self.bounds.raise_lower(worker.state["lower"][0], witness)
+
+    def _bound_pairs(self, band: Array, next_pair: list[int], thread: int) -> int:
+        at, deadline = next_pair[thread], time.perf_counter() + ROUND_SECONDS
+        while True:
+            at = bound_pairs(self.cells, self.top, self.workers[thread], band, at, len(next_pair))
+            if at >= len(band) or time.perf_counter() >= deadline:
+                return at
+
+    def _run_tasks(self, queue: _PairQueue, caches: Sequence[BlockCache], thread: int) -> None:
+        worker, deadline = self.workers[thread], time.perf_counter() + ROUND_SECONDS
+        while True:
+            if not len(waiting_tasks(worker)):
+                replace_tasks(worker, queue.take())
+            if not len(waiting_tasks(worker)):
+                return
+            run_tasks(self.cells, self.top, caches[thread], worker)
+            if time.perf_counter() >= deadline:
+                return
+
+    def _share_tasks(self) -> None:
+        """Give each idle thread every other task of the busiest."""
+        for idle in self.workers:
+            if not len(waiting_tasks(idle)):
+                busiest = max(self.workers, key=lambda worker: len(waiting_tasks(worker)))
+                tasks = waiting_tasks(busiest).copy()
+                replace_tasks(idle, tasks[1::2])
+                replace_tasks(busiest, tasks[::2])

@@ -1,0 +1,125 @@
+"""What each thread owns: its best quadruple, its counts and its stack of tasks.
+
+The paper's recursion is this stack. A task notes how far it got, so a kernel can return at any
+time, and the largest bound among the tasks bounds all that the thread has left to search.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hyperdom._jit import SLICE_WORK, Array, inlined
+from hyperdom._lanes import WIDTH, Lanes, count_bits, lowest_bit
+from hyperdom._solvers.domination.pruning import Cells, Pair, quadruple_bound
+
+TASK = np.dtype(
+    [
+        ("level", np.int32),  # of the quadruples to consider; 0 scans the top level for (x, y)
+        ("bound", np.int32),  # on 2τ within the cells; DONE once searched
+        *((cell, np.int64) for cell in "uvxy"),
+        *((f"next_{cell}", np.int32) for cell in "uxy"),  # the children at which to resume
+        ("started", np.int32),
+    ]
+)
+Task: TypeAlias = Any
+DONE = -1
+
+# A task pauses once it has pushed this many, which bounds the stack.
+_BATCH = 256
+
+_STATE = np.dtype(
+    [(field, np.int64) for field in ("lower", "pair_best", "height", "pause_height", "work")]
+)
+
+
+class Worker(NamedTuple):
+    state: Array  # one _STATE
+    witness: Array  # cells
+    considered: Array  # by level
+    explored: Array  # by level
+    stack: Array
+    # For the current pair, a mask for each chunk of WIDTH cells:
+    acceptable: Array
+    valuable: Array
+    # and the top level's groups of WIDTH chunks, with a mask of the chunks that are not empty:
+    group_start: Array
+    group_chunks: Array
+
+
+def new_worker(levels: int, widest: int) -> Worker:
+    """`widest` is the most cells that one scan covers."""
+    return Worker(
+        np.zeros(1, _STATE),
+        np.zeros(4, np.int64),
+        np.zeros(levels, np.int64),
+        np.zeros(levels, np.int64),
+        np.zeros((levels + 1) * (_BATCH + widest), TASK),
+        *(np.zeros(widest // WIDTH + 1, np.int64) for _ in range(4)),
+    )
+
+
+def waiting_tasks(worker: Worker) -> Array:
+    return worker.stack[: worker.state["height"][0]]
+
+
+def replace_tasks(worker: Worker, tasks: Array) -> None:
+    """The tasks must be in order of level, like any part of a stack."""
+    worker.stack[: len(tasks)] = tasks
+    worker.state["height"] = len(tasks)
+
+
+@inlined
+def raise_lower(worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes) -> None:
+    state = worker.state[0]
+    while mask & (value > state.lower):
+        lane = lowest_bit(mask & (value > state.lower))
+        state.lower = value[lane]
+        worker.witness[0], worker.witness[1] = u, first_v + lane
+        worker.witness[2], worker.witness[3] = pair.x, pair.y
+
+
+@inlined
+def consider(
+    cells: Cells,
+    worker: Worker,
+    level: int,
+    pair: Pair,
+    u: int,
+    first_v: int,
+    mask: int,
+    value: Lanes,
+) -> None:
+    """Take in the quadruples of the masked lanes, and push those that are worth exploring."""
+    state = worker.state[0]
+    worker.considered[level] += count_bits(mask)
+    bound = quadruple_bound(cells, pair, u, first_v, value)
+    if not mask & (bound > state.lower):
+        return
+    raise_lower(worker, pair, u, first_v, mask, value)
+    promising = mask & (bound > state.lower)
+    while promising:
+        lane = lowest_bit(promising)
+        promising &= promising - 1
+        push(worker, level + 1, bound[lane], u, first_v + lane, pair.x, pair.y)
+
+
+@inlined
+def push(worker: Worker, level: int, bound: int, u: int, v: int, x: int, y: int) -> None:
+    state = worker.state[0]
+    task = worker.stack[state.height]
+    task.level, task.bound, task.u, task.v, task.x, task.y = level, bound, u, v, x, y
+    task.next_u = task.next_x = task.next_y = task.started = 0
+    state.height += 1
+
+
+@inlined
+def top_task(worker: Worker) -> Task:
+    state = worker.state[0]
+    state.pause_height = state.height + _BATCH
+    return worker.stack[state.height - 1]
+
+
+@inlined
+def must_pause(worker: Worker) -> bool:
+    state = worker.state[0]
+    return state.height >= state.pause_height or state.work >= SLICE_WORK
