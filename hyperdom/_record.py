@@ -9,6 +9,7 @@ from hyperdom._control import Control
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._machine import cpu_name, peak_bytes
 from hyperdom._solvers.by_blocks import Answer, Solver
+from hyperdom._wording import delta_text
 
 FORMAT_VERSION = 1
 
@@ -46,10 +47,7 @@ def make_record(
 
 
 def summary(record: dict[str, Any]) -> str:
-    lower, upper = (f"{record[bound]:.1f}".removesuffix(".0") for bound in ("lower", "upper"))
-    headline = f"δ = {lower}"
-    if not record["exact"]:
-        headline = f"δ is in [{lower}, {upper}] (stopped: {record['stopped']})"
+    headline = delta_text(record) + ("" if record["exact"] else f" (stopped: {record['stopped']})")
     radii = record["parameters"].get("radii")
     method = record["algorithm"] + (f", radii {' '.join(map(str, radii))}" if radii else "")
     return "\n".join(

@@ -134,7 +134,9 @@ def _chunks(side: _Side) -> int:
 
 
 @inlined
-def _consider_all(call: _Call, pair: Pair, uv: Block, us: _Side, vs: _Side, valuable_v: bool) -> bool:
+def _consider_all(
+    call: _Call, pair: Pair, uv: Block, us: _Side, vs: _Side, valuable_v: bool
+) -> bool:
     """Consider, once, each acceptable u' and v' of which one is valuable. False if paused."""
     cells, cache, worker, task = call
     for u_at in range(task.next_u, us.size, WIDTH):

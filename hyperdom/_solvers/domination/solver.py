@@ -17,7 +17,12 @@ from hyperdom._solvers.domination.block_cache import new_cache
 from hyperdom._solvers.domination.hierarchy import Hierarchy, build_hierarchy, default_dom_dist
 from hyperdom._solvers.domination.passes import Search
 from hyperdom._solvers.domination.pruning import describe_cells, lane_type
-from hyperdom._solvers.domination.radii import DEFAULT_RATIO, checked_radii, checked_ratio, radius_sequence
+from hyperdom._solvers.domination.radii import (
+    DEFAULT_RATIO,
+    checked_radii,
+    checked_ratio,
+    radius_sequence,
+)
 from hyperdom._solvers.domination.top_scan import index_top
 from hyperdom._solvers.domination.worker import new_worker
 

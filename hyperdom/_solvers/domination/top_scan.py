@@ -128,7 +128,9 @@ def _meet_mates(
             first_v = chunk * WIDTH
             u_v = _row(top, u, first_v)
             # The pairs come in a known order, so the distances tell the mates without a list.
-            mask = (u_v > pair.distance) | (u_v >= pair.distance) & first_lanes(ties_passed - first_v)
+            mask = (u_v > pair.distance) | (u_v >= pair.distance) & first_lanes(
+                ties_passed - first_v
+            )
             # A pair that Lemma 3 skips never becomes mates.
             mask &= u_v + load(cells.radius, first_v) > worker.state[0].lower - cells.radius[u]
             # A valuable v before u has met u already.

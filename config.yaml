@@ -1,0 +1,166 @@
+# docs/workflow.md explains every key. Override one with `--config suite=smoke`.
+
+suite: quick # smoke, quick or full
+mirror: null # a folder or URL that is tried before the sources below
+offline: false # true: use only the mirror and data/manual/
+strict: false # true: a graph that cannot be had is an error
+
+graphs:
+  # Add your own here, as a name and a path or URL:
+  # my-graph: data/manual/my-edges.txt
+
+  NotreDame:
+    sources:
+      - url: https://snap.stanford.edu/data/web-NotreDame.txt.gz
+        sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
+      - url: https://raw.githubusercontent.com/sumanthratna/cpsc524-final-project/3619e8b2644ba41c389ca24e9a8d2995fbbb75c0/datasets/web-NotreDame.txt.gz
+        sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
+    dom_dist: 2
+    ratio: 2
+
+  web-Stanford:
+    sources:
+      - url: https://snap.stanford.edu/data/web-Stanford.txt.gz
+        sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
+      - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/web-Stanford.txt.gz
+        sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
+    dom_dist: 8
+    ratio: 2
+
+  web-BerkStan:
+    sources:
+      - url: https://snap.stanford.edu/data/web-BerkStan.txt.gz
+        sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
+      - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/web-BerkStan.txt.gz
+        sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
+    dom_dist: 4
+    ratio: 4
+
+  t.CAL:
+    sources:
+      - url: https://www.diag.uniroma1.it/challenge9/data/USA-road-t/USA-road-t.CAL.gr.gz
+        sha256: 5233b9eb63563440afdb07f34b6c9355f643321ea3e43439455f2f85dc3c35bc
+      - url: https://web.archive.org/web/20110607013855id_/http://www.dis.uniroma1.it/~challenge9/data/USA-road-t/USA-road-t.CAL.gr.gz
+        sha256: 5233b9eb63563440afdb07f34b6c9355f643321ea3e43439455f2f85dc3c35bc
+      - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/CAL.gr.xz
+    dom_dist: 50
+    ratio: 1.5
+    solve_in: [full]
+
+  t.FLA:
+    sources:
+      - url: https://www.diag.uniroma1.it/challenge9/data/USA-road-t/USA-road-t.FLA.gr.gz
+        sha256: a316684184e78276c40828cdb2b5c098b315a9eb2f71a8f02e6220973af87658
+      - url: https://web.archive.org/web/20110607011413id_/http://www.dis.uniroma1.it/~challenge9/data/USA-road-t/USA-road-t.FLA.gr.gz
+        sha256: a316684184e78276c40828cdb2b5c098b315a9eb2f71a8f02e6220973af87658
+      - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/FLA.gr.xz
+        sha256: 9ec88b60ca5cdb4e31c128cb3bb0559ac3b34164f50704621f03b326eeb48bee
+    dom_dist: 25
+    ratio: 1.5
+    solve_in: [full]
+    time_limit: null # the paper let this one run for two weeks
+
+  roadNet-PA:
+    sources:
+      - url: https://snap.stanford.edu/data/roadNet-PA.txt.gz
+        sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
+      - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/roadNet-PA.txt.gz
+        sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
+    dom_dist: 20
+    ratio: 1.5
+    solve_in: [full]
+    time_limit: null # and this one
+
+  buddha:
+    sources:
+      - url: https://graphics.stanford.edu/pub/3Dscanrep/happy/happy_recon.tar.gz
+        sha256: 409cd294efbfd8244e15a382b95a9423f153b7776e736c9b09f19ec9d3c10ed0
+        member: happy_vrip.ply
+        member_sha256: 2283371216d748a08376a3c88698e283cc8f18d10ced348d6d133051bcf217ab
+      - url: https://web.archive.org/web/2id_/http://graphics.stanford.edu/pub/3Dscanrep/happy/happy_recon.tar.gz
+        sha256: 409cd294efbfd8244e15a382b95a9423f153b7776e736c9b09f19ec9d3c10ed0
+        member: happy_vrip.ply
+        member_sha256: 2283371216d748a08376a3c88698e283cc8f18d10ced348d6d133051bcf217ab
+    dom_dist: 8
+    ratio: 1.5
+    solve_in: [full]
+
+  froz:
+    sources:
+      - url: https://movingai.com/benchmarks/sc1/sc1-map.zip
+        sha256: 81285dee93dbd7594773e7292a4984a89da6531eb45424a90c99aa2f4144e091
+        member: TheFrozenSea.map
+      - url: https://raw.githubusercontent.com/nathansttt/hog2/70842df4bb970ebba86c2c252c7fe7f7212fe909/maps/sc1/TheFrozenSea.map
+        sha256: 7b9f8fd10335df6280cabc17a3529005507ae094e3bb4abf0674e92754ab8d18
+    diagonals: paper
+    dom_dist: 27
+    ratio: 1.5
+    solve_in: [full]
+
+  grid300-10:
+    grid: 300
+    dom_dist: 10
+    ratio: 1.5
+    suites: [smoke, quick, full]
+
+  grid500-10:
+    grid: 500
+    dom_dist: 10
+    ratio: 2
+
+  z-alue7065:
+    sources:
+      - url: https://steinlib.zib.de/download/ALUE.tgz
+        member: alue7065.stp
+      - url: https://raw.githubusercontent.com/henriquecefet/TrabalhoFinalAPA/7f1ae382873f5edd5602dbf46f1266c66ce8e212/grafos/ALUE/alue7065.stp
+        sha256: 4b8ce2b29d02f42e3a0afec3da124b9ec88b0fd3d63fdffb8c3df078fdd33e88
+    dom_dist: 2
+    ratio: 2
+
+  # Not in the paper: the coarsest scan of the buddha, and a small grid.
+  happy_vrip_res4:
+    sources:
+      - url: https://raw.githubusercontent.com/subokita/Three.cpp-Rev-2/e43ae06ece4a7dd5a7e2087de7674f7f889b3c66/examples/assets/ply%20models/happy_vrip_res4.ply
+        sha256: d8a420c1ea113c96a8551c4892dc7058833ad64fece1d81ac783865b38940b8e
+      - url: https://graphics.stanford.edu/pub/3Dscanrep/happy/happy_recon.tar.gz
+        sha256: 409cd294efbfd8244e15a382b95a9423f153b7776e736c9b09f19ec9d3c10ed0
+        member: happy_vrip_res4.ply
+    dom_dist: 4
+    ratio: 1.5
+    suites: [quick]
+
+  grid60-10:
+    grid: 60
+    dom_dist: 4
+    ratio: 2
+    suites: [smoke]
+
+suites:
+  smoke:
+    time_limit: 60
+    heatmap: { graph: grid60-10, dom_dist: [2, 3, 4], ratio: [1.5, 2, 3] }
+    level_plots:
+      - { graph: grid300-10, dom_dist: 10, ratio: 1.5 }
+
+  quick:
+    time_limit: 300
+    heatmap: &paper_heatmap
+      graph: z-alue7065
+      dom_dist: [2, 3, 4, 5, 6, 7, 8]
+      ratio: [1.1, 1.5, 2, 2.5, 3]
+    level_plots:
+      - { graph: z-alue7065, dom_dist: 8, ratio: 1.1 }
+      - { graph: NotreDame, dom_dist: 2, ratio: 2 }
+      - { graph: happy_vrip_res4, dom_dist: 4, ratio: 1.01 }
+      - { graph: happy_vrip_res4, dom_dist: 4, ratio: 1.5 }
+      - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
+
+  full:
+    time_limit: 216000
+    memory_limit: 192
+    heatmap: *paper_heatmap
+    level_plots:
+      - { graph: buddha, dom_dist: 8, ratio: 1.01 }
+      - { graph: buddha, dom_dist: 8, ratio: 1.5 }
+      - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
+      - { graph: froz, dom_dist: 27, ratio: 1.5 }

@@ -1,0 +1,39 @@
+"""`python -m hyperdom._experiments STEP ARGUMENT...`, the private command behind the rules."""
+
+import importlib
+import inspect
+import json
+import sys
+from pathlib import Path
+
+from hyperdom._errors import InputError
+
+# Step, and its module. Importing only that one keeps the small jobs quick.
+_STEPS = {
+    "fetch": "fetch",
+    "compile": "graphs",
+    "prepare": "graphs",
+    "describe": "graphs",
+    "table1": "tables",
+    "table2": "tables",
+    "heatmap": "heatmap",
+    "level_plot": "level_plot",
+    "summary": "summary",
+    "check": "summary",
+}
+
+
+def main(name: str, *texts: str) -> None:
+    """Call a step. Its arguments are paths or text where it says so, and JSON otherwise."""
+    step = getattr(importlib.import_module(f"{__package__}.{_STEPS[name]}"), name)
+    kinds = [parameter.annotation for parameter in inspect.signature(step).parameters.values()]
+    kinds += kinds[-1:] * (len(texts) - len(kinds))  # for *outputs
+    parsers = [kind if kind in (Path, str) else json.loads for kind in kinds]
+    try:
+        step(*(parse(text) for parse, text in zip(parsers, texts, strict=True)))
+    except InputError as error:
+        sys.exit(f"hyperdom: {error}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,39 @@
+"""What a fetch leaves behind: the graph's file and where it came from, or why there is none."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from hyperdom._atomic import write_json, write_text
+
+FORMAT_VERSION = 1
+_NOTE = "fetched.json"
+
+
+def load_json(path: Path | str) -> dict[str, Any]:
+    """A fetch note, a description or a run record. Each may be just `unavailable`: a reason."""
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def read_note(folder: Path) -> dict[str, Any]:
+    return load_json(folder / _NOTE)
+
+
+def note_success(folder: Path, file: Path, origin: str) -> None:
+    note = {"format_version": FORMAT_VERSION, "file": str(file), "origin": origin}
+    write_json(folder / _NOTE, note)
+
+
+def note_failure(folder: Path, reason: str) -> None:
+    write_text(_failure_count_file(folder), f"{failed_attempts(folder) + 1}\n")
+    write_json(folder / _NOTE, {"format_version": FORMAT_VERSION, "unavailable": reason})
+
+
+def failed_attempts(folder: Path) -> int:
+    path = _failure_count_file(folder)
+    return int(path.read_text()) if path.exists() else 0
+
+
+def _failure_count_file(folder: Path) -> Path:
+    # Beside the folder, because Snakemake empties that before each attempt.
+    return folder.with_name(f".{folder.name}.failures")

@@ -1,0 +1,71 @@
+"""Checking config.yaml, and filling in what it leaves out."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from hyperdom._errors import InputError
+
+Config = dict[str, Any]
+
+_ORIGINS = ("path", "url", "sources", "grid")
+_SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
+_DEFAULT_SUITES = ["quick", "full"]
+
+
+def config_error(place: Iterable[object], cause: str) -> InputError:
+    return InputError(cause, "config.yaml", ": ".join(map(str, place)) or None)
+
+
+def checked_config(config: Config, schema_file: Path) -> Config:
+    """The config with every graph as a mapping that has `path`, `sources` or `grid`."""
+    validator = jsonschema.Draft202012Validator(yaml.safe_load(schema_file.read_text()))
+    if error := jsonschema.exceptions.best_match(validator.iter_errors(config)):
+        raise config_error(error.absolute_path, _explain(error))
+    graphs = {name: _expand_graph(name, entry) for name, entry in config["graphs"].items()}
+
+    _expect_key(["suite"], config["suite"], config["suites"])
+    for name, graph in graphs.items():
+        for suite in graph.get("suites", []):
+            _expect_key(["graphs", name, "suites"], suite, config["suites"])
+        graph.setdefault("suites", _DEFAULT_SUITES)
+        for suite in graph.setdefault("solve_in", graph["suites"]):
+            _expect_key(["graphs", name, "solve_in"], suite, graph["suites"])
+    suite = config["suites"][config["suite"]]
+    for figure in filter(None, [suite.get("heatmap"), *suite.get("level_plots", [])]):
+        _expect_key(["suites", config["suite"]], figure["graph"], graphs)
+    switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
+    return {"mirror": None, **config, **switches, "graphs": graphs}
+
+
+def _explain(error: jsonschema.ValidationError) -> str:
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        unknown = next(key for key in error.instance if key not in known)
+        return f"unknown key {unknown!r}; the keys here are {', '.join(known)}"
+    if error.validator == "pattern":
+        return f"{error.instance!r} is not {error.schema['description']}"
+    return error.message
+
+
+def _expand_graph(name: str, entry: str | Config) -> Config:
+    if isinstance(entry, str):
+        entry = {"url" if entry.startswith(("http://", "https://")) else "path": entry}
+    if sum(key in entry for key in _ORIGINS) != 1:
+        raise config_error(["graphs", name], f"give exactly one of {', '.join(_ORIGINS)}")
+    graph = dict(entry)
+    if "path" in graph:
+        graph["path"] = str(Path(graph["path"]).expanduser())
+    elif source := {key: graph.pop(key) for key in _SOURCE_KEYS if key in graph}:
+        if "url" not in source:
+            raise config_error(["graphs", name], f"{next(iter(source))} goes with a path or a url")
+        graph["sources"] = [source]
+    return graph
+
+
+def _expect_key(place: list[str], key: str, known: Iterable[str]) -> None:
+    if key not in known:
+        raise config_error(place, f"{key!r} is not one of {', '.join(known)}")

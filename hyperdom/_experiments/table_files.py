@@ -1,0 +1,78 @@
+"""Writing a table as CSV, Markdown or LaTeX."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hyperdom._atomic import write_text
+
+_TEXT_COLUMNS = ("graph", "source", "status", "note")
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]"},
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "δ": r"$\delta$",
+    "…": r"\dots{}",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    data: list[dict[str, Any]]  # for programs: plain numbers
+    shown: list[dict[str, str]]  # for people
+
+
+def write_table(table: Table, paths: Iterable[Path]) -> None:
+    for path in paths:
+        render = {".csv": _csv, ".md": _markdown, ".tex": _latex}[path.suffix]
+        write_text(path, render(table))
+
+
+def escape_markdown(text: str) -> str:
+    # An underscore within a word is plain text already.
+    return re.sub(r"[\\`*|<$]|(?<![^\W_])_|_(?![^\W_])|\](?=\()", r"\\\g<0>", text)
+
+
+def _csv(table: Table) -> str:
+    return pd.DataFrame(table.data, dtype=object).to_csv(index=False, lineterminator="\n")
+
+
+def _markdown(table: Table) -> str:
+    frame = pd.DataFrame(table.shown).fillna("").map(escape_markdown)
+    if not any(frame.get("note", [])):
+        frame = frame.drop(columns="note", errors="ignore")
+    alignment = ["left" if column in _TEXT_COLUMNS else "right" for column in frame]
+    body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment)
+    return f"{escape_markdown(table.caption)}\n\n{body}\n"
+
+
+def _latex(table: Table) -> str:
+    """Needs booktabs and graphicx. A note is too long for a column, and goes under its row."""
+
+    def escape(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
+
+    columns = [column for column in pd.DataFrame(table.shown) if column != "note"]
+    lines = [
+        r"\begin{table}",
+        rf"\caption{{{escape(table.caption)}}}",
+        r"\resizebox{\linewidth}{!}{%",
+        rf"\begin{{tabular}}{{{''.join('l' if c in _TEXT_COLUMNS else 'r' for c in columns)}}}",
+        r"\toprule",
+        " & ".join(map(escape, columns)) + r" \\",
+        r"\midrule",
+    ]
+    for row in table.shown:
+        lines.append(" & ".join(escape(row.get(column, "")) for column in columns) + r" \\")
+        if note := escape(row.get("note", "")):
+            span = rf"\multicolumn{{{len(columns) - 1}}}{{p{{\linewidth}}}}"
+            lines.append(rf" & {span}{{\raggedright\footnotesize {note}}} \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""])

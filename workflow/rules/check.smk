@@ -1,0 +1,33 @@
+rule summary:
+    input:
+        PLAN.descriptions.values(),
+        [run["record"] for run in PLAN.runs],
+        published=PUBLISHED,
+    output:
+        RESULTS + "/summary.md",
+    log:
+        LOGS + "/summary.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    params:
+        scope=as_json(PLAN.scope),
+    shell:
+        "{STEP} summary {params.scope:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+
+
+# A failed job loses its outputs. So this one comes last, and the tables stay to show the mismatch.
+rule check:
+    input:
+        rules.table1.output,
+        rules.table2.output,
+        rules.heatmap.output if PLAN.heatmap else [],
+        expand(rules.level_plot.output, plot=PLAN.level_plots),
+        summary=rules.summary.output[0],
+    output:
+        touch(RESULTS + "/checked"),
+    log:
+        LOGS + "/check.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    shell:
+        "{STEP} check {input.summary:q} 2>&1 | tee {log:q}"

@@ -1,0 +1,40 @@
+from hyperdom._solvers.domination import SEARCH_REVISION
+
+
+# numba's cache has no lock, so one job fills it before the others start.
+rule compile:
+    output:
+        temp(touch("results/kernels.compiled")),
+    log:
+        "logs/compile.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    shell:
+        "{STEP} compile 2>&1 | tee {log:q}"
+
+
+# The prepared file of an unavailable graph is empty; its record is then the reason.
+rule solve:
+    input:
+        raw=rules.fetch.output[0],
+        block=rules.prepare.output[0],
+        kernels=ancient(rules.compile.output[0]),
+    output:
+        RESULTS + "/runs/{graph}/{run}.json",
+    log:
+        LOGS + "/solve/{graph}/{run}.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    threads: 1
+    params:
+        options=lambda wildcards: PLAN.solve_options[wildcards.graph, wildcards.run],
+        revision=SEARCH_REVISION,
+    shell:
+        """
+        if [ -s {input.block:q} ]; then
+            python -m hyperdom solve {input.block:q} {params.options:q} \
+                --threads {threads} --output {output:q} 2>&1 | tee {log:q}
+        else
+            cp {input.raw:q}/fetched.json {output:q}
+        fi
+        """

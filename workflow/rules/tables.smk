@@ -1,0 +1,30 @@
+rule table1:
+    input:
+        PLAN.descriptions.values(),
+        published=PUBLISHED,
+    output:
+        multiext(RESULTS + "/table1", ".csv", ".md", ".tex"),
+    log:
+        LOGS + "/table1.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    params:
+        rows=as_json(PLAN.descriptions),
+    shell:
+        "{STEP} table1 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+
+
+rule table2:
+    input:
+        [row["record"] for row in PLAN.table2 if row["record"]],
+        published=PUBLISHED,
+    output:
+        multiext(RESULTS + "/table2", ".csv", ".md", ".tex"),
+    log:
+        LOGS + "/table2.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    params:
+        rows=as_json(PLAN.table2),
+    shell:
+        "{STEP} table2 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"

@@ -1,0 +1,114 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [suite, graphs, suites]
+properties:
+  suite:
+    description: The key of `suites` to build.
+    $ref: "#/$defs/name"
+  mirror:
+    description: A folder or URL in which each file is looked for first, by name.
+    type: [string, "null"]
+  offline:
+    description: Use only the mirror and data/manual/.
+    $ref: "#/$defs/switch"
+  strict:
+    description: Fail when a graph cannot be had.
+    $ref: "#/$defs/switch"
+  graphs:
+    type: object
+    propertyNames: { $ref: "#/$defs/name" }
+    additionalProperties: { $ref: "#/$defs/graph" }
+  suites:
+    type: object
+    propertyNames: { $ref: "#/$defs/name" }
+    additionalProperties: { $ref: "#/$defs/suite" }
+
+$defs:
+  graph:
+    description: A path or URL, or a mapping with one of path, url, sources and grid.
+    type: [string, object]
+    minLength: 1
+    additionalProperties: false
+    properties:
+      path: { description: A local file., type: string, minLength: 1 }
+      url: { $ref: "#/$defs/url" }
+      sha256: { $ref: "#/$defs/sha256" }
+      member: { $ref: "#/$defs/member" }
+      member_sha256: { $ref: "#/$defs/sha256" }
+      sources:
+        description: Addresses of the same graph, tried in turn.
+        type: array
+        minItems: 1
+        items: { $ref: "#/$defs/source" }
+      grid:
+        description: Generate the paper's random grid with this many edges a side.
+        type: integer
+        minimum: 1
+        maximum: 5000
+      diagonals:
+        description: Diagonal moves on a Moving AI map.
+        enum: [none, no-cut, cut, paper]
+      dom_dist: { $ref: "#/$defs/dom_dist" }
+      ratio: { $ref: "#/$defs/ratio" }
+      time_limit: { $ref: "#/$defs/time_limit" }
+      suites:
+        description: The suites whose tables list the graph.
+        $ref: "#/$defs/names"
+      solve_in:
+        description: Those among them that also solve it for Table 2.
+        $ref: "#/$defs/names"
+
+  source:
+    type: object
+    additionalProperties: false
+    required: [url]
+    properties:
+      url: { $ref: "#/$defs/url" }
+      sha256: { $ref: "#/$defs/sha256" }
+      member: { $ref: "#/$defs/member" }
+      member_sha256: { $ref: "#/$defs/sha256" }
+
+  suite:
+    type: object
+    additionalProperties: false
+    properties:
+      time_limit: { $ref: "#/$defs/time_limit" }
+      memory_limit:
+        description: GB for one run.
+        type: [number, "null"]
+        exclusiveMinimum: 0
+      heatmap:
+        description: Time one graph at every combination of the parameters.
+        type: [object, "null"]
+        additionalProperties: false
+        required: [graph, dom_dist, ratio]
+        properties:
+          graph: { $ref: "#/$defs/name" }
+          dom_dist: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/dom_dist" } }
+          ratio: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/ratio" } }
+      level_plots:
+        description: Runs whose quadruples are plotted by level.
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [graph, dom_dist, ratio]
+          properties:
+            graph: { $ref: "#/$defs/name" }
+            dom_dist: { $ref: "#/$defs/dom_dist" }
+            ratio: { $ref: "#/$defs/ratio" }
+
+  name:
+    description: a name of up to 100 letters, digits and . _ + -
+    type: string
+    pattern: "^\\w[\\w.+-]{0,99}$"
+  names: { type: array, items: { $ref: "#/$defs/name" } }
+  # Snakemake hands `--config strict=true` over as text.
+  switch: { enum: [true, false, "true", "false"] }
+  url: { description: an http or https address, type: string, pattern: "^https?://." }
+  sha256: { description: 64 hexadecimal digits, type: string, pattern: "^[0-9a-fA-F]{64}$" }
+  member: { description: The file to take from a tar or zip archive., type: string, minLength: 1 }
+  dom_dist: { description: The largest domination distance., type: integer, minimum: 0 }
+  ratio: { description: Divides it from level to level., type: number, exclusiveMinimum: 1 }
+  time_limit: { description: Seconds for one run., type: [number, "null"], minimum: 0 }
