@@ -15,12 +15,14 @@ configfile: "config.yaml"
 
 
 try:
-    PLAN = Plan(checked_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml")))
+    PLAN = Plan(
+        checked_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+    )
 except InputError as error:
     sys.exit(str(error))
 
 # Jobs get Snakemake's own Python, also when its environment is not activated.
-os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
 
 
 include: "workflow/rules/common.smk"
@@ -35,6 +37,8 @@ rule all:
     default_target: True
     input:
         rules.check.output,
+        # Otherwise a retry that was aborted would never be made up for.
+        expand(rules.fetch.output, graph=[name for name in PLAN.used_graphs if FAILURES[name]]),
 
 
 onsuccess:

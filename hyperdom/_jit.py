@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numba
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,6 +39,12 @@ def subroutine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a subroutine of a hot loop into its callers."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
+
+
+def thread_zeros(size: int, dtype: DTypeLike) -> Array:
+    """An array with a margin, so that it shares no cache line with another thread's."""
+    margin = -(-128 // np.dtype(dtype).itemsize)
+    return np.zeros(size + 2 * margin, dtype)[margin:-margin]
 
 
 @cache

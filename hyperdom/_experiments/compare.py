@@ -25,7 +25,6 @@ TABLE1_COLUMNS = {
 class Verdict(NamedTuple):
     status: str  # match, mismatch, stopped, unavailable, or computed where nothing is published
     note: str = ""
-    fails: bool = False
 
 
 def read_published(path: Path) -> dict[str, PaperRow]:
@@ -34,27 +33,26 @@ def read_published(path: Path) -> dict[str, PaperRow]:
 
 
 def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Verdict:
-    """Any difference is a mismatch. A rounded mean alone does not fail the run."""
     if "unavailable" in ours:
         return Verdict("unavailable", ours["unavailable"])
     if not paper:
         return Verdict("computed")
-    differences = {}
+    wrong, misrounded = [], []
     for column, title in TABLE1_COLUMNS.items():
-        published = Decimal(paper[column])
-        if (rounded := Decimal(ours[column]).quantize(published)) != published:
-            differences[column] = f"{title} is {rounded:,}, not {published:,}"
-    if not differences:
-        return Verdict("match")
-    fails = any(not column.startswith("mean") for column in differences)
-    return Verdict("mismatch", "; ".join(differences.values()), fails)
+        value, published = Decimal(ours[column]), Decimal(paper[column])
+        last_digit = Decimal(10) ** -len(paper[column].partition(".")[2])
+        if abs(value - published) >= last_digit:
+            wrong.append(f"{title} is {value.quantize(published):,}, not {published:,}")
+        elif value.quantize(published) != published:
+            misrounded.append(f"the paper rounds {title} {value:,.4f} to {published:,}")
+    return Verdict("mismatch" if wrong else "match", "; ".join(wrong + misrounded))
 
 
 def judge_run(record: dict[str, Any], paper: PaperRow | None) -> Verdict:
     if "unavailable" in record:
         return Verdict("unavailable", record["unavailable"])
     if paper and not record["lower"] <= float(paper["delta"]) <= record["upper"]:
-        return Verdict("mismatch", f"{delta_text(record)}, not {paper['delta']}", fails=True)
+        return Verdict("mismatch", f"{delta_text(record)}, not {paper['delta']}")
     if not record["exact"]:
         return Verdict("stopped", f"{record['stopped']}, with {delta_text(record)}")
     return Verdict("match" if paper else "computed")

@@ -32,16 +32,17 @@ def checked_config(config: Config, schema_file: Path) -> Config:
         for suite in graph.get("suites", []):
             _expect_key(["graphs", name, "suites"], suite, config["suites"])
         graph.setdefault("suites", _DEFAULT_SUITES)
-        for suite in graph.setdefault("solve_in", graph["suites"]):
+        graph.setdefault("solve_in", graph["suites"])
+        for suite in graph["solve_in"]:
             _expect_key(["graphs", name, "solve_in"], suite, graph["suites"])
-    suite = config["suites"][config["suite"]]
-    for figure in filter(None, [suite.get("heatmap"), *suite.get("level_plots", [])]):
+    chosen = config["suites"][config["suite"]]
+    for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
         _expect_key(["suites", config["suite"]], figure["graph"], graphs)
     switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
     return {"mirror": None, **config, **switches, "graphs": graphs}
 
 
-def _explain(error: jsonschema.ValidationError) -> str:
+def _explain(error: Any) -> str:
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         unknown = next(key for key in error.instance if key not in known)

@@ -1,7 +1,10 @@
 """Quadruples considered and explored on each level: the paper's Figure 2."""
 
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hyperdom._experiments.availability import load_json
@@ -14,8 +17,8 @@ from hyperdom._experiments.figure_files import (
 from hyperdom._experiments.plan import Run
 from hyperdom._wording import delta_text, seconds_text
 
-_SERIES = {"considered": "#2166ac", "explored": "#f4a259"}
-_BAR_WIDTH = 0.4
+# Colour, marker, and the side on which the counts stand.
+_SERIES = {"considered": ("#2166ac", "o", 1), "explored": ("#c66a00", "s", -1)}
 
 
 def level_plot(run: Run, *outputs: Path) -> None:
@@ -29,25 +32,20 @@ def draw_levels(run: Run) -> Figure:
     levels = record["levels"]
     figure = Figure(figsize=(max(6.4, 1 + 0.75 * min(len(levels), 30)), 4.4), layout="constrained")
     axes = figure.add_subplot()
-    # Linear below 1, so that a count of 0 has a place on the axis.
-    axes.set_yscale("symlog", linthresh=1, linscale=0.5)
     stopped = not record["exact"]
-    for side, (series, colour) in zip((-1, 1), _SERIES.items(), strict=True):
-        counts = [level[series] for level in levels]
-        positions = [index + side * _BAR_WIDTH / 2 for index in range(len(levels))]
-        bars = axes.bar(positions, counts, _BAR_WIDTH, color=colour, label=series)
-        for bar in bars if stopped else ():
-            bar.set(hatch="///", edgecolor="white")
-        axes.bar_label(bars, [_short(count) for count in counts], fontsize=7.5, padding=1)
-    axes.set_ylim(0, 60 * max(1, *(level["considered"] for level in levels)))
+    for series in _SERIES:
+        _draw_series(axes, series, [level[series] for level in levels], stopped)
+    counts = [level[series] for level in levels for series in _SERIES if level[series]] or [1]
+    axes.set(yscale="log", ylim=(min(counts) / 5, max(counts) * 6), xlim=(-0.5, len(levels) - 0.5))
     axes.set_xticks(range(len(levels)), [f"{lv['radius']}\n({lv['cells']:,})" for lv in levels])
     axes.tick_params(axis="x", labelsize=8.5)
     axes.set(xlabel="domination distance of the level (number of dominators)", ylabel="quadruples")
     axes.grid(axis="y", color="0.9")
     axes.set_axisbelow(True)
-    axes.legend(ncols=2, loc="upper right", frameon=False)
+    axes.legend(ncols=2, loc="best", frameon=False)
 
-    figure.suptitle(f"{run['graph']}: dom dist {run['dom_dist']}, ratio {run['ratio']:g}")
+    title = f"{run['graph']}: dom dist {run['dom_dist']}, ratio {run['ratio']:g}"
+    axes.annotate(title, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center", size=12)
     if stopped:
         text = f"STOPPED ({record['stopped']}) with {delta_text(record)}: the counts are partial"
         axes.set_title(text, fontsize=10, color=STOPPED_COLOUR, fontweight="bold")
@@ -60,6 +58,26 @@ def draw_levels(run: Run) -> Figure:
         "first pass.",
     )
     return figure
+
+
+def _draw_series(axes: Axes, series: str, counts: list[int], stopped: bool) -> None:
+    colour, marker, side = _SERIES[series]
+    axes.plot(
+        [count or np.nan for count in counts],
+        color=colour,
+        marker=marker,
+        linestyle="--" if stopped else "-",
+        markerfacecolor="white" if stopped else colour,
+        label=series,
+    )
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8, "color": colour}
+    for x, count in enumerate(counts):
+        if count:
+            axes.annotate(
+                _short(count), (x, count), (0, 11 * side), "data", "offset points", **style
+            )
+        else:  # a log axis has no place for it
+            axes.text(x, 0.05 + 0.02 * side, "none", transform=axes.get_xaxis_transform(), **style)
 
 
 def _short(count: float) -> str:

@@ -43,6 +43,10 @@ class Plan:
         }
 
     @property
+    def used_graphs(self) -> list[str]:
+        return list(dict.fromkeys([*self.descriptions, *(run["graph"] for run in self.runs)]))
+
+    @property
     def scope(self) -> dict[str, Any]:
         return {"suite": self.suite, "descriptions": self.descriptions, "runs": self.runs}
 

@@ -12,7 +12,8 @@ from hyperdom._experiments.compare import Verdict, judge_description, judge_run,
 
 _WRONG = "## Wrong results"
 _SECTIONS = {
-    "mismatch": "## Rounded figures that differ from the paper",
+    "mismatch": _WRONG,
+    "match": "## Notes on the paper's figures",
     "stopped": "## Stopped runs",
     "unavailable": "## Unavailable graphs, which the next run tries again",
 }
@@ -46,11 +47,11 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
     ]
     sections = defaultdict(list)
     for subject, verdict in dict.fromkeys([*graphs, *runs, *_contradictions(records)]):
-        heading = _WRONG if verdict.fails else _SECTIONS.get(verdict.status)
-        sections[heading].append(f"- {subject}: {verdict.note}")
-    for heading in (_WRONG, *_SECTIONS.values()):
-        if heading in sections:
-            lines += ["", heading, "", *sections[heading]]
+        if verdict.note:
+            sections[verdict.status].append(f"- {subject}: {verdict.note}")
+    for status, heading in _SECTIONS.items():
+        if status in sections:
+            lines += ["", heading, "", *sections[status]]
     write_text(output, "\n".join(lines) + "\n")
 
 
@@ -72,4 +73,4 @@ def _contradictions(records: dict[str, list[dict[str, Any]]]) -> Iterator[_Findi
         lower, upper = max(run["lower"] for run in runs), min(run["upper"] for run in runs)
         if lower > upper:
             note = f"one run has δ ≥ {lower}, and another δ ≤ {upper}"
-            yield graph, Verdict("mismatch", note, fails=True)
+            yield graph, Verdict("mismatch", note)

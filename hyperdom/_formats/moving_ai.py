@@ -1,6 +1,7 @@
 """Moving AI `.map`. The tile in column x and row y has the id `y * width + x`."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -22,13 +23,14 @@ def read_map(source: Source, diagonals: str) -> LabelledGraph:
     vertex = (np.cumsum(passable) - 1).reshape(passable.shape)
     # Views of the four corners of every 2×2 square.
     nw, ne, sw, se = np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:]
-    falling, rising = {
+    allowed_diagonals: dict[str, tuple[Array | bool, Array | bool]] = {
         "none": (False, False),
         "cut": (True, True),
         "no-cut": (passable[ne] & passable[sw], passable[nw] & passable[se]),
         "paper": (True, passable[nw]),  # the only rule that gives Table 1's counts for froz
-    }[diagonals]
-    moves = [
+    }
+    falling, rising = allowed_diagonals[diagonals]
+    moves: list[tuple[Any, Any, Array | bool]] = [
         (np.s_[:, :-1], np.s_[:, 1:], True),
         (np.s_[:-1, :], np.s_[1:, :], True),
         (nw, se, falling),

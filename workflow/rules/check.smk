@@ -4,15 +4,15 @@ rule summary:
         [run["record"] for run in PLAN.runs],
         published=PUBLISHED,
     output:
-        RESULTS + "/summary.md",
+        f"results/{SUITE}/summary.md",
     log:
-        LOGS + "/summary.log",
+        f"logs/{SUITE}/summary.log",
     conda:
         "../envs/hyperdom.yaml"
     params:
         scope=as_json(PLAN.scope),
     shell:
-        "{STEP} summary {params.scope:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments summary {params.scope:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
 
 
 # A failed job loses its outputs. So this one comes last, and the tables stay to show the mismatch.
@@ -24,10 +24,10 @@ rule check:
         expand(rules.level_plot.output, plot=PLAN.level_plots),
         summary=rules.summary.output[0],
     output:
-        touch(RESULTS + "/checked"),
+        touch(f"results/{SUITE}/checked"),
     log:
-        LOGS + "/check.log",
+        f"logs/{SUITE}/check.log",
     conda:
         "../envs/hyperdom.yaml"
     shell:
-        "{STEP} check {input.summary:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments check {input.summary:q} 2>&1 | tee {log:q}"

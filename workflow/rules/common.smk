@@ -1,10 +1,7 @@
 import json
 import re
 
-STEP = "python -m hyperdom._experiments"
-RESULTS = f"results/{PLAN.suite}"
-FIGURES = f"figures/{PLAN.suite}"
-LOGS = f"logs/{PLAN.suite}"
+SUITE = PLAN.suite
 PUBLISHED = os.path.join(workflow.basedir, "data", "published.csv")
 
 

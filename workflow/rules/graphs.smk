@@ -3,7 +3,7 @@ from hyperdom._experiments.availability import failed_attempts
 # A failed fetch raises its count, which is a param, and so the next run tries again.
 FAILURES = {name: failed_attempts(Path("data/raw", name)) for name in PLAN.graphs}
 # Not a param: where a file came from is no reason to fetch it again.
-ACCESS = json.dumps(PLAN.access)
+os.environ.update(HYPERDOM_ACCESS=json.dumps(PLAN.access))
 
 
 rule fetch:
@@ -19,7 +19,10 @@ rule fetch:
         origin=as_json(lambda wildcards: PLAN.origin(wildcards.graph)),
         failures=lambda wildcards: FAILURES[wildcards.graph],
     shell:
-        "{STEP} fetch {params.origin:q} {ACCESS:q} {output:q} 2>&1 | tee {log:q}"
+        """
+        python -m hyperdom._experiments fetch {params.origin:q} "$HYPERDOM_ACCESS" {output:q} \
+            2>&1 | tee {log:q}
+        """
 
 
 rule prepare:
@@ -35,7 +38,7 @@ rule prepare:
     params:
         diagonals=lambda wildcards: PLAN.graphs[wildcards.graph].get("diagonals", "no-cut"),
     shell:
-        "{STEP} prepare {input.raw:q} {params.diagonals} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments prepare {input.raw:q} {params.diagonals} {output:q} 2>&1 | tee {log:q}"
 
 
 rule describe:
@@ -49,4 +52,4 @@ rule describe:
     conda:
         "../envs/hyperdom.yaml"
     shell:
-        "{STEP} describe {input.raw:q} {input.block:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments describe {input.raw:q} {input.block:q} {output:q} 2>&1 | tee {log:q}"

@@ -10,7 +10,7 @@ rule compile:
     conda:
         "../envs/hyperdom.yaml"
     shell:
-        "{STEP} compile 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments compile 2>&1 | tee {log:q}"
 
 
 # The prepared file of an unavailable graph is empty; its record is then the reason.
@@ -20,9 +20,9 @@ rule solve:
         block=rules.prepare.output[0],
         kernels=ancient(rules.compile.output[0]),
     output:
-        RESULTS + "/runs/{graph}/{run}.json",
+        f"results/{SUITE}/runs/{{graph}}/{{run}}.json",
     log:
-        LOGS + "/solve/{graph}/{run}.log",
+        f"logs/{SUITE}/solve/{{graph}}/{{run}}.log",
     conda:
         "../envs/hyperdom.yaml"
     threads: 1

@@ -3,15 +3,15 @@ rule table1:
         PLAN.descriptions.values(),
         published=PUBLISHED,
     output:
-        multiext(RESULTS + "/table1", ".csv", ".md", ".tex"),
+        multiext(f"results/{SUITE}/table1", ".csv", ".md", ".tex"),
     log:
-        LOGS + "/table1.log",
+        f"logs/{SUITE}/table1.log",
     conda:
         "../envs/hyperdom.yaml"
     params:
         rows=as_json(PLAN.descriptions),
     shell:
-        "{STEP} table1 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments table1 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule table2:
@@ -19,12 +19,12 @@ rule table2:
         [row["record"] for row in PLAN.table2 if row["record"]],
         published=PUBLISHED,
     output:
-        multiext(RESULTS + "/table2", ".csv", ".md", ".tex"),
+        multiext(f"results/{SUITE}/table2", ".csv", ".md", ".tex"),
     log:
-        LOGS + "/table2.log",
+        f"logs/{SUITE}/table2.log",
     conda:
         "../envs/hyperdom.yaml"
     params:
         rows=as_json(PLAN.table2),
     shell:
-        "{STEP} table2 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments table2 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"

@@ -17,7 +17,7 @@ from hyperdom._distances.labels import (
     label_size,
     open_label,
 )
-from hyperdom._jit import Array, inlined, subroutine
+from hyperdom._jit import Array, inlined, subroutine, thread_zeros
 from hyperdom._lanes import WIDTH
 from hyperdom._solvers.domination.pruning import Cells
 from hyperdom._solvers.domination.worker import Worker
@@ -60,7 +60,7 @@ def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
         capacity,
         widest,
         entries=np.empty(capacity + _BLOCKS_IN_USE * widest + WIDTH, dtype),
-        written=np.zeros(1, np.int64),
+        written=thread_zeros(1, np.int64),
         slots=np.zeros(max(1, capacity // _ENTRIES_PER_SLOT), _SLOT),
         labels=labels,
         table=hub_table(len(labels.start)),

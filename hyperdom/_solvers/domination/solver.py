@@ -72,9 +72,9 @@ class Domination:
             hierarchy = build_hierarchy(graph, self._radii, control)
             # Numbering the vertices cell by cell keeps searches and labels in the CPU's cache.
             vertex_of = hierarchy.centre[-graph.nodes :]
+            from_central = distances_from(graph, int(eccentricity.argmin()))[vertex_of]
             graph, eccentricity = graph.renumbered(vertex_of), eccentricity[vertex_of]
             hierarchy = hierarchy._replace(centre=np.argsort(vertex_of)[hierarchy.centre])
-            from_central = distances_from(graph, int(eccentricity.argmin()))
 
         dtype = self._lane_type(int(eccentricity.max()), hierarchy, control)
         cells = describe_cells(hierarchy, eccentricity, from_central, dtype)

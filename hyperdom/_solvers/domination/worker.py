@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hyperdom._jit import SLICE_WORK, Array, inlined
+from hyperdom._jit import SLICE_WORK, Array, inlined, thread_zeros
 from hyperdom._lanes import WIDTH, Lanes, count_bits, lowest_bit
 from hyperdom._solvers.domination.pruning import Cells, Pair, quadruple_bound
 
@@ -49,12 +49,12 @@ class Worker(NamedTuple):
 def new_worker(levels: int, widest: int) -> Worker:
     """`widest` is the most cells that one scan covers."""
     return Worker(
-        np.zeros(1, _STATE),
-        np.zeros(4, np.int64),
-        np.zeros(levels, np.int64),
-        np.zeros(levels, np.int64),
-        np.zeros((levels + 1) * (_BATCH + widest), TASK),
-        *(np.zeros(widest // WIDTH + 1, np.int64) for _ in range(4)),
+        thread_zeros(1, _STATE),
+        thread_zeros(4, np.int64),
+        thread_zeros(levels, np.int64),
+        thread_zeros(levels, np.int64),
+        thread_zeros((levels + 1) * (_BATCH + widest), TASK),
+        *(thread_zeros(widest // WIDTH + 1, np.int64) for _ in range(4)),
     )
 
 

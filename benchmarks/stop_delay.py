@@ -1,0 +1,51 @@
+"""The longest wait for Ctrl-C or a time limit to take effect, by phase.
+
+python3 run.py python benchmarks/stop_delay.py FILE DOM_DIST RATIO SECONDS
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hyperdom._control import Control
+from hyperdom._formats.read import read_graph
+from hyperdom._graph.blocks import largest_block
+from hyperdom._solvers.by_blocks import compile_kernels, solve_graph
+from hyperdom._solvers.domination.solver import Domination
+
+
+class WatchedControl(Control):
+    def __init__(self, time_limit: float) -> None:
+        super().__init__(time_limit=time_limit)
+        self.longest_gap: dict[str, float] = defaultdict(float)
+        self._phase, self._last_check = "", 0.0
+
+    def check(self) -> None:
+        gap, self._last_check = self.seconds - self._last_check, self.seconds
+        self.longest_gap[self._phase] = max(self.longest_gap[self._phase], gap)
+        super().check()
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        self._phase = name
+        with super().phase(name):
+            yield
+
+
+def main(file: str, dom_dist: str, ratio: str, seconds: str) -> None:
+    solver = Domination(dom_dist=int(dom_dist), ratio=float(ratio))
+    compile_kernels(solver)
+    block = largest_block(read_graph(Path(file))).graph
+    control = WatchedControl(float(seconds))
+    answer = solve_graph(block, solver, control)
+    print(f"δ in [{answer.lower / 2}, {answer.upper / 2}] after {control.seconds:.2f} s")
+    for phase, gap in control.longest_gap.items():
+        print(f"{phase}: {control.phase_seconds[phase]:.1f} s, longest wait {gap:.2f} s")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 5:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

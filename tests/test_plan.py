@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import pytest
+import yaml
+
+from hyperdom._errors import InputError
+from hyperdom._experiments.compare import read_published
+from hyperdom._experiments.config import checked_config
+from hyperdom._experiments.plan import Plan
+
+ROOT = Path(__file__).parents[1]
+PAPER_GRAPHS = list(read_published(ROOT / "data/published.csv"))
+
+
+def plan(graphs=None, **changes):
+    config = yaml.safe_load((ROOT / "config.yaml").read_text()) | changes
+    config["graphs"] |= graphs or {}
+    return Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"))
+
+
+def test_the_full_suite_is_the_papers():
+    full = plan(suite="full")
+    solved = [row["graph"] for row in full.table2 if row["record"]]
+    assert len(PAPER_GRAPHS) == 11
+    assert set(solved) >= set(PAPER_GRAPHS)
+    assert (len(full.heatmap), len(full.level_plots)) == (35, 4)
+    assert "216000" in full.solve_options["froz", "domination-27-18-12-8-5-3-2-1-0"]
+    assert "--time-limit" not in full.solve_options["t.FLA", "domination-25-16-10-6-4-2-1-0"]
+
+
+def test_the_smoke_suite_needs_no_network():
+    smoke = plan(suite="smoke")
+    assert all("grid" in smoke.origin(name) for name in smoke.used_graphs)
+    assert smoke.heatmap and smoke.level_plots
+
+
+def test_equal_radii_share_one_run():
+    quick = plan(suite="quick")
+    records = {(run["dom_dist"], run["ratio"]): run["record"] for run in quick.heatmap}
+    assert records[2, 1.1] == records[2, 2] != records[2, 2.5]
+    assert sum(run["graph"] == "z-alue7065" for run in quick.runs) == len(set(records.values()))
+
+
+def test_a_graph_is_a_name_and_a_path_or_url():
+    url = "http://127.0.0.1/b.txt"
+    quick = plan(
+        {"a": "a.txt", "b": url, "c": {"url": url, "dom_dist": 900, "ratio": 1.01}}, suite="quick"
+    )
+    assert quick.origin("a") == {"path": "a.txt"}
+    assert quick.origin("b") == quick.origin("c") == {"sources": [{"url": url}]}
+    assert all(0 < len(row["record"]) < 100 for row in quick.table2[-3:])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"mirorr": "x"}, "config.yaml: unknown key 'mirorr'"),
+        ({"suite": "fast"}, "suite: 'fast' is not one of smoke, quick, full"),
+        ({"strict": "perhaps"}, "strict: 'perhaps' is not one of"),
+        ({"graphs": {"g": {"path": "x", "domdist": 2}}}, "graphs: g: unknown key 'domdist'"),
+        ({"graphs": {"g": {"path": "x", "ratio": 1}}}, "graphs: g: ratio: 1 is less than or equal"),
+        ({"graphs": {"g": {"ratio": 2}}}, "graphs: g: give exactly one of"),
+        ({"graphs": {"g": {"grid": 5, "member": "x"}}}, "graphs: g: member goes with"),
+        ({"graphs": {"g": {"path": "x", "suites": ["qiuck"]}}}, "g: suites: 'qiuck' is not one of"),
+        ({"graphs": {"../g": "x"}}, "'../g' is not a name"),
+        ({"graphs": {"g": {"sources": [{"uri": "x"}]}}}, "g: sources: 0: "),
+    ],
+)
+def test_a_bad_config_names_place_and_cause(changes, message):
+    with pytest.raises(InputError) as caught:
+        plan(**changes)
+    assert message in str(caught.value)

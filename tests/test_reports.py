@@ -1,0 +1,123 @@
+"""Tables, figures and the summary, from records written by hand."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from hyperdom._errors import InputError
+from hyperdom._experiments.compare import judge_description, judge_run
+from hyperdom._experiments.heatmap import draw_heatmap
+from hyperdom._experiments.level_plot import draw_levels
+from hyperdom._experiments.summary import check, summary
+from hyperdom._experiments.tables import table2
+
+STORED = json.loads((Path(__file__).parent / "stored" / "record-v1.json").read_text())
+COUNTS = {"nodes": 9, "edges": 12, "radius": 2, "diameter": 4, "min_degree": 2, "max_degree": 4}
+DESCRIPTION = {**COUNTS, "mean_eccentricity": 3.1111, "mean_degree": 2.6667}
+PAPER = {**COUNTS, "mean_eccentricity": 3.11, "mean_degree": 2.7, "delta": 2.5}
+PAPER = {key: str(value) for key, value in PAPER.items()} | {"seconds": "1927", "memory_gb": "3.48"}
+UNAVAILABLE = {"unavailable": "HTTP 404 | 100% $x$. Put a_b.gz into data/manual/."}
+
+
+def record(lower, upper):
+    exact = lower == upper
+    outcome = {"delta": lower if exact else None, "stopped": None if exact else "time limit"}
+    return STORED | outcome | {"lower": lower, "upper": upper, "exact": exact, "seconds": 12.0}
+
+
+@pytest.fixture
+def published(tmp_path):
+    path = tmp_path / "published.csv"
+    path.write_text(f"graph,{','.join(PAPER)}\ng,{','.join(PAPER.values())}\n")
+    return path
+
+
+@pytest.fixture
+def run_of(tmp_path):
+    def save(content, graph="g", ratio=2):
+        path = tmp_path / f"run{len(list(tmp_path.iterdir()))}.json"
+        path.write_text(json.dumps(content))
+        return {"graph": graph, "dom_dist": 2, "ratio": ratio, "record": str(path)}
+
+    return save
+
+
+def texts(figure):
+    return "\n".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize(
+    ("changes", "status", "note"),
+    [
+        ({}, "match", ""),
+        ({"edges": 13}, "mismatch", "edges is 13, not 12"),
+        ({"mean_eccentricity": 3.13}, "mismatch", "mean ecc. is 3.13, not 3.11"),
+        ({"mean_eccentricity": 3.117}, "match", "the paper rounds mean ecc. 3.1170 to 3.11"),
+    ],
+)
+def test_judging_table_1(changes, status, note):
+    assert judge_description(DESCRIPTION | changes, PAPER) == (status, note)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "status"),
+    [(2.5, 2.5, "match"), (2, 2, "mismatch"), (2, 3, "stopped"), (3, 4, "mismatch")],
+)
+def test_judging_a_run(lower, upper, status):
+    assert judge_run(record(lower, upper), PAPER).status == status
+
+
+def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, run_of):
+    runs = [run_of(record(2, 3.5)), run_of(UNAVAILABLE), run_of(record(7, 7), "my_graph")]
+    outputs = [tmp_path / f"table.{suffix}" for suffix in ("csv", "md", "tex")]
+    table2([*runs, runs[0] | {"record": ""}], published, *outputs)
+    data, markdown, latex = (path.read_text() for path in outputs)
+    rows = list(csv.DictReader(data.splitlines()))
+    assert [row["status"] for row in rows] == ["stopped", "unavailable", "computed", "not run"]
+    assert [row["delta"] for row in rows] == ["", "", "7", ""]
+    assert (rows[0]["upper"], rows[0]["paper_delta"]) == ("3.5", "2.5")
+    assert rows[1]["note"] == UNAVAILABLE["unavailable"]
+    for text in ("[2, 3.5]", "> 12.0", "1,927", r"404 \| 100% \$x\$. Put a_b.gz"):
+        assert text in markdown
+    for text in ("{[}2, 3.5{]}", r"my\_graph", r"100\% \$x\$", r"$\delta$"):
+        assert text in latex
+
+
+def test_figures_mark_stopped_runs(run_of):
+    finished, stopped = run_of(record(3, 3)), run_of(record(2, 3.5), ratio=3)
+    assert "stopped" not in (texts(draw_heatmap([finished])) + texts(draw_levels(finished))).lower()
+    heatmap = draw_heatmap([finished, stopped])
+    assert all(text in texts(heatmap) for text in ("> 12.0 s", "δ in [2, 3.5]", "stopped"))
+    assert heatmap.axes[0].images[0].get_array().tolist() == [[12.0, None]]
+    assert "STOPPED (time limit) with δ in [2, 3.5]" in texts(draw_levels(stopped))
+
+
+def test_a_level_plot_shows_the_records_counts(run_of):
+    lines = draw_levels(run_of(STORED)).axes[0].lines
+    assert {line.get_label(): np.nan_to_num(line.get_ydata()).tolist() for line in lines} == {
+        series: [level[series] for level in STORED["levels"]]
+        for series in ("considered", "explored")
+    }
+
+
+def test_figures_of_an_unavailable_graph_say_why(run_of):
+    for figure in (draw_levels(run_of(UNAVAILABLE)), draw_heatmap([run_of(UNAVAILABLE)])):
+        assert "g is unavailable\nHTTP 404" in texts(figure)
+
+
+@pytest.mark.parametrize(
+    ("graph", "bounds", "complaint"),
+    [("g", [(2, 2)], "δ = 2, not 2.5"), ("mine", [(2, 2), (3, 4)], "one run has δ ≥ 3")],
+)
+def test_a_wrong_or_contradicted_delta_fails_the_check(
+    tmp_path, published, run_of, graph, bounds, complaint
+):
+    runs = [run_of(record(*pair), graph) for pair in bounds]
+    summary({"suite": "s", "descriptions": {}, "runs": runs}, published, tmp_path / "summary.md")
+    assert complaint in (tmp_path / "summary.md").read_text()
+    with pytest.raises(InputError, match="some results are wrong"):
+        check(tmp_path / "summary.md")
