@@ -1,6 +1,8 @@
 """The longest wait for Ctrl-C or a time limit to take effect, by phase.
 
-python3 run.py python benchmarks/stop_delay.py FILE DOM_DIST RATIO SECONDS
+python3 run.py python benchmarks/stop_delay.py FILE SECONDS [DOM_DIST RATIO]
+
+With the two parameters it runs the domination solver, and without them the cells solver.
 """
 
 import sys
@@ -13,6 +15,7 @@ from hyperdom._control import Control
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._solvers.by_blocks import compile_kernels, solve_graph
+from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 
 
@@ -34,8 +37,8 @@ class WatchedControl(Control):
             yield
 
 
-def main(file: str, dom_dist: str, ratio: str, seconds: str) -> None:
-    solver = Domination(dom_dist=int(dom_dist), ratio=float(ratio))
+def main(file: str, seconds: str, dom_dist: str = "", ratio: str = "") -> None:
+    solver = Domination(dom_dist=int(dom_dist), ratio=float(ratio)) if ratio else CellSolver()
     compile_kernels(solver)
     block = largest_block(read_graph(Path(file))).graph
     control = WatchedControl(float(seconds))
@@ -46,6 +49,6 @@ def main(file: str, dom_dist: str, ratio: str, seconds: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 5:
+    if len(sys.argv) not in (3, 5):
         sys.exit(__doc__)
     main(*sys.argv[1:])

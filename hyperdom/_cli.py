@@ -47,9 +47,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     solve.add_argument(
         "--algorithm",
-        choices=["domination", "brute"],
+        choices=["domination", "cells", "brute"],
         default="domination",
-        help="default: domination",
+        help="domination, the paper's (default); cells, for roads, maps and meshes; or brute",
     )
     solve.add_argument(
         "--largest-block", action="store_true", help="solve only the largest biconnected component"

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hyperdom._machine import resident_bytes, usable_bytes
 
@@ -17,6 +17,10 @@ _CHECKED_BYTES = 2**20
 
 class Stopped(Exception):
     """Ends a run early. Its argument is the reason; the bounds found so far stay valid."""
+
+
+class OutOfMemory(Stopped):
+    """A solver that has a leaner way may catch this."""
 
 
 class Control:
@@ -56,11 +60,29 @@ class Control:
 
     def reserve(self, size: int) -> None:
         if size > _CHECKED_BYTES and size > self.spare_bytes():
-            raise Stopped("memory limit")
+            raise OutOfMemory("memory limit")
 
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         """Apply `function` to the items on the run's threads."""
         return list(self._pool.map(function, items) if self._pool else map(function, items))
+
+    def in_slices(
+        self, kernel: Callable[..., int], count: int, arguments: Callable[[], tuple[Any, ...]]
+    ) -> list[tuple[Any, ...]]:
+        """Deal `count` items to the threads, each of which gets and returns its own `arguments()`.
+
+        `kernel(*arguments, at, step)` does one slice of the items at, at + step, …, and returns
+        the next.
+        """
+
+        def run(at: int) -> tuple[Any, ...]:
+            own = arguments()
+            while at < count:
+                self.check()
+                at = kernel(*own, at, self.threads)
+            return own
+
+        return self.map(run, range(min(self.threads, count)))
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -41,6 +42,11 @@ def inlined(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function)
 
 
+def anywhere(function: Function) -> Function:
+    """Leave a function as it is for Python, and inline it into kernels."""
+    return register_jitable(forceinline=True, _nrt=False)(function)
+
+
 def thread_zeros(size: int, dtype: DTypeLike) -> Array:
     """An array with a margin, so that it shares no cache line with another thread's."""
     margin = -(-128 // np.dtype(dtype).itemsize)
@@ -50,6 +56,6 @@ def thread_zeros(size: int, dtype: DTypeLike) -> Array:
 @cache
 def _kernel_sources_digest() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    marks = (b"@kernel", b"@subroutine", b"@inlined")
+    marks = (b"@kernel", b"@subroutine", b"@inlined", b"@anywhere")
     compiled = (source for source in sources if any(mark in source for mark in marks))
     return hashlib.sha256(b"".join(compiled)).hexdigest()

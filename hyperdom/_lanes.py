@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike
 
@@ -45,12 +46,39 @@ def load(_: Any, array: Any, start: Any) -> Any:
     lanes = _LanesType(array.dtype)
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        first = builder.gep(data, [context.cast(builder, arguments[1], start, types.intp)])
-        vector = context.get_value_type(lanes)
-        return builder.load(builder.bitcast(first, vector.as_pointer()), align=1, typ=vector)
+        pointer = _pointer(context, builder, array, start, arguments)
+        return builder.load(pointer, align=1, typ=context.get_value_type(lanes))
 
     return lanes(array, start), build
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """`array[start : start + WIDTH] = lanes`, unchecked."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        pointer = _pointer(context, builder, array, start, arguments)
+        builder.store(arguments[2], pointer, align=1)
+
+    return types.none(array, start, _LanesType(array.dtype)), build
+
+
+def _pointer(context: Any, builder: Any, array: Any, start: Any, arguments: Any) -> Any:
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    first = builder.gep(data, [context.cast(builder, arguments[1], start, types.intp)])
+    return builder.bitcast(first, context.get_value_type(_LanesType(array.dtype)).as_pointer())
+
+
+@intrinsic
+def largest(_: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        vector = arguments[0].type
+        name = f"llvm.vector.reduce.smax.v{WIDTH}i{vector.element.width}"
+        kind = ir.FunctionType(vector.element, [vector])
+        reduce = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.sext(builder.call(reduce, arguments), ir.IntType(64))
+
+    return types.int64(lanes), build
 
 
 def _lane_wise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
@@ -96,6 +124,7 @@ def _define(symbol: Any, operation: Any) -> None:
 
 
 maximum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
+minimum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
 _define(operator.add, _lane_wise(lambda builder, a, b: builder.add(a, b)))
 _define(operator.sub, _lane_wise(lambda builder, a, b: builder.sub(a, b)))
 _define(operator.gt, _comparison(">"))
@@ -125,3 +154,17 @@ def lowest_bit(_: Any, mask: Any) -> Any:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), build
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start loading `array[index]` into the CPU's cache. Any index is safe."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        pointer = _pointer(context, builder, array, index, arguments)
+        address, word = builder.bitcast(pointer, cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # read, keep near, data
+
+    return types.none(array, index), build

@@ -13,9 +13,7 @@ from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._machine import usable_cores
 from hyperdom._record import make_record, summary
-from hyperdom._solvers.brute import Brute
 from hyperdom._solvers.by_blocks import Solver, compile_kernels, solve_graph
-from hyperdom._solvers.domination.solver import Domination
 
 
 def solve(options: Namespace) -> int:
@@ -44,11 +42,20 @@ def solve(options: Namespace) -> int:
 
 
 def _choose_solver(options: Namespace) -> Solver:
+    """Only the chosen one is imported, since each kernel adds to the start-up."""
     by_ratio = options.dom_dist is not None or options.ratio is not None
-    if options.algorithm == "brute":
+    if options.algorithm != "domination":
         if by_ratio or options.radii:
             raise InputError("--dom-dist, --ratio and --radii go with --algorithm domination")
-        return Brute()
+        if options.algorithm == "brute":
+            from hyperdom._solvers.brute import Brute
+
+            return Brute()
+        from hyperdom._solvers.cells.solver import CellSolver
+
+        return CellSolver()
+    from hyperdom._solvers.domination.solver import Domination
+
     if by_ratio and options.radii:
         raise InputError("give either --radii, or --dom-dist and --ratio")
     return Domination(options.radii, options.dom_dist, options.ratio)

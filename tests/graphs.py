@@ -63,6 +63,13 @@ def with_hub(seed):
     return graph
 
 
+def ladder_with_loop(columns):
+    """A long thin block. It ends in a cycle of 1,200, which alone decides δ = 300."""
+    graph = nx.ladder_graph(columns)
+    nx.add_path(graph, [0, *range(2 * columns, 2 * columns + 1198), columns])
+    return graph
+
+
 seeds = st.integers(0, 10**6)
 blocks = st.one_of(
     st.builds(cycle_with_chords, seeds, st.just(4), st.just(36)),

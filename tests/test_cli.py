@@ -26,7 +26,7 @@ def record_of(capsys, *arguments, status=0):
     return json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("algorithm", ["domination", "brute"])
+@pytest.mark.parametrize("algorithm", ["domination", "cells", "brute"])
 def test_the_record_speaks_in_the_inputs_ids(write, capsys, algorithm):
     record = record_of(capsys, write(nx.cycle_graph([0, 5, 8, 10**12])), "--algorithm", algorithm)
     expected = {"delta": 1, "lower": 1, "upper": 1, "exact": True, "nodes": 4, "edges": 4}

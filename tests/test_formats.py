@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import lzma
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,12 @@ SAVED_AS = {
 }
 
 
+def binary_ply(order):
+    kind = {"<": "binary_little_endian", ">": "binary_big_endian"}[order]
+    header = PLY_HEADER.replace("ascii", kind).partition("0\n1\n")[0]
+    return header.encode() + struct.pack(f"{order}5f2B4i", *range(5), 9, 4, 1, 2, 3, 4)
+
+
 def edges_of(path, content, *options):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     graph, ids = read_graph(path, *options)
@@ -56,6 +63,11 @@ def test_each_format_however_it_is_saved_or_named(tmp_path, name, saved_as):
     content = SAVED_AS[saved_as](SQUARES[name])
     for path in (tmp_path / name, tmp_path / "download"):
         assert edges_of(path, content) == [[1, 2], [1, 4], [2, 3], [3, 4]]
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_binary_ply(tmp_path, order):
+    assert edges_of(tmp_path / "a.ply", binary_ply(order)) == [[1, 2], [1, 4], [2, 3], [3, 4]]
 
 
 @pytest.mark.parametrize(
@@ -103,7 +115,9 @@ def test_map_diagonals(tmp_path, rows, diagonals, expected):
         ("a.ply", PLY_HEADER + "9 3 1 2\n", "line 15: expected a count"),
         ("a.ply", PLY_HEADER, "line 6: 1 of 'face' are declared, but 0 follow"),
         ("a.ply", PLY_HEADER + "9 3 1 2 3\n" * 2, "line 16: the file goes on"),
-        ("a.ply", "ply\nformat binary_little_endian 1.0\n", "line 2: only ASCII PLY"),
+        ("a.ply", "ply\nformat base64 1.0\n", "line 2: .* not a line of a PLY header"),
+        ("a.ply", binary_ply("<")[:-3], "byte [0-9]+: the data ends before"),
+        ("a.ply", binary_ply("<") + b"more", "the file goes on"),
         ("a.npz", b"PK\x03\x04 cut off", "damaged or cut off"),
     ],
 )

@@ -16,12 +16,13 @@ from graphs import csr
 from numba.core import event
 from hyperdom._control import Control
 from hyperdom._solvers.by_blocks import compile_kernels, solve_graph
+from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 
 with event.install_recorder("numba:compile") as compiled:
-    compile_kernels(Domination())
+    compile_kernels({solver}())
 with event.install_recorder("numba:compiler_lock") as loaded:
-    answer = solve_graph(csr(nx.cycle_graph(2001)), Domination(), Control(2))
+    answer = solve_graph(csr(nx.cycle_graph(2001)), {solver}(), Control(2))
 print(len(compiled.buffer), len(loaded.buffer), answer.lower)
 """
 
@@ -32,9 +33,11 @@ def python(code, folder):
     return done.stdout.split()
 
 
-def test_a_warm_cache_serves_a_new_process_before_the_clock_starts():
-    python(SOLVE_AFTER_COMPILING, Path(__file__).parent)
-    assert python(SOLVE_AFTER_COMPILING, Path(__file__).parent) == ["0", "0", "999"]
+@pytest.mark.parametrize("solver", ["Domination", "CellSolver"])
+def test_a_warm_cache_serves_a_new_process_before_the_clock_starts(solver):
+    code = SOLVE_AFTER_COMPILING.format(solver=solver)
+    python(code, Path(__file__).parent)
+    assert python(code, Path(__file__).parent) == ["0", "0", "999"]
 
 
 def test_a_cached_kernel_notices_a_changed_callee(tmp_path):

@@ -1,6 +1,7 @@
 """Published files, against counts and values that were found elsewhere."""
 
 import csv
+from itertools import product
 
 import pytest
 
@@ -8,6 +9,7 @@ from hyperdom._control import Control
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 
 
@@ -24,10 +26,8 @@ def block_and_facts(folder, name):
     [
         "paper/FLA.gr.xz",
         "paper/TheFrozenSea.map",
-        "paper/alue7065.stp",
         "paper/happy_vrip_res3.ply",
         "paper/web-NotreDame.txt.gz",
-        "more/Boston_0_256.map",
         "more/USA-road-t.NY.gr.gz",
     ],
 )
@@ -36,19 +36,32 @@ def test_the_largest_block_is_biconnected_and_has_the_known_counts(real_graphs, 
     assert block.degrees().min() >= 2
 
 
+FOR_BOTH = [
+    "paper/grid300-10.txt.xz",
+    "paper/happy_vrip_res4.ply",
+    "more/alue2087.stp",
+    "more/arena.map",
+    "more/bun_zipper_res4.ply",
+    "more/dmxa0296.stp",
+    "more/rome99.gr",
+]
+FOR_CELLS = [
+    "paper/alue7065.stp",
+    "more/Boston_0_256.map",
+    "more/alut2288.stp",
+    "more/bun_zipper_res2.ply",
+    "more/bunny_mitsuba_binary.ply",
+    "more/den312d.map",
+    "more/dragon_vrip_res4.ply",
+    "more/lak303d.map",
+]
+
+
 @pytest.mark.parametrize(
-    "name",
-    [
-        "paper/grid300-10.txt.xz",
-        "paper/happy_vrip_res4.ply",
-        "more/alue2087.stp",
-        "more/arena.map",
-        "more/bun_zipper_res4.ply",
-        "more/dmxa0296.stp",
-        "more/rome99.gr",
-    ],
+    ("name", "solver"),
+    [*product(FOR_BOTH, [Domination, CellSolver]), *product(FOR_CELLS, [CellSolver])],
 )
-def test_known_delta(real_graphs, name):
+def test_known_delta(real_graphs, name, solver):
     block, facts = block_and_facts(real_graphs, name)
-    answer = solve_graph(block, Domination(), Control(threads=2))
+    answer = solve_graph(block, solver(), Control(threads=2))
     assert answer.lower == answer.upper == 2 * float(facts["block_delta"])

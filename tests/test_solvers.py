@@ -12,6 +12,7 @@ from graphs import (
     cycle_with_chords,
     distances,
     holed_grid,
+    ladder_with_loop,
     radius_sequences,
     solve,
 )
@@ -139,11 +140,8 @@ def test_a_false_claim_is_caught():
     ("columns", "dtype"), [(15_000, np.int16), (20_000, np.int32), (34_000, np.int32)]
 )
 def test_distances_and_sums_near_and_beyond_int16(columns, dtype):
-    # A long thin block: a ladder that ends in a cycle of 1,200, which alone decides δ.
-    graph = nx.ladder_graph(columns)
-    nx.add_path(graph, [0, *range(2 * columns, 2 * columns + 1198), columns])
     assert lane_type(columns + 600, 100) == dtype
-    assert solve(graph, dom_dist=100) == 600
+    assert solve(ladder_with_loop(columns), dom_dist=100) == 600
 
 
 def test_a_matrix_beyond_the_memory_limit_stops_the_run():

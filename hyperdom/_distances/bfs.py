@@ -1,15 +1,16 @@
 """Plain breadth-first search."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._jit import Array, kernel
 
 UNREACHED = -1
 
 
-def distances_from(graph: Graph, source: int) -> Array:
-    distance = np.full(graph.nodes, UNREACHED, np.int32)
+def distances_from(graph: Graph, source: int, dtype: DTypeLike = np.int32) -> Array:
+    distance = np.full(graph.nodes, UNREACHED, dtype)
     _search(graph, int(source), distance, np.empty(graph.nodes, np.uint32))
     return distance
 
@@ -29,3 +30,4 @@ def _search(graph: Graph, source: int, distance: Array, queue: Array) -> None:
                 distance[v] = next_depth
                 queue[tail] = v
                 tail += 1
+                expect_visit(graph, v)

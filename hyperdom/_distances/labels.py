@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from hyperdom._control import Control
 from hyperdom._jit import Array, inlined, kernel
+from hyperdom._lanes import prefetch
 
 FAR = 2**30  # above any distance; adding one to it stays within int32
 
@@ -57,6 +58,14 @@ def distance_to(labels: Labels, v: int, table: Array) -> int:
     for i in range(np.uint64(labels.start[v]), np.uint64(labels.end[v])):
         best = min(best, np.int32(table[labels.hub[i]] + labels.distance[i]))
     return best  # type: ignore[return-value]
+
+
+@inlined
+def expect_query(labels: Labels, v: int) -> None:
+    """Start fetching v's label from memory."""
+    for i in range(labels.start[v], labels.end[v], 16):
+        prefetch(labels.hub, i)
+        prefetch(labels.distance, i)
 
 
 @inlined

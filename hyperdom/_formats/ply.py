@@ -1,18 +1,29 @@
-"""ASCII PLY meshes. The edges are the sides of the faces, and the ids count from 0."""
+"""PLY meshes. The edges are the sides of the faces, and the ids count from 0."""
 
+import io
 import re
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
 
+from hyperdom._errors import InputError
 from hyperdom._formats.source import Source
-from hyperdom._graph.csr import LabelledGraph, from_edges
+from hyperdom._graph.csr import MAX_VERTICES, LabelledGraph, from_edges
 
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
+_BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
+_TYPE_NAMES = (
+    "char uchar short ushort int uint float double",
+    "int8 uint8 int16 uint16 int32 uint32 float32 float64",
+)
+_TYPES = {name: "bBhHiIfd"[i] for names in _TYPE_NAMES for i, name in enumerate(names.split())}
+_INTEGERS = [name for name, code in _TYPES.items() if code not in "fd"]
 
 _Lines = Iterator[tuple[int, str]]
+_Faces = Iterator[tuple[str, list[int]]]  # where each is, and its corners
 
 
 @dataclass
@@ -20,70 +31,115 @@ class _Element:
     name: str
     count: int
     line: int
-    is_list: dict[str, bool] = field(default_factory=dict)  # by property, in order
+    # By name, in order: the struct codes of a list's length ("" for a scalar) and of the values.
+    properties: dict[str, tuple[str, str]] = field(default_factory=dict)
 
 
 def read_ply(source: Source) -> LabelledGraph:
-    numbered = enumerate(source.text.split("\n"), 1)
-    lines = ((number, line) for number, line in numbered if line and not line.isspace())
-    elements = _read_header(source, lines)
-    counts = {element.name: element.count for element in elements}
-    if not counts.get("vertex") or not counts.get("face"):
+    numbered = enumerate(io.StringIO(source.text), 1)
+    lines = ((number, line) for number, line in numbered if not line.isspace())
+    byte_order, elements = _read_header(source, lines)
+    by_name = {element.name: element for element in elements if element.count}
+    if "vertex" not in by_name or "face" not in by_name:
         raise source.error("the header declares no vertices or no faces, so there are no edges", 1)
+    nodes, face = by_name["vertex"].count, by_name["face"]
+    if nodes > MAX_VERTICES:
+        raise source.error(f"over {MAX_VERTICES:,} vertices are declared", by_name["vertex"].line)
+    if not any(face.properties.get(name, ("",))[0] for name in _CORNER_LISTS):
+        raise source.error(f"faces need a list called {' or '.join(_CORNER_LISTS)}", face.line)
+
     tails: list[int] = []
     heads: list[int] = []
-    for element in elements:
-        rows = list(islice(lines, min(element.count, len(source.data))))
-        if len(rows) < element.count:
-            cause = f"{element.count:,} of {element.name!r} are declared, but {len(rows):,} follow"
-            raise source.error(cause, element.line)
-        if element.name == "face":
-            for corners in _faces(source, element, rows, counts["vertex"]):
-                tails += corners
-                heads += corners[1:] + corners[:1]
-    for number, _ in lines:
-        raise source.error("the file goes on past the elements that its header declares", number)
-    edges = np.array([tails, heads], np.int64).T
-    return LabelledGraph(from_edges(counts["vertex"], edges), np.arange(counts["vertex"]))
+    for place, corners in (
+        _binary_faces(source, elements, byte_order)
+        if byte_order
+        else _ascii_faces(source, elements, lines)
+    ):
+        if not all(isinstance(corner, int) and 0 <= corner < nodes for corner in corners):
+            raise InputError(f"a vertex index is outside 0..{nodes - 1}", source.path, place)
+        tails += corners
+        heads += corners[1:] + corners[:1]
+    return LabelledGraph(from_edges(nodes, np.array([tails, heads], np.int64).T), np.arange(nodes))
 
 
-def _read_header(source: Source, lines: _Lines) -> list[_Element]:
+def _read_header(source: Source, lines: _Lines) -> tuple[str, list[_Element]]:
+    byte_order = ""
     elements: list[_Element] = []
     for number, line in lines:
         match line.lower().split():
             case ["end_header"]:
-                return elements
-            case ["ply"] | ["format", "ascii", _] | ["comment" | "obj_info", *_]:
+                return byte_order, elements
+            case ["ply"] | ["comment" | "obj_info", *_]:
                 pass
-            case ["format", *_]:
-                raise source.error("only ASCII PLY is supported; export the mesh as ASCII", number)
-            case ["element", name, count] if re.fullmatch("[0-9]{1,30}", count):
+            case ["format", name, _] if name in _BYTE_ORDERS:
+                byte_order = _BYTE_ORDERS[name]
+            case ["element", name, count] if re.fullmatch("[0-9]{1,18}", count):
                 elements.append(_Element(name, int(count), number))
-            case ["property", kind, *_, name] if elements:
-                elements[-1].is_list[name] = kind == "list"
+            case ["property", kind, name] if elements and kind in _TYPES:
+                elements[-1].properties[name] = ("", _TYPES[kind])
+            case ["property", "list", length, kind, name] if (
+                elements and length in _INTEGERS and kind in _TYPES
+            ):
+                elements[-1].properties[name] = (_TYPES[length], _TYPES[kind])
             case _:
-                raise source.error(f"{line[:40]!r} is not a line of a PLY header", number)
+                raise source.error(f"{line.strip()[:40]!r} is not a line of a PLY header", number)
     raise source.error("the PLY header has no 'end_header'", 1)
 
 
-def _faces(
-    source: Source, element: _Element, rows: list[tuple[int, str]], vertices: int
-) -> Iterator[list[int]]:
-    positions = (i for i, name in enumerate(element.is_list) if name in _CORNER_LISTS)
-    if (position := next(positions, None)) is None:
-        raise source.error(f"faces need a list called {' or '.join(_CORNER_LISTS)}", element.line)
-    earlier_lists = list(element.is_list.values())[:position]
-    for number, line in rows:
-        words, at = line.split(), 0
-        try:
-            for is_list in earlier_lists:
-                at += 1 + (int(words[at]) if is_list else 0)
-            size = int(words[at])
-            corners = list(map(int, words[at + 1 : at + 1 + size]))
-            if len(corners) != size or not corners:
-                raise ValueError
-        except (IndexError, ValueError):
-            raise source.error("expected a count and that many vertex indices", number) from None
-        if min(corners) < 0 or max(corners) >= vertices:
-            raise source.error(f"a face's vertex index is outside 0..{vertices - 1}", number)
-        yield corners
+def _ascii_faces(source: Source, elements: list[_Element], lines: _Lines) -> _Faces:
+    for element in elements:
+        found = 0
+        for number, line in islice(lines, element.count):
+            found += 1
+            if element.name == "face":
+                try:
+                    yield f"line {number}", _ascii_corners(element, line.split())
+                except (IndexError, ValueError):
+                    cause = "expected a count and that many vertex indices"
+                    raise source.error(cause, number) from None
+        if found < element.count:
+            cause = f"{element.count:,} of {element.name!r} are declared, but {found:,} follow"
+            raise source.error(cause, element.line)
+    for number, _ in lines:
+        raise source.error("the file goes on past the elements that its header declares", number)
+
+
+def _ascii_corners(face: _Element, words: list[str]) -> list[int]:
+    at = 0
+    for name, (is_list, _) in face.properties.items():
+        size = int(words[at]) if is_list else 0
+        if name in _CORNER_LISTS and 0 < size < len(words) - at:
+            return list(map(int, words[at + 1 : at + 1 + size]))
+        at += 1 + size
+    raise ValueError
+
+
+def _binary_faces(source: Source, elements: list[_Element], byte_order: str) -> _Faces:
+    data = source.data
+    header = re.search(rb"^[ \t]*end_header[ \t]*\r?\n", data, re.IGNORECASE | re.MULTILINE)
+    at = header.end() if header else len(data)
+
+    def take(codes: str) -> list[int]:
+        nonlocal at
+        values = struct.unpack_from(byte_order + codes, data, at)
+        at += struct.calcsize(byte_order + codes)
+        return list(values)
+
+    try:
+        for element in elements:
+            lengths, codes = zip(*element.properties.values(), ("", ""), strict=True)
+            if not any(lengths):
+                take(f"{element.count * struct.calcsize(byte_order + ''.join(codes))}x")
+                continue
+            for _ in range(element.count):
+                for name, (length, code) in element.properties.items():
+                    place = f"byte {at}"
+                    values = take(f"{take(length)[0] if length else 1}{code}")
+                    if element.name == "face" and name in _CORNER_LISTS:
+                        yield place, values
+    except struct.error:
+        cause = "the data ends before the elements that the header declares"
+        raise InputError(cause, source.path, f"byte {at}") from None
+    if data[at:].strip():
+        cause = "the file goes on past the elements that its header declares"
+        raise InputError(cause, source.path, f"byte {at}")

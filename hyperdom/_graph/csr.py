@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._jit import Array
+from hyperdom._jit import Array, inlined
+from hyperdom._lanes import prefetch
 
 MAX_VERTICES = 100_000_000
 
@@ -36,6 +37,12 @@ class Graph(NamedTuple):
     def renumbered(self, order: Array) -> "Graph":
         """The same graph with vertex `order[i]` called i."""
         return from_edges(self.nodes, np.argsort(order)[self.edge_array()])
+
+
+@inlined
+def expect_visit(graph: Graph, v: int) -> None:
+    """Call this on queueing v. Searches wait mostly for memory, and this hides much of it."""
+    prefetch(graph.neighbours, graph.offsets[v])
 
 
 class LabelledGraph(NamedTuple):

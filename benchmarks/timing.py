@@ -1,0 +1,44 @@
+"""Timing `hyperdom solve` on a file's largest block, as a whole process."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hyperdom._wording import delta_text
+
+REPEATS = 3
+REPEATED_BELOW = 20  # seconds
+
+
+def write_edges(path: Path, edges: ArrayLike) -> Path:
+    np.savetxt(path, np.asarray(edges), "%d")
+    return path
+
+
+def solve(file: Path, *options: object) -> dict[str, Any]:
+    command = [sys.executable, "-m", "hyperdom", "solve", file, "--largest-block", "--json"]
+    start = time.perf_counter()
+    output = subprocess.check_output([*map(str, [*command, *options])])
+    return json.loads(output) | {"process_seconds": time.perf_counter() - start}
+
+
+def timed(file: Path, delta: float | None, *options: object) -> None:
+    """Print the median time, and exit if δ is not the one given."""
+    records = [solve(file, *options)]
+    if records[0]["process_seconds"] < REPEATED_BELOW:
+        records += [solve(file, *options) for _ in range(REPEATS - 1)]
+    if delta is not None and any(record["delta"] != delta for record in records):
+        sys.exit(f"{file.name}: δ is not {delta}: {records}")
+    times, last = [record["process_seconds"] for record in records], records[-1]
+    peak = max(record["peak_memory_mb"] for record in records) / 1000
+    print(f"{file.name}: {last['nodes']:,} vertices, {delta_text(last)}, ", end="")
+    print(f"{median(times):.1f} s ({', '.join(f'{t:.1f}' for t in times)}), {peak:.2f} GB")
+    phases = (f"{name} {t:.1f}" for name, t in last["phase_seconds"].items() if t >= 0.05)
+    print(f"  {', '.join(phases)}", flush=True)

@@ -1,0 +1,1 @@
+"""Additive bounds on quadruples of cells. See docs/cells.md."""

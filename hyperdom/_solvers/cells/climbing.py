@@ -1,0 +1,50 @@
+"""Good quadruples by local search: keep three vertices, and take the best fourth."""
+
+from collections.abc import Sequence
+
+from hyperdom._control import Control
+from hyperdom._distances.bfs import distances_from
+from hyperdom._graph.csr import Graph
+from hyperdom._jit import Array, kernel
+
+_MOST_MOVES = 24
+
+
+def climb(graph: Graph, start: Sequence[int], control: Control) -> tuple[int, list[int]]:
+    """The best 2τ on the way up from u, v, x, y, and its quadruple."""
+    corners = [int(v) for v in start]
+    rows = [distances_from(graph, v) for v in corners]
+    best, corner = (-1, corners.copy()), 0
+    # Moving one vertex at a time sticks where P = Q, so at first the larger of them counts too.
+    for weight in (3, 64):
+        unmoved = 0
+        for _ in range(_MOST_MOVES):
+            control.check()
+            # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
+            v, x, y = corner ^ 1, corner ^ 2, corner ^ 3
+            diagonal = int(rows[x][corners[y]])
+            p_rest, q_rest = diagonal - rows[v][corners[y]], diagonal - rows[v][corners[x]]
+            u, value = _best_fourth(
+                rows[v], rows[x], rows[y], p_rest, q_rest, weight, corners[corner]
+            )
+            unmoved = unmoved + 1 if u == corners[corner] else 1
+            if u != corners[corner]:
+                corners[corner], rows[corner] = u, distances_from(graph, u)
+            best = max(best, (value, corners.copy()))
+            corner = (corner + 1) % 4
+            if unmoved == 4:
+                break
+    return best
+
+
+@kernel
+def _best_fourth(
+    from_v: Array, from_x: Array, from_y: Array, p_rest: int, q_rest: int, weight: int, current: int
+) -> tuple[int, int]:
+    best = -(2**62)
+    for u in range(len(from_v)):
+        p, q = from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest
+        # The position rides in the low bits, so that the loop is a plain maximum and vectorises.
+        best = max(best, (weight * min(p, q) + max(p, q)) << 28 | (u == current) << 27 | u)
+    u = best & (2**27 - 1)
+    return u, min(from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest)

@@ -1,0 +1,45 @@
+"""What is left to search: cells of live vertices, and quadruples of those cells."""
+
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._jit import Array
+
+
+class Frontier(NamedTuple):
+    """Up to symmetry, it holds every quadruple of its part of the search that beats `lower`."""
+
+    members: Array  # the live vertices, cell by cell
+    start: Array  # cell c is members[start[c] : start[c + 1]]
+    quadruples: Array  # rows U, V, X, Y with the diagonals U ≤ V and X ≤ Y
+    bound: Array  # on 2τ within each quadruple
+
+    @property
+    def cells(self) -> int:
+        return len(self.start) - 1
+
+    def only(self, rows: Array | slice) -> "Frontier":
+        """Some of the quadruples, with just the cells that they use."""
+        quadruples = self.quadruples[rows]
+        used = np.zeros(self.cells, bool)
+        used[quadruples] = True
+        sizes = np.diff(self.start)
+        number = (np.cumsum(used) - 1).astype(np.int32)
+        members = self.members[np.repeat(used, sizes)]
+        return Frontier(members, starts_of(sizes[used]), number[quadruples], self.bound[rows])
+
+    def halves(self) -> list["Frontier"]:
+        middle = len(self.bound) // 2
+        return [self.only(np.s_[:middle]), self.only(np.s_[middle:])]
+
+
+def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
+    diagonals = combinations_with_replacement(range(len(start) - 1), 2)
+    quadruples = np.array([a + b for a, b in combinations_with_replacement(diagonals, 2)], np.int32)
+    return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int32))
+
+
+def starts_of(sizes: Array) -> Array:
+    return np.append(0, np.cumsum(sizes, dtype=np.int64))

@@ -1,0 +1,160 @@
+"""The rounds: split the cells, bound the quadruples of their halves, drop what cannot win."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hyperdom._control import Control
+from hyperdom._graph.csr import Graph
+from hyperdom._jit import Array
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.cells.climbing import climb
+from hyperdom._solvers.cells.from_matrix import MatrixSource
+from hyperdom._solvers.cells.frontier import Frontier, all_quadruples
+from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.scan import refine
+from hyperdom._solvers.cells.sources import Sources
+from hyperdom._solvers.cells.splitting import Cells, split_cells
+from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Source, unfilled_vectors
+
+# Up to 16 children, with the copies made while they are sorted out.
+_BYTES_PER_QUADRUPLE = 1500
+# Few enough to be searched whatever the memory: less would only add rounds.
+_SMALL_PART = 1000
+
+
+class Round(NamedTuple):
+    """What a round left."""
+
+    vectors: str
+    lower: int
+    frontier: Frontier
+    live: Array  # in the block's own numbers
+
+
+class _Part(NamedTuple):
+    frontier: Frontier
+    matrix: MatrixSource | None  # of its live vertices, or of more
+    bound: int
+
+
+@dataclass
+class Search:
+    graph: Graph
+    vertex_of: Array  # the block's own number for each vertex of `graph`
+    dtype: DTypeLike
+    policy: Policy
+    bounds: Bounds
+    control: Control
+    on_round: Callable[[Round], None]
+    _parts: list[_Part] = field(default_factory=list)
+    _best_centres: int = -1  # the best 2τ from which a climb has started
+
+    def run(self) -> None:
+        sources = Sources(self.graph, self.dtype, self.policy, self.control)
+        self._push(self._first_frontier(), None)
+        while self._parts:
+            self.bounds.cap(max(part.bound for part in self._parts))
+            self.control.check()
+            frontier, matrix, _ = self._parts.pop()
+            frontier = frontier.only(frontier.bound > self.bounds.lower)
+            if not len(frontier.bound):
+                continue
+            source = matrix or sources.default()
+            if self._is_too_large(frontier, source) or not self._round(frontier, source, sources):
+                for half in frontier.halves():
+                    self._push(half, matrix)
+        self.bounds.cap(0)
+
+    def _push(self, frontier: Frontier, matrix: MatrixSource | None) -> None:
+        self._parts.append(_Part(frontier, matrix, frontier.bound.max(initial=0)))
+
+    def _first_frontier(self) -> Frontier:
+        members = np.arange(self.graph.nodes, dtype=np.uint32)
+        start = np.array([0, len(members)])
+        with self.control.phase("split"):
+            for _ in range(self.policy.first_cuts):
+                cells = split_cells(self.graph, members, start, self.control)
+                members, start = cells.members, np.union1d(cells.start, cells.middle)
+        return all_quadruples(members, start, self.bounds.upper)
+
+    def _is_too_large(self, frontier: Frontier, source: Source) -> bool:
+        quadruples, spare = len(frontier.bound), self.control.spare_bytes()
+        affordable = max(_SMALL_PART, spare // 2 // _BYTES_PER_QUADRUPLE)
+        return quadruples > 1 and (
+            quadruples > min(self.policy.most_quadruples, affordable)
+            or frontier.cells > self.policy.most_cells
+            or frontier.cells * source.bytes_per_cell > spare / 3
+        )
+
+    def _round(self, frontier: Frontier, source: Source, sources: Sources) -> bool:
+        """Push what is left of the frontier. False if its vectors do not fit in memory."""
+        control = self.control
+        control.reserve(frontier.cells * source.bytes_per_cell)
+        with control.phase("split"):
+            cells = split_cells(self.graph, frontier.members, frontier.start, control)
+        with control.phase("centres"):
+            distance = source.between_centres(cells).astype(np.int32)
+            value, bound = at_centres(distance, cells.radius, frontier.quadruples)
+        with control.phase("climb"):
+            self._raise_lower(cells, frontier, value)
+        quadruples = frontier.quadruples[np.minimum(bound, frontier.bound) > self.bounds.lower]
+        if not len(quadruples):
+            return True
+
+        upper = unfilled_vectors(cells, quadruples, DIAGONALS, self.dtype)
+        lower = unfilled_vectors(cells, quadruples, SIDES, self.dtype)
+        size = upper.values.nbytes + lower.values.nbytes
+        if size > control.spare_bytes() / 3 and len(frontier.bound) > 1:
+            return False
+        control.reserve(size)
+        source = sources.choose(source, cells, upper, lower)
+        with control.phase(f"vectors_from_{source.name}"):
+            source.fill(cells, upper, lower)
+        with control.phase("scan"):
+            left = refine(cells, quadruples, upper, lower, self.bounds.lower, control)
+        self._push(left, source if isinstance(source, MatrixSource) else None)
+        self.on_round(Round(source.name, self.bounds.lower, left, self.vertex_of[left.members]))
+        return True
+
+    def _raise_lower(self, cells: Cells, frontier: Frontier, value: Array) -> None:
+        """Take the best centres, which ends the search at single vertices. Climb from there."""
+        best = value.argmax()
+        centres = cells.centre[frontier.quadruples[best]]
+        self.bounds.raise_lower(value[best], self.vertex_of[centres])
+        # Climbs cost searches. They are worth it when the centres do better than ever before.
+        if value[best] <= self._best_centres:
+            return
+        self._best_centres = value[best]
+        rows = _distinct_starts(frontier, value, self.policy.climbs)
+        starts = cells.centre[frontier.quadruples[rows]]
+        for found, corners in self.control.map(
+            lambda s: climb(self.graph, s, self.control), starts
+        ):
+            self.bounds.raise_lower(found, self.vertex_of[corners])
+
+
+def at_centres(distance: Array, radius: Array, quadruples: Array) -> tuple[Array, Array]:
+    """2τ of each quadruple's centres, and the paper's bound on 2τ within its cells."""
+    u, v, x, y = quadruples.T
+    u_v, x_y = distance[u, v], distance[x, y]
+    value = u_v + x_y - np.maximum(distance[u, x] + distance[v, y], distance[u, y] + distance[v, x])
+    u_v_radii, x_y_radii = radius[u] + radius[v], radius[x] + radius[y]
+    # Each vertex moves τ by at most its distance from the centre, and 2τ is at most a diagonal.
+    diagonal = np.minimum(u_v + u_v_radii, x_y + x_y_radii)
+    return value, np.minimum(value + 2 * (u_v_radii + x_y_radii), diagonal)
+
+
+def _distinct_starts(frontier: Frontier, value: Array, count: int) -> list[int]:
+    """The best quadruples that share at most one cell with each other, so that climbs differ."""
+    rows: list[int] = []
+    allowed = np.ones(len(value), bool)
+    while len(rows) < count and allowed.any():
+        rows.append(int(np.flatnonzero(allowed)[value[allowed].argmax()]))
+        taken = np.zeros(frontier.cells, np.uint8)
+        taken[frontier.quadruples[rows[-1]]] = 1
+        allowed &= taken[frontier.quadruples].sum(axis=1) <= 1
+    return rows

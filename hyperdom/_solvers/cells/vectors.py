@@ -1,0 +1,72 @@
+"""Additive bounds on the distances between two cells A ≤ B.
+
+A pair has one value for each member of A, and one for each member of B. For a in A and b in B, the
+sum of their values is at least d(a, b) in upper vectors, and at most d(a, b) in lower ones.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hyperdom._jit import Array, anywhere, inlined
+from hyperdom._lanes import WIDTH
+from hyperdom._solvers.cells.frontier import starts_of
+from hyperdom._solvers.cells.splitting import Cells
+
+DIAGONALS = ((0, 1), (2, 3))
+SIDES = ((0, 2), (0, 3), (1, 2), (1, 3))
+
+
+class Vectors(NamedTuple):
+    first: Array  # cell A of each pair
+    second: Array
+    pair_of: Array  # by A and B
+    start: Array  # of each pair in `values`: A's members, then B's
+    values: Array
+
+
+class Source(Protocol):
+    """One way to get the vectors."""
+
+    name: str
+    bytes_per_cell: int  # that it holds during a round
+
+    def between_centres(self, cells: Cells) -> Array:
+        """The matrix of distances. This is each round's first call."""
+
+    def fill(self, cells: Cells, upper: Vectors, lower: Vectors) -> None: ...
+
+
+def unfilled_vectors(
+    cells: Cells, quadruples: Array, columns: tuple[tuple[int, int], ...], dtype: DTypeLike
+) -> Vectors:
+    """Vectors for the pairs that those columns of the quadruples make. No memory is touched yet."""
+    sizes = np.diff(cells.start)
+    needed = np.zeros((len(sizes), len(sizes)), bool)
+    for a, b in columns:
+        needed[quadruples[:, a], quadruples[:, b]] = True
+    first, second = (np.ascontiguousarray(side) for side in np.nonzero(np.triu(needed | needed.T)))
+    pair_of = np.empty(needed.shape, np.int32)
+    pair_of[first, second] = np.arange(len(first))
+    start = starts_of(sizes[first] + sizes[second])
+    return Vectors(first, second, pair_of, start, np.empty(start[-1] + WIDTH, dtype))
+
+
+@anywhere
+def open_pair(cells: Cells, vectors: Vectors, pair: int) -> tuple[Array, Array, Array, Array]:
+    """The members of A and of B, and their values."""
+    first, second = vectors.first[pair], vectors.second[pair]
+    a = cells.members[cells.start[first] : cells.start[first + 1]]
+    b = cells.members[cells.start[second] : cells.start[second + 1]]
+    values = vectors.values[vectors.start[pair] : vectors.start[pair + 1]]
+    return a, b, values[: len(a)], values[len(a) :]
+
+
+@inlined
+def find_values(cells: Cells, vectors: Vectors, a: int, b: int) -> tuple[int, int]:
+    """Where the values of cell a and of cell b start, whichever is the smaller."""
+    first = min(a, b)
+    of_first = vectors.start[vectors.pair_of[first, max(a, b)]]
+    of_second = of_first + cells.start[first + 1] - cells.start[first]
+    return (of_first, of_second) if a <= b else (of_second, of_first)
