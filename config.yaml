@@ -17,6 +17,7 @@ graphs:
         sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
     dom_dist: 2
     ratio: 2
+    solve_in: { cells: [] } # cells is not made for web graphs
 
   web-Stanford:
     sources:
@@ -26,6 +27,7 @@ graphs:
         sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
     dom_dist: 8
     ratio: 2
+    solve_in: { cells: [] }
 
   web-BerkStan:
     sources:
@@ -35,6 +37,7 @@ graphs:
         sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
     dom_dist: 4
     ratio: 4
+    solve_in: { cells: [] }
 
   t.CAL:
     sources:
@@ -45,7 +48,7 @@ graphs:
       - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/CAL.gr.xz
     dom_dist: 50
     ratio: 1.5
-    solve_in: [full]
+    solve_in: { domination: [full], cells: [full] }
 
   t.FLA:
     sources:
@@ -57,7 +60,7 @@ graphs:
         sha256: 9ec88b60ca5cdb4e31c128cb3bb0559ac3b34164f50704621f03b326eeb48bee
     dom_dist: 25
     ratio: 1.5
-    solve_in: [full]
+    solve_in: { domination: [full] }
     time_limit: null # the paper let this one run for two weeks
 
   roadNet-PA:
@@ -68,7 +71,7 @@ graphs:
         sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
     dom_dist: 20
     ratio: 1.5
-    solve_in: [full]
+    solve_in: { domination: [full], cells: [full] }
     time_limit: null # and this one
 
   buddha:
@@ -83,7 +86,7 @@ graphs:
         member_sha256: 2283371216d748a08376a3c88698e283cc8f18d10ced348d6d133051bcf217ab
     dom_dist: 8
     ratio: 1.5
-    solve_in: [full]
+    solve_in: { domination: [full], cells: [full] }
 
   froz:
     sources:
@@ -95,7 +98,7 @@ graphs:
     diagonals: paper
     dom_dist: 27
     ratio: 1.5
-    solve_in: [full]
+    solve_in: { domination: [full] }
 
   grid300-10:
     grid: 300
@@ -141,6 +144,7 @@ suites:
     heatmap: { graph: grid60-10, dom_dist: [2, 3, 4], ratio: [1.5, 2, 3] }
     level_plots:
       - { graph: grid300-10, dom_dist: 10, ratio: 1.5 }
+    live_map: grid60-10
 
   quick:
     time_limit: 300
@@ -154,6 +158,7 @@ suites:
       - { graph: happy_vrip_res4, dom_dist: 4, ratio: 1.01 }
       - { graph: happy_vrip_res4, dom_dist: 4, ratio: 1.5 }
       - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
+    live_map: froz
 
   full:
     time_limit: 216000
@@ -164,3 +169,4 @@ suites:
       - { graph: buddha, dom_dist: 8, ratio: 1.5 }
       - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
       - { graph: froz, dom_dist: 27, ratio: 1.5 }
+    live_map: froz

@@ -1,9 +1,10 @@
 """A run's clock, limits and threads."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from hyperdom._machine import resident_bytes, usable_bytes
@@ -13,6 +14,8 @@ Outcome = TypeVar("Outcome")
 
 # Smaller allocations are not worth the system calls of a memory check.
 _CHECKED_BYTES = 2**20
+# Runs of items are long enough to share no cache lines, and many enough to even out the load.
+_RUNS_PER_THREAD = 16
 
 
 class Stopped(Exception):
@@ -36,7 +39,7 @@ class Control:
         self._memory_bytes = memory_bytes
         self._started = time.perf_counter()
         self._stop_reason: str | None = None
-        self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
+        self._pool = ThreadPoolExecutor(threads)
 
     @property
     def seconds(self) -> float:
@@ -64,25 +67,47 @@ class Control:
 
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         """Apply `function` to the items on the run's threads."""
-        return list(self._pool.map(function, items) if self._pool else map(function, items))
+        queue, outcomes = deque(enumerate(items)), {}
+
+        def work() -> None:
+            for index, item in _drain(queue):
+                outcomes[index] = function(item)
+
+        self._together(work, len(queue))
+        return [outcomes[index] for index in range(len(outcomes))]
 
     def in_slices(
         self, kernel: Callable[..., int], count: int, arguments: Callable[[], tuple[Any, ...]]
     ) -> list[tuple[Any, ...]]:
         """Deal `count` items to the threads, each of which gets and returns its own `arguments()`.
 
-        `kernel(*arguments, at, step)` does one slice of the items at, at + step, …, and returns
+        `kernel(*arguments, at, end)` does one slice of the items from `at` to `end`, and returns
         the next.
         """
+        length = max(1, count // (_RUNS_PER_THREAD * self.threads))
+        queue, used = deque(range(0, count, length)), []
 
-        def run(at: int) -> tuple[Any, ...]:
+        def work() -> None:
             own = arguments()
-            while at < count:
-                self.check()
-                at = kernel(*own, at, self.threads)
-            return own
+            used.append(own)
+            for at in _drain(queue):
+                end = min(at + length, count)
+                while at < end:
+                    self.check()
+                    at = kernel(*own, at, end)
 
-        return self.map(run, range(min(self.threads, count)))
+        self._together(work, len(queue))
+        return used
+
+    def _together(self, work: Callable[[], None], most: int) -> None:
+        # The caller works too: threads that are all woken at once often start on the same core.
+        helpers = [self._pool.submit(work) for _ in range(min(self.threads, most) - 1)]
+        try:
+            work()
+        finally:
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -100,3 +125,10 @@ class Control:
             yield
         finally:
             self.compile_seconds += time.perf_counter() - start
+
+
+def _drain(queue: deque[Item]) -> Iterator[Item]:
+    """Take items from a queue that other threads also take from."""
+    with suppress(IndexError):
+        while True:
+            yield queue.popleft()

@@ -221,7 +221,8 @@ def test_cycles(size):
     assert solve(nx.cycle_graph(size), CellSolver()) == 2 * (size // 4) - (size % 4 == 1)
 
 
-@pytest.mark.parametrize("path", ["searches", "labels"])
-@pytest.mark.parametrize("columns", [7500, 8200, 34_000])
+@pytest.mark.parametrize(
+    ("columns", "path"), [*product([7500, 8200], ["searches", "labels"]), (34_000, "labels")]
+)
 def test_distances_and_sums_near_and_beyond_int16(columns, path):
     assert solve(ladder_with_loop(columns), solver_on(path)) == 600

@@ -21,8 +21,8 @@ LARGER = [
 ]
 
 
-def distances_by_labels(graph, dtype, threads=1):
-    labels = build_labels(csr(graph), dtype, Control(threads))
+def distances_by_labels(graph, dtype):
+    labels = build_labels(csr(graph), dtype, Control())
     to_hub = np.full((len(graph), len(graph)), 10**6)
     for v, (start, end) in enumerate(zip(labels.start, labels.end, strict=True)):
         to_hub[v, labels.hub[start:end]] = labels.distance[start:end]
@@ -63,10 +63,9 @@ def test_hub_labels_equal_bfs(graph, dtype):
     assert (distances_by_labels(graph, dtype) == distances(graph)).all()
 
 
-@pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("graph", LARGER)
-def test_hub_labels_that_outgrow_their_space(graph, threads):
-    assert (distances_by_labels(graph, np.int16, threads) == distances(graph)).all()
+def test_hub_labels_that_outgrow_their_space(graph):
+    assert (distances_by_labels(graph, np.int16) == distances(graph)).all()
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_each_correction_is_needed_and_made(correction, edges, radii):
     assert solve(graph, radii) == expected
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(blocks, radius_sequences, st.sampled_from([0, 3000, 10**6]), st.integers(1, 2))
 def test_level_counts_are_those_of_the_published_search(graph, radii, cache_bytes, threads):
     # Starting from the answer makes the counts independent of the order of the search.

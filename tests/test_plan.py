@@ -20,7 +20,7 @@ def plan(graphs=None, **changes):
 
 def test_the_full_suite_is_the_papers():
     full = plan(suite="full")
-    solved = [row["graph"] for row in full.table2 if row["record"]]
+    solved = [row["graph"] for row in full.table2 if "domination" in row["records"]]
     assert len(PAPER_GRAPHS) == 11
     assert set(solved) >= set(PAPER_GRAPHS)
     assert (len(full.heatmap), len(full.level_plots)) == (35, 4)
@@ -38,7 +38,14 @@ def test_equal_radii_share_one_run():
     quick = plan(suite="quick")
     records = {(run["dom_dist"], run["ratio"]): run["record"] for run in quick.heatmap}
     assert records[2, 1.1] == records[2, 2] != records[2, 2.5]
-    assert sum(run["graph"] == "z-alue7065" for run in quick.runs) == len(set(records.values()))
+    planned = {path for path in quick.records if "z-alue7065/domination" in path}
+    assert planned == set(records.values())
+
+
+def test_the_quick_suite_leaves_the_large_graphs_to_cells():
+    solvers = {row["graph"]: list(row["records"]) for row in plan(suite="quick").table2}
+    assert solvers["froz"] == solvers["t.FLA"] == ["cells"]
+    assert solvers["z-alue7065"] == ["domination", "cells"]
 
 
 def test_a_graph_is_a_name_and_a_path_or_url():
@@ -48,7 +55,7 @@ def test_a_graph_is_a_name_and_a_path_or_url():
     )
     assert quick.origin("a") == {"path": "a.txt"}
     assert quick.origin("b") == quick.origin("c") == {"sources": [{"url": url}]}
-    assert all(0 < len(row["record"]) < 100 for row in quick.table2[-3:])
+    assert all(len(row["records"]["domination"]) < 100 for row in quick.table2[-3:])
 
 
 @pytest.mark.parametrize(

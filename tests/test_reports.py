@@ -74,16 +74,20 @@ def test_judging_a_run(lower, upper, status):
 def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, run_of):
     runs = [run_of(record(2, 3.5)), run_of(UNAVAILABLE), run_of(record(7, 7), "my_graph")]
     outputs = [tmp_path / f"table.{suffix}" for suffix in ("csv", "md", "tex")]
-    table2([*runs, runs[0] | {"record": ""}], published, *outputs)
+    rows = [run | {"records": {"domination": run["record"]}} for run in runs]
+    rows.append(runs[0] | {"records": {"cells": run_of(record(2.5, 2.5))["record"]}})
+    table2(rows, published, *outputs)
     data, markdown, latex = (path.read_text() for path in outputs)
     rows = list(csv.DictReader(data.splitlines()))
-    assert [row["status"] for row in rows] == ["stopped", "unavailable", "computed", "not run"]
-    assert [row["delta"] for row in rows] == ["", "", "7", ""]
-    assert (rows[0]["upper"], rows[0]["paper_delta"]) == ("3.5", "2.5")
+    statuses = [row["domination_status"] for row in rows]
+    assert statuses == ["stopped", "unavailable", "computed", "not run"]
+    assert [row["domination_delta"] for row in rows] == ["", "", "7", ""]
+    assert (rows[3]["cells_delta"], rows[3]["cells_status"]) == ("2.5", "match")
+    assert (rows[0]["domination_upper"], rows[0]["paper_delta"]) == ("3.5", "2.5")
     assert rows[1]["note"] == UNAVAILABLE["unavailable"]
     for text in ("[2, 3.5]", "> 12.0", "1,927", r"404 \| 100% \$x\$. Put a_b.gz"):
         assert text in markdown
-    for text in ("{[}2, 3.5{]}", r"my\_graph", r"100\% \$x\$", r"$\delta$"):
+    for text in ("{[}2, 3.5{]}", r"my\_graph", r"100\% \$x\$", r"$\delta$", "{4}{c}{cells}"):
         assert text in latex
 
 
@@ -116,8 +120,9 @@ def test_figures_of_an_unavailable_graph_say_why(run_of):
 def test_a_wrong_or_contradicted_delta_fails_the_check(
     tmp_path, published, run_of, graph, bounds, complaint
 ):
-    runs = [run_of(record(*pair), graph) for pair in bounds]
-    summary({"suite": "s", "descriptions": {}, "runs": runs}, published, tmp_path / "summary.md")
+    records = {run_of(record(*pair))["record"]: graph for pair in bounds}
+    scope = {"suite": "s", "descriptions": {}, "records": records}
+    summary(scope, published, tmp_path / "summary.md")
     assert complaint in (tmp_path / "summary.md").read_text()
     with pytest.raises(InputError, match="some results are wrong"):
         check(tmp_path / "summary.md")

@@ -48,12 +48,13 @@ def files_of(project, graph):
 
 
 def test_the_smoke_suite_builds_everything_once(project):
-    assert "Runs: 1 match" in snakemake(project, "suite=smoke")
+    assert "Runs: 2 match" in snakemake(project, "suite=smoke")
     for name in ("table1", "table2"):
-        assert table(project, name, "smoke")["grid300-10"]["status"] == "match"
+        row = table(project, name, "smoke")["grid300-10"]
+        assert {row[column] for column in row if column.endswith("status")} == {"match"}
         for suffix in ("md", "tex"):
             assert "grid300-10" in (project / f"results/smoke/{name}.{suffix}").read_text()
-    for name in ("heatmap", "levels-grid300-10-k10-r1.5"):
+    for name in ("heatmap", "levels-grid300-10-k10-r1.5", "live-grid60-10"):
         assert (project / f"figures/smoke/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (project / f"figures/smoke/{name}.pdf").read_bytes().startswith(b"%PDF")
     assert "Nothing to be done" in snakemake(project, "suite=smoke")
@@ -76,14 +77,14 @@ def test_adding_a_graph_that_is_missing_at_first(project):
     configure(project, graphs | {"late": "http://127.0.0.1/late.txt"})
     assert "late: offline is set. Put late.txt into data/manual/." in snakemake(project)
     assert table(project, "table1")["late"]["status"] == "unavailable"
-    assert table(project, "table2")["first"]["delta"] == "1.0"
+    assert table(project, "table2")["first"]["domination_delta"] == "1.0"
     assert "late is unavailable, and strict" in snakemake(project, "strict=true", succeeds=False)
     snakemake(project)
 
     (project / "data/manual").mkdir()
     (project / "data/manual/late.txt").write_text(SQUARE)
     snakemake(project)
-    assert table(project, "table2")["late"]["delta"] == "1.0"
+    assert table(project, "table2")["late"]["cells_delta"] == "1.0"
     assert "Nothing to be done" in snakemake(project, "mirror=elsewhere")
     assert files_of(project, "first") == before
 
@@ -92,7 +93,7 @@ def test_a_wrong_result_fails_every_run_and_stays_in_the_tables(project):
     configure(project, {"grid300-10": {"grid": 6}})
     for _ in range(2):
         assert "not 90,211" in snakemake(project, succeeds=False)
-    assert table(project, "table2")["grid300-10"]["status"] == "mismatch"
+    assert table(project, "table2")["grid300-10"]["domination_status"] == "mismatch"
 
 
 def test_an_unknown_key_gets_one_message(project):

@@ -5,14 +5,14 @@ Degree says nothing on roads, grids and meshes. So, after Delling, Goldberg, Paj
 that lie on most of them.
 """
 
-from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from hyperdom._control import Control
-from hyperdom._distances.pruned_search import Forest
+from hyperdom._distances.labels import Labels
+from hyperdom._distances.pruned_search import Tree, search_uncovered
+from hyperdom._graph.csr import Graph
 from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
 
 _SAMPLE_FACTOR = 4  # tree nodes in a sample, for each vertex of the graph
@@ -39,31 +39,26 @@ class _Sample(NamedTuple):
     pending: Array
 
 
-def next_hubs(slices: Iterable[list[Forest]], roots: Array, nodes: int, control: Control) -> Array:
-    """Some of `roots`, best first. They are the vertices that are not hubs yet, shuffled.
-
-    `slices` yields their trees, of which only the first are taken.
-    """
-    wanted = _SAMPLE_FACTOR * nodes
-    control.reserve((wanted + 2 * nodes) * _NODE.itemsize)
+def next_hubs(graph: Graph, labels: Labels, roots: Array, tree: Tree, control: Control) -> Array:
+    """Some of `roots`, best first. They are the vertices that are not hubs yet, shuffled."""
+    wanted = _SAMPLE_FACTOR * graph.nodes
+    control.reserve((wanted + graph.nodes) * _NODE.itemsize)
     sample = _Sample(
-        nodes=np.empty(wanted + 2 * nodes, _NODE),
-        last_node=np.full(nodes, -1, np.int32),
-        score=np.zeros(nodes),
-        pending=np.empty(nodes, np.int32),
+        nodes=np.empty(wanted + graph.nodes, _NODE),
+        last_node=np.full(graph.nodes, -1, np.int32),
+        score=np.zeros(graph.nodes),
+        pending=np.empty(graph.nodes, np.int32),
     )
     trees = size = 0
-    for forest in chain.from_iterable(slices):
-        trees += _add_trees(sample, size, forest)
-        size += len(forest.vertex)
-        if size >= wanted:
-            break
-    by_score = roots[np.argsort(-sample.score[roots], kind="stable")]
+    while trees < len(roots) and size < wanted:
+        control.check()
+        trees, size = _grow(graph, labels, roots, tree, sample, trees, size, wanted)
     if trees == len(roots):  # the trees are tiny by now, and the order matters little
-        return by_score
+        return roots[np.argsort(-sample.score[roots], kind="stable")]
 
     # A sorted array is a heap. Scores only fall, so a stale key is mended when it is on top.
-    heap, keys = by_score, sample.score[by_score]
+    heap = roots[np.argsort(-sample.score[roots], kind="stable")]
+    keys = sample.score[heap]
     hubs = np.empty_like(roots)
     count, to_cover = 0, _COVERED_SHARE * (size - trees)
     while to_cover > 0 and count < len(hubs):
@@ -73,25 +68,40 @@ def next_hubs(slices: Iterable[list[Forest]], roots: Array, nodes: int, control:
 
 
 @kernel
-def _add_trees(sample: _Sample, first: int, forest: Forest) -> int:
-    trees = 0
-    for i in range(len(forest.vertex)):
+def _grow(
+    graph: Graph,
+    labels: Labels,
+    roots: Array,
+    tree: Tree,
+    sample: _Sample,
+    trees: int,
+    size: int,
+    wanted: int,
+) -> tuple[int, int]:
+    work = 0
+    while trees < len(roots) and size < wanted and work < SLICE_WORK:
+        tree_size, tree_work = search_uncovered(graph, labels, roots[trees], tree)
+        _add_tree(sample, size, tree, tree_size)
+        trees, size, work = trees + 1, size + tree_size, work + tree_work
+    return trees, size
+
+
+@inlined
+def _add_tree(sample: _Sample, first: int, tree: Tree, size: int) -> None:
+    for i in range(size):
         node = sample.nodes[first + i]
-        node.vertex, node.depth = forest.vertex[i], forest.depth[i]
-        node.parent = first + forest.parent[i] if node.depth else -1
+        node.vertex, node.depth = tree.vertex[i], tree.depth[i]
+        node.parent = first + tree.parent[i] if i else -1
         node.first_child = first + i
-        node.weight = 1 / node.depth if node.depth else 0
+        node.weight = 1 / node.depth if i else 0
         node.twin = sample.last_node[node.vertex]
         sample.last_node[node.vertex] = first + i
-        trees += node.depth == 0
-    for i in range(first + len(forest.vertex) - 1, first, -1):
+    for i in range(first + size - 1, first, -1):
         node = sample.nodes[i]
-        if node.depth:
-            sample.score[node.vertex] += node.weight * node.depth
-            parent = sample.nodes[node.parent]
-            parent.weight += node.weight
-            parent.first_child = i
-    return trees
+        sample.score[node.vertex] += node.weight * node.depth
+        parent = sample.nodes[node.parent]
+        parent.weight += node.weight
+        parent.first_child = i
 
 
 @kernel

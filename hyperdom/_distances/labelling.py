@@ -6,49 +6,46 @@ from numpy.typing import DTypeLike
 from hyperdom._control import Control
 from hyperdom._distances.hub_order import next_hubs
 from hyperdom._distances.labels import Labels, append, empty_labels, make_room, repacked
-from hyperdom._distances.pruned_search import Forest, PrunedSearches
+from hyperdom._distances.pruned_search import Tree, empty_tree, search_uncovered
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import kernel
+from hyperdom._jit import SLICE_WORK, Array, kernel
 
-# Hubs that are searched together do not prune each other, so they must be few beside the earlier.
-_EARLIER_PER_BATCHED = 64
+_SCRATCH_BYTES_PER_VERTEX = 100
 
 
 def build_labels(graph: Graph, dtype: DTypeLike, control: Control) -> Labels:
     """Make every vertex a hub in turn, of those vertices that earlier hubs leave uncovered."""
+    control.reserve(_SCRATCH_BYTES_PER_VERTEX * graph.nodes)
     labels = repacked(empty_labels(graph.nodes, dtype), True, control)
-    searches = PrunedSearches(graph, control)
+    tree = empty_tree(graph.nodes)
     random = np.random.default_rng(0)
     is_hub = np.zeros(graph.nodes, bool)
-    rank = 0
-    while rank < graph.nodes:
+    while (rank := int(is_hub.sum())) < graph.nodes:
         roots = random.permutation(np.flatnonzero(~is_hub))
-        hubs = next_hubs(searches.forests(labels, roots), roots, graph.nodes, control)
+        hubs = next_hubs(graph, labels, roots, tree, control)
+        done = 0
+        while done < len(hubs):
+            control.check()
+            done, out_of_space = _add_hubs(graph, labels, hubs, done, rank, tree)
+            if out_of_space:
+                labels = repacked(labels, True, control)
         is_hub[hubs] = True
-        while len(hubs):
-            batch, hubs = np.split(hubs, [1 + rank // _EARLIER_PER_BATCHED])
-            # The labels may move, so they are only extended once the whole batch is searched.
-            for forest in [
-                Forest(*map(np.copy, forest))
-                for forests in searches.forests(labels, batch)
-                for forest in forests
-            ]:
-                control.check()
-                done, rank = _add_hubs(labels, forest, 0, rank)
-                while done < len(forest.vertex):
-                    labels = repacked(labels, True, control)
-                    done, rank = _add_hubs(labels, forest, done, rank)
     return repacked(labels, False, control)
 
 
 @kernel
-def _add_hubs(labels: Labels, forest: Forest, done: int, hubs: int) -> tuple[int, int]:
-    """Enter each tree's root into its vertices' labels, until space runs out.
-
-    Labels name a hub by its rank, which keeps the busy part of a hub table in the CPU's cache.
-    """
-    while done < len(forest.vertex) and make_room(labels, forest.vertex[done]):
-        hubs += forest.parent[done] < 0
-        append(labels, forest.vertex[done], hubs - 1, forest.depth[done])
+def _add_hubs(
+    graph: Graph, labels: Labels, hubs: Array, done: int, first_rank: int, tree: Tree
+) -> tuple[int, bool]:
+    """Labels name a hub by its rank, which keeps the busy part of a hub table in the cache."""
+    work = 0
+    while done < len(hubs) and work < SLICE_WORK:
+        size, search_work = search_uncovered(graph, labels, hubs[done], tree)
+        for i in range(size):
+            if not make_room(labels, tree.vertex[i]):
+                return done, True
+        for i in range(size):
+            append(labels, tree.vertex[i], first_rank + done, tree.depth[i])
         done += 1
-    return done, hubs
+        work += search_work
+    return done, False

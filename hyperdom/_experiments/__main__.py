@@ -18,6 +18,7 @@ _STEPS = {
     "table2": "tables",
     "heatmap": "heatmap",
     "level_plot": "level_plot",
+    "live_map": "live_map",
     "summary": "summary",
     "check": "summary",
 }

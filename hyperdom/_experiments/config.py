@@ -11,6 +11,8 @@ from hyperdom._errors import InputError
 
 Config = dict[str, Any]
 
+SOLVERS = ("domination", "cells")
+
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
 _DEFAULT_SUITES = ["quick", "full"]
@@ -32,12 +34,15 @@ def checked_config(config: Config, schema_file: Path) -> Config:
         for suite in graph.get("suites", []):
             _expect_key(["graphs", name, "suites"], suite, config["suites"])
         graph.setdefault("suites", _DEFAULT_SUITES)
-        graph.setdefault("solve_in", graph["suites"])
-        for suite in graph["solve_in"]:
-            _expect_key(["graphs", name, "solve_in"], suite, graph["suites"])
+        graph["solve_in"] = dict.fromkeys(SOLVERS, graph["suites"]) | graph.get("solve_in", {})
+        for solver, suites in graph["solve_in"].items():
+            for suite in suites:
+                _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
     chosen = config["suites"][config["suite"]]
     for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
         _expect_key(["suites", config["suite"]], figure["graph"], graphs)
+    if chosen.get("live_map"):
+        _expect_key(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
     switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
     return {"mirror": None, **config, **switches, "graphs": graphs}
 

@@ -10,11 +10,13 @@ from hyperdom._formats.prepared import write_prepared
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._solvers.by_blocks import compile_kernels
+from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 
 
 def compile() -> None:
     compile_kernels(Domination())
+    compile_kernels(CellSolver())
 
 
 def prepare(raw: Path, diagonals: str, output: Path) -> None:

@@ -13,10 +13,21 @@ _LONGEST_RUN_NAME = 60
 
 
 class Run(TypedDict):
+    """A run of the domination solver."""
+
     graph: str
     dom_dist: int | None  # None leaves the choice to the solver
     ratio: float
-    record: str  # a path; empty for a row of Table 2 that the suite does not solve
+    record: str  # a path
+
+
+class Row(TypedDict):
+    """A graph's row of Table 2."""
+
+    graph: str
+    dom_dist: int | None
+    ratio: float
+    records: dict[str, str]  # by solver, for those that the suite runs
 
 
 class Plan:
@@ -25,7 +36,7 @@ class Plan:
         self.graphs: dict[str, Config] = config["graphs"]
         self.access = {key: config[key] for key in ("mirror", "offline", "strict")}
         self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
-        self.runs: list[Run] = []  # one for each record
+        self.records: dict[str, str] = {}  # each record's path, and its graph
         self._settings = config["suites"][self.suite]
 
         listed = [name for name, graph in self.graphs.items() if self.suite in graph["suites"]]
@@ -41,14 +52,16 @@ class Plan:
             "{graph}-k{dom_dist}-r{ratio}".format(**plot): self._run(**plot)
             for plot in self._settings.get("level_plots", [])
         }
+        self.live_map: str | None = self._settings.get("live_map")
 
     @property
     def used_graphs(self) -> list[str]:
-        return list(dict.fromkeys([*self.descriptions, *(run["graph"] for run in self.runs)]))
+        names = [*self.descriptions, *self.records.values(), self.live_map]
+        return [name for name in dict.fromkeys(names) if name]
 
     @property
     def scope(self) -> dict[str, Any]:
-        return {"suite": self.suite, "descriptions": self.descriptions, "runs": self.runs}
+        return {"suite": self.suite, "descriptions": self.descriptions, "records": self.records}
 
     def origin(self, name: str) -> Config:
         return {key: value for key, value in self.graphs[name].items() if key in _ORIGIN_KEYS}
@@ -58,12 +71,18 @@ class Plan:
         path = self.graphs[name].get("path")
         return [path] if path and Path(path).is_file() else []
 
-    def _table2_row(self, name: str) -> Run:
+    def diagonals(self, name: str) -> str:
+        return self.graphs[name].get("diagonals", "no-cut")
+
+    def _table2_row(self, name: str) -> Row:
         graph = self.graphs[name]
         dom_dist, ratio = graph.get("dom_dist"), graph.get("ratio", DEFAULT_RATIO)
-        if self.suite in graph["solve_in"]:
-            return self._run(name, dom_dist, ratio)
-        return Run(graph=name, dom_dist=dom_dist, ratio=ratio, record="")
+        records = {}
+        if self.suite in graph["solve_in"]["domination"]:
+            records["domination"] = self._run(name, dom_dist, ratio)["record"]
+        if self.suite in graph["solve_in"]["cells"]:
+            records["cells"] = self._record(name, "cells", ["--algorithm", "cells"])
+        return Row(graph=name, dom_dist=dom_dist, ratio=ratio, records=records)
 
     def _run(self, graph: str, dom_dist: int | None, ratio: float) -> Run:
         """Runs are named by their radii, so parameters with equal radii share one."""
@@ -77,12 +96,14 @@ class Plan:
             name, options = "-".join(["domination", *radii]), ["--radii", ",".join(radii)]
             if len(name) > _LONGEST_RUN_NAME:
                 name = f"domination-{radii[0]}-to-0-{zlib.crc32(name.encode()):08x}"
-        record = f"results/{self.suite}/runs/{graph}/{name}.json"
-        run = Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record)
-        if (graph, name) not in self.solve_options:
-            self.solve_options[graph, name] = ["--algorithm", "domination", *options]
-            for key in ("time_limit", "memory_limit"):
-                if (limit := self.graphs[graph].get(key, self._settings.get(key))) is not None:
-                    self.solve_options[graph, name] += [f"--{key.replace('_', '-')}", str(limit)]
-            self.runs.append(run)
-        return run
+        record = self._record(graph, name, ["--algorithm", "domination", *options])
+        return Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record)
+
+    def _record(self, graph: str, name: str, options: list[str]) -> str:
+        for key in ("time_limit", "memory_limit"):
+            if (limit := self.graphs[graph].get(key, self._settings.get(key))) is not None:
+                options = [*options, f"--{key.replace('_', '-')}", str(limit)]
+        self.solve_options[graph, name] = options
+        path = f"results/{self.suite}/runs/{graph}/{name}.json"
+        self.records[path] = graph
+        return path

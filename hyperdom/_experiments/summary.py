@@ -28,13 +28,13 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
         for graph, path in scope["descriptions"].items()
     ]
     runs, records = [], defaultdict(list)
-    for run in scope["runs"]:
-        graph, record = run["graph"], load_json(run["record"])
+    for path, graph in scope["records"].items():
+        record = load_json(path)
         verdict = judge_run(record, papers.get(graph))
         if verdict.status == "unavailable":
             runs.append((graph, verdict))
         else:
-            runs.append((f"{graph}, {Path(run['record']).stem}", verdict))
+            runs.append((f"{graph}, {Path(path).stem}", verdict))
             records[graph].append(record)
 
     suite = scope["suite"]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ _LATEX = {
 class Table:
     caption: str
     data: list[dict[str, Any]]  # for programs: plain numbers
-    shown: list[dict[str, str]]  # for people
+    shown: list[dict[str, str]]  # for people; a column may be titled `group: title`
 
 
 def write_table(table: Table, paths: Iterable[Path]) -> None:
@@ -41,6 +42,10 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"[\\`*|<$]|(?<![^\W_])_|_(?![^\W_])|\](?=\()", r"\\\g<0>", text)
 
 
+def _is_text(column: str) -> bool:
+    return column.rpartition(": ")[2] in _TEXT_COLUMNS
+
+
 def _csv(table: Table) -> str:
     return pd.DataFrame(table.data, dtype=object).to_csv(index=False, lineterminator="\n")
 
@@ -49,7 +54,7 @@ def _markdown(table: Table) -> str:
     frame = pd.DataFrame(table.shown).fillna("").map(escape_markdown)
     if not any(frame.get("note", [])):
         frame = frame.drop(columns="note", errors="ignore")
-    alignment = ["left" if column in _TEXT_COLUMNS else "right" for column in frame]
+    alignment = ["left" if _is_text(column) else "right" for column in frame]
     body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment)
     return f"{escape_markdown(table.caption)}\n\n{body}\n"
 
@@ -65,9 +70,10 @@ def _latex(table: Table) -> str:
         r"\begin{table}",
         rf"\caption{{{escape(table.caption)}}}",
         r"\resizebox{\linewidth}{!}{%",
-        rf"\begin{{tabular}}{{{''.join('l' if c in _TEXT_COLUMNS else 'r' for c in columns)}}}",
+        rf"\begin{{tabular}}{{{''.join('l' if _is_text(c) else 'r' for c in columns)}}}",
         r"\toprule",
-        " & ".join(map(escape, columns)) + r" \\",
+        *_latex_group_headings(columns),
+        " & ".join(escape(column.rpartition(": ")[2]) for column in columns) + r" \\",
         r"\midrule",
     ]
     for row in table.shown:
@@ -76,3 +82,13 @@ def _latex(table: Table) -> str:
             span = rf"\multicolumn{{{len(columns) - 1}}}{{p{{\linewidth}}}}"
             lines.append(rf" & {span}{{\raggedright\footnotesize {note}}} \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""])
+
+
+def _latex_group_headings(columns: list[str]) -> list[str]:
+    headings, rules, first = [], "", 1
+    for group, members in groupby(column.rpartition(": ")[0] for column in columns):
+        width = len(list(members))
+        headings.append(rf"\multicolumn{{{width}}}{{c}}{{{group}}}")
+        rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" * bool(group)
+        first += width
+    return [" & ".join(headings) + r" \\", rules] if rules else []

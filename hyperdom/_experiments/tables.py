@@ -13,9 +13,12 @@ from hyperdom._experiments.compare import (
     judge_run,
     read_published,
 )
-from hyperdom._experiments.plan import Run
+from hyperdom._experiments.config import SOLVERS
+from hyperdom._experiments.plan import Row
 from hyperdom._experiments.table_files import Table, write_table
 from hyperdom._wording import seconds_text, value_or_bounds
+
+_MEASURES = {"delta": "δ", "seconds": "time (s)", "memory_gb": "memory (GB)"}
 
 
 def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> None:
@@ -31,62 +34,65 @@ def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> Non
             decimals = 2 if column.startswith("mean") else 0
             our_line[title] = f"{ours[column]:,.{decimals}f}" if column in ours else ""
             paper_line[title] = _as_printed(paper, column)
-        data.append(row | _marks(verdict))
-        shown += [our_line | _marks(verdict)] + [paper_line] * bool(paper)
+        data.append(row | verdict._asdict())
+        shown += [our_line | verdict._asdict()] + [paper_line] * bool(paper)
     write_table(Table("The largest biconnected component of each graph.", data, shown), outputs)
 
 
-def table2(runs: list[Run], published: Path, *outputs: Path) -> None:
+def table2(rows: list[Row], published: Path, *outputs: Path) -> None:
     papers = read_published(published)
     data, shown, cpus = [], [], set()
-    for run in runs:
-        paper = papers.get(run["graph"], {})
-        record, verdict = {}, Verdict("not run", "left to another suite")
-        if run["record"]:
-            record = load_json(run["record"])
-            verdict = judge_run(record, paper)
-        if "cpu" in record:
-            cpus.add(record["cpu"])
-        data.append(_table2_data(run, record, paper) | _marks(verdict))
-        shown.append(_table2_line(data[-1], record, paper) | _marks(verdict))
+    for row in rows:
+        paper = papers.get(row["graph"], {})
+        records = {solver: load_json(path) for solver, path in row["records"].items()}
+        cpus |= {record["cpu"] for record in records.values() if "cpu" in record}
+        dom_dist = records.get("domination", {}).get("parameters", row)["dom_dist"]
+        numbers = {"graph": row["graph"], "dom_dist": dom_dist, "ratio": row["ratio"]}
+        numbers |= {f"paper_{key}": paper.get(key) for key in _MEASURES}
+        line = {"graph": row["graph"], "dom dist": "" if dom_dist is None else str(dom_dist)}
+        line["ratio"] = f"{row['ratio']:g}"
+        line |= {f"paper: {title}": _as_printed(paper, key) for key, title in _MEASURES.items()}
+        notes = []
+        for solver in SOLVERS:
+            record = records.get(solver, {})
+            verdict = judge_run(record, paper) if record else Verdict("not run")
+            numbers |= {
+                f"{solver}_{key}": value for key, value in _numbers(record, verdict).items()
+            }
+            line |= {f"{solver}: {key}": text for key, text in _texts(record, verdict).items()}
+            if verdict.note:
+                notes.append(
+                    verdict.note if "unavailable" in record else f"{solver}: {verdict.note}"
+                )
+        note = {"note": "; ".join(dict.fromkeys(notes))}
+        data.append(numbers | note)
+        shown.append(line | note)
     caption = (
-        "The paper's algorithm on the largest biconnected component of each graph, on one thread. "
-        f"Our times ({', '.join(sorted(cpus)) or 'none'}) start from the prepared component and "
-        "leave out compilation. The paper's times come from other machines."
+        "Hyperbolicity of the largest biconnected component of each graph, on one thread. "
+        "Paper: as published, on other machines. Domination: our implementation of the paper's "
+        "algorithm, at the dom dist and ratio shown. Cells: our own solver, which is not in the "
+        f"paper and has no parameters. Our times ({', '.join(sorted(cpus)) or 'none'}) start from "
+        "the prepared component and leave out compilation."
     )
     write_table(Table(caption, data, shown), outputs)
 
 
-def _table2_data(run: Run, record: dict[str, Any], paper: PaperRow) -> dict[str, Any]:
+def _numbers(record: dict[str, Any], verdict: Verdict) -> dict[str, Any]:
     megabytes = record.get("peak_memory_mb")
     return {
-        "graph": run["graph"],
-        "dom_dist": record.get("parameters", run)["dom_dist"],
-        "ratio": run["ratio"],
         **{key: record.get(key) for key in ("delta", "lower", "upper", "seconds")},
         "memory_gb": megabytes and round(megabytes / 1000, 3),
-        **{f"paper_{key}": paper.get(key) for key in ("delta", "seconds", "memory_gb")},
+        "status": verdict.status,
     }
 
 
-def _table2_line(row: dict[str, Any], record: dict[str, Any], paper: PaperRow) -> dict[str, str]:
-    ran = "exact" in record
-    return {
-        "graph": row["graph"],
-        "dom dist": "" if row["dom_dist"] is None else str(row["dom_dist"]),
-        "ratio": f"{row['ratio']:g}",
-        "δ": value_or_bounds(record) if ran else "",
-        "paper δ": _as_printed(paper, "delta"),
-        "time (s)": seconds_text(record) if ran else "",
-        "paper time (s)": _as_printed(paper, "seconds"),
-        "memory (GB)": f"{row['memory_gb']:.2f}" if ran else "",
-        "paper memory (GB)": _as_printed(paper, "memory_gb"),
-    }
+def _texts(record: dict[str, Any], verdict: Verdict) -> dict[str, str]:
+    texts = ["", "", ""]
+    if "exact" in record:
+        gigabytes = record["peak_memory_mb"] / 1000
+        texts = [value_or_bounds(record), seconds_text(record), f"{gigabytes:.2f}"]
+    return dict(zip(_MEASURES.values(), texts, strict=True)) | {"status": verdict.status}
 
 
 def _as_printed(paper: PaperRow, column: str) -> str:
     return f"{Decimal(paper[column]):,}" if paper else ""
-
-
-def _marks(verdict: Verdict) -> dict[str, str]:
-    return {"status": verdict.status, "note": verdict.note}

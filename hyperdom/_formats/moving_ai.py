@@ -16,7 +16,7 @@ _MAP_LINE = re.compile(r"^[ \t]*map[ \t]*$", re.IGNORECASE | re.MULTILINE)
 
 
 def read_map(source: Source, diagonals: str) -> LabelledGraph:
-    passable = _read_tiles(source)
+    passable = read_tiles(source)
     ids = np.flatnonzero(passable)
     if not len(ids):
         raise source.error("the map has no passable tile")
@@ -43,7 +43,8 @@ def read_map(source: Source, diagonals: str) -> LabelledGraph:
     return LabelledGraph(from_edges(len(ids), np.concatenate(edges)), ids)
 
 
-def _read_tiles(source: Source) -> Array:
+def read_tiles(source: Source) -> Array:
+    """Which tiles are passable, by row and column."""
     start = _MAP_LINE.search(source.text)
     header = source.text[: start.start()].lower() if start else ""
     sizes = dict(re.findall(r"^[ \t]*(height|width)[ \t]+([0-9]{1,30})[ \t]*$", header, re.M))

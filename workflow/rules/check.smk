@@ -1,7 +1,7 @@
 rule summary:
     input:
         PLAN.descriptions.values(),
-        [run["record"] for run in PLAN.runs],
+        list(PLAN.records),
         published=PUBLISHED,
     output:
         f"results/{SUITE}/summary.md",
@@ -22,6 +22,7 @@ rule check:
         rules.table2.output,
         rules.heatmap.output if PLAN.heatmap else [],
         expand(rules.level_plot.output, plot=PLAN.level_plots),
+        expand(rules.live_map.output, graph=PLAN.live_map or []),
         summary=rules.summary.output[0],
     output:
         touch(f"results/{SUITE}/checked"),

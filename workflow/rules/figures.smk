@@ -26,3 +26,24 @@ rule level_plot:
         run=as_json(lambda wildcards: PLAN.level_plots[wildcards.plot]),
     shell:
         "python -m hyperdom._experiments level_plot {params.run:q} {output:q} 2>&1 | tee {log:q}"
+
+
+rule live_map:
+    input:
+        raw=rules.fetch.output[0],
+        block=rules.prepare.output[0],
+        kernels=ancient(rules.compile.output[0]),
+    output:
+        multiext(f"figures/{SUITE}/live-{{graph}}", ".png", ".pdf"),
+    log:
+        f"logs/{SUITE}/live-{{graph}}.log",
+    conda:
+        "../envs/hyperdom.yaml"
+    params:
+        grid=as_json(lambda wildcards: PLAN.origin(wildcards.graph).get("grid")),
+        revision=REVISIONS["cells"],
+    shell:
+        """
+        python -m hyperdom._experiments live_map {input.raw:q} {input.block:q} {params.grid:q} \
+            {output:q} 2>&1 | tee {log:q}
+        """

@@ -36,7 +36,7 @@ rule prepare:
     conda:
         "../envs/hyperdom.yaml"
     params:
-        diagonals=lambda wildcards: PLAN.graphs[wildcards.graph].get("diagonals", "no-cut"),
+        diagonals=lambda wildcards: PLAN.diagonals(wildcards.graph),
     shell:
         "python -m hyperdom._experiments prepare {input.raw:q} {params.diagonals} {output:q} 2>&1 | tee {log:q}"
 

@@ -1,4 +1,4 @@
-from hyperdom._solvers.domination import SEARCH_REVISION
+from hyperdom._solvers import REVISIONS
 
 
 # numba's cache has no lock, so one job fills it before the others start.
@@ -28,7 +28,7 @@ rule solve:
     threads: 1
     params:
         options=lambda wildcards: PLAN.solve_options[wildcards.graph, wildcards.run],
-        revision=SEARCH_REVISION,
+        revision=lambda wildcards: REVISIONS[wildcards.run.partition("-")[0]],
     shell:
         """
         if [ -s {input.block:q} ]; then

@@ -16,7 +16,7 @@ rule table1:
 
 rule table2:
     input:
-        [row["record"] for row in PLAN.table2 if row["record"]],
+        [path for row in PLAN.table2 for path in row["records"].values()],
         published=PUBLISHED,
     output:
         multiext(f"results/{SUITE}/table2", ".csv", ".md", ".tex"),

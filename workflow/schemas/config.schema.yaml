@@ -56,8 +56,12 @@ $defs:
         description: The suites whose tables list the graph.
         $ref: "#/$defs/names"
       solve_in:
-        description: Those among them that also solve it for Table 2.
-        $ref: "#/$defs/names"
+        description: For each solver, those among them that run it for Table 2.
+        type: object
+        additionalProperties: false
+        properties:
+          domination: { $ref: "#/$defs/names" }
+          cells: { $ref: "#/$defs/names" }
 
   source:
     type: object
@@ -98,6 +102,9 @@ $defs:
             graph: { $ref: "#/$defs/name" }
             dom_dist: { $ref: "#/$defs/dom_dist" }
             ratio: { $ref: "#/$defs/ratio" }
+      live_map:
+        description: A map or generated grid on which to draw the cells solver's live vertices.
+        type: [string, "null"]
 
   name:
     description: a name of up to 100 letters, digits and . _ + -

@@ -75,10 +75,14 @@ class LabelSource:
 
 @kernel
 def _fill_matrix(
-    labels: Labels, vertices: Array, matrix: Array, table: Array, row: int, step: int
+    labels: Labels, vertices: Array, matrix: Array, table: Array, row: int, end: int
 ) -> int:
-    _distances(labels, vertices[row], vertices, matrix[row], table)
-    return row + step
+    work = 0
+    while row < end and work < SLICE_WORK:
+        _distances(labels, vertices[row], vertices, matrix[row], table)
+        work += len(vertices) * label_size(labels, vertices[row])
+        row += 1
+    return row
 
 
 @inlined
@@ -91,11 +95,11 @@ def _distances(labels: Labels, source: int, targets: Array, out: Array, table: A
 
 @kernel
 def _fill_lower(
-    labels: Labels, cells: Cells, vectors: Vectors, table: Array, pair: int, step: int
+    labels: Labels, cells: Cells, vectors: Vectors, table: Array, pair: int, end: int
 ) -> int:
     """The least over b and the least over hubs commute, so all of B acts as one label."""
     work = 0
-    while pair < len(vectors.first) and work < 4 * SLICE_WORK:
+    while pair < end and work < 4 * SLICE_WORK:
         a, b, a_values, b_values = open_pair(cells, vectors, pair)
         _distances(labels, cells.centre[vectors.first[pair]], b, b_values, table)
         for j in range(len(b)):
@@ -106,7 +110,7 @@ def _fill_lower(
         for v in b:
             close_label(labels, v, table)
         work += (len(a) + 3 * len(b)) * label_size(labels, a[0])
-        pair += step
+        pair += 1
     return pair
 
 
@@ -118,10 +122,10 @@ def _fill_upper(
     vectors: Vectors,
     scratch: _Scratch,
     pair: int,
-    step: int,
+    end: int,
 ) -> int:
     work = 0
-    while pair < len(vectors.first) and work < 4 * SLICE_WORK:
+    while pair < end and work < 4 * SLICE_WORK:
         a, b, a_values, b_values = open_pair(cells, vectors, pair)
         _distances(labels, cells.centre[vectors.first[pair]], b, b_values, scratch.table)
         gates = scratch.gates[: _find_gates(graph, b, b_values, scratch)]
@@ -135,7 +139,7 @@ def _fill_upper(
                 for i in range(labels.start[b[j]], labels.end[b[j]]):
                     scratch.row_of[labels.hub[i]] = 0
             work += (2 * len(a) + len(b)) * label_size(labels, a[0])
-        pair += step
+        pair += 1
     return pair
 
 

@@ -39,10 +39,10 @@ class MatrixSource:
 
 @kernel
 def _fill_pairs(
-    matrix: Array, cells: Cells, vectors: Vectors, is_upper: bool, pair: int, step: int
+    matrix: Array, cells: Cells, vectors: Vectors, is_upper: bool, pair: int, end: int
 ) -> int:
     work = 0
-    while pair < len(vectors.first) and work < 8 * SLICE_WORK:
+    while pair < end and work < 8 * SLICE_WORK:
         a, b, a_values, b_values = open_pair(cells, vectors, pair)
         centre = cells.centre[vectors.first[pair]]
         for j in range(len(b)):
@@ -57,5 +57,5 @@ def _fill_pairs(
                 )
             a_values[i] = most if is_upper else least
         work += len(a) * len(b) + 32
-        pair += step
+        pair += 1
     return pair

@@ -58,7 +58,7 @@ class SearchSource:
         return _Corridor(np.full(nodes, _UNSEEN, np.int32), np.empty(nodes, np.uint32))
 
     def _fill_lower(
-        self, cells: Cells, lower: Vectors, corridor: _Corridor, pair: int, step: int
+        self, cells: Cells, lower: Vectors, corridor: _Corridor, pair: int, _end: int
     ) -> int:
         a, b, a_values, b_values = open_pair(cells, lower, pair)
         target = lower.first[pair]
@@ -70,7 +70,7 @@ class SearchSource:
         _search_corridor(
             self._graph, sources, a, from_centre, cells.radius[target], corridor, a_values
         )
-        return pair + step
+        return pair + 1
 
     def _fill_upper(self, cells: Cells, upper: Vectors) -> None:
         """d(a, b) ≤ d(a, h) + d(h, b) for any hub h."""

@@ -72,9 +72,9 @@ def refine(
 
 
 @kernel
-def _scan_quadruples(scan: _Scan, quadruples: Array, bounds: Array, at: int, step: int) -> int:
+def _scan_quadruples(scan: _Scan, quadruples: Array, bounds: Array, at: int, end: int) -> int:
     work = 0
-    while at < len(quadruples) and work < SLICE_WORK:
+    while at < end and work < SLICE_WORK:
         quadruple = quadruples[at]
         _locate(scan, quadruple)
         for corner in range(4):
@@ -85,7 +85,7 @@ def _scan_quadruples(scan: _Scan, quadruples: Array, bounds: Array, at: int, ste
                 for half in range(2):
                     if scan.needed[corner, half, 0] < _NEVER:
                         _mark_live(scan, corner, half, 2 * quadruple[corner] + half)
-        at += step
+        at += 1
     return at
 
 

@@ -27,12 +27,18 @@ _SMALL_PART = 1000
 
 
 class Round(NamedTuple):
-    """What a round left."""
+    """The state of the whole search after a round."""
 
     vectors: str
     lower: int
-    frontier: Frontier
-    live: Array  # in the block's own numbers
+    upper: int
+    members: list[Array]  # of each part
+    vertex_of: Array
+
+    @property
+    def live(self) -> Array:
+        """The live vertices, in the block's own numbers."""
+        return self.vertex_of[np.unique(np.concatenate(self.members))]
 
 
 class _Part(NamedTuple):
@@ -57,7 +63,7 @@ class Search:
         sources = Sources(self.graph, self.dtype, self.policy, self.control)
         self._push(self._first_frontier(), None)
         while self._parts:
-            self.bounds.cap(max(part.bound for part in self._parts))
+            self._cap()
             self.control.check()
             frontier, matrix, _ = self._parts.pop()
             frontier = frontier.only(frontier.bound > self.bounds.lower)
@@ -67,7 +73,10 @@ class Search:
             if self._is_too_large(frontier, source) or not self._round(frontier, source, sources):
                 for half in frontier.halves():
                     self._push(half, matrix)
-        self.bounds.cap(0)
+        self._cap()
+
+    def _cap(self) -> None:
+        self.bounds.cap(max((part.bound for part in self._parts), default=0))
 
     def _push(self, frontier: Frontier, matrix: MatrixSource | None) -> None:
         self._parts.append(_Part(frontier, matrix, frontier.bound.max(initial=0)))
@@ -117,7 +126,11 @@ class Search:
         with control.phase("scan"):
             left = refine(cells, quadruples, upper, lower, self.bounds.lower, control)
         self._push(left, source if isinstance(source, MatrixSource) else None)
-        self.on_round(Round(source.name, self.bounds.lower, left, self.vertex_of[left.members]))
+        self._cap()
+        members = [part.frontier.members for part in self._parts]
+        self.on_round(
+            Round(source.name, self.bounds.lower, self.bounds.upper, members, self.vertex_of)
+        )
         return True
 
     def _raise_lower(self, cells: Cells, frontier: Frontier, value: Array) -> None:

@@ -65,10 +65,10 @@ def _measure_cells(
     shapes: _Shapes,
     search: _Search,
     cell: int,
-    step: int,
+    end: int,
 ) -> int:
     work = 0
-    while cell < len(shapes.centre) and work < SLICE_WORK:
+    while cell < end and work < SLICE_WORK:
         own = members[start[cell] : start[cell + 1]]
         from_a, from_b, row = search.rows[0], search.rows[1], search.rows[2]
         a, _ = _reach(graph, own, 0, cell_of, search, row)
@@ -84,7 +84,7 @@ def _measure_cells(
         farthest, _ = _reach(graph, own, centre, cell_of, search, row)
         shapes.centre[cell], shapes.radius[cell] = own[centre], row[farthest]
         work += 20 * visited
-        cell += step
+        cell += 1
     return cell
 
 

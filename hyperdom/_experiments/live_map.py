@@ -1,0 +1,73 @@
+"""The cells solver's live vertices, round by round, on a map or grid."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from hyperdom._control import Control
+from hyperdom._experiments.availability import read_note
+from hyperdom._experiments.figure_files import add_footnote, save_figure, unavailable_figure
+from hyperdom._formats.moving_ai import read_tiles
+from hyperdom._formats.read import read_graph
+from hyperdom._formats.source import open_source
+from hyperdom._graph.csr import LabelledGraph
+from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.cells.search import Round
+from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._wording import half_integer
+
+_PANELS = 6
+_LIVE, _DROPPED, _WITNESS = "#2166ac", "0.82", "#d6301f"
+
+
+def live_map(raw: Path, prepared: Path, grid: int | None, *outputs: Path) -> None:
+    note = read_note(raw)
+    if "unavailable" in note:
+        return save_figure(unavailable_figure(raw.name, note["unavailable"]), outputs)
+    shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(Path(note["file"]))).shape
+    save_figure(draw_live_vertices(raw.name, read_graph(prepared), shape), outputs)
+
+
+def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) -> Figure:
+    """The block's ids number the tiles of `shape`, row by row."""
+    rounds: list[Round] = []
+    answer = solve_graph(block.graph, CellSolver(on_round=rounds.append), Control())
+    everything = np.arange(block.graph.nodes)
+    panels = [("At the start", everything)]
+    for number, finished in enumerate(rounds, 1):
+        # Rounds that change little would crowd out the others.
+        if 0 < len(finished.live) < 0.98 * len(panels[-1][1]) and len(panels) < _PANELS:
+            bounds = ", ".join(half_integer(b / 2) for b in (finished.lower, finished.upper))
+            panels.append((f"Round {number}: δ in [{bounds}]", finished.live))
+
+    columns = min(3, len(panels))
+    rows = -(-len(panels) // columns)
+    figure = Figure(figsize=(max(6.4, 3 * columns), 1 + 3.3 * rows), layout="constrained")
+    witness_y, witness_x = np.divmod(block.ids[list(answer.witness)], shape[1])
+    for index, (title, live) in enumerate(panels, 1):
+        picture = np.ones((shape[0] * shape[1], 3))
+        picture[block.ids], picture[block.ids[live]] = to_rgb(_DROPPED), to_rgb(_LIVE)
+        axes = figure.add_subplot(rows, columns, index, xticks=[], yticks=[])
+        axes.imshow(picture.reshape(*shape, 3))
+        axes.scatter(witness_x, witness_y, 150, "none", edgecolors=_WITNESS, clip_on=False)
+        axes.set_title(f"{title}\n{len(live):,} live vertices", fontsize=10)
+    ring = Line2D([], [], color=_WITNESS, marker="o", fillstyle="none", linestyle="")
+    figure.legend(
+        [Patch(color=_LIVE), Patch(color=_DROPPED), ring],
+        ["live", "dropped", "the final witness"],
+        title=f"The cells solver on {name}: δ = {half_integer(answer.lower / 2)}",
+        title_fontsize=12,
+        loc="outside upper center",
+        ncols=3,
+        frameon=False,
+    )
+    add_footnote(
+        figure,
+        "A vertex is live while it may be part of a quadruple that beats the lower bound. "
+        f"The search ended after round {len(rounds)}.",
+    )
+    return figure
