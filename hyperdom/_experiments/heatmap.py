@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Rectangle
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.figure_files import (
@@ -47,23 +47,15 @@ def draw_heatmap(runs: list[Run]) -> Figure:
         figure.colorbar(image, label="running time (s)")
     for (row, column), value in np.ndenumerate(seconds):
         _label_cell(axes, column, row, cells[row][column], dark=bool(scale(value) > 0.55))
-    if len(finished) < len(records):
-        stopped = Patch(label="stopped at a limit: δ is only bounded", **_STOPPED_STYLE)
-        axes.legend(
-            handles=[stopped],
-            loc="upper right",
-            bbox_to_anchor=(1, -0.06),
-            frameon=False,
-            fontsize=8,
-        )
     axes.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
     axes.set_yticks(range(len(dom_dists)), [str(dom_dist) for dom_dist in dom_dists])
-    axes.set(xlabel="ratio", ylabel="largest domination distance (dom dist)")
+    axes.set(xlabel="ratio", ylabel="dom dist")
     result = f" ({delta_text(finished[0])})" if finished else ""
     axes.set_title(f"Running time on {graph}{result}")
+    hatching = "Hatched: stopped at a limit, with bounds on δ. " * (len(finished) < len(records))
     add_footnote(
         figure,
-        "Under each time: the radii of the levels. Cells with equal radii show the same run. "
+        f"{hatching}Under each time: the radii of the levels. Equal radii are the same run. "
         f"One run each, on one thread of {first['cpu']}.",
     )
     return figure
