@@ -41,5 +41,10 @@ rule all:
         expand(rules.fetch.output, graph=[name for name in PLAN.used_graphs if FAILURES[name]]),
 
 
+# numba's cache has no lock, so it is filled before the jobs start.
+onstart:
+    shell("python -m hyperdom._experiments compile")
+
+
 onsuccess:
     print(Path(rules.summary.output[0]).read_text(), file=sys.stderr)

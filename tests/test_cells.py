@@ -81,12 +81,15 @@ def one_round(graph, source_name, seed, dtype=np.int16):
     cells = split_cells(csr(graph), members.astype(np.uint32), start, Control())
     quadruples = all_quadruples(cells.members, start, 0).quadruples
     source = SOURCES[source_name](csr(graph), dtype)
+    return cells, quadruples, *vectors_from(source, cells, quadruples, dtype)
+
+
+def vectors_from(source, cells, quadruples, dtype=np.int16):
     between = source.between_centres(cells)
-    upper, lower = (
-        unfilled_vectors(cells, quadruples, pairs, dtype) for pairs in (DIAGONALS, SIDES)
-    )
+    upper = unfilled_vectors(cells, quadruples, DIAGONALS, dtype)
+    lower = unfilled_vectors(cells, quadruples, SIDES, dtype)
     source.fill(cells, upper, lower)
-    return cells, quadruples, between, upper, lower
+    return between, upper, lower
 
 
 def members_by_cell(cells):
@@ -122,11 +125,17 @@ def test_the_bound_from_centres_and_radii(graph, source_name, seed):
 
 
 @settings(max_examples=300)
-@given(blocks, source_names, seeds, st.integers(1, 3))
-def test_every_better_quadruple_stays_live_and_within_its_bound(graph, source_name, seed, margin):
+@given(blocks, source_names, seeds, st.integers(1, 3), st.booleans())
+def test_every_better_quadruple_stays_live_and_within_its_bound(
+    graph, source_name, seed, margin, alone
+):
     cells, quadruples, _, upper, lower = one_round(graph, source_name, seed)
     taus = all_twice_taus(distances(graph))
     present = np.ix_(*[cells.members] * 4)
+    if alone:  # only the best quadruple of cells, so that no other keeps its vertices live
+        inside = [np.ix_(*(members_by_cell(cells)[cell] for cell in row)) for row in quadruples]
+        row = int(np.argmax([taus[index].max() for index in inside]))
+        quadruples, present = quadruples[row : row + 1], inside[row]
     best = max(0, int(taus[present].max()) - margin)
     left = refine(cells, quadruples, upper, lower, best, Control())
     claimed, members = np.full(taus.shape, best), members_by_cell(left)
@@ -135,6 +144,17 @@ def test_every_better_quadruple_stays_live_and_within_its_bound(graph, source_na
         claimed[inside] = np.maximum(claimed[inside], bound)
     claimed = np.maximum.reduce([claimed.transpose(order) for order in SYMMETRIES])
     assert (claimed[present] >= taus[present]).all()
+
+
+@pytest.mark.parametrize("source_name", SOURCES)
+def test_a_quadruple_that_wins_by_the_least_margin_stays_live(source_name):
+    graph, start = csr(nx.cycle_graph(8)), np.arange(5)
+    cells = split_cells(graph, np.array([0, 4, 2, 6], np.uint32), start, Control())
+    quadruples = np.array([[0, 1, 2, 3]], np.int32)
+    _, upper, lower = vectors_from(SOURCES[source_name](graph, np.int16), cells, quadruples)
+    left = refine(cells, quadruples, upper, lower, 3, Control())
+    assert (left.members.tolist(), left.bound.tolist()) == ([0, 4, 2, 6], [4])
+    assert not len(refine(cells, quadruples, upper, lower, 4, Control()).bound)
 
 
 def test_vectors_drop_most_vertices_of_a_grid():

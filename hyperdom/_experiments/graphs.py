@@ -15,6 +15,7 @@ from hyperdom._solvers.domination.solver import Domination
 
 
 def compile() -> None:
+    print("Compiling the kernels, unless they are cached ...", flush=True)
     compile_kernels(Domination())
     compile_kernels(CellSolver())
 

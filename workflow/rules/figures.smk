@@ -32,7 +32,6 @@ rule live_map:
     input:
         raw=rules.fetch.output[0],
         block=rules.prepare.output[0],
-        kernels=ancient(rules.compile.output[0]),
     output:
         multiext(f"figures/{SUITE}/live-{{graph}}", ".png", ".pdf"),
     log:

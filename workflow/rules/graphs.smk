@@ -28,7 +28,6 @@ rule fetch:
 rule prepare:
     input:
         raw=rules.fetch.output[0],
-        kernels=ancient("results/kernels.compiled"),
     output:
         "data/prepared/{graph}.npz",
     log:

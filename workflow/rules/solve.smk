@@ -1,24 +1,11 @@
 from hyperdom._solvers import REVISIONS
 
 
-# numba's cache has no lock, so one job fills it before the others start.
-rule compile:
-    output:
-        temp(touch("results/kernels.compiled")),
-    log:
-        "logs/compile.log",
-    conda:
-        "../envs/hyperdom.yaml"
-    shell:
-        "python -m hyperdom._experiments compile 2>&1 | tee {log:q}"
-
-
 # The prepared file of an unavailable graph is empty; its record is then the reason.
 rule solve:
     input:
         raw=rules.fetch.output[0],
         block=rules.prepare.output[0],
-        kernels=ancient(rules.compile.output[0]),
     output:
         f"results/{SUITE}/runs/{{graph}}/{{run}}.json",
     log:
