@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._control import Control
-from hyperdom._jit import Array, inlined, kernel
+from hyperdom._jit import Array, inlined, kernel, subroutine
 from hyperdom._lanes import prefetch
 
 FAR = 2**30  # above any distance; adding one to it stays within int32
@@ -58,6 +58,18 @@ def distance_to(labels: Labels, v: int, table: Array) -> int:
     for i in range(np.uint64(labels.start[v]), np.uint64(labels.end[v])):
         best = min(best, np.int32(table[labels.hub[i]] + labels.distance[i]))
     return best  # type: ignore[return-value]
+
+
+@subroutine
+def fill_distances(labels: Labels, source: int, targets: Array, row: Array, table: Array) -> int:
+    """Fill `row` with the distances to the first of `targets`. Returns the label entries read."""
+    work = 2 * label_size(labels, source)
+    open_label(labels, source, table)
+    for i in range(len(row)):
+        row[i] = distance_to(labels, targets[i], table)
+        work += label_size(labels, targets[i])
+    close_label(labels, source, table)
+    return work
 
 
 @inlined

@@ -13,9 +13,9 @@ from hyperdom._distances.labels import (
     Labels,
     close_label,
     distance_to,
+    fill_distances,
     hub_table,
     label_size,
-    open_label,
 )
 from hyperdom._graph.csr import Graph
 from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
@@ -79,18 +79,9 @@ def _fill_matrix(
 ) -> int:
     work = 0
     while row < end and work < SLICE_WORK:
-        _distances(labels, vertices[row], vertices, matrix[row], table)
-        work += len(vertices) * label_size(labels, vertices[row])
+        work += fill_distances(labels, vertices[row], vertices, matrix[row], table)
         row += 1
     return row
-
-
-@inlined
-def _distances(labels: Labels, source: int, targets: Array, out: Array, table: Array) -> None:
-    open_label(labels, source, table)
-    for i in range(len(targets)):
-        out[i] = distance_to(labels, targets[i], table)
-    close_label(labels, source, table)
 
 
 @kernel
@@ -101,7 +92,7 @@ def _fill_lower(
     work = 0
     while pair < end and work < 4 * SLICE_WORK:
         a, b, a_values, b_values = open_pair(cells, vectors, pair)
-        _distances(labels, cells.centre[vectors.first[pair]], b, b_values, table)
+        fill_distances(labels, cells.centre[vectors.first[pair]], b, b_values, table)
         for j in range(len(b)):
             for i in range(np.uint64(labels.start[b[j]]), np.uint64(labels.end[b[j]])):
                 table[labels.hub[i]] = min(table[labels.hub[i]], labels.distance[i] - b_values[j])
@@ -127,7 +118,7 @@ def _fill_upper(
     work = 0
     while pair < end and work < 4 * SLICE_WORK:
         a, b, a_values, b_values = open_pair(cells, vectors, pair)
-        _distances(labels, cells.centre[vectors.first[pair]], b, b_values, scratch.table)
+        fill_distances(labels, cells.centre[vectors.first[pair]], b, b_values, scratch.table)
         gates = scratch.gates[: _find_gates(graph, b, b_values, scratch)]
         for first in range(0, len(gates), _BATCH):
             batch = gates[first : first + _BATCH]

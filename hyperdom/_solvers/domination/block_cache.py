@@ -9,15 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.labels import (
-    Labels,
-    close_label,
-    distance_to,
-    hub_table,
-    label_size,
-    open_label,
-)
-from hyperdom._jit import Array, inlined, subroutine, thread_zeros
+from hyperdom._distances.labels import Labels, fill_distances, hub_table
+from hyperdom._jit import Array, inlined, thread_zeros
 from hyperdom._lanes import WIDTH
 from hyperdom._solvers.domination.pruning import Cells
 from hyperdom._solvers.domination.worker import Worker
@@ -92,12 +85,12 @@ def find_row(cache: BlockCache, cells: Cells, worker: Worker, block: Block, row:
     oversized = block.start == _OVERSIZED
     start = block.spare_row if oversized else block.start + row * block.columns
     if oversized or cache.entries[np.uint64(start)] == _UNFILLED:
-        worker.state[0].work += _fill_row(
+        worker.state[0].work += fill_distances(
             cache.labels,
-            cache.table,
             cells.centre[block.first_row_cell + row],
             cells.centre[block.first_column_cell :],
             cache.entries[start : start + block.columns],
+            cache.table,
         )
     return start
 
@@ -112,14 +105,3 @@ def _lay_block(cache: BlockCache, rows: int, columns: int) -> int:
     for row in range(rows):
         cache.entries[(position & (cache.capacity - 1)) + row * columns] = _UNFILLED
     return position
-
-
-@subroutine
-def _fill_row(labels: Labels, table: Array, source: int, targets: Array, row: Array) -> int:
-    work = 2 * label_size(labels, source)
-    open_label(labels, source, table)
-    for i in range(len(row)):
-        row[i] = distance_to(labels, targets[i], table)
-        work += label_size(labels, targets[i])
-    close_label(labels, source, table)
-    return work
