@@ -17,13 +17,13 @@ import psutil
 from tabulate import tabulate
 from timing import solve
 
-from hyperdom._atomic import write_json
 from hyperdom._errors import InputError
 from hyperdom._experiments.rehearsal import rehearse
 from hyperdom._formats.prepared import write_prepared
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.atomic import write_json
 from hyperdom._wording import seconds_text, value_or_bounds
 
 Record = dict[str, Any]

@@ -13,7 +13,7 @@ import sage.all__sagemath_graphs  # noqa: F401
 from sage.graphs.graph import Graph
 from sage.graphs.hyperbolicity import hyperbolicity
 
-from hyperdom._machine import peak_bytes
+from hyperdom._runtime.machine import peak_bytes
 
 graph = Graph(np.load(sys.argv[1])["edges"].tolist(), format="list_of_edges")
 print(flush=True)

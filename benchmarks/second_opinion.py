@@ -13,14 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.rows import RowCache, row_type
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import MAX_VERTICES, Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds

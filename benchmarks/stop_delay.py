@@ -7,9 +7,9 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from hyperdom._control import Control
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.solver import new_solver
 

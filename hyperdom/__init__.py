@@ -6,6 +6,6 @@ The names here and the `hyperdom` command are public. Modules with a leading und
 from hyperdom._api import distribution, hyperbolicity
 from hyperdom._errors import InputError
 from hyperdom._results import Distribution, Result
+from hyperdom._version import __version__ as __version__
 
 __all__ = ["Distribution", "InputError", "Result", "distribution", "hyperbolicity"]
-__version__ = "0.2.0"

@@ -45,7 +45,7 @@ def hyperbolicity(
     Bad input raises InputError.
     """
     options = locals().copy()
-    from hyperdom._run import solve
+    from hyperdom._run.solve import solve
 
     reading, solving = pick(ReadOptions, options), pick(SolveOptions, options)
     outcome = solve(graph, reading, solving, [signal.SIGINT])
@@ -70,7 +70,7 @@ def distribution(
     `plot` names a PNG, PDF or SVG file. `graph` and the keywords for reading it are those of
     `hyperbolicity`.
     """
-    from hyperdom._distribution import measure_distribution
+    from hyperdom._distribution.counting import measure_distribution
 
     options = ReadOptions(**reading)
     return measure_distribution(graph, options, samples, seed, largest_block, threads, plot)

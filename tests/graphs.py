@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
-from hyperdom._control import Control, Stopped
 from hyperdom._graph.csr import from_edges
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.domination.solver import Domination
 

@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement, product
 
 from graphs import csr, distances
 
-from hyperdom._control import Control
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.domination.hierarchy import build_hierarchy
 
 

@@ -13,9 +13,10 @@ import scipy.sparse
 from graphs import cycle_with_chords, distances
 
 import hyperdom
-from hyperdom import InputError, _cli, _distribution, distribution, hyperbolicity
+from hyperdom import InputError, _cli, distribution, hyperbolicity
+from hyperdom._distribution import counting
 from hyperdom._options import ReadOptions, SolveOptions
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 
 EDGES = np.array([(v, (v + 1) % 8) for v in range(8)])
 RING = nx.cycle_graph(8)
@@ -169,7 +170,7 @@ def test_the_exact_distribution(seed):
 def test_a_sample_is_seeded_labelled_and_near_the_truth(monkeypatch, pool, tolerance):
     graph = nx.grid_2d_graph(10, 14)
     truth = distribution(graph).shares
-    monkeypatch.setattr(_distribution, "_POOL_LIMITS", (pool, pool))
+    monkeypatch.setattr(counting, "_POOL_LIMITS", (pool, pool))
     sample = distribution(graph, samples=300_000, seed=4)
     assert (sample.exact, sample.quadruples, sample.pool) == (False, 300_000, min(pool, 140))
     assert all(abs(sample.shares.get(delta, 0) - truth[delta]) < tolerance for delta in truth)

@@ -20,11 +20,11 @@ from graphs import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyperdom._control import Control, OutOfMemory
+from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.auto import twins
 from hyperdom._solvers.auto.choice import Choice
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart

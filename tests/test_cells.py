@@ -22,9 +22,9 @@ from graphs import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyperdom._control import Control, OutOfMemory
 from hyperdom._distances.labelling import build_labels
-from hyperdom._solvers.brute import Brute
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells import sources
 from hyperdom._solvers.cells.from_labels import LabelSource

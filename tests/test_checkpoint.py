@@ -14,15 +14,16 @@ import numpy as np
 import pytest
 from graphs import StopAfter, csr, cycle_with_chords, exact_by, holed_grid
 
-from hyperdom import InputError, _checkpoint, hyperbolicity
-from hyperdom._checkpoint import Checkpoint
-from hyperdom._control import Control
-from hyperdom._run_state import RunState
+from hyperdom import InputError, hyperbolicity
+from hyperdom._run import checkpoint as _checkpoint
+from hyperdom._run.checkpoint import Checkpoint
+from hyperdom._run.state import RunState
+from hyperdom._runtime.control import Control
 from hyperdom._solvers import SOLVERS, far_apart, triples
 from hyperdom._solvers.auto.choice import Choice
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
@@ -110,7 +111,8 @@ def saved_state(path):
 # number of them, so that it is sure to be killed before its end.
 IN_STEPS = """
 import itertools, sys, time
-from hyperdom import _checkpoint, _cli
+from hyperdom import _cli
+from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.far_apart import solver as far_apart

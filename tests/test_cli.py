@@ -13,11 +13,11 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
-from hyperdom import _progress
 from hyperdom._cli import main
-from hyperdom._control import Stopped
+from hyperdom._run import progress as _progress
+from hyperdom._runtime.control import Stopped
 from hyperdom._solvers import SOLVERS
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.domination.passes import Search
 
 

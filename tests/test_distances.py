@@ -5,7 +5,6 @@ from graphs import any_graphs, blocks, csr, distances, holed_grid
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hyperdom._control import Control
 from hyperdom._distances import eccentricities as eccentricity_module
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.diameter import diameter_of
@@ -15,6 +14,7 @@ from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
 from hyperdom._graph.blocks import components
+from hyperdom._runtime.control import Control
 
 LARGER = [
     holed_grid(1, 20, 25),

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from numba import njit
 from plain_domination import PlainDomination
 
-from hyperdom._control import Control
 from hyperdom._errors import InputError
-from hyperdom._lanes import load, padded
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.lanes import load, padded
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import pruning
 from hyperdom._solvers.domination.hierarchy import build_hierarchy

@@ -20,11 +20,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
 
-from hyperdom._control import Control
 from hyperdom._distances.rows import row_type
-from hyperdom._lanes import load_tile, tiled
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.lanes import load_tile, tiled
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.far_apart import pairs, solver
 from hyperdom._solvers.far_apart.scan import classify

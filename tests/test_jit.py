@@ -10,8 +10,9 @@ from numba import njit
 from numba.core.compiler_lock import global_compiler_lock
 
 import hyperdom
-from hyperdom import _compile_clock, _control
-from hyperdom._lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum
+from hyperdom._runtime import compile_clock
+from hyperdom._runtime import control as _control
+from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum
 
 SOLVE_AND_COUNT_COMPILATIONS = """
 import networkx as nx
@@ -40,7 +41,7 @@ def test_a_rehearsal_leaves_a_new_process_nothing_to_compile():
 
 def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
     now = [0.0]
-    for module in (_compile_clock, _control):
+    for module in (compile_clock, _control):
         monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now[0]))
     control = _control.Control()
     with global_compiler_lock, global_compiler_lock:
@@ -51,16 +52,16 @@ def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
 
 def test_a_cached_kernel_notices_a_changed_callee(tmp_path):
     package = tmp_path / "hyperdom"
-    package.mkdir()
+    (package / "_runtime").mkdir(parents=True)
     (package / "__init__.py").touch()
-    shutil.copy(Path(hyperdom.__file__).with_name("_jit.py"), package)
+    shutil.copy(Path(hyperdom.__file__).parent / "_runtime/jit.py", package / "_runtime")
     (package / "caller.py").write_text(
-        "from hyperdom._jit import kernel\nfrom hyperdom.callee import inner\n"
+        "from hyperdom._runtime.jit import kernel\nfrom hyperdom.callee import inner\n"
         "@kernel\ndef outer(): return inner()\n"
     )
     for value in ("1", "22"):
         (package / "callee.py").write_text(
-            f"from hyperdom._jit import inlined\n@inlined\ndef inner(): return {value}\n"
+            f"from hyperdom._runtime.jit import inlined\n@inlined\ndef inner(): return {value}\n"
         )
         assert python("from hyperdom.caller import outer; print(outer())", tmp_path) == [value]
 

@@ -5,10 +5,10 @@ from itertools import product
 
 import pytest
 
-from hyperdom._control import Control
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.solver import CellSolver

@@ -20,9 +20,9 @@ from graphs import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyperdom._control import Control
 from hyperdom._errors import InputError
-from hyperdom._solvers.brute import Brute
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.domination.pruning import lane_type

@@ -19,7 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyperdom._distances.tree_order import tree_order
-from hyperdom._solvers.brute import Brute
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.triples import leaning, solver
 from hyperdom._solvers.triples.savings import least_lean

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._jit import Array, kernel
+from hyperdom._runtime.jit import Array, kernel
 
 UNREACHED = -1
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 
 
 def diameter_of(graph: Graph, parts: Components, control: Control) -> int:

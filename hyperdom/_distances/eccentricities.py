@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 
 _SETTLED = np.iinfo(np.int32).max
 

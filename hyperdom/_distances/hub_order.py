@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.labels import Labels
 from hyperdom._distances.pruned_search import Tree, search_uncovered
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 
 _SAMPLE_FACTOR = 4  # tree nodes in a sample, for each vertex of the graph
 _COVERED_SHARE = 0.7  # of a sample's paths; beyond it, the choice would fit the sample's noise

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.hub_order import next_hubs
 from hyperdom._distances.labels import Labels, append, empty_labels, make_room, repacked
 from hyperdom._distances.pruned_search import Tree, empty_tree, search_uncovered
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 
 _SCRATCH_BYTES_PER_VERTEX = 100
 

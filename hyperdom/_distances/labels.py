@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
-from hyperdom._jit import Array, inlined, kernel, subroutine
-from hyperdom._lanes import prefetch
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined, kernel, subroutine
+from hyperdom._runtime.lanes import prefetch
 
 FAR = 2**30  # above any distance; adding one to it stays within int32
 

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.waves import (
     SOURCES,
     WAVE_BYTES_PER_VERTEX,
@@ -13,8 +12,9 @@ from hyperdom._distances.waves import (
     spread_or_gather,
 )
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, kernel
-from hyperdom._lanes import WIDTH, lowest_bit
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.lanes import WIDTH, lowest_bit
 
 
 def distance_matrix(graph: Graph, vertices: Array, dtype: DTypeLike, control: Control) -> Array:

@@ -14,7 +14,7 @@ from hyperdom._distances.labels import (
     open_label,
 )
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._jit import Array, subroutine
+from hyperdom._runtime.jit import Array, subroutine
 
 _LOOKAHEAD = 2
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.waves import (
     SOURCES,
     WAVE_BYTES_PER_VERTEX,
@@ -16,8 +15,9 @@ from hyperdom._distances.waves import (
     spread_or_gather,
 )
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._lanes import (
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import (
     TILE,
     interleave,
     load_tile,

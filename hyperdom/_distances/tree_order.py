@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, kernel
+from hyperdom._runtime.jit import Array, kernel
 
 
 def tree_order(graph: Graph, depth: Array) -> Array:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, inlined
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined
 
 SOURCES = 64
 WAVE_BYTES_PER_VERTEX = 32

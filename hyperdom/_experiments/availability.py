@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from hyperdom._atomic import write_json, write_text
+from hyperdom._runtime.atomic import write_json, write_text
 
 FORMAT_VERSION = 1
 _NOTE = "fetched.json"

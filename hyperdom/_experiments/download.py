@@ -9,7 +9,7 @@ from pathlib import Path
 import requests
 import urllib3
 
-from hyperdom._atomic import atomic_writer
+from hyperdom._runtime.atomic import atomic_writer
 
 TIMEOUTS = (10, 60)  # seconds to connect, and between bytes
 PAUSES = (1, 4)  # seconds before each further attempt

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote, unquote, urlsplit
 
-from hyperdom._atomic import atomic_writer, write_text
 from hyperdom._errors import InputError
 from hyperdom._experiments.availability import note_attempt, note_failure, note_success
 from hyperdom._experiments.config import Config
@@ -15,6 +14,7 @@ from hyperdom._experiments.download import Unavailable, answers, download
 from hyperdom._formats.archives import Unpackable, take_member
 from hyperdom._formats.source import looks_like_html
 from hyperdom._graph.grids import random_grid
+from hyperdom._runtime.atomic import atomic_writer, write_text
 
 DROP_FOLDER = Path("data/manual")
 

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from hyperdom._atomic import write_json, write_text
 from hyperdom._experiments.availability import FORMAT_VERSION, read_note
 from hyperdom._formats.prepared import write_prepared
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
-from hyperdom._info import describe_block
 from hyperdom._options import ReadOptions
+from hyperdom._run.info import describe_block
+from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._wording import note_lines
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.plan import Run
-from hyperdom._figure_files import (
+from hyperdom._runtime.figure_files import (
     STOPPED_COLOUR,
     add_footnote,
     save_figure,

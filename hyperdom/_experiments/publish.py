@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from hyperdom._atomic import atomic_writer, write_text
+from hyperdom._runtime.atomic import atomic_writer, write_text
 
 
 def publish(parts: dict[str, Any], page: Path) -> None:

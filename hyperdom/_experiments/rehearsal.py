@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._graph.csr import Graph, from_edges
-from hyperdom._progress import announcing_compilation
+from hyperdom._run.progress import announcing_compilation
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy

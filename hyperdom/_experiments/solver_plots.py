@@ -14,7 +14,7 @@ from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import PaperRow, read_published
 from hyperdom._experiments.config import SOLVERS
 from hyperdom._experiments.plan import Row
-from hyperdom._figure_files import add_footnote, save_figure, unavailable_figure
+from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
 from hyperdom._wording import seconds_text, value_or_bounds
 
 _COLOURS = dict(zip(SOLVERS, ("#c77c00", "#0072b2", "#009e73", "#b05f9c"), strict=True))

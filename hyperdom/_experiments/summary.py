@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from hyperdom._atomic import write_text
 from hyperdom._errors import InputError
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import Verdict, judge_description, judge_run, read_published
+from hyperdom._runtime.atomic import write_text
 
 _WRONG = "## Wrong results"
 _SECTIONS = {

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from hyperdom._atomic import write_text
+from hyperdom._runtime.atomic import write_text
 
 _TEXT_COLUMNS = ("graph", "source", "status", "note", "claim", "verdict", "evidence")
 _LATEX = {

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from hyperdom._machine import usable_bytes
+from hyperdom._runtime.machine import usable_bytes
 
 # What damaged, cut-off or encrypted data makes the standard library raise.
 DAMAGE = (

@@ -19,7 +19,7 @@ from hyperdom._formats.table import (
     sample_rows,
 )
 from hyperdom._graph.csr import LabelledGraph, from_id_pairs
-from hyperdom._jit import Array
+from hyperdom._runtime.jit import Array
 
 _SNAP_COUNTS = re.compile(r"^# Nodes: \d+ Edges: (\d{1,18})", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")

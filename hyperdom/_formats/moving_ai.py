@@ -7,7 +7,7 @@ import numpy as np
 
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph, from_edges
-from hyperdom._jit import Array
+from hyperdom._runtime.jit import Array
 
 _PASSABLE = ".GS"
 _BLOCKED = "@OTW"

@@ -18,8 +18,8 @@ from hyperdom._graph.csr import (
     from_labels,
     size_fault,
 )
-from hyperdom._jit import Array
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.jit import Array
 
 
 def as_graph(graph: Any, options: ReadOptions) -> LabelledGraph:

@@ -12,7 +12,7 @@ import numpy as np
 from hyperdom._errors import InputError
 from hyperdom._formats.source import WEIGHTS_NOTE, Source
 from hyperdom._graph.csr import LabelledGraph, from_edges
-from hyperdom._jit import Array
+from hyperdom._runtime.jit import Array
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hyperdom._atomic import atomic_writer
 from hyperdom._formats.archives import DAMAGE
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph, as_labels, from_edges
+from hyperdom._runtime.atomic import atomic_writer
 
 _INTEGER_IDS, _JSON_IDS = 1, 2
 

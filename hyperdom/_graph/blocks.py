@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._graph.csr import Graph, LabelledGraph, from_id_pairs
-from hyperdom._jit import Array, kernel
+from hyperdom._runtime.jit import Array, kernel
 
 
 class _Forest(NamedTuple):

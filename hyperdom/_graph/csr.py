@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import InputError
-from hyperdom._jit import Array, inlined
-from hyperdom._lanes import prefetch
-from hyperdom._machine import usable_bytes
+from hyperdom._runtime.jit import Array, inlined
+from hyperdom._runtime.lanes import prefetch
+from hyperdom._runtime.machine import usable_bytes
 
 MAX_VERTICES = 100_000_000
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits

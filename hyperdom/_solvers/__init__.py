@@ -7,7 +7,7 @@ SOLVERS = {
     "far-apart": "far_apart.solver.FarApart",
     "cells": "cells.solver.CellSolver",
     "triples": "triples.solver.Triples",
-    "brute": "brute.Brute",
+    "brute": "brute.solver.Brute",
 }
 
 # Raise one when a change alters that solver's results or counts. The workflow then reruns it.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hyperdom._jit import Array, inlined, thread_zeros
+from hyperdom._runtime.jit import Array, inlined, thread_zeros
 from hyperdom._solvers.bounds import Bounds
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from hyperdom._jit import Array
+from hyperdom._runtime.jit import Array
 
 # What a search needs to go on: plain values, arrays, and lists and dicts of those. It is part of
 # the checkpoint format. An empty one is the start.

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyperdom._control import Control, Stopped
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import MAX_VERTICES, Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.witness import any_quadruple, twice_delta

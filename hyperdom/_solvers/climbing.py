@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.bounds import Bounds
 
 _MOST_MOVES = 24

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from importlib import import_module
 from typing import Any
 
-from hyperdom._control import Control
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
 from hyperdom._solvers import SOLVERS
 from hyperdom._solvers.bounds import Bounds
 

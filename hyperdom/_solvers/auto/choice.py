@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
 
 _FEW_VERTICES = 2000
 

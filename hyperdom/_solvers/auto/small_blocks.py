@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._graph.blocks import Blocks
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._lanes import TILE, load_tile, minimum, store
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
 from hyperdom._solvers.best import new_best, note_quadruple
 from hyperdom._solvers.bounds import Bounds
 

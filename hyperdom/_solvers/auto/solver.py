@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._control import Control, OutOfMemory, Stalled
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control, OutOfMemory, Stalled
 from hyperdom._solvers.auto.choice import Choice, choose
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins

@@ -7,9 +7,9 @@ and as a diagonal 2τ ≤ 2, their distance.
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, inlined, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined, kernel
 
 # Dropping twins makes new ones. Another round is worth it after one that dropped this share.
 _WORTHWHILE = 0.05

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.labels import (
     Labels,
     close_label,
@@ -18,8 +17,9 @@ from hyperdom._distances.labels import (
     label_size,
 )
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
-from hyperdom._lanes import WIDTH, largest, load, minimum, store
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
+from hyperdom._runtime.lanes import WIDTH, largest, load, minimum, store
 from hyperdom._solvers.cells.splitting import Cells
 from hyperdom._solvers.cells.vectors import Vectors, open_pair
 

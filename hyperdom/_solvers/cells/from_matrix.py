@@ -6,10 +6,10 @@ With c the centre of A, each b gets d(c, b), and each a the largest or least d(a
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 from hyperdom._solvers.cells.splitting import Cells
 from hyperdom._solvers.cells.vectors import Vectors, open_pair
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._jit import Array, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.cells.splitting import Cells
 from hyperdom._solvers.cells.vectors import Vectors, open_pair
 

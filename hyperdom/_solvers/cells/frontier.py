@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._jit import Array
+from hyperdom._runtime.jit import Array
 
 
 class Frontier(NamedTuple):

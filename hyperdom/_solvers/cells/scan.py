@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._lanes import WIDTH, Lanes, largest, load, maximum, minimum
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import WIDTH, Lanes, largest, load, maximum, minimum
 from hyperdom._solvers.cells.frontier import Frontier, starts_of
 from hyperdom._solvers.cells.splitting import Cells
 from hyperdom._solvers.cells.vectors import Vectors, find_values

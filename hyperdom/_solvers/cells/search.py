@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.cells.from_matrix import MatrixSource
 from hyperdom._solvers.cells.frontier import Frontier, all_quadruples

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.search import Round, Search

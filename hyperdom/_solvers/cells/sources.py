@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control, OutOfMemory
 from hyperdom._distances.labelling import build_labels
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.cells.from_labels import LabelSource
 from hyperdom._solvers.cells.from_matrix import MatrixSource
 from hyperdom._solvers.cells.from_searches import SearchSource, estimated_searches

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._solvers.cells.frontier import starts_of
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._jit import Array, anywhere, inlined
-from hyperdom._lanes import WIDTH
+from hyperdom._runtime.jit import Array, anywhere, inlined
+from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.cells.frontier import starts_of
 from hyperdom._solvers.cells.splitting import Cells
 

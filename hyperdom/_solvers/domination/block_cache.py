@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._distances.labels import Labels, fill_distances, hub_table
-from hyperdom._jit import Array, inlined, thread_zeros
-from hyperdom._lanes import WIDTH
+from hyperdom._runtime.jit import Array, inlined, thread_zeros
+from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.domination.pruning import Cells
 from hyperdom._solvers.domination.worker import Worker
 

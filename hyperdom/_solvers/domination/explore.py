@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from hyperdom._jit import SLICE_WORK, inlined, kernel
-from hyperdom._lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
+from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel
+from hyperdom._runtime.lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
 from hyperdom._solvers.domination.block_cache import Block, BlockCache, find_block, find_row
 from hyperdom._solvers.domination.pruning import (
     Cells,

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._lanes import WIDTH
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import WIDTH
 
 _UNDOMINATED = np.iinfo(np.int32).max
 

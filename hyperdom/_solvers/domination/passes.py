@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from hyperdom._control import Control
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.domination.block_cache import BlockCache
 from hyperdom._solvers.domination.explore import run_tasks

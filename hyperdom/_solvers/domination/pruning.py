@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._jit import Array, inlined
-from hyperdom._lanes import Lanes, load, maximum, padded
+from hyperdom._runtime.jit import Array, inlined
+from hyperdom._runtime.lanes import Lanes, load, maximum, padded
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._distances.labelling import build_labels
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.domination.block_cache import new_cache

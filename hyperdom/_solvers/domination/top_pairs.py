@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hyperdom._control import Control
-from hyperdom._jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 
 PAIR = np.dtype([("x", np.int32), ("y", np.int32), ("distance", np.int32), ("bound", np.int32)])
 

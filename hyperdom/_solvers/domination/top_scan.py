@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, subroutine
-from hyperdom._lanes import WIDTH, Lanes, count_bits, first_lanes, load, lowest_bit, padded
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
+from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, first_lanes, load, lowest_bit, padded
 from hyperdom._solvers.domination.pruning import (
     Cells,
     Pair,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hyperdom._jit import SLICE_WORK, Array, inlined, thread_zeros
-from hyperdom._lanes import WIDTH, Lanes, count_bits, lowest_bit
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, thread_zeros
+from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, lowest_bit
 from hyperdom._solvers.domination.pruning import Cells, Pair, quadruple_bound
 
 TASK = np.dtype(

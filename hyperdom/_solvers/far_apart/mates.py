@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._control import Control
-from hyperdom._jit import Array, kernel
-from hyperdom._lanes import TILE, tiled
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, tiled
 from hyperdom._solvers.far_apart.pairs import Band
 
 _MATE = np.dtype([("vertex", np.uint32), ("distance", np.int32), ("rank", np.int64)])

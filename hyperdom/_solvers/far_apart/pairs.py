@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.waves import SOURCES, WAVE_BYTES_PER_VERTEX, Wave, arrive, run_wave, spread
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, kernel
-from hyperdom._lanes import lowest_bit
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.lanes import lowest_bit
 from hyperdom._solvers.bounds import Bounds
 
 # A sighting says that one end of a pair is far from the other. From its highest bits down it holds

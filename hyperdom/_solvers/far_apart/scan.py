@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._distances.rows import Rows
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._lanes import TILE, Lanes, load_tile, lowest_bit, maximum
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum
 from hyperdom._solvers.best import new_best, note_quadruple
 from hyperdom._solvers.far_apart.mates import Mates
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache, row_type
 from hyperdom._distances.waves import SOURCES
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
-from hyperdom._lanes import tiled
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.best import hand_in
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar

@@ -2,8 +2,8 @@
 
 from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
 from hyperdom._solvers.best import note_quadruple
 from hyperdom._solvers.triples.leaning import is_far
 

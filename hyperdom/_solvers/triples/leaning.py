@@ -6,8 +6,8 @@ import numpy as np
 
 from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._lanes import (
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import (
     TILE,
     first_of_tile,
     load_tile,

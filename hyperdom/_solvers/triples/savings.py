@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.rows import RowCache, Rows
-from hyperdom._jit import Array, anywhere, inlined, kernel
-from hyperdom._lanes import TILE, Lanes, largest, load_tile, store, tile_zeros, where
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, anywhere, inlined, kernel
+from hyperdom._runtime.lanes import TILE, Lanes, largest, load_tile, store, tile_zeros, where
 
 _CORNERS_AT_ONCE = 512
 

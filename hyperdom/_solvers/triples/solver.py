@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.rows import RowCache, row_type
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array
-from hyperdom._lanes import tiled
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.best import hand_in, new_best
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar

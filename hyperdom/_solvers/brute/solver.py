@@ -1,12 +1,12 @@
-"""Every quadruple in turn: a check on the other solvers, for small graphs."""
+"""The plain search."""
 
 import numpy as np
 
-from hyperdom._control import Control
 from hyperdom._distances.bfs import distances_from
 from hyperdom._errors import InputError
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, inlined, kernel
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.solver import Solver
 

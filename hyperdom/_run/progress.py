@@ -6,8 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from hyperdom._compile_clock import on_first_compile
-from hyperdom._run_state import RunState
+from hyperdom._run.state import RunState
+from hyperdom._runtime.compile_clock import on_first_compile
 from hyperdom._wording import half_integer
 
 # Seconds before the first line, and between lines.

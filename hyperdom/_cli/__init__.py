@@ -8,10 +8,11 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from hyperdom import __version__, _commands
+from hyperdom._cli import commands
 from hyperdom._errors import InputError
 from hyperdom._options import DIAGONALS, FORMATS
 from hyperdom._solvers import SOLVERS
+from hyperdom._version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -41,11 +42,11 @@ def _parser() -> argparse.ArgumentParser:
         "hyperdom", description="Exact Gromov hyperbolicity of large graphs.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def add(command: Callable[[argparse.Namespace], int], purpose: str) -> argparse.ArgumentParser:
-        operands = "FILE RESULT" if command is _commands.verify else "FILE"
-        own = commands.add_parser(
+        operands = "FILE RESULT" if command is commands.verify else "FILE"
+        own = subparsers.add_parser(
             command.__name__,
             help=purpose,
             description=f"{purpose[0].upper()}{purpose[1:]}.",
@@ -54,16 +55,16 @@ def _parser() -> argparse.ArgumentParser:
         )
         own.set_defaults(command=command)
         own.add_argument("file", type=Path, metavar="FILE", help="a graph, or - for standard input")
-        if command is not _commands.verify:
+        if command is not commands.verify:
             own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         return own
 
     solve = add(
-        _commands.solve, "compute a graph's hyperbolicity, with four vertices that attain it"
+        commands.solve, "compute a graph's hyperbolicity, with four vertices that attain it"
     )
-    info = add(_commands.info, "show a graph's size, eccentricities and degrees")
-    verify = add(_commands.verify, "recheck the witness of a saved result, and so its lower bound")
-    spread = add(_commands.distribution, "count or sample the quadruples by their hyperbolicity")
+    info = add(commands.info, "show a graph's size, eccentricities and degrees")
+    verify = add(commands.verify, "recheck the witness of a saved result, and so its lower bound")
+    spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
 
     verify.add_argument("record", type=Path, metavar="RESULT", help="JSON from `hyperdom solve`")
     for command in (solve, spread):

@@ -11,9 +11,9 @@ from hyperdom._wording import solve_summary
 
 def solve(options: Namespace) -> int:
     reading, solving = pick(ReadOptions, vars(options)), pick(SolveOptions, vars(options))
-    from hyperdom import _run
+    from hyperdom._run.solve import solve
 
-    outcome = _run.solve(options.file, reading, solving, [signal.SIGINT, signal.SIGTERM])
+    outcome = solve(options.file, reading, solving, [signal.SIGINT, signal.SIGTERM])
     _show(options, outcome.record, solve_summary(outcome.record))
     if outcome.unsaved:
         raise outcome.unsaved
@@ -23,8 +23,8 @@ def solve(options: Namespace) -> int:
 
 def info(options: Namespace) -> int:
     from hyperdom._formats.read import read_graph
-    from hyperdom._info import describe_graph, info_summary
-    from hyperdom._progress import announcing_compilation
+    from hyperdom._run.info import describe_graph, info_summary
+    from hyperdom._run.progress import announcing_compilation
 
     with announcing_compilation():
         description = describe_graph(read_graph(options.file, pick(ReadOptions, vars(options))))
@@ -33,11 +33,11 @@ def info(options: Namespace) -> int:
 
 
 def verify(options: Namespace) -> int:
-    from hyperdom import _verify
     from hyperdom._formats.read import read_graph
+    from hyperdom._run.verify import verify
 
     labelled = read_graph(options.file, pick(ReadOptions, vars(options)))
-    confirmed, text = _verify.verify(labelled, options.record)
+    confirmed, text = verify(labelled, options.record)
     print(text)
     return 0 if confirmed else 1
 

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from hyperdom._compile_clock import compile_seconds
-from hyperdom._machine import resident_bytes, usable_bytes
+from hyperdom._runtime.compile_clock import compile_seconds
+from hyperdom._runtime.machine import resident_bytes, usable_bytes
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from hyperdom._atomic import atomic_writer
+from hyperdom._runtime.atomic import atomic_writer
 
 STOPPED_COLOUR = "#b2182b"
 

@@ -1,26 +1,26 @@
-"""How δ is spread over quadruples of distinct vertices."""
+"""Counting or sampling the quadruples by their δ."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hyperdom._control import Control, OutOfMemory
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.waves import SOURCES
-from hyperdom._distribution_plot import expect_plottable, plot_distribution
+from hyperdom._distribution.plot import expect_plottable, plot_distribution
 from hyperdom._errors import InputError
 from hyperdom._formats.objects import as_graph
 from hyperdom._graph import blocks
 from hyperdom._graph.csr import Graph
-from hyperdom._jit import Array, kernel
-from hyperdom._machine import usable_cores
 from hyperdom._options import AnyPath, ReadOptions, expect_number
-from hyperdom._progress import announcing_compilation
 from hyperdom._results import Distribution
-from hyperdom._solvers.brute import twice_delta_of
+from hyperdom._run.progress import announcing_compilation
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.machine import usable_cores
+from hyperdom._solvers.brute.solver import twice_delta_of
 
 EXACT_UP_TO = 300  # vertices
 DEFAULT_SAMPLES = 1_000_000

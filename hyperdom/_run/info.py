@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from hyperdom._control import Control
 from hyperdom._distances.diameter import diameter_of
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._graph.blocks import Blocks, components, largest_block
 from hyperdom._graph.csr import LabelledGraph
+from hyperdom._runtime.control import Control
 from hyperdom._wording import TABLE1_COLUMNS, note_lines, table1_text
 
 

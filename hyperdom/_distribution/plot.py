@@ -3,9 +3,9 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from hyperdom._atomic import expect_writable
 from hyperdom._errors import InputError
 from hyperdom._results import Distribution
+from hyperdom._runtime.atomic import expect_writable
 from hyperdom._wording import distribution_scope
 
 
@@ -21,7 +21,7 @@ def plot_distribution(distribution: Distribution, path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    from hyperdom._figure_files import add_footnote, save_figure
+    from hyperdom._runtime.figure_files import add_footnote, save_figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot(xlabel="δ of the quadruple", ylabel="share of the quadruples")

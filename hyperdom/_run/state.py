@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from hyperdom._control import Control
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.solver import Solver
 

@@ -16,7 +16,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike
 
-from hyperdom._jit import Array, inlined
+from hyperdom._runtime.jit import Array, inlined
 
 WIDTH = 16
 TILE = 64

@@ -72,7 +72,7 @@ def thread_zeros(size: int, dtype: DTypeLike) -> Array:
 
 @cache
 def _kernel_sources_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     marks = (b"@kernel", b"@subroutine", b"@inlined", b"@anywhere")
     compiled = (source for source in sources if any(mark in source for mark in marks))
     return hashlib.sha256(b"".join(compiled)).hexdigest()

@@ -7,14 +7,14 @@ from typing import Any
 import numba
 import numpy as np
 
-from hyperdom import __version__
-from hyperdom._control import Stopped
 from hyperdom._distances.diameter import diameter_of
 from hyperdom._graph.blocks import components
 from hyperdom._graph.csr import LabelledGraph
-from hyperdom._machine import cpu_name, peak_bytes
-from hyperdom._run_state import RunState
+from hyperdom._run.state import RunState
+from hyperdom._runtime.control import Stopped
+from hyperdom._runtime.machine import cpu_name, peak_bytes
 from hyperdom._solvers.by_blocks import Answer
+from hyperdom._version import __version__
 
 FORMAT_VERSION = 1
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._atomic import atomic_writer
 from hyperdom._errors import InputError
 from hyperdom._formats.archives import DAMAGE
-from hyperdom._jit import Array
-from hyperdom._machine import peak_bytes
-from hyperdom._run_state import RunState
+from hyperdom._run.state import RunState
+from hyperdom._runtime.atomic import atomic_writer
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.machine import peak_bytes
 
 FORMAT_VERSION = 1
 

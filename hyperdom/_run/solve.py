@@ -8,18 +8,18 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._atomic import expect_writable, write_json
-from hyperdom._checkpoint import Checkpoint
-from hyperdom._control import Control, Stopped
 from hyperdom._errors import InputError
 from hyperdom._formats.objects import as_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import MAX_VERTICES
-from hyperdom._machine import usable_cores
 from hyperdom._options import ReadOptions, SolveOptions
-from hyperdom._progress import showing_progress
-from hyperdom._record import make_record
-from hyperdom._run_state import RunState
+from hyperdom._run.checkpoint import Checkpoint
+from hyperdom._run.progress import showing_progress
+from hyperdom._run.record import make_record
+from hyperdom._run.state import RunState
+from hyperdom._runtime.atomic import expect_writable, write_json
+from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.machine import usable_cores
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.solver import new_solver

@@ -1,0 +1,1 @@
+"""How δ is spread over quadruples of distinct vertices."""

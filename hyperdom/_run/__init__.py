@@ -1,0 +1,1 @@
+"""One run on one input: its state, checkpoint and record, and the commands beside it."""

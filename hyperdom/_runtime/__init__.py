@@ -1,0 +1,1 @@
+"""What the rest runs on: compiling, SIMD, threads and limits, the machine, whole files."""

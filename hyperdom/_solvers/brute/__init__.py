@@ -1,0 +1,1 @@
+"""Every quadruple in turn: a check on the other solvers, for small graphs."""
