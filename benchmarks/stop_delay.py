@@ -11,7 +11,7 @@ from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.solver import new_solver
+from hyperdom._solvers.registry import new_solver
 
 
 class WatchedControl(Control):

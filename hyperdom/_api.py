@@ -2,21 +2,23 @@
 
 import signal
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from hyperdom._options import AnyPath, ReadOptions, SolveOptions, pick
+from hyperdom._errors import spelled_as
+from hyperdom._options import AnyPath, Diagonals, Format, ReadOptions, RunOptions, pick
 from hyperdom._results import Distribution, Result
+from hyperdom._solvers.registry import Algorithm, chosen_method
 
 
 def hyperbolicity(
     graph: Any,
     *,
-    algorithm: str | None = None,
+    algorithm: Algorithm | None = None,
     largest_block: bool = False,
     dom_dist: int | None = None,
     ratio: float | None = None,
-    radii: Sequence[int] | None = None,
+    radii: Iterable[int] | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     total_time_limit: float | None = None,
@@ -26,29 +28,106 @@ def hyperbolicity(
     checkpoint: AnyPath | None = None,
     output: AnyPath | None = None,
     progress: bool | None = None,
-    format: str | None = None,
+    format: Format | None = None,
     member: str | None = None,
     encoding: str | None = None,
-    diagonals: str = "no-cut",
+    diagonals: Diagonals = "no-cut",
     delimiter: str | None = None,
     header: bool | None = None,
     columns: Sequence[str | int] | None = None,
     comments: str | None = None,
 ) -> Result:
-    """The hyperbolicity δ of a graph, taken as undirected and unweighted.
+    """The exact Gromov hyperbolicity δ of a graph, with four vertices that attain it.
 
-    `graph` is a path, a networkx or igraph graph, a SciPy sparse adjacency matrix, or edges as an
-    m × 2 or 2 × m array or as a list of pairs. The keywords are the options of `hyperdom solve`;
-    limits are in seconds and GB.
+    Four vertices can be paired in three ways, which gives three sums of two distances. δ is the
+    largest, over all quadruples, of half the gap between the two largest sums. It is 0 for a tree.
 
-    A limit or Ctrl-C ends the search early. `delta` is then None, and `lower` and `upper` bound δ.
-    Bad input raises InputError.
+    Parameters
+    ----------
+    graph : path, graph, sparse matrix or edges
+        A file, a networkx or igraph graph, a SciPy sparse adjacency matrix, or edges as an m × 2
+        or 2 × m array or as a list of pairs. It is taken as undirected and unweighted.
+    algorithm : {"auto", "domination", "far-apart", "cells", "triples", "brute"}, optional
+        The solver. All are exact. The default, ``"auto"``, picks one for each block.
+    largest_block : bool, default False
+        Solve only the biconnected component with the most vertices, as [1]_ does. Its δ can be
+        below the graph's.
+    dom_dist : int, optional
+        The largest domination distance of ``"domination"``, which it implies. Chosen by default.
+    ratio : float, optional
+        What divides that distance from level to level; above 1, and 2 by default.
+    radii : sequence of int, optional
+        Every level's distance, falling to 0, instead of `dom_dist` and `ratio`.
+    threads : int, optional
+        All cores by default.
+    time_limit : float, optional
+        Stop with bounds after this many seconds, not counting compilation.
+    total_time_limit : float, optional
+        The same, counting the earlier runs in `checkpoint` too.
+    memory_limit : float, optional
+        GB for the whole process. Solvers shrink their caches, and stop with bounds if that is not
+        enough. The default is what is free.
+    additive_gap : float, optional
+        Stop once ``upper <= lower + additive_gap``.
+    approximation_factor : float, optional
+        Stop once ``upper <= lower * approximation_factor``.
+    checkpoint : path, optional
+        Save the search here as it goes, and resume from the file if it exists.
+    output : path, optional
+        Also save the result, as JSON.
+    progress : bool, optional
+        Show the bounds on standard error. By default only a terminal gets them. False also hides
+        the notice of a first compilation.
+    format : str, optional
+        The file's format, if its content and suffix do not tell. docs/formats.md lists them.
+    member : str, optional
+        The file to take from a zip or tar archive.
+    encoding : str, optional
+        The file's text encoding, such as ``"cp1251"``.
+    diagonals : {"no-cut", "none", "cut", "paper"}, default "no-cut"
+        The diagonal moves on a Moving AI map.
+    delimiter : str, optional
+        Between a table's fields: one character, ``"tab"``, or ``"space"`` for any run of blanks.
+    header : bool, optional
+        Whether a table's first row is a header.
+    columns : pair of str or int, optional
+        A table's two columns with the edges, by name or from 1.
+    comments : str, optional
+        Each of these characters starts a comment line; ``"#%"`` by default.
+
+    Returns
+    -------
+    Result
+        δ as ``delta``, with ``witness``, ``diameter`` and the facts of the run. A limit or Ctrl-C
+        ends the search early: ``delta`` is then None, and ``lower`` and ``upper`` bound δ.
+
+    Raises
+    ------
+    InputError
+        If the graph, a file or an option is faulty, or a file can be read in two ways.
+
+    See Also
+    --------
+    distribution : How δ is spread over the quadruples.
+
+    References
+    ----------
+    .. [1] D. Coudert, A. Nusser and L. Viennot, "Hyperbolicity Computation through Dominating
+       Sets", 2021, https://arxiv.org/abs/2111.08520
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> result = hyperdom.hyperbolicity(networkx.grid_2d_graph(5, 8))
+    >>> result.delta, result.diameter
+    (4.0, 11)
     """
     options = locals().copy()
     from hyperdom._run.solve import solve
 
-    reading, solving = pick(ReadOptions, options), pick(SolveOptions, options)
-    outcome = solve(graph, reading, solving, [signal.SIGINT])
+    with spelled_as("keywords"):
+        reading, running = pick(ReadOptions, options), pick(RunOptions, options)
+        outcome = solve(graph, reading, chosen_method(options), running, [signal.SIGINT])
     if outcome.unsaved:
         warnings.warn(str(outcome.unsaved), stacklevel=2)
     return Result(**outcome.record)
@@ -66,11 +145,46 @@ def distribution(
 ) -> Distribution:
     """How δ is spread over the quadruples of a graph's largest component.
 
-    All are counted up to 300 vertices. Beyond that, or if `samples` is given, they are sampled.
-    `plot` names a PNG, PDF or SVG file. `graph` and the keywords for reading it are those of
-    `hyperbolicity`.
+    Parameters
+    ----------
+    graph : path, graph, sparse matrix or edges
+        As for `hyperbolicity`.
+    samples : int, optional
+        Draw this many quadruples at random. By default all are counted up to 300 vertices, and a
+        million are drawn beyond that.
+    seed : int, default 0
+        That of the sample.
+    largest_block : bool, default False
+        Take only the biconnected component with the most vertices.
+    threads : int, optional
+        All cores by default.
+    plot : path, optional
+        Save a bar chart as PNG, PDF or SVG. It needs matplotlib.
+    **reading
+        The keywords of `hyperbolicity` that say how the input is read, from `format` on.
+
+    Returns
+    -------
+    Distribution
+        The number of quadruples with each δ. The largest δ in a sample is only a lower bound.
+
+    Raises
+    ------
+    InputError
+        If the graph, a file or an option is faulty, or no component has four vertices.
+
+    See Also
+    --------
+    hyperbolicity : The largest δ, exactly.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> hyperdom.distribution(networkx.petersen_graph()).counts
+    {0.0: 90, 0.5: 120}
     """
     from hyperdom._distribution.counting import measure_distribution
 
-    options = ReadOptions(**reading)
-    return measure_distribution(graph, options, samples, seed, largest_block, threads, plot)
+    with spelled_as("keywords"):
+        options = ReadOptions(**reading)
+        return measure_distribution(graph, options, samples, seed, largest_block, threads, plot)

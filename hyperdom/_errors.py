@@ -1,10 +1,66 @@
-"""The error that users see."""
+"""The error that users see, and how messages name an option."""
+
+import json
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal, TypeAlias
+
+Spelling: TypeAlias = Literal["flags", "keywords", "config"]
+
+_SPELLING = ContextVar[Spelling]("spelling", default="flags")
 
 
-class InputError(Exception):
-    """A fault in a graph, a file or an option. Its message is one line: file, place and cause."""
+class InputError(ValueError):
+    """A fault in a graph, a file or an option.
+
+    Its message is one line: file, place and cause.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong, and what would settle it.
+    file : str or path, optional
+        The file that has the fault.
+    place : str, optional
+        Where in the file, such as ``"line 3"``.
+
+    Examples
+    --------
+    >>> import hyperdom
+    >>> try:
+    ...     hyperdom.hyperbolicity([(0, 1)], threads=0)
+    ... except hyperdom.InputError as error:
+    ...     print(error)
+    threads must be a whole number, 1 or more, not 0
+    """
 
     def __init__(self, cause: str, file: object = None, place: str | None = None) -> None:
         where = ", ".join(str(part) for part in (file, place) if part is not None)
         message = f"{where}: {cause}" if where else cause
         super().__init__(" ".join(message.splitlines()))
+
+
+@contextmanager
+def spelled_as(spelling: Spelling) -> Iterator[None]:
+    token = _SPELLING.set(spelling)
+    try:
+        yield
+    finally:
+        _SPELLING.reset(token)
+
+
+def option(name: str, value: object = None) -> str:
+    """An option as this user would type it: `--no-header`, `header=False` or `header: false`."""
+    spelling, flag = _SPELLING.get(), name.replace("_", "-")
+    if value is None:
+        return f"--{flag}" if spelling == "flags" else name
+    if spelling == "keywords":
+        return f"{name}={value!r}"
+    if spelling == "config":
+        return f"{name}: {json.dumps(value, ensure_ascii=False)}"
+    if isinstance(value, bool):
+        return f"--{flag}" if value else f"--no-{flag}"
+    parts = value if isinstance(value, list | tuple) else [value]
+    return f"--{flag} {shlex.quote(','.join(map(str, parts)))}"

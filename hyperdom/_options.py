@@ -5,34 +5,33 @@ import numbers
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
-from hyperdom._errors import InputError
-from hyperdom._solvers import SOLVERS
+from hyperdom._errors import InputError, option
 
 AnyPath: TypeAlias = str | PathLike[str]
-Options = TypeVar("Options", "ReadOptions", "SolveOptions")
+Options = TypeVar("Options", "ReadOptions", "RunOptions")
 
-# Each format, and the suffixes that tell it. Any other suffix is taken for an edge list.
-FORMATS = {
-    "edges": (),
-    "csv": (".csv",),
-    "tsv": (".tsv",),
-    "adjlist": (".adjlist",),
-    "dimacs": (".gr",),
-    "stp": (".stp",),
-    "map": (".map",),
-    "mtx": (".mtx", ".mm"),
-    "metis": (".graph", ".metis"),
-    "gml": (".gml",),
-    "graphml": (".graphml",),
-    "pajek": (".net", ".paj"),
-    "ply": (".ply",),
-    "obj": (".obj",),
-    "off": (".off",),
-    "npz": (".npz",),
-}
-DIAGONALS = ("none", "no-cut", "cut", "paper")
+Format: TypeAlias = Literal[
+    "edges",
+    "csv",
+    "tsv",
+    "adjlist",
+    "dimacs",
+    "stp",
+    "map",
+    "mtx",
+    "metis",
+    "gml",
+    "graphml",
+    "pajek",
+    "ply",
+    "obj",
+    "off",
+    "npz",
+]
+Diagonals: TypeAlias = Literal["none", "no-cut", "cut", "paper"]
+FORMATS, DIAGONALS = get_args(Format), get_args(Diagonals)
 
 
 @dataclass(frozen=True)
@@ -50,17 +49,19 @@ class ReadOptions:
     comments: str | None = None
 
     def __post_init__(self) -> None:
-        _expect_one_of("format", self.format, [None, *FORMATS])
-        _expect_one_of("diagonals", self.diagonals, DIAGONALS)
-        _expect_one_of("header", self.header, [None, True, False])
+        expect_one_of("format", self.format, [None, *FORMATS])
+        expect_one_of("diagonals", self.diagonals, DIAGONALS)
+        expect_one_of("header", self.header, [None, True, False])
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
-            raise InputError("--columns must be two names, or two numbers from 1")
+            raise InputError(f"{option('columns')} must be two names, or two numbers from 1")
         if self.delimiter is not None and len(self.separator) != 1:
-            raise InputError("--delimiter must be one character, 'tab' or 'space'")
+            raise InputError(f"{option('delimiter')} must be one character, 'tab' or 'space'")
         try:
             "".encode(self.encoding or "ascii")
         except LookupError:
-            raise InputError(f"--encoding {self.encoding} is not a known encoding") from None
+            raise InputError(
+                f"{option('encoding', self.encoding)} is not a known encoding"
+            ) from None
 
     @property
     def separator(self) -> str:
@@ -69,12 +70,10 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class SolveOptions:
-    algorithm: str | None = None
+class RunOptions:
+    """Those of a run with any solver. A solver's own are in its entry of the registry."""
+
     largest_block: bool = False
-    dom_dist: int | None = None
-    ratio: float | None = None
-    radii: Sequence[int] | None = None
     threads: int | None = None
     time_limit: float | None = None
     total_time_limit: float | None = None
@@ -86,32 +85,12 @@ class SolveOptions:
     progress: bool | None = None
 
     def __post_init__(self) -> None:
-        _expect_one_of("algorithm", self.algorithm, [None, *SOLVERS])
-        expect_number("dom_dist", self.dom_dist, 0, whole=True)
         expect_number("threads", self.threads, 1, whole=True)
         expect_number("approximation_factor", self.approximation_factor, 1)
         for name in ("time_limit", "total_time_limit", "memory_limit", "additive_gap"):
             expect_number(name, getattr(self, name), 0)
-        for radius in self.radii or ():
-            expect_number("radii", radius, 0, whole=True)
-        if self.parameters and self.solver != "domination":
-            raise InputError("--dom-dist, --ratio and --radii go with --algorithm domination")
-        if self.radii and len(self.parameters) > 1:
-            raise InputError("give either --radii, or --dom-dist and --ratio")
-
-    @property
-    def solver(self) -> str:
-        return self.algorithm or ("domination" if self.parameters else "auto")
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        """Those that are given, as plain numbers."""
-        given = {
-            "dom_dist": None if self.dom_dist is None else int(self.dom_dist),
-            "ratio": None if self.ratio is None else float(self.ratio),
-            "radii": [int(radius) for radius in self.radii] if self.radii else None,
-        }
-        return {name: value for name, value in given.items() if value is not None}
+        for name in ("checkpoint", "output"):
+            expect_path(name, getattr(self, name))
 
 
 def pick(kind: type[Options], values: dict[str, Any]) -> Options:
@@ -125,12 +104,15 @@ def expect_number(name: str, value: Any, least: int, whole: bool = False) -> Non
     kind = numbers.Integral if whole else numbers.Real
     if value is not None and not (isinstance(value, kind) and least <= float(value) < math.inf):
         noun = "a whole number" if whole else "a finite number"
-        raise InputError(
-            f"--{name.replace('_', '-')} must be {noun}, {least} or more, not {value!r}"
-        )
+        raise InputError(f"{option(name)} must be {noun}, {least} or more, not {value!r}")
 
 
-def _expect_one_of(name: str, value: object, known: Collection[object]) -> None:
+def expect_path(name: str, value: object) -> None:
+    if not isinstance(value, str | PathLike | None):
+        raise InputError(f"{option(name)} must be a path, not {value!r}")
+
+
+def expect_one_of(name: str, value: object, known: Collection[object]) -> None:
     if value not in known:
-        names = ", ".join(str(option) for option in known if option is not None)
-        raise InputError(f"--{name} must be one of {names}, not {value!r}")
+        names = ", ".join(str(choice) for choice in known if choice is not None)
+        raise InputError(f"{option(name)} must be one of {names}, not {value!r}")

@@ -1,24 +1,84 @@
-"""What the public functions return. docs/command-line.md explains each attribute."""
+"""What the public functions return."""
 
 from dataclasses import dataclass, fields
 from typing import Any
 
 from hyperdom._wording import delta_text, distribution_summary, solve_summary
 
-_OF_SOME_SOLVERS = ("levels", "first_pass_considered", "rounds", "choices", "small_blocks")
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """A run record, with its JSON keys as attributes."""
+    """What `hyperbolicity` found. ``print`` gives a summary.
+
+    Attributes
+    ----------
+    delta : float or None
+        The hyperbolicity δ. None unless `exact`.
+    lower, upper : float
+        Proven bounds on δ.
+    exact : bool
+        Whether they meet.
+    stopped : str or None
+        Why they do not: ``"time limit"``, ``"memory limit"``, ``"interrupt"``,
+        ``"additive gap"`` or ``"approximation factor"``.
+    witness : list
+        Four of the caller's vertices, whose δ is `lower`.
+    diameter : int or None
+        The largest among the components. None if there was no time for it.
+    relative_hyperbolicity : float or None
+        2δ / diameter, from 0 to 1.
+    notes : list of str
+        What was ignored or guessed, and anything else that bears on the result.
+    nodes, edges, components : int
+        The size of the graph that was solved.
+    graph_sha256 : str
+        A checksum of its ids and edges.
+    algorithm : str
+        The solver.
+    parameters : dict
+        Its parameters, given or chosen.
+    levels, first_pass_considered, rounds, choices, small_blocks
+        Counts that only some solvers keep, or None. See docs/command-line.md.
+    threads : int
+        How many the run had.
+    time_limit : float or None
+        Its limit, in seconds.
+    seconds : float
+        Wall time without compilation, summed over resumed runs.
+    phase_seconds : dict
+        Its parts.
+    history : list of list
+        Rows of seconds, lower and upper bound.
+    resumed : int
+        How often the run went on from a checkpoint.
+    compile_seconds : float
+        Time spent compiling kernels or loading them.
+    peak_memory_mb : float
+        The whole process's peak resident size.
+    cpu : str
+        The processor's name.
+    versions : dict
+        Those of hyperdom, Python, numba and NumPy.
+    format_version : int
+        That of the run record.
+
+    Examples
+    --------
+    >>> import hyperdom
+    >>> result = hyperdom.hyperbolicity([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")])
+    >>> result.delta, sorted(result.witness)
+    (1.0, ['a', 'b', 'c', 'd'])
+    >>> result.to_dict()["diameter"]
+    2
+    """
 
     format_version: int
-    delta: float | None  # None unless exact
+    delta: float | None
     lower: float
     upper: float
     exact: bool
     stopped: str | None
-    witness: list[Any]  # four of the caller's vertices, whose δ is `lower`
+    witness: list[Any]
     diameter: int | None
     relative_hyperbolicity: float | None
     notes: list[str]
@@ -45,9 +105,15 @@ class Result:
     versions: dict[str, str]
 
     def to_dict(self) -> dict[str, Any]:
-        record = {field.name: getattr(self, field.name) for field in fields(self)}
-        absent = [key for key in _OF_SOME_SOLVERS if record[key] is None]
-        return {key: value for key, value in record.items() if key not in absent}
+        """The run record, as ``hyperdom solve --json`` prints it.
+
+        Returns
+        -------
+        dict
+            The attributes, without those that belong to other solvers.
+        """
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: value for field, value in values if value is not field.default}
 
     def __str__(self) -> str:
         return solve_summary(self.to_dict())
@@ -58,24 +124,56 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Distribution:
-    """How many quadruples have each δ."""
+    """What `distribution` found: how many quadruples have each δ. ``print`` gives a table.
+
+    Attributes
+    ----------
+    counts : dict
+        For each δ that occurs, its number of quadruples.
+    exact : bool
+        False if the quadruples are a sample.
+    nodes : int
+        The size of the component that they are from.
+    pool : int
+        How many of its vertices they were drawn from.
+    seed : int or None
+        That of the sample.
+    notes : list of str
+        What was ignored or guessed.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> spread = hyperdom.distribution(networkx.cycle_graph(5))
+    >>> spread.quadruples, spread.shares
+    (5, {0.5: 1.0})
+    """
 
     counts: dict[float, int]
-    exact: bool  # False if the quadruples are a sample
-    nodes: int  # of the component that they are from
-    pool: int  # how many of those they were drawn from
+    exact: bool
+    nodes: int
+    pool: int
     seed: int | None
     notes: list[str]
 
     @property
     def quadruples(self) -> int:
+        """How many were counted."""
         return sum(self.counts.values())
 
     @property
     def shares(self) -> dict[float, float]:
+        """For each δ that occurs, its share of the quadruples."""
         return {delta: count / self.quadruples for delta, count in self.counts.items()}
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that ``hyperdom distribution --json`` prints.
+
+        Returns
+        -------
+        dict
+            The attributes, with `quadruples` and `shares`.
+        """
         names = [field.name for field in fields(self)] + ["quadruples", "shares"]
         return {name: getattr(self, name) for name in names}
 

@@ -1,5 +1,7 @@
+import doctest
 import inspect
 import json
+import re
 import signal
 from dataclasses import fields
 from itertools import combinations
@@ -13,10 +15,12 @@ import scipy.sparse
 from graphs import cycle_with_chords, distances
 
 import hyperdom
-from hyperdom import InputError, _cli, distribution, hyperbolicity
+from hyperdom import InputError, Result, distribution, hyperbolicity
+from hyperdom._cli.parser import new_parser
 from hyperdom._distribution import counting
-from hyperdom._options import ReadOptions, SolveOptions
+from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._solvers.brute.solver import Brute
+from hyperdom._solvers.registry import SOLVERS
 
 EDGES = np.array([(v, (v + 1) % 8) for v in range(8)])
 RING = nx.cycle_graph(8)
@@ -82,13 +86,36 @@ def test_the_attributes_are_the_json_keys(tmp_path, algorithm):
 
 def test_the_keywords_are_the_command_lines_options():
     keywords = set(inspect.signature(hyperbolicity).parameters) - {"graph"}
-    flags = set(vars(_cli._parser().parse_args(["solve", "x"]))) - {"command", "file", "json"}
-    assert (
-        keywords
-        == flags
-        == {field.name for kind in (ReadOptions, SolveOptions) for field in fields(kind)}
-    )
-    assert all(hasattr(hyperdom, name) for name in hyperdom.__all__)
+    flags = set(vars(new_parser().parse_args(["solve", "x"]))) - {"command", "file", "json"}
+    general = {field.name for kind in (ReadOptions, RunOptions) for field in fields(kind)}
+    own = {parameter.name for entry in SOLVERS.values() for parameter in entry.parameters}
+    assert keywords == flags == {"algorithm", *general, *own}
+
+
+@pytest.mark.parametrize("name", hyperdom.__all__)
+def test_a_public_name_explains_all_its_parts_and_its_example_runs(name):
+    public = getattr(hyperdom, name)
+    headings = re.findall(r"^\**(\w[\w, ]*)(?: : .*)?\n    \S", inspect.getdoc(public), re.M)
+    assert set(inspect.signature(public).parameters) <= set(", ".join(headings).split(", "))
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("algorithm", SOLVERS)
+def test_a_solver_reports_the_keys_that_it_declares(algorithm):
+    optional = {field.name for field in fields(Result) if field.default is None}
+    reported = optional.intersection(hyperbolicity(RING, algorithm=algorithm).to_dict())
+    assert reported | {"parameters"} == set(SOLVERS[algorithm].blank_report)
+
+
+def test_radii_may_be_an_array():
+    assert hyperbolicity(RING, radii=np.array([2, 1, 0])).parameters["radii"] == [2, 1, 0]
+
+
+def test_bad_input_is_a_value_error():
+    with pytest.raises(ValueError, match="no vertices"):
+        hyperbolicity([])
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "domination", "cells", "far-apart", "triples"])
@@ -140,8 +167,13 @@ def test_ctrl_c_gives_bounds_and_leaves_the_handler_as_it_was(monkeypatch):
         (scipy.sparse.coo_array((10**12, 10**12)), {}, "1,000,000,000,000 vertices"),
         (RING, {"format": "csv"}, "go with a path"),
         (RING, {"algorithm": "fast"}, "must be one of auto"),
-        (RING, {"threads": 0}, "--threads must be"),
-        (RING, {"time_limit": float("nan")}, "--time-limit must be"),
+        (RING, {"threads": 0}, "^threads must be"),
+        (RING, {"time_limit": float("nan")}, "^time_limit must be"),
+        (RING, {"radii": 3}, "^radii must be a sequence"),
+        (RING, {"radii": np.eye(2, dtype=int)}, "^radii must be a whole number"),
+        (RING, {"ratio": "two"}, "ratio must be a number"),
+        (RING, {"output": 3}, "^output must be a path"),
+        (RING, {"ratio": 2, "algorithm": "cells"}, "radii go with algorithm='domination'"),
         (RING, {"approximation_factor": 0.5}, "1 or more"),
     ],
 )

@@ -19,7 +19,7 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
-from hyperdom._solvers import SOLVERS, far_apart, triples
+from hyperdom._solvers import far_apart, triples
 from hyperdom._solvers.auto.choice import Choice
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
@@ -30,6 +30,7 @@ from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.registry import SOLVERS
 from hyperdom._solvers.triples.solver import Triples
 
 STORED = Path(__file__).parent / "stored"
@@ -184,7 +185,7 @@ def test_only_the_total_time_limit_counts_earlier_runs(tmp_path, monkeypatch):
     ("changes", "message"),
     [
         ({"graph": nx.cycle_graph(10)}, "of another graph"),
-        ({"dom_dist": 3}, r"other parameters \(--algorithm domination --dom-dist 2\)"),
+        ({"dom_dist": 3}, r"other parameters \(algorithm='domination' dom_dist=2\)"),
         ({"dom_dist": None, "algorithm": "cells"}, "other parameters"),
     ],
 )

@@ -16,9 +16,9 @@ import pytest
 from hyperdom._cli import main
 from hyperdom._run import progress as _progress
 from hyperdom._runtime.control import Stopped
-from hyperdom._solvers import SOLVERS
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.domination.passes import Search
+from hyperdom._solvers.registry import SOLVERS
 
 
 @pytest.fixture

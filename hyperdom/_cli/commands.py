@@ -5,15 +5,17 @@ import signal
 from argparse import Namespace
 from typing import Any
 
-from hyperdom._options import ReadOptions, SolveOptions, pick
+from hyperdom._options import ReadOptions, RunOptions, pick
+from hyperdom._solvers.registry import chosen_method
 from hyperdom._wording import solve_summary
 
 
 def solve(options: Namespace) -> int:
-    reading, solving = pick(ReadOptions, vars(options)), pick(SolveOptions, vars(options))
+    reading, running = pick(ReadOptions, vars(options)), pick(RunOptions, vars(options))
+    method = chosen_method(vars(options))
     from hyperdom._run.solve import solve
 
-    outcome = solve(options.file, reading, solving, [signal.SIGINT, signal.SIGTERM])
+    outcome = solve(options.file, reading, method, running, [signal.SIGINT, signal.SIGTERM])
     _show(options, outcome.record, solve_summary(outcome.record))
     if outcome.unsaved:
         raise outcome.unsaved
@@ -24,7 +26,7 @@ def solve(options: Namespace) -> int:
 def info(options: Namespace) -> int:
     from hyperdom._formats.read import read_graph
     from hyperdom._run.info import describe_graph, info_summary
-    from hyperdom._run.progress import announcing_compilation
+    from hyperdom._runtime.notices import announcing_compilation
 
     with announcing_compilation():
         description = describe_graph(read_graph(options.file, pick(ReadOptions, vars(options))))
@@ -43,13 +45,13 @@ def verify(options: Namespace) -> int:
 
 
 def distribution(options: Namespace) -> int:
-    from hyperdom import _api
+    from hyperdom._distribution.counting import measure_distribution
 
     keywords = {
         key: getattr(options, key)
         for key in ("samples", "seed", "largest_block", "threads", "plot")
     }
-    result = _api.distribution(options.file, **keywords, **vars(pick(ReadOptions, vars(options))))
+    result = measure_distribution(options.file, pick(ReadOptions, vars(options)), **keywords)
     _show(options, result.to_dict(), str(result))
     return 0
 

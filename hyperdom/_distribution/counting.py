@@ -14,12 +14,12 @@ from hyperdom._errors import InputError
 from hyperdom._formats.objects import as_graph
 from hyperdom._graph import blocks
 from hyperdom._graph.csr import Graph
-from hyperdom._options import AnyPath, ReadOptions, expect_number
+from hyperdom._options import AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Distribution
-from hyperdom._run.progress import announcing_compilation
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.machine import usable_cores
+from hyperdom._runtime.notices import announcing_compilation
 from hyperdom._solvers.brute.solver import twice_delta_of
 
 EXACT_UP_TO = 300  # vertices
@@ -44,6 +44,7 @@ def measure_distribution(
     expect_number("samples", samples, 1, whole=True)
     expect_number("seed", seed, 0, whole=True)
     expect_number("threads", threads, 1, whole=True)
+    expect_path("plot", plot)
     if plot:
         expect_plottable(Path(plot))
     labelled, control = as_graph(graph, reading), Control(int(threads or usable_cores()))

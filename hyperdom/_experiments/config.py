@@ -7,7 +7,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from hyperdom._errors import InputError
+from hyperdom._errors import InputError, spelled_as
 from hyperdom._options import ReadOptions
 
 Config = dict[str, Any]
@@ -41,9 +41,10 @@ def checked_config(config: Config, schema_file: Path) -> Config:
                 _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
         graph["solve_in"] = _for_all_solvers(graph.get("solve_in", {}), graph["suites"])
         try:
-            ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
+            with spelled_as("config"):
+                ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
         except InputError as error:
-            raise config_error(["graphs", name], str(error).removeprefix("--")) from None
+            raise config_error(["graphs", name], str(error)) from None
     chosen = config["suites"][config["suite"]]
     for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
         _expect_key(["suites", config["suite"]], figure["graph"], graphs)

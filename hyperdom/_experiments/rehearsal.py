@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from hyperdom._graph.csr import Graph, from_edges
-from hyperdom._run.progress import announcing_compilation
 from hyperdom._runtime.control import Control
+from hyperdom._runtime.notices import announcing_compilation
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy

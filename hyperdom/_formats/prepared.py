@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hyperdom._errors import InputError
 from hyperdom._formats.archives import DAMAGE
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph, as_labels, from_edges
@@ -40,6 +41,8 @@ def read_npz(source: Source) -> LabelledGraph:
             ids_fit = (ids.ndim, ids.dtype.kind) == (1, "i" if version == _INTEGER_IDS else "u")
             if ids_fit and version == _JSON_IDS:
                 ids = as_labels(json.loads(ids.tobytes()))
+    except InputError:
+        raise
     except KeyError:
         cause = "this is neither a graph prepared by hyperdom nor a SciPy sparse matrix"
         raise source.error(cause) from None

@@ -7,7 +7,7 @@ from pathlib import Path
 from hyperdom._formats.adjacency import is_metis
 from hyperdom._formats.source import Source, open_source
 from hyperdom._graph.csr import LabelledGraph
-from hyperdom._options import FORMATS, ReadOptions
+from hyperdom._options import ReadOptions
 
 # Each format's module and function. Only one is imported, since some bring in large libraries.
 _READERS = {
@@ -25,6 +25,15 @@ _READERS = {
     "obj": "meshes.read_obj",
     "off": "meshes.read_off",
     "npz": "prepared.read_npz",
+}
+# Any other suffix is taken for an edge list.
+_SUFFIXES = {
+    **{name: (f".{name}",) for name in ("csv", "tsv", "adjlist", "stp", "map", "gml", "graphml")},
+    **{name: (f".{name}",) for name in ("ply", "obj", "off", "npz")},
+    "dimacs": (".gr",),
+    "mtx": (".mtx", ".mm"),
+    "metis": (".graph", ".metis"),
+    "pajek": (".net", ".paj"),
 }
 _COMMENTS = r"\s*(?:[#%].*\n\s*)*+"
 # Vertices may be called anything, so each of these takes more than one word to tell.
@@ -63,5 +72,5 @@ def _detect(source: Source) -> str:
     for name, opening in _OPENINGS.items():
         if re.match(opening, head):
             return name
-    by_name = (name for name, suffixes in FORMATS.items() if source.suffix in suffixes)
+    by_name = (name for name, suffixes in _SUFFIXES.items() if source.suffix in suffixes)
     return next(by_name, None) or ("metis" if is_metis(source) else "edges")

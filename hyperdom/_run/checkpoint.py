@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._errors import InputError
+from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
@@ -40,8 +40,8 @@ class Checkpoint:
         if saved["graph_sha256"] != self._graph_sha256:
             raise InputError(f"this checkpoint is of another graph; {advice}", self._path)
         if saved["problem"] != self._problem:
-            theirs = " ".join(f"--{key} {value}" for key, value in saved["problem"].items())
-            cause = f"this checkpoint has other parameters ({theirs.replace('_', '-')})"
+            theirs = " ".join(option(key, value) for key, value in saved["problem"].items())
+            cause = f"this checkpoint has other parameters ({theirs})"
             raise InputError(f"{cause}; use those, or {advice}", self._path)
         best = state.best
         best.lower, best.upper, best.place = saved["lower"], saved["upper"], saved["place"].copy
@@ -99,6 +99,8 @@ class Checkpoint:
                     text,
                     object_hook=lambda part: stored[part["$array"]] if "$array" in part else part,
                 )
+        except InputError:
+            raise
         except (*DAMAGE, KeyError, TypeError):
             cause = "this is no checkpoint, or a damaged one; it was left as it is"
             raise InputError(cause, self._path) from None

@@ -1,20 +1,17 @@
 """Progress on standard error: one line that a terminal redraws, or a line now and then in a log."""
 
 import shutil
-import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from hyperdom._run.state import RunState
-from hyperdom._runtime.compile_clock import on_first_compile
+from hyperdom._runtime.notices import ERASE_LINE, announcing_compilation, on_terminal, tell
 from hyperdom._wording import half_integer
 
 # Seconds before the first line, and between lines.
 TERMINAL_PACE = (0.5, 0.2)
 LOG_PACE = (10.0, 30.0)
-
-_ERASE = "\r\x1b[K"
 
 
 @contextmanager
@@ -23,18 +20,18 @@ def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
     if wanted is False:
         yield
         return
-    on_terminal, done = _on_terminal(), threading.Event()
+    redraws, done = on_terminal(), threading.Event()
 
     def show() -> None:
-        wait, interval = TERMINAL_PACE if on_terminal else LOG_PACE
+        wait, interval = TERMINAL_PACE if redraws else LOG_PACE
         while not done.wait(wait):
             line, wait = _line(state), interval
-            if on_terminal:
-                _write(_ERASE + line[: shutil.get_terminal_size().columns - 1])
+            if redraws:
+                tell(ERASE_LINE + line[: shutil.get_terminal_size().columns - 1])
             else:
-                _write(f"hyperdom: {line}\n")
+                tell(f"hyperdom: {line}\n")
 
-    thread = threading.Thread(target=show if wanted or on_terminal else None, daemon=True)
+    thread = threading.Thread(target=show if wanted or redraws else None, daemon=True)
     thread.start()
     try:
         with announcing_compilation():
@@ -42,14 +39,7 @@ def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
     finally:
         done.set()
         thread.join()
-        _write(_ERASE * on_terminal)
-
-
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    notice = "hyperdom: compiling the kernels that this graph needs; later runs reuse them\n"
-    with on_first_compile(lambda: _write(_ERASE * _on_terminal() + notice)):
-        yield
+        tell(ERASE_LINE * redraws)
 
 
 def _line(state: RunState) -> str:
@@ -58,12 +48,3 @@ def _line(state: RunState) -> str:
         lower, upper = (half_integer(bound / 2) for bound in (state.best.lower, state.best.upper))
         line = f"δ in [{lower}, {upper}]  {line}"
     return line
-
-
-def _on_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
-
-
-def _write(text: str) -> None:
-    with suppress(OSError, ValueError):  # a closed terminal is no reason to lose the run
-        print(text, end="", file=sys.stderr, flush=True)

@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._errors import InputError
+from hyperdom._errors import InputError, option
 from hyperdom._formats.objects import as_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import MAX_VERTICES
-from hyperdom._options import ReadOptions, SolveOptions
+from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
 from hyperdom._run.record import make_record
@@ -22,7 +22,7 @@ from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.solver import new_solver
+from hyperdom._solvers.registry import Method, new_solver
 
 
 class Outcome(NamedTuple):
@@ -32,10 +32,10 @@ class Outcome(NamedTuple):
 
 
 def solve(
-    graph: Any, reading: ReadOptions, options: SolveOptions, stop_on: Sequence[int]
+    graph: Any, reading: ReadOptions, method: Method, options: RunOptions, stop_on: Sequence[int]
 ) -> Outcome:
     _expect_own_files(graph, options)
-    solver = new_solver(options.solver, **options.parameters)
+    solver = new_solver(method.algorithm, **method.parameters)
     memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
     state = RunState(solver, control, Bounds(0, MAX_VERTICES))
@@ -50,7 +50,7 @@ def solve(
 
         checkpoint = None
         if options.checkpoint:
-            problem = {"algorithm": options.solver, **options.parameters}
+            problem = {"algorithm": method.algorithm, **method.parameters}
             checkpoint = Checkpoint(Path(options.checkpoint), labelled.checksum(), problem, state)
             checkpoint.resume()
         if options.total_time_limit is not None:
@@ -77,7 +77,7 @@ def solve(
     return Outcome(record, signals)
 
 
-def _close_enough(best: Bounds, options: SolveOptions) -> str | None:
+def _close_enough(best: Bounds, options: RunOptions) -> str | None:
     """Sage's two stopping rules. The bounds are doubled."""
     if best.closed:
         return None
@@ -88,10 +88,11 @@ def _close_enough(best: Bounds, options: SolveOptions) -> str | None:
     return None
 
 
-def _expect_own_files(graph: Any, options: SolveOptions) -> None:
+def _expect_own_files(graph: Any, options: RunOptions) -> None:
     """Fail now rather than after the work, and never write over the input."""
     taken = {os.path.realpath(graph): "the graph"} if isinstance(graph, str | os.PathLike) else {}
-    for role, path in (("--checkpoint", options.checkpoint), ("--output", options.output)):
+    for name, path in (("checkpoint", options.checkpoint), ("output", options.output)):
+        role = option(name)
         if path:
             if (other := taken.setdefault(os.path.realpath(path), role)) != role:
                 raise InputError(f"{role} needs a file of its own, but this is {other}", path)

@@ -1,14 +1,14 @@
 """What all solvers have in common."""
 
 from abc import ABC, abstractmethod
-from importlib import import_module
+from copy import deepcopy
 from typing import Any
 
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._solvers import SOLVERS
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.registry import SOLVERS
 
 
 class Solver(ABC):
@@ -27,12 +27,7 @@ class Solver(ABC):
 
     def report(self) -> dict[str, Any]:
         """The solver's own part of the run record."""
-        return {"parameters": {}}
+        return deepcopy(dict(SOLVERS[self.name].blank_report))
 
     def restore(self, report: dict[str, Any]) -> None:  # noqa: B027
         """Take up the counts and choices of a run that is being resumed."""
-
-
-def new_solver(name: str, **parameters: Any) -> Solver:
-    module, _, kind = SOLVERS[name].rpartition(".")
-    return getattr(import_module(f"{__package__}.{module}"), kind)(**parameters)

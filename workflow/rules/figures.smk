@@ -52,7 +52,7 @@ rule live_map:
         runtime=120,
     params:
         grid=as_json(lambda wildcards: PLAN.origin(wildcards.graph).get("grid")),
-        revision=REVISIONS["cells"],
+        revision=SOLVERS["cells"].revision,
     shell:
         """
         python -m hyperdom._experiments live_map {input.raw:q} {input.block:q} {params.grid:q} \

@@ -1,4 +1,4 @@
-from hyperdom._solvers import REVISIONS
+from hyperdom._solvers.registry import SOLVERS
 
 
 # The prepared file of an unavailable graph is empty; its record is then the reason.
@@ -19,7 +19,9 @@ rule solve:
         runtime=lambda wildcards: PLAN.job_minutes(wildcards.graph, wildcards.run),
     params:
         options=lambda wildcards: PLAN.solve_options[wildcards.graph, wildcards.run],
-        revision=lambda wildcards: REVISIONS[PLAN.solve_options[wildcards.graph, wildcards.run][1]],
+        revision=lambda wildcards: SOLVERS[
+            PLAN.solve_options[wildcards.graph, wildcards.run][1]
+        ].revision,
         folder=lambda wildcards: f"checkpoints/{SUITE}/{wildcards.graph}/{wildcards.run}",
     shell:
         """

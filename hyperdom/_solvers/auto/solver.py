@@ -16,7 +16,8 @@ from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.climbing import climb_from_afar
-from hyperdom._solvers.solver import Solver, new_solver
+from hyperdom._solvers.registry import new_solver
+from hyperdom._solvers.solver import Solver
 
 # The first choice is usually right, so the others get only this share of its time.
 _UNDERSTUDY = 1 / 4
@@ -65,9 +66,7 @@ class Auto(Solver):
             place["turn"] += 1
 
     def report(self) -> dict[str, Any]:
-        # Programs may read `domination`'s keys without having asked for it, so they stay.
-        parameters: dict[str, Any] = {"dom_dist": None, "ratio": None, "radii": []}
-        report = {"parameters": parameters, "levels": [], "first_pass_considered": 0}
+        report = super().report()
         for solver in self._solvers.values():
             report |= {key: value for key, value in solver.report().items() if value != {}}
         return report | {"choices": deepcopy(self._choices), "small_blocks": self._small_blocks}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._errors import InputError
+from hyperdom._errors import InputError, option
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
@@ -19,8 +19,8 @@ class Brute(Solver):
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         if graph.nodes > MAX_BLOCK:
             raise InputError(
-                f"--algorithm brute takes blocks of up to {MAX_BLOCK:,} vertices, and this graph "
-                f"has one of {graph.nodes:,}; use --algorithm auto"
+                f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices, and "
+                f"this graph has one of {graph.nodes:,}; use {option('algorithm', 'auto')}"
             )
         with control.phase("search"):
             distance = np.empty((graph.nodes, graph.nodes), np.int32)

@@ -1,1 +1,9 @@
 """Additive bounds on quadruples of cells. See docs/cells.md."""
+
+from hyperdom._solvers.entry import Entry
+
+ENTRY = Entry(
+    "CellSolver",
+    revision=1,
+    blank_report={"parameters": {}, "rounds": {"searches": 0, "matrix": 0, "labels": 0}},
+)

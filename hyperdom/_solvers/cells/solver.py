@@ -23,7 +23,7 @@ class CellSolver(Solver):
     ) -> None:
         self._policy = policy or Policy()
         self._observer = on_round
-        self._rounds = dict.fromkeys(("searches", "matrix", "labels"), 0)
+        self._rounds = super().report()["rounds"]
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
@@ -38,7 +38,7 @@ class CellSolver(Solver):
             Search(graph, vertex_of, dtype, self._policy, bounds, control, self._on_round).run()
 
     def report(self) -> dict[str, Any]:
-        return {"parameters": {}, "rounds": self._rounds}
+        return super().report() | {"rounds": self._rounds}
 
     def restore(self, report: dict[str, Any]) -> None:
         self._rounds = dict(report["rounds"])

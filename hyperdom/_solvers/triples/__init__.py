@@ -5,3 +5,7 @@ on the way through c. The lean of u on the diagonal (x, y) is min(s(u,x), s(u,y)
 quadruple's 2τ is at most the sum of two of its corners' leans, so to beat the lower bound one
 corner must lean by more than half of it. Few triples (u, x, y) do.
 """
+
+from hyperdom._solvers.entry import Entry
+
+ENTRY = Entry("Triples", revision=1)

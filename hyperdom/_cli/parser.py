@@ -1,0 +1,111 @@
+"""The command's options."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from hyperdom._cli import commands
+from hyperdom._errors import option
+from hyperdom._options import DIAGONALS, FORMATS
+from hyperdom._solvers.registry import DEFAULT, SOLVERS
+from hyperdom._version import __version__
+
+
+def new_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "hyperdom", description="Exact Gromov hyperbolicity of large graphs.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(command: Callable[[argparse.Namespace], int], purpose: str) -> argparse.ArgumentParser:
+        operands = "FILE RESULT" if command is commands.verify else "FILE"
+        own = subparsers.add_parser(
+            command.__name__,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            usage=f"hyperdom {command.__name__} {operands} [options]",
+            allow_abbrev=False,
+        )
+        own.set_defaults(command=command)
+        own.add_argument("file", type=Path, metavar="FILE", help="a graph, or - for standard input")
+        if command is not commands.verify:
+            own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
+        return own
+
+    solve = add(
+        commands.solve, "compute a graph's hyperbolicity, with four vertices that attain it"
+    )
+    info = add(commands.info, "show a graph's size, eccentricities and degrees")
+    verify = add(commands.verify, "recheck the witness of a saved result, and so its lower bound")
+    spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
+
+    verify.add_argument("record", type=Path, metavar="RESULT", help="JSON from `hyperdom solve`")
+    for command in (solve, spread):
+        command.add_argument(
+            "--largest-block",
+            action="store_true",
+            help="take only the largest biconnected component",
+        )
+        command.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    _add_solving(solve)
+    spread.add_argument(
+        "--samples", type=int, metavar="N", help="default: all up to 300 vertices, else 1000000"
+    )
+    spread.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="of the sample (default: 0)"
+    )
+    spread.add_argument("--plot", type=Path, metavar="PATH", help="save a chart as PNG, PDF or SVG")
+    for command in (solve, info, verify, spread):
+        _add_reading(command)
+    return parser
+
+
+def _add_solving(solve: argparse.ArgumentParser) -> None:
+    solve.add_argument(
+        "--algorithm",
+        choices=SOLVERS,
+        metavar="NAME",
+        help=f"{', '.join(SOLVERS)} (default: {DEFAULT})",
+    )
+    solve.add_argument("--output", type=Path, metavar="PATH", help="also save the JSON")
+    solve.add_argument(
+        "--checkpoint", type=Path, metavar="PATH", help="save the search as it goes, and resume it"
+    )
+    solve.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, default=True, help="on standard error"
+    )
+
+    add = solve.add_argument_group(
+        "stopping early", "The result is then bounds and a witness."
+    ).add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds of this run")
+    add("--total-time-limit", type=float, metavar="S", help="seconds, with those in the checkpoint")
+    add("--memory-limit", type=float, metavar="GB", help="default: what is available")
+    add("--additive-gap", type=float, metavar="G", help="stop at upper <= lower + G")
+    add("--approximation-factor", type=float, metavar="F", help="stop at upper <= lower * F")
+
+    for name, entry in SOLVERS.items():
+        implied = f"These imply --algorithm {name}." if entry.parameters else None
+        add = solve.add_argument_group(name, implied).add_argument
+        for own in entry.parameters:
+            add(option(own.name), type=own.from_text, metavar=own.metavar, help=own.help)
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("reading", "Most files need none of these.").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
+    add("--member", metavar="NAME", help="the file to take from a zip or tar archive")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--delimiter", metavar="CHAR", help="between an edge list's fields; or tab, or space")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether its first row is one")
+    add(
+        "--columns",
+        type=lambda text: text.split(","),
+        metavar="A,B",
+        help="its edges' two columns, by name or from 1",
+    )
+    add("--comments", metavar="CHARS", help="each starts a comment line (default: #%%)")
+    add(
+        "--diagonals", choices=DIAGONALS, default="no-cut", help="moves on a .map (default: no-cut)"
+    )
