@@ -36,6 +36,7 @@ def hyperbolicity(
     header: bool | None = None,
     columns: Sequence[str | int] | None = None,
     comments: str | None = None,
+    bipartite: bool | None = None,
 ) -> Result:
     """The exact Gromov hyperbolicity δ of a graph, with four vertices that attain it.
 
@@ -94,6 +95,8 @@ def hyperbolicity(
         A table's two columns with the edges, by name or from 1.
     comments : str, optional
         Each of these characters starts a comment line; ``"#%"`` by default.
+    bipartite : bool, optional
+        Whether the two ends of an edge are different kinds of thing, so that user 7 is not item 7.
 
     Returns
     -------

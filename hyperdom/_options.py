@@ -47,11 +47,13 @@ class ReadOptions:
     header: bool | None = None
     columns: Sequence[str | int] | None = None
     comments: str | None = None
+    bipartite: bool | None = None
 
     def __post_init__(self) -> None:
         expect_one_of("format", self.format, [None, *FORMATS])
         expect_one_of("diagonals", self.diagonals, DIAGONALS)
         expect_one_of("header", self.header, [None, True, False])
+        expect_one_of("bipartite", self.bipartite, [None, True, False])
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
             raise InputError(f"{option('columns')} must be two names, or two numbers from 1")
         if self.delimiter is not None and len(self.separator) != 1:

@@ -107,5 +107,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     )
     add("--comments", metavar="CHARS", help="each starts a comment line (default: #%%)")
     add(
+        "--bipartite",
+        action=argparse.BooleanOptionalAction,
+        help="whether its two columns number different things",
+    )
+    add(
         "--diagonals", choices=DIAGONALS, default="no-cut", help="moves on a .map (default: no-cut)"
     )
