@@ -1,27 +1,28 @@
-"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs."""
+"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs.
+
+Under a numba that lacks these events, that time counts as the run's, and nothing is announced.
+"""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from numba.core import event
 
-
-class _Clock(event.Listener):  # type: ignore[misc]
+class _Clock:
     """It runs while any thread holds the compiler's lock or waits for it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0
 
-    def on_start(self, _: object) -> None:
+    def start(self) -> None:
         with self._lock:
             if not self._depth:
                 self._since = time.perf_counter()
             self._depth += 1
 
-    def on_end(self, _: object) -> None:
+    def stop(self) -> None:
         with self._lock:
             self._depth -= 1
             if not self._depth:
@@ -32,25 +33,39 @@ class _Clock(event.Listener):  # type: ignore[misc]
             return self._total + (time.perf_counter() - self._since if self._depth else 0)
 
 
-class _FirstMiss(event.Listener):  # type: ignore[misc]
-    def __init__(self, tell: Callable[[], None]) -> None:
-        self._untold = [tell]
+def _listen(kind: str, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
+    try:
+        from numba.core import event
 
-    def on_start(self, _: object) -> None:
-        while self._untold:
-            self._untold.pop()()
+        class Listener(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: object) -> None:
+                start()
 
-    def on_end(self, _: object) -> None:
+            def on_end(self, _: object) -> None:
+                end()
+
+        event.register(kind, Listener())
+    except (ImportError, AttributeError, ValueError):
         pass
 
 
+def _tell_all() -> None:
+    while _UNTOLD:
+        _UNTOLD.pop()()
+
+
 _CLOCK = _Clock()
-event.register("numba:compiler_lock", _CLOCK)
+_UNTOLD: set[Callable[[], None]] = set()
+_listen("numba:compiler_lock", _CLOCK.start, _CLOCK.stop)
+_listen("numba:compile", _tell_all)
 compile_seconds = _CLOCK.seconds
 
 
 @contextmanager
 def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
     """Call `tell` once, if a kernel turns out not to be cached."""
-    with event.install_listener("numba:compile", _FirstMiss(tell)):
+    _UNTOLD.add(tell)
+    try:
         yield
+    finally:
+        _UNTOLD.discard(tell)

@@ -11,12 +11,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike
 
-from hyperdom._runtime.jit import Array, inlined
+from hyperdom._runtime.jit import INLINE_FLAGS, Array, inlined
 
 WIDTH = 16
 TILE = 64
@@ -62,12 +61,12 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 def _loader(width: int) -> Any:
     @intrinsic
     def load_lanes(_: Any, array: Any, start: Any) -> Any:
-        """`array[start : start + width]`, unchecked."""
+        """`array[start : start + width]`."""
         lanes = _LanesType(array.dtype, width)
 
         def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
             vector = context.get_value_type(lanes)
-            pointer = _pointer(context, builder, array, start, arguments)
+            pointer = _pointer(context, builder, array, start, arguments, width)
             return builder.load(builder.bitcast(pointer, vector.as_pointer()), align=1, typ=vector)
 
         return lanes(array, start), build
@@ -80,18 +79,28 @@ load, load_tile = _loader(WIDTH), _loader(TILE)
 
 @intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """Write the lanes from `array[start]` on, unchecked."""
+    """Write the lanes from `array[start]` on."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        pointer, values = _pointer(context, builder, array, start, arguments), arguments[2]
+        values = arguments[2]
+        pointer = _pointer(context, builder, array, start, arguments, lanes.width)
         builder.store(values, builder.bitcast(pointer, values.type.as_pointer()), align=1)
 
     return types.none(array, start, _LanesType(array.dtype, lanes.width)), build
 
 
-def _pointer(context: Any, builder: Any, array: Any, start: Any, arguments: Any) -> Any:
-    data = context.make_array(array)(context, builder, arguments[0]).data
-    return builder.gep(data, [context.cast(builder, arguments[1], start, types.intp)])
+def _pointer(
+    context: Any, builder: Any, array: Any, start: Any, arguments: Any, width: int = 0
+) -> Any:
+    """To `array[start]`. Only under NUMBA_BOUNDSCHECK are `width` lanes from there checked."""
+    fields = context.make_array(array)(context, builder, arguments[0])
+    index = context.cast(builder, arguments[1], start, types.intp)
+    if width and config.BOUNDSCHECK:
+        last = builder.sub(fields.nitems, index.type(width))
+        before = builder.icmp_signed("<", index, index.type(0))
+        with builder.if_then(builder.or_(before, builder.icmp_signed(">", index, last)), False):
+            context.call_conv.return_user_exc(builder, IndexError, ("lanes are out of bounds",))
+    return builder.gep(fields.data, [index])
 
 
 def _reduction(kind: str) -> Any:
@@ -101,7 +110,7 @@ def _reduction(kind: str) -> Any:
             vector = arguments[0].type
             name = f"llvm.vector.reduce.{kind}.v{vector.count}i{vector.element.width}"
             signature = ir.FunctionType(vector.element, [vector])
-            reduce = cgutils.get_or_insert_function(builder.module, signature, name)
+            reduce = builder.module.declare_intrinsic(name, fnty=signature)
             return builder.sext(builder.call(reduce, arguments), ir.IntType(64))
 
         return types.int64(lanes), build
@@ -178,7 +187,7 @@ def _define(symbol: Any, operation: Any) -> None:
 
         return apply if isinstance(a, _LanesType) else None
 
-    overload(symbol, jit_options={"forceinline": True})(for_lanes)
+    overload(symbol, jit_options=INLINE_FLAGS)(for_lanes)
 
 
 maximum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
@@ -226,9 +235,9 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         pointer = _pointer(context, builder, array, index, arguments)
-        address, word = builder.bitcast(pointer, cgutils.voidptr_t), ir.IntType(32)
+        address, word = builder.bitcast(pointer, ir.IntType(8).as_pointer()), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         builder.call(function, [address, word(0), word(3), word(1)])  # read, keep near, data
 
     return types.none(array, index), build
