@@ -1,0 +1,109 @@
+"""Every solver with numba's bounds checks on. .ci/run runs this file apart from the others:
+
+NUMBA_BOUNDSCHECK=1 python3 run.py pytest tests/bounds_checked.py
+"""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from graphs import brute_force, csr, cycle_with_chords, exact_by, holed_grid, with_hub
+
+from hyperdom._graph.blocks import components
+from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
+from hyperdom._runtime.lanes import TILE, WIDTH, load, load_tile, prefetch, store
+from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.domination.solver import Domination
+from hyperdom._solvers.registry import SOLVERS, new_solver
+
+# On small graphs, the solvers would not take these routes of themselves.
+ROUTES = {
+    "domination by levels": lambda: Domination((2, 1, 0)),
+    "domination in little memory": lambda: Domination((3, 1, 0), cache_bytes=1000),
+    "cells by labels": lambda: CellSolver(Policy(30, math.inf, first_cuts=0)),
+    "cells by matrix": lambda: CellSolver(Policy(math.inf, 0, first_cuts=0)),
+}
+
+
+@pytest.fixture(scope="module")
+def cases():
+    """Graphs with their 2δ. Many have one vertex more or less than a whole number of lanes."""
+    small = [
+        nx.empty_graph(1),
+        nx.complete_graph(WIDTH + 1),
+        *(cycle_with_chords(seed, 4, 36) for seed in range(20)),
+        *(with_hub(seed) for seed in range(4)),
+        *(holed_grid(seed, 5, 7) for seed in range(4)),
+        *(nx.gnm_random_graph(30, 20 + 8 * seed, seed) for seed in range(6)),
+    ]
+    edges = [size + step for size in (WIDTH, TILE, 2 * TILE) for step in (-1, 0, 1)]
+    larger = [
+        *(nx.cycle_graph(size) for size in edges),
+        *(nx.barabasi_albert_graph(size, 2, size) for size in edges),
+        *(cycle_with_chords(size, size, size) for size in edges),
+        holed_grid(0, 12, 14),
+    ]
+    return [
+        *((graph, brute_force(graph)) for graph in small),
+        *((graph, exact_by(new_solver("brute"), graph)) for graph in larger),
+    ]
+
+
+@pytest.mark.parametrize("name", [*SOLVERS, *ROUTES])
+def test_a_solver_stays_inside_its_arrays(name, cases):
+    for index, (graph, expected) in enumerate(cases):
+        solver = ROUTES[name]() if name in ROUTES else new_solver(name)
+        assert exact_by(solver, graph, threads=1 + index % 2) == expected, index
+
+
+def test_a_kernel_of_the_package_is_checked():
+    graph = csr(nx.path_graph(4))
+    with pytest.raises(IndexError):
+        components(graph._replace(neighbours=graph.neighbours[:-1]))
+
+
+@inlined
+def inlined_item(values, index):
+    return values[index]
+
+
+@subroutine
+def called_item(values, index):
+    return values[index]
+
+
+@anywhere
+def shared_item(values, index):
+    return values[index]
+
+
+@kernel
+def touch(values, index, way):
+    if way == 0:
+        values[index] = 1
+    elif way == 1:
+        return inlined_item(values, index)
+    elif way == 2:
+        return called_item(values, index)
+    elif way == 3:
+        return shared_item(values, index)
+    elif way == 4:
+        return load(values, index)[0]
+    elif way == 5:
+        return load_tile(values, index)[0]
+    elif way == 6:
+        store(values, index, load(values, 0))
+    prefetch(values, 10**9)
+    return 0
+
+
+@pytest.mark.parametrize(("way", "width"), [*enumerate([1, 1, 1, 1, WIDTH, TILE, WIDTH])])
+def test_each_way_to_an_array_is_checked(way, width):
+    values = np.zeros(400, np.int16)[200:300]
+    assert touch(values, len(values) - width, way) == 0
+    # For one item, a negative index counts from the end.
+    for outside in (len(values) - width + 1, -1 if width > 1 else -len(values) - 1):
+        with pytest.raises(IndexError):
+            touch(values, outside, way)
