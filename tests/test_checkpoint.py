@@ -15,6 +15,7 @@ import pytest
 from graphs import StopAfter, csr, cycle_with_chords, exact_by, holed_grid
 
 from hyperdom import InputError, hyperbolicity
+from hyperdom._formats.read import read_graph
 from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.state import RunState
@@ -25,15 +26,18 @@ from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.cells import solver as cells_solver
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.place import Place
 from hyperdom._solvers.registry import SOLVERS
 from hyperdom._solvers.triples.solver import Triples
 
 STORED = Path(__file__).parent / "stored"
+UNFINISHED = STORED / "unfinished-v1"
 STORED_GRAPH = STORED / "prepared-v2.npz"
 
 # Without climbs, the search itself has to find the best quadruple, whatever it skips on resuming.
@@ -69,7 +73,7 @@ def run_briefly(graph, solver, path, marks, threads, monkeypatch):
     checkpoint.resume()
     with monkeypatch.context() as patch:
         patch.setattr(Bounds, "mark", counted)
-        answer = solve_graph(graph, solver, state.control, state.best)
+        answer = solve_graph(graph, solver, state.control, state.bounds)
     checkpoint.save()
     return answer
 
@@ -226,3 +230,64 @@ def test_checkpoints_stored_in_version_1_resume(tmp_path, name):
     stored = nx.Graph(np.load(STORED_GRAPH)["edges"].tolist())
     result = hyperbolicity(STORED_GRAPH, checkpoint=path, **saved["problem"])
     assert (result.delta, result.resumed) == (exact_by(Brute(), stored) / 2, 1)
+
+
+def go_on(path, name):
+    """The answer and the notes, from a solver that cannot climb to the best quadruple."""
+    labelled, saved = read_graph(UNFINISHED / "graph.npz"), saved_state(path)
+    expected = solve_graph(labelled.graph, Brute(), Control()).lower
+    assert saved["lower"] < expected
+    state = RunState(MAKERS[name](), Control(), Bounds(0, 10**6))
+    Checkpoint(path, labelled.checksum(), saved["problem"], state).resume()
+    assert (state.bounds.lower, state.bounds.upper) == (saved["lower"], saved["upper"])
+    answer = solve_graph(labelled.graph, state.solver, state.control, state.bounds)
+    assert answer.lower == answer.upper == expected
+    return state.bounds.notes
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_version_1_checkpoints_that_have_yet_to_find_delta(name):
+    """Each was saved at the last check before the best quadruple turned up."""
+    assert go_on(UNFINISHED / f"{name}.npz", name) == []
+
+
+def test_a_version_1_checkpoint_in_which_auto_has_changed_solver(tmp_path):
+    path = Path(shutil.copy(UNFINISHED / "auto.npz", tmp_path))
+    saved = saved_state(path)
+    assert saved["report"]["choices"][0]["solvers"] == ["triples", "cells"]
+    result = hyperbolicity(UNFINISHED / "graph.npz", checkpoint=path)
+    assert result.delta == 5 > saved["lower"] / 2
+    assert result.choices[0]["solvers"][:2] == ["triples", "cells"]
+    assert result.seconds > saved["seconds"]
+    assert result.history[: len(saved["history"]) - 1] == saved["history"][:-1]
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_place_of_another_revision_is_given_up_and_the_bounds_kept(tmp_path, monkeypatch, name):
+    MAKERS[name]()
+    (kind,) = (kind for kind in Place.__subclasses__() if kind.search == name)
+    monkeypatch.setattr(kind, "revision", 99)
+    path = shutil.copy(UNFINISHED / f"{name}.npz", tmp_path)
+    (note,) = go_on(Path(path), name)
+    assert f"search of {name}" in note and "repeated" in note
+    problem = saved_state(path)["problem"]
+    assert hyperbolicity(UNFINISHED / "graph.npz", checkpoint=path, **problem).notes == [note]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("name", "module", "order"),
+    [("cells", cells_solver, "_search_order"), ("triples", triples.solver, "tree_order")],
+)
+def test_a_place_under_another_numbering_is_given_up(
+    tmp_path, monkeypatch, short_steps, name, module, order, seed
+):
+    graph, path = csr(cycle_with_chords(seed, 120, 140)), tmp_path / "c"
+    assert run_briefly(graph, MAKERS[name](), path, 3, 1, monkeypatch).stopped
+    usual = getattr(module, order)
+    monkeypatch.setattr(module, order, lambda *arguments: usual(*arguments)[::-1])
+    state = RunState(MAKERS[name](), Control(), Bounds(0, 10**6))
+    Checkpoint(path, "graph", {}, state).resume()
+    answer = solve_graph(graph, state.solver, state.control, state.bounds)
+    assert answer.lower == answer.upper == solve_graph(graph, Brute(), Control()).lower
+    assert "repeated" in state.bounds.notes[0]

@@ -105,13 +105,13 @@ def test_bounds_hold_between_all_slices_of_a_long_search(threads, monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
     graph = csr(cycle_with_chords(2, 400, 400))
     expected = solve_graph(graph, Brute(), Control()).lower
-    seen, start_round = [], passes.Search._start_round
+    seen, start_round = [], passes.Passes._start_round
 
     def watch(search):
         seen.append((search.bounds.lower, search.bounds.upper))
         start_round(search)
 
-    monkeypatch.setattr(passes.Search, "_start_round", watch)
+    monkeypatch.setattr(passes.Passes, "_start_round", watch)
     assert solve_graph(graph, Domination((4, 2, 0)), Control(threads)).lower == expected
     assert len(seen) > 10
     assert all(lower <= expected <= upper for lower, upper in seen)

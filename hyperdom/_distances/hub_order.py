@@ -33,10 +33,10 @@ _NODE = np.dtype(
 
 
 class _Sample(NamedTuple):
-    nodes: Array
-    last_node: Array  # by vertex
-    score: Array  # by vertex
-    pending: Array
+    nodes: Array  # _NODE (k,)
+    last_node: Array  # int32 (n,)
+    score: Array  # float64 (n,)
+    pending: Array  # int32 (n,)
 
 
 def next_hubs(graph: Graph, labels: Labels, roots: Array, tree: Tree, control: Control) -> Array:

@@ -21,11 +21,11 @@ _REPACK_STEP = 20_000  # vertices a slice
 class Labels(NamedTuple):
     """The label of v is at start[v] : end[v] of `hub` and `distance`, and may grow to limit[v]."""
 
-    start: Array
-    end: Array
-    limit: Array  # its last entry is where the free space behind all labels begins
-    hub: Array
-    distance: Array
+    start: Array  # int64 (n,)
+    end: Array  # int64 (n,)
+    limit: Array  # int64 (n + 1,): its last entry is where the free space behind all labels begins
+    hub: Array  # uint32 (entries,)
+    distance: Array  # lane (entries,)
 
 
 def empty_labels(nodes: int, dtype: DTypeLike) -> Labels:

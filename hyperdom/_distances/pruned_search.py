@@ -22,13 +22,13 @@ _LOOKAHEAD = 2
 class Tree(NamedTuple):
     """The result of a pruned search, in search order, and its scratch space."""
 
-    vertex: Array
-    depth: Array
-    parent: Array  # a position in these arrays
-    queue: Array
-    queue_parent: Array
-    queued: Array
-    table: Array
+    vertex: Array  # uint32 (n,)
+    depth: Array  # int32 (n,)
+    parent: Array  # int32 (n,): a position in these arrays
+    queue: Array  # uint32 (n,)
+    queue_parent: Array  # int32 (n,)
+    queued: Array  # bool (n,)
+    table: Array  # int32 (n,)
 
 
 def empty_tree(nodes: int) -> Tree:

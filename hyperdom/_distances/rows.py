@@ -35,8 +35,8 @@ _LEAST_ROWS = 3
 class Rows(NamedTuple):
     """d(v, w) is distance[start[v] + w] while v is held. Zeros pad each row to whole tiles."""
 
-    distance: Array
-    start: Array  # -1 for a vertex that is not held
+    distance: Array  # lane (capacity × width,)
+    start: Array  # int64 (n,): -1 for a vertex that is not held
 
 
 def row_type(diameter: int) -> DTypeLike:

@@ -20,11 +20,11 @@ _GATHER_GAIN = 4
 
 
 class Wave(NamedTuple):
-    seen: Array
-    arriving: Array  # the sources that reach the vertex at the next depth
-    frontier: Array
-    frontier_bits: Array
-    next_frontier: Array
+    seen: Array  # int64 (n + 1,)
+    arriving: Array  # int64 (n + 1,): the sources that reach the vertex at the next depth
+    frontier: Array  # uint32 (n + 1,)
+    frontier_bits: Array  # int64 (n + 1,)
+    next_frontier: Array  # uint32 (n + 1,)
     everyone: int  # the bits in use
 
 

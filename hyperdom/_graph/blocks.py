@@ -11,12 +11,12 @@ from hyperdom._runtime.jit import Array, kernel
 class _Forest(NamedTuple):
     """A depth-first forest, one entry a vertex."""
 
-    discovered: Array  # time of discovery; -1 before
-    low: Array  # earliest time that the subtree reaches by one edge
-    parent: Array
-    next_arc: Array
-    by_time: Array
-    block: Array  # of the edge to the parent
+    discovered: Array  # int64 (n,): time of discovery; -1 before
+    low: Array  # int64 (n,): earliest time that the subtree reaches by one edge
+    parent: Array  # int64 (n,)
+    next_arc: Array  # int64 (n,)
+    by_time: Array  # int64 (n,)
+    block: Array  # int64 (n,): of the edge to the parent
 
 
 class Blocks:
@@ -32,7 +32,8 @@ class Blocks:
         edge_counts = np.bincount(edge_block, minlength=count)
         node_counts = np.bincount(forest.block[forest.block >= 0], minlength=count) + 1
         order = np.lexsort((-edge_counts, -node_counts))
-        self.edges: Array = edges[np.argsort(edge_block, kind="stable")]
+        self.edges: Array = edges[np.argsort(edge_block, kind="stable")]  # uint32 (m, 2)
+        # Each int64 (blocks,):
         self.starts: Array = (np.cumsum(edge_counts) - edge_counts)[order]  # in `edges`
         self.edge_counts: Array = edge_counts[order]
         self.sizes: Array = node_counts[order]
@@ -52,9 +53,9 @@ def largest_block(whole: LabelledGraph) -> LabelledGraph:
 
 
 class Components(NamedTuple):
-    vertices: Array  # component by component
-    starts: Array
-    sizes: Array
+    vertices: Array  # int64 (n,): component by component
+    starts: Array  # int64 (components,)
+    sizes: Array  # int64 (components,)
 
 
 def components(graph: Graph) -> Components:

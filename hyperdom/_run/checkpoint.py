@@ -9,12 +9,14 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
+from hyperdom._run.checkpoint_v1 import migrated
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import peak_bytes
+from hyperdom._solvers.place import Place, StoredPlace
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Saves come this often, unless they would take more than a twentieth of the time.
 INTERVAL_SECONDS = 1.0
@@ -43,9 +45,9 @@ class Checkpoint:
             theirs = " ".join(option(key, value) for key, value in saved["problem"].items())
             cause = f"this checkpoint has other parameters ({theirs})"
             raise InputError(f"{cause}; use those, or {advice}", self._path)
-        best = state.best
-        best.lower, best.upper, best.place = saved["lower"], saved["upper"], saved["place"].copy
-        best.witness = saved["witness"] and tuple(saved["witness"])
+        bounds = state.bounds
+        bounds.lower, bounds.upper, bounds.place = saved["lower"], saved["upper"], saved["place"]
+        bounds.witness = saved["witness"] and tuple(saved["witness"])
         state.solver.restore(saved["report"])
         state.control.add_earlier(saved["seconds"], saved["phase_seconds"])
         state.history, state.resumed = saved["history"], saved["resumed"] + 1
@@ -56,14 +58,14 @@ class Checkpoint:
             self.save()
 
     def save(self) -> None:
-        start, state, best = time.perf_counter(), self._state, self._state.best
+        start, state, bounds = time.perf_counter(), self._state, self._state.bounds
         saved = {
             "graph_sha256": self._graph_sha256,
             "problem": self._problem,
-            "lower": best.lower,
-            "upper": best.upper,
-            "witness": best.witness,
-            "place": {} if best.closed else best.place(),
+            "lower": bounds.lower,
+            "upper": bounds.upper,
+            "witness": bounds.witness,
+            "place": None if bounds.closed else bounds.place,
             "report": state.solver.report(),
             "seconds": state.control.seconds,
             "phase_seconds": state.control.phase_seconds,
@@ -73,9 +75,11 @@ class Checkpoint:
         }
         arrays: dict[str, Any] = {}
 
-        def set_aside(array: Array) -> dict[str, str]:
+        def set_aside(part: Array | Place | StoredPlace) -> dict[str, Any]:
+            if isinstance(part, Place | StoredPlace):
+                return {"$place": vars(part.stored())}
             name = f"array{len(arrays)}"
-            arrays[name] = array
+            arrays[name] = part
             return {"$array": name}
 
         text = np.frombuffer(json.dumps(saved, default=set_aside).encode(), np.uint8)
@@ -93,12 +97,16 @@ class Checkpoint:
         try:
             with np.load(self._path, allow_pickle=False) as stored:
                 text, version = stored["state"].tobytes(), int(stored["format_version"])
-                if version != FORMAT_VERSION:
+                if version not in (1, FORMAT_VERSION):
                     raise InputError(f"format version {version} needs a newer hyperdom", self._path)
-                return json.loads(
-                    text,
-                    object_hook=lambda part: stored[part["$array"]] if "$array" in part else part,
-                )
+
+                def take_up(part: dict[str, Any]) -> Any:
+                    if "$place" in part:
+                        return StoredPlace(**part["$place"])
+                    return stored[part["$array"]] if "$array" in part else part
+
+                saved = json.loads(text, object_hook=take_up)
+                return migrated(saved) if version == 1 else saved
         except InputError:
             raise
         except (*DAMAGE, KeyError, TypeError):

@@ -45,6 +45,8 @@ def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
 def _line(state: RunState) -> str:
     line = f"{state.control.seconds:,.0f} s  {state.control.current_phase.replace('_', ' ')}"
     if state.history:  # there are no bounds while the graph is being read
-        lower, upper = (half_integer(bound / 2) for bound in (state.best.lower, state.best.upper))
+        lower, upper = (
+            half_integer(bound / 2) for bound in (state.bounds.lower, state.bounds.upper)
+        )
         line = f"δ in [{lower}, {upper}]  {line}"
     return line

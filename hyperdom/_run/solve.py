@@ -57,16 +57,16 @@ def solve(
             control.stop_at = min(control.stop_at, options.total_time_limit)
 
         def on_check() -> None:
-            if reason := _close_enough(state.best, options):
+            if reason := _close_enough(state.bounds, options):
                 raise Stopped(reason)
             if checkpoint:
                 checkpoint.save_if_due()
 
         with control.watched_by(on_check):
-            answer = solve_graph(labelled.graph, solver, control, state.best)
+            answer = solve_graph(labelled.graph, solver, control, state.bounds)
         if checkpoint:
             checkpoint.save()
-            labelled = labelled.noted(*checkpoint.notes)
+            labelled = labelled.noted(*state.bounds.notes, *checkpoint.notes)
         time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
         record = make_record(labelled, answer, state, time_limit)
         try:
@@ -77,13 +77,13 @@ def solve(
     return Outcome(record, signals)
 
 
-def _close_enough(best: Bounds, options: RunOptions) -> str | None:
+def _close_enough(bounds: Bounds, options: RunOptions) -> str | None:
     """Sage's two stopping rules. The bounds are doubled."""
-    if best.closed:
+    if bounds.closed:
         return None
-    if options.additive_gap is not None and best.upper - best.lower <= 2 * options.additive_gap:
+    if options.additive_gap is not None and bounds.upper - bounds.lower <= 2 * options.additive_gap:
         return "additive gap"
-    if options.approximation_factor and best.upper <= best.lower * options.approximation_factor:
+    if options.approximation_factor and bounds.upper <= bounds.lower * options.approximation_factor:
         return "approximation factor"
     return None
 

@@ -14,16 +14,16 @@ _RESOLUTION = 0.02
 class RunState:
     solver: Solver
     control: Control
-    best: Bounds
+    bounds: Bounds
     history: list[list[float]] = field(default_factory=list)  # seconds, lower δ, upper δ
     resumed: int = 0  # how many times
     earlier_peak_bytes: int = 0
 
     def __post_init__(self) -> None:
-        self.best.on_change = self._note_bounds
+        self.bounds.on_change = self._note_bounds
 
     def _note_bounds(self) -> None:
-        bounds, history = [self.best.lower / 2, self.best.upper / 2], self.history
+        bounds, history = [self.bounds.lower / 2, self.bounds.upper / 2], self.history
         if not history or history[-1][1:] != bounds:
             now = round(self.control.seconds, 4)
             if len(history) > 1 and now <= history[-2][0] * (1 + _RESOLUTION):

@@ -1,14 +1,13 @@
 """What a solver knows about one graph, and where its search stands."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 from hyperdom._runtime.jit import Array
+from hyperdom._solvers.place import Place, StoredPlace
 
-# What a search needs to go on: plain values, arrays, and lists and dicts of those. It is part of
-# the checkpoint format. An empty one is the start.
-Place: TypeAlias = dict[str, Any]
+OwnPlace = TypeVar("OwnPlace", bound=Place)
 
 
 @dataclass
@@ -18,8 +17,9 @@ class Bounds:
     lower: int
     upper: int
     witness: tuple[int, ...] | None = None  # None until the graph beats the starting value
-    place: Callable[[], Place] = dict  # a function, since few places are ever saved
+    place: Place | StoredPlace | None = None  # None is the start
     on_change: Callable[[], None] = lambda: None
+    notes: list[str] = field(default_factory=list)  # for the record
 
     @property
     def closed(self) -> bool:
@@ -36,19 +36,45 @@ class Bounds:
             self.upper = max(self.lower, int(unsearched))
             self.on_change()
 
-    def mark(self, place: Callable[[], Place]) -> None:
-        """Note that nothing before `place` beats `lower`. It must not change as the search goes."""
+    def mark(self, place: Place) -> None:
+        """Note that nothing before `place` beats `lower`."""
         self.place = place
         self.on_change()
 
-    def of_part(self, vertex_of: Array, upper: int, elsewhere: int = 0) -> "Bounds":
-        """Bounds for a subgraph that keep these up to date. The rest is at most `elsewhere`."""
-        part = Bounds(self.lower, upper)
+    def resumed(self, kind: type[OwnPlace], numbering: int | None = None) -> OwnPlace | None:
+        """The place to go on from. One that may mean something else by now is given up."""
+        if self.place is None:
+            return None
+        stored = self.place.stored()
+        if (stored.search, stored.revision) == (kind.search, kind.revision):
+            place = kind(**stored.values)
+            if numbering is None or place.numbering in (None, numbering):
+                return place
+        self.place = None
+        self.notes.append(
+            f"The checkpoint's place in the search of {kind.search} is from another version of it. "
+            "The search was repeated from the saved bounds."
+        )
+        return None
+
+    def of_part(
+        self,
+        vertex_of: Array,
+        upper: int,
+        enclosing: Callable[["Bounds"], Place],
+        elsewhere: int = 0,
+    ) -> "Bounds":
+        """Bounds for a subgraph that keep these up to date. The rest is at most `elsewhere`.
+
+        `enclosing` gives the place of the whole search, for the part's bounds.
+        """
+        part = Bounds(self.lower, upper, notes=self.notes)
 
         def pass_on() -> None:
             if part.witness:
                 self.raise_lower(part.lower, vertex_of[list(part.witness)])
             self.cap(max(part.upper, elsewhere))
+            self.place = enclosing(part)
             self.on_change()
 
         part.on_change = pass_on

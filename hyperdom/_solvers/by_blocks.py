@@ -1,6 +1,7 @@
 """Running a solver on a whole graph, whose δ is the maximum over its blocks."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hyperdom._graph.csr import MAX_VERTICES, Graph
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.witness import any_quadruple, twice_delta
 
@@ -21,51 +23,62 @@ class Answer:
     stopped: str | None  # why the bounds are still apart
 
 
+@dataclass(frozen=True)
+class BlocksPlace(Place):
+    search, revision = "blocks", 1
+
+    block: int
+    upper: int  # on that block
+    within: Place | StoredPlace | None
+
+
 def solve_graph(
-    graph: Graph, solver: Solver, control: Control, best: Bounds | None = None
+    graph: Graph, solver: Solver, control: Control, whole: Bounds | None = None
 ) -> Answer:
-    """Pass `best` to watch the run, or to resume one."""
-    best, stopped = best or Bounds(0, MAX_VERTICES), None
+    """Pass `whole` to watch the run, or to resume one."""
+    whole, stopped = whole or Bounds(0, MAX_VERTICES), None
     with control.phase("blocks"):
         blocks = Blocks(graph)
     try:
-        _solve_blocks(blocks, solver, best, control)
+        _solve_blocks(blocks, solver, whole, control)
     except Stopped as stop:
         stopped = str(stop)
     except MemoryError:
         stopped = "memory limit"
 
     with control.phase("witness"):
-        witness = best.witness or any_quadruple(graph)
+        witness = whole.witness or any_quadruple(graph)
         value = twice_delta(graph, witness)
-    if value > best.upper or (best.witness and value != best.lower):
-        raise AssertionError(f"the witness has 2δ = {value}, but {solver.name} claims {best}")
-    return Answer(value, best.upper, witness, stopped if value < best.upper else None)
+    if value > whole.upper or (whole.witness and value != whole.lower):
+        raise AssertionError(f"the witness has 2δ = {value}, but {solver.name} claims {whole}")
+    return Answer(value, whole.upper, witness, stopped if value < whole.upper else None)
 
 
-def _solve_blocks(blocks: Blocks, solver: Solver, best: Bounds, control: Control) -> None:
+def _solve_blocks(blocks: Blocks, solver: Solver, whole: Bounds, control: Control) -> None:
     ceiling = _ceilings(blocks)
     from_here_on = np.append(np.maximum.accumulate(ceiling[::-1])[::-1], 0)
-    resumed = best.place()
-    first: int = resumed.get("block", 0)
-    best.cap(from_here_on[first])
+    numbering = numbering_of(blocks.sizes, blocks.edges[blocks.starts].ravel())
+    resumed = whole.resumed(BlocksPlace, numbering)
+    first = resumed.block if resumed else 0
+    whole.cap(from_here_on[first])
+
+    def place_in(index: int, part: Bounds) -> BlocksPlace:
+        return BlocksPlace(numbering, index, part.upper, part.place)
+
     for index in range(first, len(ceiling)):
-        if best.closed or solver.solve_rest(blocks, index, best, control):
+        if whole.closed or solver.solve_rest(blocks, index, whole, control):
             return
-        if ceiling[index] > best.lower:
+        if ceiling[index] > whole.lower:
             with control.phase("blocks"):
                 block = blocks.extract(index)
-            bounds = best.of_part(block.ids, int(ceiling[index]), from_here_on[index + 1])
-            if resumed.get("block") == index:
-                bounds.upper, bounds.place = resumed["upper"], lambda: resumed["within"]
-            _mark_block(best, index, bounds)
+            upper, elsewhere = int(ceiling[index]), from_here_on[index + 1]
+            bounds = whole.of_part(block.ids, upper, partial(place_in, index), elsewhere)
+            if resumed and index == first:
+                bounds.upper, bounds.place = resumed.upper, resumed.within
+            whole.mark(place_in(index, bounds))
             if not bounds.closed:
                 solver.solve_block(block.graph, bounds, control)
-        best.cap(from_here_on[index + 1])
-
-
-def _mark_block(best: Bounds, index: int, bounds: Bounds) -> None:
-    best.mark(lambda: {"block": index, "upper": bounds.upper, "within": bounds.place()})
+        whole.cap(from_here_on[index + 1])
 
 
 def _ceilings(blocks: Blocks) -> Array:

@@ -8,27 +8,27 @@ from hyperdom._graph.blocks import Blocks
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
-from hyperdom._solvers.best import new_best, note_quadruple
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.champion import new_champion, note_quadruple
 
 SMALL = 2 * TILE  # vertices
 
 
-class _Scratch(NamedTuple):
-    best: Array
-    local: Array  # a vertex's number in the current block, if `vertex` agrees
-    vertex: Array
-    distance: Array  # d(a, b) is at a * SMALL + b
-    passed: Array  # likewise: whether a neighbour of b is farther from a
-    pairs: Array
+class _BlockScratch(NamedTuple):
+    champion: Array  # int64 (5,)
+    local: Array  # uint8 (n,): a vertex's number in the current block, if `vertex` agrees
+    vertex: Array  # int64 (SMALL,)
+    distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b
+    passed: Array  # bool (SMALL²,): likewise: whether a neighbour of b is farther from a
+    pairs: Array  # int64 (SMALL² / 2, 2)
 
 
 def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Control) -> None:
     """Close the whole graph's bounds, given that all blocks from `first` on are small."""
 
     def arguments() -> tuple[object, ...]:
-        scratch = _Scratch(
-            new_best(bounds.lower),
+        scratch = _BlockScratch(
+            new_champion(bounds.lower),
             np.zeros(blocks.nodes, np.uint8),
             thread_zeros(SMALL, np.int64),
             thread_zeros(SMALL**2, np.int16),
@@ -39,18 +39,24 @@ def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Cont
         return scratch, blocks.edges, *(values[first:] for values in counts)
 
     for scratch, *_ in control.in_slices(_solve, len(blocks.sizes) - first, arguments):
-        bounds.raise_lower(scratch.best[0], scratch.best[1:])
+        bounds.raise_lower(scratch.champion[0], scratch.champion[1:])
     bounds.cap(0)
 
 
 @kernel
 def _solve(
-    scratch: _Scratch, edges: Array, starts: Array, counts: Array, sizes: Array, at: int, end: int
+    scratch: _BlockScratch,
+    edges: Array,
+    starts: Array,
+    counts: Array,
+    sizes: Array,
+    at: int,
+    end: int,
 ) -> int:
     work = 0
     while at < end and work < SLICE_WORK:
         size, own = sizes[at], edges[starts[at] : starts[at] + counts[at]]
-        if size // 2 > scratch.best[0]:  # 2δ ≤ diameter ≤ size / 2
+        if size // 2 > scratch.champion[0]:  # 2δ ≤ diameter ≤ size / 2
             _measure(scratch, own, size)
             pairs = _list_far_apart(scratch, own, size)
             _try_pairs(scratch, pairs)
@@ -60,7 +66,7 @@ def _solve(
 
 
 @inlined
-def _measure(scratch: _Scratch, edges: Array, size: int) -> None:
+def _measure(scratch: _BlockScratch, edges: Array, size: int) -> None:
     """Number the vertices, and find their distances by Floyd and Warshall's method."""
     distance, numbered = scratch.distance, 0
     for a in range(size):
@@ -81,7 +87,7 @@ def _measure(scratch: _Scratch, edges: Array, size: int) -> None:
 
 
 @inlined
-def _list_far_apart(scratch: _Scratch, edges: Array, size: int) -> int:
+def _list_far_apart(scratch: _BlockScratch, edges: Array, size: int) -> int:
     """Some best quadruple has far-apart diagonals (far_apart/pairs.py), none shorter than 2δ."""
     distance, passed, count = scratch.distance, scratch.passed, 0
     for row in range(0, size * SMALL, SMALL):
@@ -93,20 +99,20 @@ def _list_far_apart(scratch: _Scratch, edges: Array, size: int) -> int:
     for a in range(size):
         for b in range(a):
             far_apart = not (passed[a * SMALL + b] or passed[b * SMALL + a])
-            if far_apart and distance[a * SMALL + b] > scratch.best[0]:
+            if far_apart and distance[a * SMALL + b] > scratch.champion[0]:
                 scratch.pairs[count, 0], scratch.pairs[count, 1] = a, b
                 count += 1
     return count
 
 
 @inlined
-def _try_pairs(scratch: _Scratch, count: int) -> None:
+def _try_pairs(scratch: _BlockScratch, count: int) -> None:
     distance, vertex = scratch.distance, scratch.vertex
     for i in range(count):
         x, y = scratch.pairs[i, 0], scratch.pairs[i, 1]
         from_x, from_y = distance[x * SMALL :], distance[y * SMALL :]
-        for j in range(i if from_x[y] > scratch.best[0] else 0):
+        for j in range(i if from_x[y] > scratch.champion[0] else 0):
             u, v = scratch.pairs[j, 0], scratch.pairs[j, 1]
             sides = max(from_x[u] + from_y[v], from_y[u] + from_x[v])
             value = from_x[y] + distance[u * SMALL + v] - sides
-            note_quadruple(scratch.best, value, vertex[u], vertex[v], vertex[x], vertex[y])
+            note_quadruple(scratch.champion, value, vertex[u], vertex[v], vertex[x], vertex[y])

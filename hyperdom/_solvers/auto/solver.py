@@ -4,6 +4,7 @@ import gc
 import math
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,29 @@ import numpy as np
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory, Stalled
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.auto.choice import Choice, choose
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
-from hyperdom._solvers.bounds import Bounds, Place
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.climbing import climb_from_afar
+from hyperdom._solvers.place import Place, StoredPlace
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
 
 # The first choice is usually right, so the others get only this share of its time.
 _UNDERSTUDY = 1 / 4
+
+
+@dataclass(frozen=True)
+class AutoPlace(Place):
+    search, revision = "auto", 1
+
+    kept: Array  # int64 (k,): the vertices that are left without twins
+    solvers: list[str]
+    patience: float
+    turn: int
+    within: dict[str, Place | StoredPlace | None]  # by solver
 
 
 class Auto(Solver):
@@ -43,14 +57,14 @@ class Auto(Solver):
         return True
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        place = bounds.place() or self._plan(graph, bounds, control)
-        if len(place["kept"]) < 4:
+        place = bounds.resumed(AutoPlace) or self._plan(graph, bounds, control)
+        if len(place.kept) < 4:
             return bounds.cap(0)
-        if len(place["kept"]) < graph.nodes:
-            graph = graph.induced(place["kept"])
+        if len(place.kept) < graph.nodes:
+            graph = graph.induced(place.kept)
         too_large: set[str] = set()
         while not bounds.closed:
-            name = place["solvers"][place["turn"] % len(place["solvers"])]
+            name = place.solvers[place.turn % len(place.solvers)]
             if name not in too_large:
                 try:
                     self._take_turn(name, graph, place, bounds, control)
@@ -58,12 +72,12 @@ class Auto(Solver):
                     pass
                 except (OutOfMemory, MemoryError):
                     too_large.add(name)
-                    if too_large.issuperset(place["solvers"]):
+                    if too_large.issuperset(place.solvers):
                         raise
-                place = bounds.place()
+                place = bounds.resumed(AutoPlace) or place
                 if not bounds.closed:
                     gc.collect()  # tracebacks from threads hold on to the solver's memory
-            place["turn"] += 1
+            place = replace(place, turn=place.turn + 1)
 
     def report(self) -> dict[str, Any]:
         report = super().report()
@@ -76,7 +90,7 @@ class Auto(Solver):
         for name in {name for choice in self._choices for name in choice["solvers"]}:
             self._solver(name).restore(report)
 
-    def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> Place:
+    def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
         with control.phase("choose"):
             solvers, patience = self._choose(graph, control)
             kept = np.arange(graph.nodes)
@@ -86,18 +100,22 @@ class Auto(Solver):
                 kept = without_twins(graph, bounds.lower, control)
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
         self._choices.append(sizes | {"solvers": []})
-        place = {"kept": kept, "solvers": solvers, "patience": patience, "turn": 0, "within": {}}
-        bounds.mark(place.copy)
+        place = AutoPlace(None, kept, solvers, patience, 0, {})
+        bounds.mark(place)
         return place
 
     def _take_turn(
-        self, name: str, graph: Graph, place: Place, bounds: Bounds, control: Control
+        self, name: str, graph: Graph, place: AutoPlace, bounds: Bounds, control: Control
     ) -> None:
         """Let a solver go on from its own place, for as long as it keeps moving a bound."""
-        cycle, position = divmod(place["turn"], len(place["solvers"]))
-        patience = place["patience"] * 4**cycle * (_UNDERSTUDY if position else 1)
-        own = bounds.of_part(place["kept"], bounds.upper)
-        own.place = place["within"].get(name, {}).copy
+        cycle, position = divmod(place.turn, len(place.solvers))
+        patience = place.patience * 4**cycle * (_UNDERSTUDY if position else 1)
+
+        def enclosing(part: Bounds) -> AutoPlace:
+            return replace(place, within=place.within | {name: part.place})
+
+        own = bounds.of_part(place.kept, bounds.upper, enclosing)
+        own.place = place.within.get(name)
         pass_on, seen = own.on_change, None
 
         def on_change() -> None:
@@ -109,7 +127,7 @@ class Auto(Solver):
         solver = self._solver(name)
         if name not in self._choices[-1]["solvers"]:
             self._choices[-1]["solvers"].append(name)
-        bounds.mark(lambda: place | {"within": place["within"] | {name: own.place()}})
+        bounds.mark(enclosing(own))
         own.on_change = on_change
         try:
             on_change()

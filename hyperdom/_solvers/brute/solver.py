@@ -1,5 +1,7 @@
 """The plain search."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
@@ -8,9 +10,17 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.place import Place
 from hyperdom._solvers.solver import Solver
 
 MAX_BLOCK = 2000
+
+
+@dataclass(frozen=True)
+class BrutePlace(Place):
+    search, revision = "brute", 1
+
+    first: int  # the least vertex of the quadruples left, in the block's own numbers
 
 
 class Brute(Solver):
@@ -29,8 +39,9 @@ class Brute(Solver):
                 distance[v] = distances_from(graph, v)
             bounds.cap(distance.max())  # 2δ ≤ diameter (Lemma 2 of the paper)
             witness = np.zeros(4, np.int64)
-            for a in range(bounds.place().get("first", 0), graph.nodes):
-                bounds.mark({"first": a}.copy)
+            resumed = bounds.resumed(BrutePlace)
+            for a in range(resumed.first if resumed else 0, graph.nodes):
+                bounds.mark(BrutePlace(None, a))
                 for b in range(a + 1, graph.nodes):
                     control.check()
                     bounds.raise_lower(_best_with(distance, a, b, witness), witness)

@@ -26,12 +26,12 @@ from hyperdom._solvers.cells.vectors import Vectors, open_pair
 _BATCH = 2 * WIDTH
 
 
-class _Scratch(NamedTuple):
-    table: Array
-    from_centre: Array  # by vertex; -2 outside B
-    gates: Array  # positions in B
-    row_of: Array  # by hub: where its row starts in `rows`; 0 for none
-    rows: Array  # for each hub, a value for each gate of the batch. The first row is all far.
+class _GateScratch(NamedTuple):
+    table: Array  # int32 (n,)
+    from_centre: Array  # int32 (n,): by vertex; -2 outside B
+    gates: Array  # uint32 (n,): positions in B
+    row_of: Array  # uint32 (n,): by hub: where its row starts in `rows`; 0 for none
+    rows: Array  # lane (hubs × _BATCH,): by hub and gate; the first row is all far
 
 
 class LabelSource:
@@ -59,12 +59,12 @@ class LabelSource:
             _fill_upper, len(upper.first), lambda: (graph, labels, cells, upper, self._scratch())
         )
 
-    def _scratch(self) -> _Scratch:
+    def _scratch(self) -> _GateScratch:
         nodes, dtype = self._graph.nodes, self._labels.distance.dtype
         hubs = _BATCH * int((self._labels.end - self._labels.start).max())
         # Above any true value, and with room for a distance on top.
         far = np.iinfo(dtype).max // 4 * 3
-        return _Scratch(
+        return _GateScratch(
             hub_table(nodes),
             from_centre=np.full(nodes, -2, np.int32),
             gates=np.empty(nodes, np.uint32),
@@ -111,7 +111,7 @@ def _fill_upper(
     labels: Labels,
     cells: Cells,
     vectors: Vectors,
-    scratch: _Scratch,
+    scratch: _GateScratch,
     pair: int,
     end: int,
 ) -> int:
@@ -135,7 +135,7 @@ def _fill_upper(
 
 
 @subroutine
-def _find_gates(graph: Graph, b: Array, from_centre: Array, scratch: _Scratch) -> int:
+def _find_gates(graph: Graph, b: Array, from_centre: Array, scratch: _GateScratch) -> int:
     """List the members of B with no neighbour in B that is nearer to the centre.
 
     One step away from the centre adds 1 to d(c, b) and at most 1 to d(a, b). So for every a, the
@@ -157,7 +157,7 @@ def _find_gates(graph: Graph, b: Array, from_centre: Array, scratch: _Scratch) -
 
 @subroutine
 def _open_gates(
-    labels: Labels, b: Array, from_centre: Array, batch: Array, scratch: _Scratch
+    labels: Labels, b: Array, from_centre: Array, batch: Array, scratch: _GateScratch
 ) -> None:
     """Give each lane a gate's label, less its distance from the centre. Spare lanes repeat one."""
     rows, used = scratch.rows, _BATCH
@@ -174,7 +174,7 @@ def _open_gates(
 
 
 @inlined
-def _largest_gap(labels: Labels, v: int, scratch: _Scratch) -> int:
+def _largest_gap(labels: Labels, v: int, scratch: _GateScratch) -> int:
     low = high = load(scratch.rows, 0)
     for i in range(np.uint64(labels.start[v]), np.uint64(labels.end[v])):
         row = scratch.row_of[labels.hub[i]]

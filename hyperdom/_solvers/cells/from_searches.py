@@ -17,8 +17,8 @@ _HUB_TOLERANCE = 0.1  # the detour, as a part of two cells' radii, at which a hu
 
 
 class _Corridor(NamedTuple):
-    time: Array
-    queue: Array
+    time: Array  # int32 (n,)
+    queue: Array  # uint32 (n,)
 
 
 def estimated_searches(cells: Cells, upper: Vectors, lower: Vectors) -> float:

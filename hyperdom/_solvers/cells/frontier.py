@@ -11,10 +11,10 @@ from hyperdom._runtime.jit import Array
 class Frontier(NamedTuple):
     """Up to symmetry, it holds every quadruple of its part of the search that beats `lower`."""
 
-    members: Array  # the live vertices, cell by cell
-    start: Array  # cell c is members[start[c] : start[c + 1]]
-    quadruples: Array  # rows U, V, X, Y with the diagonals U ≤ V and X ≤ Y
-    bound: Array  # on 2τ within each quadruple
+    members: Array  # uint32 (live,): the live vertices, cell by cell
+    start: Array  # int64 (cells + 1,): cell c is members[start[c] : start[c + 1]]
+    quadruples: Array  # int32 (k, 4): rows U, V, X, Y with the diagonals U ≤ V and X ≤ Y
+    bound: Array  # int32 (k,): on 2τ within each quadruple
 
     @property
     def cells(self) -> int:

@@ -24,21 +24,21 @@ class _Scan(NamedTuple):
     cells: Cells
     upper: Vectors
     lower: Vectors
-    best: int  # the value to beat
-    half_start: Array  # of half 2c + h of cell c, in the members
-    half_chunk: Array  # its first word of `live`
-    tail: Array  # a minimum with part of this blanks the lanes beyond a half's end
+    to_beat: int
+    half_start: Array  # int64 (2 cells + 1,): of half 2c + h of cell c, in the members
+    half_chunk: Array  # int64 (2 cells + 1,): its first word of `live`
+    tail: Array  # lane (2 WIDTH,): a minimum with part of this blanks the lanes beyond a half's end
     # Each thread has its own of the rest.
-    live: Array  # a mask for each WIDTH members
-    starts: Array  # by corner: where its up, and its lo for p and for q, start
-    most: Array  # by corner and half: the largest p, q and p + q
-    needed: Array  # likewise: what a live vertex must exceed
+    live: Array  # uint16 (k,): a mask for each WIDTH members
+    starts: Array  # int64 (4, 3): by corner: where its up, and its lo for p and for q, start
+    most: Array  # int64 (4, 2, 3): by corner and half: the largest p, q and p + q
+    needed: Array  # int64 (4, 2, 3): likewise: what a live vertex must exceed
 
 
 def refine(
-    cells: Cells, quadruples: Array, upper: Vectors, lower: Vectors, best: int, control: Control
+    cells: Cells, quadruples: Array, upper: Vectors, lower: Vectors, to_beat: int, control: Control
 ) -> Frontier:
-    """The quadruples of half cells that may beat `best`."""
+    """The quadruples of half cells that may beat `to_beat`."""
     half_start = np.append(np.column_stack([cells.start[:-1], cells.middle]), cells.start[-1])
     sizes = np.diff(half_start)
     half_chunk = starts_of(-(-sizes // WIDTH))
@@ -50,7 +50,7 @@ def refine(
         live = thread_zeros(half_chunk[-1], np.uint16)
         starts = thread_zeros(12, np.int64).reshape(4, 3)
         most, needed = (thread_zeros(24, np.int64).reshape(4, 2, 3) for _ in range(2))
-        shared = (cells, upper, lower, best, half_start, half_chunk, tail)
+        shared = (cells, upper, lower, to_beat, half_start, half_chunk, tail)
         return _Scan(*shared, live, starts, most, needed), quadruples, bounds
 
     scans = control.in_slices(_scan_quadruples, len(quadruples), arguments)
@@ -61,7 +61,7 @@ def refine(
     live = np.unpackbits(masks.view(np.uint8), bitorder="little").view(bool)[lane]
     start = starts_of(live)[half_start]
 
-    parent, halves = np.nonzero(bounds > best)
+    parent, halves = np.nonzero(bounds > to_beat)
     children = (
         2 * quadruples[parent]
         + (np.arange(16)[:, None] >> [3, 2, 1, 0] & 1).astype(np.int32)[halves]
@@ -151,11 +151,11 @@ def _bound_children(scan: _Scan, quadruple: Array, bounds: Array) -> bool:
         q = most[0, u, 1] + most[1, v, 1] + most[2, x, 1] + most[3, y, 1]
         both = most[0, u, 2] + most[1, v, 2] + most[2, x, 2] + most[3, y, 2]
         bound = min(p, q, both >> 1)
-        if bound <= scan.best or _is_mirror_image(quadruple, u, v, x, y):
+        if bound <= scan.to_beat or _is_mirror_image(quadruple, u, v, x, y):
             continue
         bounds[child], survived = bound, True
         # A vertex is live if the three sums still pass with its terms in place of the maxima.
-        spare = (p - scan.best, q - scan.best, both - 2 * scan.best - 1)
+        spare = (p - scan.to_beat, q - scan.to_beat, both - 2 * scan.to_beat - 1)
         for corner in range(4):
             half = child >> (3 - corner) & 1
             for term in range(3):

@@ -1,6 +1,6 @@
 """The rounds: split the cells, bound the quadruples of their halves, drop what cannot win."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,8 +17,9 @@ from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.sources import Sources
 from hyperdom._solvers.cells.splitting import Cells, split_cells
-from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Source, unfilled_vectors
+from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, VectorSource, unfilled_vectors
 from hyperdom._solvers.climbing import climb
+from hyperdom._solvers.place import Place, numbering_of
 
 # Up to 16 children, with the copies made while they are sorted out.
 _BYTES_PER_QUADRUPLE = 1500
@@ -32,13 +33,20 @@ class Round(NamedTuple):
     vectors: str
     lower: int
     upper: int
-    members: list[Array]  # of each part
-    vertex_of: Array
+    members: list[Array]  # uint32 (live,): of each part
+    vertex_of: Array  # int64 (n,)
 
     @property
     def live(self) -> Array:
         """The live vertices, in the block's own numbers."""
         return self.vertex_of[np.unique(np.concatenate(self.members))]
+
+
+@dataclass(frozen=True)
+class CellsPlace(Place):
+    search, revision = "cells", 1
+
+    parts: Sequence[Sequence[Array]]  # the fields of each frontier
 
 
 class _Part(NamedTuple):
@@ -48,9 +56,9 @@ class _Part(NamedTuple):
 
 
 @dataclass
-class Search:
+class Refinement:
     graph: Graph
-    vertex_of: Array  # the block's own number for each vertex of `graph`
+    vertex_of: Array  # int64 (n,): the block's own number for each vertex of `graph`
     dtype: DTypeLike
     policy: Policy
     bounds: Bounds
@@ -61,12 +69,14 @@ class Search:
 
     def run(self) -> None:
         sources = Sources(self.graph, self.dtype, self.policy, self.control)
-        resumed = [Frontier(**part) for part in self.bounds.place().get("parts", [])]
-        for frontier in resumed or [self._first_frontier()]:
+        numbering = numbering_of(self.vertex_of)
+        resumed = self.bounds.resumed(CellsPlace, numbering)
+        parts = [Frontier(*part) for part in resumed.parts] if resumed else []
+        for frontier in parts or [self._first_frontier()]:
             self._push(frontier, None)
         while self._parts:
             self._cap()
-            self._mark()
+            self.bounds.mark(CellsPlace(numbering, [part.frontier for part in self._parts]))
             self.control.check()
             frontier, matrix, _ = self._parts.pop()
             frontier = frontier.only(frontier.bound > self.bounds.lower)
@@ -81,10 +91,6 @@ class Search:
     def _cap(self) -> None:
         self.bounds.cap(max((part.bound for part in self._parts), default=0))
 
-    def _mark(self) -> None:
-        place = {"parts": [part.frontier._asdict() for part in self._parts]}
-        self.bounds.mark(place.copy)
-
     def _push(self, frontier: Frontier, matrix: MatrixSource | None) -> None:
         self._parts.append(_Part(frontier, matrix, frontier.bound.max(initial=0)))
 
@@ -97,7 +103,7 @@ class Search:
                 members, start = cells.members, np.union1d(cells.start, cells.middle)
         return all_quadruples(members, start, self.bounds.upper)
 
-    def _is_too_large(self, frontier: Frontier, source: Source) -> bool:
+    def _is_too_large(self, frontier: Frontier, source: VectorSource) -> bool:
         quadruples, spare = len(frontier.bound), self.control.spare_bytes()
         affordable = max(_SMALL_PART, spare // 2 // _BYTES_PER_QUADRUPLE)
         return quadruples > 1 and (
@@ -106,7 +112,7 @@ class Search:
             or frontier.cells * source.bytes_per_cell > spare / 3
         )
 
-    def _round(self, frontier: Frontier, source: Source, sources: Sources) -> bool:
+    def _round(self, frontier: Frontier, source: VectorSource, sources: Sources) -> bool:
         """Push what is left of the frontier. False if its vectors do not fit in memory."""
         control = self.control
         control.reserve(frontier.cells * source.bytes_per_cell)
@@ -142,13 +148,13 @@ class Search:
 
     def _raise_lower(self, cells: Cells, frontier: Frontier, value: Array) -> None:
         """Take the best centres, which ends the search at single vertices. Climb from there."""
-        best = value.argmax()
-        centres = cells.centre[frontier.quadruples[best]]
-        self.bounds.raise_lower(value[best], self.vertex_of[centres])
+        row = value.argmax()
+        centres = cells.centre[frontier.quadruples[row]]
+        self.bounds.raise_lower(value[row], self.vertex_of[centres])
         # Climbs cost searches. They are worth it when the centres do better than ever before.
-        if value[best] <= self._best_centres:
+        if value[row] <= self._best_centres:
             return
-        self._best_centres = value[best]
+        self._best_centres = value[row]
         rows = _distinct_starts(frontier, value, self.policy.climbs)
         starts = cells.centre[frontier.quadruples[rows]]
         for found, corners in self.control.map(

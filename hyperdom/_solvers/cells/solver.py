@@ -9,9 +9,10 @@ from numpy.typing import DTypeLike
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.cells.policy import Policy
-from hyperdom._solvers.cells.search import Round, Search
+from hyperdom._solvers.cells.search import Refinement, Round
 from hyperdom._solvers.solver import Solver
 
 
@@ -28,14 +29,13 @@ class CellSolver(Solver):
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
         with control.phase("renumber"):
-            # In the order of a search, neighbours lie near each other in memory.
-            vertex_of = np.argsort(distances_from(graph, 0), kind="stable")
+            vertex_of = _search_order(graph)
             graph = graph.induced(vertex_of)
             diameter = _diameter_bound(graph)
         bounds.cap(diameter)  # 2τ is at most either diagonal
         if not bounds.closed:
             dtype = self._lane_type(diameter)
-            Search(graph, vertex_of, dtype, self._policy, bounds, control, self._on_round).run()
+            Refinement(graph, vertex_of, dtype, self._policy, bounds, control, self._on_round).run()
 
     def report(self) -> dict[str, Any]:
         return super().report() | {"rounds": self._rounds}
@@ -52,6 +52,11 @@ class CellSolver(Solver):
         # A vector's values lie within ±diameter, and p + q adds up four of them.
         narrow = 4 * diameter < np.iinfo(np.int16).max and not self._policy.force_wide
         return np.int16 if narrow else np.int32
+
+
+def _search_order(graph: Graph) -> Array:
+    """Neighbours then lie near each other in memory."""
+    return np.argsort(distances_from(graph, 0), kind="stable")
 
 
 def _diameter_bound(graph: Graph) -> int:

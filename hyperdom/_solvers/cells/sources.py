@@ -18,7 +18,7 @@ from hyperdom._solvers.cells.from_matrix import MatrixSource
 from hyperdom._solvers.cells.from_searches import SearchSource, estimated_searches
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.splitting import Cells
-from hyperdom._solvers.cells.vectors import Source, Vectors
+from hyperdom._solvers.cells.vectors import Vectors, VectorSource
 
 
 class Sources:
@@ -29,11 +29,13 @@ class Sources:
         self._label_cost = policy.label_cost
         self._spent, self._live_when_counted = 0.0, graph.nodes
 
-    def default(self) -> Source:
+    def default(self) -> VectorSource:
         """The source of a frontier that has no matrix."""
         return self._labels or self._searches
 
-    def choose(self, current: Source, cells: Cells, upper: Vectors, lower: Vectors) -> Source:
+    def choose(
+        self, current: VectorSource, cells: Cells, upper: Vectors, lower: Vectors
+    ) -> VectorSource:
         if current is not self._searches:
             return current
         live = len(cells.members)

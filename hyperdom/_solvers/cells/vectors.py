@@ -19,14 +19,14 @@ SIDES = ((0, 2), (0, 3), (1, 2), (1, 3))
 
 
 class Vectors(NamedTuple):
-    first: Array  # cell A of each pair
-    second: Array
-    pair_of: Array  # by A and B
-    start: Array  # of each pair in `values`: A's members, then B's
-    values: Array
+    first: Array  # int64 (pairs,): cell A of each pair
+    second: Array  # int64 (pairs,)
+    pair_of: Array  # int32 (cells, cells): by A and B
+    start: Array  # int64 (pairs + 1,): of each pair in `values`: A's members, then B's
+    values: Array  # lane (k,), padded
 
 
-class Source(Protocol):
+class VectorSource(Protocol):
     """One way to get the vectors."""
 
     name: str

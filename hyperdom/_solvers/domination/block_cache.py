@@ -12,7 +12,7 @@ import numpy as np
 from hyperdom._distances.labels import Labels, fill_distances, hub_table
 from hyperdom._runtime.jit import Array, inlined, thread_zeros
 from hyperdom._runtime.lanes import WIDTH
-from hyperdom._solvers.domination.pruning import Cells
+from hyperdom._solvers.domination.pruning import Levels
 from hyperdom._solvers.domination.worker import Worker
 
 _BLOCKS_IN_USE = 6
@@ -29,11 +29,11 @@ _OVERSIZED = -1
 class BlockCache(NamedTuple):
     capacity: int  # of the ring; a power of two
     row_room: int
-    entries: Array  # the ring, then one spare row for each oversized block in use
-    written: Array  # one number: the entries laid down so far
-    slots: Array  # a hash table in which a collision evicts
+    entries: Array  # lane (k,): the ring, then one spare row for each oversized block in use
+    written: Array  # int64 (1,): one number: the entries laid down so far
+    slots: Array  # _SLOT (k,): a hash table in which a collision evicts
     labels: Labels
-    table: Array
+    table: Array  # int32 (n,)
 
 
 class Block(NamedTuple):
@@ -61,7 +61,7 @@ def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
 
 
 @inlined
-def find_block(cache: BlockCache, cells: Cells, a: int, b: int, use: int) -> Block:
+def find_block(cache: BlockCache, cells: Levels, a: int, b: int, use: int) -> Block:
     """The block from a's children to b's. `use` tells apart the blocks held at one time."""
     first_row, first_column = cells.first_child[a], cells.first_child[b]
     rows, columns = cells.first_child[a + 1] - first_row, cells.first_child[b + 1] - first_column
@@ -80,7 +80,7 @@ def find_block(cache: BlockCache, cells: Cells, a: int, b: int, use: int) -> Blo
 
 
 @inlined
-def find_row(cache: BlockCache, cells: Cells, worker: Worker, block: Block, row: int) -> int:
+def find_row(cache: BlockCache, cells: Levels, worker: Worker, block: Block, row: int) -> int:
     """Where a row starts in `entries`. An oversized block's row is queried anew each time."""
     oversized = block.start == _OVERSIZED
     start = block.spare_row if oversized else block.start + row * block.columns

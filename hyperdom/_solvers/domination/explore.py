@@ -6,7 +6,7 @@ from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel
 from hyperdom._runtime.lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
 from hyperdom._solvers.domination.block_cache import Block, BlockCache, find_block, find_row
 from hyperdom._solvers.domination.pruning import (
-    Cells,
+    Levels,
     Pair,
     classify,
     make_pair,
@@ -29,7 +29,7 @@ _LOOKUP_WORK = 32
 class _Call(NamedTuple):
     """One call of the paper's `explore`."""
 
-    cells: Cells
+    cells: Levels
     cache: BlockCache
     worker: Worker
     task: Task
@@ -45,7 +45,7 @@ class _Side(NamedTuple):
 
 
 @kernel
-def run_tasks(cells: Cells, top: Top, cache: BlockCache, worker: Worker) -> None:
+def run_tasks(cells: Levels, top: Top, cache: BlockCache, worker: Worker) -> None:
     """Work on the stack for one slice."""
     state = worker.state[0]
     state.work = 0

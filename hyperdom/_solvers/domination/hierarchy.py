@@ -26,20 +26,22 @@ _MOST_TOP_CELLS = 25_000
 class Hierarchy(NamedTuple):
     """The cells of all levels, top level first. Siblings are consecutive."""
 
-    centre: Array
-    radius: Array  # the cell's own: the distance in the whole graph to its farthest vertex
-    first_child: Array  # the children of c are first_child[c] : first_child[c + 1]
+    centre: Array  # int64 (cells,)
+    radius: Array  # int32 (cells,): the distance in the whole graph to its farthest vertex
+    first_child: (
+        Array  # int64 (cells − n + 1,): the children of c are first_child[c] : first_child[c + 1]
+    )
     level_sizes: list[int]
 
 
 class _Level(NamedTuple):
     """One level in the making, one entry a vertex."""
 
-    parent_cell: Array
-    dominator: Array
-    distance: Array  # to the dominator
-    searched_by: Array
-    queue: Array
+    parent_cell: Array  # int64 (n,)
+    dominator: Array  # int32 (n,)
+    distance: Array  # int32 (n,): to the dominator
+    searched_by: Array  # int32 (n,)
+    queue: Array  # uint32 (n,)
 
 
 def build_hierarchy(graph: Graph, radii: Sequence[int], control: Control) -> Hierarchy:

@@ -10,18 +10,28 @@ import numpy as np
 
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import Bounds, Place
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination.block_cache import BlockCache
 from hyperdom._solvers.domination.explore import run_tasks
-from hyperdom._solvers.domination.pruning import Cells
-from hyperdom._solvers.domination.top_pairs import PAIR, pair_bands
+from hyperdom._solvers.domination.pruning import Levels
+from hyperdom._solvers.domination.top_pairs import pair_bands
 from hyperdom._solvers.domination.top_scan import Top, bound_pairs
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
+from hyperdom._solvers.place import Place
 
 # Threads work alone for this long. Then they pool their bounds, and the run may stop.
 ROUND_SECONDS = 0.05
 
 _PAIRS_AT_ONCE = 16
+
+
+@dataclass(frozen=True)
+class DominationPlace(Place):
+    search, revision = "domination", 1
+
+    pairs: Array  # PAIR (k,): those that the second pass has to search
+    pairs_done: int = 0  # by the first pass
+    stacks: Sequence[Array] | None = None  # each TASK (k,); None during the first pass
 
 
 class _PairQueue:
@@ -58,27 +68,27 @@ class _PairQueue:
 
 
 @dataclass
-class Search:
-    cells: Cells
+class Passes:
+    cells: Levels
     top: Top
     workers: list[Worker]
-    vertex_of: Array  # the block's own number for each vertex of `cells`
+    vertex_of: Array  # int64 (n,): the block's own number for each vertex of `cells`
     bounds: Bounds
     control: Control
     numbering: int  # a checksum of `cells`, without which a place means nothing
 
-    def first_pass(self, resumed: Place) -> Array:
+    def first_pass(self, resumed: DominationPlace) -> Array:
         """Search the top level alone. Returns the pairs whose cells may hold something better."""
         size, threads = self.top.size, len(self.workers)
         widening = 2 * int(self.cells.radius[:size].max())
-        kept = [resumed.get("pairs", np.empty(0, PAIR))]
-        kept_bound, before = int(kept[0]["bound"].max(initial=0)), 0
+        kept, count = resumed.pairs, len(resumed.pairs)
+        kept_bound, before = int(kept["bound"].max(initial=0)), 0
         for band in pair_bands(self.top.distance[: size**2].reshape(size, size), self.control):
-            done = max(0, resumed.get("pairs_done", 0) - before)
+            done = max(0, resumed.pairs_done - before)
             next_pair = list(range(done, done + threads))
             # Lemma 3: later pairs are no farther apart, so their 2τ is at most d(x, y) + 2k.
             while done < len(band) and (later := band["distance"][done] + widening) > self._lower:
-                self._mark_first_pass(kept, before + done)
+                self.bounds.mark(DominationPlace(self.numbering, kept[:count], before + done))
                 self.bounds.cap(max(kept_bound, later))
                 self._start_round()
                 next_pair = self.control.map(
@@ -86,19 +96,24 @@ class Search:
                 )
                 self._pool_lower()
                 passed = band[done : min(next_pair)]
-                kept.append(passed[passed["bound"] > self._lower])
-                kept_bound = int(kept[-1]["bound"].max(initial=kept_bound))
+                passed = passed[passed["bound"] > self._lower]
+                if count + len(passed) > len(kept):
+                    kept = np.resize(kept, 2 * count + len(passed))
+                kept[count : count + len(passed)] = passed
+                count += len(passed)
+                kept_bound = int(passed["bound"].max(initial=kept_bound))
                 done = min(next_pair)
             if done < len(band):
                 break
             before += len(band)
         self.bounds.cap(kept_bound)
-        pairs = np.concatenate(kept)
-        pairs = pairs[pairs["bound"] > self._lower]
-        self._mark_second_pass(pairs, [])
+        pairs = kept[:count][kept["bound"][:count] > self._lower]
+        self.bounds.mark(DominationPlace(self.numbering, pairs, stacks=[]))
         return pairs
 
-    def second_pass(self, pairs: Array, stacks: list[Array], caches: Sequence[BlockCache]) -> None:
+    def second_pass(
+        self, pairs: Array, stacks: Sequence[Array], caches: Sequence[BlockCache]
+    ) -> None:
         """Search those pairs again, now exploring their quadruples."""
         queue = _PairQueue(pairs, stacks)
         while not self.bounds.closed:
@@ -106,16 +121,9 @@ class Search:
             self.control.map(partial(self._run_tasks, queue, caches), range(len(self.workers)))
             self._pool_lower()
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
-            self._mark_second_pass(queue.pairs, stacks)
+            self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
             self.bounds.cap(max(queue.bound, *(stack["bound"].max(initial=0) for stack in stacks)))
             self._share_tasks()
-
-    def _mark_first_pass(self, kept: list[Array], done: int) -> None:
-        place, rounds = {"numbering": self.numbering, "pairs_done": done}, len(kept)
-        self.bounds.mark(lambda: place | {"pairs": np.concatenate(kept[:rounds])})
-
-    def _mark_second_pass(self, pairs: Array, stacks: list[Array]) -> None:
-        self.bounds.mark({"numbering": self.numbering, "pairs": pairs, "stacks": stacks}.copy)
 
     @property
     def _lower(self) -> int:

@@ -10,14 +10,14 @@ from hyperdom._runtime.lanes import Lanes, load, maximum, padded
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 
-class Cells(NamedTuple):
+class Levels(NamedTuple):
     """A hierarchy with what the tests need of each cell. k is the cell's radius."""
 
-    centre: Array
-    first_child: Array
-    radius: Array
-    reach: Array  # eccentricity + 2k
-    remoteness: Array  # distance from the central vertex + 2k
+    centre: Array  # int64 (cells,)
+    first_child: Array  # int64 (cells − n + 1,)
+    radius: Array  # lane (cells,)
+    reach: Array  # lane (cells,): eccentricity + 2k
+    remoteness: Array  # lane (cells,): distance from the central vertex + 2k
 
 
 class Pair(NamedTuple):
@@ -37,9 +37,9 @@ def lane_type(diameter: int, radius: int) -> DTypeLike:
 
 def describe_cells(
     hierarchy: Hierarchy, eccentricity: Array, from_central: Array, dtype: DTypeLike
-) -> Cells:
+) -> Levels:
     centre, radius = hierarchy.centre, hierarchy.radius
-    return Cells(
+    return Levels(
         centre,
         hierarchy.first_child,
         padded(radius, dtype),
@@ -49,7 +49,7 @@ def describe_cells(
 
 
 @inlined
-def make_pair(cells: Cells, x: int, y: int, distance: int) -> Pair:
+def make_pair(cells: Levels, x: int, y: int, distance: int) -> Pair:
     return Pair(x, y, distance, cells.radius[x], cells.radius[y])
 
 
@@ -61,7 +61,7 @@ def pair_bound(pair: Pair) -> int:
 
 @inlined
 def classify(
-    cells: Cells, first: int, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int
+    cells: Levels, first: int, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int
 ) -> tuple[int, int]:
     """The masks of the acceptable and the valuable among the cells from `first` on.
 
@@ -90,7 +90,7 @@ def twice_tau(pair: Pair, u_x: int, u_y: int, u_v: Lanes, v_x: Lanes, v_y: Lanes
 
 
 @inlined
-def quadruple_bound(cells: Cells, pair: Pair, u: int, first_v: int, value: Lanes) -> Lanes:
+def quadruple_bound(cells: Levels, pair: Pair, u: int, first_v: int, value: Lanes) -> Lanes:
     """Lemma 1: within the cells, τ exceeds that of the centres by at most the four radii.
 
     Correction 3: these are the cells' own radii, not those of the level below.

@@ -1,6 +1,5 @@
 """The phases of the algorithm, in order."""
 
-import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,11 +12,11 @@ from hyperdom._distances.matrix import distance_matrix
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import Bounds, Place
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.domination.block_cache import new_cache
 from hyperdom._solvers.domination.hierarchy import build_hierarchy, default_dom_dist
-from hyperdom._solvers.domination.passes import Search
+from hyperdom._solvers.domination.passes import DominationPlace, Passes
 from hyperdom._solvers.domination.pruning import describe_cells, lane_type
 from hyperdom._solvers.domination.radii import (
     DEFAULT_RATIO,
@@ -25,8 +24,10 @@ from hyperdom._solvers.domination.radii import (
     checked_ratio,
     radius_sequence,
 )
+from hyperdom._solvers.domination.top_pairs import PAIR
 from hyperdom._solvers.domination.top_scan import index_top
 from hyperdom._solvers.domination.worker import Worker, new_worker
+from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.solver import Solver
 
 _CACHE_BYTES = 320 * 2**20  # for each thread
@@ -89,17 +90,16 @@ class Domination(Solver):
             top = index_top(matrix, size, control)
         widest = int(np.diff(cells.first_child).max(initial=size))
         workers = [new_worker(len(self._radii), widest) for _ in range(control.threads)]
-        numbering = zlib.crc32(np.concatenate([vertex_of, cells.centre, cells.first_child]).data)
-        resumed = bounds.place()
-        if not resumed:
+        numbering = numbering_of(vertex_of, cells.centre, cells.first_child)
+        if bounds.place is None:
             self._counts += np.outer([1, 0, 0], hierarchy.level_sizes)
-            bounds.mark({"numbering": numbering}.copy)
-        search = Search(cells, top, workers, vertex_of, bounds, control, numbering)
+        start = DominationPlace(numbering, np.empty(0, PAIR))
+        place = bounds.resumed(DominationPlace, numbering) or start
+        bounds.mark(place)
+        passes = Passes(cells, top, workers, vertex_of, bounds, control, numbering)
         self._workers = workers
         try:
-            self._search(
-                graph, search, widest, resumed if resumed.get("numbering") == numbering else {}
-            )
+            self._search(graph, passes, widest, place)
         finally:
             self._counts, self._workers = self._all_counts(), []
 
@@ -134,25 +134,25 @@ class Domination(Solver):
         running = sum(int(worker.considered[0]) for worker in self._workers)
         return self._first_pass_considered + running * self._in_first_pass
 
-    def _search(self, graph: Graph, search: Search, widest: int, resumed: Place) -> None:
-        control = search.control
-        if "stacks" in resumed:
-            pairs = resumed["pairs"]
+    def _search(self, graph: Graph, passes: Passes, widest: int, resumed: DominationPlace) -> None:
+        control = passes.control
+        if resumed.stacks is not None:
+            pairs = resumed.pairs
         else:
             self._in_first_pass = True
             try:
                 with control.phase("first_pass"):
-                    pairs = search.first_pass(resumed)
+                    pairs = passes.first_pass(resumed)
             finally:
                 self._first_pass_considered = self._all_first_pass_considered()
                 self._in_first_pass = False
-        if search.bounds.closed:
+        if passes.bounds.closed:
             return
         with control.phase("hub_labels"):
-            labels = build_labels(graph, search.top.distance.dtype, control)
+            labels = build_labels(graph, passes.top.distance.dtype, control)
         with control.phase("second_pass"):
             all_blocks = 64 * graph.nodes**2
             share = control.spare_bytes() / 2 / control.threads
             size = int(max(0, min(self._cache_bytes, all_blocks, share)))
-            caches = [new_cache(labels, size, widest) for _ in search.workers]
-            search.second_pass(pairs, resumed.get("stacks", []), caches)
+            caches = [new_cache(labels, size, widest) for _ in passes.workers]
+            passes.second_pass(pairs, resumed.stacks or [], caches)

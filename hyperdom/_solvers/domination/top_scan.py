@@ -8,7 +8,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, first_lanes, load, lowest_bit, padded
 from hyperdom._solvers.domination.pruning import (
-    Cells,
+    Levels,
     Pair,
     classify,
     make_pair,
@@ -31,9 +31,9 @@ class Top(NamedTuple):
 
     size: int
     chunks: int
-    distance: Array
-    farthest_in_chunk: Array  # from each cell to each chunk of WIDTH cells
-    farthest: Array  # from each cell
+    distance: Array  # lane (size²,)
+    farthest_in_chunk: Array  # lane (size × chunks,): from each cell to each chunk of WIDTH cells
+    farthest: Array  # lane (size,): from each cell
 
 
 def index_top(distance: Array, size: int, control: Control) -> Top:
@@ -47,7 +47,7 @@ def index_top(distance: Array, size: int, control: Control) -> Top:
 
 
 @kernel
-def bound_pairs(cells: Cells, top: Top, worker: Worker, pairs: Array, at: int, step: int) -> int:
+def bound_pairs(cells: Levels, top: Top, worker: Worker, pairs: Array, at: int, step: int) -> int:
     """First pass: set the bound of `pairs[at::step]`. Returns where the next slice starts."""
     state = worker.state[0]
     state.work = 0
@@ -64,7 +64,7 @@ def bound_pairs(cells: Cells, top: Top, worker: Worker, pairs: Array, at: int, s
 
 
 @subroutine
-def scan_pair(cells: Cells, top: Top, worker: Worker, task: Task) -> None:
+def scan_pair(cells: Levels, top: Top, worker: Worker, task: Task) -> None:
     """Second pass: push the pair's quadruples that are worth exploring."""
     pair = make_pair(cells, task.x, task.y, top.distance[task.x * top.size + task.y])
     task.next_u = _scan(cells, top, worker, pair, task.next_u, True)
@@ -73,7 +73,7 @@ def scan_pair(cells: Cells, top: Top, worker: Worker, task: Task) -> None:
 
 
 @inlined
-def _scan(cells: Cells, top: Top, worker: Worker, pair: Pair, next_u: int, exploring: bool) -> int:
+def _scan(cells: Levels, top: Top, worker: Worker, pair: Pair, next_u: int, exploring: bool) -> int:
     """Take each valuable u from `next_u` on. Returns where to resume."""
     groups = _classify_all(cells, top, worker, pair)
     for chunk in range(next_u // WIDTH, top.chunks):
@@ -88,7 +88,7 @@ def _scan(cells: Cells, top: Top, worker: Worker, pair: Pair, next_u: int, explo
 
 
 @subroutine
-def _classify_all(cells: Cells, top: Top, worker: Worker, pair: Pair) -> int:
+def _classify_all(cells: Levels, top: Top, worker: Worker, pair: Pair) -> int:
     """Set the masks of all chunks, and list the groups with acceptable cells. Returns how many."""
     lower, groups = worker.state[0].lower, 0
     for first_chunk in range(0, top.chunks, WIDTH):
@@ -112,7 +112,7 @@ def _classify_all(cells: Cells, top: Top, worker: Worker, pair: Pair) -> int:
 
 @inlined
 def _meet_mates(
-    cells: Cells, top: Top, worker: Worker, pair: Pair, u: int, groups: int, exploring: bool
+    cells: Levels, top: Top, worker: Worker, pair: Pair, u: int, groups: int, exploring: bool
 ) -> None:
     """Consider u with each of its acceptable mates."""
     u_x, u_y = top.distance[pair.x * top.size + u], top.distance[pair.y * top.size + u]
@@ -159,7 +159,7 @@ def _ties_passed(top: Top, pair: Pair, u: int) -> int:
 
 @inlined
 def _note_best(
-    cells: Cells, worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes
+    cells: Levels, worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes
 ) -> None:
     """The first pass's twin of `consider`: it keeps the largest bound instead of exploring."""
     state = worker.state[0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, thread_zeros
 from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, lowest_bit
-from hyperdom._solvers.domination.pruning import Cells, Pair, quadruple_bound
+from hyperdom._solvers.domination.pruning import Levels, Pair, quadruple_bound
 
 TASK = np.dtype(
     [
@@ -33,17 +33,17 @@ _STATE = np.dtype(
 
 
 class Worker(NamedTuple):
-    state: Array  # one _STATE
-    witness: Array  # cells
-    considered: Array  # by level
-    explored: Array  # by level
-    stack: Array
+    state: Array  # _STATE (1,)
+    witness: Array  # int64 (4,): cells
+    considered: Array  # int64 (levels,)
+    explored: Array  # int64 (levels,)
+    stack: Array  # TASK (k,)
     # For the current pair, a mask for each chunk of WIDTH cells:
-    acceptable: Array
-    valuable: Array
+    acceptable: Array  # int64 (chunks,)
+    valuable: Array  # int64 (chunks,)
     # and the top level's groups of WIDTH chunks, with a mask of the chunks that are not empty:
-    group_start: Array
-    group_chunks: Array
+    group_start: Array  # int64 (chunks,)
+    group_chunks: Array  # int64 (chunks,)
 
 
 def new_worker(levels: int, widest: int) -> Worker:
@@ -80,7 +80,7 @@ def raise_lower(worker: Worker, pair: Pair, u: int, first_v: int, mask: int, val
 
 @inlined
 def consider(
-    cells: Cells,
+    cells: Levels,
     worker: Worker,
     level: int,
     pair: Pair,

@@ -14,10 +14,10 @@ _MATE = np.dtype([("vertex", np.uint32), ("distance", np.int32), ("rank", np.int
 
 
 class Mates(NamedTuple):
-    start: Array  # those of v are mate[start[v] : start[v + 1]]
-    mate: Array  # by rank, which is the pair's position among all far-apart pairs
-    reach: Array  # the distance to the vertex's farthest mate, or 0
-    tiles: Array  # the first vertices of the tiles that have any mate
+    start: Array  # int64 (n + 1,): those of v are mate[start[v] : start[v + 1]]
+    mate: Array  # _MATE (2 pairs,): by rank, which is the pair's position among all far-apart pairs
+    reach: Array  # lane (n,), tiled: the distance to the vertex's farthest mate, or 0
+    tiles: Array  # int64 (k,): the first vertices of the tiles that have any mate
 
 
 def index_mates(nodes: int, bands: list[Band], dtype: DTypeLike, control: Control) -> Mates:

@@ -28,8 +28,8 @@ _WAVES_PER_THREAD = 4  # between two looks at a band's size
 class Band(NamedTuple):
     """All far-apart pairs in a range of distances, by falling distance and then by their ends."""
 
-    ends: Array
-    distance: Array
+    ends: Array  # uint32 (pairs, 2)
+    distance: Array  # int32 (pairs,)
     shortest: int  # where the range ends
 
 

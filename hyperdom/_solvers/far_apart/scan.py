@@ -7,24 +7,24 @@ import numpy as np
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum
-from hyperdom._solvers.best import new_best, note_quadruple
+from hyperdom._solvers.champion import new_champion, note_quadruple
 from hyperdom._solvers.far_apart.mates import Mates
 
 
-class Scratch(NamedTuple):
-    best: Array
-    acceptable: Array  # a mask for each tile
-    valuable: Array  # a list of vertices
+class PairScratch(NamedTuple):
+    champion: Array  # int64 (5,)
+    acceptable: Array  # int64 (tiles,): a mask for each tile
+    valuable: Array  # int64 (n,): a list of vertices
 
 
-def new_scratch(nodes: int, lower: int) -> Scratch:
+def new_scratch(nodes: int, lower: int) -> PairScratch:
     masks = thread_zeros(nodes // TILE + 1, np.int64)
-    return Scratch(new_best(lower), masks, np.empty(nodes, np.int64))
+    return PairScratch(new_champion(lower), masks, np.empty(nodes, np.int64))
 
 
 @kernel
 def scan_pairs(
-    scratch: Scratch,
+    scratch: PairScratch,
     rows: Rows,
     mates: Mates,
     from_central: Array,
@@ -36,7 +36,7 @@ def scan_pairs(
     work = 0
     while at < end and work < SLICE_WORK:
         x, y = ends[at, 0], ends[at, 1]
-        if rows.distance[rows.start[x] + y] <= scratch.best[0]:
+        if rows.distance[rows.start[x] + y] <= scratch.champion[0]:
             return end  # 2τ is at most a diagonal, and later pairs are no farther apart
         work += 4 * len(mates.tiles)
         for i in range(_list_valuable(scratch, rows, mates, from_central, x, y)):
@@ -69,9 +69,9 @@ def classify(
 
 @inlined
 def _list_valuable(
-    scratch: Scratch, rows: Rows, mates: Mates, from_central: Array, x: int, y: int
+    scratch: PairScratch, rows: Rows, mates: Mates, from_central: Array, x: int, y: int
 ) -> int:
-    from_x, from_y, lower = rows.start[x], rows.start[y], scratch.best[0]
+    from_x, from_y, lower = rows.start[x], rows.start[y], scratch.champion[0]
     x_y, count = rows.distance[from_x + y], 0
     for first in mates.tiles:
         scratch.acceptable[first // TILE], valuable = classify(
@@ -91,7 +91,7 @@ def _list_valuable(
 
 @inlined
 def _try_mates(
-    scratch: Scratch, rows: Rows, mates: Mates, u: int, x: int, y: int, rank: int
+    scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y: int, rank: int
 ) -> int:
     """Returns the number of mates read."""
     distance, from_x, from_y = rows.distance, rows.start[x], rows.start[y]
@@ -101,6 +101,6 @@ def _try_mates(
         v = mates.mate[at].vertex
         if scratch.acceptable[v // TILE] >> v % TILE & 1:
             sides = max(u_x + distance[from_y + v], u_y + distance[from_x + v])
-            note_quadruple(scratch.best, mates.mate[at].distance + x_y - sides, u, v, x, y)
+            note_quadruple(scratch.champion, mates.mate[at].distance + x_y - sides, u, v, x, y)
         at += 1
     return at - mates.start[u] + 1

@@ -14,16 +14,25 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled
-from hyperdom._solvers.best import hand_in
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.champion import hand_in
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.far_apart.mates import Mates, index_mates
 from hyperdom._solvers.far_apart.pairs import Band, far_apart_bands
 from hyperdom._solvers.far_apart.scan import new_scratch, scan_pairs
+from hyperdom._solvers.place import Place
 from hyperdom._solvers.solver import Solver
 
 # Between two rounds the threads pool their bounds, and the place is marked.
 ROUND_PAIRS = 16_384
+
+
+@dataclass(frozen=True)
+class FarApartPlace(Place):
+    search, revision = "far-apart", 1
+
+    vertex_of: Array  # int64 (n,): the block's own number for each vertex
+    pairs_done: int
 
 
 @dataclass
@@ -34,7 +43,7 @@ class FarApart(Solver):
     corners: Array | None = None  # for one block: a mask of vertices that stand in for all others
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        resumed = bounds.place()
+        resumed = bounds.resumed(FarApartPlace)
         with control.phase("climb"):
             central = central_vertex(graph, control)
             from_central = distances_from(graph, central)
@@ -43,9 +52,11 @@ class FarApart(Solver):
         if bounds.closed:
             return
         with control.phase("renumber"):
-            vertex_of = resumed.get("vertex_of")
-            if vertex_of is None:
-                vertex_of = nearby_order(graph, np.arange(graph.nodes), SOURCES, control)
+            vertex_of = (
+                resumed.vertex_of
+                if resumed
+                else nearby_order(graph, np.arange(graph.nodes), SOURCES, control)
+            )
             graph = graph.induced(vertex_of)
         with control.phase("eccentricities"):
             eccentricity = eccentricities(graph, control)
@@ -53,9 +64,9 @@ class FarApart(Solver):
 
         dtype = row_type(int(eccentricity.max()))
         cache = RowCache(graph, dtype, self.cache_bytes, control)
-        scan = _Scan(cache, tiled(from_central[vertex_of], dtype), vertex_of, bounds, control)
+        scan = _BandScan(cache, tiled(from_central[vertex_of], dtype), vertex_of, bounds, control)
         bands: list[Band] = []
-        done = resumed.get("pairs_done", 0)
+        done = resumed.pairs_done if resumed else 0
         if self.corners is not None:
             eccentricity *= self.corners[vertex_of]  # the others then have no pairs
         for band in far_apart_bands(graph, eccentricity, bounds, control):
@@ -70,10 +81,10 @@ class FarApart(Solver):
 
 
 @dataclass
-class _Scan:
+class _BandScan:
     cache: RowCache
-    from_central: Array
-    vertex_of: Array  # the block's own number for each vertex
+    from_central: Array  # lane (n,), tiled
+    vertex_of: Array  # int64 (n,): the block's own number for each vertex
     bounds: Bounds
     control: Control
 
@@ -96,5 +107,5 @@ class _Scan:
         for scratch, *_ in self.control.in_slices(
             scan_pairs, len(ends), lambda: (new_scratch(nodes, lower), *shared)
         ):
-            hand_in(scratch.best, self.vertex_of, self.bounds)
-        self.bounds.mark({"vertex_of": self.vertex_of, "pairs_done": rank + len(ends)}.copy)
+            hand_in(scratch.champion, self.vertex_of, self.bounds)
+        self.bounds.mark(FarApartPlace(None, self.vertex_of, rank + len(ends)))

@@ -1,6 +1,6 @@
 """The triples solver's phases, and its way through the corners."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,15 +11,26 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled
-from hyperdom._solvers.best import hand_in, new_best
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.champion import hand_in, new_champion
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
+from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.triples.completing import complete
 from hyperdom._solvers.triples.leaning import Finder, find_triples, new_finder
 from hyperdom._solvers.triples.savings import Savings, collect_savings, ends_of, least_lean
 
 ENDS_AT_ONCE = 512
+
+
+@dataclass(frozen=True)
+class TriplesPlace(Place):
+    search, revision = "triples", 1
+
+    central: int
+    first: int  # the run of corners
+    stop: int
+    next_end: int
 
 
 @dataclass
@@ -31,9 +42,9 @@ class Triples(Solver):
     savings_bytes: float = 5e8
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        resumed = bounds.place()
+        resumed = bounds.resumed(TriplesPlace)
         with control.phase("climb"):
-            central = resumed["central"] if resumed else central_vertex(graph, control)
+            central = resumed.central if resumed else central_vertex(graph, control)
             depth = distances_from(graph, central)
             bounds.cap(2 * depth.max())  # 2δ ≤ diameter
             climb_from_afar(graph, central, self.climbs, bounds, control)
@@ -48,7 +59,11 @@ class Triples(Solver):
         search = _Search(graph, tiled(depth, dtype), cache, vertex_of, bounds, control)
 
         corners = np.argsort(-depth, kind="stable")
-        first, stop, next_end = (resumed.get(key, 0) for key in ("first", "stop", "next_end"))
+        numbering = numbering_of(vertex_of)
+        resumed = bounds.resumed(TriplesPlace, numbering)
+        first, stop, next_end = (
+            (resumed.first, resumed.stop, resumed.next_end) if resumed else (0, 0, 0)
+        )
         while True:
             # A lean is a 2τ with (u, c) as a diagonal, so it is at most u's depth.
             bounds.cap(2 * depth[corners[first]])
@@ -62,9 +77,7 @@ class Triples(Solver):
             savings, count = collect_savings(
                 cache, search.depth, corners[first:stop], bounds.lower, self.savings_bytes, control
             )
-            search.run(
-                savings, next_end, {"central": central, "first": first, "stop": first + count}
-            )
+            search.run(savings, TriplesPlace(numbering, central, first, first + count, next_end))
             del savings
             first += count
             next_end *= first < stop
@@ -85,12 +98,12 @@ class _Search:
         self._bounds, self._control = bounds, control
         self._finders = [new_finder(depth) for _ in range(control.threads)]
 
-    def run(self, savings: Savings, next_end: int, run: dict[str, int]) -> None:
+    def run(self, savings: Savings, place: TriplesPlace) -> None:
         """Complete these corners' triples whose larger end is `next_end` or later."""
         ends = ends_of(savings)
-        ends, step = ends[ends >= next_end], min(self._cache.capacity, ENDS_AT_ONCE)
+        ends, step = ends[ends >= place.next_end], min(self._cache.capacity, ENDS_AT_ONCE)
         for first in range(0, len(ends), step):
-            self._bounds.mark((run | {"next_end": int(ends[first])}).copy)
+            self._bounds.mark(replace(place, next_end=int(ends[first])))
             self._through_ends(savings, ends[first : first + step])
 
     def _through_ends(self, savings: Savings, ends: Array) -> None:
@@ -122,7 +135,7 @@ class _Search:
 
     def _complete_held(self, triples: Array) -> None:
         shared, lower = (self._graph, self._cache.rows, triples), self._bounds.lower
-        for best, *_ in self._control.in_slices(
-            complete, len(triples), lambda: (new_best(lower), *shared)
+        for champion, *_ in self._control.in_slices(
+            complete, len(triples), lambda: (new_champion(lower), *shared)
         ):
-            hand_in(best, self._vertex_of, self._bounds)
+            hand_in(champion, self._vertex_of, self._bounds)
