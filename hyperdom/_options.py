@@ -17,6 +17,8 @@ Format: TypeAlias = Literal[
     "csv",
     "tsv",
     "adjlist",
+    "matrix",
+    "edge-index",
     "dimacs",
     "stp",
     "map",
@@ -29,6 +31,17 @@ Format: TypeAlias = Literal[
     "obj",
     "off",
     "npz",
+    "npy",
+    "gexf",
+    "json",
+    "graph6",
+    "sif",
+    "lgl",
+    "tgf",
+    "tagged",
+    "tntp",
+    "parquet",
+    "xlsx",
 ]
 Diagonals: TypeAlias = Literal["none", "no-cut", "cut", "paper"]
 FORMATS, DIAGONALS = get_args(Format), get_args(Diagonals)
@@ -42,7 +55,7 @@ class ReadOptions:
     member: str | None = None
     encoding: str | None = None
     diagonals: str = "no-cut"
-    # For edge lists:
+    # For tables:
     delimiter: str | None = None
     header: bool | None = None
     columns: Sequence[str | int] | None = None

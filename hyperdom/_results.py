@@ -29,6 +29,8 @@ class Result:
         2δ / diameter, from 0 to 1.
     notes : list of str
         What was ignored or guessed, and anything else that bears on the result.
+    read_as : dict or None
+        For a table: its ``layout`` in words, and its ``first_edges``.
     nodes, edges, components : int
         The size of the graph that was solved.
     graph_sha256 : str
@@ -82,6 +84,7 @@ class Result:
     diameter: int | None
     relative_hyperbolicity: float | None
     notes: list[str]
+    read_as: dict[str, Any] | None = None
     algorithm: str
     nodes: int
     edges: int

@@ -58,7 +58,7 @@ def solve_summary(record: dict[str, Any]) -> str:
     if record["resumed"]:
         run += f", over {record['resumed'] + 1} runs"
     lines = [headline, f"witness  {witness_text(record['witness'])}", f"graph    {graph}"]
-    return "\n".join([*lines, f"run      {run}", *note_lines(record["notes"])])
+    return "\n".join([*lines, *read_lines(record), f"run      {run}", *note_lines(record["notes"])])
 
 
 def distribution_summary(record: dict[str, Any]) -> str:
@@ -74,6 +74,15 @@ def distribution_scope(record: dict[str, Any]) -> str:
         return f"All {quadruples}"
     pool = f", from a random {record['pool']:,} of them" * (record["pool"] < record["nodes"])
     return f"A sample of {quadruples}{pool} (seed {record['seed']})"
+
+
+def read_lines(record: dict[str, Any]) -> list[str]:
+    """How a table was read, if the graph is from one."""
+    if not (how := record.get("read_as")):
+        return []
+    ends = ([witness_text([str(end)[:40]]) for end in edge] for edge in how["first_edges"])
+    edges = ", ".join(" – ".join(pair) for pair in ends)
+    return [f"read as  {how['layout']}"] + [f"edges    {edges}, …"] * bool(edges)
 
 
 def note_lines(notes: list[str]) -> list[str]:

@@ -108,7 +108,7 @@ def binary_ply(order):
 
 def edges_of(path, content, **options):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    graph, ids, _ = read_graph(path, ReadOptions(**options))
+    graph, ids, *_ = read_graph(path, ReadOptions(**options))
     return ids[graph.edge_array()].tolist()
 
 
@@ -281,12 +281,12 @@ def test_a_prepared_graph_keeps_text_ids(tmp_path):
 
 
 def test_a_prepared_graph_stored_in_version_2_opens():
-    graph, ids, _ = read_graph(Path(__file__).parent / "stored" / "prepared-v2.npz")
+    graph, ids, *_ = read_graph(Path(__file__).parent / "stored" / "prepared-v2.npz")
     assert (ids.tolist(), graph.edges) == ([f"é{v}" for v in range(140)], 280)
 
 
 def test_a_prepared_graph_stored_in_version_1_opens():
-    graph, ids, _ = read_graph(Path(__file__).parent / "stored" / "prepared-v1.npz")
+    graph, ids, *_ = read_graph(Path(__file__).parent / "stored" / "prepared-v1.npz")
     assert ids[graph.edge_array()].tolist() == [[0, 5], [0, 10**12], [5, 8], [8, 10**12]]
 
 

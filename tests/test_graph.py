@@ -29,7 +29,7 @@ def test_a_deep_search_needs_no_recursion():
 
 
 def test_directions_loops_and_repeats_are_dropped():
-    graph, ids, _ = from_id_pairs(np.array([[5, -3], [-3, 5], [5, -3], [9, 9], [10**12, 5]]))
+    graph, ids, *_ = from_id_pairs(np.array([[5, -3], [-3, 5], [5, -3], [9, 9], [10**12, 5]]))
     assert ids.tolist() == [-3, 5, 9, 10**12]
     assert graph.edge_array().tolist() == [[0, 1], [1, 3]]
 

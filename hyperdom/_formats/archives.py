@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from hyperdom._errors import option
 from hyperdom._runtime.machine import usable_bytes
 
 # What damaged, cut-off or encrypted data makes the standard library raise.
@@ -42,12 +43,16 @@ class Unpackable(Exception):
 
 
 def read_all(stream: IO[bytes]) -> bytes:
-    limit, chunks = usable_bytes() // _SHARE_OF_MEMORY, []
+    limit, data = usable_bytes() // _SHARE_OF_MEMORY, io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        chunks.append(chunk)
-        if (len(chunks) - 1) * _CHUNK > limit:
-            raise Unpackable(f"it holds over {limit / 1e9:.1f} GB, too much for the free memory")
-    return b"".join(chunks)
+        data.write(chunk)
+        _expect_room(data.tell(), limit)
+    return data.getvalue()
+
+
+def _expect_room(size: int, limit: int) -> None:
+    if size > limit:
+        raise Unpackable(f"it holds over {limit / 1e9:.1f} GB, too much for the free memory")
 
 
 def decompressed(data: bytes) -> bytes:
@@ -67,10 +72,24 @@ def is_archive(data: bytes) -> bool:
     )
 
 
+def packed_format(data: bytes) -> str | None:
+    """The format, if this is a zip file that is a graph as a whole."""
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as zipped:
+            names = zipped.namelist()
+    except DAMAGE:
+        return None
+    if "xl/workbook.xml" in names:
+        return "xlsx"
+    return "npz" if names and all(name.endswith(".npy") for name in names) else None
+
+
 def take_member(data: bytes, member: str | None) -> tuple[str, bytes]:
     """The path and content of the file whose path ends in `member`, or else of the only graph.
 
-    NumPy's archives are graphs themselves, and come back whole under the path "".
+    NumPy's archives and Excel's are graphs themselves, and come back whole under the path "".
     """
     try:
         if not data.startswith(b"PK"):
@@ -79,7 +98,9 @@ def take_member(data: bytes, member: str | None) -> tuple[str, bytes]:
                 return name, read_all(tar.extractfile(name) or io.BytesIO())
         with zipfile.ZipFile(io.BytesIO(data)) as zipped:
             names = [entry.filename for entry in zipped.infolist() if not entry.is_dir()]
-            if names and all(name.endswith(".npy") for name in names):
+            if packed_format(data):
+                size = sum(entry.file_size for entry in zipped.infolist())
+                _expect_room(size, usable_bytes() // _SHARE_OF_MEMORY)
                 return "", data
             if "[Content_Types].xml" in names or "mimetype" in names:
                 raise Unpackable("this is an office document; save the edges as CSV")
@@ -99,9 +120,14 @@ def _choose(names: list[str], member: str | None) -> str:
             raise Unpackable(f"the archive has {len(matches) or 'no'} files called {member}")
         return matches[0]
     graphs = [name for name in names if not any(map(_NO_GRAPH.match, parts[name]))]
+    # KONECT has the edges in out.NAME, beside meta.NAME and files of attributes.
+    if any(PurePosixPath(name).name.startswith("meta.") for name in graphs):
+        graphs = [name for name in graphs if PurePosixPath(name).name.startswith("out.")] or graphs
     if not graphs:
         raise Unpackable("the archive holds no graph")
     if len(graphs) > 1:
         listed = ", ".join(graphs[:5]) + ", …" * (len(graphs) > 5)
-        raise Unpackable(f"the archive has {len(graphs)} files ({listed}); choose with --member")
+        raise Unpackable(
+            f"the archive has {len(graphs)} files ({listed}); choose with {option('member')}"
+        )
     return graphs[0]

@@ -6,9 +6,10 @@ from hyperdom._formats.pairs import EdgeLines
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 
-_FIRST_STATEMENT = re.compile(r"^[ \t]*([^cC\s].*)", re.MULTILINE)
-_PROBLEM = re.compile(r"p\s+(sp|tw|edge|col)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*")
-_TAGS = {"sp": ("a",), "tw": (), "edge": ("e",), "col": ("e",)}
+_FIRST_STATEMENT = re.compile(r"^[ \t]*+([^cC\s].*)", re.MULTILINE)
+_PROBLEM = re.compile(r"p\s+(sp|tw|edges?|col)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*")
+_VERTEX_LINE = re.compile(r"^[ \t]*+[nN][ \t].*", re.MULTILINE)  # a vertex's weight
+_TAGS = {"sp": ("a",), "tw": (), "edge": ("e",), "edges": ("e",), "col": ("e",)}
 
 
 def read_dimacs(source: Source) -> LabelledGraph:
@@ -18,5 +19,8 @@ def read_dimacs(source: Source) -> LabelledGraph:
     if not statement or not problem:
         raise source.error("expected 'p sp VERTICES EDGES', or that with 'edge' or 'tw'", line)
     tags = _TAGS[problem[1]]
-    lines = EdgeLines(source, source.text[statement.end() :].replace("C", "c"), line, "c", tags)
+    body = source.text[statement.end() :].replace("C", "c")
+    if tags and ("n" in body or "N" in body):
+        body = _VERTEX_LINE.sub("", body)
+    lines = EdgeLines(source, body, line, "c", tags)
     return lines.graph(int(problem[2]), int(problem[3]), line)

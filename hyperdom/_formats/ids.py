@@ -2,51 +2,108 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from array import array
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
 
 import numpy as np
 
+from hyperdom._formats.rows import NUMBER
 from hyperdom._formats.source import Source
-from hyperdom._formats.table import NUMBER
-from hyperdom._graph.csr import LabelledGraph, from_id_pairs, from_labels
+from hyperdom._graph.csr import Ends, ends_of_integers
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.machine import resident_bytes
+
+MISSING = re.compile(r"n/?a|nan|null|none|<na>|-?inf(inity)?|#[\w/]++[!?]?|[-?.]", re.IGNORECASE)
+ERROR_CELL = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])")  # as spreadsheets write them
 
 # With this many digits, 1.234E+11 is a spreadsheet's rounding more likely than someone's id.
 _ROUNDED_DIGITS = 4
-_MISSING = re.compile(r"n/?a|nan|null|none|<na>|-?inf(inity)?|#[\w/]+[!?]?|[-?.]", re.IGNORECASE)
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
+_BATCH = 2**16
+# What building the graph takes, beyond what is held while the edges are collected.
+_BYTES_PER_EDGE, _BYTES_PER_ID = 48, 64
+
+# Each call goes through the edges anew, and gives the line and the two ids of each.
+TextEdges = Callable[[], Iterator[tuple[int, str, str]]]
 
 
-def graph_of_texts(
-    source: Source, tails: Sequence[str], heads: Sequence[str], line_of: Callable[[str], int]
-) -> LabelledGraph:
-    """Ids are integers if all are, and text otherwise. `line_of` finds an id, for a message."""
-    columns = [(texts, _integers(source, texts, line_of)) for texts in (tails, heads)]
-    if all(numbers and max(map(abs, numbers.values())) < 2**63 for _, numbers in columns):
-        pairs = [[numbers[text] for text in texts] for texts, numbers in columns]
-        return from_id_pairs(np.array(pairs, np.int64).T)
+def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
+    """Ids are integers if all are, and text otherwise."""
+
+    def line_of(text: str) -> int:
+        return next((line for line, *ends in edges() if text in ends), 1)
+
+    texts, codes = _coded(source, edges())
+    if not texts:
+        raise source.error("the file has no edges")
+    used = [np.flatnonzero(np.bincount(codes[:, side])) for side in (0, 1)]
+    numbers = [_integers(source, (texts[code] for code in side), line_of) for side in used]
+    if all(values and max(map(abs, values)) < 2**63 for values in numbers):
+        value = np.zeros(len(texts), np.int64)
+        for side, values in zip(used, numbers, strict=True):
+            value[side] = values
+        _note_padding(source, texts, value, line_of)
+        return ends_of_integers(value[codes])
 
     # A column of integers may have been saved as 1.0, beside another that has 1 among words.
-    tails, heads = (
-        [str(numbers[text]) if "." in text else text for text in texts] if numbers else texts
-        for texts, numbers in columns
-    )
-    labels = sorted({*tails, *heads})
+    columns = [np.array(texts, object)[side] for side in used]
+    for column, values in zip(columns, numbers, strict=True):
+        for at, integer in enumerate(values):
+            column[at] = str(integer) if "." in column[at] else column[at]
+    labels = sorted({*columns[0], *columns[1]})
+    _expect_names(source, labels, line_of)
+    same = _look_alikes(source, labels, line_of)
+    ids = np.array([label for label in labels if label not in same], object)
+    vertex = {label: v for v, label in enumerate(ids)}
+    for end, column in enumerate(columns):
+        renumbered = np.zeros(len(texts), np.int32)
+        renumbered[used[end]] = [vertex[same.get(text, text)] for text in column]
+        codes[:, end] = renumbered[codes[:, end]]
+    return Ends(ids, codes)
+
+
+def _coded(source: Source, edges: Iterator[tuple[int, str, str]]) -> tuple[list[str], Array]:
+    """The distinct texts, and each edge as two positions among them. No text is held twice."""
+    code: dict[str, int] = {}
+    codes, before = array("i"), -1
+    while len(codes) > before:
+        before = len(codes)
+        for _, tail, head in islice(edges, _BATCH):
+            codes.append(code.setdefault(tail, len(code)))
+            codes.append(code.setdefault(head, len(code)))
+        if len(codes) - before == 2 * _BATCH:
+            to_come = len(codes) // 2 * _BYTES_PER_EDGE + len(code) * _BYTES_PER_ID
+            source.expect_memory(resident_bytes() + to_come)
+    return list(code), np.frombuffer(codes, np.intc).reshape(-1, 2)
+
+
+def _expect_names(source: Source, labels: list[str], line_of: Callable[[str], int]) -> None:
     words = [label for label in labels if not NUMBER.fullmatch(label)]
-    if 0 < len(words) < len(labels) and all(map(_MISSING.fullmatch, words)):
-        raise source.error(
-            f"{words[0]!r} stands where a number should; fill it in or drop the row",
-            line_of(words[0]),
-        )
+    if 0 < len(words) < len(labels) and all(map(MISSING.fullmatch, words)):
+        cause = f"{words[0][:40]!r} stands where a number should; fill it in or drop the row"
+        raise source.error(cause, line_of(words[0]))
+    if error := next(filter(ERROR_CELL.fullmatch, words), None):
+        cause = f"{error!r} stands where an id should; fill it in or drop the row"
+        raise source.error(cause, line_of(error))
     if 0 < len(words) < len(labels) / 2:
         source.notes.append(
             f"Most ids are numbers, but not {words[0][:40]!r} in line {line_of(words[0])}. "
             "All were read as text."
         )
-    same = _look_alikes(source, labels, line_of)
-    edges = ((same.get(u, u), same.get(v, v)) for u, v in zip(tails, heads, strict=True))
-    return from_labels([label for label in labels if label not in same], edges)
+
+
+def _note_padding(
+    source: Source, texts: list[str], values: Array, line_of: Callable[[str], int]
+) -> None:
+    first: dict[int, str] = {}
+    for text, value in zip(texts, values.tolist(), strict=True):
+        if text.isdecimal() and first.setdefault(value, text) != text:
+            source.notes.append(
+                f"Ids are read as integers, so {text} in line {line_of(text)} is {first[value]}."
+            )
+            return
 
 
 def _look_alikes(
@@ -70,18 +127,19 @@ def _look_alikes(
     return same
 
 
-def _integers(
-    source: Source, texts: Sequence[str], line_of: Callable[[str], int]
-) -> dict[str, int]:
+def _integers(source: Source, texts: Iterable[str], line_of: Callable[[str], int]) -> list[int]:
     """The value of each text, or nothing unless all are integers."""
-    values, abbreviated = {}, None
-    for text in dict.fromkeys(texts):
+    values, abbreviated = [], None
+    for text in texts:
         if len(text) > 100 or not NUMBER.fullmatch(text):
-            return {}
+            return []
+        if text.isdecimal():
+            values.append(int(text))
+            continue
         number = Decimal(text)
         if number != int(number):
-            return {}
-        values[text] = int(number)
+            return []
+        values.append(int(number))
         _, digits, exponent = number.as_tuple()
         if int(exponent) > 0 and (abbreviated is None or len(digits) >= _ROUNDED_DIGITS):
             abbreviated = text

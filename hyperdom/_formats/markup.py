@@ -1,9 +1,9 @@
-"""GML through networkx, and GraphML through ElementTree. The ids are those of the `id` keys."""
+"""GML through networkx; GraphML and GEXF through ElementTree. The ids are the `id` keys."""
 
 import re
 from xml.etree import ElementTree
 
-from hyperdom._formats.objects import from_networkx
+from hyperdom._formats.objects.libraries import from_networkx
 from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE, Source
 from hyperdom._graph.csr import LabelledGraph, from_labels
 
@@ -11,14 +11,21 @@ _GML_GRAPH = re.compile(r"^[^\"#\n]*?\bgraph\s*\[", re.MULTILINE)
 _GML_PLACE = re.compile(r"(.*) at \((\d+), \d+\)", re.DOTALL)
 # networkx raises these where a list stands for a value, or the other way round.
 _MALFORMED = (AttributeError, IndexError, RecursionError, TypeError, ValueError)
+# networkx knows neither igraph's 1e-07 and Inf, nor a text of several lines beside other keys.
+_GML_VALUE = re.compile(
+    r'(?i)^[ \t]*+#.*+|"[^"]*+"|(?<=\w)[ \t]++[+-]?(?:inf(?:inity)?|nan|\d++e[+-]?\d++)(?=[\s\]])',
+    re.M,
+)
+_XML_GROWTH, _GML_GROWTH = 15, 40  # bytes of objects for each of text
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def read_gml(source: Source) -> LabelledGraph:
     import networkx as nx
 
+    source.expect_memory(_GML_GROWTH * len(source.text))
     # It refuses a repeated edge unless the file announces it.
-    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+0", "", source.text)
+    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+0", "", _GML_VALUE.sub(_tamed, source.text))
     text = _GML_GRAPH.sub(r"\g<0> multigraph 1 ", text, count=1)
     try:
         graph = nx.parse_gml(text.split("\n"), label="id")
@@ -31,29 +38,64 @@ def read_gml(source: Source) -> LabelledGraph:
     return from_networkx(graph)
 
 
+def _tamed(match: re.Match[str]) -> str:
+    value = match[0]
+    if value.lstrip().startswith("#"):
+        return ""
+    if value.startswith('"'):
+        return value.replace("\n", " ") + "\n" * value.count("\n")
+    return f' "{value.strip()}"'
+
+
 def read_graphml(source: Source) -> LabelledGraph:
     """networkx's reader skips nested graphs, and fails on attributes that do not matter here."""
-    text = source.text.lstrip()
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        line = source.line_at(len(source.text) - len(text)) + error.position[0] - 1
-        raise source.error(f"not valid XML: {str(error).partition(':')[0]}", line) from None
+    root = _parsed_xml(source)
     graphs = root.findall("{*}graph")
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
         raise source.error("expected GraphML with one <graph>, and no hyperedges")
-    names = [node.get("id") for node in root.iterfind(".//{*}graph/{*}node")]
-    edges = [(e.get("source"), e.get("target")) for e in root.iterfind(".//{*}graph/{*}edge")]
+    if graphs[0].get("edgedefault") == "directed":
+        source.notes.append(DIRECTIONS_NOTE)
+    if any(key.get("attr.name", "").lower() == "weight" for key in root.iterfind("{*}key")):
+        source.notes.append(WEIGHTS_NOTE)
+    return _graph_of_elements(source, root, ".//{*}graph/{*}node", ".//{*}graph/{*}edge")
+
+
+def read_gexf(source: Source) -> LabelledGraph:
+    """networkx's reader knows only some versions, and fails on attributes too."""
+    root = _parsed_xml(source)
+    graphs = root.findall("{*}graph")
+    if len(graphs) != 1:
+        raise source.error("expected GEXF with one <graph>")
+    if graphs[0].get("defaultedgetype") == "directed":
+        source.notes.append(DIRECTIONS_NOTE)
+    if graphs[0].get("mode") == "dynamic":
+        source.notes.append("Times are ignored: the graph has every edge that it ever has.")
+    if root.find(".//{*}edge[@weight]") is not None:
+        source.notes.append(WEIGHTS_NOTE)
+    return _graph_of_elements(source, root, ".//{*}nodes/{*}node", ".//{*}edges/{*}edge")
+
+
+def _parsed_xml(source: Source) -> ElementTree.Element:
+    source.expect_memory(_XML_GROWTH * len(source.text))
+    text = source.text.lstrip()
+    try:
+        return ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        line = source.line_at(len(source.text) - len(text)) + error.position[0] - 1
+        raise source.error(f"not valid XML: {str(error).partition(':')[0]}", line) from None
+
+
+def _graph_of_elements(
+    source: Source, root: ElementTree.Element, node_path: str, edge_path: str
+) -> LabelledGraph:
+    names = [node.get("id") for node in root.iterfind(node_path)]
+    edges = [(edge.get("source"), edge.get("target")) for edge in root.iterfind(edge_path)]
     if not names or None in names:
         raise source.error("the graph needs vertices, each with an id")
     known = dict.fromkeys(map(str, names))
     for number, edge in enumerate(edges, 1):
         if not all(end in known for end in edge):
             raise source.error(f"edge {number}, {edge}, has an end that is not a <node>")
-    if graphs[0].get("edgedefault") == "directed":
-        source.notes.append(DIRECTIONS_NOTE)
-    if any(key.get("attr.name", "").lower() == "weight" for key in root.iterfind("{*}key")):
-        source.notes.append(WEIGHTS_NOTE)
     if all(map(_PLAIN_INTEGER.fullmatch, known)):
         return from_labels(list(map(int, known)), ((int(str(u)), int(str(v))) for u, v in edges))
     return from_labels(list(known), edges)

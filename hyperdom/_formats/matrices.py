@@ -1,56 +1,115 @@
-"""Adjacency matrices in Matrix Market files and in SciPy's `.npz`, through SciPy."""
+"""Adjacency matrices, dense or sparse, wherever they come from."""
 
-import io
-import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-import scipy.io
-import scipy.sparse
 
-from hyperdom._formats.objects import from_sparse
-from hyperdom._formats.source import Source
-from hyperdom._graph.csr import LabelledGraph
+from hyperdom._errors import Fault, option
+from hyperdom._formats.source import WEIGHTS_NOTE
+from hyperdom._formats.two_mode import two_sided
+from hyperdom._graph.csr import LabelledGraph, from_edges, from_positions, size_fault
+from hyperdom._options import ReadOptions
+from hyperdom._runtime.jit import Array
 
-_BANNER = re.compile(r"\s*%%?matrixmarket((?:[ \t]+\S+){4})", re.IGNORECASE)
-_NO_DATA = re.compile(r"^[ \t]*[%#].*", re.MULTILINE)
-_DATA_LINE = re.compile(r"^[ \t]*(\S.*)", re.MULTILINE)
-_SIZES = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([0-9]{1,30}))?\s*")
-_PLACE = re.compile(r"Line (\d+): (.*)", re.DOTALL)
+_FULL = 0.9  # a matrix of weights with this share of nonzeros is more likely one of distances
 
 
-def read_matrix_market(source: Source) -> LabelledGraph:
-    banner, text = _BANNER.match(source.text), _NO_DATA.sub("", source.text)
-    sizes_line = _DATA_LINE.search(text)
-    line = text.count("\n", 0, sizes_line.start()) + 1 if sizes_line else 1
-    if not sizes_line or not (sizes := _SIZES.fullmatch(sizes_line[1])):
-        raise source.error("expected the sizes 'ROWS COLUMNS ENTRIES'", line)
-    rows, body = int(sizes[1]), text[sizes_line.end() :]
-    source.expect_size(rows, line)
-    if rows != int(sizes[2]):
-        raise source.error(f"an adjacency matrix is square, not {rows:,} × {int(sizes[2]):,}", line)
-    # SciPy allocates what the header declares.
-    found = sum(1 for _ in _DATA_LINE.finditer(body))
-    if sizes[3] is None and found < rows * (rows - 1) // 2:
-        raise source.error(f"{found:,} entries are too few for a dense matrix of this size", line)
-    if sizes[3] is not None and found != int(sizes[3]):
-        cause = f"the header declares {int(sizes[3]):,} entries, but the file has {found:,}"
-        raise source.error(cause, line)
-
-    first_entry = _DATA_LINE.search(body)
-    field = "real" if first_entry and len(first_entry[1].split()) > 2 else "pattern"
-    kind = banner[1].lower() if banner else f" matrix coordinate {field} general"
-    if ("coordinate" in kind) != (sizes[3] is not None):
-        raise source.error("the sizes do not fit the banner's coordinate or array format", line)
-    try:
-        tidy = f"%%MatrixMarket{kind}\n{sizes[0]}{body}\n".replace("\0", "?")
-        matrix = scipy.io.mmread(io.BytesIO(tidy.encode()), spmatrix=False)
-    except (OverflowError, ValueError) as error:
-        placed = _PLACE.fullmatch(str(error))
-        at = (int(placed[1]) + line - 2 if int(placed[1]) > 1 else 1) if placed else None
-        raise source.error(placed[2] if placed else str(error), at) from None
-    labelled = from_sparse(scipy.sparse.coo_array(matrix), source.name)
-    return labelled._replace(ids=np.arange(1, rows + 1))
+def is_adjacency(values: Array) -> bool:
+    """Whether a square array of numbers is a matrix of its rows, and not a few edges."""
+    size = len(values)
+    if size < 3 or values.shape != (size, size):
+        return False
+    if np.isin(values, (0, 1)).all():
+        return True
+    present = (values != 0) & ~np.isnan(values)
+    mutual = np.array_equal(present, present.T)
+    if not present.diagonal().any():
+        return size > 3 or np.array_equal(values, values.T) or not np.tril(present).any()
+    sparse = present.size - np.count_nonzero(present) >= size
+    return size > 3 and ((mutual and sparse) or (size > 5 and np.array_equal(values, values.T)))
 
 
-def read_sparse_npz(source: Source) -> LabelledGraph:
-    return from_sparse(scipy.sparse.load_npz(io.BytesIO(source.data)), source.name)
+def from_dense(
+    values: Array,
+    fault: Fault,
+    options: ReadOptions,
+    row_ids: Sequence[Any] | None = None,
+    column_ids: Sequence[Any] | None = None,
+) -> LabelledGraph:
+    """An edge for each entry that is not zero."""
+    finite = np.isfinite(values)
+    if not options.bipartite:
+        np.fill_diagonal(finite, True)
+    if not finite.all():
+        row, column = np.argwhere(~finite)[0]
+        raise fault(
+            f"the entry in row {row + 1} and column {column + 1} is {values[row, column]}; an "
+            "adjacency matrix has 0 where there is no edge"
+        )
+    tails, heads = np.nonzero(values)
+    weighted = bool((values[tails, heads] != 1).any())
+    if weighted and not (options.bipartite or options.format == "matrix") and _is_full(values):
+        raise fault(
+            "nearly every pair has a value, so these look like distances or similarities, and as "
+            f"a graph it would be complete; if that is meant, use {option('format', 'matrix')}"
+        )
+    labelled = _from_entries(values.shape, tails, heads, options, row_ids, column_ids)
+    return labelled.noted(*[WEIGHTS_NOTE] * weighted)
+
+
+def from_sparse(
+    matrix: Any, fault: Fault, options: ReadOptions, first_id: int = 0
+) -> LabelledGraph:
+    """An edge for each entry that is not zero."""
+    shape = matrix.shape
+    if len(shape) != 2 or (shape[0] != shape[1] and not options.bipartite):
+        raise fault(not_square(f"unlike one of shape {shape}"))
+    if cause := size_fault(sum(shape) if options.bipartite else shape[0]):
+        raise fault(f"the matrix has {cause}")
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices
+    entries = matrix.tocoo()
+    present = entries.data != 0
+    notes = [WEIGHTS_NOTE] * bool(np.any(entries.data[present] != 1))
+    notes += ["Stored zeros are not edges."] * (not present.all())
+    ids = [range(first_id, first_id + size) for size in shape]
+    labelled = _from_entries(shape, entries.row[present], entries.col[present], options, *ids)
+    return labelled.noted(*notes)
+
+
+def not_square(how: str) -> str:
+    return (
+        f"an adjacency matrix is square, {how}; if rows and columns are two kinds of vertex, use "
+        f"{option('bipartite', True)}"
+    )
+
+
+def _from_entries(
+    shape: tuple[int, ...],
+    tails: Array,
+    heads: Array,
+    options: ReadOptions,
+    row_ids: Sequence[Any] | None,
+    column_ids: Sequence[Any] | None,
+) -> LabelledGraph:
+    if options.bipartite:
+        return two_sided(row_ids or range(shape[0]), column_ids or range(shape[1]), tails, heads)
+    ids, edges = row_ids or column_ids or range(shape[0]), np.column_stack([tails, heads])
+    if isinstance(ids, range):
+        return LabelledGraph(from_edges(len(ids), edges), np.arange(ids.start, ids.stop))
+    return from_positions(ids, edges)
+
+
+def _is_full(values: Array) -> bool:
+    """Whether hardly a pair is zero, but for those of equal rows, which are repeated points."""
+    zero = (values == 0) & (values.T == 0)
+    np.fill_diagonal(zero, False)
+    size = len(values)
+    if size < 4:
+        return False
+    if np.count_nonzero(zero) <= (1 - _FULL) * size * (size - 1):
+        return True
+    several = len(np.unique(values[:100])) > 2
+    pairs = zip(*np.nonzero(zero[:100]), strict=True)
+    return several and all(np.array_equal(values[u], values[v]) for u, v in pairs)

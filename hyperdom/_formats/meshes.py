@@ -11,8 +11,8 @@ import numpy as np
 
 from hyperdom._errors import InputError
 from hyperdom._formats.pairs import integers
+from hyperdom._formats.rows import Row, rows_of, without_remark
 from hyperdom._formats.source import Source
-from hyperdom._formats.table import Row, rows_of
 from hyperdom._graph.csr import LabelledGraph, from_edges
 
 _OFF = re.compile(r"(?:st)?c?n?4?off(\d*)", re.IGNORECASE)
@@ -82,5 +82,4 @@ def _off_face(source: Source, row: Row) -> tuple[str, list[int]]:
 
 
 def _without_comment(row: Row) -> Row:
-    end = next((i for i, word in enumerate(row.fields) if i and word.startswith("#")), None)
-    return Row(row.line, row.fields[:end])
+    return Row(row.line, without_remark(row.fields))

@@ -1,61 +1,114 @@
-"""Pajek `.net`. networkx's reader takes `*Edgeslist` for plain edges, and so loses some."""
+"""Pajek `.net` and `.paj`. networkx's reader takes `*Edgeslist` for plain edges, and loses some."""
 
-from itertools import islice
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import groupby, islice
 
 import numpy as np
 
 from hyperdom._formats.pairs import integers, numbered_graph
+from hyperdom._formats.rows import NUMBER, Row, rows_of
 from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE, Source
-from hyperdom._formats.table import NUMBER, rows_of
 from hyperdom._graph.csr import LabelledGraph, as_labels
 
 _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _DATA_ON_VERTICES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_KEYWORD = re.compile(r"\*[a-z]*")
+_RELATION = re.compile(r"[0-9]{1,9}:")
 
 
 def read_pajek(source: Source) -> LabelledGraph:
-    nodes, section, first_mode, matrix_row = 0, "*network", 0, 0
+    nodes, first_mode = 0, 0
     names: dict[int, str] = {}
-    edges: list[tuple[int, int, int]] = []  # with their lines
-    notes: set[str] = set()
-    for line, words in rows_of(source):
-        if words[0].startswith("*"):
-            section, matrix_row = words[0].lower(), 0
-            if section in _DATA_ON_VERTICES:
-                break
-            if section == "*vertices" and not nodes and len(words) > 1:
-                nodes, first_mode = islice([*integers(source, words[1:3], line), 0], 2)
-                source.expect_size(nodes, line)
-            elif section not in (_EDGES if nodes else ("*network",)):
-                cause = (
-                    "expected one '*Vertices COUNT', and then *Edges, *Arcs, their lists or *Matrix"
-                )
-                raise source.error(cause, line)
-            notes |= {DIRECTIONS_NOTE} if section.startswith("*arcs") else set()
-        elif section == "*vertices":
-            names[integers(source, words[:1], line)[0]] = words[1] if len(words) > 1 else words[0]
-        elif section == "*matrix":
-            matrix_row += 1
-            if len(words) != nodes - first_mode or not all(map(NUMBER.fullmatch, words)):
-                raise source.error(f"expected a row of {nodes - first_mode:,} numbers", line)
-            entries = enumerate(words, first_mode + 1)
-            edges += [(matrix_row, v, line) for v, entry in entries if float(entry)]
-        elif section.endswith("list"):
-            u, *neighbours = integers(source, words, line)
-            edges += [(u, v, line) for v in neighbours]
-        elif section in _EDGES and len(words) > 1:
-            u, v = integers(source, words[:2], line)
-            edges.append((u, v, line))
-            notes |= {WEIGHTS_NOTE} if len(words) > 2 else set()
+    edges = array("q")  # u, v and the line of each
+    for keyword, (line, words), rows in _first_network(source):
+        if keyword == "*vertices" and not nodes and len(words) > 1:
+            counts = words[1:3] if words[2:3] and words[2].isdecimal() else words[1:2]
+            nodes, first_mode = islice([*integers(source, counts, line), 0], 2)
+            source.expect_size(nodes, line)
+            for line, words in rows:
+                names[integers(source, words[:1], line)[0]] = words[len(words) > 1]
+        elif keyword not in _EDGES or not nodes:
+            cause = "expected one '*Vertices COUNT', and then *Edges, *Arcs, their lists or *Matrix"
+            raise source.error(cause, line)
+        elif keyword == "*matrix":
+            edges.extend(_matrix(source, rows, line, nodes, first_mode))
         else:
-            raise source.error("an edge needs two ids" if nodes else "expected '*Vertices'", line)
-    if not nodes or not edges:
+            source.notes += [DIRECTIONS_NOTE] * keyword.startswith("*arcs")
+            edges.extend(_listed(source, rows, keyword.endswith("list")))
+    if not edges:
         raise source.error("the file has no edges")
-    source.notes += sorted(notes)
-    table = np.array(edges, np.int64)
+    table = np.frombuffer(edges, np.int64).reshape(-1, 3)
     labelled = numbered_graph(source, nodes, table[:, :2], lambda row: table[row, 2])
     labels = [names.get(v) for v in range(1, nodes + 1)] if len(names) == nodes else [None]
     unnamed = all(name == str(v) for v, name in names.items())
     if unnamed or None in labels or len(set(labels)) < nodes:
         return labelled
     return labelled._replace(ids=as_labels(labels))
+
+
+def _first_network(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
+    """Each of its sections: the keyword, its line, and the lines below."""
+    has_started = has_ended = False
+    data_awaits_vertices = False  # a partition or vector has a *Vertices line of its own
+    for keyword, opening, rows in _sections(source):
+        if keyword in _DATA_ON_VERTICES:
+            has_ended, data_awaits_vertices = has_started, keyword not in ("*cluster", "*hierarchy")
+        elif keyword == "*vertices" and data_awaits_vertices:
+            data_awaits_vertices = False
+        elif keyword == "*network" or (keyword == "*vertices" and has_started):
+            data_awaits_vertices = False
+            if has_started:
+                source.notes.append(
+                    f"Only the first network was read; another starts in line {opening.line}."
+                )
+                return
+        elif keyword != "*description" and not has_ended:
+            has_started = True
+            yield keyword, opening, rows
+
+
+def _sections(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
+    opening = None
+
+    def opening_of(row: Row) -> Row | None:
+        nonlocal opening
+        opening = row if row.fields[0].startswith("*") else opening
+        return opening
+
+    for first, rows in groupby(rows_of(source), opening_of):
+        if first is None:
+            raise source.error("expected '*Vertices'", next(rows_of(source)).line)
+        yield _KEYWORD.findall(first.fields[0].lower())[0], first, islice(rows, 1, None)
+
+
+def _listed(source: Source, rows: Iterator[Row], are_lists: bool) -> Iterator[int]:
+    weighted = False
+    for line, words in rows:
+        if relation := _RELATION.match(words[0]):
+            words = words[0][relation.end() :].split() + words[1:]
+        if len(words) < 2 - are_lists:
+            raise source.error("an edge needs two ids", line)
+        u, *neighbours = integers(source, words if are_lists else words[:2], line)
+        weighted |= len(words) > 2 and not are_lists
+        for v in neighbours:
+            yield from (u, abs(v) if are_lists else v, line)  # a sign there is the edge's value
+    source.notes += [WEIGHTS_NOTE] * weighted
+
+
+def _matrix(
+    source: Source, rows: Iterator[Row], line: int, nodes: int, first_mode: int
+) -> Iterator[int]:
+    """A long row may go on in further lines."""
+    height, width, count = first_mode or nodes, nodes - first_mode, 0
+    for line, words in rows:
+        overruns = width < 1 or count % width + len(words) > width
+        if overruns or not all(map(NUMBER.fullmatch, words)):
+            raise source.error(f"expected a row of {width:,} numbers", line)
+        for at, entry in enumerate(words, count):
+            if float(entry):
+                yield from (at // width + 1, first_mode + at % width + 1, line)
+        count += len(words)
+    if count != height * width:
+        raise source.error(f"expected a matrix of {height:,} rows of {width:,} numbers", line)

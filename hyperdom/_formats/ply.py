@@ -1,4 +1,4 @@
-"""PLY meshes. The edges are the sides of the faces, and the ids count from 0."""
+"""PLY meshes. The edges are the sides of the faces and any edge elements. Ids count from 0."""
 
 import io
 import re
@@ -13,6 +13,7 @@ from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
+_EDGE_ENDS: list[tuple[str, ...]] = [("vertex1", "vertex2"), ("vertex_1", "vertex_2"), ("v1", "v2")]
 _BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPE_NAMES = (
     "char uchar short ushort int uint float double",
@@ -33,18 +34,27 @@ class _Element:
     # By name, in order: the struct codes of a list's length ("" for a scalar) and of the values.
     properties: dict[str, tuple[str, str]] = field(default_factory=dict)
 
+    @property
+    def corner_names(self) -> tuple[str, ...]:
+        """The properties that hold its vertices. An edge is taken as a face with two corners."""
+        choices = [(name,) for name in _CORNER_LISTS] + _EDGE_ENDS * (self.name == "edge")
+        found = (names for names in choices if self.properties.keys() >= set(names))
+        return next(found, ()) if self.name in ("face", "edge") else ()
+
 
 def read_ply(source: Source) -> LabelledGraph:
     numbered = enumerate(io.StringIO(source.text), 1)
     lines = ((number, line) for number, line in numbered if not line.isspace())
     byte_order, elements = _read_header(source, lines)
     by_name = {element.name: element for element in elements if element.count}
-    if "vertex" not in by_name or "face" not in by_name:
+    if "vertex" not in by_name or not {"face", "edge"} & by_name.keys():
         raise source.error("the header declares no vertices or no faces, so there are no edges", 1)
-    nodes, face = by_name["vertex"].count, by_name["face"]
+    nodes, face, edge = by_name["vertex"].count, by_name.get("face"), by_name.get("edge")
     source.expect_size(nodes, by_name["vertex"].line)
-    if not any(face.properties.get(name, ("",))[0] for name in _CORNER_LISTS):
+    if face and not any(face.properties.get(name, ("",))[0] for name in _CORNER_LISTS):
         raise source.error(f"faces need a list called {' or '.join(_CORNER_LISTS)}", face.line)
+    if edge and not edge.corner_names:
+        raise source.error("edges need the properties vertex1 and vertex2", edge.line)
 
     if byte_order:
         return graph_of_faces(source, nodes, _binary_faces(source, elements, byte_order))
@@ -77,12 +87,12 @@ def _read_header(source: Source, lines: _Lines) -> tuple[str, list[_Element]]:
 
 def _ascii_faces(source: Source, elements: list[_Element], lines: _Lines) -> _Faces:
     for element in elements:
-        found = 0
+        found, names = 0, element.corner_names
         for number, line in islice(lines, element.count):
             found += 1
-            if element.name == "face":
+            if names:
                 try:
-                    yield f"line {number}", _ascii_corners(element, line.split())
+                    yield f"line {number}", _ascii_corners(element, names, line.split())
                 except (IndexError, ValueError):
                     cause = "expected a count and that many vertex indices"
                     raise source.error(cause, number) from None
@@ -93,14 +103,19 @@ def _ascii_faces(source: Source, elements: list[_Element], lines: _Lines) -> _Fa
         raise source.error("the file goes on past the elements that its header declares", number)
 
 
-def _ascii_corners(face: _Element, words: list[str]) -> list[int]:
-    at = 0
-    for name, (is_list, _) in face.properties.items():
-        size = int(words[at]) if is_list else 0
-        if name in _CORNER_LISTS and 0 < size < len(words) - at:
-            return list(map(int, words[at + 1 : at + 1 + size]))
-        at += 1 + size
-    raise ValueError
+def _ascii_corners(element: _Element, names: tuple[str, ...], words: list[str]) -> list[int]:
+    at, corners = 0, list[int]()
+    for name, (is_list, _) in element.properties.items():
+        size = int(words[at]) if is_list else 1
+        at += bool(is_list)
+        if name in names:
+            if not 0 < size <= len(words) - at:
+                raise ValueError
+            corners += map(int, words[at : at + size])
+            if name == names[-1] and len(corners) >= len(names):
+                break
+        at += size
+    return corners
 
 
 def _binary_faces(source: Source, elements: list[_Element], byte_order: str) -> _Faces:
@@ -117,15 +132,16 @@ def _binary_faces(source: Source, elements: list[_Element], byte_order: str) -> 
     try:
         for element in elements:
             lengths, codes = zip(*element.properties.values(), ("", ""), strict=True)
-            if not any(lengths):
+            names = element.corner_names
+            if not any(lengths) and not names:
                 take(f"{element.count * struct.calcsize(byte_order + ''.join(codes))}x")
                 continue
             for _ in range(element.count):
+                place, corners = f"byte {at}", []
                 for name, (length, code) in element.properties.items():
-                    place = f"byte {at}"
                     values = take(f"{take(length)[0] if length else 1}{code}")
-                    if element.name == "face" and name in _CORNER_LISTS:
-                        yield place, values
+                    corners += values if name in names else []
+                yield place, corners
     except struct.error:
         cause = "the data ends before the elements that the header declares"
         raise InputError(cause, source.name, f"byte {at}") from None

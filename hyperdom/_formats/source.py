@@ -3,17 +3,26 @@
 import codecs
 import sys
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePath
 
-from hyperdom._errors import InputError
-from hyperdom._formats.archives import Unpackable, decompressed, is_archive, read_all, take_member
+from hyperdom._errors import InputError, option
+from hyperdom._formats.archives import (
+    Unpackable,
+    decompressed,
+    is_archive,
+    packed_format,
+    read_all,
+    take_member,
+)
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.machine import usable_bytes
 
 STANDARD_INPUT = Path("-")
 WEIGHTS_NOTE = "Weights are ignored: every edge has length 1."
+OTHER_COLUMNS_NOTE = f"Other columns are not read. {WEIGHTS_NOTE}"
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
 
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
@@ -61,6 +70,10 @@ class Source:
         if fault := size_fault(nodes):
             raise self.error(f"the header declares {fault}", line)
 
+    def expect_memory(self, needed: int) -> None:
+        if needed > usable_bytes():
+            raise self.error(f"reading takes {needed / 1e9:.1f} GB, too much for the free memory")
+
     def as_utf8(self, text: str) -> str:
         """What a piece of text in the guessed encoding would be in UTF-8."""
         latin = text.translate(_FROM_WESTERN)
@@ -72,7 +85,7 @@ class Source:
             return self.data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             if encoding:
-                cause = f"this is not {encoding} text; name its encoding with --encoding"
+                cause = f"this is not {encoding} text; name its encoding with {option('encoding')}"
                 raise InputError(cause, self.name, f"byte {error.start}") from None
         self.guessed_encoding = True
         return self.data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WESTERN)
@@ -98,8 +111,12 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
             member, data = take_member(data, options.member)
             name += f"/{member}" * bool(member)
             data = decompressed(data)
+            if member and packed_format(data):  # its size is checked too, and its sheet is open
+                data, options = take_member(data, None)[1], replace(options, member=None)
         elif options.member:
-            raise Unpackable("--member goes with a tar or zip archive, which this is not")
+            raise Unpackable(
+                f"{option('member')} goes with a tar or zip archive, which this is not"
+            )
     except OSError as error:
         raise InputError(error.strerror or str(error), name) from None
     except Unpackable as cause:

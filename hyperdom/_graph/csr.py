@@ -14,6 +14,7 @@ from hyperdom._runtime.machine import usable_bytes
 MAX_VERTICES = 100_000_000
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits
 _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
+_SHOWN_EDGES = 3
 
 
 class Graph(NamedTuple):
@@ -55,17 +56,32 @@ def expect_visit(graph: Graph, v: int) -> None:
     prefetch(graph.neighbours, graph.offsets[v])
 
 
+class HowRead(NamedTuple):
+    """What lets a user see at a glance that a table was misread."""
+
+    layout: str
+    first_edges: list[list[Any]]
+
+
 class LabelledGraph(NamedTuple):
     graph: Graph
     ids: Array  # what the input calls each vertex: int64, or objects if any is not an integer
     notes: tuple[str, ...] = ()  # on how the input was read
+    how_read: HowRead | None = None
 
     def noted(self, *notes: str) -> "LabelledGraph":
         return self._replace(notes=tuple(dict.fromkeys(self.notes + notes)))
 
+    def read_as(self, layout: str, ends: "Ends | None" = None) -> "LabelledGraph":
+        """With the first edges as the input has them, or else in the order of the vertices."""
+        ids, pairs = ends or (self.ids, self.graph.edge_array())
+        first = pairs[: 1000 * _SHOWN_EDGES]
+        first = first[first[:, 0] != first[:, 1]][:_SHOWN_EDGES]
+        return self._replace(how_read=HowRead(layout, ids[first].tolist()))
+
     def part(self, subgraph: "LabelledGraph") -> "LabelledGraph":
         """A subgraph whose ids are vertices of this graph, in this graph's ids."""
-        return LabelledGraph(subgraph.graph, self.ids[subgraph.ids], self.notes)
+        return self._replace(graph=subgraph.graph, ids=self.ids[subgraph.ids])
 
     def checksum(self) -> str:
         """SHA-256 of the ids and edges, whatever file they came from."""
@@ -76,6 +92,16 @@ class LabelledGraph(NamedTuple):
         digest.update(self.graph.offsets.astype("<u4").tobytes())
         digest.update(self.graph.neighbours.astype("<u4").tobytes())
         return digest.hexdigest()
+
+
+class Ends(NamedTuple):
+    """Edges as the input lists them, with their directions, loops and repeats."""
+
+    ids: Array  # int64 or object (n,)
+    pairs: Array  # integers (m, 2): positions in `ids`
+
+    def graph(self) -> LabelledGraph:
+        return LabelledGraph(from_edges(len(self.ids), self.pairs), self.ids)
 
 
 def size_fault(nodes: int) -> str | None:
@@ -93,34 +119,53 @@ def from_edges(nodes: int, edges: Array) -> Graph:
         raise InputError(
             f"graphs may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges at most"
         )
-    u, v = edges[edges[:, 0] != edges[:, 1]].astype(np.int64).T
-    arcs = _sorted_distinct(np.concatenate([u << 32 | v, v << 32 | u]))
-    offsets = np.zeros(nodes + 1, np.uint32)
-    offsets[1:] = np.cumsum(np.bincount(arcs >> 32, minlength=nodes))
+    # In place, since this is where reading takes the most memory.
+    proper = edges[:, 0] != edges[:, 1]
+    arcs = np.empty((2, np.count_nonzero(proper)), np.int64)
+    for side in (0, 1):
+        arcs[side] = edges[:, side][proper]
+        arcs[side] <<= 32
+        np.bitwise_or(
+            arcs[side], edges[:, 1 - side][proper], arcs[side], dtype=np.int64, casting="unsafe"
+        )
+    arcs = _sorted_distinct(arcs.ravel())
+    offsets = np.searchsorted(arcs, np.arange(nodes + 1) << 32).astype(np.uint32)
     return Graph(offsets, arcs.astype(np.uint32))
 
 
 def from_id_pairs(pairs: Array) -> LabelledGraph:
     """Build the graph on the integer ids that occur in `pairs`."""
+    return ends_of_integers(pairs).graph()
+
+
+def ends_of_integers(pairs: Array) -> Ends:
     pairs = pairs.astype(np.int64, copy=False)
     if pairs.min() >= 0 and pairs.max() < 4 * pairs.size:
         # Dense ids: a table is several times faster than a binary search.
         present = np.bincount(pairs.ravel()) > 0
-        ids, edges = np.flatnonzero(present), (np.cumsum(present) - 1)[pairs]
-    else:
-        ids = _sorted_distinct(pairs.ravel())
-        edges = np.searchsorted(ids, pairs)
-    return LabelledGraph(from_edges(len(ids), edges), ids)
+        return Ends(np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[pairs])
+    ids = _sorted_distinct(pairs.flatten())
+    return Ends(ids, np.searchsorted(ids, pairs))
 
 
 def from_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> LabelledGraph:
     """Build the graph on distinct labels of any kind, from pairs of them."""
+    return ends_of_labels(labels, edges).graph()
+
+
+def from_positions(labels: Sequence[Hashable], edges: Array) -> LabelledGraph:
+    """The same, from pairs of positions in `labels`."""
+    ids, vertices = ends_of_labels(labels, ((label, label) for label in labels))
+    return Ends(ids, vertices[:, 0][edges]).graph()
+
+
+def ends_of_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> Ends:
     ids = as_labels(labels)
     if ids.dtype != object:
         ids.sort()  # as `from_id_pairs` has them, so that the checksums agree
     vertex = {label: v for v, label in enumerate(ids.tolist())}
     ends = np.fromiter((vertex[end] for edge in edges for end in edge), np.int64)
-    return LabelledGraph(from_edges(len(ids), ends.reshape(-1, 2)), ids)
+    return Ends(ids, ends.reshape(-1, 2))
 
 
 def as_labels(labels: Sequence[Any]) -> Array:
@@ -130,8 +175,9 @@ def as_labels(labels: Sequence[Any]) -> Array:
 
 
 def _sorted_distinct(values: Array) -> Array:
+    """It sorts `values` in place."""
     # np.unique hashes first, which is many times slower on millions of distinct values.
-    values = np.sort(values)
+    values.sort()
     first = np.ones(len(values), bool)
     first[1:] = values[1:] != values[:-1]
     return values[first]

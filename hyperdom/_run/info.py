@@ -6,8 +6,9 @@ from hyperdom._distances.diameter import diameter_of
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._graph.blocks import Blocks, components, largest_block
 from hyperdom._graph.csr import LabelledGraph
+from hyperdom._run.record import how_read
 from hyperdom._runtime.control import Control
-from hyperdom._wording import TABLE1_COLUMNS, note_lines, table1_text
+from hyperdom._wording import TABLE1_COLUMNS, note_lines, read_lines, table1_text
 
 
 def describe_block(block: LabelledGraph) -> dict[str, Any]:
@@ -35,7 +36,8 @@ def describe_graph(labelled: LabelledGraph) -> dict[str, Any]:
         "blocks": len(Blocks(graph).sizes),
         "diameter": diameter_of(graph, parts, Control()),
     }
-    return describe_block(largest_block(labelled)) | {"whole": whole, "notes": list(labelled.notes)}
+    block = describe_block(largest_block(labelled))
+    return block | {"whole": whole, "notes": list(labelled.notes), **how_read(labelled)}
 
 
 def info_summary(description: dict[str, Any]) -> str:
@@ -46,4 +48,4 @@ def info_summary(description: dict[str, Any]) -> str:
     for key, title in titles.items():
         whole, block = table1_text(description["whole"], key), table1_text(description, key)
         lines.append(f"{title:12}{whole:>14}{block:>16}".rstrip())
-    return "\n".join(lines + note_lines(description["notes"]))
+    return "\n".join(lines + read_lines(description) + note_lines(description["notes"]))

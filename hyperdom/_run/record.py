@@ -22,6 +22,10 @@ FORMAT_VERSION = 1
 _DIAMETER_SECONDS = 5
 
 
+def how_read(labelled: LabelledGraph) -> dict[str, Any]:
+    return {"read_as": labelled.how_read._asdict()} if labelled.how_read else {}
+
+
 def make_record(
     labelled: LabelledGraph, answer: Answer, state: RunState, time_limit: float | None
 ) -> dict[str, Any]:
@@ -51,6 +55,7 @@ def make_record(
         "diameter": diameter,
         "relative_hyperbolicity": answer.lower / diameter if exact and diameter else None,
         "notes": notes,
+        **how_read(labelled),
         "algorithm": state.solver.name,
         "nodes": graph.nodes,
         "edges": graph.edges,

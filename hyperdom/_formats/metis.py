@@ -1,31 +1,17 @@
-"""Formats with a vertex's neighbours in each line: adjacency lists and METIS."""
+"""METIS: a header, and then the neighbours of one vertex in each line."""
 
 import re
 
 import numpy as np
 
-from hyperdom._errors import InputError
-from hyperdom._formats.ids import graph_of_texts
+from hyperdom._errors import InputError, option
 from hyperdom._formats.pairs import integers, numbered_graph
+from hyperdom._formats.rows import rows_of
 from hyperdom._formats.source import WEIGHTS_NOTE, Source
-from hyperdom._formats.table import BLANKS, rows_of
 from hyperdom._graph.csr import LabelledGraph
 
 _METIS_HEADER = re.compile(r"\s*(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,9}))?)?\s*")
 _MOST_COMMENTS = 100
-
-
-def read_adjacency_list(source: Source) -> LabelledGraph:
-    """Lines `u v w …` for the edges u–v, u–w, …"""
-    rows = list(rows_of(source, source.options.separator or BLANKS))
-    if not rows:
-        raise source.error("the file has no edges")
-    # A loop for each line keeps the vertices that have no neighbour.
-    tails = [row.fields[0] for row in rows for _ in row.fields]
-    heads = [field for row in rows for field in row.fields]
-    return graph_of_texts(
-        source, tails, heads, lambda text: next((r.line for r in rows if text in r.fields), 1)
-    )
 
 
 def is_metis(source: Source) -> bool:
@@ -67,7 +53,7 @@ def read_metis(source: Source) -> LabelledGraph:
     if sum(degrees) != 2 * edges:
         cause = (
             f"the header declares {edges:,} edges, which take {2 * edges:,} entries, but the file "
-            f"has {sum(degrees):,}; if it is an edge list, use --format edges"
+            f"has {sum(degrees):,}; if it is an edge list, use {option('format', 'edges')}"
         )
         raise source.error(cause, header_line)
     tails = np.repeat(np.arange(1, len(rows) + 1), degrees)

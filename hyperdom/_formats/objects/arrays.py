@@ -1,0 +1,46 @@
+"""NumPy arrays: edges in rows or in columns, or an adjacency matrix."""
+
+from hyperdom._errors import Fault, option
+from hyperdom._formats.matrices import from_dense, is_adjacency, not_square
+from hyperdom._formats.objects.frames import Frame, ends_of_pairs, from_frame
+from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._graph.csr import LabelledGraph
+from hyperdom._options import ReadOptions
+from hyperdom._runtime.jit import Array
+
+_WIDEST_EDGES = 4  # u, v, weight and time
+
+
+def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGraph:
+    if values.ndim == 1 and (names := values.dtype.names):
+        return from_frame(Frame([values[name] for name in names], names), fault, options)
+    if values.ndim != 2:
+        raise fault(_shape_fault(values))
+    rows, width = values.shape
+    numeric = values.dtype.kind in "biuf"
+    if numeric and not options.columns and options.format != "edges":
+        is_given = options.format == "matrix"
+        if is_given and rows != width and not options.bipartite:
+            raise fault(not_square(f"unlike one of shape {values.shape}"))
+        two_mode = options.bipartite and min(rows, width) > 2 and values.max() <= 1
+        if is_given or two_mode or is_adjacency(values):
+            return from_dense(values, fault, options)
+    if rows == 2 != width and not options.columns and options.format != "edges":
+        values = values.T
+    elif not options.columns and (width < 2 or (numeric and width > _WIDEST_EDGES)):
+        raise fault(_shape_fault(values))
+    if values.shape[1] == 2 and values.dtype == object and not options.columns:
+        return graph_of_modes(ends_of_pairs(values.tolist(), fault), options.bipartite, (), fault)
+    return from_frame(Frame(list(values.T)), fault, options)
+
+
+def _shape_fault(values: Array) -> str:
+    cause = (
+        f"an array of shape {values.shape} is neither m × 2 or 2 × m edges nor an adjacency matrix"
+    )
+    if values.ndim != 2:
+        return cause
+    return (
+        f"{cause}; choose {option('columns', [1, 2])} for an edge in each row, or "
+        f"{option('format', 'matrix')}, with {option('bipartite', True)} for two kinds of vertex"
+    )

@@ -1,0 +1,173 @@
+"""Tables in memory, with an edge in each row: data frames, and whatever is made into one."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hyperdom._errors import Fault, option
+from hyperdom._formats.matrices import from_dense, is_adjacency
+from hyperdom._formats.objects.libraries import is_a
+from hyperdom._formats.source import OTHER_COLUMNS_NOTE
+from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
+from hyperdom._formats.tables.evidence import plain
+from hyperdom._formats.tables.names import MOST_COLUMNS, named_pairs
+from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._graph.csr import Ends, LabelledGraph, ends_of_integers, ends_of_labels
+from hyperdom._options import ReadOptions
+from hyperdom._runtime.jit import Array
+
+_SAMPLE_ROWS = 10_000
+
+
+class Frame(NamedTuple):
+    columns: Sequence[Array]  # each (m,), of any dtype
+    names: Sequence[Any] = ()
+    row_labels: Sequence[Any] | None = None
+
+    @property
+    def texts(self) -> list[str]:
+        """The names, unless they only number the columns."""
+        return [str(name) for name in self.names] if any(map(_is_text, self.names)) else []
+
+
+def frame_of(table: Any) -> Frame | None:
+    if is_a(table, "pandas", "DataFrame"):
+        columns = [table.iloc[:, at] for at in range(table.shape[1])]
+        # With a missing value, integers would come as floats.
+        arrays = [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
+        square = table.shape[0] <= table.shape[1]
+        return Frame(arrays, list(table.columns), list(table.index) if square else None)
+    if is_a(table, "polars", "DataFrame"):
+        return Frame([column.to_numpy() for column in table.get_columns()], table.columns)
+    if is_a(table, "pyarrow", "Table"):
+        arrays = [column.to_numpy(zero_copy_only=False) for column in table.columns]
+        return Frame(arrays, table.column_names)
+    return None
+
+
+def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGraph:
+    columns, names = frame.columns, frame.texts
+    if len(columns) < 2:
+        raise fault(f"a table of edges needs two columns, not {len(columns)}")
+    if not options.columns and options.format != "edges":
+        if labelled := _as_matrix(frame, fault, options):
+            return labelled
+        if len(columns[0]) == 2 < len(columns) and not names:
+            rows = [np.concatenate([column[at : at + 1] for column in columns]) for at in (0, 1)]
+            return from_frame(Frame(rows), fault, options)
+    tail, head = _end_columns(frame, fault, options)
+    ends = _ends(columns[tail], columns[head], fault, merge=not options.bipartite)
+    end_names = [names[tail], names[head]] if names else []
+    labelled = graph_of_modes(ends, options.bipartite, end_names, fault)
+    if len(columns) == 2:
+        return labelled
+    shown = " ({:.40}, {:.40})".format(*end_names) if names else ""
+    how = f"edge list, columns {tail + 1} and {head + 1}{shown}"
+    return labelled.noted(OTHER_COLUMNS_NOTE).read_as(how, ends)
+
+
+def is_missing(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return bool(is_nan or value is None or (pandas and (value is pandas.NA or value is pandas.NaT)))
+
+
+def _is_text(name: object) -> bool:
+    return isinstance(name, str) and not name.isdecimal()
+
+
+def _as_matrix(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGraph | None:
+    columns, names, index = list(frame.columns), list(frame.names), frame.row_labels
+    is_given = options.format == "matrix"
+    if len(columns) == len(columns[0]) + 1 or (is_given and columns[0].dtype == object):
+        labels = columns[0].tolist()
+        if is_given or list(map(str, labels)) == list(map(str, names[1:])):
+            columns, names, index = columns[1:], names[1:], labels
+    square = len(columns) == len(columns[0])
+    if not (square or is_given) or any(column.dtype.kind not in "biuf" for column in columns):
+        return None
+    values = np.column_stack(columns)
+    if is_given and options.bipartite:
+        return from_dense(values, fault, options, index, names or None)
+    if not square:
+        raise fault(f"an adjacency matrix is square, unlike one of shape {values.shape}")
+    position = {str(name): at for at, name in enumerate(names)}
+    if index and len(position) == len(index) and set(map(str, index)) == set(position):
+        values, names = values[:, [position[str(label)] for label in index]], list(index)
+        is_given |= any(map(_is_text, names))
+    named = len(values) < 8 and any(pair.stem is None for pair in named_pairs(frame.texts))
+    if not is_given and (named or not is_adjacency(values)):
+        return None
+    if index and frame.texts and any(map(_is_text, index)) and index != names:
+        if not options.bipartite:
+            raise fault(
+                "the matrix has other labels beside it than above it; if they are two kinds of "
+                f"vertex, use {option('bipartite', True)}"
+            )
+        return from_dense(values, fault, options, index, names)
+    return from_dense(values, fault, options, names if len(set(names)) == len(values) else None)
+
+
+def _end_columns(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[int, int]:
+    count, rows = len(frame.columns), len(frame.columns[0])
+    if options.columns:
+        chosen = given_columns(options.columns, list(map(str, frame.names)), fault)
+        if max(chosen) >= count:
+            raise fault(f"{option('columns')} names column {max(chosen) + 1}, of only {count}")
+        return chosen
+    if count == 2 or not rows:
+        return 0, 1
+    picked = np.unique(np.linspace(0, rows - 1, min(rows, _SAMPLE_ROWS)).astype(int))
+    texts = [
+        ["" if is_missing(value) else str(value) for value in column[picked].tolist()]
+        for column in frame.columns[:MOST_COLUMNS]
+    ]
+    sample, is_edge_list = list(zip(*texts, strict=True)), options.format == "edges"
+    body = TableBody(sample, rows <= _SAMPLE_ROWS, frame.texts, is_edge_list=is_edge_list)
+    return choose_columns(body, fault)
+
+
+def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> Ends:
+    numeric = all(side.dtype.kind in "iuf" for side in (tails, heads))
+    for side in (tails, heads) if numeric else ():
+        if side.dtype.kind == "f":
+            # Beyond this, floats cannot tell neighbouring integers apart.
+            largest = 2.0 ** (np.finfo(side.dtype).nmant + 1)
+            exact = (side == np.floor(side)) & (np.abs(side) <= largest)
+            if not exact.all():
+                raise fault(f"the id {side[~exact][0]} in the edge array is not an exact integer")
+    if numeric and len(tails) and max(int(tails.max()), int(heads.max())) < 2**63:
+        return ends_of_integers(np.column_stack([tails.astype(np.int64), heads.astype(np.int64)]))
+    sides = [tails.tolist(), heads.tolist()]
+    if merge:
+        sides = _with_numbers_for_their_texts(sides)
+    return ends_of_pairs(list(zip(*sides, strict=True)), fault)
+
+
+def ends_of_pairs(pairs: Sequence[tuple[Any, ...]], fault: Fault) -> Ends:
+    for number, pair in enumerate(pairs):
+        if len(pair) != 2 or any(map(is_missing, pair)):
+            raise fault(f"edge {number}, {pair!r:.80}, is not a pair of ids")
+    try:
+        return ends_of_labels(list(dict.fromkeys(end for pair in pairs for end in pair)), pairs)
+    except TypeError as error:
+        raise fault(f"ids must be hashable ({error})") from None
+
+
+def _with_numbers_for_their_texts(sides: list[list[Any]]) -> list[list[Any]]:
+    """One word in a column makes pandas read all of it as text, so "7" there is 7 in the other."""
+    kinds = {type(value) for side in sides for value in side}
+    if str not in kinds or not kinds & {int, float}:
+        return sides
+    numbers = {
+        plain(str(value)): int(value)
+        for side in sides
+        for value in side
+        if type(value) is int or (type(value) is float and value.is_integer())
+    }
+    texts = {value for side in sides for value in side if type(value) is str}
+    same: dict[Any, Any] = {text: numbers.get(plain(text.strip()), text) for text in texts}
+    same |= {number: number for number in numbers.values()}
+    return [[same.get(v, v) if type(v) in (str, float) else v for v in side] for side in sides]

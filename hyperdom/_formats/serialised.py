@@ -1,0 +1,126 @@
+"""Files that hold one of the objects that the API takes: JSON, `.npy` and Parquet."""
+
+import io
+import json
+from tokenize import TokenError
+from typing import IO
+
+import numpy as np
+
+from hyperdom._errors import InputError
+from hyperdom._formats.archives import DAMAGE
+from hyperdom._formats.objects.arrays import from_array
+from hyperdom._formats.objects.containers import from_container
+from hyperdom._formats.objects.frames import Frame, frame_of, from_frame
+from hyperdom._formats.objects.node_link import is_node_link
+from hyperdom._formats.source import Source
+from hyperdom._graph.csr import LabelledGraph
+from hyperdom._runtime.jit import Array
+
+_JSON_GROWTH = 20  # bytes of objects for each of text
+_BYTES_PER_EDGE = 200
+
+
+def read_json(source: Source) -> LabelledGraph:
+    source.expect_memory(_JSON_GROWTH * len(source.text))
+    try:
+        data = _parsed(source.text)
+        if isinstance(data, dict) and not is_node_link(data):
+            data = _with_integer_keys(data)
+        elif isinstance(data, list):  # JSON has lists for tuples
+            data = [list(map(_tuple, row)) if isinstance(row, list) else row for row in data]
+        labelled = from_container(data, source.error, source.options)
+    except json.JSONDecodeError as error:
+        raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
+    except RecursionError:
+        raise source.error("the JSON is nested too deeply") from None
+    if not labelled.graph.edges:
+        raise source.error("the JSON has no edges")
+    return labelled if labelled.how_read else labelled.read_as("JSON")
+
+
+def read_npy(source: Source) -> LabelledGraph:
+    try:
+        values = load_array(io.BytesIO(source.data), len(source.data))
+    except DAMAGE as error:
+        raise source.error(f"not a whole array without Python objects ({error})") from None
+    return graph_of_array(source, values)
+
+
+def graph_of_array(source: Source, values: Array) -> LabelledGraph:
+    labelled = from_array(values, source.error, source.options)
+    if not labelled.graph.nodes:
+        raise source.error("the array is empty")
+    return labelled if labelled.how_read else labelled.read_as(f"array of shape {values.shape}")
+
+
+def load_array(stream: IO[bytes], size: int) -> Array:
+    """A `.npy` of `size` bytes. NumPy would allocate whatever its header declares."""
+    formats = np.lib.format
+    try:
+        is_first = formats.read_magic(stream) == (1, 0)
+        read = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+        shape, _, dtype = read(stream)
+    except (SyntaxError, TokenError, TypeError):
+        raise ValueError("its header cannot be read") from None
+    if np.prod(shape, dtype=float) * max(1, dtype.itemsize) > size:
+        raise ValueError(f"the data is too short for the shape {shape}")
+    stream.seek(0)
+    return formats.read_array(stream, allow_pickle=False)
+
+
+def read_parquet(source: Source) -> LabelledGraph:
+    try:
+        import pyarrow
+        import pyarrow.parquet
+    except ImportError:
+        raise source.error("Parquet needs pyarrow: pip install 'hyperdom[parquet]'") from None
+    try:
+        file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(source.data))
+        groups = (file.metadata.row_group(at) for at in range(file.num_row_groups))
+        unpacked = sum(group.total_byte_size for group in groups)
+        per_row = _BYTES_PER_EDGE + 16 * file.metadata.num_columns
+        source.expect_memory(4 * unpacked + per_row * file.metadata.num_rows)
+        table = file.read(use_threads=False)
+        # pandas stores its index as further columns.
+        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        frame = frame_of(table)
+    except InputError:
+        raise
+    except (*DAMAGE, pyarrow.ArrowException) as error:
+        raise source.error(f"the Parquet file is damaged or cut off ({error})") from None
+    if frame is None or not table.num_rows:
+        raise source.error("the table has no rows")
+    if index == frame.names[-1:] and len(frame.names) == table.num_rows + 1:
+        labels = frame.columns[-1].tolist()
+        frame = Frame(frame.columns[:-1], frame.names[:-1], labels)
+    labelled = from_frame(frame, source.error, source.options)
+    return labelled if labelled.how_read else labelled.read_as("Parquet table")
+
+
+def _parsed(text: str) -> object:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        try:  # one value in each line
+            return [json.loads(line) for line in text.split("\n") if line.strip()]
+        except ValueError:
+            raise error from None
+    except ValueError as error:  # a number of thousands of digits
+        raise json.JSONDecodeError(str(error).partition(":")[0], text, 0) from None
+
+
+def _tuple(value: object) -> object:
+    return tuple(map(_tuple, value)) if isinstance(value, list) else value
+
+
+def _with_integer_keys(data: dict[str, object]) -> dict[object, object]:
+    """JSON's keys are text, even where the lists have the same vertices as numbers."""
+    lists = [listed for listed in data.values() if isinstance(listed, list)]
+    firsts = (v[0] if isinstance(v, list) and v else v for listed in lists for v in listed)
+    numbers = {str(value): value for value in firsts if type(value) is int}
+    if numbers and all(key.isdecimal() and len(key) < 19 for key in data):
+        return {int(key): listed for key, listed in data.items()}
+    return {numbers.get(key, key): listed for key, listed in data.items()}

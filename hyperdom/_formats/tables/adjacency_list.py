@@ -1,0 +1,275 @@
+"""Adjacency lists: a vertex and its neighbours in each row, in several spellings."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from copy import copy
+from itertools import chain
+
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.rows import (
+    BLANKS,
+    NUMBER,
+    TUPLE,
+    Dialect,
+    Row,
+    comment_marks,
+    is_attributes,
+    numbered_lines,
+    without_comments,
+)
+from hyperdom._formats.source import Source
+from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
+from hyperdom._formats.tables.evidence import Column, Kind
+from hyperdom._formats.tables.names import is_generic
+from hyperdom._formats.tables.table import Excerpt, TextTable, excerpt_of, split_leniently, table_of
+from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._graph.csr import Ends, LabelledGraph
+
+_KEY_END = re.compile(r":(?=[\s\[{]|$)|->|=>|\t")
+_COLON = re.compile(r"(?:[^:\t]++|:(?=\S))*+:")
+_LOOSE_KEY_END = re.compile(r"[:\s,;|]")
+_ITEM = re.compile(rf"""'([^']*+)'|"([^"]*+)"|({TUPLE}|[^\s,;|\[\]{{}}]++)""")
+_NETWORKX_BANNER = re.compile(r"#.*\n# GMT ")
+_MULTILINE_HEAD = re.compile(r"(.*[^\s,;|])[ \t,;|]([0-9]{1,9})")
+_MULTILINE_ITEM = re.compile(r"[ \t,;|]\{")
+_FEW_ROWS = 4
+
+
+def read_adjacency_list(source: Source) -> LabelledGraph:
+    """Where the name or an option says that the file is one."""
+    excerpt = excerpt_of(source)
+    if is_multiline(source, excerpt):
+        return read_multiline(source)
+    table = _best_table(source, excerpt)
+    first = table.sample[0].fields if table.sample else []
+    has_header = source.options.header
+    if has_header is None and len(first) > 1:
+        below = {field for row in table.sample[1:] for field in row.fields}
+        unlike = all(map(NUMBER.fullmatch, filter(None, below))) or all(map(is_generic, first[:2]))
+        has_header = bool(below) and unlike and not any(map(NUMBER.fullmatch, first))
+        has_header = has_header and below.isdisjoint(first)
+    lists = _Lists(table, int(bool(has_header)))
+    if _NETWORKX_BANNER.match(source.text) and not (lists.has_own_rows and lists.closed == 1):
+        raise source.error(
+            "networkx gives each vertex one line, but here ids seem to have blanks or to start "
+            f"with #; save it with tabs, or use {option('delimiter')} or {option('comments')}"
+        )
+    return lists.graph()
+
+
+def find_adjacency_list(table: TextTable, skipped: int) -> LabelledGraph | None:
+    """The graph if the rows are evidently lists of neighbours, and a refusal if they may be."""
+    source, body = table.source, table.sample[skipped:]
+    if not body:
+        return None
+    if skipped and (listed := find_listed_cells(table, skipped)):
+        return listed
+    rows = [_neighbours(row.fields) for row in body]
+    widths = {len(fields) for fields in rows}
+    if widths == {2} or max(widths) < 2 or any(is_attributes(fields[-1]) for fields in rows):
+        return None
+    firsts, seconds = (Column([f[at] for f in rows if len(f) > at]) for at in (0, 1))
+    further = Column([field for fields in rows for field in fields[2:]] or seconds.values)
+    if further.kind not in (firsts.kind, seconds.kind) or further.kind == Kind.FILLER:
+        return None
+    tidy = sum(len(set(fields[1:])) == len(fields) - 1 for fields in rows) == len(rows)
+    if firsts.is_key and tidy:
+        try:
+            lists = _Lists(table, skipped)
+        except InputError:
+            return None  # the edge list's reader has the better message
+        if lists.is_evident(widths):
+            return lists.graph()
+    if max(widths) < 3 or len(widths) == 1:
+        return None
+    ends = firsts.distinct | seconds.distinct
+    mostly_vertices = 2 * sum(value in ends for value in further.values) > len(further.values)
+    if len(widths - {1}) > 2:
+        doubtful = mostly_vertices or (firsts.is_key and further.kind == Kind.INTEGER)
+    else:
+        varied = 2 * len(further.distinct) > len(further.values) > 1
+        doubtful = firsts.is_key and tidy and mostly_vertices and varied and len(rows) > _FEW_ROWS
+    if doubtful and (further.kind == Kind.INTEGER or table.dialect.delimiter != BLANKS):
+        raise source.error(
+            f"rows have {min(widths)} to {max(widths)} ids; choose {option('format', 'adjlist')} "
+            f"(a vertex and its neighbours), {option('format', 'metis')} or "
+            f"{option('columns', [1, 2])} (one edge a row)",
+            body[0].line,
+        )
+    return None
+
+
+def is_multiline(source: Source, excerpt: Excerpt) -> bool:
+    """networkx's other form: `v degree`, and then a line `neighbour {attributes}` for each."""
+    lines = [line for _, line in without_comments(excerpt.first, comment_marks(source))]
+    at = next((at for at, line in enumerate(lines) if line.rstrip().endswith("}")), 0)
+    heads = [_multiline_head(line) for line in lines[:at]]
+    counts = [head[1] if head else -1 for head in heads]
+    if not counts or counts[-1] < 1 or any(counts[:-1]):
+        return False
+    listed = [line.rstrip().endswith("}") for line in lines[at : at + counts[-1] + 1]]
+    return all(listed[: counts[-1]]) and not any(listed[counts[-1] :])
+
+
+def read_multiline(source: Source) -> LabelledGraph:
+    def edges() -> Iterator[tuple[int, str, str]]:
+        lines = without_comments(numbered_lines(source), comment_marks(source))
+        for number, line in lines:
+            if not (head := _multiline_head(line)):
+                raise source.error("expected a vertex and its number of neighbours", number)
+            vertex, count = head
+            yield number, vertex, vertex
+            for _ in range(count):
+                below, item = next(lines, (number, ""))
+                if not (start := _MULTILINE_ITEM.search(item)):
+                    raise source.error(f"expected {count} neighbours of {vertex[:40]!r}", below)
+                yield below, vertex, item[: start.start()].strip()
+
+    ends = ends_of_texts(source, edges)
+    return ends.graph().read_as("multiline adjacency list", ends)
+
+
+def _multiline_head(line: str) -> tuple[str, int] | None:
+    head = _MULTILINE_HEAD.fullmatch(line.strip())
+    return (head[1], int(head[2])) if head else None
+
+
+def _neighbours(fields: list[str]) -> list[str]:
+    """Without empty cells and a remark."""
+    end = fields.index("#", 1) if "#" in fields[1:] else None
+    return fields[:1] + [field for field in fields[1:end] if field]
+
+
+def _keyed(fields: list[str]) -> list[str]:
+    """The vertex and the items of a line such as `v: a b c` or `v<tab>[a, b, c]`."""
+    line = fields[0]
+    end = _KEY_END.search(line) or _LOOSE_KEY_END.search(line)
+    key, rest = (line[: end.start()], line[end.end() :]) if end else (line, "")
+    items = ["".join(item) for item in _ITEM.findall(rest)]
+    if "," in rest and not set(rest) & set("'\"[{("):
+        items = [item.strip() for item in rest.split(",")]  # names may have blanks
+    return [key.strip().strip("'\""), *items]
+
+
+def _known_share(rows: list[Row]) -> float:
+    """The share of the neighbours that have a row of their own."""
+    listed = [field for row in rows for field in row.fields[1:] if field]
+    keys = {row.fields[0] for row in rows}
+    return sum(field in keys for field in listed) / len(listed) if listed else -1
+
+
+def _best_table(source: Source, excerpt: Excerpt) -> TextTable:
+    if delimiter := given_delimiter(source):
+        return table_of(source, excerpt, Dialect(delimiter, python=True))
+    lines = excerpt.content(comment_marks(source))
+    dialects = [Dialect(delimiter, python=True) for delimiter in (*PUNCTUATION, BLANKS)]
+    dialects.insert(0 if _has_colons(lines) else len(dialects), Dialect("\n", recut=_keyed))
+
+    def fit(dialect: Dialect) -> tuple[float, int]:
+        rows = split_leniently(source, lines, dialect)
+        return _known_share(rows), sum(len(row.fields) > 1 for row in rows)
+
+    return table_of(source, excerpt, max(dialects, key=fit))
+
+
+def _has_colons(lines: list[tuple[int, str]]) -> bool:
+    return all(_COLON.match(line) for _, line in lines)
+
+
+def find_listed_cells(table: TextTable, skipped: int = 0) -> LabelledGraph | None:
+    """Lines such as `v: a b c` or `v<tab>a,b,c`, whose delimiter does not part the neighbours."""
+    source, body = table.source, table.sample[skipped:]
+    if given_delimiter(source) or any(is_attributes(row.fields[-1]) for row in body):
+        return None
+    cells = chain.from_iterable(row.fields[:2] for row in body)
+    if table.dialect.recut or not any(map(_LOOSE_KEY_END.search, cells)):
+        return None
+    lines = [line for line in table.excerpt.content(table.marks) if line[0] >= body[0].line]
+    keyed = Dialect("\n", table.dialect.comments, recut=_keyed)
+    if table.dialect.delimiter == "," and all(len(row.fields) <= 2 for row in body):
+        keyed = table.dialect._replace(recut=lambda fields: _keyed(["\t".join(fields)]))
+    rows = split_leniently(source, lines, keyed)
+    keys = [row.fields[0] for row in rows]
+    share = _known_share(rows)
+    colons = _has_colons(lines) and len(lines) > 1
+    colons = colons and (share > 0.5 or not any(map(_LOOSE_KEY_END.search, keys)))
+    if len(set(keys)) < len(keys) or (share <= max(0, _known_share(body)) and not colons):
+        return None
+    lists = _Lists(table._replace(dialect=keyed), skipped)
+    if colons or lists.is_evident({len(row.fields) for row in rows}):
+        return lists.graph()
+    widest, widest_before = (max(len(row.fields) for row in each) for each in (rows, body))
+    if lists.closed > 0.5 and widest > 2 >= widest_before:
+        raise source.error(
+            f"the second field seems to list several vertices; choose {option('format', 'adjlist')}"
+            f" or {option('columns', [1, 2])} (one edge a row)",
+            body[0].line,
+        )
+    return None
+
+
+class _Lists:
+    """All rows, read as a vertex and its neighbours."""
+
+    def __init__(self, table: TextTable, skipped: int) -> None:
+        self.table, self.skipped = table, skipped
+        sizes = array("q")  # of the rows, as far as any pass has come
+
+        def edges() -> Iterator[tuple[int, str, str]]:
+            for at, (line, fields) in enumerate(table.rows(skipped)):
+                if not fields[0]:
+                    raise table.source.error("the row has neighbours, but no vertex", line)
+                # A loop for each row keeps the vertices that have no neighbour.
+                listed = _neighbours(fields)
+                if at == len(sizes):
+                    sizes.append(len(listed))
+                yield from ((line, fields[0], field) for field in listed)
+
+        # This reading may be dropped, and its notes with it.
+        source = copy(table.source)
+        source.notes = self.notes = list[str]()
+        self.ends = ends_of_texts(source, edges)
+        starts = np.cumsum([0, *sizes], dtype=np.int64)[:-1]
+        self.keys = self.ends.pairs[starts, 0]  # int (rows,)
+        self.arcs = np.delete(self.ends.pairs, starts, axis=0).astype(np.int64)  # (m, 2)
+        has_row = np.bincount(self.keys, minlength=len(self.ends.ids))
+        self.has_own_rows = has_row.max() == 1
+        self.closed = float((has_row[self.arcs[:, 1]] > 0).mean()) if len(self.arcs) else 1.0
+
+    def is_evident(self, widths: set[int]) -> bool:
+        nodes, (tails, heads) = len(self.ends.ids), self.arcs.T
+        if not self.has_own_rows or not len(tails):
+            return False
+        if self.closed < 1:
+            # A tree from its root down lists each vertex once, and not only in the second field.
+            once = len(tails) == nodes - 1 and np.bincount(heads).max() == 1
+            later = heads[1:][tails[1:] == tails[:-1]]
+            return bool(once and np.isin(later, self.keys).any() and len(self.keys) > 2)
+        if 1 in widths or len(widths) > 2:
+            return True
+        mutual = np.array_equal(np.sort(tails * nodes + heads), np.sort(heads * nodes + tails))
+        return mutual and max(widths) > 2 and not (tails == heads).any()
+
+    def graph(self) -> LabelledGraph:
+        table, ids = self.table, self.ends.ids
+        source = table.source
+        if source.options.comments is None and ids.dtype == object:
+            for label in (label for label in ids if label[0] in table.marks):
+                if re.search(rf"(?m)^{re.escape(label)}", source.text):
+                    raise source.error(
+                        f"the id {label[:40]!r} starts like a comment; say which characters start "
+                        f"one with {option('comments')}"
+                    )
+                break
+        arcs = Ends(ids, self.arcs)
+        if source.options.bipartite:
+            labelled = graph_of_modes(arcs, True, (), source.error)
+        else:
+            labelled = self.ends.graph()
+        how = ["adjacency list"] + [table.split_at()] * (table.dialect.recut is None)
+        how += [f"header in line {table.sample[self.skipped - 1].line}"] if self.skipped else []
+        return labelled.noted(*self.notes).read_as(", ".join(how), arcs)

@@ -1,0 +1,305 @@
+"""Edge lists: SNAP's, KONECT's, CSV and TSV, and whatever else has an edge in each row."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.rows import (
+    BLANKS,
+    NUMBER,
+    Row,
+    batches_of_lines,
+    is_attributes,
+    without_remark,
+)
+from hyperdom._formats.source import OTHER_COLUMNS_NOTE
+from hyperdom._formats.tables import counts
+from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
+from hyperdom._formats.tables.comments import expect_only_comments
+from hyperdom._formats.tables.heading import Heading
+from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.table import TextTable
+from hyperdom._formats.two_mode import KONECT_TWO_MODE, graph_of_modes
+from hyperdom._graph.csr import Ends, LabelledGraph, ends_of_integers
+from hyperdom._runtime.jit import Array
+
+_PADDED = re.compile(r"0\d")
+_MOST_FURTHER_WORDS = 10_000
+
+
+class Layout(NamedTuple):
+    """Where a table's edges are."""
+
+    table: TextTable
+    heading: Heading
+    body: list[Row]  # of the sample
+    names: list[str]
+    columns: tuple[int, int]
+
+    @property
+    def end_names(self) -> list[str]:
+        has_names = max(self.columns) < len(self.names) and not self.names[-1].isdecimal()
+        return [self.names[at] for at in self.columns] if has_names else []
+
+    def rows(self) -> Iterator[Row]:
+        header = self.heading.header
+        # Joined files repeat the header. But a row of vertices is an edge, whatever it equals.
+        repeated = header.fields if header and not header.fields[-1].isdecimal() else []
+        others = (row.fields[:2] for row in self.body if row.fields != repeated)
+        if len(repeated) == 2 and any(not set(repeated).isdisjoint(ends) for ends in others):
+            repeated = []
+        return (row for row in self.table.rows(len(self.heading.above)) if row.fields != repeated)
+
+
+def read_edge_list(table: TextTable, heading: Heading) -> LabelledGraph:
+    source, layout = table.source, _find_layout(table, heading)
+    first = layout.body[0]
+    if not heading.above and source.options.header is None and _starts_with_counts(layout):
+        below = layout._replace(heading=heading._replace(above=[first]), body=layout.body[1:])
+        if counts.are_counts(first, ends := _read_ends(below)):
+            counts.note_counts(source, first)
+            return _graph(below, ends)
+    ends = _read_ends(layout)
+    counts.note_if_cut_off(source, len(ends.pairs))
+    lone = counts.expect_counts(source, heading.above, ends)
+    _expect_no_lost_edge(layout, ends)
+    has_header = heading.header and not heading.in_comment
+    if not has_header and source.options.header is None and layout.columns == (0, 1):
+        ends = counts.without_counts(source, ends, first)
+        _note_doubtful_first_row(layout, ends)
+    _note_layout(layout, lone)
+    return _graph(layout, ends)
+
+
+def _find_layout(table: TextTable, heading: Heading) -> Layout:
+    source, header = table.source, heading.header
+    body = table.sample[len(heading.above) :]
+    if not body:
+        marked = any(line.lstrip()[1:2].isalnum() for _, line in table.excerpt.first)
+        advice = f"; if its ids start with # or %, use {option('comments', '')}"
+        raise source.error("the file has no edges" + advice * (marked and not table.sample))
+    names = heading.names(
+        [row for row in body if not header or row.fields != header.fields] or body
+    )
+    fault = partial(source.error, line=(header or body[0]).line)
+    if source.options.columns:
+        columns = given_columns(source.options.columns, names, fault)
+    else:
+        skipped = len(body) > 2 and counts.may_be_counts(body[0], body[1:])
+        rows = [row.fields for row in body[skipped:] if row.fields != names] or [body[0].fields]
+        if table.dialect.delimiter == BLANKS:
+            rows = [fields[:1] + without_remark(fields[1:]) for fields in rows]
+        is_edge_list = source.options.format == "edges"
+        cells = TableBody(rows, table.excerpt.whole, names, not heading.in_comment, is_edge_list)
+        columns = choose_columns(cells, fault)
+    return Layout(table, heading, body, names, columns)
+
+
+def _starts_with_counts(layout: Layout) -> bool:
+    return len(layout.body) > 2 and counts.may_be_counts(layout.body[0], layout.body[1:])
+
+
+def _graph(layout: Layout, ends: Ends) -> LabelledGraph:
+    table, header = layout.table, layout.heading.header
+    source, (tail, head) = table.source, layout.columns
+    expect_only_comments(table, ends, layout.columns, layout.body)
+    bipartite = source.options.bipartite
+    if bipartite is None and KONECT_TWO_MODE.search(source.text, 0, 2000):
+        bipartite = True
+    fault = partial(source.error, line=(header or layout.body[0]).line)
+    labelled = graph_of_modes(ends, bipartite, layout.end_names, fault)
+    how = ["edge list"] + [table.split_at()] * (table.dialect.delimiter != "\n")
+    how += [f"header in line {header.line}"] if header else []
+    names = " ({:.40}, {:.40})".format(*layout.end_names) if layout.end_names else ""
+    return labelled.read_as(", ".join([*how, f"columns {tail + 1} and {head + 1}{names}"]), ends)
+
+
+def _read_ends(layout: Layout) -> Ends:
+    if (pairs := _integer_pairs(layout)) is not None:
+        return ends_of_integers(pairs)
+    table, (tail, head) = layout.table, layout.columns
+    source, marks, delimiter = table.source, set(table.marks), table.dialect.delimiter
+    least = max(layout.columns) + 1
+    usual = min(len(row.fields) for row in layout.body)
+    wider: list[Row] = []
+
+    def edges() -> Iterator[tuple[int, str, str]]:
+        for row in layout.rows():
+            line, fields = row
+            if len(fields) < least or not (fields[tail] and fields[head]) or fields[head] in marks:
+                raise _lacking_an_end(layout, row)
+            if len(fields) > usual and len(wider) < _MOST_FURTHER_WORDS:
+                wider.append(row)
+            yield line, fields[tail], fields[head]
+
+    ends = ends_of_texts(source, edges)
+    if ends.ids.dtype == object:
+        if merged := next((text for text in ends.ids if "\n" in text and delimiter in text), None):
+            line = next(line for line, *pair in edges() if merged in pair)
+            raise source.error("a quote is not closed, so this id takes in the next rows", line)
+        if delimiter == BLANKS and not (source.options.columns or source.options.format):
+            _expect_one_word_ids(layout, ends, wider)
+    return ends
+
+
+def _lacking_an_end(layout: Layout, row: Row) -> InputError:
+    tail, head = layout.columns
+    cause = f"an edge needs two ids, in columns {tail + 1} and {head + 1}"
+    if all(len(other.fields) == 1 for other in layout.body):
+        cause += f"; name what is between them with {option('delimiter')}"
+    elif len(row.fields) == 1:
+        cause += f"; if rows may have a lone vertex, use {option('format', 'adjlist')}"
+    return layout.table.source.error(cause, row.line)
+
+
+def _integer_pairs(layout: Layout) -> Array | None:
+    """The fast way, for plain integers."""
+    table, delimiter = layout.table, layout.table.dialect.delimiter
+    cells = (row.fields[at] for row in layout.body for at in layout.columns if at < len(row.fields))
+    if table.dialect.recut or len(delimiter) > 1 or any(map(_PADDED.match, cells)):
+        return None
+    text, starts = table.source.text, tuple(table.marks)
+    quoted = '"' in text
+    if quoted and delimiter == BLANKS and max(layout.columns) > 1:
+        return None
+    # NumPy would cut a line at a mark anywhere, also within a field.
+    last_mark = max(map(text.rfind, starts), default=-1)
+    last_comment = table.source.line_at(last_mark) if last_mark >= 0 else 0
+
+    def lines() -> Iterator[str]:
+        number, first = 1, layout.body[0].line
+        for batch in batches_of_lines(table.source):
+            kept = batch[max(0, first - number) :]
+            if number <= last_comment:
+                kept = [line for line in kept if not line.lstrip().startswith(starts)]
+            yield from kept
+            number += len(batch)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")  # of no data
+            return np.loadtxt(
+                lines(),
+                np.int64,
+                comments=None,
+                delimiter=None if delimiter == BLANKS else delimiter,
+                usecols=layout.columns,
+                ndmin=2,
+                quotechar='"' if quoted and delimiter != BLANKS else None,
+            )
+    except InputError:
+        raise
+    except (TypeError, ValueError, Warning):
+        return None
+
+
+def _expect_one_word_ids(layout: Layout, ends: Ends, wider: list[Row]) -> None:
+    """Between blanks, a row that is wider than others may have a name of several words."""
+    source, known, after = layout.table.source, set(ends.ids), max(layout.columns) + 1
+    crowded = [row for row in layout.body if is_attributes(row.fields[-1]) and len(row.fields) > 3]
+    further = [
+        (row, word)
+        for row in wider
+        for word in without_remark(row.fields[after - 1 :])[1:]
+        if not NUMBER.fullmatch(word) and not is_attributes(word)
+    ]
+    again = [row for row, word in further if word in known]
+    crowded = [row for row in crowded if not NUMBER.fullmatch(row.fields[2])] or (
+        crowded if not NUMBER.fullmatch(layout.body[0].fields[0]) and wider else []
+    )
+    wordy = [row for row in layout.body if len(row.fields) > 3 or row in wider[:20]]
+    is_prose = len(ends.ids) == 2 * len(ends.pairs) and 2 * len(wordy) > len(layout.body)
+    is_prose = is_prose and not any(map(NUMBER.fullmatch, wordy[0].fields[2:]))
+    if is_prose and not layout.heading.header:
+        cause = "this reads like a message, not like a graph"
+        raise source.error(f"{cause}; if it is one, use {option('format', 'edges')}", wordy[0].line)
+    if (crowded and layout.columns == (0, 1)) or 5 * len(again) > len(further):
+        tail, head = layout.columns
+        raise source.error(
+            "the row has more words than an edge needs, as if ids had blanks in them; save the "
+            f"file with tabs or quotes, or choose {option('columns', [tail + 1, head + 1])}, "
+            f"{option('format', 'adjlist')} or {option('format', 'sif')}",
+            (crowded or again)[0].line,
+        )
+    if further:
+        source.notes.append(
+            f"Line {further[0][0].line} has more words than others. Ids with blanks need quotes."
+        )
+
+
+def _expect_no_lost_edge(layout: Layout, ends: Ends) -> None:
+    source, heading = layout.table.source, layout.heading
+    if source.options.header or source.options.columns or ends.ids.dtype != object:
+        return
+    known = set(ends.ids) if heading.above else set()
+    for row in heading.above:
+        fields = row.fields
+        if row is heading.header and any(
+            NUMBER.fullmatch(value) and not NUMBER.fullmatch(name) and at not in layout.columns
+            for at, (name, value) in enumerate(
+                zip(layout.names, layout.body[0].fields, strict=False)
+            )
+        ):
+            continue  # it names a column of numbers too
+        if len(fields) == 1:  # perhaps an edge with another delimiter
+            pair = re.split(r"[\s,;|]+", fields[0], maxsplit=2)
+            pair = pair if len(pair) == 2 and known.issuperset(pair) else fields
+        else:
+            pair = [fields[at] for at in layout.columns if at < len(fields)]
+            is_title = row is not heading.header and len(fields) != len(layout.body[0].fields)
+            pair = [] if is_title and not known.issuperset(pair) else pair
+        if again := next((end for end in pair if end in known), None):
+            raise source.error(
+                f"{again[:40]!r} is also a vertex; say with {option('header', True)} or "
+                f"{option('header', False)} what this is",
+                row.line,
+            )
+
+
+def _note_doubtful_first_row(layout: Layout, ends: Ends) -> None:
+    """Some headers cannot be told from an edge."""
+    (line, fields), table = layout.body[0], layout.table
+    if len(ends.pairs) < 4 or layout.heading.header or line > 1:
+        return
+    if fields == [str(at) for at in range(len(fields))]:  # as pandas calls unnamed columns
+        repeated = (ends.pairs[1:] == ends.pairs[0]).all(axis=1).any()
+        doubtful = table.dialect.delimiter != BLANKS and not repeated
+    elif ends.ids.dtype == object and not any(map(NUMBER.fullmatch, fields)):
+        degrees = np.bincount(ends.pairs.ravel())
+        alone = degrees[ends.pairs].max(axis=1) == 1
+        doubtful = (alone[0] and 10 * alone[1:].sum() < len(alone)) or any(
+            pair.stem is None or pair.stem in ("node", "v", "") for pair in named_pairs(fields)
+        )
+        doubtful = doubtful and fields[:2] not in (["a", "b"], ["A", "B"])
+    else:
+        return
+    if doubtful:
+        table.source.notes.append(
+            f"Line 1 was read as an edge. If it is a header, use {option('header', True)}."
+        )
+
+
+def _note_layout(layout: Layout, lone_counts: list[Row]) -> None:
+    source, heading = layout.table.source, layout.heading
+    titles = [row for row in heading.above if row is not heading.header and row not in lone_counts]
+    for rows, role in ((titles, "a title"), (lone_counts, "a count")):
+        if rows:
+            more = f" and {len(rows) - 1} more" * (len(rows) > 1)
+            source.notes.append(f"Line {rows[0].line}{more} was skipped as {role}.")
+    last = layout.body[-1].fields
+    others = [field for at, field in enumerate(last) if at not in layout.columns]
+    others = without_remark(["", *others])[1:]
+    if heading.header and not heading.in_comment and (others or not source.options.header):
+        shown = " and ".join(str(column + 1) for column in layout.columns)
+        source.notes.append(
+            f"Line {heading.header.line} is the header "
+            f"({', '.join(heading.header.fields[:8])[:200]}); the edges are in columns {shown}."
+        )
+    if any(text != "{}" for text in others):
+        source.notes.append(OTHER_COLUMNS_NOTE)
