@@ -1,7 +1,6 @@
 """Writing a table as CSV, Markdown, LaTeX or HTML."""
 
 import html
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,19 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._runtime.atomic import write_text
 
 _TEXT_COLUMNS = ("graph", "source", "status", "note", "claim", "verdict", "evidence")
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    **{character: f"{{{character}}}" for character in "[]"},
-    **{character: f"${character}$" for character in "<>|"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "δ": r"$\delta$",
-    "…": r"\dots{}",
-}
 _STYLE = """
 body { font: 14px system-ui, sans-serif; margin: 1.5em }
 p { max-width: 60em }
@@ -44,11 +34,6 @@ def write_table(table: Table, paths: Iterable[Path]) -> None:
     for path in paths:
         render = {".csv": _csv, ".md": _markdown, ".tex": _latex, ".html": _html}[path.suffix]
         write_text(path, render(table))
-
-
-def escape_markdown(text: str) -> str:
-    # An underscore within a word is plain text already.
-    return re.sub(r"[\\`*|<$]|(?<![^\W_])_|_(?![^\W_])|\](?=\()", r"\\\g<0>", text)
 
 
 def _is_text(column: str) -> bool:
@@ -82,24 +67,20 @@ def _html(table: Table) -> str:
 
 def _latex(table: Table) -> str:
     """Needs booktabs and graphicx. A note is too long for a column, and goes under its row."""
-
-    def escape(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in text)
-
     columns = [column for column in pd.DataFrame(table.shown) if column != "note"]
     lines = [
         r"\begin{table}",
-        rf"\caption{{{escape(table.caption)}}}",
+        rf"\caption{{{escape_latex(table.caption)}}}",
         r"\resizebox{\linewidth}{!}{%",
         rf"\begin{{tabular}}{{{''.join('l' if _is_text(c) else 'r' for c in columns)}}}",
         r"\toprule",
         *_latex_group_headings(columns),
-        " & ".join(escape(column.rpartition(": ")[2]) for column in columns) + r" \\",
+        " & ".join(escape_latex(column.rpartition(": ")[2]) for column in columns) + r" \\",
         r"\midrule",
     ]
     for row in table.shown:
-        lines.append(" & ".join(escape(row.get(column, "")) for column in columns) + r" \\")
-        if note := escape(row.get("note", "")):
+        lines.append(" & ".join(escape_latex(row.get(column, "")) for column in columns) + r" \\")
+        if note := escape_latex(row.get("note", "")):
             span = rf"\multicolumn{{{len(columns) - 1}}}{{p{{\linewidth}}}}"
             lines.append(rf" & {span}{{\raggedright\footnotesize {note}}} \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}", r"\end{table}", ""])
@@ -109,7 +90,7 @@ def _latex_group_headings(columns: list[str]) -> list[str]:
     headings, rules, first = [], "", 1
     for group, members in groupby(column.rpartition(": ")[0] for column in columns):
         width = len(list(members))
-        headings.append(rf"\multicolumn{{{width}}}{{c}}{{{group}}}")
+        headings.append(rf"\multicolumn{{{width}}}{{c}}{{{escape_latex(group)}}}")
         rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" * bool(group)
         first += width
     return [" & ".join(headings) + r" \\", rules] if rules else []
