@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -6,8 +7,10 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from hyperdom._errors import InputError
+from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.plan import Plan
+from hyperdom._experiments.summary import plain_summary
 
 min_version("9.0")
 STARTED = time.time()
@@ -19,9 +22,12 @@ configfile: "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
+# Relative, because Snakemake would take {b} or <b> in a folder's name for a variable.
+PUBLISHED = os.path.relpath(os.path.join(workflow.basedir, "data", "published.csv"))
 try:
     PLAN = Plan(
-        checked_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+        checked_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml")),
+        read_published(Path(PUBLISHED)),
     )
 except InputError as error:
     sys.exit(str(error))
@@ -36,6 +42,9 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/check.smk"
+
+
+hide_command_line_secrets()
 
 
 # A cluster's nodes may have no network, and the others take less time than a job's wait.
@@ -60,11 +69,12 @@ rule all:
 
 onstart:
     lock_folder()
-    shell("python -m hyperdom._experiments rehearse")
+    if subprocess.run([sys.executable, "-m", "hyperdom._experiments", "rehearse"]).returncode:
+        sys.exit(2)  # the step has said why
 
 
 onsuccess:
     # After a target that stops short of the check, the summary may be out of date.
     checked = Path(rules.check.output[0])
     if checked.exists() and checked.stat().st_mtime >= STARTED:
-        print(Path(rules.summary.output[0]).read_text(), file=sys.stderr)
+        print(plain_summary(Path(rules.summary.output.page)), file=sys.stderr)

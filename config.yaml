@@ -1,7 +1,7 @@
 # docs/configuration.md explains every key. Override one with `--config suite=smoke`.
 
 suite: quick # smoke, quick or full
-mirror: null # a folder or URL that is tried before the sources below
+mirror: null # a folder or URL with copies of the files below
 offline: false # true: use only the mirror and data/manual/
 strict: false # true: a graph that cannot be had is an error
 

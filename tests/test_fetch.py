@@ -1,27 +1,33 @@
 """Fetching, against a server on the loopback interface."""
 
+import base64
 import gzip
 import hashlib
 import io
+import json
+import os
+import shutil
 import socket
 import tarfile
-import threading
 import zipfile
-from collections import Counter
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from loopback import reply, serving
 
 from hyperdom._errors import InputError
 from hyperdom._experiments import download
 from hyperdom._experiments.availability import read_note
+from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
-from hyperdom._experiments.retries import plan_attempts
+from hyperdom._experiments.plan import Plan
+from hyperdom._experiments.retries import content_stamps, plan_attempts
 
 GRAPH = b"0 1\n1 2\n2 3\n3 0\n"
 ZIPPED = gzip.compress(GRAPH)
+OTHER = b"0 1\n1 2\n2 3\n3 4\n"
 FOLDER = Path("data/raw/g")
+SCHEMA = Path(__file__).parents[1] / "workflow/schemas/config.schema.yaml"
 
 
 def sha256(data):
@@ -45,29 +51,6 @@ def zip_of(name):
     return buffer.getvalue()
 
 
-def reply(body=b"", status=200, **headers):
-    return status, {"Content_Length": len(body), **headers}, body
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        replies = self.server.routes.get(self.path, [reply(status=404)])
-        answer = replies[min(self.server.hits[self.path], len(replies) - 1)]
-        self.server.hits[self.path] += 1
-        if answer == "silence":
-            self.server.closing.wait(10)
-            return
-        status, headers, body = answer
-        self.send_response(status)
-        for name, value in headers.items():
-            self.send_header(name.replace("_", "-"), value)
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -77,22 +60,21 @@ def isolated(tmp_path, monkeypatch):
 
 @pytest.fixture
 def server():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.routes, server.hits, server.closing = {}, Counter(), threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+    with serving() as server:
         yield server
-        server.closing.set()
-        server.shutdown()
 
 
 def get(*sources, **access):
-    """The fetched bytes, or the reason why there are none."""
     fetch(
         {"sources": sources}, {"mirror": None, "offline": False, "strict": False} | access, FOLDER
     )
-    note = read_note(FOLDER)
-    files = {path for path in FOLDER.iterdir() if path.name != "fetched.json"}
+    return fetched(FOLDER)
+
+
+def fetched(folder):
+    """The fetched bytes, or the reason why there are none."""
+    note = read_note(folder)
+    files = {path for path in folder.iterdir() if path.name != "fetched.json"}
     if "unavailable" in note:
         assert not files
         return note["unavailable"]
@@ -175,13 +157,19 @@ def test_bad_archives(server, archive, cause):
 
 @pytest.mark.parametrize("place", ["folder", "url", "data/manual"])
 @pytest.mark.parametrize(("name", "content"), [("set.tgz", tar_of("a/g.txt")), ("g.txt", GRAPH)])
-def test_a_mirror_comes_first_with_an_archive_or_its_bare_member(server, place, name, content):
+@pytest.mark.parametrize("proof", ["checksum", "Table 1"])
+def test_a_mirror_comes_first_with_an_archive_or_its_bare_member(
+    server, place, name, content, proof
+):
     Path(place).mkdir(parents=True)
     Path(place, name).write_bytes(content)
     server.routes = {f"/mirror/{name}": [reply(content)]}
     mirror = {"folder": "folder", "url": f"{server.url}/mirror/"}.get(place)
-    assert get({"url": f"{server.url}/set.tgz", "member": "g.txt"}, mirror=mirror) == GRAPH
+    source = {"url": f"{server.url}/set.tgz", "member": "g.txt"}
+    source |= {"member_sha256": sha256(GRAPH)} if proof == "checksum" else {}
+    assert get(source, mirror=mirror, published=["g"] * (proof == "Table 1")) == GRAPH
     assert server.hits["/set.tgz"] == 0
+    assert "caution" not in read_note(FOLDER)
 
 
 def test_a_mirrors_file_must_have_a_checksum_that_any_source_gives_for_it(server):
@@ -206,3 +194,225 @@ def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_err
     assert (attempts(offline=True), attempts(), attempts()) == (0, 1, 0)
     with pytest.raises(InputError, match=r"g is unavailable.*HTTP 404"):
         get(source, strict=True)
+
+
+class Runs:
+    """The workflow's part in fetching: which graphs it would fetch, and with what params."""
+
+    def __init__(self, monkeypatch):
+        self.monkeypatch, self.params = monkeypatch, {}
+
+    def __call__(self, graphs, **settings):
+        """What was fetched in this run, by graph."""
+        config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}} | settings
+        self.plan = plan = Plan(checked_config(config, SCHEMA))
+        for name, url in plan.secret_urls.items():
+            self.monkeypatch.setenv(name, url)
+        origins, found = {name: plan.origin(name) for name in graphs}, {}
+        for name, attempts in plan_attempts(origins, plan.access, FOLDER.parent).items():
+            if self.params.get(name) != (origins[name], attempts):
+                self.params[name], folder = (origins[name], attempts), FOLDER.with_name(name)
+                shutil.rmtree(folder, ignore_errors=True)
+                fetch(origins[name], plan.access, folder, attempts)
+                found[name] = fetched(folder)
+        return found
+
+
+@pytest.fixture
+def run(monkeypatch):
+    return Runs(monkeypatch)
+
+
+@pytest.fixture(params=["data/manual", "a folder", "a URL"])
+def place(request, server):
+    """A way to put a file into one of the places for copies, and the config's `mirror` for it."""
+
+    def put(name, content):
+        if request.param == "a URL":
+            server.routes[f"/mirror/{name}"] = [reply(content)]
+        else:
+            write(Path(request.param, name), content)
+
+    return put, {"a folder": "a folder", "a URL": f"{server.url}/mirror"}.get(request.param)
+
+
+def write(path, content):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_bytes(content)
+
+
+def test_a_file_of_the_same_name_does_not_replace_a_download(server, place, run):
+    put, mirror = place
+    put("g.txt", OTHER)
+    server.routes["/g.txt"] = [reply(GRAPH)]
+    assert run({"g": f"{server.url}/g.txt"}, mirror=mirror) == {"g": GRAPH}
+    put("g.txt", OTHER * 2)
+    assert run({"g": f"{server.url}/g.txt"}, mirror=mirror) == {}
+
+
+@pytest.mark.parametrize("better", ["the source", "the graph's folder"])
+def test_a_name_alone_is_the_last_resort_and_never_silent(server, place, run, better):
+    (put, mirror), graphs = place, {"g": f"{server.url}/g.txt"}
+    put("g.txt", OTHER)
+    assert run(graphs, mirror=mirror) == {"g": OTHER}
+    assert "g.txt, taken by its name alone" in read_note(FOLDER)["caution"]
+    server.routes["/g.txt"] = [reply(b"<html>Please log in</html>")]
+    assert run(graphs, mirror=mirror) == {}
+
+    if better == "the source":
+        server.routes["/g.txt"] = [reply(GRAPH)]
+    else:
+        put("g/g.txt", GRAPH)
+    assert run(graphs, mirror=mirror) == {"g": GRAPH}
+    assert "caution" not in read_note(FOLDER)
+    assert run(graphs, mirror=mirror) == {}
+
+
+def test_two_graphs_with_one_file_name_need_a_folder_each(server, place, run):
+    put, mirror = place
+    put("g.txt", GRAPH)
+    graphs = {"a": f"{server.url}/g.txt?id=1"}
+    assert run(graphs, mirror=mirror, offline=True) == {"a": GRAPH}
+    graphs["b"] = f"{server.url}/g.txt?id=2"
+    found = run(graphs, mirror=mirror, offline=True)
+    for name in graphs:
+        assert found[name].endswith(f"also has a g.txt. Put g.txt into data/manual/{name}/.")
+    assert run(graphs, mirror=mirror, offline=True) == {}
+    put("a/g.txt", GRAPH)
+    put("b/g.txt", OTHER)
+    assert run(graphs, mirror=mirror, offline=True) == {"a": GRAPH, "b": OTHER}
+
+
+def test_checksums_say_whose_a_file_is_and_one_url_may_serve_two_graphs(server, place, run):
+    put, mirror = place
+    put("g.txt", GRAPH)
+    put("set.tgz", tar_of("x.txt", "y.txt"))
+    graphs = {
+        "a": {"url": f"{server.url}/a/g.txt", "sha256": sha256(GRAPH)},
+        "b": {"url": f"{server.url}/b/g.txt", "sha256": sha256(OTHER)},
+        **{name: {"url": f"{server.url}/set.tgz", "member": f"{name}.txt"} for name in "xy"},
+    }
+    found = run(graphs, mirror=mirror)
+    assert found["a"] == found["x"] == found["y"] == GRAPH
+    assert "wrong checksum" in found["b"]
+    assert run(graphs, mirror=mirror) == {}
+
+
+@pytest.mark.parametrize("path", ["data/manual/g.txt", "data/manual/g/g.txt"])
+def test_a_users_own_graph_is_never_taken_for_another(server, path):
+    write(path, OTHER)
+    graphs = {"g": f"{server.url}/g.txt", "mine": str(Path(path).absolute())}
+    config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
+    plan = Plan(checked_config(config, SCHEMA))
+    fetch(plan.origin("g"), plan.access, FOLDER)
+    assert "HTTP 404" in read_note(FOLDER)["unavailable"]
+
+
+def test_a_copy_is_fetched_again_when_its_content_changes(server, run):
+    graphs, path = {"g": f"{server.url}/g.txt"}, Path("data/manual/g.txt")
+    write(path, OTHER)
+    run(graphs)
+    os.utime(path, (5, 5))
+    assert run(graphs) == {}
+    path.write_bytes(GRAPH)
+    os.utime(path, (5, 5))
+    assert run(graphs) == {"g": GRAPH}
+    path.unlink()
+    assert "HTTP 404" in run(graphs)["g"]
+
+
+@pytest.mark.parametrize(
+    ("origin", "checksum", "attempts"),
+    [("data/manual/g.txt", None, 1), ("data/manual/g.txt", "0" * 64, 0), ("{url}", None, 0)],
+)
+def test_what_release_0_2_took_by_name_is_fetched_again(server, origin, checksum, attempts):
+    source = {"url": f"{server.url}/g.txt", "sha256": checksum}
+    note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": origin.format(**source)}
+    write(FOLDER / "fetched.json", json.dumps(note).encode())
+    access = {"mirror": None, "offline": True, "strict": False}
+    assert plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent) == {"g": attempts}
+
+
+@pytest.mark.parametrize("status", [200, 401])
+def test_a_note_of_release_0_2_with_the_mirrors_password_is_replaced(server, run, status):
+    host = server.url.replace("http://", "me:SECRET@")
+    server.routes = {"/m/g.txt": [reply(GRAPH, status)]}
+    graphs = {"g": {"url": f"{server.url}/g.txt", "sha256": sha256(GRAPH)}}
+    first = run(graphs, mirror=f"http://{host}/m")
+    taken = {"file": "data/raw/g/g.txt", "origin": f"http://{host}/m/g.txt"}
+    old = taken if status == 200 else {"unavailable": f"{host}: HTTP 401"}
+    write(FOLDER / "fetched.json", json.dumps(old).encode())
+    assert run(graphs, mirror=f"http://{host}/m") == first
+    assert "SECRET" not in str(read_note(FOLDER))
+    assert run(graphs, mirror=f"http://{host}/m") == {}
+
+
+def test_a_local_graphs_stamp_follows_its_content_alone():
+    def stamp():
+        (path,) = map(Path, content_stamps("g", {"path": "big.txt"}, FOLDER.parent))
+        return path.read_text(), path.stat().st_mtime_ns
+
+    missing = stamp()
+    write("big.txt", GRAPH * 500_000)
+    first = stamp()
+    os.utime("big.txt", (5, 5))
+    assert stamp() == first
+    write("big.txt", GRAPH * 250_000 + OTHER + GRAPH * 249_999)
+    os.utime("big.txt", (5, 5))
+    assert len({missing[0], first[0], stamp()[0]}) == 3
+
+
+def test_a_login_and_a_token_reach_the_server(server, run):
+    host = server.url.removeprefix("http://")
+    server.routes = {"/a.txt?t=1": [reply(GRAPH)], "/m/b/b.txt?t=2": [reply(OTHER)]}
+    graphs = {"a": f"http://me:p%40ss@{host}/a.txt?t=1", "b": f"{server.url}/b.txt"}
+    assert run(graphs, mirror=f"http://you:pw@{host}/m/?t=2") == {"a": GRAPH, "b": OTHER}
+    logins = [base64.b64decode(server.logins[path].split()[1]) for path in server.routes]
+    assert logins == [b"me:p@ss", b"you:pw"]
+
+
+def test_a_new_query_may_be_another_graph_but_a_new_password_is_not(server, run):
+    host = server.url.removeprefix("http://")
+    server.routes = {"/g?id=1": [reply(GRAPH)], "/g?id=2": [reply(OTHER)]}
+    assert run({"g": f"http://me:old@{host}/g?id=1"}) == {"g": GRAPH}
+    assert run({"g": f"http://me:new@{host}/g?id=1"}) == {}
+    assert run({"g": f"http://me:new@{host}/g?id=2"}) == {"g": OTHER}
+    pinned = {"url": f"{server.url}/g?id=1", "sha256": sha256(GRAPH)}
+    run({"g": pinned})
+    assert run({"g": pinned | {"url": f"{server.url}/g?token=new"}}) == {}
+
+
+@pytest.mark.parametrize("role", ["source", "mirror"])
+@pytest.mark.parametrize(
+    "url",
+    [
+        "http://me:SECRET@{host}/good.txt",
+        "http://SECRET@{host}/denied.txt",
+        "http://me:SECRET@SECRET@{host}/denied.txt",
+        "http://me:SECRET/SECRET@{host}",
+        "http://me:SECRET#SECRET?SECRET@{host}/good.txt",
+        "http://me:SECRET SECRET€@{host}/good.txt",
+        "http://me:SECRET@[{host}/good.txt",
+        "http://{host}/denied.txt?mail=a@b&token=SECRET",
+        "http://{host}/to-ftp.txt",
+        "http://{host}/to-nowhere.txt",
+        "http://{host}/in-circles.txt",
+        "ftp://me:SECRET@{host}/good.txt",
+    ],
+)
+def test_no_secret_is_shown_or_stored(server, run, capsys, role, url):
+    host = server.url.removeprefix("http://")
+    leads = {
+        "/to-ftp.txt": f"ftp://me:SECRET@{host}/",
+        "/to-nowhere.txt": f"http://me:SECRET@{host}x/",
+        "/in-circles.txt": "/in-circles.txt?SECRET",
+        "/in-circles.txt?SECRET": "/in-circles.txt?SECRET",
+    }
+    server.routes = {path: [reply(status=302, Location=lead)] for path, lead in leads.items()}
+    server.routes |= {"/denied.txt": [reply(status=401)]}
+    server.routes |= {path: [reply(GRAPH)] for path in ("/good.txt", "/good.txt/g.txt")}
+    url = url.format(host=host)
+    found = run({"g": url}) if role == "source" else run({"g": f"{server.url}/g.txt"}, mirror=url)
+    stored = [(str(path), path.is_file() and path.read_text()) for path in Path().rglob("*")]
+    assert found
+    assert "SECRET" not in str([found, stored, run.params, run.plan.access, capsys.readouterr()])

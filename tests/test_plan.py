@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,8 @@ from hyperdom._errors import InputError
 from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.plan import Plan
+from hyperdom._options import DIAGONALS
+from hyperdom._solvers.registry import SOLVERS
 
 ROOT = Path(__file__).parents[1]
 PAPER_GRAPHS = list(read_published(ROOT / "data/published.csv"))
@@ -54,6 +58,66 @@ def test_a_config_of_release_0_1_keeps_new_solvers_off_its_large_graphs():
     assert plan(graphs, suite="quick").table2[-1]["records"] == {}
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_solve_in_can_name_any_solver(solver):
+    quick = plan({"g": {"path": "x", "solve_in": {solver: ["quick"]}}}, suite="quick")
+    assert quick.table2[-1]["records"].keys() == {
+        "far-apart",
+        "domination",
+        "cells",
+        "auto",
+        solver,
+    }
+    assert quick.solve_options["g", solver][:2] == ["--algorithm", solver]
+
+
+def test_a_new_solver_and_a_new_option_need_no_edit_in_the_workflow():
+    code = """
+from dataclasses import make_dataclass
+from hyperdom import _options
+from hyperdom._solvers.registry import SOLVERS
+
+SOLVERS["novel"] = SOLVERS["brute"]
+new_fields = [("sheet", int | None, None)]
+_options.ReadOptions = make_dataclass("R", new_fields, bases=(_options.ReadOptions,), frozen=True)
+
+from test_plan import plan
+quick = plan({"g": {"path": "x", "sheet": 2, "solve_in": {"novel": ["quick"]}}})
+print(quick.reading("g"), *quick.table2[-1]["records"])
+"""
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "tests", text=True)
+    assert output == "{'sheet': 2} far-apart domination cells auto novel\n"
+
+
+@pytest.mark.parametrize("rule", DIAGONALS)
+def test_the_options_of_reading_are_keys(rule):
+    quick = plan({"g": {"path": "x", "bipartite": True, "diagonals": rule, "member": "y"}})
+    assert (quick.reading("g"), quick.diagonals("g")) == ({"bipartite": True}, rule)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"mirror": ["http://me:SECRET@127.0.0.1/"]},
+        {"graphs": {"g": ["http://127.0.0.1/g?token=SECRET"]}},
+        {"graphs": {"g": {"url": "me:SECRET@127.0.0.1/g"}}},
+        {"graphs": {"g": {"sources": ["http://me:SECRET@127.0.0.1/g"]}}},
+        {"graphs": {"http://me:SECRET@127.0.0.1/g": None}},
+    ],
+)
+def test_a_bad_config_shows_no_secret(changes):
+    with pytest.raises(InputError) as caught:
+        plan(**changes)
+    assert "SECRET" not in str(caught.value)
+
+
+def test_new_readers_read_again_all_that_table_1_does_not_check():
+    graphs = {"mine": "x", "grid": {"grid": 3}, "paper": "y"}
+    config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
+    quick = Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"), ["paper"])
+    assert [name for name in graphs if quick.readers(name)] == ["mine"]
+
+
 def test_a_job_asks_for_its_time_limit_but_at_most_a_day():
     assert plan(suite="quick").job_minutes("froz", "cells") == 15
     full = plan(suite="full")
@@ -84,6 +148,10 @@ def test_a_graph_is_a_name_and_a_path_or_url():
         ({"graphs": {"g": {"path": "x", "suites": ["qiuck"]}}}, "g: suites: 'qiuck' is not one of"),
         ({"graphs": {7: "x"}}, "put the name in quotes"),
         ({"graphs": {"g": {"path": "x", "format": "xls"}}}, "graphs: g: format must be one of"),
+        ({"graphs": {"g": {"path": "x", "diagonals": "all"}}}, "g: diagonals must be one of none"),
+        ({"graphs": {"g": {"path": "x", "bipartite": "yes"}}}, "bipartite: 'yes' is not of type"),
+        ({"graphs": {"g": {"path": "x", "columns": [1, 2.5]}}}, "g: columns: 1: 2.5 is not"),
+        ({"graphs": {"g": {"path": "x", "solve_in": {"best": []}}}}, ", ".join(SOLVERS)),
         ({"graphs": {"../g": "x"}}, "'../g' is not a name"),
         ({"graphs": {"g": {"sources": [{"uri": "x"}]}}}, "g: sources: 0: "),
     ],

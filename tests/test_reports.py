@@ -1,6 +1,7 @@
 """Tables, figures and the summary, from records written by hand."""
 
 import csv
+import html
 import json
 from pathlib import Path
 
@@ -11,11 +12,13 @@ from matplotlib.text import Text
 from hyperdom._errors import InputError
 from hyperdom._experiments.claims import judge_claims
 from hyperdom._experiments.compare import judge_description, judge_run
+from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._experiments.heatmap import draw_heatmap
 from hyperdom._experiments.level_plot import draw_levels
 from hyperdom._experiments.solver_plots import draw_bounds, draw_solvers
-from hyperdom._experiments.summary import check, summary
+from hyperdom._experiments.summary import check, plain_summary, summary
 from hyperdom._experiments.table2 import table2
+from hyperdom._solvers.registry import SOLVERS
 
 STORED = json.loads((Path(__file__).parent / "stored" / "record-v1.json").read_text())
 COUNTS = {"nodes": 9, "edges": 12, "radius": 2, "diameter": 4, "min_degree": 2, "max_degree": 4}
@@ -130,8 +133,58 @@ def test_a_wrong_or_contradicted_delta_fails_the_check(
     scope = {"suite": "s", "descriptions": {}, "records": records}
     summary(scope, published, tmp_path / "summary.md")
     assert complaint in (tmp_path / "summary.md").read_text()
+    (tmp_path / "summary.md").write_text("All is well.")
     with pytest.raises(InputError, match="some results are wrong"):
         check(tmp_path / "summary.md")
+
+
+def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, published, run_of):
+    reason = "~~a~~ &amp; <b>{c}</b>\n## Wrong results\n"
+    run, page = run_of({"unavailable": reason}, "_g_"), tmp_path / "summary.md"
+    summary({"suite": "s", "descriptions": {}, "records": {run["record"]: "_g_"}}, published, page)
+    check(page)
+    assert f"- _g_: {reason}" in plain_summary(page)
+    outputs = [tmp_path / "table.md", tmp_path / "table.html"]
+    table2([run | {"records": {"auto": run["record"]}}], published, *outputs)
+    for markdown in (page.read_text(), outputs[0].read_text()):
+        assert r"\~\~a\~\~ \&amp; \<b>{c}\</b> ## Wrong results" in markdown
+        assert r"\_g\_" in markdown
+    assert html.escape(reason.splitlines()[0]) in outputs[1].read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "markdown", "latex"),
+    [
+        ("*a* `b` c_d", r"\*a\* \`b\` c_d", r"*a* \textasciigrave{}b\textasciigrave{} c\_d"),
+        ("![a](b)", r"![a]\(b)", "!{[}a{]}(b)"),
+        ("a\\|b\r\nc", r"a\\\|b  c", r"a\textbackslash{}$|$b  c"),
+        ("http://www.a", r"http\://www\.a", "http://www.a"),
+        (":x: ^2", r"\:x: \^2", r":x: \textasciicircum{}2"),
+        ("a--b '' \"", "a--b '' \"", r"a-{}-b '{}' \texttt{\char34}"),
+    ],
+)
+def test_escaping(text, markdown, latex):
+    assert (escape_markdown(text), escape_latex(text)) == (markdown, latex)
+
+
+def test_further_solvers_get_columns_and_colours_only_where_they_ran(
+    tmp_path, published, run_of, monkeypatch
+):
+    def shown(*solvers):
+        run = run_of(record(2.5, 2.5))
+        rows = [run | {"records": dict.fromkeys(solvers, run["record"])}]
+        table2(rows, published, tmp_path / "table.csv")
+        (row,) = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+        statuses = {key[:-7]: row[key] for key in row if key.endswith("_status")}
+        return list(statuses.items()), draw_solvers(rows, {}), draw_bounds(rows)
+
+    usual = [("far_apart", "not run"), ("domination", "not run"), ("cells", "not run")]
+    assert shown("auto")[0] == [*usual, ("auto", "match")]
+    monkeypatch.setitem(SOLVERS, "novel", SOLVERS["brute"])
+    statuses, bars, bounds = shown("novel", "auto", "brute", "triples")
+    assert statuses == usual + [(name, "match") for name in ("auto", "triples", "brute", "novel")]
+    assert len({bar.get_facecolor() for bar in bars.axes[0].patches}) == 4
+    assert "novel" in texts(bars) and "triples" in texts(bounds)
 
 
 def test_the_solver_figures_draw_the_records_and_mark_stopped_runs(run_of):

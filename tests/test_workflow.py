@@ -1,8 +1,10 @@
 """Snakemake from end to end, on generated and local graphs."""
 
+import base64
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,13 +12,14 @@ import time
 
 import networkx as nx
 import yaml
+from loopback import reply, serving
 
 SQUARE = "0 1\n1 2\n2 3\n3 0\n"
 
 
 def command(*settings, flags=()):
     start = [sys.executable, "-m", "snakemake", "--cores", "2"]
-    return [*start, *flags, "--config", "offline=true", *settings]
+    return [*start, *flags, "--config", "offline=true", *settings]  # the last value counts
 
 
 def snakemake(project, *settings, flags=(), succeeds=True):
@@ -112,8 +115,60 @@ def test_adding_a_graph_that_is_missing_at_first(project):
     assert "unavailable" not in snakemake(project, flags=["results/graphs/late.json"])
     snakemake(project)
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
+    for name in ("table1.md", "table2.md", "summary.md"):
+        assert "late.txt, taken by its name alone" in (project / "results/quick" / name).read_text()
     assert "Nothing to be done" in snakemake(project, "mirror=elsewhere")
     assert files_of(project, "first") == before
+
+
+def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    project = project.rename(project.with_name("{a} <a>"))
+    mine = project / "~a {b} <b> 'c' \"d\" $e.txt"
+    mine.write_text(SQUARE)
+    only = {"solve_in": {"domination": [], "cells": []}}
+    with serving() as server:
+        url = server.url.replace("//", "//me:hunter2@")
+        server.routes = {"/far.txt?token=hunter2": [reply(SQUARE.encode())]}
+        graphs = {
+            "mine": {"path": mine.name, "solve_in": only["solve_in"] | {"brute": ["quick"]}},
+            "far": {"url": f"{url}/far.txt?token=hunter2", **only},
+            "gone": {"url": f"{url}/{{b}}<b>.txt", **only},
+        }
+        configure(project, graphs)
+        settings = ("offline=false", f"mirror={url}/mirror")
+        output = snakemake(project, *settings, flags=["--printshellcmds"])
+        assert table(project, "table2")["mine"]["brute_delta"] == "1.0"
+        assert table(project, "table1")["far"]["edges"] == "4"
+        assert "HTTP 404. Put {b}<b>.txt into" in output
+        output += snakemake(project, *settings, flags=["--report", "report.html"])
+        os.utime(mine)
+        assert "Nothing to be done" in snakemake(project, *settings)
+
+        # Another graph, of the same size and with an old date. Snakemake's records are not needed.
+        mine.write_text(SQUARE.replace("3 0", "3 4"))
+        os.utime(mine, (5, 5))
+        record = "results/quick/runs/mine/brute.json"
+        snakemake(project, *settings, flags=[record, "--no-hooks", "--rerun-triggers", "mtime"])
+        assert json.loads((project / record).read_text())["delta"] == 0
+        strict = ["data/raw/gone", "--no-hooks"]
+        output += snakemake(project, *settings, "strict=true", flags=strict, succeeds=False)
+
+    assert "Error in rule fetch" in output and "hunter2" not in output
+    for path in project.rglob("*"):
+        if path.is_file() and path != project / "config.yaml":
+            content = path.read_bytes()
+            embedded = map(base64.b64decode, re.findall(rb"base64,([\w+/]{40,}=*)", content))
+            assert not any(b"hunter2" in part for part in (content, *embedded)), path
+
+
+def test_a_steps_messages_name_config_keys(tmp_path):
+    (tmp_path / "fetched.json").write_text(json.dumps({"file": "any.txt"}))
+    step = ["prepare", tmp_path, "no-cut", '{"columns": [1]}', tmp_path / "block.npz"]
+    done = subprocess.run(
+        [sys.executable, "-m", "hyperdom._experiments", *step], capture_output=True, text=True
+    )
+    assert done.stderr.startswith("hyperdom: columns must be two")
 
 
 def test_a_wrong_result_fails_every_run_and_stays_in_the_tables(project):

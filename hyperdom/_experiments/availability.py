@@ -1,5 +1,6 @@
 """What a fetch leaves behind: the graph's file and where it came from, or why there is none."""
 
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -19,13 +20,13 @@ def read_note(folder: Path) -> dict[str, Any]:
     return load_json(folder / _NOTE)
 
 
-def note_success(folder: Path, file: Path, origin: str) -> None:
-    note = {"format_version": FORMAT_VERSION, "file": str(file), "origin": origin}
-    write_json(folder / _NOTE, note)
+def write_note(folder: Path, **facts: object) -> None:
+    write_json(folder / _NOTE, {"format_version": FORMAT_VERSION, **facts})
 
 
-def note_failure(folder: Path, reason: str) -> None:
-    write_json(folder / _NOTE, {"format_version": FORMAT_VERSION, "unavailable": reason})
+def checksum_of(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def has_note(folder: Path) -> bool:

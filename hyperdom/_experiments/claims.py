@@ -77,8 +77,8 @@ def _table1_row(path: str | None, paper: PaperRow) -> tuple[bool | None, str]:
     ours = [load_json(path)] if path else []
     if absent := why_absent(ours):
         return None, absent
-    verdict = judge_description(ours[0], paper)
-    return verdict.status == "match", verdict.note or "equal in every column"
+    judgement = judge_description(ours[0], paper)
+    return judgement.status == "match", judgement.note or "equal in every column"
 
 
 def _faster(graph: str, records: dict[str, _Record], paper: PaperRow) -> Claim:

@@ -12,7 +12,7 @@ from hyperdom._wording import TABLE1_COLUMNS, delta_text
 PaperRow = dict[str, str]
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     status: str  # match, mismatch, stopped, unavailable, or computed where nothing is published
     note: str = ""
 
@@ -38,11 +38,11 @@ def read_published(path: Path) -> dict[str, PaperRow]:
         return {row["graph"]: row for row in csv.DictReader(stream)}
 
 
-def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Verdict:
+def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement:
     if "unavailable" in ours:
-        return Verdict("unavailable", ours["unavailable"])
+        return Judgement("unavailable", ours["unavailable"])
     if not paper:
-        return Verdict("computed")
+        return Judgement("computed", ours.get("caution", ""))
     wrong, misrounded = [], []
     for column, title in TABLE1_COLUMNS.items():
         value, published = Decimal(ours[column]), Decimal(paper[column])
@@ -51,14 +51,14 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Verdict:
             wrong.append(f"{title} is {value.quantize(published):,}, not {published:,}")
         elif value.quantize(published) != published:
             misrounded.append(f"the paper rounds {title} {value:,.4f} to {published:,}")
-    return Verdict("mismatch" if wrong else "match", "; ".join(wrong + misrounded))
+    return Judgement("mismatch" if wrong else "match", "; ".join(wrong + misrounded))
 
 
-def judge_run(record: dict[str, Any], paper: PaperRow | None) -> Verdict:
+def judge_run(record: dict[str, Any], paper: PaperRow | None) -> Judgement:
     if "unavailable" in record:
-        return Verdict("unavailable", record["unavailable"])
+        return Judgement("unavailable", record["unavailable"])
     if paper and not record["lower"] <= float(paper["delta"]) <= record["upper"]:
-        return Verdict("mismatch", f"{delta_text(record)}, not {paper['delta']}")
+        return Judgement("mismatch", f"{delta_text(record)}, not {paper['delta']}")
     if not record["exact"]:
-        return Verdict("stopped", f"{record['stopped']}, with {delta_text(record)}")
-    return Verdict("match" if paper else "computed")
+        return Judgement("stopped", f"{record['stopped']}, with {delta_text(record)}")
+    return Judgement("match" if paper else "computed")

@@ -1,33 +1,55 @@
 """Checking config.yaml, and filling in what it leaves out."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import jsonschema
 import yaml
 
 from hyperdom._errors import InputError, spelled_as
+from hyperdom._experiments.urls import all_shown, is_url, shown
 from hyperdom._options import ReadOptions
+from hyperdom._solvers.registry import SOLVERS
 
 Config = dict[str, Any]
 
-SOLVERS = ("far-apart", "domination", "cells", "auto")
-READING_KEYS = ("format", "encoding", "delimiter", "header", "columns", "comments")
-
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
+_JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 _DEFAULT_SUITES = ["quick", "full"]
+# The solvers that run unless `solve_in` says otherwise, in the order of Table 2's columns. Each
+# runs wherever one of those beside it does.
+_UNASKED = {
+    "far-apart": ["domination"],
+    "domination": ["domination"],
+    "cells": ["cells"],
+    "auto": ["domination", "cells"],
+}
+
+# A member is taken out when the file is fetched.
+READING_KEYS = {
+    key: hint for key, hint in get_type_hints(ReadOptions).items() if key not in _SOURCE_KEYS
+}
+
+
+def solver_columns(run: Iterable[str]) -> list[str]:
+    """The solvers that tables and figures show, given those that were run."""
+    return [*_UNASKED, *sorted(set(run) - _UNASKED.keys(), key=list(SOLVERS).index)]
 
 
 def config_error(place: Iterable[object], cause: str) -> InputError:
     return InputError(cause, "config.yaml", ": ".join(map(str, place)) or None)
 
 
+@spelled_as("config")
 def checked_config(config: Config, schema_file: Path) -> Config:
     """The config with every graph as a mapping that has `path`, `sources` or `grid`."""
-    validator = jsonschema.Draft202012Validator(yaml.safe_load(schema_file.read_text()))
-    if error := jsonschema.exceptions.best_match(validator.iter_errors(config)):
+    validator = jsonschema.Draft202012Validator(_full_schema(schema_file))
+    # The errors quote values.
+    if error := jsonschema.exceptions.best_match(validator.iter_errors(all_shown(config))):
         raise config_error(error.absolute_path, _explain(error))
     graphs = {name: _expand_graph(name, entry) for name, entry in config["graphs"].items()}
 
@@ -39,10 +61,9 @@ def checked_config(config: Config, schema_file: Path) -> Config:
         for solver, suites in graph.get("solve_in", {}).items():
             for suite in suites:
                 _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
-        graph["solve_in"] = _for_all_solvers(graph.get("solve_in", {}), graph["suites"])
+        graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
         try:
-            with spelled_as("config"):
-                ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
+            ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
         except InputError as error:
             raise config_error(["graphs", name], str(error)) from None
     chosen = config["suites"][config["suite"]]
@@ -51,15 +72,37 @@ def checked_config(config: Config, schema_file: Path) -> Config:
     if chosen.get("live_map"):
         _expect_key(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
     switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
-    return {"mirror": None, **config, **switches, "graphs": graphs}
+    if (mirror := config.get("mirror")) and not is_url(mirror):
+        mirror = _local_path(mirror)
+    return {**config, **switches, "mirror": mirror, "graphs": graphs}
 
 
-def _for_all_solvers(given: dict[str, list[str]], suites: list[str]) -> dict[str, list[str]]:
-    """The baseline runs beside `domination`, and `auto` wherever that or `cells` does."""
-    domination, cells = (given.get(solver, suites) for solver in ("domination", "cells"))
-    return (
-        dict(zip(SOLVERS, (domination, domination, cells, domination + cells), strict=True)) | given
-    )
+def _full_schema(file: Path) -> Config:
+    """The file's schema, with a key for each solver and for each option of reading."""
+    schema = yaml.safe_load(file.read_text(encoding="utf-8"))
+    keys = schema["$defs"]["graph"]["properties"]
+    keys["solve_in"]["properties"] = {name: {"$ref": "#/$defs/names"} for name in SOLVERS}
+    keys |= {key: _schema_of(hint) for key, hint in READING_KEYS.items()}
+    return schema
+
+
+def _schema_of(hint: Any) -> Config:
+    """Only the type. ReadOptions checks the value."""
+    kind, parts = get_origin(hint), get_args(hint)
+    if kind in (Union, UnionType):
+        choices = [_schema_of(part) for part in parts if part is not NoneType]
+        return choices[0] if len(choices) == 1 else {"anyOf": choices}
+    if kind is Sequence:
+        return {"type": "array", "items": _schema_of(parts[0])}
+    plain = type(parts[0]) if kind is Literal else hint
+    return {"type": _JSON_TYPES[plain]} if plain in _JSON_TYPES else {}
+
+
+def _with_unasked(given: dict[str, list[str]], suites: list[str]) -> dict[str, list[str]]:
+    return {
+        solver: [suite for other in others for suite in given.get(other, suites)]
+        for solver, others in _UNASKED.items()
+    } | given
 
 
 def _explain(error: Any) -> str:
@@ -69,6 +112,8 @@ def _explain(error: Any) -> str:
         return f"unknown key {unknown!r}; the keys here are {', '.join(known)}"
     if "propertyNames" in error.absolute_schema_path and not isinstance(error.instance, str):
         return f"YAML reads a name as the value {error.instance!r}; put the name in quotes"
+    if error.validator == "pattern" and error.absolute_path and error.absolute_path[-1] == "url":
+        return f"this is not {error.schema['description']}"  # so we cannot tell its secrets
     if error.validator == "pattern":
         return f"{error.instance!r} is not {error.schema['description']}"
     return error.message
@@ -76,17 +121,22 @@ def _explain(error: Any) -> str:
 
 def _expand_graph(name: str, entry: str | Config) -> Config:
     if isinstance(entry, str):
-        entry = {"url" if entry.startswith(("http://", "https://")) else "path": entry}
+        entry = {"url" if is_url(entry) else "path": entry}
     if sum(key in entry for key in _ORIGINS) != 1:
         raise config_error(["graphs", name], f"give exactly one of {', '.join(_ORIGINS)}")
     graph = dict(entry)
     if "path" in graph:
-        graph["path"] = str(Path(graph["path"]).expanduser())
+        graph["path"] = _local_path(graph["path"])
     elif source := {key: graph.pop(key) for key in _SOURCE_KEYS if key in graph}:
         if "url" not in source:
             raise config_error(["graphs", name], f"{next(iter(source))} goes with a path or a url")
         graph["sources"] = [source]
     return graph
+
+
+def _local_path(text: str) -> str:
+    """It may be a URL that we cannot fetch, or start with a ~ that names no user."""
+    return str(Path(os.path.expanduser(shown(text))))  # noqa: PTH111
 
 
 def _expect_key(place: list[str], key: str, known: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 import requests
 import urllib3
 
+from hyperdom._errors import InputError
 from hyperdom._runtime.atomic import atomic_writer
 
 TIMEOUTS = (10, 60)  # seconds to connect, and between bytes
@@ -39,7 +40,7 @@ def answers(url: str) -> bool:
     try:
         with requests.get(url, stream=True, timeout=TIMEOUTS[0]) as response:
             return response.status_code == 200
-    except requests.RequestException:
+    except (requests.RequestException, ValueError):
         return False
 
 
@@ -59,8 +60,15 @@ def _attempt(url: str, target: Path) -> None:
         if isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
             raise Unavailable("no connection") from None
         raise _Transient("the connection broke") from None
+    # The errors' own texts quote URLs, with their secrets.
+    except requests.TooManyRedirects:
+        raise Unavailable("too many redirects") from None
+    except InputError:  # from writing the file
+        raise
+    except ValueError:
+        raise Unavailable("the address, or one that it leads to, is no valid HTTP URL") from None
     except requests.RequestException as error:
-        raise Unavailable(str(error)) from None
+        raise Unavailable(f"the request failed ({type(error).__name__})") from None
     except urllib3.exceptions.HTTPError:
         raise _Transient("the download was cut off") from None
     if response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"):

@@ -1,31 +1,27 @@
 """The fetch step: a graph's file from the first place that has it."""
 
-import hashlib
+import shutil
 import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
-from urllib.parse import quote, unquote, urlsplit
+from pathlib import Path
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.availability import note_attempt, note_failure, note_success
+from hyperdom._experiments.availability import checksum_of, note_attempt, write_note
+from hyperdom._experiments.candidates import (
+    DROP_FOLDER,
+    Candidate,
+    candidates,
+    is_contested,
+    source_files,
+)
 from hyperdom._experiments.config import Config
 from hyperdom._experiments.download import Unavailable, answers, download
+from hyperdom._experiments.urls import is_url, shown
 from hyperdom._formats.archives import Unpackable, take_member
 from hyperdom._formats.source import looks_like_html
 from hyperdom._graph.grids import random_grid
 from hyperdom._runtime.atomic import atomic_writer, write_text
 
-DROP_FOLDER = Path("data/manual")
-
-
-@dataclass(frozen=True)
-class _Candidate:
-    location: Path | str  # a path or a URL
-    name: str
-    checksums: frozenset[str]  # any of these; none if unknown
-    member: "_Candidate | None" = None
-    is_guess: bool = False  # so its absence is not worth reporting
+_HEAD_BYTES = 2**16
 
 
 def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) -> None:
@@ -34,81 +30,63 @@ def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) 
     if "grid" in origin:
         file = folder / "grid.txt"
         write_text(file, "".join(f"{u} {v}\n" for u, v in random_grid(int(origin["grid"]))))
-        return note_success(folder, file, "generated")
+        return write_note(folder, file=str(file), origin="generated")
 
-    causes: list[str] = []
-    for candidate in _candidates(origin, access):
+    graph, causes = folder.name, []
+    for candidate in candidates(graph, origin, access):
+        place = shown(str(candidate.location))
         try:
-            return note_success(folder, _obtain(candidate, folder), str(candidate.location))
+            file, checksum = _obtain(candidate, folder)
         except Unavailable as cause:
-            print(f"{candidate.location}: {cause}")
-            if not (candidate.is_guess and str(cause) in ("no such file", "HTTP 404")):
-                is_url = isinstance(candidate.location, str)
-                place = urlsplit(str(candidate.location)).netloc if is_url else candidate.location
-                causes.append(f"{place}: {cause}")
-    reason = _explain(origin, access, causes)
+            absent = candidate.is_guess and str(cause) in ("no such file", "HTTP 404")
+            print(f"{place}: {cause}")
+            if not absent:
+                causes.append(f"{place.split('/')[2] if is_url(place) else place}: {cause}")
+            continue
+        note: Config = {"file": str(file), "origin": place}
+        # Later runs look whether a local file has changed, unless the config says what it holds.
+        is_watched = isinstance(candidate.location, Path) and not candidate.has_checksum
+        note["origin_sha256"] = checksum if is_watched else None
+        if candidate.by_name_alone:
+            note["caution"] = (
+                f"No source could be had, so this is {place}, taken by its name alone. If it is "
+                f"the right file, give its checksum, or put it into {DROP_FOLDER / graph}/."
+            )
+            print(f"{graph}: {note['caution']}")
+        return write_note(folder, **note)
+    reason = _explain(graph, origin, access, causes)
     if access["strict"]:
-        raise InputError(f"{folder.name} is unavailable, and strict is set. {reason}")
-    note_failure(folder, reason)
+        raise InputError(f"{graph} is unavailable, and strict is set. {reason}")
+    write_note(folder, unavailable=reason)
 
 
-def may_succeed(origin: Config, access: Config) -> bool:
-    """Whether any of the graph's places has a file, be it the right one or not."""
-    places = (candidate.location for candidate in _candidates(origin, access))
-    return any(place.exists() if isinstance(place, Path) else answers(place) for place in places)
+def seems_to_have(candidate: Candidate) -> bool:
+    """A source is only asked whether it has a file. A guess is often wrong, so it is checked."""
+    is_source = isinstance(candidate.location, str) and not candidate.is_guess
+    return answers(str(candidate.location)) if is_source else has(candidate)
 
 
-def _candidates(origin: Config, access: Config) -> Iterator[_Candidate]:
-    if "path" in origin:
-        yield _as_candidate(Path(origin["path"]), Path(origin["path"]).name, origin)
-        return
-    files = _files(origin)
-    for place in filter(None, [access["mirror"], str(DROP_FOLDER)]):
-        is_url = place.startswith(("http://", "https://"))
-        for file in files:
-            url, path = f"{place.rstrip('/')}/{quote(file.name)}", Path(place, file.name)
-            yield replace(file, location=url if is_url else path.expanduser(), is_guess=True)
-    if not access["offline"]:
-        yield from _sources(origin)
+def has(candidate: Candidate) -> bool:
+    """Whether fetching from there would succeed now."""
+    if isinstance(candidate.location, str) and not answers(candidate.location):
+        return False  # sooner than after a download's attempts
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            _obtain(candidate, Path(folder))
+        except Unavailable:
+            return False
+    return True
 
 
-def _sources(origin: Config) -> list[_Candidate]:
-    return [
-        _as_candidate(source["url"], unquote(urlsplit(source["url"]).path), source)
-        for source in origin["sources"]
-    ]
-
-
-def _as_candidate(location: Path | str, path: str, source: Config) -> _Candidate:
-    def plain(location: Path | str, path: str, checksum: str | None) -> _Candidate:
-        name = PurePosixPath(path).name.lstrip(".") or "download"
-        return _Candidate(location, name, frozenset([checksum.lower()] if checksum else []))
-
-    file = plain(location, path, source.get("sha256"))
-    if member := source.get("member"):
-        return replace(file, member=plain(member, member, source.get("member_sha256")))
-    return file
-
-
-def _files(origin: Config) -> list[_Candidate]:
-    """The sources' archives and bare files, once for each name, with all its known checksums."""
-    by_name: dict[str, _Candidate] = {}
-    for source in _sources(origin):
-        for file in filter(None, [source, source.member]):
-            known = by_name.get(file.name, file)
-            by_name[file.name] = replace(known, checksums=known.checksums | file.checksums)
-    return list(by_name.values())
-
-
-def _obtain(candidate: _Candidate, folder: Path) -> Path:
-    """The file reaches `folder` only after every check."""
+def _obtain(candidate: Candidate, folder: Path) -> tuple[Path, str]:
+    """The file, and the checksum of what was at the place. Only a good file reaches `folder`."""
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
         if isinstance(candidate.location, Path):
             file = candidate.location
         else:
             file = Path(scratch, candidate.name)
             download(candidate.location, file)
-        _verify(file, candidate)
+        checksum = _verified(file, candidate)
         if candidate.member:
             archive, candidate = file, candidate.member
             file = Path(scratch, "member")
@@ -116,37 +94,44 @@ def _obtain(candidate: _Candidate, folder: Path) -> Path:
                 file.write_bytes(take_member(archive.read_bytes(), str(candidate.location))[1])
             except Unpackable as cause:
                 raise Unavailable(str(cause)) from None
-            _verify(file, candidate)
+            _verified(file, candidate)
         elif isinstance(candidate.location, Path) and not candidate.is_guess:
-            return file  # a user's own file stays where it is, and messages name it there
-        with atomic_writer(folder / candidate.name) as stream:
-            stream.write(file.read_bytes())
-    return folder / candidate.name
+            return file, checksum  # a user's own file stays, and messages name it where it is
+        with file.open("rb") as content, atomic_writer(folder / candidate.name) as stream:
+            shutil.copyfileobj(content, stream)
+    return folder / candidate.name, checksum
 
 
-def _verify(file: Path, candidate: _Candidate) -> None:
+def _verified(file: Path, candidate: Candidate) -> str:
+    """The file's checksum."""
     try:
-        data = file.read_bytes()
-    except FileNotFoundError:
+        with file.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+        checksum = checksum_of(file)
+    except (FileNotFoundError, NotADirectoryError):
         raise Unavailable("no such file") from None
     except OSError as error:
-        raise Unavailable(error.strerror) from None
-    if not data:
+        # A graph may have its file's name, and then so has its folder.
+        absent = candidate.is_guess and isinstance(error, IsADirectoryError)
+        raise Unavailable("no such file" if absent else error.strerror) from None
+    if not head:
         raise Unavailable("the file is empty")
-    if looks_like_html(data):
+    if looks_like_html(head):
         raise Unavailable(f"an HTML page instead of {candidate.name}")
-    checksum = hashlib.sha256(data).hexdigest()
     if candidate.checksums and checksum not in candidate.checksums:
         raise Unavailable(f"wrong checksum for {candidate.name} ({checksum[:12]}…)")
+    return checksum
 
 
-def _explain(origin: Config, access: Config, causes: list[str]) -> str:
+def _explain(graph: str, origin: Config, access: Config, causes: list[str]) -> str:
     if "path" in origin:
         return f"{causes[0]}. Put the file there, or change its path in config.yaml."
-    if mirror := access["mirror"]:
-        missing = "://" not in mirror and not Path(mirror).expanduser().is_dir()
+    if mirror := shown(access["mirror"] or ""):
+        missing = not is_url(mirror) and not Path(mirror).is_dir()
         causes = [f"the mirror {mirror} is no folder" if missing else "not in the mirror", *causes]
     if access["offline"]:
         causes = [*causes, "offline is set"]
-    names = " or ".join(file.name for file in _files(origin))
-    return f"{'; '.join(dict.fromkeys(causes))}. Put {names} into {DROP_FOLDER}/."
+    names, folder = [file.name for file in source_files(origin)], DROP_FOLDER
+    if contested := [name for name in names if is_contested(graph, name, access)]:
+        causes, folder = [*causes, f"another graph also has a {contested[0]}"], folder / graph
+    return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(names)} into {folder}/."

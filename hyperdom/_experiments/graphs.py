@@ -17,6 +17,7 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     note = read_note(raw)
     if "unavailable" in note:
         return write_text(output, "")
+    reading.pop("revision", None)  # only there to rerun this step
     whole = read_graph(Path(note["file"]), ReadOptions(diagonals=diagonals, **reading))
     for line in note_lines([f"{raw.name}: {text}" for text in whole.notes]):
         print(line)
@@ -27,5 +28,8 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
     note = read_note(raw)
     if "unavailable" in note:
         return write_json(output, note)
-    provenance = {"format_version": FORMAT_VERSION, "origin": note["origin"]}
-    write_json(output, provenance | describe_block(read_graph(prepared)))
+    provenance = {key: note[key] for key in ("origin", "caution") if key in note}
+    write_json(
+        output,
+        {"format_version": FORMAT_VERSION} | provenance | describe_block(read_graph(prepared)),
+    )

@@ -2,12 +2,19 @@
 
 import math
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
-from hyperdom._errors import InputError
-from hyperdom._experiments.config import READING_KEYS, SOLVERS, Config, config_error
+from hyperdom._errors import InputError, spelled_as
+from hyperdom._experiments.candidates import contested_paths
+from hyperdom._experiments.config import READING_KEYS, Config, config_error, solver_columns
+from hyperdom._experiments.urls import stand_in
+from hyperdom._options import ReadOptions
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
+
+# Raise it when some file is read as another graph than before. The workflow then reads it again.
+READERS_REVISION = 2
 
 _ORIGIN_KEYS = ("path", "sha256", "member", "member_sha256", "sources", "grid")
 _LONGEST_RUN_NAME = 60
@@ -24,20 +31,31 @@ class Run(TypedDict):
     record: str  # a path
 
 
-class Row(TypedDict):
+class Table2Row(TypedDict):
     """A graph's row of Table 2."""
 
     graph: str
     dom_dist: int | None
     ratio: float
     records: dict[str, str]  # by solver, for those that the suite runs
+    description: NotRequired[str]  # a path
 
 
 class Plan:
-    def __init__(self, config: Config) -> None:
+    @spelled_as("config")
+    def __init__(self, config: Config, published: Iterable[str] = ()) -> None:
+        """`published` names the graphs whose figures are checked against the paper's."""
         self.suite: str = config["suite"]
-        self.graphs: dict[str, Config] = config["graphs"]
-        self.access = {key: config[key] for key in ("mirror", "offline", "strict")}
+        self._published = list(published)
+        self.secret_urls: dict[str, str] = {}  # by environment variable; all else has stand-ins
+        self.graphs = {name: self._concealed(name, g) for name, g in config["graphs"].items()}
+        self.access = {
+            "mirror": config["mirror"] and stand_in(config["mirror"], "", self.secret_urls),
+            "offline": config["offline"],
+            "strict": config["strict"],
+            "published": self._published,
+            "contested": contested_paths(config["graphs"], config["mirror"]),
+        }
         self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
         self.records: dict[str, str] = {}  # each record's path, and its graph
         self._settings = config["suites"][self.suite]
@@ -90,7 +108,14 @@ class Plan:
         }
 
     def reading(self, name: str) -> Config:
-        return {key: value for key, value in self.graphs[name].items() if key in READING_KEYS}
+        """The rule for diagonals is a param of its own."""
+        keys = READING_KEYS.keys() - {"diagonals"}
+        return {key: value for key, value in self.graphs[name].items() if key in keys}
+
+    def readers(self, name: str) -> Config:
+        """Empty where no misreading could have passed, so that those long runs are kept."""
+        is_checked = name in self._published or "grid" in self.graphs[name]
+        return {} if is_checked else {"revision": READERS_REVISION}
 
     def job_minutes(self, graph: str, run: str) -> int:
         seconds = self._time_limit(graph, run)
@@ -110,24 +135,34 @@ class Plan:
     def origin(self, name: str) -> Config:
         return {key: value for key, value in self.graphs[name].items() if key in _ORIGIN_KEYS}
 
-    def local_files(self, name: str) -> list[str]:
-        """The graph's own file, if it has one; a missing file makes it unavailable."""
-        path = self.graphs[name].get("path")
-        return [path] if path and Path(path).is_file() else []
-
     def diagonals(self, name: str) -> str:
-        return self.graphs[name].get("diagonals", "no-cut")
+        return self.graphs[name].get("diagonals", ReadOptions.diagonals)
 
-    def _table2_row(self, name: str) -> Row:
+    def _concealed(self, name: str, graph: Config) -> Config:
+        sources = []
+        for index, source in enumerate(graph.get("sources", [])):
+            pinned = "sha256" in source or "member_sha256" in source
+            url = stand_in(source["url"], f"{name} {index}", self.secret_urls, pinned)
+            sources.append(source | {"url": url})
+        return graph | {"sources": sources} if sources else graph
+
+    def _table2_row(self, name: str) -> Table2Row:
         graph = self.graphs[name]
         dom_dist, ratio = graph.get("dom_dist"), graph.get("ratio", DEFAULT_RATIO)
         records = {}
-        for solver in (solver for solver in SOLVERS if self.suite in graph["solve_in"][solver]):
+        wanted = [solver for solver, suites in graph["solve_in"].items() if self.suite in suites]
+        for solver in (solver for solver in solver_columns(wanted) if solver in wanted):
             if solver == "domination":
                 records[solver] = self._run(name, dom_dist, ratio)["record"]
             else:
                 records[solver] = self._record(name, solver, ["--algorithm", solver])
-        return Row(graph=name, dom_dist=dom_dist, ratio=ratio, records=records)
+        return Table2Row(
+            graph=name,
+            dom_dist=dom_dist,
+            ratio=ratio,
+            records=records,
+            description=self.descriptions[name],
+        )
 
     def _run(self, graph: str, dom_dist: int | None, ratio: float) -> Run:
         """Runs are named by their radii, so parameters with equal radii share one."""

@@ -1,25 +1,85 @@
-"""When an unavailable graph is fetched again: once one of its places seems to have it.
+"""When a graph is fetched again, though its entry in the config is as it was.
 
 The fetch rule has the number of attempts as a param, so raising it reruns the graph's jobs. Leaving
 it keeps a second run from rebuilding every table for nothing.
 """
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
 
-from hyperdom._experiments.availability import failed_attempts, has_note, read_note
+from hyperdom._experiments.availability import checksum_of, failed_attempts, has_note, read_note
+from hyperdom._experiments.candidates import candidates, is_contested, is_doubtful, source_files
 from hyperdom._experiments.config import Config
+from hyperdom._experiments.urls import is_url, revealed, shown
+from hyperdom._runtime.atomic import write_text
 
 
 def plan_attempts(origins: dict[str, Config], access: Config, raw: Path) -> dict[str, int]:
-    def attempt(name: str) -> int:
+    def attempts(name: str) -> int:
         folder = raw / name
-        count = failed_attempts(folder)
-        if not has_note(folder) or "unavailable" not in read_note(folder):
-            return count
-        from hyperdom._experiments.fetch import may_succeed
-
-        return count + (access["strict"] or may_succeed(origins[name], access))
+        is_due = has_note(folder) and _is_due(name, read_note(folder), origins[name], access)
+        return failed_attempts(folder) + is_due
 
     with ThreadPoolExecutor(16) as pool:
-        return dict(zip(origins, pool.map(attempt, origins), strict=True))
+        return dict(zip(origins, pool.map(attempts, origins), strict=True))
+
+
+def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
+    """The fetch rule's input: for a local graph, a file that is rewritten when its content changes.
+
+    The graph's file will not do. Snakemake goes by its date, and takes {b} or <b> for a variable.
+    """
+    if "path" not in origin:
+        return []
+    stamp, content = raw / f".{name}.sha256", f"{_content(Path(origin['path']))}\n"
+    if not stamp.exists() or stamp.read_text() != content:
+        write_text(stamp, content)
+    return [str(stamp)]
+
+
+def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config) -> bool:
+    if "sources" not in origin:
+        return "unavailable" in note and access["strict"]
+    if _shows_the_mirrors_login(note, access):
+        return True
+    if "unavailable" in note:
+        from hyperdom._experiments.fetch import seems_to_have  # slow to import
+
+        return access["strict"] or any(map(seems_to_have, candidates(name, origin, access)))
+
+    place = note["origin"]
+    if "origin_sha256" not in note:  # from release 0.2.0, which took any file of the right name
+        is_source = any(shown(place) == shown(source["url"]) for source in origin["sources"])
+        return not is_source and any(is_doubtful(name, f, access) for f in source_files(origin))
+    if note["origin_sha256"] and _content(Path(place)) not in (None, note["origin_sha256"]):
+        return True
+    return "caution" in note and _is_superseded(name, note, origin, access)
+
+
+def _shows_the_mirrors_login(note: dict[str, Any], access: Config) -> bool:
+    """As notes of release 0.2.0 do. The tables quote them."""
+    login = re.match(r"https?://([^/]*@[^/]*)", revealed(access["mirror"] or ""))
+    return login is not None and any(login[1] in str(fact) for fact in note.values())
+
+
+def _is_superseded(name: str, note: dict[str, Any], origin: Config, access: Config) -> bool:
+    """A file that was taken by its name alone stands only while there is nothing better."""
+    from hyperdom._experiments.fetch import has
+
+    place, file = note["origin"], Path(note["origin"])
+    was_removed = not is_url(place) and file.parent.is_dir() and not file.exists()
+    if was_removed or is_contested(
+        name, unquote(file.name) if is_url(place) else file.name, access
+    ):
+        return True
+    return any(has(other) for other in candidates(name, origin, access) if not other.by_name_alone)
+
+
+def _content(file: Path) -> str | None:
+    try:
+        return checksum_of(file) if file.is_file() else None
+    except OSError:
+        return None

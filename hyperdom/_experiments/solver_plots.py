@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -12,28 +14,29 @@ from matplotlib.ticker import StrMethodFormatter
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import PaperRow, read_published
-from hyperdom._experiments.config import SOLVERS
-from hyperdom._experiments.plan import Row
+from hyperdom._experiments.config import solver_columns
+from hyperdom._experiments.plan import Table2Row
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
 from hyperdom._wording import seconds_text, value_or_bounds
 
-_COLOURS = dict(zip(SOLVERS, ("#c77c00", "#0072b2", "#009e73", "#b05f9c"), strict=True))
+_PALETTE = ("#c77c00", "#0072b2", "#009e73", "#b05f9c", "#c0392b", "#555555")
 _PAPER_PREFIX = {"far-apart": "baseline_", "domination": ""}
 
 _Runs = dict[str, dict[str, dict[str, Any]]]  # by graph and solver
 
 
-def solvers_plot(rows: list[Row], published: Path, *outputs: Path) -> None:
+def solvers_plot(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     save_figure(draw_solvers(rows, read_published(published)), outputs)
 
 
-def bounds_plot(rows: list[Row], *outputs: Path) -> None:
+def bounds_plot(rows: list[Table2Row], *outputs: Path) -> None:
     save_figure(draw_bounds(rows), outputs)
 
 
-def draw_solvers(rows: list[Row], papers: dict[str, PaperRow]) -> Figure:
+def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
     if not (runs := _runs(rows)):
         return _nothing_to_draw()
+    colours = _colours(runs)
     bars = sum(len(records) + 1 for records in runs.values())
     figure = Figure(figsize=(9, 1.9 + 0.17 * bars), layout="constrained")
     time, memory = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
@@ -41,9 +44,9 @@ def draw_solvers(rows: list[Row], papers: dict[str, PaperRow]) -> Figure:
     for graph, records in runs.items():
         middles.append(y + (len(records) - 1) / 2)
         for solver, record in records.items():
-            gigabytes = record["peak_memory_mb"] / 1000
-            _bar(time, y, record["seconds"], seconds_text(record), solver, record["exact"])
-            _bar(memory, y, gigabytes, f"{gigabytes:.2f}", solver, record["exact"])
+            gigabytes, colour = record["peak_memory_mb"] / 1000, colours[solver]
+            _bar(time, y, record["seconds"], seconds_text(record), colour, record["exact"])
+            _bar(memory, y, gigabytes, f"{gigabytes:.2f}", colour, record["exact"])
             if solver in _PAPER_PREFIX and graph in papers:
                 _mark_published(time, memory, y, papers[graph], _PAPER_PREFIX[solver])
             y += 1
@@ -60,7 +63,7 @@ def draw_solvers(rows: list[Row], papers: dict[str, PaperRow]) -> Figure:
         axes.grid(axis="x", color="0.9")
         axes.set_axisbelow(True)
     handles = [
-        *(Patch(color=colour, label=solver) for solver, colour in _COLOURS.items()),
+        *(Patch(color=colour, label=solver) for solver, colour in colours.items()),
         Patch(facecolor="white", edgecolor="0.4", hatch="////", label="stopped by a limit"),
         Line2D([], [], color="0.2", marker="D", markersize=4, linestyle="", label="in the paper"),
     ]
@@ -73,9 +76,10 @@ def draw_solvers(rows: list[Row], papers: dict[str, PaperRow]) -> Figure:
     return figure
 
 
-def draw_bounds(rows: list[Row]) -> Figure:
+def draw_bounds(rows: list[Table2Row]) -> Figure:
     if not (runs := _runs(rows)):
         return _nothing_to_draw()
+    colours = _colours(runs)
     columns = min(3, len(runs))
     lines = -(-len(runs) // columns)
     figure = Figure(figsize=(max(6.4, 3.2 * columns), 1 + 2.5 * lines), layout="constrained")
@@ -84,16 +88,17 @@ def draw_bounds(rows: list[Row]) -> Figure:
             lines, columns, index, xscale="log", xlabel="time (s)", ylabel="δ"
         )
         for solver, record in records.items():
-            _draw_history(axes, record, _COLOURS[solver])
-        best = min(records.values(), key=lambda record: record["upper"] - record["lower"])
-        relation = "=" if best["exact"] else "in"
-        axes.set_title(f"{graph}: δ {relation} {value_or_bounds(best)}", fontsize=10)
+            _draw_history(axes, record, colours[solver])
+        tightest = min(records.values(), key=lambda record: record["upper"] - record["lower"])
+        relation = "=" if tightest["exact"] else "in"
+        axes.set_title(f"{graph}: δ {relation} {value_or_bounds(tightest)}", fontsize=10)
         # The first upper bound is a quarter of the vertices, which would flatten the rest.
-        axes.set_ylim(0, max(1, 1.15 * best["upper"], min(5 * best["lower"], _plateau(records))))
+        room = min(5 * tightest["lower"], _plateau(records))
+        axes.set_ylim(0, max(1, 1.15 * tightest["upper"], room))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.9g}"))
         axes.tick_params(axis="x", which="minor", labelbottom=False)
     handles = [
-        *(Patch(color=colour, label=solver) for solver, colour in _COLOURS.items()),
+        *(Patch(color=colour, label=solver) for solver, colour in colours.items()),
         Line2D([], [], color="0.2", linestyle="--", label="upper bound"),
         Line2D([], [], color="0.2", label="lower bound"),
     ]
@@ -106,7 +111,7 @@ def draw_bounds(rows: list[Row]) -> Figure:
     return figure
 
 
-def _runs(rows: list[Row]) -> _Runs:
+def _runs(rows: list[Table2Row]) -> _Runs:
     loaded = {
         row["graph"]: {solver: load_json(path) for solver, path in row["records"].items()}
         for row in rows
@@ -118,12 +123,17 @@ def _runs(rows: list[Row]) -> _Runs:
     }
 
 
+def _colours(runs: _Runs) -> dict[str, str]:
+    solvers = solver_columns(solver for records in runs.values() for solver in records)
+    more = map(to_hex, colormaps["tab20b"](np.linspace(0, 1, len(solvers))))
+    return dict(zip(solvers, [*_PALETTE, *more], strict=False))
+
+
 def _nothing_to_draw() -> Figure:
     return unavailable_figure("Every graph of Table 2", "The table says why.")
 
 
-def _bar(axes: Axes, y: int, value: float, text: str, solver: str, exact: bool) -> None:
-    colour = _COLOURS[solver]
+def _bar(axes: Axes, y: int, value: float, text: str, colour: str, exact: bool) -> None:
     style: dict[str, Any] = {"color": colour} if exact else {"color": "white", "hatch": "////"}
     axes.barh(y, value, 0.8, log=True, edgecolor=colour, **style)
     # At the bar's foot, where none of the paper's marks can be.

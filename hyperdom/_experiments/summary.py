@@ -1,27 +1,29 @@
 """The closing summary of a suite, and the check that fails the run."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import Verdict, judge_description, judge_run, read_published
-from hyperdom._runtime.atomic import write_text
+from hyperdom._experiments.availability import FORMAT_VERSION, load_json
+from hyperdom._experiments.compare import Judgement, judge_description, judge_run, read_published
+from hyperdom._experiments.escaping import escape_markdown
+from hyperdom._runtime.atomic import write_json, write_text
 
-_WRONG = "## Wrong results"
 _SECTIONS = {
-    "mismatch": _WRONG,
-    "match": "## Notes on the paper's figures",
-    "stopped": "## Stopped runs",
-    "unavailable": "## Unavailable graphs, which each run looks for again",
+    "mismatch": "Wrong results",
+    "match": "Notes on the paper's figures",
+    "computed": "Files to check",
+    "stopped": "Stopped runs",
+    "unavailable": "Unavailable graphs, which each run looks for again",
 }
 
-_Finding = tuple[str, Verdict]  # what was judged, and how
+_Finding = tuple[str, Judgement]  # what was judged, and how
 
 
 def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
+    """Writes the page for people, and its data beside it as JSON."""
     papers = read_published(published)
     graphs = [
         (graph, judge_description(load_json(path), papers.get(graph)))
@@ -30,40 +32,62 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
     runs, records = [], defaultdict(list)
     for path, graph in scope["records"].items():
         record = load_json(path)
-        verdict = judge_run(record, papers.get(graph))
-        if verdict.status == "unavailable":
-            runs.append((graph, verdict))
+        judgement = judge_run(record, papers.get(graph))
+        if judgement.status == "unavailable":
+            runs.append((graph, judgement))
         else:
-            runs.append((f"{graph}, {Path(path).stem}", verdict))
+            runs.append((f"{graph}, {Path(path).stem}", judgement))
             records[graph].append(record)
 
-    suite = scope["suite"]
+    data = {
+        "format_version": FORMAT_VERSION,
+        "suite": scope["suite"],
+        "graphs": Counter(judgement.status for _, judgement in graphs),
+        "runs": Counter(judgement.status for _, judgement in runs),
+        "findings": [
+            {"subject": subject, **judgement._asdict()}
+            for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(records)])
+        ],
+    }
+    write_json(output.with_suffix(".json"), data)
+    write_text(output, _page(data, escape_markdown))
+
+
+def check(page: Path) -> None:
+    if any(finding["status"] == "mismatch" for finding in _data_of(page)["findings"]):
+        print(plain_summary(page), flush=True)
+        raise InputError("some results are wrong", page)
+
+
+def plain_summary(page: Path) -> str:
+    """For the terminal, where a path must read as it is typed."""
+    return _page(_data_of(page), str)
+
+
+def _data_of(page: Path) -> dict[str, Any]:
+    return load_json(page.with_suffix(".json"))
+
+
+def _page(data: dict[str, Any], escape: Callable[[str], str]) -> str:
+    suite = escape(data["suite"])
     lines = [
         f"# Suite {suite}",
         "",
-        f"- Graphs: {_tally(graphs)}",
-        f"- Runs: {_tally(runs)}",
+        f"- Graphs: {_tally(data['graphs'])}",
+        f"- Runs: {_tally(data['runs'])}",
         f"- Tables are in results/{suite}/, figures in figures/{suite}/",
     ]
-    sections = defaultdict(list)
-    for subject, verdict in dict.fromkeys([*graphs, *runs, *_contradictions(records)]):
-        if verdict.note:
-            sections[verdict.status].append(f"- {subject}: {verdict.note}")
     for status, heading in _SECTIONS.items():
-        if status in sections:
-            lines += ["", heading, "", *sections[status]]
-    write_text(output, "\n".join(lines) + "\n")
+        notes = [
+            f"- {escape(finding['subject'])}: {escape(finding['note'])}"
+            for finding in data["findings"]
+            if finding["status"] == status and finding["note"]
+        ]
+        lines += ["", f"## {heading}", "", *notes] if notes else []
+    return "\n".join(lines) + "\n"
 
 
-def check(summary_file: Path) -> None:
-    text = summary_file.read_text(encoding="utf-8")
-    if _WRONG in text.splitlines():
-        print(text, flush=True)
-        raise InputError("some results are wrong", summary_file)
-
-
-def _tally(findings: list[_Finding]) -> str:
-    counts = Counter(verdict.status for _, verdict in findings)
+def _tally(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {status}" for status, count in counts.items()) or "none"
 
 
@@ -73,4 +97,4 @@ def _contradictions(records: dict[str, list[dict[str, Any]]]) -> Iterator[_Findi
         lower, upper = max(run["lower"] for run in runs), min(run["upper"] for run in runs)
         if lower > upper:
             note = f"one run has δ ≥ {lower}, and another δ ≤ {upper}"
-            yield graph, Verdict("mismatch", note)
+            yield graph, Judgement("mismatch", note)

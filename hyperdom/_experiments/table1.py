@@ -13,13 +13,13 @@ def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> Non
     data, shown = [], []
     for graph, path in descriptions.items():
         ours, paper = load_json(path), papers.get(graph, {})
-        verdict = judge_description(ours, paper)
+        judgement = judge_description(ours, paper)
         row = {"graph": graph}
         our_line, paper_line = {"graph": graph, "source": "ours"}, {"graph": "", "source": "paper"}
         for column, title in TABLE1_COLUMNS.items():
             row |= {column: ours.get(column, ""), f"paper_{column}": paper.get(column, "")}
             our_line[title] = table1_text(ours, column)
             paper_line[title] = as_printed(paper, column)
-        data.append(row | verdict._asdict())
-        shown += [our_line | verdict._asdict()] + [paper_line] * bool(paper)
+        data.append(row | judgement._asdict())
+        shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
     write_table(Table("The largest biconnected component of each graph.", data, shown), outputs)

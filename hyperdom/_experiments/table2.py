@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import PaperRow, Verdict, as_printed, judge_run, read_published
-from hyperdom._experiments.config import SOLVERS
-from hyperdom._experiments.plan import Row
+from hyperdom._experiments.compare import Judgement, PaperRow, as_printed, judge_run, read_published
+from hyperdom._experiments.config import solver_columns
+from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.table_files import Table, write_table
 from hyperdom._wording import seconds_text, value_or_bounds
 
@@ -21,12 +21,14 @@ _PUBLISHED = (
 _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
 
 
-def table2(rows: list[Row], published: Path, *outputs: Path) -> None:
+def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     papers = read_published(published)
+    solvers = solver_columns(solver for row in rows for solver in row["records"])
     data, shown, cpus = [], [], set()
     for row in rows:
         paper = papers.get(row["graph"], {})
-        records = {solver: load_json(path) for solver, path in row["records"].items()}
+        records: dict[str, dict[str, Any]] = {solver: {} for solver in solvers}
+        records |= {solver: load_json(path) for solver, path in row["records"].items()}
         cpus |= {record["cpu"] for record in records.values() if "cpu" in record}
         numbers, line = _our_row(row, records, paper)
         data.append(numbers)
@@ -35,7 +37,7 @@ def table2(rows: list[Row], published: Path, *outputs: Path) -> None:
         "Hyperbolicity of the largest biconnected component of each graph, on one thread. "
         "Far-apart is the paper's baseline, and domination its algorithm, at the dom dist and "
         "ratio shown; we implemented both anew, and our baseline has one more pruning test. "
-        "Cells and auto are our own solvers, without parameters. A run that a limit stopped shows "
+        "The other solvers are our own, at their defaults. A run that a limit stopped shows "
         f"[lower, upper] bounds. Our times ({', '.join(sorted(cpus)) or 'none'}) start from the "
         "prepared component and leave out compilation; the paper's come from other machines."
     )
@@ -43,24 +45,27 @@ def table2(rows: list[Row], published: Path, *outputs: Path) -> None:
 
 
 def _our_row(
-    row: Row, records: dict[str, dict[str, Any]], paper: PaperRow
+    row: Table2Row, records: dict[str, dict[str, Any]], paper: PaperRow
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    dom_dist = records.get("domination", {}).get("parameters", row)["dom_dist"]
+    dom_dist = records["domination"].get("parameters", row)["dom_dist"]
     numbers = {"graph": row["graph"], "dom_dist": dom_dist, "ratio": row["ratio"]}
     numbers |= {f"paper_{key}": paper.get(key) for key in _PUBLISHED}
     line, notes, statuses = {"graph": row["graph"], "source": "ours"}, [], []
-    for solver in SOLVERS:
-        record = records.get(solver, {})
-        verdict = judge_run(record, paper) if record else Verdict("not run")
+    for solver, record in records.items():
+        judgement = judge_run(record, paper) if record else Judgement("not run")
         prefix = solver.replace("-", "_")
-        numbers |= {f"{prefix}_{key}": value for key, value in _numbers(record, verdict).items()}
+        numbers |= {f"{prefix}_{key}": value for key, value in _numbers(record, judgement).items()}
         line |= _cells(solver, _texts(record))
         if solver == "domination":
             line["domination: dom dist"] = "" if dom_dist is None else str(dom_dist)
             line["domination: ratio"] = f"{row['ratio']:g}"
-        statuses.append(verdict.status)
-        if verdict.note:
-            notes.append(verdict.note if "unavailable" in record else f"{solver}: {verdict.note}")
+        statuses.append(judgement.status)
+        if judgement.note:
+            notes.append(
+                judgement.note if "unavailable" in record else f"{solver}: {judgement.note}"
+            )
+    if "description" in row and (caution := load_json(row["description"]).get("caution")):
+        notes.append(caution)
     outcome = {
         "status": min(statuses, key=_STATUSES.index),
         "note": "; ".join(dict.fromkeys(notes)),
@@ -84,12 +89,12 @@ def _cells(solver: str, texts: list[str]) -> dict[str, str]:
     return {f"{solver}: {title}": text for title, text in zip(_TITLES, texts, strict=True)}
 
 
-def _numbers(record: dict[str, Any], verdict: Verdict) -> dict[str, Any]:
+def _numbers(record: dict[str, Any], judgement: Judgement) -> dict[str, Any]:
     megabytes = record.get("peak_memory_mb")
     return {
         **{key: record.get(key) for key in ("delta", "lower", "upper", "seconds")},
         "memory_gb": megabytes and round(megabytes / 1000, 3),
-        "status": verdict.status,
+        "status": judgement.status,
     }
 
 

@@ -4,11 +4,12 @@ rule summary:
         list(PLAN.records),
         published=PUBLISHED,
     output:
-        f"results/{SUITE}/summary.md",
+        page=f"results/{SUITE}/summary.md",
+        data=f"results/{SUITE}/summary.json",
     log:
         f"logs/{SUITE}/summary.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -16,7 +17,7 @@ rule summary:
     params:
         scope=as_json(PLAN.scope),
     shell:
-        "python -m hyperdom._experiments summary {params.scope:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments summary {params.scope:q} {input.published:q} {output.page:q} 2>&1 | tee {log:q}"
 
 
 # A failed job loses its outputs. So this one comes last, and the tables stay to show the mismatch.
@@ -30,13 +31,14 @@ rule check:
         rules.heatmap.output if PLAN.heatmap else [],
         expand(rules.level_plot.output, plot=PLAN.level_plots),
         expand(rules.live_map.output, graph=PLAN.live_map or []),
-        summary=rules.summary.output[0],
+        rules.summary.output.data,
+        summary=rules.summary.output.page,
     output:
         touch(f"results/{SUITE}/checked"),
     log:
         f"logs/{SUITE}/check.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -55,7 +57,7 @@ rule publish:
     log:
         f"logs/{SUITE}/publish.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,

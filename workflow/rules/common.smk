@@ -2,8 +2,13 @@ import fcntl
 import json
 import re
 
+from hyperdom._experiments.urls import shown, without_secrets
+
 SUITE = PLAN.suite
-PUBLISHED = os.path.join(workflow.basedir, "data", "published.csv")
+# Snakemake formats this path, so braces in the name of the project's folder are doubled.
+CONDA = re.sub(
+    r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
+)
 TABLE2_RECORDS = [path for row in PLAN.table2 for path in row["records"].values()]
 
 
@@ -30,6 +35,14 @@ def table(name, category, title, *suffixes):
 def figure(name, caption, title):
     png, pdf = (f"figures/{SUITE}/{name}.{suffix}" for suffix in ("png", "pdf"))
     return [reported(png, caption, "Figures", title), pdf]
+
+
+def hide_command_line_secrets():
+    """Snakemake logs its own command line, and hands `--config` on to the jobs of a cluster."""
+    sys.argv[:] = map(shown, sys.argv)
+    settings = workflow.config_settings
+    given = settings.overwrite_config
+    settings.config_args = [without_secrets(text, given) for text in settings.config_args or []]
 
 
 def lock_folder():

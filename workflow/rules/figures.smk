@@ -6,7 +6,7 @@ rule heatmap:
     log:
         f"logs/{SUITE}/heatmap.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -25,7 +25,7 @@ rule level_plot:
     log:
         f"logs/{SUITE}/levels-{{plot}}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -45,7 +45,7 @@ rule live_map:
     log:
         f"logs/{SUITE}/live-{{graph}}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph),
@@ -69,7 +69,7 @@ rule solvers_plot:
     log:
         f"logs/{SUITE}/solvers_plot.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -88,7 +88,7 @@ rule bounds_plot:
     log:
         f"logs/{SUITE}/bounds_plot.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,

@@ -1,24 +1,28 @@
-from hyperdom._experiments.retries import plan_attempts
+from hyperdom._experiments.retries import content_stamps, plan_attempts
 
+RAW = Path("data/raw")
+ATTEMPTS, STAMPS = {}, {}
 # Jobs on a cluster load this file again, and have no need to ask any server.
-ATTEMPTS = plan_attempts(
-    {name: PLAN.origin(name) for name in PLAN.used_graphs if workflow.is_main_process},
-    PLAN.access,
-    Path("data/raw"),
-)
-# Not a param: where a file came from is no reason to fetch it again.
-os.environ.update(HYPERDOM_ACCESS=json.dumps(PLAN.access))
+if workflow.is_main_process:
+    # Not params: they are logged, and where a file came from is no reason to fetch it again.
+    os.environ.update(PLAN.secret_urls, HYPERDOM_ACCESS=json.dumps(PLAN.access))
+    try:
+        ATTEMPTS = plan_attempts({n: PLAN.origin(n) for n in PLAN.used_graphs}, PLAN.access, RAW)
+        # Now, since Snakemake overlooks a file that appears while it plans the jobs.
+        STAMPS = {n: content_stamps(n, PLAN.origin(n), RAW) for n in PLAN.graphs}
+    except InputError as error:
+        sys.exit(f"hyperdom: {error}")
 
 
 rule fetch:
     input:
-        lambda wildcards: PLAN.local_files(wildcards.graph),
+        lambda wildcards: STAMPS.get(wildcards.graph, []),
     output:
         directory("data/raw/{graph}"),
     log:
         "logs/fetch/{graph}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=2000,
@@ -41,14 +45,17 @@ rule prepare:
     log:
         "logs/prepare/{graph}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=4000,
         runtime=30,
     params:
         diagonals=lambda wildcards: PLAN.diagonals(wildcards.graph),
-        reading=as_json(lambda wildcards: PLAN.reading(wildcards.graph)),
+        # One param, since a further one would rerun every graph of an earlier release.
+        reading=as_json(
+            lambda wildcards: PLAN.reading(wildcards.graph) | PLAN.readers(wildcards.graph)
+        ),
     shell:
         """
         python -m hyperdom._experiments prepare {input.raw:q} {params.diagonals} \
@@ -65,7 +72,7 @@ rule describe:
     log:
         "logs/describe/{graph}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=4000,

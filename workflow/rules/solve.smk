@@ -12,7 +12,7 @@ rule solve:
     log:
         f"logs/{SUITE}/solve/{{graph}}/{{run}}.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph, wildcards.run),

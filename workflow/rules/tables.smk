@@ -7,7 +7,7 @@ rule table1:
     log:
         f"logs/{SUITE}/table1.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -20,6 +20,7 @@ rule table1:
 
 rule table2:
     input:
+        PLAN.descriptions.values(),
         TABLE2_RECORDS,
         published=PUBLISHED,
     output:
@@ -27,7 +28,7 @@ rule table2:
     log:
         f"logs/{SUITE}/table2.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,
@@ -48,7 +49,7 @@ rule claims:
     log:
         f"logs/{SUITE}/claims.log",
     conda:
-        "../envs/hyperdom.yaml"
+        CONDA
     threads: 1
     resources:
         mem_mb=1000,

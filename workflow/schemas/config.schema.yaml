@@ -1,3 +1,5 @@
+# hyperdom/_experiments/config.py completes this: a graph has a key for each option of reading in
+# hyperdom/_options.py, and `solve_in` one for each solver in hyperdom/_solvers/registry.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
@@ -46,18 +48,6 @@ $defs:
         type: integer
         minimum: 1
         maximum: 5000
-      format: { description: Overrides the detected format., type: string }
-      encoding: { description: The file's text encoding., type: string }
-      delimiter: { description: Between an edge list's fields., type: string }
-      header: { description: Whether an edge list's first row is a header., type: boolean }
-      columns:
-        description: The two columns with the edges, by name or from 1.
-        type: array
-        items: { type: [string, integer] }
-      comments: { description: Each of these characters starts a comment line., type: string }
-      diagonals:
-        description: Diagonal moves on a Moving AI map.
-        enum: [none, no-cut, cut, paper]
       dom_dist: { $ref: "#/$defs/dom_dist" }
       ratio: { $ref: "#/$defs/ratio" }
       time_limit: { $ref: "#/$defs/time_limit" }
@@ -68,11 +58,6 @@ $defs:
         description: For each solver, those among them that run it for Table 2.
         type: object
         additionalProperties: false
-        properties:
-          domination: { $ref: "#/$defs/names" }
-          far-apart: { $ref: "#/$defs/names" }
-          cells: { $ref: "#/$defs/names" }
-          auto: { $ref: "#/$defs/names" }
 
   source:
     type: object
