@@ -9,7 +9,7 @@ from hyperdom._distances.waves import (
     Wave,
     arrive,
     run_wave,
-    spread_or_gather,
+    spread,
 )
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -42,7 +42,7 @@ def _advance(
     work = 0
     while count and work < SLICE_WORK:
         depth += 1
-        count, arcs = spread_or_gather(graph, wave, count)
+        count, arcs = spread(graph, wave, count)
         work += arcs
         for i in range(count):
             v, bits = arrive(wave, i)

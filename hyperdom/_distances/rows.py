@@ -6,14 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.waves import (
-    SOURCES,
-    WAVE_BYTES_PER_VERTEX,
-    Wave,
-    arrive,
-    run_wave,
-    spread_or_gather,
-)
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.waves import wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
@@ -29,11 +23,11 @@ from hyperdom._runtime.lanes import (
 )
 
 # No group of vertices that a solver asks for together is larger.
-_LEAST_ROWS = 3
+_LEAST_ROWS = 5
 
 
 class Rows(NamedTuple):
-    """d(v, w) is distance[start[v] + w] while v is held. Zeros pad each row to whole tiles."""
+    """d(v, w) is distance[start[v] + w] while v is held. Each row is padded to whole tiles."""
 
     distance: Array  # lane (capacity × width,)
     start: Array  # int64 (n,): -1 for a vertex that is not held
@@ -47,25 +41,29 @@ def row_type(diameter: int) -> DTypeLike:
 class RowCache:
     """Evicts the rows unused for longest. Consecutive vertices should be near each other."""
 
-    def __init__(self, graph: Graph, dtype: DTypeLike, most_bytes: float, control: Control) -> None:
-        self._graph, self._control = graph, control
-        self._width = tiled_size(graph.nodes)
+    def __init__(
+        self,
+        graph: Graph,
+        dtype: DTypeLike,
+        most_bytes: float,
+        control: Control,
+        among: int | None = None,
+    ) -> None:
+        """With `among`, there are only the rows and columns of that many first vertices."""
+        self._nodes, self._control = among or graph.nodes, control
+        self._columns = Columns(graph, dtype, control)
+        self._width = tiled_size(self._nodes)
         self._row_bytes = self._width * np.dtype(dtype).itemsize
-        scratch = control.threads * (
-            SOURCES * self._row_bytes + WAVE_BYTES_PER_VERTEX * graph.nodes
-        )
-        control.reserve(scratch)
-        size = min(most_bytes, (control.spare_bytes() - scratch) / 2)
-        self.capacity = min(graph.nodes, max(_LEAST_ROWS, int(size // self._row_bytes)))
-        self.rows = Rows(tile_zeros(self.capacity * self._width, dtype), np.full(graph.nodes, -1))
+        size = min(most_bytes, (control.spare_bytes() - self._columns.scratch_bytes) / 2)
+        self.capacity = min(self._nodes, max(_LEAST_ROWS, int(size // self._row_bytes)))
+        self.rows = Rows(tile_zeros(self.capacity * self._width, dtype), np.full(self._nodes, -1))
         self._owner = np.full(self.capacity, -1)
         self._last_used = np.zeros(self.capacity, np.int64)
         self._clock = 0
-        self._own = threading.local()
 
     def hold_first(self, groups: Array) -> int:
         """Hold the vertices of as many of a table's first lines as fit, and return that number."""
-        wanted = np.zeros(self._graph.nodes, bool)
+        wanted = np.zeros(self._nodes, bool)
         lines = _want_first(groups, self.capacity, wanted)
         self.hold(np.flatnonzero(wanted))
         return lines
@@ -84,19 +82,10 @@ class RowCache:
         self.rows.start[evicted[evicted >= 0]] = -1
         self._owner[slots], self._last_used[slots] = missing, self._clock
         self.rows.start[missing] = slots * self._width
-        batches = (missing[first : first + SOURCES] for first in range(0, len(missing), SOURCES))
-        self._control.map(self._fill, batches)
+        self._control.map(self._fill, wave_groups(missing))
 
     def _fill(self, sources: Array) -> None:
-        if not hasattr(self._own, "columns"):
-            # One tile for each vertex, with its distance to each source, and then scratch space.
-            self._own.columns = tile_zeros(
-                (self._width + 2 * TILE) * TILE, self.rows.distance.dtype
-            )
-        columns = self._own.columns
-        columns[sources * TILE + np.arange(len(sources))] = 0
-        run_wave(self._graph, sources, self._control, _advance, columns)
-        _transpose(columns, self._width, self.rows, sources)
+        _transpose(self._columns.of(sources), self._width, self.rows, sources)
 
 
 @kernel
@@ -112,25 +101,12 @@ def _want_first(groups: Array, capacity: int, wanted: Array) -> int:
 
 
 @kernel
-def _advance(graph: Graph, wave: Wave, count: int, depth: int, columns: Array) -> tuple[int, int]:
-    work = 0
-    while count and work < SLICE_WORK:
-        depth += 1
-        count, arcs = spread_or_gather(graph, wave, count)
-        work += arcs
-        for i in range(count):
-            v, bits = arrive(wave, i)
-            store(columns, v * TILE, where(bits, depth, load_tile(columns, v * TILE)))
-    return count, depth
-
-
-@kernel
 def _transpose(columns: Array, width: int, rows: Rows, sources: Array) -> None:
     for first in range(0, width, TILE):
         # A perfect shuffle rotates the 12 bits of an entry's index by one; six swap the halves.
         square = first * TILE
         for step in range(6):
-            target = (width + step % 2 * TILE) * TILE
+            target = len(columns) - (1 + step % 2) * TILE**2
             _shuffle(columns, square, target)
             square = target
         for lane in range(len(sources)):

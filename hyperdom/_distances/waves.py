@@ -15,7 +15,7 @@ from hyperdom._runtime.jit import Array, inlined
 SOURCES = 64
 WAVE_BYTES_PER_VERTEX = 32
 
-# Gathering reads an arc about this many times faster than spreading writes along it.
+# Gathering reads an arc about this many times faster than pushing writes along it.
 _GATHER_GAIN = 4
 
 
@@ -26,6 +26,10 @@ class Wave(NamedTuple):
     frontier_bits: Array  # int64 (n + 1,)
     next_frontier: Array  # uint32 (n + 1,)
     everyone: int  # the bits in use
+
+
+def wave_groups(sources: Array) -> list[Array]:
+    return [sources[first : first + SOURCES] for first in range(0, len(sources), SOURCES)]
 
 
 def run_wave(
@@ -51,13 +55,20 @@ def run_wave(
 
 @inlined
 def spread(graph: Graph, wave: Wave, count: int) -> tuple[int, int]:
-    """Carry the frontier's bits over one edge. Returns the vertices reached and the arcs tried.
+    """Carry the frontier's bits over one edge. Returns the vertices reached and the arcs tried."""
+    arcs = 0
+    for u in wave.frontier[:count]:
+        arcs += np.int64(graph.offsets[u + 1] - graph.offsets[u])  # type: ignore[assignment]
+    if _GATHER_GAIN * arcs < len(graph.neighbours):
+        return _push(graph, wave, count), arcs
+    return _gather(graph, wave), arcs
 
-    A vertex keeps the bits that went nowhere: the sources from which no neighbour is farther.
-    """
-    reached = arcs = 0
+
+@inlined
+def _push(graph: Graph, wave: Wave, count: int) -> int:
+    reached = 0
     for i in range(count):
-        u, bits, onward = wave.frontier[i], wave.frontier_bits[i], 0
+        u, bits = wave.frontier[i], wave.frontier_bits[i]
         for arc in range(graph.offsets[u], graph.offsets[u + 1]):
             v = graph.neighbours[arc]
             new, before = bits & ~wave.seen[v], wave.arriving[v]
@@ -65,20 +76,11 @@ def spread(graph: Graph, wave: Wave, count: int) -> tuple[int, int]:
             wave.arriving[v] = before | new
             wave.next_frontier[reached] = v
             reached += (new != 0) & (before == 0)
-            onward |= new
-            arcs += 1
-        wave.frontier_bits[i] = bits & ~onward
-    return reached, arcs
+    return reached
 
 
 @inlined
-def spread_or_gather(graph: Graph, wave: Wave, count: int) -> tuple[int, int]:
-    """Like `spread`, but it leaves the frontier's bits undefined, and is faster on a wide one."""
-    arcs = 0
-    for u in wave.frontier[:count]:
-        arcs += np.int64(graph.offsets[u + 1] - graph.offsets[u])  # type: ignore[assignment]
-    if _GATHER_GAIN * arcs < len(graph.neighbours):
-        return spread(graph, wave, count)
+def _gather(graph: Graph, wave: Wave) -> int:
     reached = 0
     for v in range(len(graph.offsets) - 1):
         missing = wave.everyone & ~wave.seen[v]
@@ -89,7 +91,7 @@ def spread_or_gather(graph: Graph, wave: Wave, count: int) -> tuple[int, int]:
             wave.arriving[v] = missing & nearby
             wave.next_frontier[reached] = v
             reached += missing & nearby != 0
-    return reached, arcs
+    return reached
 
 
 @inlined

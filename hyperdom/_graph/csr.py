@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import InputError
-from hyperdom._runtime.jit import Array, inlined
+from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import prefetch
 from hyperdom._runtime.machine import usable_bytes
 
@@ -42,12 +42,32 @@ class Graph(NamedTuple):
 
     def induced(self, kept: Array) -> "Graph":
         """The subgraph on the vertices `kept`, with `kept[i]` called i."""
-        number = np.full(self.nodes, -1)
+        kept, number = kept.astype(np.int64), np.full(self.nodes, -1, np.int32)
         number[kept] = np.arange(len(kept))
-        edges = number[self.edge_array()]
-        if len(kept) < self.nodes:
-            edges = edges[edges.min(axis=1) >= 0]
-        return from_edges(len(kept), edges)
+        offsets = np.zeros(len(kept) + 1, np.uint32)
+        _count_arcs(self, kept, number, offsets)
+        subgraph = Graph(offsets, np.empty(offsets[-1], np.uint32))
+        _copy_arcs(self, kept, number, offsets.copy(), subgraph)
+        return subgraph
+
+
+@kernel
+def _count_arcs(graph: Graph, kept: Array, number: Array, offsets: Array) -> None:
+    for i in range(len(kept)):
+        offsets[i + 1] = offsets[i]
+        for arc in range(graph.offsets[kept[i]], graph.offsets[kept[i] + 1]):
+            offsets[i + 1] += number[graph.neighbours[arc]] >= 0
+
+
+@kernel
+def _copy_arcs(graph: Graph, kept: Array, number: Array, free: Array, subgraph: Graph) -> None:
+    """Each vertex in turn joins its neighbours' lists, which so come out sorted."""
+    for i in range(len(kept)):
+        for arc in range(graph.offsets[kept[i]], graph.offsets[kept[i] + 1]):
+            j = number[graph.neighbours[arc]]
+            if j >= 0:
+                subgraph.neighbours[free[j]] = i
+                free[j] += 1
 
 
 @inlined

@@ -20,10 +20,17 @@ class Bounds:
     place: Place | StoredPlace | None = None  # None is the start
     on_change: Callable[[], None] = lambda: None
     notes: list[str] = field(default_factory=list)  # for the record
+    even: bool = False  # whether every 2τ is
+    diameter: int | None = None  # an upper bound on the graph's
 
     @property
     def closed(self) -> bool:
         return self.upper <= self.lower
+
+    @property
+    def to_beat(self) -> int:
+        """A better quadruple has a larger 2τ than this."""
+        return self.lower | self.even
 
     def raise_lower(self, value: int, witness: Iterable[int]) -> None:
         if value > self.lower:
@@ -32,6 +39,7 @@ class Bounds:
 
     def cap(self, unsearched: int) -> None:
         """Note that no quadruple still to be searched exceeds `unsearched`."""
+        unsearched -= unsearched % 2 * self.even
         if max(self.lower, unsearched) < self.upper:
             self.upper = max(self.lower, int(unsearched))
             self.on_change()
@@ -50,12 +58,15 @@ class Bounds:
             place = kind(**stored.values)
             if numbering is None or place.numbering in (None, numbering):
                 return place
+        self.give_up(kind)
+        return None
+
+    def give_up(self, kind: type[Place]) -> None:
         self.place = None
         self.notes.append(
             f"The checkpoint's place in the search of {kind.search} is from another version of it. "
             "The search was repeated from the saved bounds."
         )
-        return None
 
     def of_part(
         self,
@@ -68,7 +79,7 @@ class Bounds:
 
         `enclosing` gives the place of the whole search, for the part's bounds.
         """
-        part = Bounds(self.lower, upper, notes=self.notes)
+        part = Bounds(self.lower, upper, notes=self.notes, even=self.even)
 
         def pass_on() -> None:
             if part.witness:

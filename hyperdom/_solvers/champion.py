@@ -1,4 +1,4 @@
-"""A thread's best quadruple, as an array: its 2τ, then u, v, x, y."""
+"""A thread's best quadruple, as an array: its 2τ, then u, v, x, y; u is -1 until there is one."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from hyperdom._solvers.bounds import Bounds
 
 def new_champion(lower: int) -> Array:
     champion = thread_zeros(5, np.int64)
-    champion[0] = lower
+    champion[0], champion[1] = lower, -1
     return champion
 
 
@@ -19,4 +19,5 @@ def note_quadruple(champion: Array, value: int, u: int, v: int, x: int, y: int) 
 
 
 def hand_in(champion: Array, vertex_of: Array, bounds: Bounds) -> None:
-    bounds.raise_lower(champion[0], vertex_of[champion[1:]])
+    if champion[1] >= 0:
+        bounds.raise_lower(champion[0], vertex_of[champion[1:]])

@@ -6,15 +6,31 @@ import numpy as np
 
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum
+from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum, tiled
 from hyperdom._solvers.champion import new_champion, note_quadruple
-from hyperdom._solvers.far_apart.mates import Mates
+from hyperdom._distances.mates import Mates
 
 
 class PairScratch(NamedTuple):
     champion: Array  # int64 (5,)
     acceptable: Array  # int64 (tiles,): a mask for each tile
     valuable: Array  # int64 (n,): a list of vertices
+
+
+class Known(NamedTuple):
+    """What the tests need of each vertex."""
+
+    mates: Mates
+    reach: Array  # lane (n,), tiled: the distance to its farthest mate, or 0
+    from_central: Array  # lane (n,), tiled
+    tiles: Array  # int64 (k,): the first vertices of the tiles that have any mate
+
+
+def known_from(mates: Mates, from_central: Array) -> Known:
+    mated, reach = np.flatnonzero(np.diff(mates.start)), np.zeros(len(from_central), np.int64)
+    reach[mated] = mates.distance[mates.start[mated]]
+    tiles = np.unique(mated // TILE) * TILE
+    return Known(mates, tiled(reach, from_central.dtype), from_central, tiles)
 
 
 def new_scratch(nodes: int, lower: int) -> PairScratch:
@@ -26,10 +42,8 @@ def new_scratch(nodes: int, lower: int) -> PairScratch:
 def scan_pairs(
     scratch: PairScratch,
     rows: Rows,
-    mates: Mates,
-    from_central: Array,
+    known: Known,
     ends: Array,
-    first_rank: int,
     at: int,
     end: int,
 ) -> int:
@@ -38,9 +52,9 @@ def scan_pairs(
         x, y = ends[at, 0], ends[at, 1]
         if rows.distance[rows.start[x] + y] <= scratch.champion[0]:
             return end  # 2τ is at most a diagonal, and later pairs are no farther apart
-        work += 4 * len(mates.tiles)
-        for i in range(_list_valuable(scratch, rows, mates, from_central, x, y)):
-            work += _try_mates(scratch, rows, mates, scratch.valuable[i], x, y, first_rank + at)
+        work += 4 * len(known.tiles)
+        for i in range(_list_valuable(scratch, rows, known, x, y)):
+            work += _try_mates(scratch, rows, known.mates, scratch.valuable[i], x, y)
         at += 1
     return at
 
@@ -69,16 +83,16 @@ def classify(
 
 @inlined
 def _list_valuable(
-    scratch: PairScratch, rows: Rows, mates: Mates, from_central: Array, x: int, y: int
+    scratch: PairScratch, rows: Rows, known: Known, x: int, y: int
 ) -> int:
     from_x, from_y, lower = rows.start[x], rows.start[y], scratch.champion[0]
     x_y, count = rows.distance[from_x + y], 0
-    for first in mates.tiles:
+    for first in known.tiles:
         scratch.acceptable[first // TILE], valuable = classify(
             load_tile(rows.distance, from_x + first),
             load_tile(rows.distance, from_y + first),
-            load_tile(mates.reach, first),
-            load_tile(from_central, first),
+            load_tile(known.reach, first),
+            load_tile(known.from_central, first),
             x_y,
             lower,
         )
@@ -91,16 +105,18 @@ def _list_valuable(
 
 @inlined
 def _try_mates(
-    scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y: int, rank: int
+    scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y: int
 ) -> int:
     """Returns the number of mates read."""
     distance, from_x, from_y = rows.distance, rows.start[x], rows.start[y]
     u_x, u_y, x_y = distance[from_x + u], distance[from_y + u], distance[from_x + y]
     at = mates.start[u]
-    while at < mates.start[u + 1] and mates.mate[at].rank < rank:
-        v = mates.mate[at].vertex
+    while at < mates.start[u + 1] and mates.distance[at] >= x_y:
+        v = mates.vertex[at]
+        if mates.distance[at] == x_y and min(u, v) << 32 | max(u, v) >= x << 32 | y:
+            break  # this pair's turn is yet to come
         if scratch.acceptable[v // TILE] >> v % TILE & 1:
             sides = max(u_x + distance[from_y + v], u_y + distance[from_x + v])
-            note_quadruple(scratch.champion, mates.mate[at].distance + x_y - sides, u, v, x, y)
+            note_quadruple(scratch.champion, mates.distance[at] + x_y - sides, u, v, x, y)
         at += 1
     return at - mates.start[u] + 1

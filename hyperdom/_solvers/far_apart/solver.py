@@ -17,9 +17,10 @@ from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.champion import hand_in
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
-from hyperdom._solvers.far_apart.mates import Mates, index_mates
-from hyperdom._solvers.far_apart.pairs import Band, far_apart_bands
-from hyperdom._solvers.far_apart.scan import new_scratch, scan_pairs
+from hyperdom._distances.mates import index_mates
+from hyperdom._distances.far_pairs import Band
+from hyperdom._solvers.far_apart.pairs import far_apart_bands
+from hyperdom._solvers.far_apart.scan import Known, known_from, new_scratch, scan_pairs
 from hyperdom._solvers.place import Place
 from hyperdom._solvers.solver import Solver
 
@@ -40,7 +41,6 @@ class FarApart(Solver):
     name = "far-apart"
     climbs: int = 8
     cache_bytes: float = math.inf
-    corners: Array | None = None  # for one block: a mask of vertices that stand in for all others
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         resumed = bounds.resumed(FarApartPlace)
@@ -64,31 +64,29 @@ class FarApart(Solver):
 
         dtype = row_type(int(eccentricity.max()))
         cache = RowCache(graph, dtype, self.cache_bytes, control)
-        scan = _BandScan(cache, tiled(from_central[vertex_of], dtype), vertex_of, bounds, control)
+        from_central = tiled(from_central[vertex_of], dtype)
+        scan = _BandScan(cache, vertex_of, bounds, control)
         bands: list[Band] = []
         done = resumed.pairs_done if resumed else 0
-        if self.corners is not None:
-            eccentricity *= self.corners[vertex_of]  # the others then have no pairs
         for band in far_apart_bands(graph, eccentricity, bounds, control):
             first_rank = sum(len(earlier.ends) for earlier in bands)
             bands.append(band)
             if done < first_rank + len(band.ends):
                 with control.phase("mates"):
-                    mates = index_mates(graph.nodes, bands, dtype, control)
-                scan.band(band, mates, first_rank, max(0, done - first_rank))
-                del mates
+                    known = known_from(index_mates(graph.nodes, bands, control), from_central)
+                scan.band(band, known, first_rank, max(0, done - first_rank))
+                del known
             bounds.cap(band.shortest - 1)
 
 
 @dataclass
 class _BandScan:
     cache: RowCache
-    from_central: Array  # lane (n,), tiled
     vertex_of: Array  # int64 (n,): the block's own number for each vertex
     bounds: Bounds
     control: Control
 
-    def band(self, band: Band, mates: Mates, first_rank: int, at: int) -> None:
+    def band(self, band: Band, known: Known, first_rank: int, at: int) -> None:
         while at < len(band.ends):
             # A quadruple is tried at its later diagonal, and its 2τ is at most that distance.
             self.bounds.cap(band.distance[at])
@@ -98,11 +96,11 @@ class _BandScan:
                 ends = band.ends[at : at + ROUND_PAIRS]
                 ends = ends[: self.cache.hold_first(ends)]
             with self.control.phase("scan"):
-                self._round(ends, mates, first_rank + at)
+                self._round(ends, known, first_rank + at)
             at += len(ends)
 
-    def _round(self, ends: Array, mates: Mates, rank: int) -> None:
-        shared = (self.cache.rows, mates, self.from_central, ends, rank)
+    def _round(self, ends: Array, known: Known, rank: int) -> None:
+        shared = (self.cache.rows, known, ends)
         nodes, lower = len(self.vertex_of), self.bounds.lower
         for scratch, *_ in self.control.in_slices(
             scan_pairs, len(ends), lambda: (new_scratch(nodes, lower), *shared)

@@ -1,138 +1,220 @@
-"""Listing the triples (u, x, y) in which u leans enough on a long diagonal, with y < x."""
+"""The search for corners that lean on a diagonal, in any symmetric matrix of integers.
 
-from typing import NamedTuple
+Take any potential f on the points, and call f(u) − d(u,x) the nearness of u to x. u leans on the
+diagonal xy by t if it is nearer to x than y is, and nearer to y than x is, each by t. Some corner
+of every quadruple leans by at least its τ. None of this needs the triangle inequality.
+"""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hyperdom._distances.rows import Rows
-from hyperdom._graph.csr import Graph
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
     TILE,
+    Lanes,
     first_of_tile,
+    largest,
     load_tile,
     lowest_bit,
-    minimum,
-    smallest,
     store,
     tile_zeros,
+    tiled_size,
     where,
 )
-from hyperdom._solvers.triples.savings import Savings, least_lean, savings_from
-
-SPARE_TRIPLES = 32_768
+from hyperdom._solvers.triples.lists import Lists
 
 
-class Finder(NamedTuple):
-    """One thread's way through some ends x."""
+class Diagonals(NamedTuple):
+    ends: Array  # uint32 (k, 2)
+    length: Array  # int32 or wider (k,)
+    reached: int  # where the next ones start, in the space's own order
 
-    cursor: Array  # the position among the ends, and the first corner still to try with that end
-    triples: Array
-    needed: Array  # for each y, the saving that u needs to both x and y; `never` if none will do
-    least_needed: Array  # for each tile
-    checked: Array  # for each y, the last x from which it proved far
+
+class Position(NamedTuple):
+    """Corners before `first` are done, and those up to `stop` for the diagonals before `at`."""
+
+    first: int = 0
+    stop: int = 0
+    at: int = 0
+
+
+class Space(Protocol):
+    """Points 0..size-1, of which only the first `corners` can lean. Tiles should be clusters."""
+
+    size: int
+    corners: int
+    potential: Array  # lane (size,), tiled
+    least_nearness: Array  # int64 (size,): to each point, that of any other end of its diagonals
+
+    @property
+    def least_lean(self) -> int:
+        """What a better quadruple needs of one corner. It may rise at any time."""
+
+    @property
+    def least_side(self) -> int:
+        """Likewise of each side. It is above 0, which rules out a point beside itself."""
+
+    def distances(self, first: int, count: int) -> tuple[Array, int]:
+        """Values and a stride: d(first + i, x) is at x * stride + i. Any thread may call it."""
+
+    def diagonals(self, at: int, nearest: Array) -> Iterator[Diagonals]:
+        """Those from `at` on. No corner is nearer to x than `nearest[x]`, if that helps."""
+
+    def complete(self, triples: Array) -> None:
+        """Find the best v for each row u, x, y."""
+
+
+class _Sides(NamedTuple):
+    """The nearness of a run of corners to each point, for those tiles in which it may suffice."""
+
+    peak: Array  # lane (size, tiles): the largest in the tile, or `never`
+    entry: Array  # int32 (size, tiles): its place in `nearness`, in tiles
+    nearness: Array  # lane (entries × TILE,)
+    nearest: Array  # lane (size,): the largest peak
     never: int
 
 
-def new_finder(depth: Array) -> Finder:
-    return Finder(
-        thread_zeros(2, np.int64),
-        np.empty((len(depth) + SPARE_TRIPLES, 3), np.uint32),
-        tile_zeros(len(depth), depth.dtype),
-        np.empty(len(depth) // TILE, depth.dtype),
-        np.full(len(depth), -1, np.int32),
-        int(np.iinfo(depth.dtype).max),
+def search_leaning(
+    space: Space,
+    start: Position,
+    mark: Callable[[Position], None],
+    most_bytes: float,
+    control: Control,
+) -> None:
+    """Complete every triple in which a corner leans by enough, from `start` on."""
+    first, stop, at = start
+    sides = _empty_sides(space, min(most_bytes, control.spare_bytes() / 3), control)
+    lists = Lists(sides.peak.shape[1] * TILE, 3, "triples", control)
+
+    def through(diagonals: Diagonals) -> None:
+        shared = sides, space.potential, first, diagonals
+        count = len(diagonals.length)
+        for triples in lists.filled(_find_triples, count, lambda: (*shared, space.least_lean)):
+            space.complete(triples)
+
+    while first < space.corners:
+        if first >= stop:
+            stop, at = space.corners, 0
+        with control.phase("sides"):
+            end = _collect(space, sides, first, stop, control)
+        for diagonals in space.diagonals(at, sides.nearest):
+            through(diagonals)
+            mark(Position(first, end, diagonals.reached))
+        first = end
+        mark(Position(first, stop, at))
+
+
+def _empty_sides(space: Space, most_bytes: float, control: Control) -> _Sides:
+    dtype, tiles = space.potential.dtype, tiled_size(space.corners) // TILE
+    affordable = int(most_bytes / 3 / space.size / (dtype.itemsize + 4))
+    width = tiled_size(max(1, min(tiles, affordable, 4 * TILE)))
+    entries = min(tiles * space.size, int(most_bytes / (TILE * dtype.itemsize)), 2**31 - 1)
+    entries = max(entries, space.size)
+    control.reserve(space.size * (width * (dtype.itemsize + 4) + TILE * dtype.itemsize))
+    return _Sides(
+        tile_zeros(space.size * width, dtype).reshape(-1, width),
+        np.empty((space.size, width), np.int32),
+        tile_zeros(entries * TILE, dtype),
+        np.empty(space.size, dtype),
+        int(np.iinfo(dtype).min),
     )
 
 
+def _collect(space: Space, sides: _Sides, first: int, stop: int, control: Control) -> int:
+    """Fill in as many corners from `first` on as fit, and return the next."""
+    floor, side = space.least_nearness + space.least_lean, space.least_side
+    room, lock = len(sides.nearness) // TILE, threading.Lock()
+    end, used, pending = first, 0, 0
+    stop = min(stop, first + sides.peak.shape[1] * TILE)
+    sides.peak[:] = sides.never
+
+    def work(_: int) -> None:
+        nonlocal end, used, pending
+        kept = np.empty(space.size, np.int64)
+        while True:
+            with lock:
+                if end >= stop or used + (pending + 1) * space.size > room:
+                    return
+                own, end, pending = end, min(stop, end + TILE), pending + 1
+            control.check()
+            count = min(TILE, stop - own)
+            tile = (*space.distances(own, count), space.potential[own:], count, side)
+            kept_count = _select(sides, tile, floor, kept)
+            with lock:
+                entry, used, pending = used, used + kept_count, pending - 1
+            _keep(sides, tile, kept[:kept_count], (own - first) // TILE, entry)
+
+    control.map(work, range(control.threads))
+    sides.peak.max(axis=1, out=sides.nearest)
+    return end
+
+
+_Tile = tuple[Array, int, Array, int, int]  # distances, stride, potential, corners, least side
+
+
+@inlined
+def _nearness(sides: _Sides, tile: _Tile, x: int) -> Lanes:
+    values, stride, potential, count, least_side = tile
+    distance = load_tile(values, x * stride)
+    possible = (distance >= least_side) & first_of_tile(count)
+    return where(~possible, sides.never, load_tile(potential, 0) - distance)
+
+
 @kernel
-def find_triples(
-    finder: Finder,
-    graph: Graph,
-    rows: Rows,
-    depth: Array,
-    savings: Savings,
-    ends: Array,
-    lower: int,
-) -> int:
-    """Go on for one slice, or until the list may overflow. Returns its length."""
-    cursor, found, work = finder.cursor, 0, 0
-    while cursor[0] < len(ends):
-        x = ends[cursor[0]]
-        _set_needs(finder, rows, depth, x, lower)
-        work += len(depth) // TILE
-        for first in range(cursor[1] // TILE * TILE, len(depth), TILE):
-            corners = savings_from(rows, depth, x, first, lower)[1]
-            corners &= savings.is_corner[first // TILE] & ~first_of_tile(cursor[1] - first)
-            while corners:
-                u = first + lowest_bit(corners)
-                corners &= corners - 1
-                found = _add_triples(finder, graph, rows, depth, savings, u, x, lower, found)
-                work += savings.end[u] - savings.start[u]
-                if work >= SLICE_WORK or found + len(depth) > len(finder.triples):
-                    cursor[1] = u + 1
-                    return found
-        cursor[0], cursor[1] = cursor[0] + 1, 0
-    return found
+def _select(sides: _Sides, tile: _Tile, floor: Array, kept: Array) -> int:
+    count = 0
+    for x in range(len(floor)):
+        kept[count] = x
+        count += (_nearness(sides, tile, x) >= floor[x]) != 0
+    return count
 
 
-@inlined
-def is_far(graph: Graph, rows: Rows, v: int, source: int) -> bool:
-    row = rows.start[source]
-    for arc in range(graph.offsets[v], graph.offsets[v + 1]):
-        if rows.distance[row + graph.neighbours[arc]] > rows.distance[row + v]:
-            return False
-    return True
+@kernel
+def _keep(sides: _Sides, tile: _Tile, kept: Array, column: int, entry: int) -> None:
+    for x in kept:
+        nearness = _nearness(sides, tile, x)
+        store(sides.nearness, entry * TILE, nearness)
+        sides.peak[x, column], sides.entry[x, column] = largest(nearness), entry
+        entry += 1
 
 
-@inlined
-def _set_needs(finder: Finder, rows: Rows, depth: Array, x: int, lower: int) -> None:
-    for first in range(0, x, TILE):
-        # 2τ is at most a diagonal.
-        long = load_tile(rows.distance, rows.start[x] + first) > lower
-        needed = savings_from(rows, depth, x, first, lower)[0] + least_lean(lower)
-        needed = where(~(long & first_of_tile(x - first)), finder.never, needed)
-        store(finder.needed, first, needed)
-        finder.least_needed[first // TILE] = smallest(needed)
-
-
-@inlined
-def _add_triples(
-    finder: Finder,
-    graph: Graph,
-    rows: Rows,
-    depth: Array,
-    savings: Savings,
-    u: int,
-    x: int,
-    lower: int,
-    found: int,
-) -> int:
-    from_x = rows.start[x]
-    u_x = rows.distance[from_x + u]
-    to_x = depth[u] + depth[x] - u_x
-    for entry in range(savings.start[u], savings.end[u]):
-        first = savings.tile[entry]
-        if first >= x:
-            break
-        if min(to_x, savings.peak[entry]) < finder.least_needed[first // TILE]:
+@kernel
+def _find_triples(
+    sides: _Sides,
+    potential: Array,
+    first: int,
+    diagonals: Diagonals,
+    lean: int,
+    triples: Array,
+    at: int,
+    end: int,
+) -> tuple[int, int]:
+    found, work, width = 0, 0, sides.peak.shape[1]
+    while at < end and work < SLICE_WORK and found + width * TILE <= len(triples):
+        x, y = diagonals.ends[at, 0], diagonals.ends[at, 1]
+        to_x = potential[y] - diagonals.length[at] + lean
+        to_y = potential[x] - diagonals.length[at] + lean
+        at += 1
+        if sides.nearest[x] < to_x or sides.nearest[y] < to_y:
             continue
-        both = minimum(load_tile(savings.saving, entry * TILE), to_x)
-        leaning = both >= load_tile(finder.needed, first)
-        while leaning:
-            lane = lowest_bit(leaning)
-            leaning &= leaning - 1
-            y = first + lane
-            u_y = depth[u] + depth[y] - savings.saving[entry * TILE + lane]
-            # 2τ ≤ d(x,y) − |d(u,x) − d(u,y)|; see `classify` in far_apart/scan.py.
-            if rows.distance[from_x + y] - abs(u_x - u_y) <= lower:
-                continue
-            # Some best quadruple has far-apart diagonals; see far_apart/pairs.py.
-            if finder.checked[y] == x or is_far(graph, rows, y, x):
-                finder.checked[y] = x
-                finder.triples[found, 0], finder.triples[found, 1] = u, x
-                finder.triples[found, 2] = y
-                found += 1
-            else:
-                finder.needed[y] = finder.never
-    return found
+        for group in range(0, width, TILE):
+            work += 2
+            tiles = load_tile(sides.peak, x * width + group) >= to_x
+            if tiles:
+                tiles &= load_tile(sides.peak, y * width + group) >= to_y
+            while tiles:
+                column = group + lowest_bit(tiles)
+                tiles &= tiles - 1
+                work += 4
+                leaning = load_tile(sides.nearness, sides.entry[x, column] * TILE) >= to_x
+                leaning &= load_tile(sides.nearness, sides.entry[y, column] * TILE) >= to_y
+                while leaning:
+                    triples[found, 0] = first + column * TILE + lowest_bit(leaning)
+                    triples[found, 1], triples[found, 2] = x, y
+                    leaning &= leaning - 1
+                    found += 1
+    return at, found

@@ -1,0 +1,163 @@
+"""Listing the far-apart pairs: those where no neighbour of either end is farther from the other.
+
+Moving an end of a diagonal one step away from the other end adds 1 to the diagonal and at most 1
+to either sum of sides. So some best quadruple has two far-apart pairs as its diagonals.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.waves import (
+    SOURCES,
+    WAVE_BYTES_PER_VERTEX,
+    Wave,
+    arrive,
+    run_wave,
+    spread,
+    wave_groups,
+)
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import lowest_bit
+
+BYTES_PER_SIGHTING = 32  # with the pairs and mates made from it
+_WAVES_PER_THREAD = 8  # between two looks at a band's size
+
+
+class Band(NamedTuple):
+    """All far-apart pairs in a range of distances, by falling distance and then by their ends."""
+
+    ends: Array  # uint32 (pairs, 2): the smaller first
+    distance: Array  # int32 (pairs,)
+    shortest: int  # where the range ends
+
+
+class _Range(NamedTuple):
+    """A sighting says that one end of a pair is far from the other. From its highest bits down it
+    holds the distance below `longest`, and the smaller and the larger end in `bits` each."""
+
+    longest: int
+    shortest: int
+    bits: int
+    among: int
+
+
+def widest_band(nodes: int) -> int:
+    return 2 ** (63 - 2 * nodes.bit_length())
+
+
+def far_apart_band(
+    graph: Graph,
+    reach: Array,
+    longest: int,
+    shortest: int,
+    control: Control,
+    most_sightings: float = math.inf,
+    one_sided: bool = False,
+) -> Band:
+    """The pairs among the first `len(reach)` vertices; the others count as neighbours of none.
+
+    Each pair must have an end whose `reach` is at least its distance. With `one_sided`, only those
+    ends are searched from, and the band may hold pairs that are not far-apart. It ends above
+    `shortest` if it would be too large.
+    """
+    if longest - shortest >= widest_band(graph.nodes):
+        raise OutOfMemory("memory limit")  # only with millions of vertices, most of them ends
+    wanted = _Range(longest, shortest, graph.nodes.bit_length(), len(reach))
+    sightings, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
+
+    def sight_from(sources: Array) -> Array:
+        # The system commits only the part that is written. Entry 0 counts the others.
+        found = np.empty(len(sources) * len(reach) + 1, np.int64)
+        found[0] = 0
+        run_wave(graph, sources, control, _advance, sources, wanted, found)
+        return found[1 : found[0] + 1].copy()
+
+    control.reserve(WAVE_BYTES_PER_VERTEX * graph.nodes * control.threads)
+    step = SOURCES * _WAVES_PER_THREAD * control.threads
+    while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):
+        sightings += control.map(sight_from, wave_groups(now))
+        searched[now] = True
+        if sum(map(len, sightings)) > most_sightings and wanted.shortest < longest:
+            joined = np.concatenate(sightings)
+            below = joined >> 2 * wanted.bits
+            width = max(1, int(np.searchsorted(np.bincount(below).cumsum(), most_sightings // 2)))
+            sightings[:] = [joined[below < width]]
+            wanted = wanted._replace(shortest=longest - width + 1)
+        control.reserve(BYTES_PER_SIGHTING * sum(map(len, sightings)))
+    if not one_sided:
+        sighted = np.zeros(len(reach), bool)
+        for found in sightings:
+            _mark_ends(found, wanted, sighted)
+        sightings += control.map(sight_from, wave_groups(np.flatnonzero(sighted & ~searched)))
+        searched[:] = True
+
+    joined = np.concatenate(sightings)
+    sightings.clear()
+    joined.sort()
+    count = _keep_pairs(joined, wanted, searched)
+    band = Band(np.empty((count, 2), np.uint32), np.empty(count, np.int32), wanted.shortest)
+    _unpack(joined, wanted, band)
+    return band
+
+
+@kernel
+def _advance(
+    graph: Graph, wave: Wave, count: int, depth: int, sources: Array, wanted: _Range, found: Array
+) -> tuple[int, int]:
+    work = 0
+    while count and work < SLICE_WORK:
+        reached, arcs = spread(graph, wave, count)
+        work += arcs
+        for i in range(count if depth >= wanted.shortest else 0):
+            v = wave.frontier[i]
+            far_from = wave.frontier_bits[i] if v < wanted.among else 0
+            for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+                if not far_from or graph.neighbours[arc] >= wanted.among:
+                    break
+                far_from &= ~wave.arriving[graph.neighbours[arc]]
+            while far_from:
+                source = sources[lowest_bit(far_from)]
+                far_from &= far_from - 1
+                high = (wanted.longest - depth) << wanted.bits | min(source, v)
+                found[0] += 1
+                found[found[0]] = high << wanted.bits | max(source, v)
+        count, depth = reached if depth < wanted.longest else 0, depth + 1
+        for i in range(count):
+            arrive(wave, i)
+    return count, depth
+
+
+@inlined
+def _ends(sighting: int, wanted: _Range) -> tuple[int, int]:
+    mask = (1 << wanted.bits) - 1
+    return sighting >> wanted.bits & mask, sighting & mask
+
+
+@kernel
+def _mark_ends(sightings: Array, wanted: _Range, sighted: Array) -> None:
+    for sighting in sightings:
+        a, b = _ends(sighting, wanted)
+        sighted[a] = sighted[b] = True
+
+
+@kernel
+def _keep_pairs(sightings: Array, wanted: _Range, searched: Array) -> int:
+    """Move to the front one sighting of each pair that all its searched ends have seen."""
+    count, previous = 0, -1
+    for sighting in sightings:
+        a, b = _ends(sighting, wanted)
+        sightings[count] = sighting
+        count += sighting == previous or not (searched[a] and searched[b])
+        previous = sighting
+    return count
+
+
+@kernel
+def _unpack(sightings: Array, wanted: _Range, band: Band) -> None:
+    for i in range(len(band.distance)):
+        band.ends[i, 0], band.ends[i, 1] = _ends(sightings[i], wanted)
+        band.distance[i] = wanted.longest - (sightings[i] >> 2 * wanted.bits)

@@ -1,0 +1,182 @@
+"""The triples that a side ux can be part of, among the vertices before u.
+
+Let g = d(u,·) − d(x,·). Then 2τ ≤ g(v) − g(y), so v must lie well towards x, or y well towards u.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.rows import Rows
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import (
+    TILE,
+    Lanes,
+    count_bits,
+    first_of_tile,
+    largest,
+    load_tile,
+    lowest_bit,
+    maximum,
+    minimum,
+    smallest,
+    where,
+)
+from hyperdom._solvers.triples.completing import least_side
+
+
+class Near(NamedTuple):
+    """For each row in the cache, the tiles that can hold a side with a large saving.
+
+    The saving of ab is depth(a) + depth(b) − d(a,b), and never negative. 2τ ≤ g(v) − g(y) is at
+    most the savings of uy and xv together, so one of them is above half the lower bound.
+    """
+
+    depth: Array  # lane (n,), tiled
+    tiles: Array  # int64 (rows, n / TILE²): a bit for each tile
+    owner: Array  # int64 (rows,): the vertex that they are of
+
+
+class _Side(NamedTuple):
+    u: int
+    x: int
+    length: int
+    lower: int
+
+
+def new_near(depth: Array, rows: int) -> Near:
+    words = -(-len(depth) // TILE**2)
+    return Near(depth, np.empty((rows, words), np.int64), np.full(rows, -1))
+
+
+@inlined
+def _slot(near: Near, rows: Rows, a: int) -> int:
+    return rows.start[a] // len(near.depth)
+
+
+@kernel
+def mark_near(near: Near, rows: Rows, sides: Array, lower: int) -> None:
+    """Marks stay good: the lower bound only rises."""
+    for side in sides:
+        for a in side:
+            slot = _slot(near, rows, a)
+            if near.owner[slot] == a:
+                continue
+            near.owner[slot] = a
+            near.tiles[slot, :] = 0
+            for first in range(0, len(near.depth), TILE):
+                distance = load_tile(rows.distance, rows.start[a] + first)
+                saving = load_tile(near.depth, first) + near.depth[a] - distance
+                if minimum(saving, distance) >= least_side(lower):
+                    near.tiles[slot, first // TILE**2] |= 1 << first // TILE % TILE
+
+
+@inlined
+def roles(to_u: Lanes, to_x: Lanes, length: int, lower: int) -> tuple[Lanes, int, int]:
+    """g, and the masks of the vertices that can be v and that can be y."""
+    # 2τ ≤ d(u,v) − |d(u,x) − d(v,x)|, as d(x,y) is at most the way through u or v. Likewise for y.
+    g, apart = to_u - to_x, to_u + to_x > lower + length
+    as_v = apart & (g > lower - length) & (to_x >= least_side(lower))
+    as_y = apart & ~(g >= length - lower) & (to_u >= least_side(lower))
+    return g, as_v, as_y
+
+
+@inlined
+def _roles_at(rows: Rows, side: _Side, first: int) -> tuple[Lanes, int, int]:
+    to_u = load_tile(rows.distance, rows.start[side.u] + first)
+    to_x = load_tile(rows.distance, rows.start[side.x] + first)
+    g, as_v, as_y = roles(to_u, to_x, side.length, side.lower)
+    earlier = first_of_tile(side.u - first)
+    return g, as_v & earlier, as_y & earlier
+
+
+@inlined
+def _chosen(rows: Rows, side: _Side, first: int, split: tuple[int, int]) -> tuple[int, int]:
+    """The v with g at least the one value, and the y with g at most the other."""
+    g, as_v, as_y = _roles_at(rows, side, first)
+    return as_v & (g >= split[0]), as_y & ~(g > split[1])
+
+
+@inlined
+def _split_at_centre(near: Near, side: _Side) -> tuple[int, int]:
+    at_centre = near.depth[side.u] - near.depth[side.x]
+    return at_centre + least_side(side.lower), at_centre - least_side(side.lower)
+
+
+@inlined
+def _may_matter(near: Near, rows: Rows, side: _Side) -> tuple[bool, int]:
+    """A quick test on the marked tiles alone. Also returns how many it read."""
+    of_u, of_x = near.tiles[_slot(near, rows, side.u)], near.tiles[_slot(near, rows, side.x)]
+    split, work = _split_at_centre(near, side), len(of_u)
+    for word in range(len(of_u)):
+        tiles = (of_u[word] | of_x[word]) & first_of_tile(side.u // TILE + 1 - word * TILE)
+        while tiles:
+            as_v, as_y = _chosen(rows, side, (word * TILE + lowest_bit(tiles)) * TILE, split)
+            if as_v | as_y:
+                return True, work
+            tiles, work = tiles & (tiles - 1), work + 1
+    return False, work
+
+
+@inlined
+def _extremes(rows: Rows, side: _Side) -> tuple[int, int]:
+    """The largest g(v) and the least g(y). |g| is at most the side's length."""
+    high = low = _roles_at(rows, side, 0)[0]
+    high, low = where(-1, -side.length, high), where(-1, side.length, low)
+    for first in range(0, side.u, TILE):
+        g, as_v, as_y = _roles_at(rows, side, first)
+        if as_v & (g > high):
+            high = maximum(high, where(~as_v, -side.length, g))
+        if as_y & (low > g):
+            low = minimum(low, where(~as_y, side.length, g))
+    return largest(high), smallest(low)
+
+
+@inlined
+def _best_split(near: Near, rows: Rows, side: _Side, high: int, low: int) -> tuple[int, int]:
+    """Every v that some y suits, or the other way round, or some of both: whichever are fewest."""
+    least_v, most_y = low + side.lower + 1, high - side.lower - 1
+    centre_v, centre_y = _split_at_centre(near, side)
+    mixed = max(least_v, centre_v), min(most_y, centre_y)
+    all_v = all_y = some = 0
+    for first in range(0, side.u, TILE):
+        as_v, as_y = _chosen(rows, side, first, (least_v, most_y))
+        if as_v | as_y:
+            all_v, all_y = all_v + count_bits(as_v), all_y + count_bits(as_y)
+            as_v, as_y = _chosen(rows, side, first, mixed)
+            some += count_bits(as_v) + count_bits(as_y)
+    if some < min(all_v, all_y):
+        return mixed
+    return (least_v, low - 1) if all_v < all_y else (high + 1, most_y)
+
+
+@inlined
+def _add(triples: Array, found: int, corner: int, end: int, first: int, others: int) -> int:
+    while others:
+        triples[found, 0], triples[found, 1] = corner, end
+        triples[found, 2] = first + lowest_bit(others)
+        others, found = others & (others - 1), found + 1
+    return found
+
+
+@kernel
+def triples_of_sides(
+    near: Near, rows: Rows, sides: Array, lower: int, triples: Array, at: int, end: int
+) -> tuple[int, int]:
+    found = work = 0
+    while at < end and work < SLICE_WORK and found + 2 * sides[at, 0] <= len(triples):
+        u, x = sides[at, 0] + 0, sides[at, 1] + 0
+        side = _Side(u, x, rows.distance[rows.start[u] + x] + 0, lower)
+        matters, tiles = _may_matter(near, rows, side)
+        at, work = at + 1, work + 8 + tiles
+        if not matters:
+            continue
+        high, low = _extremes(rows, side)
+        work += 4 * u // TILE
+        if high - low > lower:
+            split = _best_split(near, rows, side, high, low)
+            for first in range(0, u, TILE):
+                as_v, as_y = _chosen(rows, side, first, split)
+                found = _add(triples, found, x, u, first, as_v)
+                found = _add(triples, found, u, x, first, as_y)
+    return at, found

@@ -1,0 +1,45 @@
+"""Lists that the threads fill a slice at a time."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+
+SPARE_LINES = 2**17
+
+
+class Lists:
+    def __init__(self, most_per_item: int, width: int, phase: str, control: Control) -> None:
+        shape = (most_per_item + SPARE_LINES, width)
+        self._lines = [np.empty(shape, np.uint32) for _ in range(control.threads)]
+        self._phase, self._control = phase, control
+
+    def filled(
+        self,
+        kernel: Callable[..., tuple[int, int]],
+        count: int,
+        arguments: Callable[[], tuple[Any, ...]],
+    ) -> Iterator[Array]:
+        """The lines that `count` items give, in parts. `arguments` is called before each part.
+
+        `kernel(*arguments, lines, at, end)` takes items for one slice, or until `lines` may
+        overflow. It returns the next item, and the number of lines.
+        """
+        threads = len(self._lines)
+        cuts = [count * thread // threads for thread in range(threads + 1)]
+        at, end, shared = cuts[:-1], cuts[1:], tuple[Any, ...]()
+
+        def fill(thread: int) -> Array:
+            at[thread], found = kernel(*shared, self._lines[thread], at[thread], end[thread])
+            return self._lines[thread][:found]
+
+        while at != end:
+            self._control.check()
+            shared = arguments()
+            with self._control.phase(self._phase):
+                lines = np.concatenate(self._control.map(fill, range(threads)))
+            if len(lines):
+                yield lines

@@ -1,0 +1,104 @@
+"""A graph's far-apart pairs down to some length, as a space for the search of leaning corners."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.far_pairs import Band
+from hyperdom._distances.mates import Mates, count_ends, index_mates
+from hyperdom._distances.rows import RowCache
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, tiled
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.place import numbering_of
+from hyperdom._solvers.triples.completing import complete, least_side
+from hyperdom._solvers.triples.leaning import Diagonals
+
+DIAGONALS_AT_ONCE = 2**17
+_FINEST = 16  # parts of an edge in which the potential is counted
+
+
+class Corners(NamedTuple):
+    """A graph, and what is known of the first vertices, which alone can be corners."""
+
+    graph: Graph
+    vertex_of: Array  # int64 (n,): the block's own number for each vertex
+    potential: Array  # float64 (corners,)
+    may_lean: Array  # bool (corners,)
+    diameter: int  # an upper bound
+
+
+class Stage:
+    """Its points are the ends of the band's pairs."""
+
+    def __init__(
+        self, corners: Corners, band: Band, cache_bytes: float, bounds: Bounds, control: Control
+    ) -> None:
+        """It takes over the band's arrays."""
+        graph, self._bounds, self._control = corners.graph, bounds, control
+        is_end = np.flatnonzero(count_ends(band, len(corners.potential)))
+        kind = np.full(graph.nodes, 2, np.int8)
+        kind[is_end] = ~corners.may_lean[is_end]
+        order = np.argsort(kind, kind="stable")
+        graph, self._vertex_of = graph.induced(order), corners.vertex_of[order]
+        self.size, self.corners = len(is_end), int(np.count_nonzero(kind == 0))
+
+        self._step = max(1, min(_FINEST, np.iinfo(np.int16).max // (4 * corners.diameter)))
+        dtype = np.int16 if 4 * corners.diameter <= np.iinfo(np.int16).max else np.int32
+        self.potential = tiled(np.rint(self._step * corners.potential[order[: self.size]]), dtype)
+        self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
+        _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
+        self.numbering = numbering_of(self._vertex_of, self.potential, np.array(band.ends.shape))
+        self._mates = index_mates(self.size, [band], control)
+        self._columns = Columns(graph, dtype, control, self._step)
+        narrow = np.int8 if corners.diameter <= np.iinfo(np.int8).max else dtype
+        self._cache = RowCache(graph, narrow, cache_bytes, control, self.size)
+
+    @property
+    def least_lean(self) -> int:
+        return (self._step * (self._bounds.to_beat + 1) + 1) // 2
+
+    @property
+    def least_side(self) -> int:
+        return self._step * least_side(self._bounds.to_beat)
+
+    def distances(self, first: int, count: int) -> tuple[Array, int]:
+        return self._columns.of(np.arange(first, first + count)), TILE
+
+    def diagonals(self, at: int, nearest: Array) -> Iterator[Diagonals]:
+        """By their smaller ends, so that a run of them needs few rows."""
+        ends = np.empty((DIAGONALS_AT_ONCE + self.size, 2), np.uint32)
+        length = np.empty(len(ends), np.int32)
+        while at < self.size and not self._bounds.closed:
+            room = Diagonals(ends, length, at)
+            at, count = _list_pairs(self._mates, self._bounds.to_beat, DIAGONALS_AT_ONCE, room)
+            yield Diagonals(ends[:count], length[:count] * self._step, at)
+
+    def complete(self, triples: Array) -> None:
+        complete(triples, self._mates, self._cache, self._vertex_of, self._bounds, self._control)
+
+
+@kernel
+def _renumber(band: Band, number: Array, potential: Array, step: int, least: Array) -> None:
+    """Also finds each point's least nearness."""
+    for i in range(len(band.ends)):
+        x, y = number[band.ends[i, 0]], number[band.ends[i, 1]]
+        band.ends[i, 0], band.ends[i, 1] = x, y
+        least[x] = min(least[x], potential[y] - step * band.distance[i])
+        least[y] = min(least[y], potential[x] - step * band.distance[i])
+
+
+@kernel
+def _list_pairs(mates: Mates, lower: int, enough: int, room: Diagonals) -> tuple[int, int]:
+    x, count = room.reached, 0
+    while x < len(mates.start) - 1 and count < enough:
+        for i in range(mates.start[x], mates.start[x + 1]):
+            room.ends[count, 0], room.ends[count, 1] = x, mates.vertex[i]
+            room.length[count] = mates.distance[i]
+            count += (mates.vertex[i] > x) & (mates.distance[i] > lower)  # 2τ ≤ either diagonal
+        x += 1
+    return x, count

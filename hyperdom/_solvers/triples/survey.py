@@ -1,0 +1,53 @@
+"""A sample of a graph's distances, and the centre, potential and order that it gives."""
+
+import numpy as np
+
+from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.tree_order import tree_order
+from hyperdom._distances.waves import SOURCES
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+
+# The estimates look at these vertices' distances to the sources, and at their neighbours'.
+_MOST_PROBES = 2048
+_MOST_ARCS = 30_000
+
+
+class Survey:
+    def __init__(self, graph: Graph, control: Control) -> None:
+        self.graph, degree = graph, graph.degrees()
+        shuffled = np.random.default_rng(0).permutation(graph.nodes)
+        sources = shuffled[:SOURCES]
+        narrow = 8 * distances_from(graph, 0).max() <= np.iinfo(np.int16).max
+        columns = Columns(graph, np.int16 if narrow else np.int32, control).of(sources)
+        table = columns.reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
+
+        self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
+        self.central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
+        self.depth = distances_from(graph, self.central)  # int32 (n,)
+        by_branch = tree_order(graph, self.depth)
+        # int64 (n,): the vertices in the order of peeling, the last first.
+        self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
+        self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse
+        self.rank[self.order] = np.arange(graph.nodes)
+
+        affordable = int(np.searchsorted(degree[shuffled[:_MOST_PROBES]].cumsum(), _MOST_ARCS))
+        self.probes = shuffled[: max(SOURCES, min(affordable, graph.nodes // 8))]  # sources first
+        self.distance: Array = table[self.probes]  # lane (probes, sources)
+        starts = degree[self.probes].cumsum() - degree[self.probes]
+        probe = np.repeat(np.arange(len(self.probes)), degree[self.probes])
+        shift = graph.offsets[self.probes] - starts
+        neighbour = graph.neighbours[np.arange(len(probe)) + shift[probe]]
+        step = table[neighbour] - self.distance[probe]
+        rank = self.rank[neighbour].astype(np.int32)
+        # int32 (probes, sources): the earliest neighbour that is farther from the source, or n.
+        self.farther: Array = np.minimum.reduceat(
+            np.where(step > 0, rank[:, None], graph.nodes), starts
+        )
+        earlier = rank < self.rank[self.probes][probe]
+        # For each arc to an earlier neighbour: its probe, and the earlier sources behind that.
+        self.arc_probe: Array = probe[earlier]  # int64 (arcs,)
+        before = self.rank[sources] < self.rank[self.probes][self.arc_probe, None]
+        self.behind: Array = (step[earlier] >= 0) & before  # bool (arcs, sources)
