@@ -44,7 +44,7 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/check.smk"
 
 
-hide_command_line_secrets()
+hide_secrets()
 
 
 # A cluster's nodes may have no network, and the others take less time than a job's wait.

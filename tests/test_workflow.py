@@ -99,6 +99,7 @@ def test_adding_a_graph_that_is_missing_at_first(project):
     graphs = {"first": {"path": "it's mine.txt", "columns": ["{a}", "$(b)"]}}
     configure(project, graphs)
     snakemake(project)
+    assert "é – b" in (project / "logs/prepare/first.log").read_text()
     before = files_of(project, "first")
     assert len(before) >= 4
 
@@ -160,6 +161,18 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
             content = path.read_bytes()
             embedded = map(base64.b64decode, re.findall(rb"base64,([\w+/]{40,}=*)", content))
             assert not any(b"hunter2" in part for part in (content, *embedded)), path
+
+
+def test_the_params_that_release_0_2_stored_are_not_quoted(project):
+    configure(project, {"g": "http://me:hunter2@127.0.0.1/g.txt?token=hunter2"})
+    rules = project / "workflow/rules/graphs.smk"
+    today = rules.read_text()
+    plain = '{"sources": [{"url": config["graphs"]["g"]}]}'
+    rules.write_text(today.replace("PLAN.origin(wildcards.graph)", plain))
+    snakemake(project, flags=["data/raw/g", "--no-hooks"])
+    rules.write_text(today)
+    output = snakemake(project, flags=["data/raw/g", "--dry-run"])
+    assert "before: " in output and "hunter2" not in output
 
 
 def test_a_steps_messages_name_config_keys(tmp_path):

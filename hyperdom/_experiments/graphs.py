@@ -9,8 +9,9 @@ from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
 from hyperdom._run.info import describe_block
+from hyperdom._run.record import how_read
 from hyperdom._runtime.atomic import write_json, write_text
-from hyperdom._wording import note_lines
+from hyperdom._wording import note_lines, read_lines
 
 
 def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) -> None:
@@ -19,7 +20,8 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
         return write_text(output, "")
     reading.pop("revision", None)  # only there to rerun this step
     whole = read_graph(Path(note["file"]), ReadOptions(diagonals=diagonals, **reading))
-    for line in note_lines([f"{raw.name}: {text}" for text in whole.notes]):
+    notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
+    for line in read_lines(how_read(whole)) + notes:
         print(line)
     write_prepared(output, largest_block(whole))
 

@@ -5,6 +5,7 @@ URL, and the URL itself reaches the job through the environment.
 """
 
 import hashlib
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -45,6 +46,13 @@ def without_secrets(text: str, config: Any) -> str:
     for url in sorted(_texts(config), key=len, reverse=True):
         text = text.replace(url, shown(url))
     return text
+
+
+def clean_reason(record: logging.LogRecord) -> bool:
+    """A filter for Snakemake's log. It quotes a job's old params, in which 0.2.0 kept secrets."""
+    if isinstance(reason := vars(record).get("reason"), str):
+        record.reason = re.sub(r'https?://(?:[^"\\]|\\+.)*', lambda url: shown(url[0]), reason)
+    return True
 
 
 def stand_in(url: str, owner: str, environment: dict[str, str], pinned: bool = False) -> str:

@@ -2,7 +2,9 @@ import fcntl
 import json
 import re
 
-from hyperdom._experiments.urls import shown, without_secrets
+from snakemake.logging import logger
+
+from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
 # Snakemake formats this path, so braces in the name of the project's folder are doubled.
@@ -37,8 +39,9 @@ def figure(name, caption, title):
     return [reported(png, caption, "Figures", title), pdf]
 
 
-def hide_command_line_secrets():
+def hide_secrets():
     """Snakemake logs its own command line, and hands `--config` on to the jobs of a cluster."""
+    logger.addFilter(clean_reason)
     sys.argv[:] = map(shown, sys.argv)
     settings = workflow.config_settings
     given = settings.overwrite_config
