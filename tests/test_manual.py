@@ -5,12 +5,17 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
 
+from hyperdom._formats.source import Source
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.by_blocks import solve_graph
+
 ROOT = Path(__file__).parents[1]
-PAGES = sorted({*ROOT.glob("README.md"), *ROOT.glob("[!.]*/README.md"), *ROOT.glob("docs/**/*.md")})
+PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("[!.]*/README.md"), *ROOT.glob("docs/**/*.md")})
 
 
 def examples(page, language):
@@ -25,6 +30,15 @@ def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypat
     for code in examples(page, "python"):
         exec(code, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_the_code_of_the_recipes_works():
+    text, names = (ROOT / "CONTRIBUTING.md").read_text(), {"__name__": __name__}
+    for code in re.findall(r"^   ```python\n(.*?)^   ```", text, re.M | re.S):
+        exec(textwrap.dedent(code), names)
+    square = names["read_counted"](Source("g", b"counted 4 4\n1 2\n2 3\n3 4\n4 1\n"))
+    answer = solve_graph(square.graph, names[names["ENTRY"].solver_class](), Control())
+    assert answer.lower == answer.upper == 2
 
 
 def test_the_readmes_commands_and_added_graph(project):
