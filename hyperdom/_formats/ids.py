@@ -21,6 +21,7 @@ ERROR_CELL = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])")  # as spreadsheets wri
 # With this many digits, 1.234E+11 is a spreadsheet's rounding more likely than someone's id.
 _ROUNDED_DIGITS = 4
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
+_PLACEHOLDERS = frozenset(["NA", "N/A", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "-"])
 _BATCH = 2**16
 # What building the graph takes, beyond what is held while the edges are collected.
 _BYTES_PER_EDGE, _BYTES_PER_ID = 48, 64
@@ -54,6 +55,7 @@ def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
             column[at] = str(integer) if "." in column[at] else column[at]
     labels = sorted({*columns[0], *columns[1]})
     _expect_names(source, labels, line_of)
+    _note_placeholders(source, columns, line_of)
     same = _look_alikes(source, labels, line_of)
     ids = np.array([label for label in labels if label not in same], object)
     vertex = {label: v for v, label in enumerate(ids)}
@@ -91,6 +93,16 @@ def _expect_names(source: Source, labels: list[str], line_of: Callable[[str], in
         source.notes.append(
             f"Most ids are numbers, but not {words[0][:40]!r} in line {line_of(words[0])}. "
             "All were read as text."
+        )
+
+
+def _note_placeholders(source: Source, columns: list[Array], line_of: Callable[[str], int]) -> None:
+    """A vertex may be called NA, but then it is seldom at just one end of the edges."""
+    tails, heads = (_PLACEHOLDERS.intersection(column) for column in columns)
+    for text in sorted(tails ^ heads)[:1]:
+        source.notes.append(
+            f"{text!r} in line {line_of(text)} was read as a vertex. If it marks a missing value, "
+            "drop its rows."
         )
 
 

@@ -25,7 +25,7 @@ _READERS = {
     "mtx": "matrix_market.read_matrix_market",
     **{name: f"markup.read_{name}" for name in ("gml", "graphml", "gexf")},
     **{name: f"line_formats.read_{name}" for name in ("sif", "lgl", "tgf", "tntp", "tagged")},
-    **{name: f"serialised.read_{name}" for name in ("json", "npy", "parquet")},
+    **{name: f"serialised.read_{name}" for name in ("json", "literal", "npy", "parquet")},
     "graph6": "graph6.read_graph6",
     "xlsx": "workbooks.read_xlsx",
     "pajek": "pajek.read_pajek",
@@ -34,7 +34,7 @@ _READERS = {
     "off": "meshes.read_off",
     "npz": "prepared.read_npz",
 }
-_WITH_TWO_MODES = ("adjlist", "mtx", "json", "npy", "npz", "parquet", "xlsx")
+_WITH_TWO_MODES = ("adjlist", "mtx", "json", "literal", "npy", "npz", "parquet", "xlsx")
 _MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet"}
 # Any other suffix is taken for a table.
 _SUFFIXES = {
@@ -66,6 +66,7 @@ _OPENINGS = {
     "tntp": r"\s*+(?:~.*+\n\s*+)*+<number of (zones|nodes|links)>",
     "json": r'\s*+(?:\{\s*+(?:"[^"\n]*+"\s*+:|\}\s*+$)'
     r'|\[\s*+(?:\{|\]|\[\s*+(?:[\["]|[^\s,\]]++\s*+,)))',
+    "literal": r"\s*+(?:\[\([^\n]*?\), ?\(|\{(?:\d++|'[^'\n]*+'|\([^()\n]*+\)): )",
     "graph6": r">>(graph|sparse)6<<",
 }
 # These have no opening words, and are known by their lines.

@@ -1,5 +1,6 @@
-"""Files that hold one of the objects that the API takes: JSON, `.npy` and Parquet."""
+"""Files that hold one of the objects that the API takes: JSON, Python, `.npy` and Parquet."""
 
+import ast
 import io
 import json
 from tokenize import TokenError
@@ -7,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from hyperdom._errors import InputError
+from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
 from hyperdom._formats.objects.arrays import from_array
 from hyperdom._formats.objects.containers import from_container
@@ -17,7 +18,7 @@ from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.jit import Array
 
-_JSON_GROWTH = 20  # bytes of objects for each of text
+_JSON_GROWTH, _LITERAL_GROWTH = 20, 400  # bytes of objects for each of text
 _BYTES_PER_EDGE = 200
 
 
@@ -37,6 +38,18 @@ def read_json(source: Source) -> LabelledGraph:
     if not labelled.graph.edges:
         raise source.error("the JSON has no edges")
     return labelled if labelled.how_read else labelled.read_as("JSON")
+
+
+def read_literal(source: Source) -> LabelledGraph:
+    """A list of edges or a dict of neighbours, as Python prints it."""
+    source.expect_memory(_LITERAL_GROWTH * len(source.text))
+    try:
+        data = ast.literal_eval(source.text.strip())
+    except (RecursionError, SyntaxError, TypeError, ValueError) as error:
+        cause = f"this starts as one list or dict of Python, but is none; see {option('format')}"
+        raise source.error(cause, getattr(error, "lineno", None)) from None
+    labelled = from_container(data, source.error, source.options)
+    return labelled if labelled.how_read else labelled.read_as("printed Python")
 
 
 def read_npy(source: Source) -> LabelledGraph:

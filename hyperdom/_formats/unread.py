@@ -20,6 +20,7 @@ _FORMATS = {
     "an STL mesh": r"\s*+solid\b.*+\s++facet\s++normal\b",
     "RDF in Turtle": _REMARKS + r"@?(?:prefix\s++[\w.-]*+:|base)\s*+<",
     "RDF/XML": r"\s*+<(?s:.*?)\brdf:rdf\b",
+    "YAML": r"(?:---\n)?[^\s#%-][^\n:]*+:[ ]*+\n[ ]*+- ",
     "LEDA": _REMARKS + r"leda\.graph\b",
     "Tulip": r"\s*+\(tlp\b",
     "Ligra's adjacency array": r"(?:weighted)?adjacencygraph\s",
@@ -38,7 +39,8 @@ _ERROR_PAGE = re.compile(
     r"|\s*+(?:error(?: code)?:? [345]\d\d\b|error code|error:|fatal:|sorry,|oops|http/\d)"
     r"|[^\t\n]*?\b(?:not found|no such (?:file|key|bucket)|access denied|(?:rate )?limit exceeded"
     r"|quota exceeded|try again|does not exist|(?:log|sign) ?in to|is not available"
-    r"|redirecting to|authentication required|invalid (?:username|credentials|token))\b",
+    r"|bad credentials|redirecting to|"
+    r"authentication required|invalid (?:username|credentials|token))\b",
     re.MULTILINE,
 )
 

@@ -2,8 +2,8 @@
 
 from hyperdom._errors import Fault, option
 from hyperdom._formats.matrices import from_dense, is_adjacency, not_square
-from hyperdom._formats.objects.frames import Frame, ends_of_pairs, from_frame
-from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._formats.objects.containers import from_container
+from hyperdom._formats.objects.frames import Frame, from_frame
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array
@@ -14,6 +14,8 @@ _WIDEST_EDGES = 4  # u, v, weight and time
 def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGraph:
     if values.ndim == 1 and (names := values.dtype.names):
         return from_frame(Frame([values[name] for name in names], names), fault, options)
+    if values.ndim == 1 and values.dtype == object and all(type(v) is tuple for v in values):
+        return from_container(values.tolist(), fault, options)
     if values.ndim != 2:
         raise fault(_shape_fault(values))
     rows, width = values.shape
@@ -29,8 +31,6 @@ def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGra
         values = values.T
     elif not options.columns and (width < 2 or (numeric and width > _WIDEST_EDGES)):
         raise fault(_shape_fault(values))
-    if values.shape[1] == 2 and values.dtype == object and not options.columns:
-        return graph_of_modes(ends_of_pairs(values.tolist(), fault), options.bipartite, (), fault)
     return from_frame(Frame(list(values.T)), fault, options)
 
 

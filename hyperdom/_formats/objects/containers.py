@@ -1,8 +1,8 @@
 """Python's own containers, as programs and JSON files have them."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from numbers import Real
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,8 @@ def _from_rows(
             if len(rows) != width and not options.bipartite:
                 raise fault(f"an adjacency matrix is square, not {len(rows)} × {width}")
             return from_dense(np.array(rows, float), fault, options)
+    if width > 2 and options.format != "edges" and _list_each_other(rows):
+        return _from_neighbours(dict(enumerate(rows)), fault, options)
     are_triples = isinstance(first, tuple) and width == 3
     if len(rows) == 2 and len(widths) == 1 and width > 2 and not are_triples:
         if width > 3 and not isinstance(rows[0][-1], Mapping):
@@ -97,13 +99,27 @@ def _from_rows(
     return graph_of_modes(ends, options.bipartite, names[:2], fault).noted(*notes)
 
 
+def _list_each_other(rows: list[tuple[Any, ...]]) -> bool:
+    """Whether row v has the neighbours of vertex v, and each of those has v."""
+    if not all(isinstance(u, Integral) and 0 <= int(u) < len(rows) for row in rows for u in row):
+        return False
+    arcs = {(v, u) for v, row in enumerate(rows) for u in row if u != v}
+    return len(arcs) == sum(map(len, rows)) and all((u, v) in arcs for v, u in arcs)
+
+
 def _have_data_last(rows: list[tuple[Any, ...]], first: Any) -> bool:
     """Whether these are edges as networkx and Sage give them: two ends, then a weight or data."""
     if all(len(row) == 2 or row[-1] is None or isinstance(row[-1], Mapping) for row in rows):
         return True
     is_alike = all(isinstance(row[0], str) == isinstance(row[1], str) for row in rows)
     weights = all(len(row) == 2 or (len(row) == 3 and isinstance(row[2], Real)) for row in rows)
-    return isinstance(first, tuple) and weights and is_alike
+    if not (isinstance(first, tuple) and weights and is_alike):
+        return False
+    # If the first two have no id in common, they may be a time and a vertex.
+    firsts = {row[0] for row in rows if isinstance(row[0], Hashable)}
+    return any(isinstance(row[1], Hashable) and row[1] in firsts for row in rows) or any(
+        len(row) == 2 or row[2] % 1 for row in rows
+    )
 
 
 def _frame_of_rows(rows: list[tuple[Any, ...]], names: Sequence[Any], fault: Fault) -> Frame:
@@ -168,7 +184,9 @@ def _from_neighbours(graph: Mapping[Any, Any], fault: Fault, options: ReadOption
         if len(inner) > 2 and all(row.keys() == inner[0].keys() for row in inner):
             raise fault("the inner dicts seem to hold properties, not neighbours")
     elif len(inner) > 2 and all(row.keys() >= graph.keys() for row in inner):  # a whole matrix
-        pairs = [(vertex, other) for vertex, other in pairs if graph[vertex][other] != 0]
+        cells = [[row[other] for other in graph] for row in inner]
+        if all(isinstance(cell, Real) for row in cells for cell in row):
+            return from_dense(np.array(cells, float), fault, options, list(graph))
     if pairs and all(_is_weighted_neighbour(other, graph) for _, other in pairs):
         pairs, weighted = [(vertex, other[0]) for vertex, other in pairs], True
     ends = ends_of_pairs(pairs, fault)

@@ -34,6 +34,11 @@ class Frame(NamedTuple):
 
 def frame_of(table: Any) -> Frame | None:
     if is_a(table, "pandas", "DataFrame"):
+        levels = [name for name in table.index.names if isinstance(name, str)]
+        if levels and not named_pairs(list(map(str, table.columns))):
+            # As after groupby(["source", "target"]).
+            has_ends = len(levels) > 1 or named_pairs([*levels, *map(str, table.columns)])
+            table = table.reset_index(allow_duplicates=True) if has_ends else table
         columns = [table.iloc[:, at] for at in range(table.shape[1])]
         # With a missing value, integers would come as floats.
         arrays = [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
@@ -58,9 +63,14 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
             rows = [np.concatenate([column[at : at + 1] for column in columns]) for at in (0, 1)]
             return from_frame(Frame(rows), fault, options)
     tail, head = _end_columns(frame, fault, options)
-    ends = _ends(columns[tail], columns[head], fault, merge=not options.bipartite)
+    ends, merged = _ends(columns[tail], columns[head], fault, merge=not options.bipartite)
     end_names = [names[tail], names[head]] if names else []
     labelled = graph_of_modes(ends, options.bipartite, end_names, fault)
+    if merged:
+        labelled = labelled.noted(
+            "A number and its text, such as 7 and '7', are one vertex. If the columns hold "
+            f"different things, use {option('bipartite', True)}."
+        )
     if len(columns) == 2:
         return labelled
     shown = " ({:.40}, {:.40})".format(*end_names) if names else ""
@@ -129,7 +139,8 @@ def _end_columns(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[int,
     return choose_columns(body, fault)
 
 
-def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> Ends:
+def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> tuple[Ends, bool]:
+    """And whether any text was merged with a number."""
     numeric = all(side.dtype.kind in "iuf" for side in (tails, heads))
     for side in (tails, heads) if numeric else ():
         if side.dtype.kind == "f":
@@ -139,11 +150,11 @@ def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> Ends:
             if not exact.all():
                 raise fault(f"the id {side[~exact][0]} in the edge array is not an exact integer")
     if numeric and len(tails) and max(int(tails.max()), int(heads.max())) < 2**63:
-        return ends_of_integers(np.column_stack([tails.astype(np.int64), heads.astype(np.int64)]))
+        pairs = np.column_stack([tails.astype(np.int64), heads.astype(np.int64)])
+        return ends_of_integers(pairs), False
     sides = [tails.tolist(), heads.tolist()]
-    if merge:
-        sides = _with_numbers_for_their_texts(sides)
-    return ends_of_pairs(list(zip(*sides, strict=True)), fault)
+    ids = _with_numbers_for_their_texts(sides) if merge else sides
+    return ends_of_pairs(list(zip(*ids, strict=True)), fault), ids != sides
 
 
 def ends_of_pairs(pairs: Sequence[tuple[Any, ...]], fault: Fault) -> Ends:

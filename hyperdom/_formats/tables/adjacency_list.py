@@ -2,9 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -15,13 +15,14 @@ from hyperdom._formats.rows import (
     NUMBER,
     TUPLE,
     Dialect,
+    NumberedLine,
     Row,
     comment_marks,
     is_attributes,
     numbered_lines,
     without_comments,
 )
-from hyperdom._formats.source import Source
+from hyperdom._formats.source import WEIGHTS_NOTE, Source
 from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
 from hyperdom._formats.tables.evidence import Column, Kind
 from hyperdom._formats.tables.names import is_generic
@@ -30,6 +31,8 @@ from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._graph.csr import Ends, LabelledGraph
 
 _KEY_END = re.compile(r":(?=[\s\[{]|$)|->|=>|\t")
+_ARROW = re.compile("->|=>")
+_WEIGHT = re.compile(r"[:,][-+.\deE]++$")
 _COLON = re.compile(r"(?:[^:\t]++|:(?=\S))*+:")
 _LOOSE_KEY_END = re.compile(r"[:\s,;|]")
 _ITEM = re.compile(rf"""'([^']*+)'|"([^"]*+)"|({TUPLE}|[^\s,;|\[\]{{}}]++)""")
@@ -105,7 +108,7 @@ def find_adjacency_list(table: TextTable, skipped: int) -> LabelledGraph | None:
 
 def is_multiline(source: Source, excerpt: Excerpt) -> bool:
     """networkx's other form: `v degree`, and then a line `neighbour {attributes}` for each."""
-    lines = [line for _, line in without_comments(excerpt.first, comment_marks(source))]
+    lines = [line for _, line in _multiline_content(source, excerpt.first)]
     at = next((at for at, line in enumerate(lines) if line.rstrip().endswith("}")), 0)
     heads = [_multiline_head(line) for line in lines[:at]]
     counts = [head[1] if head else -1 for head in heads]
@@ -117,7 +120,7 @@ def is_multiline(source: Source, excerpt: Excerpt) -> bool:
 
 def read_multiline(source: Source) -> LabelledGraph:
     def edges() -> Iterator[tuple[int, str, str]]:
-        lines = without_comments(numbered_lines(source), comment_marks(source))
+        lines = _multiline_content(source, numbered_lines(source))
         for number, line in lines:
             if not (head := _multiline_head(line)):
                 raise source.error("expected a vertex and its number of neighbours", number)
@@ -131,6 +134,13 @@ def read_multiline(source: Source) -> LabelledGraph:
 
     ends = ends_of_texts(source, edges)
     return ends.graph().read_as("multiline adjacency list", ends)
+
+
+def _multiline_content(source: Source, lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
+    """Below networkx's three lines of comment, a mark starts an id."""
+    if source.options.comments is None and _NETWORKX_BANNER.match(source.text):
+        return without_comments(islice(lines, 3, None), "")
+    return without_comments(lines, comment_marks(source))
 
 
 def _multiline_head(line: str) -> tuple[str, int] | None:
@@ -149,10 +159,21 @@ def _keyed(fields: list[str]) -> list[str]:
     line = fields[0]
     end = _KEY_END.search(line) or _LOOSE_KEY_END.search(line)
     key, rest = (line[: end.start()], line[end.end() :]) if end else (line, "")
+    rest = _ARROW.sub(",", rest)
     items = ["".join(item) for item in _ITEM.findall(rest)]
     if "," in rest and not set(rest) & set("'\"[{("):
         items = [item.strip() for item in rest.split(",")]  # names may have blanks
     return [key.strip().strip("'\""), *items]
+
+
+def _keyed_cell(fields: list[str]) -> list[str]:
+    """The same for a row `v,"a, b, c"`."""
+    return _keyed(["\t".join(fields)])
+
+
+def _without_weights(fields: list[str]) -> list[str]:
+    """The ids of a row `v a:0.5 b:2`."""
+    return [fields[0].removesuffix(":"), *(_WEIGHT.sub("", field) for field in fields[1:])]
 
 
 def _known_share(rows: list[Row]) -> float:
@@ -167,6 +188,7 @@ def _best_table(source: Source, excerpt: Excerpt) -> TextTable:
         return table_of(source, excerpt, Dialect(delimiter, python=True))
     lines = excerpt.content(comment_marks(source))
     dialects = [Dialect(delimiter, python=True) for delimiter in (*PUNCTUATION, BLANKS)]
+    dialects += [Dialect(",", recut=_keyed_cell), Dialect(recut=_without_weights)]
     dialects.insert(0 if _has_colons(lines) else len(dialects), Dialect("\n", recut=_keyed))
 
     def fit(dialect: Dialect) -> tuple[float, int]:
@@ -176,7 +198,7 @@ def _best_table(source: Source, excerpt: Excerpt) -> TextTable:
     return table_of(source, excerpt, max(dialects, key=fit))
 
 
-def _has_colons(lines: list[tuple[int, str]]) -> bool:
+def _has_colons(lines: list[NumberedLine]) -> bool:
     return all(_COLON.match(line) for _, line in lines)
 
 
@@ -191,7 +213,7 @@ def find_listed_cells(table: TextTable, skipped: int = 0) -> LabelledGraph | Non
     lines = [line for line in table.excerpt.content(table.marks) if line[0] >= body[0].line]
     keyed = Dialect("\n", table.dialect.comments, recut=_keyed)
     if table.dialect.delimiter == "," and all(len(row.fields) <= 2 for row in body):
-        keyed = table.dialect._replace(recut=lambda fields: _keyed(["\t".join(fields)]))
+        keyed = table.dialect._replace(recut=_keyed_cell)
     rows = split_leniently(source, lines, keyed)
     keys = [row.fields[0] for row in rows]
     share = _known_share(rows)
@@ -265,11 +287,17 @@ class _Lists:
                         f"one with {option('comments')}"
                     )
                 break
+        if len(ids) > 1 and ids[0] == -1 and 0 not in self.keys and source.options.format is None:
+            raise source.error(
+                "-1 has no row, and seems to end or fill the others; remove it, or use "
+                f"{option('format', 'adjlist')} if it is a vertex"
+            )
         arcs = Ends(ids, self.arcs)
         if source.options.bipartite:
             labelled = graph_of_modes(arcs, True, (), source.error)
         else:
             labelled = self.ends.graph()
+        self.notes += [WEIGHTS_NOTE] * (table.dialect.recut is _without_weights)
         how = ["adjacency list"] + [table.split_at()] * (table.dialect.recut is None)
         how += [f"header in line {table.sample[self.skipped - 1].line}"] if self.skipped else []
         return labelled.noted(*self.notes).read_as(", ".join(how), arcs)

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hyperdom._errors import Fault, option
-from hyperdom._formats.tables.evidence import TELLING_COUNT, Column, Kind, Pairing
+from hyperdom._formats.tables.evidence import TELLING_COUNT, Column, Kind, Pairing, are_fragments
 from hyperdom._formats.tables.names import (
     MOST_COLUMNS,
     NamedPair,
@@ -57,7 +57,7 @@ def choose_columns(cells: TableBody, fault: Fault) -> tuple[int, int]:
     columns = [
         Column([row[at] if at < len(row) else "" for row in cells.rows]) for at in range(width)
     ]
-    usable, named = _usable(columns, cells.names), {}
+    usable, named = _usable(columns, cells.names), dict[tuple[int, int], NamedPair]()
     for pair in named_pairs(cells.names):
         pairing, rest = Pairing(columns, pair.columns, cells.whole), set(usable) - set(pair.columns)
         # Times may be ids, but only if nothing else is.
@@ -66,7 +66,7 @@ def choose_columns(cells: TableBody, fault: Fault) -> tuple[int, int]:
         elif all(side.distinct for side in pairing.sides) and (
             pair.firm or not _is_measured(pairing)
         ):
-            named[pair.columns] = pair
+            named.setdefault(pair.columns, pair)
     presumed = Pairing(columns, next(iter(named), (usable[0], usable[1])), cells.whole)
 
     others = [Pairing(columns, at, cells.whole) for at in combinations(usable, 2)]
@@ -79,6 +79,7 @@ def choose_columns(cells: TableBody, fault: Fault) -> tuple[int, int]:
     ]
     contest = _Contest(cells, presumed, named, usable)
     rivals = [other for other in others if contest.is_rival(other)]
+    rivals = [r for r in rivals if not any(_are_categories(r, beside) for beside in rivals[:50])]
     rivals.sort(key=lambda rival: (rival.at not in named, -round(rival.overlap, 1)))
     if not rivals:
         if doubt := contest.doubt(columns):
@@ -131,6 +132,7 @@ def _is_measured(pairing: Pairing) -> bool:
     if Kind.DECIMAL not in pairing.kinds or pairing.overlap >= _SOME_OVERLAP:
         return False
     recur = bool(pairing.shared) or not all(side.is_key for side in pairing.sides)
+    recur = recur and not (pairing.whole and 2 * pairing.vertices > 3 * pairing.rows)
     is_star = min(len(side.distinct) for side in pairing.sides) == 1
     return not (recur and pairing.is_simple and (len(pairing.kinds) == 1 or is_star))
 
@@ -166,7 +168,8 @@ class _Contest(NamedTuple):
             return False
         is_text = rival.kinds == {Kind.TEXT}
         if name := self.named.get(presumed.at):
-            return name.maybe_times and _are_dates(presumed) and (is_text or rival.at in self.named)
+            likely = is_text or rival.at in self.named or not rival.loops
+            return name.maybe_times and _are_dates(presumed) and likely
         if rival.at in self.named:
             return True
         telling = rival.chance_loops >= TELLING_COUNT * (1 + 3 * rival.loops)
@@ -180,11 +183,23 @@ class _Contest(NamedTuple):
     def doubt(self, columns: list[Column]) -> str | None:
         """What speaks against the presumed pair, even without a rival."""
         presumed = self.presumed
-        if self.cells.is_edge_list or presumed.at in self.named or presumed.rows < 3:
+        if self.cells.is_edge_list:
             return None
         where = f"columns {presumed.at[0] + 1} and {presumed.at[1] + 1} ({presumed.shown()}, …)"
+        if _is_melted(presumed, columns):
+            return (
+                f"{where} list all pairs, and another has 0 or 1; drop the rows that are no edges"
+            )
+        if presumed.at in self.named:
+            return None
+        if presumed.rows == 1 and len(columns) > _FEW_ROWS and not self.cells.names:
+            return f"{where} are only the start of the one row"
+        if presumed.rows < 3:
+            return None
         if _is_measured(presumed):
             return f"{where} seem to hold measurements, not ids"
+        if are_fragments(presumed):
+            return f"{where} seem to be pieces of something else, cut at the wrong places"
         if len(self.usable) == 2:
             return None
         if Kind.TIME in presumed.kinds and not presumed.shared:
@@ -213,6 +228,9 @@ class _Contest(NamedTuple):
             # `source` may say where a row is from, as in drug, target, source.
             stray = name.columns[0] > name.columns[1] and is_first and other.has_cycles
             return is_text and not presumed.shared and (other.overlap >= _SOME_OVERLAP or stray)
+        repeats = 2 * presumed.distinct_edges < other.distinct_edges
+        if is_first and repeats and not presumed.shared and other.overlap >= _SOME_OVERLAP:
+            return not other.loops
         if name.firm or _are_categories(other, presumed) or _loops_by_chance(other, presumed):
             return False
         dated = name.maybe_times and _are_years(presumed)
@@ -300,7 +318,10 @@ class _Contest(NamedTuple):
         if other.at[0] == presumed.at[1] and other.is_simple and not presumed.is_alike:
             varied = max(len(side.distinct) for side in other.sides) >= len(presumed.tails.distinct)
             if varied and (
-                other.heads.is_key or other.is_strikingly_simple or presumed.tails.counts_rows
+                other.heads.is_key
+                or other.is_strikingly_simple
+                or presumed.tails.counts_rows
+                or (_has_category(presumed, other) and not presumed.is_simple)
             ):
                 return True
         if other.kinds != {Kind.TEXT} or presumed.shared:
@@ -324,6 +345,13 @@ def _has_category(presumed: Pairing, rival: Pairing) -> bool:
 
 def _loops_by_chance(pairing: Pairing, beside: Pairing) -> bool:
     return not beside.loops and pairing.loops >= max(1, pairing.chance_loops / 4)
+
+
+def _is_melted(pairing: Pairing, columns: list[Column]) -> bool:
+    """Whether the rows are the cells of an adjacency matrix, zeros and all."""
+    n = pairing.vertices
+    flags = (c for c in columns if c.distinct in ({"0", "1"}, {"False", "True"}))
+    return n > _FEW_ROWS and 2 * len(pairing.undirected) >= n * (n - 1) and any(flags)
 
 
 def _is_lookup(pairing: Pairing) -> bool:

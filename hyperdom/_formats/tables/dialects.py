@@ -25,15 +25,20 @@ from hyperdom._formats.tables.table import Excerpt, split_leniently
 
 PUNCTUATION = ("\t", ";", ",", "|")
 
+_ARROWS = ("<->", "-->", "->", "=>", "→", "↔", "--", " - ")
 _LAST_RESORTS = ("->", "--", "::", ":")
 _MOST_LINES = 2000
 _MOST_FIELDS = 6
 # Names have blanks in them, so blanks outdo punctuation only if this share of the ids recurs.
 _CONVINCING_OVERLAP = 0.2
-_QUOTED_WORD = re.compile(rf'(?<!\S)(?:"[^"]*+"|{TUPLE})(?!\S)')
+_QUOTED_WORD = re.compile(rf"""(?<!\S)(?:"[^"]*+"|{TUPLE})(?!\S)|\{{'.*""")
+_TIGHT_COMMA = re.compile(r",(?! )")
 _PRINTED_ROW = re.compile(rf"\s*+\[?(?:{TUPLE}|\[[^][]*+\]|\{{[^{{}}]*+\}})\]?,?\s*+")
 _PRINTED_FIELD = re.compile(rf"""'[^']*+'|"[^"]*+"|\{{.*|(?:[^\s,()]++|{TUPLE})++""")
+_LISTED_FIELD = re.compile(rf"""'[^']*+'|"[^"]*+"|\{{.*|(?=\S)(?:[^,()]++|{TUPLE})++""")
 _INTERACTION = re.compile(r"(.{1,200}?) \([^()]{1,60}\) (.{1,200})")  # as Cytoscape names an edge
+
+_Recut = Callable[[list[str]], list[str]]
 
 
 class _Split(NamedTuple):
@@ -95,11 +100,40 @@ def find_dialect(source: Source, excerpt: Excerpt, comments: str | None = None) 
     delimiter = given_delimiter(source)
     if not delimiter and lines and all(_PRINTED_ROW.fullmatch(line) for _, line in lines):
         return Dialect("\n", comments, recut=_unwrapped)
+    ended = not delimiter and len(lines) > 1 and all(_has_terminator(line) for _, line in lines)
+    if ended:
+        lines = [(number, line.rstrip()[:-1]) for number, line in lines]
     dialect = dialect._replace(delimiter=delimiter or _find_delimiter(source, lines))
+    if ended:
+        return dialect._replace(recut=_without_terminator)
     if source.options.columns:
         return dialect
     rows = split_leniently(source, lines, dialect)
-    return dialect._replace(recut=_interactions(rows) or _halves(rows, dialect.delimiter))
+    if dialect.delimiter == "," and _has_loose_commas(lines, rows):
+        return Dialect("\n", comments, recut=lambda fields: _TIGHT_COMMA.split(fields[0]))
+    halves = _halves([row.fields for row in rows]) if dialect.delimiter == BLANKS else None
+    return dialect._replace(recut=_interactions(rows) or halves)
+
+
+def _has_terminator(line: str) -> bool:
+    """Whether it ends like a statement or an item, as in `a -> b;`."""
+    text = line.rstrip()
+    return text.endswith((";", ",")) and text.count(text[-1]) == 1
+
+
+def _without_terminator(fields: list[str]) -> list[str]:
+    last = fields[-1].rstrip(";, ")
+    return fields[:-1] + [last] * bool(last)
+
+
+def _has_loose_commas(lines: list[NumberedLine], rows: list[Row]) -> bool:
+    """Whether a comma before a blank is part of a name, as in `Lee, A.,Ray, B.`."""
+    if any('"' in line or "(" in line for _, line in lines):
+        return False
+    tight = _Split(",", [_TIGHT_COMMA.split(line) for _, line in lines], 0)
+    if not any(", " in text for text in tight.column(1)) or min(map(len, tight.rows)) < 2:
+        return False
+    return tight.overlap() > _Split(",", [row.fields for row in rows], 0).overlap()
 
 
 def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
@@ -115,6 +149,12 @@ def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
 
     bare = [_QUOTED_WORD.sub("x", line) for _, line in lines]
     candidates, blanks = splits(PUNCTUATION), split(BLANKS)
+    for arrow in splits(_ARROWS)[:1]:
+        others = [each.overlap(0, at) for each in (blanks, *candidates) for at in (1, 2)]
+        if len(blanks.rows) < len(arrow.rows) or not blanks.is_even():
+            others = others[2:]  # names of several words
+        if arrow.is_even() and arrow.overlap() >= max(others, default=0) and arrow.overlap():
+            return arrow.delimiter
     if not candidates:
         resorts = splits(_LAST_RESORTS) if len(blanks.rows) <= blanks.short else []
         return resorts[0].delimiter if resorts else BLANKS
@@ -150,6 +190,8 @@ def _blanks_outdo(blanks: _Split, marked: _Split) -> bool:
         return False
     if all(first == second > 1 for first, second in words[1:] or words):
         return False
+    if marked.delimiter == "," and _halves(blanks.rows):
+        return True
     if 2 * blanks.numbers() > len(blanks.rows) and blanks.numbers() > marked.numbers():
         return True
     even = marked.delimiter != "\t" and blanks.is_even()
@@ -159,13 +201,15 @@ def _blanks_outdo(blanks: _Split, marked: _Split) -> bool:
 def _unwrapped(fields: list[str]) -> list[str]:
     """The items of a printed pair, such as ('a', 'b') or [0 1]."""
     line = fields[0].rstrip(",")
-    line = line[1:] if line.startswith(("[(", "[[")) else line
+    if line.startswith("[[") or (line.startswith("[(") and not line.endswith("]")):
+        line = line[1:]
     line = line[:-1] if line.endswith((")]", "]]")) and line[0] != "[" else line
-    items = _PRINTED_FIELD.findall(line[1:-1].removesuffix("]"))
-    return [item[1:-1] if item[0] in "'\"" else item for item in items]
+    pattern = _LISTED_FIELD if "," in line else _PRINTED_FIELD
+    items = pattern.findall(line[1:-1].removesuffix("]"))
+    return [item[1:-1] if item[0] in "'\"" else item.strip() for item in items]
 
 
-def _interactions(rows: list[Row]) -> Callable[[list[str]], list[str]] | None:
+def _interactions(rows: list[Row]) -> _Recut | None:
     """Cytoscape's edge tables have both ends in the column `name`, as in `A (pp) B`."""
     names = [name.lower() for name in rows[0].fields] if len(rows) > 1 else []
     at = next((names.index(name) for name in ("name", "shared name") if name in names), None)
@@ -183,14 +227,17 @@ def _interactions(rows: list[Row]) -> Callable[[list[str]], list[str]] | None:
     return recut
 
 
-def _halves(rows: list[Row], delimiter: str) -> Callable[[list[str]], list[str]] | None:
+def _halves(rows: list[list[str]]) -> _Recut | None:
     """Between blanks, names that all have the same number of words: `Ann Lee Bob Ray 0.5`."""
-    table = [without_remark(row.fields) for row in rows]
+    table = list(map(without_remark, rows))
     widths = Counter(len(fields) - is_attributes(fields[-1]) for fields in table)
-    if delimiter != BLANKS or len(widths) != 1 or not 4 <= (width := min(widths)) <= 9:
+    if len(widths) != 1 or not 4 <= (width := min(widths)) <= 9:
         return None
-    size = width // 2
+    found = (_names_of_size(table, width, size) for size in range(width // 2, 1, -1))
+    return next(filter(None, found), None)
 
+
+def _names_of_size(table: list[list[str]], width: int, size: int) -> _Recut | None:
     def recut(fields: list[str]) -> list[str]:
         if len(without_remark(fields)) - is_attributes(fields[-1]) != width:
             return [" ".join(fields)]

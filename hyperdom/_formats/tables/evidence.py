@@ -17,6 +17,8 @@ _TIME = re.compile(
     r"|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?"
 )
 _DECIMAL_COMMA = re.compile(r"-?\d++,\d++")
+_DECORATED = re.compile(r"(?:\w++=)?+(.+?)(?:[:;,.]| [-+.\d]++)?$")
+_ARROW = re.compile(r".(?:->|=>|→| -- ).")
 _FILLER = re.compile(r"[-=<>→↔:;,.|~]++")
 
 
@@ -179,3 +181,18 @@ class Pairing:
 
     def shown(self) -> str:
         return ", ".join(f"{u[:20]} – {v[:20]}" for u, v in self.edges[:2])
+
+
+def are_fragments(pairing: Pairing) -> bool:
+    """Whether the sides share no id since they are cut badly, as in `edge(1,2).` or `a=1 b=2`."""
+    sides = [side.distinct for side in pairing.sides]
+    if pairing.shared or Kind.TEXT not in pairing.kinds or not all(sides):
+        return False
+
+    def is_unbalanced(text: str) -> bool:
+        return sum(map(text.count, "([{")) != sum(map(text.count, ")]}"))
+
+    if any(all(map(is_unbalanced, side)) for side in sides) or all(map(_ARROW.search, sides[0])):
+        return True
+    bare = [{_DECORATED.sub(r"\1", text[:200], 1) for text in side} for side in sides]
+    return 3 * len(bare[0] & bare[1]) > min(map(len, bare)) and len(bare[0] & bare[1]) > 1

@@ -53,7 +53,8 @@ _THINGS = _set(
     "publication document doc page post tag topic word group club team company firm board event "
     "course project repo repository venue location place order basket session category genre "
     "gene protein drug disease compound pathway plant pollinator host parasite species site "
-    "crime recipe ingredient skill job anime hashtag question forum video"
+    "tf mirna ligand receptor kinase substrate character crime recipe "
+    "ingredient skill job anime hashtag question forum video"
 )
 # A vertex as seen from another of its kind.
 _ROLES = _set(
