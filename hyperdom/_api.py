@@ -45,9 +45,10 @@ def hyperbolicity(
 
     Parameters
     ----------
-    graph : path, graph, sparse matrix or edges
-        A file, a networkx or igraph graph, a SciPy sparse adjacency matrix, or edges as an m × 2
-        or 2 × m array or as a list of pairs. It is taken as undirected and unweighted.
+    graph : path, graph, matrix, table, dict or edges
+        A file; a graph of networkx, igraph, Sage, networkit, rustworkx or PyG; a dense or sparse
+        adjacency matrix; a dict of neighbours; or edges, as a data frame, an m × 2 or 2 × m array,
+        or a list of pairs or weighted triples. It is taken as undirected and unweighted.
     algorithm : {"auto", "domination", "far-apart", "cells", "triples", "brute"}, optional
         The solver. All are exact. The default, ``"auto"``, picks one for each block.
     largest_block : bool, default False
@@ -81,8 +82,9 @@ def hyperbolicity(
         the notice of a first compilation.
     format : str, optional
         The file's format, if its content and suffix do not tell. docs/formats.md lists them.
+        ``"matrix"`` and ``"edges"`` also say what an array or a data frame is.
     member : str, optional
-        The file to take from a zip or tar archive.
+        The file in a zip or tar archive, the sheet in a workbook, or the array in an ``.npz``.
     encoding : str, optional
         The file's text encoding, such as ``"cp1251"``.
     diagonals : {"no-cut", "none", "cut", "paper"}, default "no-cut"
@@ -150,7 +152,7 @@ def distribution(
 
     Parameters
     ----------
-    graph : path, graph, sparse matrix or edges
+    graph : path, graph, matrix, table, dict or edges
         As for `hyperbolicity`.
     samples : int, optional
         Draw this many quadruples at random. By default all are counted up to 300 vertices, and a

@@ -95,9 +95,9 @@ def _add_solving(solve: argparse.ArgumentParser) -> None:
 def _add_reading(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading", "Most files need none of these.").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    add("--member", metavar="NAME", help="the file to take from a zip or tar archive")
+    add("--member", metavar="NAME", help="the file in an archive, or a workbook's sheet")
     add("--encoding", metavar="NAME", help="such as cp1251")
-    add("--delimiter", metavar="CHAR", help="between an edge list's fields; or tab, or space")
+    add("--delimiter", metavar="CHAR", help="between a table's fields; or tab, or space")
     add("--header", action=argparse.BooleanOptionalAction, help="whether its first row is one")
     add(
         "--columns",

@@ -1,16 +1,9 @@
-"""Graphs that are in memory already. Their libraries are recognised, never imported."""
+"""Graphs that are in memory already."""
 
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hyperdom._errors import InputError, option
-from hyperdom._formats.matrices import from_sparse
-from hyperdom._formats.objects.arrays import from_array
-from hyperdom._formats.objects.containers import from_container
-from hyperdom._formats.objects.frames import frame_of, from_frame
-from hyperdom._formats.objects.libraries import as_array, from_library, is_sparse
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
@@ -20,21 +13,6 @@ def as_graph(graph: Any, options: ReadOptions) -> LabelledGraph:
     """Whatever the API takes."""
     if isinstance(graph, str | PathLike):
         return read_graph(Path(graph), options)
-    for_text = replace(options, columns=None, bipartite=None)
-    if for_text not in (ReadOptions(), ReadOptions(format="matrix"), ReadOptions(format="edges")):
-        raise InputError("the options for reading go with a path, not with a graph in memory")
-    if labelled := from_library(graph):
-        if options != ReadOptions():
-            names = f"{option('columns')}, {option('bipartite')} and {option('format')}"
-            raise InputError(f"{names} go with a path, a table or an array, not with a graph")
-    elif is_sparse(graph):
-        labelled = from_sparse(graph, InputError, options)
-    elif frame := frame_of(graph):
-        labelled = from_frame(frame, InputError, options)
-    elif hasattr(graph, "__array__"):
-        labelled = from_array(as_array(graph), InputError, options)
-    else:
-        labelled = from_container(graph, InputError, options)
-    if not labelled.graph.nodes:
-        raise InputError("the graph has no vertices")
-    return labelled
+    from hyperdom._formats.objects.read import from_object  # only now, for a quick start on files
+
+    return from_object(graph, options)

@@ -180,7 +180,7 @@ def _from_neighbours(graph: Mapping[Any, Any], fault: Fault, options: ReadOption
         raise fault("a key is a missing value, not an id")
     inner = [listed for listed in graph.values() if isinstance(listed, Mapping)]
     weighted = any(isinstance(value, Real) or value for row in inner for value in row.values())
-    if inner and not options.bipartite and not any(other in graph for _, other in pairs):
+    if inner and not options.bipartite and not any(v in graph for row in inner for v in row):
         if len(inner) > 2 and all(row.keys() == inner[0].keys() for row in inner):
             raise fault("the inner dicts seem to hold properties, not neighbours")
     elif len(inner) > 2 and all(row.keys() >= graph.keys() for row in inner):  # a whole matrix

@@ -34,11 +34,10 @@ class Frame(NamedTuple):
 
 def frame_of(table: Any) -> Frame | None:
     if is_a(table, "pandas", "DataFrame"):
-        levels = [name for name in table.index.names if isinstance(name, str)]
-        if levels and not named_pairs(list(map(str, table.columns))):
-            # As after groupby(["source", "target"]).
-            has_ends = len(levels) > 1 or named_pairs([*levels, *map(str, table.columns)])
-            table = table.reset_index(allow_duplicates=True) if has_ends else table
+        levels = list(table.index.names)
+        named = named_pairs([str(name) for name in (*levels, *table.columns)])
+        if named and min(named[0].columns) < len(levels):  # as after groupby(["source", "target"])
+            table = table.reset_index(allow_duplicates=True)
         columns = [table.iloc[:, at] for at in range(table.shape[1])]
         # With a missing value, integers would come as floats.
         arrays = [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
@@ -180,5 +179,7 @@ def _with_numbers_for_their_texts(sides: list[list[Any]]) -> list[list[Any]]:
     }
     texts = {value for side in sides for value in side if type(value) is str}
     same: dict[Any, Any] = {text: numbers.get(plain(text.strip()), text) for text in texts}
+    if any(type(label) is int for label in same.values()):
+        same |= {text: int(text) for text in texts if text.isdecimal() and len(text) < 19}
     same |= {number: number for number in numbers.values()}
     return [[same.get(v, v) if type(v) in (str, float) else v for v in side] for side in sides]
