@@ -1,0 +1,100 @@
+"""Graphs in memory."""
+
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from hyperdom import InputError
+from hyperdom._formats.objects import as_graph
+from hyperdom._options import ReadOptions
+
+GRID = nx.grid_2d_graph(3, 4)  # its vertices are pairs too
+NUMBERED = nx.convert_node_labels_to_integers(GRID)
+NAMED = nx.relabel_nodes(NUMBERED, "v{}".format)
+EDGES, MATRIX = np.array(NUMBERED.edges), nx.to_numpy_array(NUMBERED)
+FRAME = nx.to_pandas_edgelist(NAMED)
+DISTANCES = nx.floyd_warshall_numpy(NUMBERED)
+
+
+def assert_same(thing, graph, **options):
+    labelled = as_graph(thing, ReadOptions(**options))
+    found = nx.Graph(labelled.ids[labelled.graph.edge_array()].tolist())
+    assert set(map(frozenset, found.edges)) == set(map(frozenset, graph.edges))
+    assert labelled.graph.nodes == len(graph)
+
+
+OBJECTS = {
+    "edge index": (SimpleNamespace(edge_index=EDGES.T, num_nodes=12), NUMBERED),
+    "dict of lists": (nx.to_dict_of_lists(GRID), GRID),
+    "dict of dicts": (nx.to_dict_of_dicts(NAMED), NAMED),
+    "dict of columns": (FRAME.to_dict("list"), NAMED),
+    "lists of neighbours": ([list(NUMBERED[v]) for v in NUMBERED], NUMBERED),
+    "node-link": (nx.node_link_data(GRID), GRID),
+    "matrix": (MATRIX, NUMBERED),
+    "matrix with loops": ((MATRIX + np.eye(12)).tolist(), NUMBERED),
+    "labelled matrix": (nx.to_pandas_adjacency(NAMED), NAMED),
+    "weighted triples": ([(u, v, (u + v) % 5) for u, v in NUMBERED.edges], NUMBERED),
+    "time first": ([(1000 + t, u, v) for t, (u, v) in enumerate(NUMBERED.edges)], NUMBERED),
+    "relations": ([(u, "knows", v) for u, v in NAMED.edges], NAMED),
+    "edges with data": (nx.MultiGraph(GRID).edges(keys=True, data=True), GRID),
+    "array with weights": (np.column_stack([EDGES, np.linspace(0.1, 2, 17)]), NUMBERED),
+    "more columns": (FRAME.assign(year=1999).iloc[:, ::-1], NAMED),
+    "ends in the index": (FRAME.assign(a=1, b=range(17)).set_index(["source", "target"]), NAMED),
+    "integers and text": (pd.DataFrame(EDGES).astype({1: str}), NUMBERED),
+    "records": (FRAME.to_dict("records"), NAMED),
+}
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_each_kind_of_object(name):
+    assert_same(*OBJECTS[name])
+
+
+def test_a_sage_graph():
+    sage = pytest.importorskip("sage.all__sagemath_graphs")
+    assert_same(sage.graphs.GridGraph([3, 4]), GRID)
+
+
+def test_a_networkit_graph():
+    graph = pytest.importorskip("networkit").Graph(12)
+    for u, v in NUMBERED.edges:
+        graph.addEdge(u, v)
+    assert_same(graph, NUMBERED)
+
+
+def test_a_rustworkx_graph():
+    assert_same(pytest.importorskip("rustworkx").generators.grid_graph(3, 4), NUMBERED)
+
+
+class Board:
+    def __iter__(self):
+        return iter(GRID)
+
+    def neighbours(self, v):
+        return GRID[v]
+
+
+@pytest.mark.parametrize(
+    ("thing", "message"),
+    [
+        (Board(), "class Board is not known"),
+        (GRID.nodes, "a graph's vertices"),
+        (DISTANCES, "look like distances"),
+        (pd.DataFrame(DISTANCES), "look like distances"),
+        (dict(nx.all_pairs_shortest_path_length(GRID)), "look like distances"),
+        (nx.to_pandas_adjacency(NAMED).stack().reset_index(), "list all pairs"),
+        (pd.DataFrame(EDGES, columns=["user_id", "item_id"]), "bipartite"),
+    ],
+)
+def test_what_would_give_another_graph_is_refused(thing, message):
+    with pytest.raises(InputError, match=message):
+        as_graph(thing, ReadOptions())
+
+
+def test_two_modes_are_kept_apart_or_merged():
+    frame = pd.DataFrame(EDGES, columns=["user_id", "item_id"])
+    assert_same(frame, NUMBERED, bipartite=False)
+    assert_same(frame, nx.Graph((f"left:{u}", f"right:{v}") for u, v in EDGES), bipartite=True)

@@ -1,0 +1,157 @@
+"""Tables that people lay out in their own ways, and the limits on reading."""
+
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from writers import edge_set
+
+from hyperdom import InputError
+from hyperdom._cli import main
+from hyperdom._formats import archives, rows, source
+from hyperdom._formats.read import read_graph
+from hyperdom._options import ReadOptions
+
+GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 5))
+NAMES = {
+    "integers": GRID,
+    "genes": nx.relabel_nodes(GRID, lambda v: f"{['IDH', 'BRCA', 'AKT'][v % 3]}{v // 3 + 1}"),
+}
+
+
+def table(graph, pattern):
+    """All but the pattern's last line are a heading."""
+    *heading, row = pattern.split("\n")
+    edges = enumerate(graph.edges)
+    lines = [
+        row.format(u=u, v=v, i=i, t=31220 + i // 2 * 20, y=1990 + i % 7) for i, (u, v) in edges
+    ]
+    return "\n".join(heading + lines) + "\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_text(text, **options):
+        (tmp_path / "graph.txt").write_text(text)
+        labelled = read_graph(tmp_path / "graph.txt", ReadOptions(**options))
+        return edge_set(labelled.ids[labelled.graph.edge_array()].tolist())
+
+    return read_text
+
+
+@pytest.mark.parametrize("ids", NAMES)
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "{u} {v} 1 {t}",
+        "{t} {u} {v}",
+        "{u}\tknows\t{v}",
+        "{u} -> {v};",
+        "{u}->{v}",
+        "({u!r}, {v!r})",
+        "{u} {v} {{'weight': 1, 'time': {t}}}",
+        "#time\tfirst\tsecond\n{t}\t{u}\t{v}",
+        "employee,mentor,from,to\n{u},{v},{y},2000",
+        "start,end,person1,person2\n{y},2000,{u},{v}",
+        "x1,y1,u,v\n{i}.25,{t}.5,{u},{v}",
+        "31\n{u} {v}",
+    ],
+)
+def test_the_ends_are_found(read, ids, pattern):
+    assert read(table(NAMES[ids], pattern)) == edge_set(NAMES[ids].edges)
+
+
+@pytest.mark.parametrize("ids", NAMES)
+@pytest.mark.parametrize(
+    "pattern", ["edge({u},{v}).", "src={u} dst={v}", "{u} {v}: 3", "{u} -> {v}, 3", "{u}, {v} 3"]
+)
+def test_ids_that_are_cut_badly_are_refused(read, ids, pattern):
+    with pytest.raises(InputError, match="cut at the wrong places"):
+        read(table(NAMES[ids], pattern))
+
+
+@pytest.mark.parametrize(
+    ("row", "between"),
+    [
+        ("{}: {}", ", "),
+        ("{} -> {}", " -> "),
+        ('{},"{}"', ","),
+        ("{} {}:2", ":0.5 "),
+        ("{};{}", ";"),
+    ],
+)
+def test_adjacency_lists_in_several_spellings(read, row, between):
+    graph = NAMES["genes"]
+    text = "\n".join(row.format(v, between.join(graph[v])) for v in graph)
+    assert read(text, format="adjlist") == edge_set(graph.edges)
+
+
+@pytest.mark.parametrize("printed", [list(GRID.edges), nx.to_dict_of_lists(GRID)])
+def test_printed_python(read, printed):
+    assert read(str(printed)) == edge_set(GRID.edges)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("404: Not Found", "error message"),
+        ("Service Unavailable\nPlease try later.\n", "error message"),
+        ("nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n", "GDF"),
+        ("@prefix ex: <http://example.org/> .\nex:a ex:knows ex:b .\n", "RDF"),
+        ("a:\n- b\nb:\n- a\n", "YAML"),
+        (" ".join(f"{u} {v}" for u, v in GRID.edges), "the one row"),
+        (table(GRID, "0.{i}1,0.{t}{u}"), "measurements"),
+        (table(GRID, "user_id,item_id\n{u},{v}"), "different things"),
+    ],
+)
+def test_what_is_no_edge_list_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize("command", ["solve", "info"])
+def test_a_command_shows_how_a_table_was_read(tmp_path, capsys, command):
+    path = tmp_path / "contacts.csv"
+    path.write_text(table(GRID, "t,i,j\n{t},{u},{v}"))
+    layout = "edge list, split at commas, header in line 1, columns 2 and 3 (i, j)"
+    assert main([command, str(path)]) == 0
+    assert f"read as  {layout}\nedges    0 – 5, 0 – 1, 1 – 6, …\n" in capsys.readouterr().out
+    assert main([command, str(path), "--json"]) == 0
+    how = json.loads(capsys.readouterr().out)["read_as"]
+    assert how == {"layout": layout, "first_edges": [[0, 5], [0, 1], [1, 6]]}
+
+
+@pytest.mark.parametrize("character", "1-(#")
+def test_a_long_line_gets_its_answer(read, character):
+    """A quadratic pattern would take hours."""
+    with pytest.raises(InputError, match="line 2"):
+        read(f"1 2\nx{character * 1_000_000}x\n2 3\n")
+
+
+def test_the_limit_on_a_line(read):
+    with pytest.raises(InputError, match="line 2: the line is longer than the limit"):
+        read(f"1 2\n2 {'3' * rows.LONGEST_LINE}\n")
+
+
+def test_the_limit_on_unpacked_size_holds_for_npz(tmp_path, monkeypatch):
+    np.savez_compressed(tmp_path / "graph.npz", edges=np.zeros((1_000_000, 2), int))
+    monkeypatch.setattr(archives, "usable_bytes", lambda: 10**7)
+    with pytest.raises(InputError, match="too much for the free memory"):
+        read_graph(tmp_path / "graph.npz")
+
+
+def test_an_npz_is_not_called_damaged_when_memory_runs_out(tmp_path, monkeypatch):
+    def run_out(*_, **__):
+        raise MemoryError
+
+    np.savez(tmp_path / "graph.npz", edges=GRID.edges)
+    monkeypatch.setattr(np.lib.format, "read_array", run_out)
+    with pytest.raises(InputError, match="too large for the free memory"):
+        read_graph(tmp_path / "graph.npz")
+
+
+def test_text_ids_are_refused_before_memory_runs_out(read, monkeypatch):
+    monkeypatch.setattr(source, "usable_bytes", lambda: 10**6)
+    with pytest.raises(InputError, match="too much for the free memory"):
+        read("".join(f"a{v},a{v + 1}\n" for v in range(70_000)))
