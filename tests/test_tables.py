@@ -56,6 +56,7 @@ def read(tmp_path):
         "start,end,person1,person2\n{y},2000,{u},{v}",
         "x1,y1,u,v\n{i}.25,{t}.5,{u},{v}",
         "31\n{u} {v}",
+        "{u}, {v}, {y}",
     ],
 )
 def test_the_ends_are_found(read, ids, pattern):
@@ -100,7 +101,7 @@ def test_printed_python(read, printed):
         ("nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n", "GDF"),
         ("@prefix ex: <http://example.org/> .\nex:a ex:knows ex:b .\n", "RDF"),
         ("a:\n- b\nb:\n- a\n", "YAML"),
-        (" ".join(f"{u} {v}" for u, v in GRID.edges), "the one row"),
+        (" ".join(f"{u} {v}" for u, v in GRID.edges), "start of long rows"),
         (table(GRID, "0.{i}1,0.{t}{u}"), "measurements"),
         (table(GRID, "user_id,item_id\n{u},{v}"), "different things"),
     ],

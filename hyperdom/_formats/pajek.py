@@ -7,6 +7,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from hyperdom._errors import option
 from hyperdom._formats.pairs import integers, numbered_graph
 from hyperdom._formats.rows import NUMBER, Row, rows_of
 from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE, Source
@@ -38,7 +39,8 @@ def read_pajek(source: Source) -> LabelledGraph:
             source.notes += [DIRECTIONS_NOTE] * keyword.startswith("*arcs")
             edges.extend(_listed(source, rows, keyword.endswith("list")))
     if not edges:
-        raise source.error("the file has no edges")
+        advice = f"; without '*Vertices', use {option('format', 'edges')}"
+        raise source.error("the file has no edges" if nodes else f"this is not Pajek{advice}")
     table = np.frombuffer(edges, np.int64).reshape(-1, 3)
     labelled = numbered_graph(source, nodes, table[:, :2], lambda row: table[row, 2])
     labels = [names.get(v) for v in range(1, nodes + 1)] if len(names) == nodes else [None]
@@ -64,7 +66,7 @@ def _first_network(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
                     f"Only the first network was read; another starts in line {opening.line}."
                 )
                 return
-        elif keyword != "*description" and not has_ended:
+        elif keyword not in ("*description", "*end") and not has_ended:
             has_started = True
             yield keyword, opening, rows
 
@@ -79,7 +81,7 @@ def _sections(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
 
     for first, rows in groupby(rows_of(source), opening_of):
         if first is None:
-            raise source.error("expected '*Vertices'", next(rows_of(source)).line)
+            continue  # a title
         yield _KEYWORD.findall(first.fields[0].lower())[0], first, islice(rows, 1, None)
 
 

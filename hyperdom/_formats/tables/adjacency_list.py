@@ -2,9 +2,9 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from copy import copy
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
@@ -15,16 +15,14 @@ from hyperdom._formats.rows import (
     NUMBER,
     TUPLE,
     Dialect,
-    NumberedLine,
     Row,
     comment_marks,
     is_attributes,
-    numbered_lines,
-    without_comments,
 )
 from hyperdom._formats.source import WEIGHTS_NOTE, Source
 from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
 from hyperdom._formats.tables.evidence import Column, Kind
+from hyperdom._formats.tables.multiline import NETWORKX_BANNER, is_multiline, read_multiline
 from hyperdom._formats.tables.names import is_generic
 from hyperdom._formats.tables.table import Excerpt, TextTable, excerpt_of, split_leniently, table_of
 from hyperdom._formats.two_mode import graph_of_modes
@@ -36,9 +34,6 @@ _WEIGHT = re.compile(r"[:,][-+.\deE]++$")
 _COLON = re.compile(r"(?:[^:\t]++|:(?=\S))*+:")
 _LOOSE_KEY_END = re.compile(r"[:\s,;|]")
 _ITEM = re.compile(rf"""'([^']*+)'|"([^"]*+)"|({TUPLE}|[^\s,;|\[\]{{}}]++)""")
-_NETWORKX_BANNER = re.compile(r"#.*\n# GMT ")
-_MULTILINE_HEAD = re.compile(r"(.*[^\s,;|])[ \t,;|]([0-9]{1,9})")
-_MULTILINE_ITEM = re.compile(r"[ \t,;|]\{")
 _FEW_ROWS = 4
 
 
@@ -56,7 +51,7 @@ def read_adjacency_list(source: Source) -> LabelledGraph:
         has_header = bool(below) and unlike and not any(map(NUMBER.fullmatch, first))
         has_header = has_header and below.isdisjoint(first)
     lists = _Lists(table, int(bool(has_header)))
-    if _NETWORKX_BANNER.match(source.text) and not (lists.has_own_rows and lists.closed == 1):
+    if NETWORKX_BANNER.match(source.text) and not (lists.has_own_rows and lists.closed == 1):
         raise source.error(
             "networkx gives each vertex one line, but here ids seem to have blanks or to start "
             f"with #; save it with tabs, or use {option('delimiter')} or {option('comments')}"
@@ -104,48 +99,6 @@ def find_adjacency_list(table: TextTable, skipped: int) -> LabelledGraph | None:
             body[0].line,
         )
     return None
-
-
-def is_multiline(source: Source, excerpt: Excerpt) -> bool:
-    """networkx's other form: `v degree`, and then a line `neighbour {attributes}` for each."""
-    lines = [line for _, line in _multiline_content(source, excerpt.first)]
-    at = next((at for at, line in enumerate(lines) if line.rstrip().endswith("}")), 0)
-    heads = [_multiline_head(line) for line in lines[:at]]
-    counts = [head[1] if head else -1 for head in heads]
-    if not counts or counts[-1] < 1 or any(counts[:-1]):
-        return False
-    listed = [line.rstrip().endswith("}") for line in lines[at : at + counts[-1] + 1]]
-    return all(listed[: counts[-1]]) and not any(listed[counts[-1] :])
-
-
-def read_multiline(source: Source) -> LabelledGraph:
-    def edges() -> Iterator[tuple[int, str, str]]:
-        lines = _multiline_content(source, numbered_lines(source))
-        for number, line in lines:
-            if not (head := _multiline_head(line)):
-                raise source.error("expected a vertex and its number of neighbours", number)
-            vertex, count = head
-            yield number, vertex, vertex
-            for _ in range(count):
-                below, item = next(lines, (number, ""))
-                if not (start := _MULTILINE_ITEM.search(item)):
-                    raise source.error(f"expected {count} neighbours of {vertex[:40]!r}", below)
-                yield below, vertex, item[: start.start()].strip()
-
-    ends = ends_of_texts(source, edges)
-    return ends.graph().read_as("multiline adjacency list", ends)
-
-
-def _multiline_content(source: Source, lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
-    """Below networkx's three lines of comment, a mark starts an id."""
-    if source.options.comments is None and _NETWORKX_BANNER.match(source.text):
-        return without_comments(islice(lines, 3, None), "")
-    return without_comments(lines, comment_marks(source))
-
-
-def _multiline_head(line: str) -> tuple[str, int] | None:
-    head = _MULTILINE_HEAD.fullmatch(line.strip())
-    return (head[1], int(head[2])) if head else None
 
 
 def _neighbours(fields: list[str]) -> list[str]:
@@ -198,7 +151,7 @@ def _best_table(source: Source, excerpt: Excerpt) -> TextTable:
     return table_of(source, excerpt, max(dialects, key=fit))
 
 
-def _has_colons(lines: list[NumberedLine]) -> bool:
+def _has_colons(lines: list[tuple[int, str]]) -> bool:
     return all(_COLON.match(line) for _, line in lines)
 
 

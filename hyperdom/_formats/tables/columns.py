@@ -99,6 +99,8 @@ def choose_columns(cells: TableBody, fault: Fault) -> tuple[int, int]:
     ]
     if presumed.tails.is_key and presumed.shared and not cells.names:
         choices.append(f"{option('format', 'adjlist')} (a vertex and its neighbours)")
+    if 3 <= widths[-1] > widths[0] and best.at == (0, 2) and not cells.names:
+        choices.append(f"{option('format', 'sif')} (a vertex, a relation and its neighbours)")
     raise fault(f"it is unclear which columns hold the edges; choose {' or '.join(choices)}")
 
 
@@ -166,6 +168,9 @@ class _Contest(NamedTuple):
         presumed = self.presumed
         if rival.overlap < _SOME_OVERLAP and (rival.whole or len(rival.shared) < 10):
             return False
+        are_classes = rival.vertices <= _FEW_ROWS < rival.rows and not rival.is_simple
+        if are_classes or 5 * rival.loops > rival.rows:
+            return False
         is_text = rival.kinds == {Kind.TEXT}
         if name := self.named.get(presumed.at):
             likely = is_text or rival.at in self.named or not rival.loops
@@ -192,8 +197,8 @@ class _Contest(NamedTuple):
             )
         if presumed.at in self.named:
             return None
-        if presumed.rows == 1 and len(columns) > _FEW_ROWS and not self.cells.names:
-            return f"{where} are only the start of the one row"
+        if len(columns) > _FEW_ROWS * presumed.rows and not self.cells.names:
+            return f"{where} are only the start of long rows"
         if presumed.rows < 3:
             return None
         if _is_measured(presumed):
@@ -202,6 +207,8 @@ class _Contest(NamedTuple):
             return f"{where} seem to be pieces of something else, cut at the wrong places"
         if len(self.usable) == 2:
             return None
+        if presumed.vertices <= 2 and min(presumed.rows, len(columns)) > _FEW_ROWS:
+            return f"{where} seem to be part of a matrix"
         if Kind.TIME in presumed.kinds and not presumed.shared:
             return f"{where} seem to hold times, not ids"
         if presumed.rows > _FEW_ROWS and 3 * presumed.loops > 2 * presumed.rows:
@@ -274,6 +281,13 @@ class _Contest(NamedTuple):
             return clear and (not apart or len(other.shared) > len(presumed.shared))
         if other.overlap < _SOME_OVERLAP * (1 + (sound and presumed.is_simple)):
             return False
+        by_chance = not other.whole and other.overlap < _MUCH_OVERLAP  # as ranges may meet
+        if sound and not presumed.tails.rises and (by_chance or other.heads.rises):
+            return False
+        if other.is_flawless and other.vertices > 2 * _FEW_ROWS and not other.heads.rises:
+            unlike = apart and not presumed.is_alike and other.has_cycles
+            if other.whole and other.overlap >= 3 * _SOME_OVERLAP and (unlike or presumed.loops):
+                return True
         if _loops_by_chance(other, presumed) and presumed.is_simple:
             return not sound and presumed.tails.is_key and other.vertices > _FEW_ROWS
         if presumed.is_flawless and (sound or presumed.has_cycles):
@@ -323,6 +337,11 @@ class _Contest(NamedTuple):
                 or presumed.tails.counts_rows
                 or (_has_category(presumed, other) and not presumed.is_simple)
             ):
+                return True
+        if other.at[0] == presumed.at[1] and not presumed.is_alike and presumed.tails.rises:
+            # A time or an index, and then two modes.
+            recur = all(2 * _FEW_ROWS < len(side.distinct) < other.rows for side in other.sides)
+            if recur and 10 * other.distinct_edges >= 9 * other.rows:
                 return True
         if other.kinds != {Kind.TEXT} or presumed.shared:
             return False

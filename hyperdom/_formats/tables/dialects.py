@@ -156,7 +156,10 @@ def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
         if arrow.is_even() and arrow.overlap() >= max(others, default=0) and arrow.overlap():
             return arrow.delimiter
     if not candidates:
-        resorts = splits(_LAST_RESORTS) if len(blanks.rows) <= blanks.short else []
+        are_links = any("://" in line for line in bare)
+        resorts = (
+            splits(_LAST_RESORTS) if len(blanks.rows) <= blanks.short and not are_links else []
+        )
         return resorts[0].delimiter if resorts else BLANKS
     fits = [each.fit() if len(candidates) > 1 else () for each in candidates]
     best = [each for each, fit in zip(candidates, fits, strict=True) if fit == max(fits)]
@@ -175,6 +178,8 @@ def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
 def _blanks_outdo(blanks: _Split, marked: _Split) -> bool:
     if len(blanks.rows) < len(marked.rows):
         return False
+    if all(field.endswith(marked.delimiter) for field in blanks.column(0)):
+        return marked.delimiter == "," and not marked.overlap() and bool(_halves(blanks.rows))
     words = [[len(field.split()) for field in fields[:2]] for fields in marked.rows]
     if marked.delimiter == "\t" and all(max(counts) <= 1 for counts in words[1:]):
         # Both give the same ids, but for lines typed with blanks, or lined up with more tabs.
@@ -190,8 +195,6 @@ def _blanks_outdo(blanks: _Split, marked: _Split) -> bool:
         return False
     if all(first == second > 1 for first, second in words[1:] or words):
         return False
-    if marked.delimiter == "," and _halves(blanks.rows):
-        return True
     if 2 * blanks.numbers() > len(blanks.rows) and blanks.numbers() > marked.numbers():
         return True
     even = marked.delimiter != "\t" and blanks.is_even()

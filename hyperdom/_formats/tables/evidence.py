@@ -70,6 +70,12 @@ class Column:
             first == [str(at) for at in range(start, start + len(first))] for start in (0, 1)
         )
 
+    @property
+    def rises(self) -> bool:
+        """Whether it has integers in order."""
+        order = [(len(value), value) for value in self.values]
+        return self.kind == Kind.INTEGER and order == sorted(order)
+
     @cached_property
     def integers(self) -> list[int]:
         """The distinct values of a column of integers, in order."""

@@ -3,12 +3,7 @@
 import re
 
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.adjacency_list import (
-    find_adjacency_list,
-    find_listed_cells,
-    is_multiline,
-    read_multiline,
-)
+from hyperdom._formats.tables.adjacency_list import find_adjacency_list, find_listed_cells
 from hyperdom._formats.tables.comments import marks_of_ids
 from hyperdom._formats.tables.dialects import find_dialect
 from hyperdom._formats.tables.edge_list import read_edge_list
@@ -19,6 +14,7 @@ from hyperdom._formats.tables.matrix import (
     read_edge_index,
     read_matrix,
 )
+from hyperdom._formats.tables.multiline import is_multiline, read_multiline
 from hyperdom._formats.tables.names import named_pairs
 from hyperdom._formats.tables.table import TextTable, excerpt_of, table_of
 from hyperdom._graph.csr import LabelledGraph
