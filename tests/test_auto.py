@@ -17,12 +17,12 @@ from graphs import (
     seeds,
     small_connected_graphs,
 )
+from hyperdom._solvers.auto.choice import Choice
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.auto import twins
-from hyperdom._solvers.auto.choice import Choice
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph

@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from graphs import StopAfter, csr, cycle_with_chords, exact_by, holed_grid
+from hyperdom._solvers.auto.choice import Choice
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._formats.read import read_graph
@@ -21,7 +22,6 @@ from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
 from hyperdom._solvers import far_apart, triples
-from hyperdom._solvers.auto.choice import Choice
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute

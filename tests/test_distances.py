@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from hyperdom._distances import eccentricities as eccentricity_module
 from hyperdom._distances.bfs import UNREACHED, distances_from
-from hyperdom._distances.diameter import diameter_of
-from hyperdom._distances.eccentricities import eccentricities
+from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.labelling import build_labels
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order

@@ -15,6 +15,7 @@ from graphs import (
     holed_grid,
     small_connected_graphs,
 )
+from hyperdom._solvers.triples.savings import least_lean
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -22,7 +23,6 @@ from hyperdom._distances.tree_order import tree_order
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.triples import leaning, solver
-from hyperdom._solvers.triples.savings import least_lean
 from hyperdom._solvers.triples.solver import Triples
 
 sizes = st.sampled_from([0, 1000, 10**7])

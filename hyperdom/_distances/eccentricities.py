@@ -1,38 +1,163 @@
-"""All eccentricities from few searches, after Dragan, Habib and Viennot (2018)."""
+"""Eccentricities and the diameter from few searches, after Dragan, Habib and Viennot (2018).
+
+A search from s gives max(d, ecc(s) − d) ≤ ecc(v) ≤ ecc(s) + d, where d = d(s, v). Central sources
+give tight upper bounds, and the vertices farthest from them tight lower ones. Where single searches
+settle little, waves take over.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.waves import SOURCES, Wave, arrive, run_wave, spread, wave_groups
+from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
+from hyperdom._runtime.lanes import lowest_bit
 
-_SETTLED = np.iinfo(np.int32).max
+_FAR = np.iinfo(np.int32).max
+_SINGLE_ROUNDS = 16
 
 
 def eccentricities(graph: Graph, control: Control) -> Array:
-    """The eccentricity of every vertex of a connected graph.
+    """The eccentricity of every vertex of a connected graph."""
+    lower, upper = np.zeros(graph.nodes, np.int32), np.full(graph.nodes, _FAR, np.int32)
 
-    A search from s gives max(d, ecc(s) - d) ≤ ecc(v) ≤ ecc(s) + d, where d = d(s, v). Central
-    sources give tight upper bounds, and the vertices farthest from them tight lower ones.
-    """
-    lower = np.zeros(graph.nodes, np.int32)
-    upper = np.full(graph.nodes, _SETTLED, np.int32)
-
-    def tighten(source: int) -> int:
+    def search_from(source: int) -> int:
         control.check()
         distance = distances_from(graph, source)
         antipode = int(distance.argmax())
-        eccentricity = distance[antipode]
-        np.maximum(lower, np.maximum(distance, eccentricity - distance), out=lower)
-        np.minimum(upper, distance + eccentricity, out=upper)
+        np.maximum(lower, np.maximum(distance, distance[antipode] - distance), out=lower)
+        np.minimum(upper, distance + distance[antipode], out=upper)
         return antipode
 
+    for _ in range(_SINGLE_ROUNDS):
+        if (lower < upper).any():
+            search_from(search_from(int(np.where(lower < upper, lower, _FAR).argmin())))
+    for count in _batch_sizes():
+        # A neighbour of smaller eccentricity would settle the vertex, so it goes first.
+        needed = np.zeros(graph.nodes, bool)
+        _mark_lowest(graph, lower, upper, needed)
+        sources = np.flatnonzero(needed)
+        if not len(sources):
+            break
+        sources = sources[np.argsort(lower[sources], kind="stable")[:count]]
+        surprises = _settle(graph, sources, lower, upper, control)
+        antipodes, times = np.unique(surprises, return_counts=True)
+        for antipode in antipodes[np.argsort(-times)[: 1 + len(sources) // SOURCES]]:
+            search_from(antipode)
+    return upper
+
+
+def diameter_of(
+    graph: Graph, parts: Components, control: Control, known: tuple[int, int] | None = None
+) -> int:
+    """The largest among the components, given that it lies in the range `known`."""
+    least, most = known or (0, _FAR)
+    # By component, so that each single search can start from one vertex in all of them.
+    upper = np.minimum(np.repeat(parts.sizes - 1, parts.sizes), most)
+    lower, position = np.zeros_like(upper), np.arange(graph.nodes)
+
+    def of_each(values: Array) -> Array:
+        """For each vertex, the largest value in its component."""
+        return np.repeat(np.maximum.reduceat(values, parts.starts), parts.sizes)
+
+    def search_from_best(merit: Array) -> tuple[Array, Array]:
+        control.check()
+        sources = np.maximum.reduceat(merit << 32 | position, parts.starts) & 2**32 - 1
+        distance = distances_from(graph, parts.vertices[sources])[parts.vertices]
+        eccentricity = of_each(distance)
+        np.maximum(lower, np.maximum(distance, eccentricity - distance), out=lower)
+        np.minimum(upper, distance + eccentricity, out=upper)
+        return distance, eccentricity
+
+    depths = []
+    for _ in range(_SINGLE_ROUNDS):
+        if upper.max() <= least:
+            return least
+        distance, eccentricity = search_from_best(upper)
+        # A central vertex that is on the way to the source's farthest bounds its surroundings too.
+        on_the_way = (distance + lower <= eccentricity) & (lower < upper)
+        depths.append(search_from_best(np.where(on_the_way, -lower, -graph.nodes))[0])
+        least = max(least, int(lower.max()))
+        depths = [min(depths, key=lambda depth: np.sum((upper > least) & (2 * depth > least)))]
+
+    back = np.argsort(parts.vertices)
+    lower, upper, depth = lower[back], upper[back], depths[0][back]
+    for count in _batch_sizes():
+        # One end of a longer way is deeper than half of this one.
+        sources = np.flatnonzero((upper > least) & (2 * depth > least))
+        if not len(sources):
+            break
+        _settle(graph, sources[np.argsort(-depth[sources])[:count]], lower, upper, control)
+        least = max(least, int(lower.max()))
+    return least
+
+
+def _batch_sizes() -> Iterator[int]:
+    """Small batches can use each other's bounds, and large ones make tight clusters."""
+    count = SOURCES
     while True:
-        central = int(np.where(lower < upper, lower, _SETTLED).argmin())
-        expected = lower[central]
-        if expected == upper[central]:
-            return upper
-        antipode = tighten(central)
-        if upper[central] > expected:
-            tighten(antipode)
+        yield count
+        count *= 2
+
+
+def _settle(graph: Graph, sources: Array, lower: Array, upper: Array, control: Control) -> Array:
+    """Returns the farthest vertex from each source whose lower bound was too low."""
+
+    def search(group: Array) -> Array:
+        farthest = np.stack([group, np.zeros_like(group)])
+        run_wave(graph, group, control, _advance, farthest)
+        return farthest
+
+    sources = sources[nearby_order(graph, sources, SOURCES, control)]
+    antipode, eccentricity = np.hstack(control.map(search, wave_groups(sources)))
+    surprises = antipode[eccentricity > lower[sources]]
+    lower[sources] = upper[sources] = eccentricity
+    queue = np.empty(graph.nodes, np.uint32)
+    _spread_upper(graph, sources[np.argsort(eccentricity)], upper, queue)
+    return surprises
+
+
+@kernel
+def _advance(graph: Graph, wave: Wave, count: int, depth: int, farthest: Array) -> tuple[int, int]:
+    work = 0
+    while count and work < SLICE_WORK:
+        depth += 1
+        count, arcs = spread(graph, wave, count)
+        work, noted = work + arcs, 0
+        for i in range(count):
+            v, bits = arrive(wave, i)
+            new, noted = bits & ~noted, noted | bits
+            while new:
+                farthest[0, lowest_bit(new)], farthest[1, lowest_bit(new)] = v, depth
+                new &= new - 1
+    return count, depth
+
+
+@kernel
+def _spread_upper(graph: Graph, rising: Array, upper: Array, queue: Array) -> None:
+    """Neighbours' eccentricities differ by at most 1. Bounds fall in rising order, so each once."""
+    head = tail = entered = 0
+    while head < tail or entered < len(rising):
+        if head == tail or (entered < len(rising) and upper[rising[entered]] <= upper[queue[head]]):
+            u, entered = rising[entered], entered + 1
+        else:
+            u, head = queue[head], head + 1
+        for arc in range(graph.offsets[u], graph.offsets[u + 1]):
+            v = graph.neighbours[arc]
+            if upper[v] > upper[u] + 1:
+                upper[v], queue[tail] = upper[u] + 1, v
+                tail += 1
+
+
+@kernel
+def _mark_lowest(graph: Graph, lower: Array, upper: Array, needed: Array) -> None:
+    for v in range(len(lower)):
+        needed[v] = lower[v] < upper[v]
+        for arc in range(graph.offsets[v], graph.offsets[v + 1] if needed[v] else graph.offsets[v]):
+            w = graph.neighbours[arc]
+            needed[v] &= lower[w] >= lower[v] or lower[w] == upper[w]

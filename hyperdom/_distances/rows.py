@@ -1,16 +1,16 @@
 """A cache of distance rows: for a vertex, its distance to every vertex of a connected graph."""
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import Columns
+from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
 from hyperdom._distances.waves import wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import (
     TILE,
     interleave,
@@ -19,7 +19,6 @@ from hyperdom._runtime.lanes import (
     store,
     tile_zeros,
     tiled_size,
-    where,
 )
 
 # No group of vertices that a solver asks for together is larger.
@@ -41,6 +40,8 @@ def row_type(diameter: int) -> DTypeLike:
 class RowCache:
     """Evicts the rows unused for longest. Consecutive vertices should be near each other."""
 
+    ranges: Ranges | None = None
+
     def __init__(
         self,
         graph: Graph,
@@ -48,8 +49,12 @@ class RowCache:
         most_bytes: float,
         control: Control,
         among: int | None = None,
+        potential: Array | None = None,
     ) -> None:
-        """With `among`, there are only the rows and columns of that many first vertices."""
+        """With `among`, there are only the rows and columns of that many first vertices.
+
+        With a tiled `potential`, the rows have `ranges`.
+        """
         self._nodes, self._control = among or graph.nodes, control
         self._columns = Columns(graph, dtype, control)
         self._width = tiled_size(self._nodes)
@@ -57,9 +62,11 @@ class RowCache:
         size = min(most_bytes, (control.spare_bytes() - self._columns.scratch_bytes) / 2)
         self.capacity = min(self._nodes, max(_LEAST_ROWS, int(size // self._row_bytes)))
         self.rows = Rows(tile_zeros(self.capacity * self._width, dtype), np.full(self._nodes, -1))
+        if potential is not None:
+            self.ranges = unfilled_ranges(potential, len(self.rows.distance))
         self._owner = np.full(self.capacity, -1)
         self._last_used = np.zeros(self.capacity, np.int64)
-        self._clock = 0
+        self._clock = self.computed = 0
 
     def hold_first(self, groups: Array) -> int:
         """Hold the vertices of as many of a table's first lines as fit, and return that number."""
@@ -82,10 +89,13 @@ class RowCache:
         self.rows.start[evicted[evicted >= 0]] = -1
         self._owner[slots], self._last_used[slots] = missing, self._clock
         self.rows.start[missing] = slots * self._width
+        self.computed += len(missing)
         self._control.map(self._fill, wave_groups(missing))
 
     def _fill(self, sources: Array) -> None:
         _transpose(self._columns.of(sources), self._width, self.rows, sources)
+        if self.ranges:
+            fill_ranges(self.ranges, self.rows.distance, self.rows.start[sources], self._nodes)
 
 
 @kernel

@@ -20,8 +20,8 @@ _SHOWN_EDGES = 3
 class Graph(NamedTuple):
     """A simple undirected graph on 0..n-1. Unsigned indices spare kernels a sign test."""
 
-    offsets: Array  # the neighbours of v are at offsets[v] : offsets[v + 1], sorted
-    neighbours: Array
+    offsets: Array  # uint32 (n + 1,): the neighbours of v are at offsets[v] : offsets[v + 1]
+    neighbours: Array  # uint32 (2 edges,): sorted for each vertex
 
     @property
     def nodes(self) -> int:

@@ -19,7 +19,12 @@ def migrated(saved: dict[str, Any]) -> dict[str, Any]:
         if search == "blocks":
             values["within"] = place_of(algorithm, plain["within"])
         elif search == "auto":
-            values["within"] = {name: place_of(name, own) for name, own in plain["within"].items()}
+            last = plain["solvers"][plain["turn"] % len(plain["solvers"])]
+            names = sorted(plain["within"], key=lambda name: name == last)
+            within = {name: place_of(name, plain["within"][name]) for name in names}
+            return StoredPlace(
+                search, 2, {"numbering": None, "kept": plain["kept"], "within": within}
+            )
         elif search == "cells":
             order = ("members", "start", "quadruples", "bound")
             values["parts"] = [[part[key] for key in order] for part in plain["parts"]]

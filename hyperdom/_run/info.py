@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from hyperdom._distances.diameter import diameter_of
-from hyperdom._distances.eccentricities import eccentricities
+from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._graph.blocks import Blocks, components, largest_block
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._run.record import how_read

@@ -7,7 +7,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from hyperdom._distances.diameter import diameter_of
+from hyperdom._distances.eccentricities import diameter_of
 from hyperdom._graph.blocks import components
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._run.state import RunState
@@ -36,7 +36,7 @@ def make_record(
     parts, diameter, notes = components(graph), None, list(labelled.notes)
     control.stop_at = min(control.stop_at, seconds + max(seconds, _DIAMETER_SECONDS))
     with suppress(Stopped), control.phase("diameter"):
-        diameter = diameter_of(graph, parts, control)
+        diameter = diameter_of(graph, parts, control, state.bounds.diameter)
     if len(parts.sizes) > 1:
         notes.append(
             f"The graph has {len(parts.sizes):,} components; δ and the diameter are the largest of "

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from hyperdom._runtime.compile_clock import compile_seconds
-from hyperdom._runtime.machine import resident_bytes, usable_bytes
+from hyperdom._runtime.machine import resident_bytes, usable_bytes, usable_cores
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -29,22 +29,16 @@ class OutOfMemory(Stopped):
     """A solver that has a leaner way may catch this."""
 
 
-class Stalled(Exception):
-    """The clock has passed `Control.stall_at`."""
-
-
 class Control:
     """Solvers call `check` between slices of work, and `reserve` before a large allocation."""
 
     def __init__(
         self, threads: int = 1, time_limit: float | None = None, memory_bytes: float | None = None
     ) -> None:
-        self.threads = threads
+        self.threads, self._cores = threads, usable_cores()
         self.phase_seconds: dict[str, float] = {}
         self.current_phase = ""
-        # Readings of `seconds`:
-        self.stop_at = math.inf if time_limit is None else time_limit
-        self.stall_at = math.inf
+        self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
         self._started, self._compiled_before = time.perf_counter(), compile_seconds()
         self._stop_reason: str | None = None
@@ -59,6 +53,11 @@ class Control:
     def seconds(self) -> float:
         """Wall time so far, without compilation."""
         return time.perf_counter() - self._started - self.compile_seconds
+
+    @property
+    def thread_seconds(self) -> float:
+        """The clock for estimates of work, which are all for one thread."""
+        return self.seconds * min(self.threads, self._cores)
 
     def add_earlier(self, seconds: float, phase_seconds: dict[str, float]) -> None:
         """Count in the time of a run that is being resumed. The time limit does not see it."""
@@ -84,11 +83,8 @@ class Control:
             watcher()
         if self._stop_reason:
             raise Stopped(self._stop_reason)
-        now = self.seconds
-        if now >= self.stop_at:
+        if self.seconds >= self.stop_at:
             raise Stopped("time limit")
-        if now >= self.stall_at:
-            raise Stalled
 
     def spare_bytes(self) -> float:
         limit = usable_bytes()

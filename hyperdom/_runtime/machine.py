@@ -28,7 +28,17 @@ def resident_bytes() -> int:
 
 def usable_bytes() -> int:
     """The size that this process can grow to."""
-    return min([psutil.virtual_memory().available + resident_bytes(), *_cgroup_limits()])
+    used, limits = psutil.Process().memory_info(), _cgroup_limits()
+    if address_space := _address_space_limit():
+        limits = [*limits, address_space - used.vms + used.rss]
+    return min([psutil.virtual_memory().available + used.rss, *limits])
+
+
+@cache
+def _address_space_limit() -> int | None:
+    """`ulimit -v` sets it."""
+    limit = _find("/proc/self/limits", r"^Max address space\s+(\d+)")
+    return int(limit) if limit else None
 
 
 @cache

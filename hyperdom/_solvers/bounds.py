@@ -4,10 +4,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.jit import Array, anywhere
 from hyperdom._solvers.place import Place, StoredPlace
 
 OwnPlace = TypeVar("OwnPlace", bound=Place)
+
+
+@anywhere
+def least_side(lower: int) -> int:
+    """Of a graph's quadruple that beats `lower`, as τ is at most any side."""
+    return lower // 2 + 1
+
+
+class Stalled(Exception):
+    """Raised at a change of the bounds or the place, when another way looks faster."""
 
 
 @dataclass
@@ -21,7 +31,8 @@ class Bounds:
     on_change: Callable[[], None] = lambda: None
     notes: list[str] = field(default_factory=list)  # for the record
     even: bool = False  # whether every 2τ is
-    diameter: int | None = None  # an upper bound on the graph's
+    diameter: tuple[int, int] | None = None  # the range of the graph's, if the search has met it
+    outlook: float = 0  # the search's estimate of the work left, in seconds of one thread
 
     @property
     def closed(self) -> bool:
@@ -58,13 +69,13 @@ class Bounds:
             place = kind(**stored.values)
             if numbering is None or place.numbering in (None, numbering):
                 return place
-        self.give_up(kind)
+        self.give_up(kind.search)
         return None
 
-    def give_up(self, kind: type[Place]) -> None:
+    def give_up(self, search: str) -> None:
         self.place = None
         self.notes.append(
-            f"The checkpoint's place in the search of {kind.search} is from another version of it. "
+            f"The checkpoint's place in the search of {search} is from another version of it. "
             "The search was repeated from the saved bounds."
         )
 

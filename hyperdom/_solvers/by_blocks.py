@@ -78,6 +78,8 @@ def _solve_blocks(blocks: Blocks, solver: Solver, whole: Bounds, control: Contro
             whole.mark(place_in(index, bounds))
             if not bounds.closed:
                 solver.solve_block(block.graph, bounds, control)
+            if block.graph.nodes == blocks.nodes:
+                whole.diameter = bounds.diameter
         whole.cap(from_here_on[index + 1])
 
 

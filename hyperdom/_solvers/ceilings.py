@@ -33,6 +33,16 @@ def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
     bounds.cap(min(bounds.upper, 2 * int(depth.max())))
 
 
+def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
+    """A chordal graph has δ ≤ 1 (Brinkmann, Koolen and Moulton, 2001)."""
+    state, entries = (
+        np.full((3, graph.nodes), -1, np.int32),
+        np.empty((graph.edges + 1, 2), np.int32),
+    )
+    if _is_chordal(graph, state, entries):
+        bounds.cap(2)
+
+
 def cap_by_layers(graph: Graph, depth: Array, bounds: Bounds, control: Control) -> None:
     """δ is at most the width of the widest cluster, which says much of a long, thin graph.
 
@@ -61,6 +71,46 @@ def _is_bipartite(graph: Graph, depth: Array) -> bool:
             if depth[graph.neighbours[arc]] == depth[u]:
                 return False
     return True
+
+
+@kernel
+def _is_chordal(graph: Graph, state: Array, entries: Array) -> bool:
+    """Visit the vertex with the most visited neighbours. Those must always form a clique, which
+    holds if the latest of them is joined to the others (Tarjan and Yannakakis, 1984)."""
+    visited, seen_by, top = state[0], state[1], state[2]  # `top` has a stack for each count
+    seen_by[:] = 0
+    entries[0, 0], entries[0, 1], top[0] = 0, -1, 0
+    most, used, time = 0, 1, 0
+    while most >= 0:
+        if top[most] < 0:
+            most -= 1
+            continue
+        v, top[most] = entries[top[most], 0], entries[top[most], 1]
+        if visited[v] >= 0:
+            continue
+        around = graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]
+        latest = around[0]
+        for w in around:
+            if visited[w] > visited[latest]:
+                latest = w
+            elif visited[w] < 0:
+                seen_by[w] += 1
+                entries[used, 0], entries[used, 1], top[seen_by[w]] = w, top[seen_by[w]], used
+                most, used = max(most, seen_by[w]), used + 1
+        for w in around:
+            if visited[w] >= 0 and w != latest and not _are_joined(graph, latest, w):
+                return False
+        visited[v], time = time, time + 1
+    return True
+
+
+@inlined
+def _are_joined(graph: Graph, u: int, v: int) -> bool:
+    first, stop = graph.offsets[u] + 0, graph.offsets[u + 1] + 0
+    while stop - first > 1:
+        middle = (first + stop) // 2
+        first, stop = (middle, stop) if graph.neighbours[middle] <= v else (first, middle)
+    return bool(graph.neighbours[first] == v)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Good quadruples by local search: keep three vertices, and take the best fourth."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -46,6 +46,26 @@ def climb_from_afar(
         y = int(np.argmax(np.minimum(saving, saving[x]) - shared + ties))
         return climb(graph, [central, u, x, y], control)
 
+    _climb_all(climb_once, count, bounds, control)
+
+
+def climb_across(graph: Graph, diagonals: Array, bounds: Bounds, control: Control) -> None:
+    """A climb from each of these pairs, with a third corner halfway between its ends."""
+
+    def climb_once(seed: int) -> tuple[int, list[int]]:
+        x, y = diagonals[seed]
+        to_ends = np.maximum(distances_from(graph, x), distances_from(graph, y))
+        u = int(
+            np.argmin(to_ends + 2 * np.random.default_rng(seed).random(graph.nodes, np.float32))
+        )
+        return climb(graph, [u, u, x, y], control)
+
+    _climb_all(climb_once, len(diagonals), bounds, control)
+
+
+def _climb_all(
+    climb_once: Callable[[int], tuple[int, list[int]]], count: int, bounds: Bounds, control: Control
+) -> None:
     for first in range(0, count, 2 * control.threads):
         if bounds.closed:
             return

@@ -1,5 +1,6 @@
 """What all solvers have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from copy import deepcopy
 from typing import Any
@@ -24,6 +25,10 @@ class Solver(ABC):
     def solve_rest(self, blocks: Blocks, first: int, bounds: Bounds, control: Control) -> bool:
         """Close the whole graph's bounds, if the blocks from `first` on can be done in one go."""
         return False
+
+    def expected_seconds(self, graph: Graph, bounds: Bounds, control: Control) -> float:
+        """What `solve_block` would take on one thread, if the solver can tell from a sample."""
+        return math.inf
 
     def report(self) -> dict[str, Any]:
         """The solver's own part of the run record."""

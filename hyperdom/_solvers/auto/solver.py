@@ -1,49 +1,37 @@
 """The solver that needs no parameters."""
 
 import gc
-import math
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
-from hyperdom._runtime.control import Control, OutOfMemory, Stalled
+from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.auto.choice import Choice, choose
+from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Stalled
 from hyperdom._solvers.climbing import climb_from_afar
 from hyperdom._solvers.place import Place, StoredPlace
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
 
-# The first choice is usually right, so the others get only this share of its time.
-_UNDERSTUDY = 1 / 4
-
 
 @dataclass(frozen=True)
 class AutoPlace(Place):
-    search, revision = "auto", 1
+    search, revision = "auto", 2
 
     kept: Array  # int64 (k,): the vertices that are left without twins
-    solvers: list[str]
-    patience: float
-    turn: int
-    within: dict[str, Place | StoredPlace | None]  # by solver
+    within: dict[str, Place | StoredPlace | None]  # by solver, the one that ran last at the end
 
 
 class Auto(Solver):
     name = "auto"
 
-    def __init__(
-        self, small: int = SMALL, choose: Callable[[Graph, Control], Choice] = choose
-    ) -> None:
-        self._small, self._choose = small, choose
+    def __init__(self, small: int = SMALL, race: type[Race] = Race) -> None:
+        self._small, self._race = small, race
         self._choices: list[dict[str, Any]] = []
         self._small_blocks = 0
         self._solvers: dict[str, Solver] = {}
@@ -62,22 +50,24 @@ class Auto(Solver):
             return bounds.cap(0)
         if len(place.kept) < graph.nodes:
             graph = graph.induced(place.kept)
-        too_large: set[str] = set()
-        while not bounds.closed:
-            name = place.solvers[place.turn % len(place.solvers)]
-            if name not in too_large:
-                try:
-                    self._take_turn(name, graph, place, bounds, control)
-                except Stalled:
-                    pass
-                except (OutOfMemory, MemoryError):
-                    too_large.add(name)
-                    if too_large.issuperset(place.solvers):
-                        raise
-                place = bounds.resumed(AutoPlace) or place
-                if not bounds.closed:
-                    gc.collect()  # tracebacks from threads hold on to the solver's memory
-            place = replace(place, turn=place.turn + 1)
+        with control.phase("choose"):
+            race = self._race(graph, control, lambda: self._triples_seconds(graph, bounds, control))
+        if place.within and (last := list(place.within)[-1]) in race.entrants:
+            race.running = last
+        elif place.within:
+            bounds.give_up(last)
+        while True:
+            try:
+                return self._take_turn(race, graph, place, bounds, control)
+            except Stalled:
+                pass
+            except (OutOfMemory, MemoryError):
+                race.entrants.remove(race.running)
+                if not race.entrants:
+                    raise
+            gc.collect()  # tracebacks from threads hold on to the solver's memory
+            place = bounds.resumed(AutoPlace) or place
+            race.change()
 
     def report(self) -> dict[str, Any]:
         report = super().report()
@@ -92,48 +82,45 @@ class Auto(Solver):
 
     def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
         with control.phase("choose"):
-            solvers, patience = self._choose(graph, control)
-            kept = np.arange(graph.nodes)
-            if solvers[0] != "cells":  # its graphs have hardly any twins
-                # Twins are fewest once 2δ ≥ 2 is known.
-                climb_from_afar(graph, int(graph.degrees().argmax()), 4, bounds, control)
-                kept = without_twins(graph, bounds.lower, control)
+            kept = without_twins(graph, 2, control)
+            if len(kept) < graph.nodes and bounds.lower < 2:
+                climb_from_afar(graph, int(graph.degrees().argmax()), 2, bounds, control)
+                if bounds.lower < 2:
+                    kept = without_twins(graph, bounds.lower, control)
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
         self._choices.append(sizes | {"solvers": []})
-        place = AutoPlace(None, kept, solvers, patience, 0, {})
+        place = AutoPlace(None, kept, {})
         bounds.mark(place)
         return place
 
+    def _triples_seconds(self, graph: Graph, bounds: Bounds, control: Control) -> float:
+        return self._solver("triples").expected_seconds(graph, bounds, control)
+
     def _take_turn(
-        self, name: str, graph: Graph, place: AutoPlace, bounds: Bounds, control: Control
+        self, race: Race, graph: Graph, place: AutoPlace, bounds: Bounds, control: Control
     ) -> None:
-        """Let a solver go on from its own place, for as long as it keeps moving a bound."""
-        cycle, position = divmod(place.turn, len(place.solvers))
-        patience = place.patience * 4**cycle * (_UNDERSTUDY if position else 1)
+        """Let a solver go on from its own place, for as long as it looks the faster."""
+        name = race.running
+        others = {other: own for other, own in place.within.items() if other != name}
 
         def enclosing(part: Bounds) -> AutoPlace:
-            return replace(place, within=place.within | {name: part.place})
+            return replace(place, within=others | {name: part.place})
 
         own = bounds.of_part(place.kept, bounds.upper, enclosing)
-        own.place = place.within.get(name)
-        pass_on, seen = own.on_change, None
+        own.place, pass_on = place.within.get(name), own.on_change
 
         def on_change() -> None:
-            nonlocal seen
-            if seen != (own.lower, own.upper):
-                seen, control.stall_at = (own.lower, own.upper), control.seconds + patience
             pass_on()
+            if race.is_behind(own):
+                raise Stalled
 
-        solver = self._solver(name)
         if name not in self._choices[-1]["solvers"]:
             self._choices[-1]["solvers"].append(name)
         bounds.mark(enclosing(own))
         own.on_change = on_change
-        try:
-            on_change()
-            solver.solve_block(graph, own, control)
-        finally:
-            control.stall_at = math.inf
+        self._solver(name).solve_block(graph, own, control)
+        if own.diameter:  # twins are at most 2 apart
+            bounds.diameter = own.diameter[0], max(2, own.diameter[1])
 
     def _solver(self, name: str) -> Solver:
         if name not in self._solvers:

@@ -4,6 +4,6 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "CellSolver",
-    revision=1,
+    revision=2,
     blank_report={"parameters": {}, "rounds": {"searches": 0, "matrix": 0, "labels": 0}},
 )

@@ -74,12 +74,14 @@ class Refinement:
         parts = [Frontier(*part) for part in resumed.parts] if resumed else []
         for frontier in parts or [self._first_frontier()]:
             self._push(frontier, None)
-        while self._parts:
+        while self._parts and not self.bounds.closed:
+            quadruples = sum(len(part.frontier.bound) for part in self._parts)
+            self.bounds.outlook = self.policy.quadruple_seconds * quadruples
             self._cap()
             self.bounds.mark(CellsPlace(numbering, [part.frontier for part in self._parts]))
             self.control.check()
             frontier, matrix, _ = self._parts.pop()
-            frontier = frontier.only(frontier.bound > self.bounds.lower)
+            frontier = frontier.only(frontier.bound > self.bounds.to_beat)
             if not len(frontier.bound):
                 continue
             source = matrix or sources.default()
@@ -123,7 +125,7 @@ class Refinement:
             value, bound = at_centres(distance, cells.radius, frontier.quadruples)
         with control.phase("climb"):
             self._raise_lower(cells, frontier, value)
-        quadruples = frontier.quadruples[np.minimum(bound, frontier.bound) > self.bounds.lower]
+        quadruples = frontier.quadruples[np.minimum(bound, frontier.bound) > self.bounds.to_beat]
         if not len(quadruples):
             return True
 
@@ -137,7 +139,7 @@ class Refinement:
         with control.phase(f"vectors_from_{source.name}"):
             source.fill(cells, upper, lower)
         with control.phase("scan"):
-            left = refine(cells, quadruples, upper, lower, self.bounds.lower, control)
+            left = refine(cells, quadruples, upper, lower, self.bounds.to_beat, control)
         self._push(left, source if isinstance(source, MatrixSource) else None)
         self._cap()
         members = [part.frontier.members for part in self._parts]

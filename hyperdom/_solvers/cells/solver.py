@@ -11,6 +11,7 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.ceilings import cap_by_depth
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.search import Refinement, Round
 from hyperdom._solvers.solver import Solver
@@ -31,10 +32,10 @@ class CellSolver(Solver):
         with control.phase("renumber"):
             vertex_of = _search_order(graph)
             graph = graph.induced(vertex_of)
-            diameter = _diameter_bound(graph)
-        bounds.cap(diameter)  # 2τ is at most either diagonal
+            depth = _central_depth(graph)
+            cap_by_depth(graph, depth, bounds)
         if not bounds.closed:
-            dtype = self._lane_type(diameter)
+            dtype = self._lane_type(2 * int(depth.max()))
             Refinement(graph, vertex_of, dtype, self._policy, bounds, control, self._on_round).run()
 
     def report(self) -> dict[str, Any]:
@@ -59,8 +60,8 @@ def _search_order(graph: Graph) -> Array:
     return np.argsort(distances_from(graph, 0), kind="stable")
 
 
-def _diameter_bound(graph: Graph) -> int:
-    """Twice the eccentricity of a vertex halfway between two far ones."""
+def _central_depth(graph: Graph) -> Array:
+    """The distances from a vertex halfway between two far ones."""
     from_a = distances_from(graph, int(distances_from(graph, 0).argmax()))
     from_b = distances_from(graph, int(from_a.argmax()))
-    return 2 * int(distances_from(graph, int(np.maximum(from_a, from_b).argmin())).max())
+    return distances_from(graph, int(np.maximum(from_a, from_b).argmin()))

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._distances.mates import Mates
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum, tiled
 from hyperdom._solvers.champion import new_champion, note_quadruple
-from hyperdom._distances.mates import Mates
 
 
 class PairScratch(NamedTuple):
@@ -82,9 +82,7 @@ def classify(
 
 
 @inlined
-def _list_valuable(
-    scratch: PairScratch, rows: Rows, known: Known, x: int, y: int
-) -> int:
+def _list_valuable(scratch: PairScratch, rows: Rows, known: Known, x: int, y: int) -> int:
     from_x, from_y, lower = rows.start[x], rows.start[y], scratch.champion[0]
     x_y, count = rows.distance[from_x + y], 0
     for first in known.tiles:
@@ -104,9 +102,7 @@ def _list_valuable(
 
 
 @inlined
-def _try_mates(
-    scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y: int
-) -> int:
+def _try_mates(scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y: int) -> int:
     """Returns the number of mates read."""
     distance, from_x, from_y = rows.distance, rows.start[x], rows.start[y]
     u_x, u_y, x_y = distance[from_x + u], distance[from_y + u], distance[from_x + y]

@@ -7,6 +7,8 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
+from hyperdom._distances.far_pairs import Band
+from hyperdom._distances.mates import index_mates
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache, row_type
 from hyperdom._distances.waves import SOURCES
@@ -17,8 +19,6 @@ from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.champion import hand_in
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
-from hyperdom._distances.mates import index_mates
-from hyperdom._distances.far_pairs import Band
 from hyperdom._solvers.far_apart.pairs import far_apart_bands
 from hyperdom._solvers.far_apart.scan import Known, known_from, new_scratch, scan_pairs
 from hyperdom._solvers.place import Place

@@ -22,7 +22,7 @@ from hyperdom._runtime.lanes import (
     smallest,
     where,
 )
-from hyperdom._solvers.triples.completing import least_side
+from hyperdom._solvers.bounds import least_side
 
 
 class Near(NamedTuple):

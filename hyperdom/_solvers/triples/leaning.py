@@ -31,7 +31,7 @@ from hyperdom._solvers.triples.lists import Lists
 class Diagonals(NamedTuple):
     ends: Array  # uint32 (k, 2)
     length: Array  # int32 or wider (k,)
-    reached: int  # where the next ones start, in the space's own order
+    reached: int  # the point whose diagonals come next
 
 
 class Position(NamedTuple):
@@ -41,6 +41,11 @@ class Position(NamedTuple):
     stop: int = 0
     at: int = 0
 
+    def share_of(self, space: "Space") -> float:
+        """About how much of the search is done."""
+        run = max(0, self.stop - self.first) * self.at / space.size
+        return (self.first + run) / max(1, space.corners)
+
 
 class Space(Protocol):
     """Points 0..size-1, of which only the first `corners` can lean. Tiles should be clusters."""
@@ -49,6 +54,10 @@ class Space(Protocol):
     corners: int
     potential: Array  # lane (size,), tiled
     least_nearness: Array  # int64 (size,): to each point, that of any other end of its diagonals
+
+    @property
+    def closed(self) -> bool:
+        """Whether the search may end, since no quadruple can be better."""
 
     @property
     def least_lean(self) -> int:
@@ -90,21 +99,24 @@ def search_leaning(
     sides = _empty_sides(space, min(most_bytes, control.spare_bytes() / 3), control)
     lists = Lists(sides.peak.shape[1] * TILE, 3, "triples", control)
 
-    def through(diagonals: Diagonals) -> None:
-        shared = sides, space.potential, first, diagonals
-        count = len(diagonals.length)
-        for triples in lists.filled(_find_triples, count, lambda: (*shared, space.least_lean)):
-            space.complete(triples)
+    def triples_on(diagonals: Diagonals) -> Iterator[Array]:
+        shared, count = (sides, space.potential, first, diagonals), len(diagonals.length)
+        return lists.filled(_find_triples, count, lambda: (*shared, space.least_lean))
 
-    while first < space.corners:
+    while first < space.corners and not space.closed:
         if first >= stop:
             stop, at = space.corners, 0
         with control.phase("sides"):
-            end = _collect(space, sides, first, stop, control)
+            position = Position(first, _collect(space, sides, first, stop, control), at)
         for diagonals in space.diagonals(at, sides.nearest):
-            through(diagonals)
-            mark(Position(first, end, diagonals.reached))
-        first = end
+            for triples in triples_on(diagonals):
+                space.complete(triples)
+                if space.closed:
+                    return
+                mark(position)  # so that the caller can give up
+            position = position._replace(at=diagonals.reached)
+            mark(position)
+        first = position.stop
         mark(Position(first, stop, at))
 
 

@@ -16,8 +16,8 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit, tiled
-from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples.completing import complete, least_side
+from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
 from hyperdom._solvers.triples.from_sides import mark_near, new_near, triples_of_sides
 from hyperdom._solvers.triples.lists import Lists
 
@@ -37,12 +37,18 @@ class Peeler:
         self._graph, self._vertex_of = graph, vertex_of
         self._bounds, self._control = bounds, control
         dtype = row_type(2 * int(depth.max()))
-        self._cache = RowCache(graph, dtype, cache_bytes, control)
-        self._near = new_near(tiled(depth, dtype), self._cache.capacity)
-        # The busiest parents come first, since most ways lead through them.
-        self._merit = graph.degrees() - depth.astype(np.int64) * graph.nodes
+        self._merit = graph.degrees() - depth.astype(np.int64) * graph.nodes  # of a stand-in
+        depth = tiled(depth, dtype)
+        self._cache = RowCache(graph, dtype, cache_bytes, control, potential=depth)
+        self._near = new_near(depth, self._cache.capacity)
         self._sides = Lists(graph.nodes, 2, "sides", control)
         self._triples = Lists(2 * graph.nodes, 3, "triples", control)
+        self._fourths = Lists(graph.nodes, 4, "fourths", control)
+
+    @property
+    def first_rows(self) -> int:
+        """The rows computed so far, up to one for each vertex."""
+        return min(self._cache.computed, self._graph.nodes)
 
     def peel(self, first: int, stop: int) -> None:
         """Settle the quadruples whose last vertex is among first..stop-1, which excludes 0."""
@@ -74,12 +80,26 @@ class Peeler:
             return self._near, *held
 
         for triples in self._triples.filled(triples_of_sides, len(sides), arguments):
-            complete(triples, among, self._cache, self._vertex_of, self._bounds, self._control)
+            for some in self._in_parts(triples):
+                self._complete(some, among)
+
+    def _complete(self, triples: Array, among: int) -> None:
+        cache, bounds = self._cache, self._bounds
+
+        def arguments() -> tuple[Any, ...]:
+            return cache.rows, cache.ranges, triples, Wanted(among, bounds.to_beat, 0)
+
+        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
+            values = twice_taus(cache.rows, quadruples)
+            bounds.raise_lower(values.max(), self._vertex_of[quadruples[values.argmax()]])
 
 
 @kernel
 def _choose_stand_ins(graph: Graph, merit: Array, stop: int, lines: Array) -> None:
-    """Each line gets a vertex, and its best earlier neighbours. Spare places repeat the first."""
+    """Each line gets a vertex, and its best earlier neighbours. Spare places repeat the first.
+
+    The busiest parents are best, since most ways lead through them.
+    """
     for i in range(len(lines)):
         u, line = stop - 1 - i, lines[i]
         line[:] = graph.neighbours[graph.offsets[u]]

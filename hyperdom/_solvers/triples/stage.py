@@ -13,12 +13,12 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, tiled
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.triples.completing import complete, least_side
+from hyperdom._solvers.triples.by_mates import complete_by_mates
 from hyperdom._solvers.triples.leaning import Diagonals
 
-DIAGONALS_AT_ONCE = 2**17
+DIAGONALS_AT_ONCE = 2**15
 _FINEST = 16  # parts of an edge in which the potential is counted
 
 
@@ -59,6 +59,10 @@ class Stage:
         self._cache = RowCache(graph, narrow, cache_bytes, control, self.size)
 
     @property
+    def closed(self) -> bool:
+        return self._bounds.closed
+
+    @property
     def least_lean(self) -> int:
         return (self._step * (self._bounds.to_beat + 1) + 1) // 2
 
@@ -73,13 +77,15 @@ class Stage:
         """By their smaller ends, so that a run of them needs few rows."""
         ends = np.empty((DIAGONALS_AT_ONCE + self.size, 2), np.uint32)
         length = np.empty(len(ends), np.int32)
-        while at < self.size and not self._bounds.closed:
+        while at < self.size:
             room = Diagonals(ends, length, at)
             at, count = _list_pairs(self._mates, self._bounds.to_beat, DIAGONALS_AT_ONCE, room)
             yield Diagonals(ends[:count], length[:count] * self._step, at)
 
     def complete(self, triples: Array) -> None:
-        complete(triples, self._mates, self._cache, self._vertex_of, self._bounds, self._control)
+        complete_by_mates(
+            triples, self._mates, self._cache, self._vertex_of, self._bounds, self._control
+        )
 
 
 @kernel

@@ -27,6 +27,8 @@ class Survey:
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
         self.central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
         self.depth = distances_from(graph, self.central)  # int32 (n,)
+        # No vertex is farther from v than the way through a source to that one's farthest.
+        self.diameter_bound = int((table + table.max(axis=0)).min(axis=1).max())
         by_branch = tree_order(graph, self.depth)
         # int64 (n,): the vertices in the order of peeling, the last first.
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]

@@ -1,65 +1,33 @@
-"""The best fourth vertex for each triple u, x, y of a graph."""
+"""The best fourth vertex for each triple u, x, y of a graph, among the mates of u."""
 
-from collections.abc import Callable
 from typing import Any
 
 from hyperdom._distances.mates import Mates
 from hyperdom._distances.rows import RowCache, Rows
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, anywhere, kernel
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.champion import hand_in, new_champion, note_quadruple
 
 
-@anywhere
-def least_side(lower: int) -> int:
-    """τ is at most any side."""
-    return lower // 2 + 1
-
-
-def complete(
+def complete_by_mates(
     triples: Array,
-    fourths: Mates | int,
+    mates: Mates,
     cache: RowCache,
     vertex_of: Array,
     bounds: Bounds,
     control: Control,
 ) -> None:
-    """`fourths` are u's mates, or that many first vertices."""
-    by_mates = isinstance(fourths, Mates)
-    scan: Callable[..., int] = _try_mates if by_mates else _try_all
-
     def arguments() -> tuple[Any, ...]:
-        return new_champion(bounds.to_beat), cache.rows, fourths, triples
+        return new_champion(bounds.to_beat), cache.rows, mates, triples
 
     while len(triples):
         with control.phase("rows"):
-            held = cache.hold_first(triples[:, by_mates:])
+            held = cache.hold_first(triples[:, 1:])
         with control.phase("fourths"):
-            for champion, *_ in control.in_slices(scan, held, arguments):
+            for champion, *_ in control.in_slices(_try_mates, held, arguments):
                 hand_in(champion, vertex_of, bounds)
         triples = triples[held:]
-
-
-@kernel
-def _try_all(champion: Array, rows: Rows, among: int, triples: Array, at: int, end: int) -> int:
-    distance, end = rows.distance, min(end, at + 1 + SLICE_WORK * TILE // (4 * among))
-    for i in range(at, end):
-        u, x, y = triples[i, 0], triples[i, 1], triples[i, 2]
-        from_u, from_x, from_y = rows.start[u], rows.start[x], rows.start[y]
-        u_x, u_y, x_y = distance[from_u + x], distance[from_u + y], distance[from_x + y]
-        for first in range(0, among, TILE):
-            v_x, v_y = load_tile(distance, from_x + first), load_tile(distance, from_y + first)
-            value = load_tile(distance, from_u + first) + x_y - maximum(v_y + u_x, v_x + u_y)
-            better = value > champion[0]
-            if better:
-                better &= first_of_tile(among - first)
-                while better:
-                    lane = lowest_bit(better)
-                    better &= better - 1
-                    note_quadruple(champion, value[lane], u, first + lane, x, y)
-    return end
 
 
 @anywhere

@@ -1,0 +1,64 @@
+"""Which of `cells` and `triples` should run now. This decides speed, never δ.
+
+All work is in seconds of one thread.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.waves import row_seconds, search_seconds
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.bounds import Bounds
+
+# What `cells` takes on a road network or mesh, if δ is large beside its cells.
+_CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.4, 10_000, 24
+_LINGERING = 4  # it is taken to need this many times what it has had, as each round costs more
+_LEAD = 1.5  # that `cells` needs to take over
+
+
+class Race:
+    def __init__(
+        self, graph: Graph, control: Control, triples_seconds: Callable[[], float]
+    ) -> None:
+        """`triples_seconds` asks that solver for its estimate, which costs a sample of rows."""
+        self._control, self._triples_seconds = control, triples_seconds
+        distance = distances_from(graph, int(graph.degrees().argmax()))
+        # On a road, map or mesh, the vertices at one distance are a small multiple of √n.
+        flat = np.bincount(distance).max() <= 10 * math.sqrt(graph.nodes)
+        flat &= distance.mean() >= math.log(graph.nodes)
+        self._all_rows = 2 * graph.nodes * row_seconds(graph, distance)
+        self._cells_at_best = _CELLS_SECONDS + _CELLS_SEARCHES * search_seconds(graph)
+        self._spent, self._left = {"cells": 0.0, "triples": 0.0}, {"cells": 0.0}
+        self._estimated_at = -1  # the lower bound at which `triples` was last asked
+        self._began = control.thread_seconds
+        self.running = "cells" if flat and self._all_rows > _CELLS_SECONDS else "triples"
+        self.entrants = {"cells", "triples"}
+
+    def is_behind(self, bounds: Bounds) -> bool:
+        """Whether the solver that has these bounds should give way."""
+        earlier, now = self._spent[self.running], self._control.thread_seconds - self._began
+        # Each turn at least doubles a solver's time, so little is lost by changing.
+        if len(self.entrants) < 2 or now < earlier or bounds.closed:
+            return False
+        if self.running == "triples":
+            self._left["triples"], self._estimated_at = bounds.outlook, bounds.lower
+            return bounds.outlook > _LEAD * max(self._left["cells"], self._usual_cells(bounds))
+        left = self._left["cells"] = max(bounds.outlook, _LINGERING * (earlier + now))
+        if "triples" not in self._left and left < self._all_rows:
+            return False
+        if self._estimated_at != bounds.lower:
+            self._estimated_at, self._left["triples"] = bounds.lower, self._triples_seconds()
+        return left > max(self._spent["triples"], self._left["triples"])
+
+    def change(self) -> None:
+        now = self._control.thread_seconds
+        self._spent[self.running] += now - self._began
+        self._began = now
+        (self.running,) = self.entrants - {self.running}
+
+    def _usual_cells(self, bounds: Bounds) -> float:
+        return self._cells_at_best * max(1, _CELLS_TWICE_DELTA / max(1, bounds.lower)) ** 4

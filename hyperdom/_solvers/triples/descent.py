@@ -1,0 +1,181 @@
+"""The way through a block: peeling, and stages of ever shorter diagonals, as the plan has it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.far_pairs import Band, far_apart_band
+from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.waves import SOURCES
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._runtime.jit import Array
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.ceilings import cap_by_diameter
+from hyperdom._solvers.climbing import climb_across
+from hyperdom._solvers.place import Place, numbering_of
+from hyperdom._solvers.triples.leaning import Position, search_leaning
+from hyperdom._solvers.triples.peeling import Peeler
+from hyperdom._solvers.triples.plan import Pace, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.stage import Corners, Stage
+
+_REPLAN_SECONDS, _NOISE_SECONDS = 0.2, 0.02
+_OVERRUN = 3  # how far estimates can be out
+
+
+class Budget(NamedTuple):
+    """It decides speed and memory, never δ."""
+
+    climbs: int = 8
+    cache_bytes: float = 1.2e9
+    sides_bytes: float = 5e8
+    peeled_at_once: int = 256  # for each thread
+
+
+@dataclass(frozen=True)
+class TriplesPlace(Place):
+    search, revision = "triples", 2
+
+    left: int  # the vertices that are not peeled
+    stage: Sequence[Any] | None = None  # the `StagePlan` under way,
+    stage_numbering: int | None = None
+    position: Sequence[int] = ()  # and the `Position` in it
+
+
+class _TooSlow(Exception):
+    """A stage has taken far longer than was estimated, and longer than peeling should."""
+
+
+class Descent:
+    def __init__(self, planner: Planner, budget: Budget, bounds: Bounds, control: Control) -> None:
+        self._planner, self._budget, self._bounds, self._control = planner, budget, bounds, control
+        self._survey = survey = planner.survey
+        self._depth = survey.depth[survey.order]
+        numbering = numbering_of(survey.order)
+        start = TriplesPlace(numbering, survey.graph.nodes)
+        self._place = bounds.resumed(TriplesPlace, numbering) or start
+
+    def run(self) -> None:
+        while not self._is_done():
+            plan = self._plan()
+            if stage := self._place.stage or plan.stage:
+                self._try_stage(StagePlan(*stage), plan)
+                self._mark(TriplesPlace(self._place.numbering, self._place.left))
+            else:
+                self._peel(plan)
+
+    def _is_done(self) -> bool:
+        # 2τ is at most a diagonal, and that at most the way through the centre.
+        self._bounds.cap(2 * self._depth[self._place.left - 1])
+        return self._bounds.closed
+
+    def _mark(self, place: TriplesPlace) -> None:
+        self._place = place
+        self._bounds.mark(place)
+
+    def _plan(self) -> Plan:
+        bounds, spare = self._bounds, self._control.spare_bytes()
+        with self._control.phase("survey"):
+            plan = self._planner.plan(self._place.left, bounds.to_beat, bounds.upper, spare)
+        bounds.outlook = plan.seconds
+        self._mark(self._place)
+        return plan
+
+    def _peel(self, plan: Plan) -> None:
+        """Go on for as long as it is the best plan, at the pace that it really has."""
+        survey, planner, control = self._survey, self._planner, self._control
+        with control.phase("renumber"):
+            graph = survey.graph.induced(survey.order)
+        cache_bytes, most = self._budget.cache_bytes, self._budget.peeled_at_once * control.threads
+        peeler = Peeler(graph, self._depth, survey.order, cache_bytes, self._bounds, control)
+        began, stages, count = control.thread_seconds, planner.pace.stages, 1
+        while not plan.stage:
+            since, stop, rows = control.thread_seconds, self._place.left, peeler.first_rows
+            replan_at = since + max(_REPLAN_SECONDS, (since - began) / 4)
+            while self._place.left > plan.left and control.thread_seconds < replan_at:
+                count = min(4 * count, most)
+                first = max(plan.left, self._place.left - count)
+                peeler.peel(first, self._place.left)
+                self._mark(replace(self._place, left=first))
+                if self._is_done():
+                    return
+            taken = control.thread_seconds - since
+            taken -= min(taken, _OVERRUN * planner.row * (peeler.first_rows - rows))
+            expected = planner.side_seconds(self._place.left, stop, self._bounds.to_beat)
+            # A measured pace is worth more than an estimate, so stages get a handicap.
+            planner.pace = Pace((taken + _NOISE_SECONDS) / (expected + _NOISE_SECONDS), 2 * stages)
+            plan = self._plan()
+
+    def _try_stage(self, stage: StagePlan, plan: Plan) -> None:
+        began, pace = self._control.thread_seconds, self._planner.pace
+        try:
+            return self._search(stage, began + max(_OVERRUN * plan.seconds, plan.by_peeling))
+        except _TooSlow:
+            slowness = 2 * (self._control.thread_seconds - began) / plan.seconds
+        except (OutOfMemory, MemoryError):
+            slowness = math.inf
+        self._planner.pace = pace._replace(stages=pace.stages * slowness)
+
+    def _search(self, plan: StagePlan, deadline: float) -> None:
+        survey, bounds, control, left = self._survey, self._bounds, self._control, self._place.left
+        with control.phase("renumber"):
+            # The ends that are searched from come first, so that waves are tight clusters.
+            kept = survey.order[:left]
+            kept = kept[nearby_order(survey.graph, kept, SOURCES, control)]
+            vertex_of = np.concatenate([kept, survey.order[left:]])
+            graph, depth = survey.graph.induced(vertex_of), survey.depth[kept]
+        longest, by_depth = 2 * int(depth.max()), plan.least_depth > 0
+        with control.phase("pairs"):
+            band = far_apart_band(
+                graph, 2 * depth, longest, plan.shortest, control, one_sided=by_depth
+            )
+        # Some pair at the largest distance is far-apart.
+        diameter = int(band.distance.max(initial=plan.shortest - 1))
+        if left == graph.nodes:
+            bounds.diameter = diameter if len(band.ends) else 0, diameter
+        cap_by_diameter(bounds, diameter)
+        if plan.beaten is None:
+            self._climb(band.ends[band.distance == diameter], vertex_of)
+            plan = plan._replace(beaten=bounds.to_beat)
+        count = np.count_nonzero(band.distance > plan.beaten)  # 2τ is at most either diagonal
+        band = Band(band.ends[:count], band.distance[:count], band.shortest)
+        if count and not bounds.closed:
+            potential = depth if by_depth else survey.mean[kept]
+            may_lean = depth >= plan.least_depth
+            corners = Corners(graph, vertex_of, potential, may_lean, survey.diameter_bound)
+            with control.phase("mates"):
+                stage = Stage(corners, band, self._budget.cache_bytes, bounds, control)
+            del band, corners, graph
+            self._lean(stage, plan, deadline)
+        bounds.cap(plan.shortest - 1)
+
+    def _climb(self, pairs: Array, vertex_of: Array) -> None:
+        count = min(len(pairs), self._budget.climbs // 2)
+        spread_out = vertex_of[pairs[np.arange(count) * len(pairs) // max(1, count)]]
+        with self._control.phase("climb"):
+            climb_across(self._survey.graph, spread_out, self._bounds, self._control)
+
+    def _lean(self, stage: Stage, plan: StagePlan, deadline: float) -> None:
+        start, began = Position(*self._place.position), self._control.thread_seconds
+        if self._place.stage_numbering not in (None, stage.numbering):
+            self._bounds.give_up(TriplesPlace.search)
+            start = Position()
+
+        def mark(position: Position) -> None:
+            now, done = (
+                self._control.thread_seconds,
+                position.share_of(stage) - start.share_of(stage),
+            )
+            if now - began > self._bounds.outlook or position.at:
+                self._bounds.outlook = (
+                    (now - began) * (1 - position.share_of(stage)) / max(done, 0.25)
+                )
+            place = self._place
+            self._mark(TriplesPlace(place.numbering, place.left, plan, stage.numbering, position))
+            if now > deadline and position.share_of(stage) < 0.75:
+                raise _TooSlow
+
+        mark(start)
+        search_leaning(stage, start, mark, self._budget.sides_bytes, self._control)

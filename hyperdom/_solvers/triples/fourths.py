@@ -1,0 +1,75 @@
+"""The fourth points v that take triples u, x, y above a floor, from whole rows of distances.
+
+2τ = d(u,v) + d(x,y) − max(d(u,x) + d(v,y), d(u,y) + d(v,x)). A potential of v cancels in it, so the
+rows' ranges bound it for a whole tile of v. This needs no triangle inequality.
+"""
+
+from typing import NamedTuple
+
+from hyperdom._distances.ranges import Ranges
+from hyperdom._distances.rows import Rows
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+
+
+class Wanted(NamedTuple):
+    among: int  # v is one of so many first points
+    floor: int  # 2τ must be above it,
+    slack: int  # and above every 2τ found less this
+
+
+def twice_taus(rows: Rows, quadruples: Array) -> Array:
+    """The rows of u, x and y must be held."""
+    u, v, x, y = quadruples.T
+
+    def d(a: Array, b: Array) -> Array:
+        return rows.distance[rows.start[a] + b].astype(int)
+
+    sides = (d(u, x) + d(y, v)).clip(d(u, y) + d(x, v))
+    return d(u, v) + d(x, y) - sides
+
+
+@inlined
+def _above(
+    far: Array, near: Array, at: tuple[int, int, int], lengths: tuple[int, int, int], floor: int
+) -> int:
+    u_x, u_y, x_y = lengths
+    sides = maximum(load_tile(near, at[2]) + u_x, load_tile(near, at[1]) + u_y)
+    return load_tile(far, at[0]) + x_y - sides > floor
+
+
+@kernel
+def find_fourths(
+    rows: Rows, ranges: Ranges, triples: Array, wanted: Wanted, lines: Array, at: int, end: int
+) -> tuple[int, int]:
+    """Each line gets u, v, x, y, which are distinct."""
+    distance, floor, tiles = rows.distance, wanted.floor, -(-wanted.among // TILE)
+    found = work = 0
+    while at < end and work < SLICE_WORK and found + wanted.among <= len(lines):
+        u, x, y = triples[at, 0], triples[at, 1], triples[at, 2]
+        of_u, of_x, of_y = rows.start[u], rows.start[x], rows.start[y]
+        lengths = distance[of_x + u], distance[of_y + u], distance[of_x + y]
+        at, work = at + 1, work + 4
+        for group in range(0, tiles, TILE):
+            starts = of_u // TILE + group, of_x // TILE + group, of_y // TILE + group
+            open_tiles = _above(ranges.high, ranges.low, starts, lengths, floor)
+            open_tiles &= first_of_tile(tiles - group)
+            work += 1
+            while open_tiles:
+                first = (group + lowest_bit(open_tiles)) * TILE
+                open_tiles, work = open_tiles & (open_tiles - 1), work + 1
+                starts = of_u + first, of_x + first, of_y + first
+                better = _above(distance, distance, starts, lengths, floor)
+                while better:
+                    v, better = first + lowest_bit(better), better & (better - 1)
+                    sides = max(distance[of_y + v] + lengths[0], distance[of_x + v] + lengths[1])
+                    value = distance[of_u + v] + lengths[2] - sides
+                    if value > floor and v < wanted.among and v != u and v != x and v != y:
+                        lines[found, 0], lines[found, 1], lines[found, 2], lines[found, 3] = (
+                            u,
+                            v,
+                            x,
+                            y,
+                        )
+                        found, floor = found + 1, max(floor, value - wanted.slack)
+    return at, found
