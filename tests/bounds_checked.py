@@ -4,11 +4,13 @@ NUMBA_BOUNDSCHECK=1 python3 run.py pytest tests/bounds_checked.py
 """
 
 import math
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
 from graphs import brute_force, csr, cycle_with_chords, exact_by, holed_grid, with_hub
+from routes import WAYS, triples_by
 
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
@@ -24,6 +26,7 @@ ROUTES = {
     "domination in little memory": lambda: Domination((3, 1, 0), cache_bytes=1000),
     "cells by labels": lambda: CellSolver(Policy(30, math.inf, first_cuts=0)),
     "cells by matrix": lambda: CellSolver(Policy(math.inf, 0, first_cuts=0)),
+    **{f"triples by {way}": partial(triples_by, [way]) for way in WAYS},
 }
 
 

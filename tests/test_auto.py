@@ -17,20 +17,21 @@ from graphs import (
     seeds,
     small_connected_graphs,
 )
-from hyperdom._solvers.auto.choice import Choice
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from routes import auto_in_turns
 
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.auto import twins
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
-from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.solver import Triples
 
-SOLVERS = ["triples", "far-apart", "cells", "domination"]
+firsts = st.sampled_from(["cells", "triples"])
 
 
 def with_twins(seed):
@@ -40,10 +41,6 @@ def with_twins(seed):
         model, twin = rng.choice(list(graph)), len(graph)
         graph.add_edges_from((twin, v) for v in [*graph[model], *[model] * rng.randint(0, 1)])
     return graph
-
-
-def forced(solvers, patience=60):
-    return Auto(small=0, choose=lambda *_: Choice(solvers, patience))
 
 
 def test_all_connected_graphs_up_to_seven_vertices():
@@ -85,16 +82,22 @@ def test_equal_hashes_alone_make_no_twins(graph):
 
 
 @settings(max_examples=150)
-@given(st.one_of(blocks, st.builds(with_twins, seeds)), st.permutations(SOLVERS))
-def test_any_solver_may_come_first(graph, solvers):
-    assert exact_by(forced(solvers), graph) == brute_force(graph)
+@given(st.one_of(blocks, st.builds(with_twins, seeds)), firsts, st.integers(1, 9))
+def test_the_solvers_may_change_at_any_point(graph, first, changes):
+    assert exact_by(auto_in_turns(first, changes), graph) == brute_force(graph)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_stalled_solvers_take_turns(seed):
-    graph, auto = nx.random_regular_graph(3, 150, seed), forced(SOLVERS, patience=1e-5)
+def test_cells_gives_way_where_its_quadruples_multiply():
+    auto = Auto()
+    assert exact_by(auto, nx.grid_2d_graph(16, 1200, periodic=(True, False)), threads=2) == 16
+    assert auto.report()["choices"][0]["solvers"] == ["cells", "triples"]
+
+
+def test_triples_gives_way_when_it_looks_far_slower(monkeypatch):
+    plan, graph, auto = Planner.plan, holed_grid(1, 12, 14), Auto(small=0)
+    monkeypatch.setattr(Planner, "plan", lambda *given: plan(*given)._replace(seconds=1e9))
     assert exact_by(auto, graph) == exact_by(Brute(), graph)
-    assert auto.report()["choices"][0]["solvers"] == SOLVERS
+    assert auto.report()["choices"][0]["solvers"] == ["triples", "cells"]
 
 
 def test_the_next_solver_gets_the_bounds_of_one_that_ran_out_of_memory(monkeypatch):
@@ -107,9 +110,9 @@ def test_the_next_solver_gets_the_bounds_of_one_that_ran_out_of_memory(monkeypat
         raise OutOfMemory("memory limit")
 
     monkeypatch.setattr(Triples, "solve_block", fail)
-    assert exact_by(forced(["triples", "cells"]), graph) == expected
-    monkeypatch.setattr(FarApart, "solve_block", fail)
-    answer = solve_graph(csr(graph), forced(["triples", "far-apart"]), Control())
+    assert exact_by(auto_in_turns("triples", 10**6), graph) == expected
+    monkeypatch.setattr(CellSolver, "solve_block", fail)
+    answer = solve_graph(csr(graph), auto_in_turns("triples", 10**6), Control())
     assert (answer.stopped, answer.upper) == ("memory limit", expected + 1)
     assert handed[1] > handed[2] == expected + 1
 
@@ -119,8 +122,8 @@ def test_the_next_solver_gets_the_bounds_of_one_that_ran_out_of_memory(monkeypat
     [
         (nx.barabasi_albert_graph(3000, 2, seed=1), "triples"),
         (nx.random_regular_graph(3, 2400, seed=1), "triples"),
-        (nx.grid_2d_graph(20, 30), "far-apart"),
-        (nx.grid_2d_graph(60, 70), "cells"),
+        (nx.grid_2d_graph(20, 30), "triples"),
+        (nx.grid_2d_graph(120, 140), "cells"),
     ],
 )
 def test_the_choice_follows_the_graphs_shape_and_is_reported(graph, chosen):

@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from graphs import StopAfter, csr, cycle_with_chords, exact_by, holed_grid
-from hyperdom._solvers.auto.choice import Choice
+from routes import WAYS, auto_in_turns, triples_by
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._formats.read import read_graph
@@ -21,8 +21,7 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
-from hyperdom._solvers import far_apart, triples
-from hyperdom._solvers.auto.solver import Auto
+from hyperdom._solvers import far_apart
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
@@ -34,10 +33,11 @@ from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
 from hyperdom._solvers.place import Place
 from hyperdom._solvers.registry import SOLVERS
-from hyperdom._solvers.triples.solver import Triples
+from hyperdom._solvers.triples import deep_vertices, long_pairs, survey
 
 STORED = Path(__file__).parent / "stored"
 UNFINISHED = STORED / "unfinished-v1"
+IN_VERSION_1 = ["auto", "domination", "far-apart", "cells", "triples", "brute"]
 STORED_GRAPH = STORED / "prepared-v2.npz"
 
 # Without climbs, the search itself has to find the best quadruple, whatever it skips on resuming.
@@ -46,8 +46,8 @@ MAKERS = {
     "domination": lambda: Domination((2, 1, 0)),
     "far-apart": lambda: FarApart(0),
     "cells": lambda: CellSolver(Policy(climbs=0, most_quadruples=300)),
-    "triples": lambda: Triples(0, 3, savings_bytes=1000),
-    "auto": lambda: Auto(6, lambda *_: Choice(["cells", "triples", "domination"], 0.004)),
+    "triples": lambda: triples_by(WAYS, sides_bytes=0, peeled_at_once=2),
+    "auto": lambda: auto_in_turns("cells", 5, small=6),
 }
 
 
@@ -57,7 +57,8 @@ def short_steps(monkeypatch):
     monkeypatch.setattr(top_pairs, "BAND_PAIRS", 50)
     monkeypatch.setattr(far_apart.solver, "ROUND_PAIRS", 5)
     monkeypatch.setattr(far_apart.pairs, "BAND_SIGHTINGS", 60)
-    monkeypatch.setattr(triples.solver, "ENDS_AT_ONCE", 8)
+    monkeypatch.setattr(deep_vertices, "ENDS_AT_ONCE", 8)
+    monkeypatch.setattr(long_pairs, "DIAGONALS_AT_ONCE", 20)
 
 
 def run_briefly(graph, solver, path, marks, threads, monkeypatch):
@@ -121,10 +122,11 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.far_apart import solver as far_apart
-from hyperdom._solvers.triples import solver as triples
+from hyperdom._solvers.triples import deep_vertices, long_pairs
 
 _checkpoint.INTERVAL_SECONDS = _checkpoint._WORK_PER_SAVE = passes.ROUND_SECONDS = 0
-top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS, triples.ENDS_AT_ONCE = 50, 20, 8
+top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
+deep_vertices.ENDS_AT_ONCE = long_pairs.DIAGONALS_AT_ONCE = 8
 steps, mark = itertools.count(), Bounds.mark
 
 def reported(bounds, place):
@@ -222,7 +224,7 @@ def test_a_full_disk_does_not_cost_the_result(tmp_path, monkeypatch):
     assert "No space left on device" in result.notes[0]
 
 
-@pytest.mark.parametrize("name", [*SOLVERS, "domination-second-pass"])
+@pytest.mark.parametrize("name", [*IN_VERSION_1, "domination-second-pass"])
 def test_checkpoints_stored_in_version_1_resume(tmp_path, name):
     path = Path(shutil.copy(STORED / f"checkpoint-v1-{name}.npz", tmp_path))
     saved = saved_state(path)
@@ -245,10 +247,12 @@ def go_on(path, name):
     return state.bounds.notes
 
 
-@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("name", IN_VERSION_1)
 def test_version_1_checkpoints_that_have_yet_to_find_delta(name):
     """Each was saved at the last check before the best quadruple turned up."""
-    assert go_on(UNFINISHED / f"{name}.npz", name) == []
+    notes = go_on(UNFINISHED / f"{name}.npz", name)
+    # Only that search has changed its order since.
+    assert all("search of triples" in note for note in notes) and (notes or name != "triples")
 
 
 def test_a_version_1_checkpoint_in_which_auto_has_changed_solver(tmp_path):
@@ -262,7 +266,7 @@ def test_a_version_1_checkpoint_in_which_auto_has_changed_solver(tmp_path):
     assert result.history[: len(saved["history"]) - 1] == saved["history"][:-1]
 
 
-@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("name", IN_VERSION_1)
 def test_a_place_of_another_revision_is_given_up_and_the_bounds_kept(tmp_path, monkeypatch, name):
     MAKERS[name]()
     (kind,) = (kind for kind in Place.__subclasses__() if kind.search == name)
@@ -277,7 +281,7 @@ def test_a_place_of_another_revision_is_given_up_and_the_bounds_kept(tmp_path, m
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("name", "module", "order"),
-    [("cells", cells_solver, "_search_order"), ("triples", triples.solver, "tree_order")],
+    [("cells", cells_solver, "_search_order"), ("triples", survey, "tree_order")],
 )
 def test_a_place_under_another_numbering_is_given_up(
     tmp_path, monkeypatch, short_steps, name, module, order, seed

@@ -1,5 +1,6 @@
 """The triples solver, and each of its pruning rules, against brute force."""
 
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,61 +14,104 @@ from graphs import (
     distances,
     exact_by,
     holed_grid,
+    seeds,
     small_connected_graphs,
 )
-from hyperdom._solvers.triples.savings import least_lean
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from routes import WAYS, triples_by
 
 from hyperdom._distances.tree_order import tree_order
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.triples import leaning, solver
+from hyperdom._solvers.triples import deep_vertices, descent, graph_rows, lists, long_pairs
+from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.solver import Triples
 
 sizes = st.sampled_from([0, 1000, 10**7])
+some_ways = st.lists(st.sampled_from(WAYS), min_size=1, max_size=3)
 
 
-def test_all_connected_graphs_up_to_seven_vertices():
+@pytest.mark.parametrize("way", WAYS)
+def test_all_connected_graphs_up_to_seven_vertices(way):
     for graph, expected in small_connected_graphs():
-        assert exact_by(Triples(climbs=0), graph) == expected, graph.edges
+        assert exact_by(triples_by([way]), graph) == expected, graph.edges
 
 
 @settings(max_examples=400)
-@given(any_graphs, st.sampled_from([0, 2]), st.integers(1, 9), sizes, sizes, st.integers(1, 3))
-def test_random_graphs(graph, climbs, first_corners, cache_bytes, savings_bytes, threads):
-    triples = Triples(climbs, first_corners, cache_bytes, savings_bytes)
+@given(any_graphs, some_ways, seeds, sizes, sizes, st.integers(1, 3))
+def test_random_graphs_by_random_steps(graph, ways, seed, cache_bytes, sides_bytes, threads):
+    triples = triples_by(ways, seed, cache_bytes=cache_bytes, sides_bytes=sides_bytes)
     assert exact_by(triples, graph, threads) == brute_force(graph)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@settings(max_examples=150)
+@given(any_graphs, st.sampled_from([0, 8]))
+def test_random_graphs_by_the_estimates(graph, climbs):
+    assert exact_by(Triples(descent.Budget(climbs)), graph) == brute_force(graph)
+
+
+@pytest.mark.parametrize("seed", range(10))
 def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
-    monkeypatch.setattr(leaning, "SPARE_TRIPLES", 3)
-    monkeypatch.setattr(solver, "ENDS_AT_ONCE", 30)
+    monkeypatch.setattr(lists, "SPARE_LINES", 3)
+    monkeypatch.setattr(deep_vertices, "ENDS_AT_ONCE", 30)
+    monkeypatch.setattr(long_pairs, "DIAGONALS_AT_ONCE", 100)
     graph = [
         holed_grid(seed, 12, 16),
         nx.random_regular_graph(3, 192, seed),
         nx.powerlaw_cluster_graph(260, 2, 0.8, seed),
         nx.connected_watts_strogatz_graph(200, 4, 0.1, seed=seed),
-    ][seed % 4]
+        holed_grid(seed, 5, 50),
+    ][seed % 5]
     expected = exact_by(Brute(), graph)
-    assert exact_by(Triples(0, 5, 20_000, 3000), graph) == expected
-    assert exact_by(Triples(0), graph, threads=3) == expected
+    assert exact_by(triples_by(WAYS, seed, cache_bytes=20_000, sides_bytes=0), graph) == expected
+    for way in WAYS:
+        assert exact_by(triples_by([way], seed), graph, threads=1 + seed % 3) == expected, way
+
+
+@settings(max_examples=100)
+@given(seeds, st.integers(4, 9))
+def test_some_corner_leans_by_tau_in_any_symmetric_matrix(seed, size):
+    rng = np.random.default_rng(seed)
+    d, f = np.triu(rng.integers(20, size=(size, size)), 1), rng.integers(-20, 20, size)
+    d += d.T
+    e = d - f[:, None] - f
+    lean = e - np.maximum(e[:, :, None], e[:, None, :])  # by u, x, y
+    of_u_or_v = np.maximum(lean[:, None], lean[None, :])
+    assert (all_twice_taus(d) <= of_u_or_v + of_u_or_v.transpose(2, 3, 0, 1)).all()
 
 
 @settings(max_examples=60)
 @given(blocks, st.integers(0, 3))
-def test_the_bounds_on_every_quadruple(graph, central):
+def test_what_a_lean_by_depth_needs(graph, central):
+    d = distances(graph)
+    e = d - d[central][:, None] - d[central]
+    lean = e - np.maximum(e[:, :, None], e[:, None, :])
+    assert (lean <= d[central][:, None, None]).all()
+    assert (lean <= 2 * d[central][None, :, None]).all()
+
+
+@settings(max_examples=60)
+@given(blocks)
+def test_what_the_sides_of_a_quadruple_need(graph):
     d = distances(graph)
     values = all_twice_taus(d)
-    saving = d[central][:, None] + d[central] - d
-    lean = np.minimum(saving[:, :, None], saving[:, None, :]) - saving  # by u, x, y
-    of_u_or_v = np.maximum(lean[:, None], lean[None, :])
-    of_x_or_y = of_u_or_v.transpose(2, 3, 0, 1)
-    assert (values <= of_u_or_v + of_x_or_y).all()
-    assert (np.maximum(of_u_or_v, of_x_or_y) >= least_lean(values - 1))[values > 0].all()
-    assert (lean <= d[central][:, None, None]).all()
+    assert (least_side(values - 1) <= d[:, None, :, None]).all()
     assert (values <= (d - abs(d[:, :, None] - d[:, None, :]))[:, None]).all()
+    g = d[:, None, :] - d[None, :, :]  # by u, x and a third
+    assert (values <= g.transpose(0, 2, 1)[..., None] - g[:, None]).all()
+
+
+@settings(max_examples=60)
+@given(blocks)
+def test_a_neighbour_does_as_well_unless_the_end_of_a_side_is_behind(graph):
+    d = distances(graph)
+    values = all_twice_taus(d)
+    for u, p in graph.to_directed().edges:
+        ahead = d[p] < d[u]
+        assert (values[p] >= values[u])[:, ahead][:, :, ahead].all()
 
 
 @given(blocks)
@@ -81,12 +125,36 @@ def test_tree_order_keeps_branches_together(graph):
 
 
 @settings(max_examples=200)
-@given(any_graphs, st.integers(60, 130))
-def test_a_run_stopped_anywhere_brackets_delta(graph, checks):
-    answer = solve_graph(csr(graph), Triples(0, 1, 0, 0), StopAfter(checks))
+@given(any_graphs, some_ways, seeds, st.integers(0, 150))
+def test_a_run_stopped_anywhere_brackets_delta(graph, ways, seed, checks):
+    answer = solve_graph(csr(graph), triples_by(ways, seed), StopAfter(checks))
     assert answer.lower <= brute_force(graph) <= answer.upper
 
 
-@pytest.mark.parametrize("size", [61, 62, 63, 64, 65, 67, 133])
-def test_depths_round_the_limit_of_one_byte(size):
-    assert exact_by(Triples(0), nx.cycle_graph(size)) == 2 * (size // 4) - (size % 4 == 1)
+@pytest.mark.parametrize("trouble", [OutOfMemory, descent._TooSlow])
+def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
+    graph, tried = nx.random_regular_graph(3, 200, 1), []
+
+    def fail(*_):
+        tried.append(True)
+        raise trouble
+
+    monkeypatch.setattr(descent.Descent, "_search", fail)
+    monkeypatch.setattr(Planner, "side_seconds", lambda *_: 0.5)
+    monkeypatch.setattr(Control, "thread_seconds", property(lambda _: len(tried)))
+    assert exact_by(Triples(), graph) == exact_by(Brute(), graph)
+    assert tried
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("size", [61, 63, 65, 67, 127, 129, 133, 257])
+def test_distances_round_the_limit_of_one_byte(size, way):
+    assert exact_by(triples_by([way]), nx.cycle_graph(size)) == 2 * (size // 4) - (size % 4 == 1)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_the_widest_rows(way, monkeypatch):
+    monkeypatch.setattr(graph_rows, "row_type", lambda _: np.int32)
+    monkeypatch.setattr(long_pairs, "_NARROW", 0)
+    graph = holed_grid(0, 9, 11)
+    assert exact_by(triples_by([way]), graph) == exact_by(Brute(), graph)

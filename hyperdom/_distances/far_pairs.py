@@ -56,12 +56,10 @@ def far_apart_band(
     shortest: int,
     control: Control,
     most_sightings: float = math.inf,
-    one_sided: bool = False,
 ) -> Band:
     """The pairs among the first `len(reach)` vertices; the others count as neighbours of none.
 
-    Each pair must have an end whose `reach` is at least its distance. With `one_sided`, only those
-    ends are searched from, and the band may hold pairs that are not far-apart. It ends above
+    Each pair must have an end whose `reach` is at least its distance. The band ends above
     `shortest` if it would be too large.
     """
     if longest - shortest >= widest_band(graph.nodes):
@@ -88,17 +86,15 @@ def far_apart_band(
             sightings[:] = [joined[below < width]]
             wanted = wanted._replace(shortest=longest - width + 1)
         control.reserve(BYTES_PER_SIGHTING * sum(map(len, sightings)))
-    if not one_sided:
-        sighted = np.zeros(len(reach), bool)
-        for found in sightings:
-            _mark_ends(found, wanted, sighted)
-        sightings += control.map(sight_from, wave_groups(np.flatnonzero(sighted & ~searched)))
-        searched[:] = True
+    sighted = np.zeros(len(reach), bool)
+    for found in sightings:
+        _mark_ends(found, wanted, sighted)
+    sightings += control.map(sight_from, wave_groups(np.flatnonzero(sighted & ~searched)))
 
     joined = np.concatenate(sightings)
     sightings.clear()
     joined.sort()
-    count = _keep_pairs(joined, wanted, searched)
+    count = _keep_pairs(joined)
     band = Band(np.empty((count, 2), np.uint32), np.empty(count, np.int32), wanted.shortest)
     _unpack(joined, wanted, band)
     return band
@@ -145,13 +141,12 @@ def _mark_ends(sightings: Array, wanted: _Range, sighted: Array) -> None:
 
 
 @kernel
-def _keep_pairs(sightings: Array, wanted: _Range, searched: Array) -> int:
-    """Move to the front one sighting of each pair that all its searched ends have seen."""
+def _keep_pairs(sightings: Array) -> int:
+    """Move to the front one sighting of each pair that both its ends have seen."""
     count, previous = 0, -1
     for sighting in sightings:
-        a, b = _ends(sighting, wanted)
         sightings[count] = sighting
-        count += sighting == previous or not (searched[a] and searched[b])
+        count += sighting == previous
         previous = sighting
     return count
 

@@ -56,7 +56,8 @@ def _solve(
     work = 0
     while at < end and work < SLICE_WORK:
         size, own = sizes[at], edges[starts[at] : starts[at] + counts[at]]
-        if size // 2 > scratch.champion[0]:  # 2δ ≤ diameter ≤ size / 2
+        # 2δ ≤ diameter ≤ size / 2, and a clique has δ = 0.
+        if size // 2 > scratch.champion[0] and 2 * len(own) < size * (size - 1):
             _measure(scratch, own, size)
             pairs = _list_far_apart(scratch, own, size)
             _try_pairs(scratch, pairs)

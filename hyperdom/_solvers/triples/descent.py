@@ -16,10 +16,11 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.ceilings import cap_by_diameter
 from hyperdom._solvers.climbing import climb_across
 from hyperdom._solvers.place import Place, numbering_of
-from hyperdom._solvers.triples.leaning import Position, search_leaning
+from hyperdom._solvers.triples.deep_vertices import DeepVertices
+from hyperdom._solvers.triples.leaning import Position, Space, search_leaning
+from hyperdom._solvers.triples.long_pairs import LongPairs
 from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import Pace, Plan, Planner, StagePlan
-from hyperdom._solvers.triples.stage import Corners, Stage
 
 _REPLAN_SECONDS, _NOISE_SECONDS = 0.2, 0.02
 _OVERRUN = 3  # how far estimates can be out
@@ -86,10 +87,8 @@ class Descent:
     def _peel(self, plan: Plan) -> None:
         """Go on for as long as it is the best plan, at the pace that it really has."""
         survey, planner, control = self._survey, self._planner, self._control
-        with control.phase("renumber"):
-            graph = survey.graph.induced(survey.order)
-        cache_bytes, most = self._budget.cache_bytes, self._budget.peeled_at_once * control.threads
-        peeler = Peeler(graph, self._depth, survey.order, cache_bytes, self._bounds, control)
+        peeler = Peeler(survey, self._budget.cache_bytes, self._bounds, control)
+        most = self._budget.peeled_at_once * control.threads
         began, stages, count = control.thread_seconds, planner.pace.stages, 1
         while not plan.stage:
             since, stop, rows = control.thread_seconds, self._place.left, peeler.first_rows
@@ -119,37 +118,43 @@ class Descent:
         self._planner.pace = pace._replace(stages=pace.stages * slowness)
 
     def _search(self, plan: StagePlan, deadline: float) -> None:
+        space: Space | None
+        if plan.by_depth:
+            left, cache_bytes = self._place.left, self._budget.cache_bytes
+            space = DeepVertices(
+                self._survey, left, plan.least, cache_bytes, self._bounds, self._control
+            )
+        else:
+            plan, space = self._long_pairs(plan)
+        if space and space.corners:
+            self._lean(space, plan, deadline)
+        self._bounds.cap(plan.least - 1)
+
+    def _long_pairs(self, plan: StagePlan) -> tuple[StagePlan, LongPairs | None]:
+        """2τ is at most either diagonal, so the stage needs no shorter ones than its least 2τ."""
         survey, bounds, control, left = self._survey, self._bounds, self._control, self._place.left
         with control.phase("renumber"):
-            # The ends that are searched from come first, so that waves are tight clusters.
             kept = survey.order[:left]
-            kept = kept[nearby_order(survey.graph, kept, SOURCES, control)]
+            kept = kept[nearby_order(survey.graph, kept, SOURCES, control)]  # for tight waves
             vertex_of = np.concatenate([kept, survey.order[left:]])
-            graph, depth = survey.graph.induced(vertex_of), survey.depth[kept]
-        longest, by_depth = 2 * int(depth.max()), plan.least_depth > 0
+            graph, reach = survey.graph.induced(vertex_of), 2 * survey.depth[kept]
         with control.phase("pairs"):
-            band = far_apart_band(
-                graph, 2 * depth, longest, plan.shortest, control, one_sided=by_depth
-            )
+            band = far_apart_band(graph, reach, int(reach.max()), plan.least, control)
         # Some pair at the largest distance is far-apart.
-        diameter = int(band.distance.max(initial=plan.shortest - 1))
+        diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
             bounds.diameter = diameter if len(band.ends) else 0, diameter
         cap_by_diameter(bounds, diameter)
-        if plan.beaten is None:
+        if not self._place.stage:
             self._climb(band.ends[band.distance == diameter], vertex_of)
-            plan = plan._replace(beaten=bounds.to_beat)
-        count = np.count_nonzero(band.distance > plan.beaten)  # 2τ is at most either diagonal
-        band = Band(band.ends[:count], band.distance[:count], band.shortest)
-        if count and not bounds.closed:
-            potential = depth if by_depth else survey.mean[kept]
-            may_lean = depth >= plan.least_depth
-            corners = Corners(graph, vertex_of, potential, may_lean, survey.diameter_bound)
-            with control.phase("mates"):
-                stage = Stage(corners, band, self._budget.cache_bytes, bounds, control)
-            del band, corners, graph
-            self._lean(stage, plan, deadline)
-        bounds.cap(plan.shortest - 1)
+            plan = plan._replace(least=max(plan.least, bounds.to_beat + 1))
+        if bounds.closed or not (count := np.count_nonzero(band.distance >= plan.least)):
+            return plan, None
+        band = Band(band.ends[:count], band.distance[:count], plan.least)
+        with control.phase("mates"):
+            return plan, LongPairs(
+                survey, vertex_of, band, self._budget.cache_bytes, bounds, control
+            )
 
     def _climb(self, pairs: Array, vertex_of: Array) -> None:
         count = min(len(pairs), self._budget.climbs // 2)
@@ -157,7 +162,7 @@ class Descent:
         with self._control.phase("climb"):
             climb_across(self._survey.graph, spread_out, self._bounds, self._control)
 
-    def _lean(self, stage: Stage, plan: StagePlan, deadline: float) -> None:
+    def _lean(self, stage: Space, plan: StagePlan, deadline: float) -> None:
         start, began = Position(*self._place.position), self._control.thread_seconds
         if self._place.stage_numbering not in (None, stage.numbering):
             self._bounds.give_up(TriplesPlace.search)

@@ -43,7 +43,7 @@ class Position(NamedTuple):
 
     def share_of(self, space: "Space") -> float:
         """About how much of the search is done."""
-        run = max(0, self.stop - self.first) * self.at / space.size
+        run = max(0, self.stop - self.first) * min(1, self.at / space.corners)
         return (self.first + run) / max(1, space.corners)
 
 
@@ -52,6 +52,7 @@ class Space(Protocol):
 
     size: int
     corners: int
+    numbering: int  # a checksum of all that gives a `Position` its meaning
     potential: Array  # lane (size,), tiled
     least_nearness: Array  # int64 (size,): to each point, that of any other end of its diagonals
 
@@ -70,20 +71,20 @@ class Space(Protocol):
     def distances(self, first: int, count: int) -> tuple[Array, int]:
         """Values and a stride: d(first + i, x) is at x * stride + i. Any thread may call it."""
 
-    def diagonals(self, at: int, nearest: Array) -> Iterator[Diagonals]:
-        """Those from `at` on. No corner is nearer to x than `nearest[x]`, if that helps."""
+    def diagonals(self, at: int, sides: "Sides") -> Iterator[Diagonals]:
+        """Those of the points from `at` on. It may leave out any that have no corner in `sides`."""
 
     def complete(self, triples: Array) -> None:
         """Find the best v for each row u, x, y."""
 
 
-class _Sides(NamedTuple):
+class Sides(NamedTuple):
     """The nearness of a run of corners to each point, for those tiles in which it may suffice."""
 
     peak: Array  # lane (size, tiles): the largest in the tile, or `never`
     entry: Array  # int32 (size, tiles): its place in `nearness`, in tiles
     nearness: Array  # lane (entries × TILE,)
-    nearest: Array  # lane (size,): the largest peak
+    nearest: Array  # lane (size,), tiled: the largest peak
     never: int
 
 
@@ -108,7 +109,7 @@ def search_leaning(
             stop, at = space.corners, 0
         with control.phase("sides"):
             position = Position(first, _collect(space, sides, first, stop, control), at)
-        for diagonals in space.diagonals(at, sides.nearest):
+        for diagonals in space.diagonals(at, sides):
             for triples in triples_on(diagonals):
                 space.complete(triples)
                 if space.closed:
@@ -120,23 +121,23 @@ def search_leaning(
         mark(Position(first, stop, at))
 
 
-def _empty_sides(space: Space, most_bytes: float, control: Control) -> _Sides:
+def _empty_sides(space: Space, most_bytes: float, control: Control) -> Sides:
     dtype, tiles = space.potential.dtype, tiled_size(space.corners) // TILE
-    affordable = int(most_bytes / 3 / space.size / (dtype.itemsize + 4))
-    width = tiled_size(max(1, min(tiles, affordable, 4 * TILE)))
+    affordable = int(most_bytes / space.size / (2 * dtype.itemsize + 4))
+    width = tiled_size(max(1, min(tiles, affordable)))
     entries = min(tiles * space.size, int(most_bytes / (TILE * dtype.itemsize)), 2**31 - 1)
     entries = max(entries, space.size)
-    control.reserve(space.size * (width * (dtype.itemsize + 4) + TILE * dtype.itemsize))
-    return _Sides(
+    control.reserve(space.size * (width * (2 * dtype.itemsize + 4) + TILE * dtype.itemsize))
+    return Sides(
         tile_zeros(space.size * width, dtype).reshape(-1, width),
         np.empty((space.size, width), np.int32),
         tile_zeros(entries * TILE, dtype),
-        np.empty(space.size, dtype),
+        tile_zeros(tiled_size(space.size), dtype),
         int(np.iinfo(dtype).min),
     )
 
 
-def _collect(space: Space, sides: _Sides, first: int, stop: int, control: Control) -> int:
+def _collect(space: Space, sides: Sides, first: int, stop: int, control: Control) -> int:
     """Fill in as many corners from `first` on as fit, and return the next."""
     floor, side = space.least_nearness + space.least_lean, space.least_side
     room, lock = len(sides.nearness) // TILE, threading.Lock()
@@ -161,7 +162,7 @@ def _collect(space: Space, sides: _Sides, first: int, stop: int, control: Contro
             _keep(sides, tile, kept[:kept_count], (own - first) // TILE, entry)
 
     control.map(work, range(control.threads))
-    sides.peak.max(axis=1, out=sides.nearest)
+    sides.peak.max(axis=1, out=sides.nearest[: space.size])
     return end
 
 
@@ -169,7 +170,7 @@ _Tile = tuple[Array, int, Array, int, int]  # distances, stride, potential, corn
 
 
 @inlined
-def _nearness(sides: _Sides, tile: _Tile, x: int) -> Lanes:
+def _nearness(sides: Sides, tile: _Tile, x: int) -> Lanes:
     values, stride, potential, count, least_side = tile
     distance = load_tile(values, x * stride)
     possible = (distance >= least_side) & first_of_tile(count)
@@ -177,7 +178,7 @@ def _nearness(sides: _Sides, tile: _Tile, x: int) -> Lanes:
 
 
 @kernel
-def _select(sides: _Sides, tile: _Tile, floor: Array, kept: Array) -> int:
+def _select(sides: Sides, tile: _Tile, floor: Array, kept: Array) -> int:
     count = 0
     for x in range(len(floor)):
         kept[count] = x
@@ -186,7 +187,7 @@ def _select(sides: _Sides, tile: _Tile, floor: Array, kept: Array) -> int:
 
 
 @kernel
-def _keep(sides: _Sides, tile: _Tile, kept: Array, column: int, entry: int) -> None:
+def _keep(sides: Sides, tile: _Tile, kept: Array, column: int, entry: int) -> None:
     for x in kept:
         nearness = _nearness(sides, tile, x)
         store(sides.nearness, entry * TILE, nearness)
@@ -196,7 +197,7 @@ def _keep(sides: _Sides, tile: _Tile, kept: Array, column: int, entry: int) -> N
 
 @kernel
 def _find_triples(
-    sides: _Sides,
+    sides: Sides,
     potential: Array,
     first: int,
     diagonals: Diagonals,

@@ -5,72 +5,54 @@ of u's sides, say to x, has an end *behind* u: p is no nearer to it. In a graph 
 a tree or a tube, few are.
 """
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hyperdom._distances.rows import RowCache, Rows, row_type
+from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit, tiled
+from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 from hyperdom._solvers.bounds import Bounds, least_side
-from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
 from hyperdom._solvers.triples.from_sides import mark_near, new_near, triples_of_sides
+from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.survey import Survey
 
 _STAND_INS = 4  # tried for each vertex
 
 
 class Peeler:
     def __init__(
-        self,
-        graph: Graph,
-        depth: Array,
-        vertex_of: Array,
-        cache_bytes: float,
-        bounds: Bounds,
-        control: Control,
+        self, survey: Survey, cache_bytes: float, bounds: Bounds, control: Control
     ) -> None:
-        self._graph, self._vertex_of = graph, vertex_of
         self._bounds, self._control = bounds, control
-        dtype = row_type(2 * int(depth.max()))
-        self._merit = graph.degrees() - depth.astype(np.int64) * graph.nodes  # of a stand-in
-        depth = tiled(depth, dtype)
-        self._cache = RowCache(graph, dtype, cache_bytes, control, potential=depth)
-        self._near = new_near(depth, self._cache.capacity)
-        self._sides = Lists(graph.nodes, 2, "sides", control)
-        self._triples = Lists(2 * graph.nodes, 3, "triples", control)
-        self._fourths = Lists(graph.nodes, 4, "fourths", control)
+        self._rows = rows = GraphRows(survey, survey.order, cache_bytes, bounds, control)
+        self._near = new_near(rows.depth, rows.cache.capacity)
+        depth = survey.depth[survey.order].astype(np.int64)
+        self._merit = rows.graph.degrees() - depth * len(depth)  # of a stand-in
+        self._sides = Lists(len(depth), 2, "sides", control)
+        self._triples = Lists(2 * len(depth), 3, "triples", control)
 
     @property
     def first_rows(self) -> int:
-        """The rows computed so far, up to one for each vertex."""
-        return min(self._cache.computed, self._graph.nodes)
+        """The rows computed so far, up to a full cache."""
+        return min(self._rows.cache.computed, self._rows.cache.capacity)
 
     def peel(self, first: int, stop: int) -> None:
         """Settle the quadruples whose last vertex is among first..stop-1, which excludes 0."""
         lines = np.empty((stop - first, 1 + _STAND_INS), np.uint32)
-        _choose_stand_ins(self._graph, self._merit, stop, lines)
-        for part in self._in_parts(lines):
+        _choose_stand_ins(self._rows.graph, self._merit, stop, lines)
+        for part in self._rows.in_parts(lines):
             for sides in self._sides.filled(_list_sides, len(part), partial(self._held, part)):
-                for some in self._in_parts(sides):
+                for some in self._rows.in_parts(sides):
                     self._settle(some, stop)
-
-    def _in_parts(self, lines: Array) -> Iterator[Array]:
-        while len(lines):
-            with self._control.phase("rows"):
-                count = self._cache.hold_first(lines)
-            yield lines[:count]
-            lines = lines[count:]
 
     def _held(self, lines: Array) -> tuple[Any, ...]:
         """Later steps may have evicted these rows."""
-        with self._control.phase("rows"):
-            self._cache.hold_first(lines)
-        return self._cache.rows, lines, self._bounds.to_beat
+        return self._rows.held(lines), lines, self._bounds.to_beat
 
     def _settle(self, sides: Array, among: int) -> None:
         def arguments() -> tuple[Any, ...]:
@@ -80,18 +62,8 @@ class Peeler:
             return self._near, *held
 
         for triples in self._triples.filled(triples_of_sides, len(sides), arguments):
-            for some in self._in_parts(triples):
-                self._complete(some, among)
-
-    def _complete(self, triples: Array, among: int) -> None:
-        cache, bounds = self._cache, self._bounds
-
-        def arguments() -> tuple[Any, ...]:
-            return cache.rows, cache.ranges, triples, Wanted(among, bounds.to_beat, 0)
-
-        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
-            values = twice_taus(cache.rows, quadruples)
-            bounds.raise_lower(values.max(), self._vertex_of[quadruples[values.argmax()]])
+            for some in self._rows.in_parts(triples):
+                self._rows.complete(some, among)
 
 
 @kernel

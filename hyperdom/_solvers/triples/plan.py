@@ -6,14 +6,15 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.far_pairs import BYTES_PER_SIGHTING
-from hyperdom._distances.waves import SOURCES, row_seconds
+from hyperdom._distances.waves import row_seconds
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.survey import Survey
 
 # Seconds for each, as measured on the families and the real graphs of docs/measurements.md.
 _SIGHTING, _TILE, _TRIPLE, _MATE, _SIDE = 6e-8, 5e-9, 2e-8, 5e-10, 3e-7
-_SET_UP = 20  # searches, for a stage
+_SET_UP = 400  # rows, for a stage
+_CACHE_ENTRIES = 1.2e9
 
 _GROWTH = 5  # from one stage's time to the next
 _MOST_BYTES = 3e9  # for the pairs of a stage
@@ -22,11 +23,8 @@ _MOST_PAIRS = 1000  # of the sample, on which to count leaning corners
 
 
 class StagePlan(NamedTuple):
-    shortest: int  # of the diagonals
-    # 0 takes the mean distance as the potential. Otherwise the depth is, and no corner leans by
-    # more than its depth; so this is the least of a corner that is tried.
-    least_depth: int
-    beaten: int | None = None  # the lower bound when the search of the diagonals began
+    least: int  # it finds every quadruple with this 2τ or more
+    by_depth: bool  # among the deep vertices, or else among the long pairs
 
 
 class Plan(NamedTuple):
@@ -64,13 +62,21 @@ class Planner:
         shallow = min(left, self.shallow(lower))
         by_peeling = peeling_to(shallow)
         best = Plan(shallow, None, by_peeling, by_peeling)
-        steps = shallow + (left - shallow) * np.array([1, 0.75, 0.5, 0.25])
-        layers = np.searchsorted(self._depth, self._depth[steps.astype(int) - 1], "right")
-        for cut in sorted({left, *np.minimum(layers, left).tolist()}, reverse=True):
-            if (peeling := peeling_to(cut)) < best.seconds:
-                stage, seconds = self._next_stage(cut, lower, upper, spare)
-                if (seconds := peeling + self.pace.stages * seconds) < best.seconds:
-                    best = Plan(cut, stage if cut == left else None, seconds, by_peeling)
+        stage, step, seconds = self._next_stage(left, lower, upper, spare)
+        staged = Plan(left, stage, self.pace.stages * seconds, by_peeling)
+        # A short stage is worth its time: the lower bound may rise, and all the estimates fall.
+        if staged.seconds < by_peeling and step < seconds / _GROWTH:
+            return staged
+        best = min(best, staged, key=lambda plan: plan.seconds)
+        cuts = shallow + (left - shallow) * np.array([0.75, 0.5, 0.25])
+        layers = np.searchsorted(self._depth, self._depth[cuts.astype(int) - 1], "right")
+        for cut in sorted(set(layers[layers < left].tolist()), reverse=True):
+            # Two estimates can be out, so peeling a part must promise much.
+            if (peeling := 2 * peeling_to(cut)) < best.seconds:
+                seconds = peeling + self.pace.stages * self._next_stage(cut, lower, upper, spare)[2]
+                best = min(
+                    best, Plan(cut, None, seconds, by_peeling), key=lambda plan: plan.seconds
+                )
         return best
 
     def side_seconds(self, first: int, stop: int, lower: int) -> float:
@@ -83,75 +89,102 @@ class Planner:
         probe = survey.arc_probe[arcs]
         behind = survey.behind[arcs] & (survey.distance[probe] >= least_side(lower))
         starts = np.flatnonzero(np.diff(probe, prepend=-1))
-        sides = np.minimum.reduceat(behind.sum(axis=1), starts).sum() * self._per_entry
+        seen = np.minimum.reduceat(behind.sum(axis=1), starts)
+        # A few sides end nearby. Many need the rows of the whole graph, again and again if the
+        # cache is too small for those.
+        passes = 1 if stop * survey.graph.nodes < _CACHE_ENTRIES else 1 + (stop - first) / 256
+        rows = min(passes * stop, seen[seen > 1].sum() * self._per_entry)
         # The larger δ, the more triples a side has.
-        return sides * (_SIDE + _TILE * stop / 64 / 20) * (1 + lower / 4)
+        per_side = (_SIDE + _TILE * stop / 64 / 20) * (1 + lower / 4)
+        return seen.sum() * self._per_entry * per_side + self.row * max(0, rows - (stop - first))
 
     def _next_stage(
         self, left: int, lower: int, upper: int, spare: float
-    ) -> tuple[StagePlan, float]:
-        """Short stages come first: they raise the lower bound, on which the rest depends."""
+    ) -> tuple[StagePlan, float, float]:
+        """With its own time and the last stage's. Short stages come first."""
         longest = max(lower + 1, min(upper, 2 * int(self._depth[left - 1])))
         lengths = np.unique(np.linspace(lower + 1, longest, _MOST_LENGTHS).astype(int))
-        both, seen = self._stage_seconds(left, lower, lengths, spare)
-        seconds = both.min(axis=0)
-        # A stage ends the search if it shows that no diagonal is as long as two sides.
+        by_pairs, seen = self._long_pairs_seconds(left, lower, lengths, spare)
+        by_depth = self._deep_vertices_seconds(left, lengths)
+        seconds = np.minimum(by_pairs, by_depth)
+        # Long pairs end the search if they show that no diagonal is as long as two sides.
         last = int(seen < 2 * least_side(lower) and 2 * least_side(lower) in lengths[1:2])
+        if last and by_pairs[1] < seconds[0]:
+            by_depth[1], seconds[1] = np.inf, by_pairs[1]
+        else:
+            last = 0
         at = max(last, int(np.argmax(seconds <= _GROWTH * seconds[-1])))
         while at > last and lengths[at] > seen and seconds[at] > seconds[last] / _GROWTH**2:
             at -= 1  # it would cost much, and probably find nothing
         if seconds[last] < _GROWTH * seconds[at] / 2:
             at = last
-        least_depth = least_side(lower) * int(both[:, at].argmin())
-        return StagePlan(int(lengths[at]), least_depth), float(seconds[last])
+        stage = StagePlan(int(lengths[at]), bool(by_depth[at] < by_pairs[at]))
+        return stage, float(seconds[at]), float(seconds[last])
 
-    def _stage_seconds(
+    def _long_pairs_seconds(
         self, left: int, lower: int, lengths: Array, spare: float
     ) -> tuple[Array, int]:
-        """By potential (the mean, the depth) and by the shortest diagonal; and the longest seen."""
+        """By the shortest diagonal; and the longest in the sample."""
         survey, sources = self.survey, self._sources
         inside = survey.rank[survey.probes] < left
-        far = (survey.farther >= left) & inside[:, None] & inside[:sources]
+        far = self._far(left)
         # How often each source is itself far from the remote ones among the others.
         among = survey.distance[:sources]
         remote = among >= np.sort(among, axis=1)[:, [sources * 3 // 4]]
         mutual = (far[:sources] & remote).sum(axis=1) / remote.sum(axis=1)
-        y, x = np.nonzero(far & (survey.distance > lower))
-        length, depth = survey.distance[y, x], survey.depth[survey.probes]
         sighted = np.where(far, survey.distance, 0)
-        share = np.maximum(
-            *((sighted.max(axis=k) >= lengths[:, None]).mean(axis=1) for k in (0, 1))
-        )
-        step = max(1, len(y) // _MOST_PAIRS)
-        y, x, length = y[::step], x[::step], length[::step]
-        counted = (length >= lengths[:, None]) * self._per_entry * step
-
+        shares = [(sighted.max(axis=k) >= lengths[:, None]).mean(axis=1) for k in (0, 1)]
         heads = left - np.searchsorted(self._depth[:left], (lengths + 1) // 2)
-        ends = np.minimum(left, share * survey.graph.nodes + heads / 2)
-        is_head = 2 * depth >= lengths[:, None]
-        deep = np.minimum(ends, left - min(left, self.shallow(lower)))
-        seconds = []
-        for by_depth, potential in enumerate((survey.mean[survey.probes], depth)):
-            sightings, weights = counted, counted * mutual[x] / 2
-            searched, corners = np.maximum(heads, ends), ends
-            if by_depth:
-                sightings, searched, corners = counted * is_head[:, x], heads, deep
-                weights = np.where(is_head[:, y], weights, sightings)
-            pairs = weights.sum(axis=1)
-            leaning = self._leaning(potential, y, x, lower) @ inside[:sources]
-            # The sample misses a few triples, each of which may need rows of its own.
-            triples = weights @ leaning * self._per_source + pairs / (100 if by_depth else 1e4)
-            rows = searched + corners + np.minimum(ends, 2 * triples) + _SET_UP * SOURCES / 3
-            listed = sightings.sum(axis=1)
-            seconds.append(
-                self.row * rows
-                + _SIGHTING
-                * listed
-                * np.where(listed * BYTES_PER_SIGHTING > min(spare, _MOST_BYTES), 1e4, 1)
-                + _TILE * corners / 64 * (ends + pairs / 8)
-                + triples * (_TRIPLE + _MATE * 2 * pairs / np.maximum(ends, 1))
+        ends = np.minimum(left, np.maximum(*shares) * survey.graph.nodes + heads / 2)
+
+        y, x, weight = self._some_pairs(sighted > lower)
+        sightings = (survey.distance[y, x] >= lengths[:, None]) * weight
+        mutuals = sightings * mutual[x] / 2
+        pairs, listed = mutuals.sum(axis=1), sightings.sum(axis=1)
+        leaning = self._leaning(survey.mean[survey.probes], y, x, lower) @ inside[:sources]
+        # The sample misses a few triples, each of which may need rows of its own.
+        triples = mutuals @ leaning * self._per_source + pairs / 1e4
+        rows = np.maximum(heads, ends) + ends + np.minimum(ends, 2 * triples) + _SET_UP
+        too_many = listed * BYTES_PER_SIGHTING > min(spare, _MOST_BYTES)
+        return (
+            self.row * rows
+            + _SIGHTING * listed * np.where(too_many, 1e4, 1)
+            + _TILE * ends / 64 * (ends + pairs / 8)
+            + triples * (_TRIPLE + _MATE * 2 * pairs / np.maximum(ends, 1))
+        ), int(sighted.max())
+
+    def _deep_vertices_seconds(self, left: int, lengths: Array) -> Array:
+        """By the least 2τ."""
+        survey, depth = self.survey, self.survey.depth[self.survey.probes]
+        inside, far = survey.rank[survey.probes] < left, self._far(left)
+        saving = depth[:, None] + depth[: self._sources] - survey.distance
+        leans, seconds = [least_side(length - 1) for length in lengths.tolist()], {}
+        for least in set(leans):
+            deep = left - min(left, self.shallow(2 * least - 1))
+            is_deep = inside & (depth >= least)
+            both = is_deep[:, None] & is_deep[: self._sources]
+            either = is_deep[:, None] | is_deep[: self._sources]
+            y, x, weight = self._some_pairs(either & far & (survey.distance >= 2 * least - 1))
+            leaning = self._leaning(depth, y, x, 2 * least - 1) @ inside[: self._sources]
+            triples = weight * leaning.sum() * self._per_source / 4 + deep
+            sides = np.count_nonzero(both & (saving >= least)) * self._per_entry
+            seconds[least] = (
+                self.row * (2.5 * deep + _SET_UP)
+                + _TILE * (deep * left / 32 + deep / 64 * min(deep**2 / 64, sides / 8) / 4)
+                + triples * (_TRIPLE + _TILE * left / 64 / 8)
             )
-        return np.array(seconds), int(sighted.max())
+        return np.array([seconds[least] for least in leans])
+
+    def _far(self, left: int) -> Array:
+        """Which probes are far from which sources, among the first `left` vertices."""
+        inside = self.survey.rank[self.survey.probes] < left
+        return (self.survey.farther >= left) & inside[:, None] & inside[: self._sources]
+
+    def _some_pairs(self, chosen: Array) -> tuple[Array, Array, float]:
+        """Probes, sources, and how many ordered pairs of the graph each stands for."""
+        y, x = np.nonzero(chosen)
+        step = 1 + len(y) // _MOST_PAIRS
+        return y[::step], x[::step], self._per_entry * step
 
     def _leaning(self, potential: Array, y: Array, x: Array, lower: int) -> Array:
         """For each pair of a probe and a source, which sources lean on it."""

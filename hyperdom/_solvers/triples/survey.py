@@ -29,7 +29,7 @@ class Survey:
         self.depth = distances_from(graph, self.central)  # int32 (n,)
         # No vertex is farther from v than the way through a source to that one's farthest.
         self.diameter_bound = int((table + table.max(axis=0)).min(axis=1).max())
-        by_branch = tree_order(graph, self.depth)
+        self.by_branch = by_branch = tree_order(graph, self.depth)  # int64 (n,)
         # int64 (n,): the vertices in the order of peeling, the last first.
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
         self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse

@@ -1,7 +1,6 @@
 """A graph's far-apart pairs down to some length, as a space for the search of leaning corners."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,53 +8,51 @@ from hyperdom._distances.columns import Columns
 from hyperdom._distances.far_pairs import Band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
 from hyperdom._distances.rows import RowCache
-from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, tiled
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.by_mates import complete_by_mates
-from hyperdom._solvers.triples.leaning import Diagonals
+from hyperdom._solvers.triples.leaning import Diagonals, Sides
+from hyperdom._solvers.triples.survey import Survey
 
 DIAGONALS_AT_ONCE = 2**15
+_NARROW = np.iinfo(np.int16).max
 _FINEST = 16  # parts of an edge in which the potential is counted
 
 
-class Corners(NamedTuple):
-    """A graph, and what is known of the first vertices, which alone can be corners."""
-
-    graph: Graph
-    vertex_of: Array  # int64 (n,): the block's own number for each vertex
-    potential: Array  # float64 (corners,)
-    may_lean: Array  # bool (corners,)
-    diameter: int  # an upper bound
-
-
-class Stage:
-    """Its points are the ends of the band's pairs."""
+class LongPairs:
+    """Its points are the ends of the band's pairs, and its potential is the mean distance."""
 
     def __init__(
-        self, corners: Corners, band: Band, cache_bytes: float, bounds: Bounds, control: Control
+        self,
+        survey: Survey,
+        vertex_of: Array,
+        band: Band,
+        cache_bytes: float,
+        bounds: Bounds,
+        control: Control,
     ) -> None:
-        """It takes over the band's arrays."""
-        graph, self._bounds, self._control = corners.graph, bounds, control
-        is_end = np.flatnonzero(count_ends(band, len(corners.potential)))
-        kind = np.full(graph.nodes, 2, np.int8)
-        kind[is_end] = ~corners.may_lean[is_end]
-        order = np.argsort(kind, kind="stable")
-        graph, self._vertex_of = graph.induced(order), corners.vertex_of[order]
-        self.size, self.corners = len(is_end), int(np.count_nonzero(kind == 0))
+        """It takes over the band's arrays, whose vertices are numbered by `vertex_of`."""
+        self._bounds, self._control, diameter = bounds, control, survey.diameter_bound
+        is_end = count_ends(band, len(vertex_of)) > 0
+        order = np.argsort(~is_end, kind="stable")
+        self._vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
+        self.corners = self.size
+        graph = survey.graph.induced(self._vertex_of)
 
-        self._step = max(1, min(_FINEST, np.iinfo(np.int16).max // (4 * corners.diameter)))
-        dtype = np.int16 if 4 * corners.diameter <= np.iinfo(np.int16).max else np.int32
-        self.potential = tiled(np.rint(self._step * corners.potential[order[: self.size]]), dtype)
+        self._step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
+        dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
+        self.potential = tiled(
+            np.rint(self._step * survey.mean[self._vertex_of[: self.size]]), dtype
+        )
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
         _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
         self.numbering = numbering_of(self._vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
         self._columns = Columns(graph, dtype, control, self._step)
-        narrow = np.int8 if corners.diameter <= np.iinfo(np.int8).max else dtype
+        narrow = np.int8 if diameter <= np.iinfo(np.int8).max else dtype
         self._cache = RowCache(graph, narrow, cache_bytes, control, self.size)
 
     @property
@@ -73,7 +70,7 @@ class Stage:
     def distances(self, first: int, count: int) -> tuple[Array, int]:
         return self._columns.of(np.arange(first, first + count)), TILE
 
-    def diagonals(self, at: int, nearest: Array) -> Iterator[Diagonals]:
+    def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         """By their smaller ends, so that a run of them needs few rows."""
         ends = np.empty((DIAGONALS_AT_ONCE + self.size, 2), np.uint32)
         length = np.empty(len(ends), np.int32)

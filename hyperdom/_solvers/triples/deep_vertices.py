@@ -1,0 +1,105 @@
+"""A graph's deep vertices as a space for the search of leaning corners.
+
+With the depth as the potential, u leans on xy by the 2τ of u, the centre, x and y. That is at
+most u's depth, and at most twice that of x or y. Where most ways pass near the centre, few vertices
+are deep enough. The deeper end of a long enough diagonal is one of them too.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.rows import Rows
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE
+from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._solvers.place import numbering_of
+from hyperdom._solvers.triples.diagonals import diagonals_from_rows
+from hyperdom._solvers.triples.graph_rows import GraphRows
+from hyperdom._solvers.triples.leaning import Diagonals, Sides
+from hyperdom._solvers.triples.survey import Survey
+
+ENDS_AT_ONCE = 256  # for each thread
+
+
+class DeepVertices:
+    """It finds every quadruple of the first `left` vertices whose 2τ is at least `least`."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        left: int,
+        least: int,
+        cache_bytes: float,
+        bounds: Bounds,
+        control: Control,
+    ) -> None:
+        self._left, self._least, self._bounds, self._control = left, least, bounds, control
+        lean = least_side(least - 1)
+        # Corners, other ends, and other fourth vertices.
+        kind = np.where(
+            survey.rank < left, 2 - (survey.depth >= lean) - (2 * survey.depth >= lean), 3
+        )
+        # Large leans mostly stay within a branch, and so fall into few tiles.
+        vertex_of = survey.by_branch[np.argsort(kind[survey.by_branch], kind="stable")]
+        self._rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control)
+        self.corners, self.size = (int(np.count_nonzero(kind <= most)) for most in (0, 1))
+        self.potential = self._rows.depth[: -(-self.size // TILE) * TILE]
+        self.least_nearness = -self.potential[: self.size].astype(np.int64)  # through the centre
+        self.numbering = numbering_of(vertex_of)
+        self._columns = Columns(self._rows.graph, self.potential.dtype, control)
+
+    @property
+    def closed(self) -> bool:
+        return self._bounds.closed
+
+    @property
+    def _to_beat(self) -> int:
+        return max(self._bounds.to_beat, self._least - 1)
+
+    @property
+    def least_lean(self) -> int:
+        return least_side(self._to_beat)
+
+    @property
+    def least_side(self) -> int:
+        return least_side(self._to_beat)
+
+    def distances(self, first: int, count: int) -> tuple[Array, int]:
+        return self._columns.of(np.arange(first, first + count)), TILE
+
+    def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
+        rows, control = self._rows, self._control
+        at_once = min(rows.cache.capacity, ENDS_AT_ONCE * control.threads)
+        for found in diagonals_from_rows(
+            self, sides, at, at_once, rows.held, lambda: self._to_beat + 1, control
+        ):
+            far = self._are_far(found.ends)
+            yield Diagonals(found.ends[far], found.length[far], found.reached)
+
+    def complete(self, triples: Array) -> None:
+        for some in self._rows.in_parts(triples):
+            self._rows.complete(some[self._are_far(some[:, :0:-1].copy())], self._left)
+
+    def _are_far(self, pairs: Array) -> Array:
+        """Some best quadruple's diagonals are far-apart. Each pair's first row must be held."""
+        far = np.empty(len(pairs), bool)
+        _mark_far(self._rows.graph, self._rows.cache.rows, self._left, pairs, far)
+        return far
+
+
+@kernel
+def _mark_far(graph: Graph, rows: Rows, among: int, pairs: Array, far: Array) -> None:
+    for i in range(len(pairs)):
+        far[i] = _is_far(graph, rows.distance[rows.start[pairs[i, 0]] :], among, pairs[i, 1])
+
+
+@inlined
+def _is_far(graph: Graph, row: Array, among: int, v: int) -> bool:
+    for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+        if graph.neighbours[arc] < among and row[graph.neighbours[arc]] > row[v]:
+            return False
+    return True

@@ -1,0 +1,51 @@
+"""A renumbered graph with a cache of its rows, from which triples get their fourth corners."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from hyperdom._distances.rows import RowCache, Rows, row_type
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import tiled
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
+from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.survey import Survey
+
+
+class GraphRows:
+    def __init__(
+        self, survey: Survey, vertex_of: Array, cache_bytes: float, bounds: Bounds, control: Control
+    ) -> None:
+        self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
+        with control.phase("renumber"):
+            self.graph = survey.graph.induced(vertex_of)
+        dtype = row_type(2 * int(survey.depth.max()))
+        self.depth = tiled(survey.depth[vertex_of], dtype)  # lane (n,), tiled
+        self.cache = RowCache(self.graph, dtype, cache_bytes, control, potential=self.depth)
+        self._fourths = Lists(self.graph.nodes, 4, "fourths", control)
+
+    def in_parts(self, lines: Array) -> Iterator[Array]:
+        """A table of vertices in parts, each with its rows held."""
+        while len(lines):
+            with self._control.phase("rows"):
+                count = self.cache.hold_first(lines)
+            yield lines[:count]
+            lines = lines[count:]
+
+    def held(self, vertices: Array) -> Rows:
+        """For vertices, or a table of them, whose rows are known to fit."""
+        with self._control.phase("rows"):
+            self.cache.hold_first(vertices.reshape(len(vertices), -1).astype("uint32", copy=False))
+        return self.cache.rows
+
+    def complete(self, triples: Array, among: int) -> None:
+        """Try the first `among` vertices with each triple, whose rows must be held."""
+        cache, bounds = self.cache, self._bounds
+
+        def arguments() -> tuple[Any, ...]:
+            return cache.rows, cache.ranges, triples, Wanted(among, bounds.to_beat, 0)
+
+        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
+            values = twice_taus(cache.rows, quadruples)
+            bounds.raise_lower(values.max(), self._vertex_of[quadruples[values.argmax()]])
