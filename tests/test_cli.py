@@ -17,7 +17,7 @@ from hyperdom._cli import main
 from hyperdom._run import progress as _progress
 from hyperdom._runtime.control import Stopped
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.domination.passes import Search
+from hyperdom._solvers.domination.passes import Passes
 from hyperdom._solvers.registry import SOLVERS
 
 
@@ -99,13 +99,13 @@ def test_a_time_limit_gives_bounds_and_never_a_value(write, capsys, tmp_path):
 @pytest.mark.parametrize("threads", ["1", "2"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_in_a_long_search_gives_bounds(write, capsys, monkeypatch, number, threads):
-    second_pass = Search.second_pass
+    second_pass = Passes.second_pass
 
     def interrupted(search, *arguments):
         threading.Timer(0.1, os.kill, (os.getpid(), number)).start()
         second_pass(search, *arguments)
 
-    monkeypatch.setattr(Search, "second_pass", interrupted)
+    monkeypatch.setattr(Passes, "second_pass", interrupted)
     # One top cell makes the whole search a single task of some 10^13 quadruples.
     options = ["--radii", "50,0", "--threads", threads, "--time-limit", "60"]
     file = write(nx.random_regular_graph(4, 3000, seed=1))

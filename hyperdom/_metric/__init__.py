@@ -1,0 +1,1 @@
+"""Distance matrices, points and weighted graphs. See docs/metrics.md."""
