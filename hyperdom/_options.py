@@ -61,6 +61,8 @@ class ReadOptions:
     columns: Sequence[str | int] | None = None
     comments: str | None = None
     bipartite: bool | None = None
+    weight: str | int | None = None  # for graphs: what holds the lengths of the edges
+    drop_columns: Sequence[str | int] = ()  # for points and matrices: names, or numbers from 1
 
     def __post_init__(self) -> None:
         expect_one_of("format", self.format, [None, *FORMATS])

@@ -11,7 +11,7 @@ import numpy as np
 
 from hyperdom._errors import InputError
 from hyperdom._formats.source import WEIGHTS_NOTE, Source
-from hyperdom._graph.csr import LabelledGraph, from_edges
+from hyperdom._graph.csr import Ends, LabelledGraph
 from hyperdom._runtime.jit import Array
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
@@ -25,13 +25,17 @@ def integers(source: Source, words: Sequence[str], line: int) -> list[int]:
 
 
 def numbered_graph(
-    source: Source, nodes: int, pairs: Array, line_of_row: Callable[[int], int]
+    source: Source,
+    nodes: int,
+    pairs: Array,
+    line_of_row: Callable[[int], int],
+    lengths: Array | None = None,
 ) -> LabelledGraph:
     outside = np.argwhere((pairs < 1) | (pairs > nodes))
     if len(outside):
         row, column = outside[0]
         raise source.error(f"vertex {pairs[row, column]} is outside 1..{nodes}", line_of_row(row))
-    return LabelledGraph(from_edges(nodes, pairs - 1), np.arange(1, nodes + 1))
+    return Ends(np.arange(1, nodes + 1), pairs - 1, lengths).graph()
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,17 @@ class EdgeLines:
         if len(pairs) != edges:
             cause = f"the header declares {edges:,} edges, but the file has {len(pairs):,}"
             raise self.source.error(cause, header_line)
-        if any(len(words) > 2 + bool(self.tags) for _, words in islice(self._lines(), 1)):
+        lengths = None
+        if self.source.options.weight is not None:
+            lengths = np.array([float(words[2 + bool(self.tags)]) for _, words in self._lines()])
+        elif any(len(words) > 2 + bool(self.tags) for _, words in islice(self._lines(), 1)):
             self.source.notes.append(WEIGHTS_NOTE)
         return numbered_graph(
-            self.source, nodes, pairs, lambda row: next(islice(self._lines(), row, None))[0]
+            self.source,
+            nodes,
+            pairs,
+            lambda row: next(islice(self._lines(), row, None))[0],
+            lengths,
         )
 
     def _spellings(self) -> list[str]:

@@ -88,6 +88,8 @@ def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
         labelled: LabelledGraph = _imported(_READERS[name])(source)
     except MemoryError:
         raise source.error("the graph is too large for the free memory") from None
+    if source.options.weight is not None and labelled.lengths is None:
+        raise source.error(f"{option('weight')} is not read from {name}")
     if source.guessed_encoding and labelled.ids.dtype == object:
         source.notes.append(
             f"The file is not UTF-8, and was read as Windows-1252; see {option('encoding')}."

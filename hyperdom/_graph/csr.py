@@ -40,6 +40,11 @@ class Graph(NamedTuple):
         forward = tails < self.neighbours
         return np.column_stack([tails[forward], self.neighbours[forward]])
 
+    def arc_positions(self, tails: Array, heads: Array) -> Array:
+        """Where in `neighbours` each arc is. All must exist."""
+        arcs = np.repeat(np.arange(self.nodes) << 32, self.degrees()) | self.neighbours
+        return np.searchsorted(arcs, tails.astype(np.int64) << 32 | heads.astype(np.int64))
+
     def induced(self, kept: Array) -> "Graph":
         """The subgraph on the vertices `kept`, with `kept[i]` called i."""
         kept, number = kept.astype(np.int64), np.full(self.nodes, -1, np.int32)
@@ -88,29 +93,36 @@ class LabelledGraph(NamedTuple):
     ids: Array  # what the input calls each vertex: int64, or objects if any is not an integer
     notes: tuple[str, ...] = ()  # on how the input was read
     how_read: HowRead | None = None
+    lengths: Array | None = None  # float64 (2 edges,): of each arc in `graph.neighbours`
 
     def noted(self, *notes: str) -> "LabelledGraph":
         return self._replace(notes=tuple(dict.fromkeys(self.notes + notes)))
 
     def read_as(self, layout: str, ends: "Ends | None" = None) -> "LabelledGraph":
         """With the first edges as the input has them, or else in the order of the vertices."""
-        ids, pairs = ends or (self.ids, self.graph.edge_array())
+        ids, pairs = ends[:2] if ends else (self.ids, self.graph.edge_array())
         first = pairs[: 1000 * _SHOWN_EDGES]
         first = first[first[:, 0] != first[:, 1]][:_SHOWN_EDGES]
         return self._replace(how_read=HowRead(layout, ids[first].tolist()))
 
     def part(self, subgraph: "LabelledGraph") -> "LabelledGraph":
         """A subgraph whose ids are vertices of this graph, in this graph's ids."""
-        return self._replace(graph=subgraph.graph, ids=self.ids[subgraph.ids])
+        graph, vertices, lengths = subgraph.graph, subgraph.ids, self.lengths
+        if lengths is not None:
+            tails = np.repeat(vertices, graph.degrees())
+            lengths = lengths[self.graph.arc_positions(tails, vertices[graph.neighbours])]
+        return self._replace(graph=graph, ids=self.ids[vertices], lengths=lengths)
 
     def checksum(self) -> str:
-        """SHA-256 of the ids and edges, whatever file they came from."""
+        """SHA-256 of the ids, edges and any lengths, whatever file they came from."""
         if self.ids.dtype == object:
             digest = hashlib.sha256(ascii(self.ids.tolist()).encode())
         else:
             digest = hashlib.sha256(self.ids.astype("<i8").tobytes())
         digest.update(self.graph.offsets.astype("<u4").tobytes())
         digest.update(self.graph.neighbours.astype("<u4").tobytes())
+        if self.lengths is not None:
+            digest.update(self.lengths.astype("<f8").tobytes())
         return digest.hexdigest()
 
 
@@ -119,9 +131,20 @@ class Ends(NamedTuple):
 
     ids: Array  # int64 or object (n,)
     pairs: Array  # integers (m, 2): positions in `ids`
+    lengths: Array | None = None  # float64 (m,): finite and not negative, but for those of loops
 
     def graph(self) -> LabelledGraph:
-        return LabelledGraph(from_edges(len(self.ids), self.pairs), self.ids)
+        """Of the edges between two vertices, the shortest counts."""
+        graph = from_edges(len(self.ids), self.pairs)
+        if self.lengths is None:
+            return LabelledGraph(graph, self.ids)
+        proper = self.pairs[:, 0] != self.pairs[:, 1]
+        pairs, listed = self.pairs[proper], self.lengths[proper] + 0.0  # which turns -0 into 0
+        lengths = np.full(len(graph.neighbours), np.inf)
+        np.minimum.at(
+            lengths, graph.arc_positions(pairs.ravel(), pairs[:, ::-1].ravel()), listed.repeat(2)
+        )
+        return LabelledGraph(graph, self.ids, lengths=lengths)
 
 
 def size_fault(nodes: int) -> str | None:
@@ -168,15 +191,19 @@ def ends_of_integers(pairs: Array) -> Ends:
     return Ends(ids, np.searchsorted(ids, pairs))
 
 
-def from_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> LabelledGraph:
+def from_labels(
+    labels: Sequence[Hashable], edges: Iterable[Any], lengths: Array | None = None
+) -> LabelledGraph:
     """Build the graph on distinct labels of any kind, from pairs of them."""
-    return ends_of_labels(labels, edges).graph()
+    return ends_of_labels(labels, edges)._replace(lengths=lengths).graph()
 
 
-def from_positions(labels: Sequence[Hashable], edges: Array) -> LabelledGraph:
+def from_positions(
+    labels: Sequence[Hashable], edges: Array, lengths: Array | None = None
+) -> LabelledGraph:
     """The same, from pairs of positions in `labels`."""
-    ids, vertices = ends_of_labels(labels, ((label, label) for label in labels))
-    return Ends(ids, vertices[:, 0][edges]).graph()
+    ids, vertices, _ = ends_of_labels(labels, ((label, label) for label in labels))
+    return Ends(ids, vertices[:, 0][edges], lengths).graph()
 
 
 def ends_of_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> Ends:

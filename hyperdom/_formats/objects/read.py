@@ -14,6 +14,13 @@ from hyperdom._options import ReadOptions
 
 
 def from_object(graph: Any, options: ReadOptions) -> LabelledGraph:
+    if options.weight is not None and hasattr(graph, "is_multigraph"):
+        import numpy as np
+
+        from hyperdom._graph.csr import from_labels
+
+        lengths = np.array([w for *_, w in graph.edges(data=options.weight)], float)
+        return from_labels(list(graph), graph.edges(), lengths)
     for_text = replace(options, columns=None, bipartite=None)
     if for_text not in (ReadOptions(), ReadOptions(format="matrix"), ReadOptions(format="edges")):
         raise InputError("the options for reading go with a path, not with a graph in memory")
