@@ -1,4 +1,4 @@
-"""Solvers that take every route, where their estimates would always pick the same on small graphs."""
+"""Solvers that take every route. On small graphs their estimates would always pick the same."""
 
 import random
 

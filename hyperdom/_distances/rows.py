@@ -60,7 +60,7 @@ class RowCache:
         self._width = tiled_size(self._nodes)
         self._row_bytes = self._width * np.dtype(dtype).itemsize
         size = min(most_bytes, (control.spare_bytes() - self._columns.scratch_bytes) / 2)
-        self.capacity = min(self._nodes, max(_LEAST_ROWS, int(size // self._row_bytes)))
+        self.capacity = max(_LEAST_ROWS, min(self._nodes, int(size // self._row_bytes)))
         self.rows = Rows(tile_zeros(self.capacity * self._width, dtype), np.full(self._nodes, -1))
         if potential is not None:
             self.ranges = unfilled_ranges(potential, len(self.rows.distance))
