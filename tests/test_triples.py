@@ -1,6 +1,5 @@
 """The triples solver, and each of its pruning rules, against brute force."""
 
-
 import networkx as nx
 import numpy as np
 import pytest

@@ -13,7 +13,7 @@ _LANDMARKS = 8
 def nearby_order(graph: Graph, vertices: Array, group: int, control: Control) -> Array:
     """A permutation of `vertices`' positions, in which each run of `group` is a tight cluster.
 
-    It is the leaf order of a k-d tree over the distances to a few far-flung landmarks.
+    Their coordinates are the distances to a few far-flung landmarks.
     """
     if len(vertices) <= group:
         return np.arange(len(vertices))
@@ -24,9 +24,12 @@ def nearby_order(graph: Graph, vertices: Array, group: int, control: Control) ->
         distance = distances_from(graph, int(nearest_landmark.argmax()))
         nearest_landmark = np.minimum(nearest_landmark, distance)
         columns.append(distance[vertices])
-    coordinates = np.column_stack(columns)
+    return clustered(np.column_stack(columns), group, control)
 
-    order = np.arange(len(vertices))
+
+def clustered(coordinates: Array, group: int, control: Control) -> Array:
+    """The leaf order of a k-d tree over the rows, whose leaves hold `group` each."""
+    order = np.arange(len(coordinates))
     parts = [order]
     while parts:
         control.check()

@@ -90,7 +90,7 @@ class Bounds:
 
         `enclosing` gives the place of the whole search, for the part's bounds.
         """
-        part = Bounds(self.lower, upper, notes=self.notes, even=self.even)
+        part = type(self)(self.lower, upper, notes=self.notes, even=self.even)
 
         def pass_on() -> None:
             if part.witness:

@@ -1,12 +1,13 @@
 """Running a solver on a whole graph, whose δ is the maximum over its blocks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from hyperdom._graph.blocks import Blocks
-from hyperdom._graph.csr import MAX_VERTICES, Graph
+from hyperdom._graph.csr import MAX_VERTICES, Graph, LabelledGraph
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
@@ -36,15 +37,17 @@ def solve_graph(
     graph: Graph, solver: Solver, control: Control, whole: Bounds | None = None
 ) -> Answer:
     """Pass `whole` to watch the run, or to resume one."""
-    whole, stopped = whole or Bounds(0, MAX_VERTICES), None
+    whole = whole or Bounds(0, MAX_VERTICES)
     with control.phase("blocks"):
         blocks = Blocks(graph)
-    try:
-        _solve_blocks(blocks, solver, whole, control)
-    except Stopped as stop:
-        stopped = str(stop)
-    except MemoryError:
-        stopped = "memory limit"
+
+    def solve_block(block: LabelledGraph, bounds: Bounds) -> None:
+        solver.solve_block(block.graph, bounds, control)
+
+    rest = partial(solver.solve_rest, blocks, bounds=whole, control=control)
+    stopped = stopped_by(
+        partial(solve_blocks, blocks, _ceilings(blocks), solve_block, whole, control, rest)
+    )
 
     with control.phase("witness"):
         witness = whole.witness or any_quadruple(graph)
@@ -54,8 +57,24 @@ def solve_graph(
     return Answer(value, whole.upper, witness, stopped if value < whole.upper else None)
 
 
-def _solve_blocks(blocks: Blocks, solver: Solver, whole: Bounds, control: Control) -> None:
-    ceiling = _ceilings(blocks)
+def stopped_by(search: Callable[[], None]) -> str | None:
+    try:
+        search()
+    except Stopped as stop:
+        return str(stop)
+    except MemoryError:
+        return "memory limit"
+    return None
+
+
+def solve_blocks(
+    blocks: Blocks,
+    ceiling: Array,
+    solve_block: Callable[[LabelledGraph, Bounds], None],
+    whole: Bounds,
+    control: Control,
+    solve_rest: Callable[[int], bool] = lambda _: False,
+) -> None:
     from_here_on = np.append(np.maximum.accumulate(ceiling[::-1])[::-1], 0)
     numbering = numbering_of(blocks.sizes, blocks.edges[blocks.starts].ravel())
     resumed = whole.resumed(BlocksPlace, numbering)
@@ -66,18 +85,18 @@ def _solve_blocks(blocks: Blocks, solver: Solver, whole: Bounds, control: Contro
         return BlocksPlace(numbering, index, part.upper, part.place)
 
     for index in range(first, len(ceiling)):
-        if whole.closed or solver.solve_rest(blocks, index, whole, control):
+        if whole.closed or solve_rest(index):
             return
         if ceiling[index] > whole.lower:
             with control.phase("blocks"):
                 block = blocks.extract(index)
-            upper, elsewhere = int(ceiling[index]), from_here_on[index + 1]
+            upper, elsewhere = ceiling[index].item(), from_here_on[index + 1]
             bounds = whole.of_part(block.ids, upper, partial(place_in, index), elsewhere)
             if resumed and index == first:
                 bounds.upper, bounds.place = resumed.upper, resumed.within
             whole.mark(place_in(index, bounds))
             if not bounds.closed:
-                solver.solve_block(block.graph, bounds, control)
+                solve_block(block, bounds)
             if block.graph.nodes == blocks.nodes:
                 whole.diameter = bounds.diameter
         whole.cap(from_here_on[index + 1])

@@ -27,25 +27,32 @@ class Brute(Solver):
     name = "brute"
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        if graph.nodes > MAX_BLOCK:
-            raise InputError(
-                f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices, and "
-                f"this graph has one of {graph.nodes:,}; use {option('algorithm', 'auto')}"
-            )
+        expect_few(graph.nodes)
         with control.phase("search"):
             distance = np.empty((graph.nodes, graph.nodes), np.int32)
             for v in range(graph.nodes):
                 control.check()
                 distance[v] = distances_from(graph, v)
             bounds.cap(distance.max())  # 2δ ≤ diameter (Lemma 2 of the paper)
-            witness = np.zeros(4, np.int64)
-            resumed = bounds.resumed(BrutePlace)
-            for a in range(resumed.first if resumed else 0, graph.nodes):
-                bounds.mark(BrutePlace(None, a))
-                for b in range(a + 1, graph.nodes):
-                    control.check()
-                    bounds.raise_lower(_best_with(distance, a, b, witness), witness)
-        bounds.cap(0)
+            try_all(distance, bounds, control)
+
+
+def expect_few(size: int) -> None:
+    if size > MAX_BLOCK:
+        raise InputError(
+            f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices, and "
+            f"this graph has one of {size:,}; use {option('algorithm', 'auto')}"
+        )
+
+
+def try_all(distance: Array, bounds: Bounds, control: Control) -> None:
+    witness, resumed = np.zeros(4, np.int64), bounds.resumed(BrutePlace)
+    for a in range(resumed.first if resumed else 0, len(distance)):
+        bounds.mark(BrutePlace(None, a))
+        for b in range(a + 1, len(distance)):
+            control.check()
+            bounds.raise_lower(_best_with(distance, a, b, witness), witness)
+    bounds.cap(0)
 
 
 @kernel
@@ -66,5 +73,4 @@ def twice_delta_of(distance: Array, a: int, b: int, c: int, d: int) -> int:
     first = distance[a, b] + distance[c, d]
     second = distance[a, c] + distance[b, d]
     third = distance[b, c] + distance[a, d]
-    largest, smallest = max(first, second, third), min(first, second, third)
-    return largest - (first + second + third - largest - smallest)
+    return max(first, second, third) - max(min(first, second), min(max(first, second), third))

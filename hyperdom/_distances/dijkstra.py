@@ -1,0 +1,113 @@
+"""Shortest paths in a graph whose edges have lengths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._graph.blocks import components
+from hyperdom._metric.inputs import WeightedGraph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, inlined, kernel
+
+_CHILDREN = 4
+
+
+class _Heap(NamedTuple):
+    """A vertex enters again whenever its distance falls, so at most once for each arc."""
+
+    key: Array  # float64 (arcs + n + _CHILDREN,): infinite behind the last entry
+    vertex: Array  # uint32, likewise
+
+
+class Searcher:
+    """For one thread."""
+
+    def __init__(self, weighted: WeightedGraph) -> None:
+        self._weighted, size = weighted, len(weighted.lengths) + weighted.graph.nodes + _CHILDREN
+        self._heap = _Heap(np.full(size, np.inf), np.empty(size, np.uint32))
+
+    def fill(self, distance: Array, sources: Array) -> Array:
+        """With the distance to the nearest of these distinct vertices."""
+        distance[:] = np.inf
+        _search(self._weighted, sources.astype(np.uint32), self._heap, distance)
+        return distance
+
+
+def lengths_from(weighted: WeightedGraph, sources: Array, control: Control) -> Array:
+    """float64 (sources, n), infinite where there is no path."""
+    sources, rows = np.asarray(sources), np.empty((len(sources), weighted.graph.nodes))
+
+    def fill(part: Array) -> None:
+        searcher = Searcher(weighted)
+        for i in part:
+            control.check()
+            searcher.fill(rows[i], sources[i : i + 1])
+
+    control.map(fill, np.array_split(np.arange(len(sources)), control.threads))
+    return rows
+
+
+def weighted_diameter(weighted: WeightedGraph, control: Control) -> float:
+    """The largest among the components, by the bounds of eccentricities.py."""
+    parts, searcher = components(weighted.graph), Searcher(weighted)
+    lower, upper = np.zeros(weighted.graph.nodes), np.full(weighted.graph.nodes, np.inf)
+    part_of = np.repeat(np.arange(len(parts.sizes)), parts.sizes)
+
+    def search_from_best(merit: Array) -> None:
+        control.check()
+        best = np.flatnonzero(merit == np.maximum.reduceat(merit, parts.starts)[part_of])
+        sources = parts.vertices[best[np.searchsorted(best, parts.starts)]]
+        distance = searcher.fill(np.empty(len(merit)), sources)[parts.vertices]
+        eccentricity = np.maximum.reduceat(distance, parts.starts)[part_of]
+        np.maximum(lower, distance, out=lower)
+        np.minimum(upper, distance + eccentricity, out=upper)
+
+    while upper.max() > lower.max() * (1 + 2**-50):
+        search_from_best(upper.copy())
+        search_from_best(np.where(upper > lower.max(), -lower, -np.inf))
+    return float(lower.max())
+
+
+@kernel
+def _search(weighted: WeightedGraph, sources: Array, heap: _Heap, distance: Array) -> None:
+    graph, size = weighted.graph, 0
+    for source in sources:
+        distance[source] = 0
+        size = _push(heap, size, 0.0, source)
+    while size:
+        reached, u = heap.key[0], heap.vertex[0]
+        size = _drop_first(heap, size)
+        if reached > distance[u]:
+            continue
+        for arc in range(graph.offsets[u], graph.offsets[u + 1]):
+            v, further = graph.neighbours[arc], reached + weighted.lengths[arc]
+            if further < distance[v]:
+                distance[v] = further
+                size = _push(heap, size, further, v)
+
+
+@inlined
+def _push(heap: _Heap, size: int, key: float, vertex: int) -> int:
+    at = size
+    while at and heap.key[parent := (at - 1) // _CHILDREN] > key:
+        heap.key[at], heap.vertex[at], at = heap.key[parent], heap.vertex[parent], parent
+    heap.key[at], heap.vertex[at] = key, vertex
+    return size + 1
+
+
+@inlined
+def _drop_first(heap: _Heap, size: int) -> int:
+    size, at = size - 1, 0
+    key, vertex = heap.key[size], heap.vertex[size]
+    heap.key[size] = np.inf
+    while (first := _CHILDREN * at + 1) < size:
+        # Without branches, which could not be predicted.
+        left = first + (heap.key[first + 1] < heap.key[first])
+        right = first + 2 + (heap.key[first + 3] < heap.key[first + 2])
+        least = left + (right - left) * (heap.key[right] < heap.key[left])
+        if heap.key[least] >= key:
+            break
+        heap.key[at], heap.vertex[at], at = heap.key[least], heap.vertex[least], least
+    if size:
+        heap.key[at], heap.vertex[at] = key, vertex
+    return size

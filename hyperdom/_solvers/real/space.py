@@ -1,0 +1,139 @@
+"""A rounded matrix as a space for the search of leaning corners."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
+from hyperdom._metric.inputs import Distances
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import TILE, tiled
+from hyperdom._solvers.place import numbering_of
+from hyperdom._solvers.real.matrix import RoundedMatrix
+from hyperdom._solvers.real_bounds import RealBounds
+from hyperdom._solvers.triples.diagonals import diagonals_from_rows
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
+from hyperdom._solvers.triples.leaning import Diagonals, Sides
+from hyperdom._solvers.triples.lists import Lists
+
+ENDS_AT_ONCE = 64  # for each thread
+_CHECKED_AT_ONCE = 4096
+
+
+class Problem(NamedTuple):
+    distances: Distances
+    columns_at_once: int = 4096
+    # Which pairs need be tried as diagonals, given their ends. None is all.
+    may_be_diagonals: Callable[[Array, Array], Array] | None = None
+    is_metric: bool = False
+
+
+def exact_twice_deltas(distances: Distances, quadruples: Array) -> Array:
+    a, b = quadruples[:, [0, 0, 0, 2, 1, 1]], quadruples[:, [1, 2, 3, 3, 3, 2]]
+    sums = np.sort(distances.between(a.ravel(), b.ravel()).reshape(-1, 2, 3).sum(axis=1))
+    return sums[:, 2] - sums[:, 1]
+
+
+def check_best(
+    distances: Distances,
+    order: Array,
+    matrix: RoundedMatrix,
+    quadruples: Array,
+    slack: int,
+    bounds: RealBounds,
+) -> None:
+    """Take the true values of those that are within `slack` of the best in the matrix."""
+    rounded = twice_taus(matrix.rows, quadruples)
+    best = order[quadruples[rounded >= rounded.max() - slack]]
+    for some in np.array_split(best, 1 + len(best) // _CHECKED_AT_ONCE):
+        values = exact_twice_deltas(distances, some)
+        bounds.raise_lower(values.max(), some[values.argmax()])
+
+
+class MatrixSpace:
+    """It finds every quadruple whose 2τ is above both `least` and the lower bound.
+
+    Four entries make up a 2τ, so rounding moves it by at most four times their error. Whatever
+    comes that near is checked in the distances themselves.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        order: Array,
+        matrix: RoundedMatrix,
+        potential: Array,
+        bounds: RealBounds,
+        control: Control,
+    ) -> None:
+        self._problem, self._order, self._matrix = problem, order, matrix
+        self._bounds, self._control = bounds, control
+        self.size = self.corners = matrix.size
+        self.least, self.triples, self.checking_seconds = 0.0, 0, 0.0
+        self.potential = tiled(potential, matrix.table.dtype)
+        self._ranges = unfilled_ranges(self.potential, len(matrix.rows.distance))
+
+        def sum_up(starts: Array) -> Array:
+            control.check()
+            fill_ranges(self._ranges, matrix.rows.distance, starts, self.size)
+            return matrix.table[starts[0] // matrix.width :][: len(starts)].sum(
+                axis=1, dtype=np.int64
+            )
+
+        sums = control.map(sum_up, np.array_split(matrix.rows.start, 1 + self.size // 256))
+        self.numbering = numbering_of(order, potential, *sums)
+        high = self._ranges.high[:-TILE].reshape(self.size, -1)
+        self.least_nearness = -high.max(axis=1).astype(np.int64)
+        self._fourths = Lists(self.size, 4, "fourths", control)
+
+    @property
+    def closed(self) -> bool:
+        return self._bounds.closed
+
+    def _floor(self, value: float) -> int:
+        """A quadruple above `value` and the tolerance is above this in the matrix."""
+        matrix, value = self._matrix, min(value, 2 * self._matrix.diameter)
+        return math.floor((value + matrix.tolerance - 4 * matrix.error) / matrix.unit)
+
+    @property
+    def least_lean(self) -> int:
+        return self._floor(max(self.least, self._bounds.lower)) // 2 + 1
+
+    @property
+    def least_side(self) -> int:
+        # With the triangle inequality, τ is at most a side.
+        return max(1, (self.least_lean - 1) * self._problem.is_metric)
+
+    def distances(self, first: int, count: int) -> tuple[Array, int]:
+        return self._matrix.rows.distance[first:], self._matrix.width
+
+    def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
+        rows, control, order = self._matrix.rows, self._control, self._order
+        at_once, wanted = ENDS_AT_ONCE * control.threads, self._problem.may_be_diagonals
+        for found in diagonals_from_rows(
+            self, sides, at, at_once, lambda _: rows, lambda: 1, control
+        ):
+            kept = wanted(*order[found.ends.T]) if wanted else np.s_[:]
+            yield Diagonals(found.ends[kept], found.length[kept], found.reached)
+
+    def complete(self, triples: Array) -> None:
+        matrix = self._matrix
+        slack = 0 if matrix.is_exact else math.floor(8 * matrix.error / matrix.unit) + 1
+
+        def arguments() -> tuple[Any, ...]:
+            # Below `least` it is a gift, and only worth checking if it is clearly better.
+            lower = self._bounds.lower
+            floor = self._floor(min(max(self.least, lower), lower + 8 * matrix.error))
+            return matrix.rows, self._ranges, triples, Wanted(self.size, floor, slack)
+
+        self.triples += len(triples)
+        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
+            began = self._control.seconds
+            with self._control.phase("check"):
+                check_best(
+                    self._problem.distances, self._order, matrix, quadruples, slack, self._bounds
+                )
+            self.checking_seconds += self._control.seconds - began

@@ -1,0 +1,183 @@
+"""The search of real distances, against brute force."""
+
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+from graphs import StopAfter, any_graphs, brute_force, csr, holed_grid, seeds
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+from hyperdom._distances.dijkstra import lengths_from
+from hyperdom._metric.inputs import WeightedGraph
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.brute.solver import try_all
+from hyperdom._solvers.real import guesses, matrix, search, space
+from hyperdom._solvers.real.solve import solve_distances, solve_weighted
+from hyperdom._solvers.real_bounds import RealBounds
+
+
+class Table:
+    def __init__(self, d, error=0.0):
+        self.d, self.size, self.error = d, len(d), error
+
+    def block(self, a, b):
+        """As wrong as it may be."""
+        noise = self.error * np.cos(a[:, None] * b)
+        return (self.d[np.ix_(a, b)] + noise).clip(0)
+
+    def between(self, a, b):
+        return self.d[a, b]
+
+
+def tree_metric(rng, size):
+    d = np.zeros((size, size))
+    for v in range(1, size):
+        d[v, :v] = d[:v, v] = d[rng.integers(v), :v] + rng.random()
+    return d
+
+
+def pairs(size):
+    return size * (size - 1) // 2
+
+
+def with_an_odd_entry(rng, size):
+    values = rng.integers(1, 4, pairs(size)) * 1.0
+    values[rng.integers(len(values))] = rng.choice([2.4, 1e6])
+    return squareform(values)
+
+
+KINDS = {
+    "plane": lambda rng, n: squareform(pdist(rng.random((n, 2)))),
+    "many dimensions": lambda rng, n: squareform(pdist(rng.normal(size=(n, 50)))),
+    "lattice with repeats": lambda rng, n: squareform(pdist(rng.integers(4, size=(n, 2)))),
+    "no metric": lambda rng, n: squareform(rng.random(pairs(n))),
+    "ties": lambda rng, n: squareform(rng.integers(4, size=pairs(n)) / 7),
+    "an odd entry": with_an_odd_entry,
+    "nearly equal": lambda rng, n: squareform(1 + rng.random(pairs(n)) * 1e-9),
+    "many magnitudes": lambda rng, n: squareform(10 ** rng.uniform(-30, 30, pairs(n))),
+    "many scales": lambda rng, n: squareform(
+        pdist(rng.normal(size=(n, 2)) * 10 ** rng.uniform(-4, 4, (n, 1)))
+    ),
+    "tree": tree_metric,
+    "printed tree": lambda rng, n: tree_metric(rng, n).round(6),
+    "noisy tree": lambda rng, n: (
+        tree_metric(rng, n) + squareform(rng.random(pairs(n)) * 10.0 ** -rng.integers(1, 12))
+    ),
+    "nearly all zero": lambda rng, n: squareform(
+        1.0 * (np.arange(pairs(n)) == rng.integers(pairs(n)))
+    ),
+}
+
+
+def by_definition(d, quadruples=None):
+    a, b, c, e = np.array(quadruples or list(combinations(range(len(d)), 4))).T
+    sums = np.sort([d[a, b] + d[c, e], d[a, c] + d[b, e], d[a, e] + d[b, c]], axis=0)
+    return (sums[2] - sums[1]).max()
+
+
+def by_the_kernel(d):
+    try_all(d, bounds := RealBounds(), Control())
+    return bounds.lower
+
+
+@pytest.fixture(autouse=True)
+def no_head_start(monkeypatch):
+    """The search itself must find the best quadruple, and the sample must be able to mislead."""
+    monkeypatch.setattr(search, "CLIMBS", 0)
+    monkeypatch.setattr(guesses, "_RANDOM_LANDMARKS", 2)
+    monkeypatch.setattr(matrix, "_SAMPLE", 20)
+
+
+def expect_exact(d, expected, threads=1, error=0.0):
+    answer = solve_distances(Table(d, error), "triples", Control(threads), RealBounds())
+    assert answer.lower == answer.upper == by_definition(d, [answer.witness])
+    assert 0 <= expected - answer.lower <= 2 * matrix.TOLERANCE * d.max() + 32 * error
+    assert len(set(answer.witness)) == 4 and abs(answer.diameter - d.max()) <= 2 * error
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_matrices(kind):
+    for seed in range(25):
+        d = KINDS[kind](np.random.default_rng(seed), 4 + seed)
+        expected = by_definition(d)
+        assert by_the_kernel(d) == expected
+        expect_exact(d, expected, error=1e-12 * d.max() * (seed % 3 == 0))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_matrices_of_several_tiles_in_short_runs(kind, monkeypatch):
+    monkeypatch.setattr(matrix, "_ROWS_AT_ONCE", 50)
+    for seed, size in enumerate([127, 150]):
+        d = KINDS[kind](np.random.default_rng(seed), size)
+        expect_exact(d, by_the_kernel(d), threads=1 + seed)
+        monkeypatch.setattr(search, "SIDES_BYTES", 0)
+        monkeypatch.setattr(search, "CLIMBS", 4)
+
+
+@pytest.mark.parametrize("choice", range(5))
+def test_any_potential_will_do(choice, monkeypatch):
+    monkeypatch.setattr(guesses, "best_potential", lambda *_: choice)
+    for kind in KINDS.values():
+        d = kind(np.random.default_rng(choice), 20)
+        expect_exact(d, by_definition(d))
+
+
+def test_near_ties_that_rounding_would_put_in_the_wrong_order():
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        d = squareform(rng.integers(1, 4, pairs(16)) / 7 + rng.random(pairs(16)) * 1e-4)
+        expect_exact(d, by_definition(d))
+
+
+@pytest.mark.parametrize("kind", ["plane", "no metric", "noisy tree"])
+def test_a_run_in_many_short_parts(kind, monkeypatch):
+    monkeypatch.setattr(space, "ENDS_AT_ONCE", 8)
+    d, bounds = KINDS[kind](np.random.default_rng(1), 100), RealBounds()
+    expected = by_the_kernel(d)
+    for checks in range(0, 10**4, 3):
+        answer = solve_distances(Table(d), "triples", StopAfter(checks), bounds)
+        assert answer.lower <= expected <= answer.upper
+        if not answer.stopped:
+            break
+    assert checks > 20 and answer.lower == answer.upper == expected and not bounds.notes
+
+
+def weighted(graph, length):
+    graph = nx.convert_node_labels_to_integers(graph, ordering="sorted")
+    nx.set_edge_attributes(graph, {edge: length() for edge in graph.edges}, "weight")
+    lengths = [graph[u][v]["weight"] for u in sorted(graph) for v in sorted(graph[u])]
+    d = nx.floyd_warshall_numpy(graph, nodelist=sorted(graph))
+    return WeightedGraph(csr(graph), np.array(lengths, float)), d, graph
+
+
+@settings(max_examples=150)
+@given(any_graphs, seeds, st.sampled_from(["auto", "triples"]))
+def test_weighted_graphs(graph, seed, algorithm):
+    rng = np.random.default_rng(seed)
+    lengths = [rng.random, lambda: rng.integers(3), lambda: rng.integers(9) / 10][seed % 3]
+    ours, d, graph = weighted(graph, lengths)
+    assert lengths_from(ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
+    parts = [list(part) for part in nx.connected_components(graph)]
+    expected = max(by_the_kernel(d[np.ix_(part, part)].copy()) for part in parts)
+    answer = solve_weighted(ours, algorithm, Control(), RealBounds())
+    assert answer.lower == answer.upper == pytest.approx(expected, abs=1e-12)
+    assert by_definition(d, [answer.witness]) == pytest.approx(expected, abs=1e-12)
+    assert answer.diameter == pytest.approx(d[np.isfinite(d)].max())
+
+
+@settings(max_examples=60)
+@given(any_graphs, st.integers(0, 120))
+def test_unit_lengths_give_the_graphs_own_delta_or_bracket_it(graph, checks):
+    ours, expected = weighted(graph, lambda: 1)[0], brute_force(graph)
+    stopped = solve_weighted(ours, "triples", StopAfter(checks), RealBounds())
+    assert stopped.lower <= expected <= stopped.upper
+    assert solve_weighted(ours, "triples", Control(), RealBounds()).upper == expected
+
+
+def test_a_weighted_graph_of_several_tiles():
+    ours, d, _ = weighted(holed_grid(1, 13, 15), np.random.default_rng(0).random)
+    answer = solve_weighted(ours, "auto", Control(2), RealBounds())
+    assert answer.upper == pytest.approx(by_the_kernel(d), abs=1e-12)
