@@ -89,7 +89,10 @@ def _search(weighted: WeightedGraph, sources: Array, heap: _Heap, distance: Arra
 @inlined
 def _push(heap: _Heap, size: int, key: float, vertex: int) -> int:
     at = size
-    while at and heap.key[parent := (at - 1) // _CHILDREN] > key:
+    while at:
+        parent = (at - 1) // _CHILDREN
+        if heap.key[parent] <= key:
+            break
         heap.key[at], heap.vertex[at], at = heap.key[parent], heap.vertex[parent], parent
     heap.key[at], heap.vertex[at] = key, vertex
     return size + 1
@@ -100,7 +103,8 @@ def _drop_first(heap: _Heap, size: int) -> int:
     size, at = size - 1, 0
     key, vertex = heap.key[size], heap.vertex[size]
     heap.key[size] = np.inf
-    while (first := _CHILDREN * at + 1) < size:
+    while _CHILDREN * at + 1 < size:
+        first = _CHILDREN * at + 1
         # Without branches, which could not be predicted.
         left = first + (heap.key[first + 1] < heap.key[first])
         right = first + 2 + (heap.key[first + 3] < heap.key[first + 2])

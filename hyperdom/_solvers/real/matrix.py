@@ -78,7 +78,7 @@ class RoundedMatrix:
 
 
 def _common_unit(sample: Array, error: float) -> float:
-    """One that divides all of the sample, or 0. With it, the many ties of such data cost nothing."""
+    """One that divides all of the sample, or 0. With it, such data's many ties cost nothing."""
     values = np.unique(np.append(sample.ravel()[:: 1 + sample.size // _SAMPLE], sample.max()))
     finest, gaps = values[-1] * 1e-10, np.diff(values, prepend=0)
     of_gap = values[-1] / round(values[-1] / gaps[gaps >= finest].min(initial=values[-1]))
