@@ -293,7 +293,7 @@ def test_a_prepared_graph_stored_in_version_1_opens():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 3}, "needs a newer hyperdom"),
+        ({"format_version": 4}, "needs a newer hyperdom"),
         ({"edges": np.array([[0, 2]], np.uint32)}, "do not fit"),
         ({"ids": np.array([1, None])}, "damaged"),
     ],

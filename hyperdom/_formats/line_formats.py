@@ -1,16 +1,19 @@
 """Small formats with a statement in each line: SIF, LGL, TGF, TNTP, and lines tagged v and e."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice, pairwise, takewhile
 
+import numpy as np
+
 from hyperdom._errors import option
-from hyperdom._formats.ids import TextEdges, ends_of_texts
-from hyperdom._formats.pairs import EdgeLines
+from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.pairs import EdgeLines, own_lengths
 from hyperdom._formats.rows import BLANKS, NUMBER, Dialect, Row, numbered_lines, rows_of
-from hyperdom._formats.source import WEIGHTS_NOTE, Source
+from hyperdom._formats.source import Source
 from hyperdom._formats.tables.evidence import overlap
 from hyperdom._formats.tables.names import is_generic, named_pairs
+from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import LabelledGraph
 
 _GLANCE = 2000  # lines
@@ -18,6 +21,10 @@ _TGF_DIVIDER = re.compile(r"\n#[ \t]*+\n")
 _TNTP_COUNT = re.compile(r"^[ \t]*+<NUMBER OF (NODES|LINKS)>[ \t]*+([0-9]{1,18})", re.MULTILINE)
 _TNTP_END = "<END OF METADATA>"
 _ANY_LINE = Dialect(comments="")
+_TNTP_NAMES = "init_node term_node capacity length free_flow_time b power speed toll link_type"
+_TNTP_HEADER = re.compile(r"\s*+(?:~(.*+)\s*+)++")
+
+_Edges = Iterator[tuple[int, str, str, str]]  # the line, the ends and the weight of each
 
 
 def is_sif(source: Source) -> bool:
@@ -36,12 +43,12 @@ def is_sif(source: Source) -> bool:
 def read_sif(source: Source) -> LabelledGraph:
     """Lines `u relation v w …`, or a lone vertex."""
 
-    def edges() -> Iterator[tuple[int, str, str]]:
+    def edges() -> _Edges:
         for line, fields in _sif_rows(source):
             if len(fields) == 2 or not fields[0]:
                 cause = "expected a lone vertex, or a vertex, a relation and further vertices"
                 raise source.error(cause, line)
-            yield from ((line, fields[0], v) for v in fields[2:] or fields if v)
+            yield from ((line, fields[0], v, "") for v in fields[2:] or fields if v)
 
     return _graph(source, edges, "SIF")
 
@@ -84,19 +91,19 @@ def is_lgl(source: Source) -> bool:
 def read_lgl(source: Source) -> LabelledGraph:
     """A line `# u`, and then a line `v [weight]` for each neighbour."""
 
-    def edges() -> Iterator[tuple[int, str, str]]:
+    def edges() -> _Edges:
         vertex = None
         for line, fields in rows_of(source, _ANY_LINE):
             if fields[0] == "#" and len(fields) == 2:
                 vertex = fields[1]
-                yield line, vertex, vertex
+                yield line, vertex, vertex, ""
             elif vertex and len(fields) < 3 and all(map(NUMBER.fullmatch, fields[1:])):
-                if len(fields) > 1 and WEIGHTS_NOTE not in source.notes:
-                    source.notes.append(WEIGHTS_NOTE)
-                yield line, vertex, fields[0]
+                yield line, vertex, fields[0], "".join(fields[1:])
             else:
                 raise source.error("expected '# VERTEX', and then lines 'NEIGHBOUR [WEIGHT]'", line)
 
+    if source.options.weight is None and any(edge[3] for edge in edges()):
+        source.notes.append(weights_note())
     return _graph(source, edges, "LGL")
 
 
@@ -116,15 +123,15 @@ def is_tgf(source: Source) -> bool:
 
 
 def read_tgf(source: Source) -> LabelledGraph:
-    def edges() -> Iterator[tuple[int, str, str]]:
+    def edges() -> _Edges:
         rows, known = rows_of(source, _ANY_LINE), set()
         for line, fields in takewhile(lambda row: row.fields != ["#"], rows):
             known.add(fields[0])
-            yield line, fields[0], fields[0]
+            yield line, fields[0], fields[0], ""
         for line, fields in rows:
             if len(fields) < 2 or not known.issuperset(fields[:2]):
                 raise source.error("an edge needs two of the ids above the line '#'", line)
-            yield line, fields[0], fields[1]
+            yield line, fields[0], fields[1], " ".join(fields[2:])
 
     if not _TGF_DIVIDER.search(source.text):
         raise source.error("expected vertices, a line with only '#', and edges")
@@ -144,7 +151,7 @@ def is_tagged(source: Source) -> bool:
 
 
 def read_tagged(source: Source) -> LabelledGraph:
-    def edges() -> Iterator[tuple[int, str, str]]:
+    def edges() -> _Edges:
         has_ended = seen = False
         for line, (tag, *rest) in rows_of(source):
             if tag in ("t", "c"):
@@ -153,7 +160,7 @@ def read_tagged(source: Source) -> LabelledGraph:
                 raise source.error("a second graph starts here; keep one", line)
             elif tag in ("v", "n", "e") and len(rest) > (tag == "e"):
                 seen = True
-                yield line, rest[0], rest[tag == "e"]
+                yield line, rest[0], rest[tag == "e"], "".join(rest[2:3])
             else:
                 raise source.error("expected 'v ID', 'n ID' or 'e ID ID'", line)
 
@@ -171,11 +178,26 @@ def read_tntp(source: Source) -> LabelledGraph:
         )
     line = source.line_at(end)
     body = source.text[end + len(_TNTP_END) :].replace(";", " ")
-    lines = EdgeLines(source, body, line, "~")
+    lines = EdgeLines(source, body, line, "~", names=_tntp_names(body), own="length")
     return lines.graph(counts["NODES"], counts["LINKS"], line)
 
 
-def _graph(source: Source, edges: TextEdges, name: str) -> LabelledGraph:
+def _tntp_names(body: str) -> tuple[str, ...]:
+    """Those in the header, with `Free Flow Time (min)` as `free_flow_time`, or the usual ones."""
+    header = _TNTP_HEADER.match(body)
+    text = re.sub(r"\([^()]*+\)", "", header[1].lower()).strip() if header else ""
+    names = ["_".join(name.split()) for name in text.split("\t" if "\t" in text else None)]
+    names = list(filter(None, names))
+    first = body[header.end() :].partition("\n")[0].split() if header else []
+    return tuple(names if names and len(names) == len(first) else _TNTP_NAMES.split())
+
+
+def _graph(source: Source, edges: Callable[[], _Edges], name: str) -> LabelledGraph:
     """A loop stands for a vertex."""
-    ends = ends_of_texts(source, edges)
+    ends = ends_of_texts(source, lambda: (edge[:3] for edge in edges()))
+    if source.options.weight is not None:
+        proper = [edge for edge in edges() if edge[1] != edge[2]]
+        lengths = own_lengths(source, [edge[3] for edge in proper], lambda at: proper[at][0])
+        kept = np.fromiter((edge[1] != edge[2] for edge in edges()), bool)
+        ends = ends._replace(pairs=ends.pairs[kept], lengths=lengths)
     return ends.graph().read_as(name, ends)

@@ -1,10 +1,12 @@
 """GML through networkx; GraphML and GEXF through ElementTree. The ids are the `id` keys."""
 
 import re
+from collections.abc import Callable
 from xml.etree import ElementTree
 
 from hyperdom._formats.objects.libraries import from_networkx
-from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE, Source
+from hyperdom._formats.source import DIRECTIONS_NOTE, Source
+from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
 
 _GML_GRAPH = re.compile(r"^[^\"#\n]*?\bgraph\s*\[", re.MULTILINE)
@@ -18,6 +20,8 @@ _GML_VALUE = re.compile(
 )
 _XML_GROWTH, _GML_GROWTH = 15, 40  # bytes of objects for each of text
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+_Attributes = dict[str, str | None]
 
 
 def read_gml(source: Source) -> LabelledGraph:
@@ -35,7 +39,7 @@ def read_gml(source: Source) -> LabelledGraph:
         raise source.error(f"not valid GML: {cause[:200]}", line) from None
     if not len(graph):
         raise source.error("the graph has no vertices")
-    return from_networkx(graph)
+    return from_networkx(graph, source.options.weight, source.error)
 
 
 def _tamed(match: re.Match[str]) -> str:
@@ -55,9 +59,20 @@ def read_graphml(source: Source) -> LabelledGraph:
         raise source.error("expected GraphML with one <graph>, and no hyperedges")
     if graphs[0].get("edgedefault") == "directed":
         source.notes.append(DIRECTIONS_NOTE)
-    if any(key.get("attr.name", "").lower() == "weight" for key in root.iterfind("{*}key")):
-        source.notes.append(WEIGHTS_NOTE)
-    return _graph_of_elements(source, root, ".//{*}graph/{*}node", ".//{*}graph/{*}edge")
+    keys = [key for key in root.iterfind("{*}key") if key.get("for", "all") in ("edge", "all")]
+    names, defaults = _declared(keys, "attr.name")
+    if source.options.weight is None:
+        found = [name for name in names.values() if name.lower() in (OWN, "length")]
+        source.notes += map(weights_note, found[:1])
+
+    def attributes(edge: ElementTree.Element) -> _Attributes:
+        data = ((item.get("key", ""), item.text) for item in edge.iterfind("{*}data"))
+        own = {OWN: edge.get(OWN)} if OWN in edge.attrib else {}
+        return own | defaults | {names.get(key, key): text for key, text in data}
+
+    return _graph_of_elements(
+        source, root, ".//{*}graph/{*}node", ".//{*}graph/{*}edge", attributes
+    )
 
 
 def read_gexf(source: Source) -> LabelledGraph:
@@ -70,9 +85,31 @@ def read_gexf(source: Source) -> LabelledGraph:
         source.notes.append(DIRECTIONS_NOTE)
     if graphs[0].get("mode") == "dynamic":
         source.notes.append("Times are ignored: the graph has every edge that it ever has.")
-    if root.find(".//{*}edge[@weight]") is not None:
-        source.notes.append(WEIGHTS_NOTE)
-    return _graph_of_elements(source, root, ".//{*}nodes/{*}node", ".//{*}edges/{*}edge")
+    names, defaults = _declared(root.findall(".//{*}attributes[@class='edge']/*"), "title")
+    if weighted := len(root.findall(".//{*}edge[@weight]")):
+        defaults.setdefault(OWN, "1")  # Gephi leaves it out
+        if source.options.weight is None:
+            source.notes.append(weights_note())
+        elif source.options.weight == OWN and weighted < len(root.findall(".//{*}edge")):
+            source.notes.append("An edge without a weight has length 1, as GEXF defines.")
+
+    def attributes(edge: ElementTree.Element) -> _Attributes:
+        data = (
+            (v.get("for", v.get("id", "")), v.get("value")) for v in edge.iterfind("*/{*}attvalue")
+        )
+        own = {name: edge.get(name) for name in (OWN, "label") if name in edge.attrib}
+        return defaults | own | {names.get(key, key): text for key, text in data}
+
+    return _graph_of_elements(
+        source, root, ".//{*}nodes/{*}node", ".//{*}edges/{*}edge", attributes
+    )
+
+
+def _declared(keys: list[ElementTree.Element], title: str) -> tuple[dict[str, str], _Attributes]:
+    """The name of each attribute by its id, and the defaults by name."""
+    names = {key.get("id", ""): key.get(title, key.get("id", "")) for key in keys}
+    defaults = {names[key.get("id", "")]: key.findtext("{*}default") for key in keys}
+    return names, {name: text for name, text in defaults.items() if text is not None}
 
 
 def _parsed_xml(source: Source) -> ElementTree.Element:
@@ -86,7 +123,11 @@ def _parsed_xml(source: Source) -> ElementTree.Element:
 
 
 def _graph_of_elements(
-    source: Source, root: ElementTree.Element, node_path: str, edge_path: str
+    source: Source,
+    root: ElementTree.Element,
+    node_path: str,
+    edge_path: str,
+    attributes: Callable[[ElementTree.Element], _Attributes],
 ) -> LabelledGraph:
     names = [node.get("id") for node in root.iterfind(node_path)]
     edges = [(edge.get("source"), edge.get("target")) for edge in root.iterfind(edge_path)]
@@ -96,6 +137,12 @@ def _graph_of_elements(
     for number, edge in enumerate(edges, 1):
         if not all(end in known for end in edge):
             raise source.error(f"edge {number}, {edge}, has an end that is not a <node>")
+    lengths = None
+    if (weight := source.options.weight) is not None:
+        data = list(map(attributes, root.iterfind(edge_path)))
+        lengths = lengths_of_data(data, weight, source.error, in_edge(source.error, edges))
     if all(map(_PLAIN_INTEGER.fullmatch, known)):
-        return from_labels(list(map(int, known)), ((int(str(u)), int(str(v))) for u, v in edges))
-    return from_labels(list(known), edges)
+        return from_labels(
+            list(map(int, known)), ((int(str(u)), int(str(v))) for u, v in edges), lengths
+        )
+    return from_labels(list(known), edges, lengths)

@@ -8,8 +8,11 @@ import scipy.io
 import scipy.sparse
 
 from hyperdom._formats.matrices import from_sparse, not_square
+from hyperdom._formats.pairs import own_lengths
+from hyperdom._formats.rows import Row
 from hyperdom._formats.source import Source
 from hyperdom._formats.two_mode import KONECT_TWO_MODE
+from hyperdom._formats.weights import no_weights
 from hyperdom._graph.csr import LabelledGraph
 
 _BANNER = re.compile(r"\s*%%?matrixmarket((?:[ \t]+\S+){4})", re.IGNORECASE)
@@ -48,6 +51,9 @@ def read_matrix_market(source: Source) -> LabelledGraph:
     kind = banner[1].lower() if banner else f" matrix coordinate {field} general"
     if ("coordinate" in kind) != (sizes[3] is not None):
         raise source.error("the sizes do not fit the banner's coordinate or array format", line)
+    if options.weight is not None:
+        kind = kind.replace("integer", "real")  # or SciPy would cut 1.5 to 1
+        _expect_weights(source, kind, body, line)
     try:
         tidy = f"%%MatrixMarket{kind}\n{sizes[0]}{body}\n".replace("\0", "?")
         tidy = _PLUS.sub("", tidy) if "+" in tidy else tidy
@@ -57,6 +63,21 @@ def read_matrix_market(source: Source) -> LabelledGraph:
         at = (int(placed[1]) + line - 2 if int(placed[1]) > 1 else 1) if placed else None
         raise source.error(placed[2] if placed else str(error), at) from None
     return from_sparse(scipy.sparse.coo_array(matrix), source.error, options, first_id=1)
+
+
+def _expect_weights(source: Source, kind: str, body: str, first_line: int) -> None:
+    """SciPy knows no lines, and reads as much of a number as it can."""
+    if "pattern" in kind or "complex" in kind:
+        raise source.error(no_weights("a matrix of a pattern or of complex numbers"))
+    rows = [Row(number, text.split()) for number, text in enumerate(body.split("\n"), first_line)]
+    if "coordinate" in kind:
+        rows = [
+            Row(line, words[2:3] or [""])
+            for line, words in rows
+            if len(words) > 1 and words[0] != words[1]
+        ]
+    rows = [row for row in rows if row.fields]
+    own_lengths(source, [row.fields[0] for row in rows], lambda at: rows[at].line)
 
 
 def _with_sizes(source: Source) -> str:

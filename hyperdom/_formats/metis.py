@@ -1,13 +1,15 @@
 """METIS: a header, and then the neighbours of one vertex in each line."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.pairs import integers, numbered_graph
+from hyperdom._formats.pairs import integers, numbered_graph, own_lengths
 from hyperdom._formats.rows import rows_of
-from hyperdom._formats.source import WEIGHTS_NOTE, Source
+from hyperdom._formats.source import Source
+from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import LabelledGraph
 
 _METIS_HEADER = re.compile(r"\s*(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,9}))?)?\s*")
@@ -24,7 +26,8 @@ def is_metis(source: Source) -> bool:
     if not 0 <= source.text.count("\n") - int(header[1]) <= _MOST_COMMENTS:
         return False
     try:
-        return read_metis(source).graph.edges == int(header[2])
+        unweighted = replace(source, options=replace(source.options, weight=None))
+        return read_metis(unweighted).graph.edges == int(header[2])
     except InputError:
         return False
 
@@ -58,10 +61,18 @@ def read_metis(source: Source) -> LabelledGraph:
         raise source.error(cause, header_line)
     tails = np.repeat(np.arange(1, len(rows) + 1), degrees)
     pairs = np.column_stack([tails, np.array([v for row in heads for v in row], np.int64)])
-    labelled = numbered_graph(source, nodes, pairs, lambda row: rows[tails[row] - 1][0])
+
+    def line_of(arc: int) -> int:
+        return rows[tails[arc] - 1][0]
+
+    lengths = None
+    if weighted_edges and source.options.weight is not None:
+        cells = [cell for _, words in rows if words for cell in [*words, ""][skipped + 1 :: 2]]
+        lengths = own_lengths(source, cells, line_of)
+    labelled = numbered_graph(source, nodes, pairs, line_of, lengths)
     # A line too many or too few would shift all later vertices, and shows here.
     forward, backward = (pairs @ factors for factors in ([nodes + 1, 1], [1, nodes + 1]))
     if len(one_way := np.flatnonzero(~np.isin(forward, backward, kind="sort"))):
         u, v = pairs[one_way[0]]
         raise source.error(f"vertex {u} lists {v}, but {v} does not list {u}", rows[u - 1][0])
-    return labelled.noted(*[WEIGHTS_NOTE] * weighted_edges)
+    return labelled.noted(*[weights_note()] * (weighted_edges and lengths is None))

@@ -10,7 +10,9 @@ from itertools import islice
 import numpy as np
 
 from hyperdom._errors import InputError
-from hyperdom._formats.source import WEIGHTS_NOTE, Source
+from hyperdom._formats.source import Source
+from hyperdom._formats.tables.weight_column import named_column
+from hyperdom._formats.weights import OWN, Weight, as_lengths, expect_own, no_weights, weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph
 from hyperdom._runtime.jit import Array
 
@@ -22,6 +24,18 @@ def integers(source: Source, words: Sequence[str], line: int) -> list[int]:
         if not _INTEGER.fullmatch(word):
             raise source.error(f"expected an integer of up to 18 digits, found {word[:40]!r}", line)
     return list(map(int, words))
+
+
+def own_lengths(
+    source: Source, cells: Sequence[str], line_of: Callable[[int], int]
+) -> Array | None:
+    """For a format with one weight an edge, if they are asked for."""
+    if source.options.weight is None:
+        return None
+    if len(cells) and not any(cells):
+        raise source.error(no_weights("this file"))
+    expect_own(source.options.weight, "this format", source.error)
+    return as_lengths(cells, lambda cause, at: source.error(cause, line_of(at)))
 
 
 def numbered_graph(
@@ -47,6 +61,8 @@ class EdgeLines:
     first_line: int
     comment: str  # starts a comment
     tags: tuple[str, ...] = ()  # one of these starts each line, in either case
+    names: tuple[str, ...] = ()  # of the columns, if there are several that could be the weight
+    own: str = OWN  # the name of the format's own weight
 
     def _pairs(self) -> Array:
         skip = bool(self.tags)
@@ -71,17 +87,32 @@ class EdgeLines:
             cause = f"the header declares {edges:,} edges, but the file has {len(pairs):,}"
             raise self.source.error(cause, header_line)
         lengths = None
-        if self.source.options.weight is not None:
-            lengths = np.array([float(words[2 + bool(self.tags)]) for _, words in self._lines()])
+        if (weight := self.source.options.weight) is not None:
+            lengths = self._lengths(weight)
         elif any(len(words) > 2 + bool(self.tags) for _, words in islice(self._lines(), 1)):
-            self.source.notes.append(WEIGHTS_NOTE)
+            self.source.notes.append(weights_note(self.own))
         return numbered_graph(
             self.source,
             nodes,
             pairs,
-            lambda row: next(islice(self._lines(), row, None))[0],
+            self._line_of,
             lengths,
         )
+
+    def _lengths(self, weight: Weight) -> Array | None:
+        source, column = self.source, 2 + bool(self.tags)
+        if self.names:
+            wanted = self.own if weight == OWN else weight
+            column = named_column(wanted, self.names, len(self.names), source.error)
+            if column < 2:
+                raise source.error(f"column {column + 1} holds an end, not a weight")
+        cells = ["".join(words[column : column + 1]) for _, words in self._lines()]
+        if not self.names:
+            return own_lengths(source, cells, self._line_of)
+        return as_lengths(cells, lambda cause, row: source.error(cause, self._line_of(row)))
+
+    def _line_of(self, row: int) -> int:
+        return next(islice(self._lines(), row, None))[0]
 
     def _spellings(self) -> list[str]:
         return [spelling for tag in self.tags for spelling in (tag.lower(), tag.upper())]

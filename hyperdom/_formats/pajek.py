@@ -8,9 +8,10 @@ from itertools import groupby, islice
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.pairs import integers, numbered_graph
+from hyperdom._formats.pairs import integers, numbered_graph, own_lengths
 from hyperdom._formats.rows import NUMBER, Row, rows_of
-from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE, Source
+from hyperdom._formats.source import DIRECTIONS_NOTE, Source
+from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import LabelledGraph, as_labels
 
 _EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
@@ -18,11 +19,21 @@ _DATA_ON_VERTICES = ("*partition", "*vector", "*permutation", "*cluster", "*hier
 _KEYWORD = re.compile(r"\*[a-z]*")
 _RELATION = re.compile(r"[0-9]{1,9}:")
 
+_Edge = tuple[int, int, int, str]  # u, v, its line and its weight
+
 
 def read_pajek(source: Source) -> LabelledGraph:
     nodes, first_mode = 0, 0
     names: dict[int, str] = {}
     edges = array("q")  # u, v and the line of each
+    weights: list[str] = []  # of each, if they are asked for
+
+    def keep(found: Iterator[_Edge]) -> None:
+        for edge in found:
+            edges.extend(edge[:3])
+            if source.options.weight is not None:
+                weights.append(edge[3])
+
     for keyword, (line, words), rows in _first_network(source):
         if keyword == "*vertices" and not nodes and len(words) > 1:
             counts = words[1:3] if words[2:3] and words[2].isdecimal() else words[1:2]
@@ -34,15 +45,16 @@ def read_pajek(source: Source) -> LabelledGraph:
             cause = "expected one '*Vertices COUNT', and then *Edges, *Arcs, their lists or *Matrix"
             raise source.error(cause, line)
         elif keyword == "*matrix":
-            edges.extend(_matrix(source, rows, line, nodes, first_mode))
+            keep(_matrix(source, rows, line, nodes, first_mode))
         else:
             source.notes += [DIRECTIONS_NOTE] * keyword.startswith("*arcs")
-            edges.extend(_listed(source, rows, keyword.endswith("list")))
+            keep(_listed(source, rows, keyword.endswith("list")))
     if not edges:
         advice = f"; without '*Vertices', use {option('format', 'edges')}"
         raise source.error("the file has no edges" if nodes else f"this is not Pajek{advice}")
     table = np.frombuffer(edges, np.int64).reshape(-1, 3)
-    labelled = numbered_graph(source, nodes, table[:, :2], lambda row: table[row, 2])
+    lengths = own_lengths(source, weights, table[:, 2].item)
+    labelled = numbered_graph(source, nodes, table[:, :2], table[:, 2].item, lengths)
     labels = [names.get(v) for v in range(1, nodes + 1)] if len(names) == nodes else [None]
     unnamed = all(name == str(v) for v, name in names.items())
     if unnamed or None in labels or len(set(labels)) < nodes:
@@ -85,7 +97,7 @@ def _sections(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
         yield _KEYWORD.findall(first.fields[0].lower())[0], first, islice(rows, 1, None)
 
 
-def _listed(source: Source, rows: Iterator[Row], are_lists: bool) -> Iterator[int]:
+def _listed(source: Source, rows: Iterator[Row], are_lists: bool) -> Iterator[_Edge]:
     weighted = False
     for line, words in rows:
         if relation := _RELATION.match(words[0]):
@@ -93,15 +105,16 @@ def _listed(source: Source, rows: Iterator[Row], are_lists: bool) -> Iterator[in
         if len(words) < 2 - are_lists:
             raise source.error("an edge needs two ids", line)
         u, *neighbours = integers(source, words if are_lists else words[:2], line)
-        weighted |= len(words) > 2 and not are_lists
+        weight = "" if are_lists else "".join(words[2:3])
+        weighted |= bool(weight)
         for v in neighbours:
-            yield from (u, abs(v) if are_lists else v, line)  # a sign there is the edge's value
-    source.notes += [WEIGHTS_NOTE] * weighted
+            yield u, abs(v) if are_lists else v, line, weight  # a sign there is the edge's value
+    source.notes += [weights_note()] * (weighted and source.options.weight is None)
 
 
 def _matrix(
     source: Source, rows: Iterator[Row], line: int, nodes: int, first_mode: int
-) -> Iterator[int]:
+) -> Iterator[_Edge]:
     """A long row may go on in further lines."""
     height, width, count = first_mode or nodes, nodes - first_mode, 0
     for line, words in rows:
@@ -110,7 +123,7 @@ def _matrix(
             raise source.error(f"expected a row of {width:,} numbers", line)
         for at, entry in enumerate(words, count):
             if float(entry):
-                yield from (at // width + 1, first_mode + at % width + 1, line)
+                yield at // width + 1, first_mode + at % width + 1, line, entry
         count += len(words)
     if count != height * width:
         raise source.error(f"expected a matrix of {height:,} rows of {width:,} numbers", line)

@@ -5,10 +5,10 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 from hyperdom._errors import InputError
-from hyperdom._formats.meshes import graph_of_faces
+from hyperdom._formats.meshes import Placed, graph_of_faces
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 
@@ -33,6 +33,7 @@ class _Element:
     line: int
     # By name, in order: the struct codes of a list's length ("" for a scalar) and of the values.
     properties: dict[str, tuple[str, str]] = field(default_factory=dict)
+    axes: list[int] = field(default_factory=list)  # where x, y and z are, if they are needed
 
     @property
     def corner_names(self) -> tuple[str, ...]:
@@ -56,9 +57,17 @@ def read_ply(source: Source) -> LabelledGraph:
     if edge and not edge.corner_names:
         raise source.error("edges need the properties vertex1 and vertex2", edge.line)
 
+    vertex, vertices = by_name["vertex"], list[Placed]()
+    if source.options.weight is not None:
+        scalars = list(takewhile(lambda name: not vertex.properties[name][0], vertex.properties))
+        if not set("xyz") <= set(scalars):
+            raise source.error("lengths need vertices with x, y and z", vertex.line)
+        vertex.axes = [scalars.index(axis) for axis in "xyz"]
     if byte_order:
-        return graph_of_faces(source, nodes, _binary_faces(source, elements, byte_order))
-    return graph_of_faces(source, nodes, _ascii_faces(source, elements, lines))
+        faces = _binary_faces(source, elements, byte_order, vertices)
+    else:
+        faces = _ascii_faces(source, elements, lines, vertices)
+    return graph_of_faces(source, nodes, faces, vertices)
 
 
 def _read_header(source: Source, lines: _Lines) -> tuple[str, list[_Element]]:
@@ -85,11 +94,18 @@ def _read_header(source: Source, lines: _Lines) -> tuple[str, list[_Element]]:
     raise source.error("the PLY header has no 'end_header'", 1)
 
 
-def _ascii_faces(source: Source, elements: list[_Element], lines: _Lines) -> _Faces:
+def _ascii_faces(
+    source: Source, elements: list[_Element], lines: _Lines, vertices: list[Placed]
+) -> _Faces:
     for element in elements:
         found, names = 0, element.corner_names
         for number, line in islice(lines, element.count):
             found += 1
+            if element.axes:
+                words = line.split()
+                vertices.append(
+                    (f"line {number}", [words[i] for i in element.axes if i < len(words)])
+                )
             if names:
                 try:
                     yield f"line {number}", _ascii_corners(element, names, line.split())
@@ -118,7 +134,9 @@ def _ascii_corners(element: _Element, names: tuple[str, ...], words: list[str]) 
     return corners
 
 
-def _binary_faces(source: Source, elements: list[_Element], byte_order: str) -> _Faces:
+def _binary_faces(
+    source: Source, elements: list[_Element], byte_order: str, vertices: list[Placed]
+) -> _Faces:
     data = source.data
     header = re.search(rb"^[ \t]*end_header[ \t]*\r?\n", data, re.IGNORECASE | re.MULTILINE)
     at = header.end() if header else len(data)
@@ -133,14 +151,17 @@ def _binary_faces(source: Source, elements: list[_Element], byte_order: str) -> 
         for element in elements:
             lengths, codes = zip(*element.properties.values(), ("", ""), strict=True)
             names = element.corner_names
-            if not any(lengths) and not names:
+            if not any(lengths) and not names and not element.axes:
                 take(f"{element.count * struct.calcsize(byte_order + ''.join(codes))}x")
                 continue
             for _ in range(element.count):
-                place, corners = f"byte {at}", []
+                place, corners, row = f"byte {at}", [], []
                 for name, (length, code) in element.properties.items():
                     values = take(f"{take(length)[0] if length else 1}{code}")
                     corners += values if name in names else []
+                    row += values
+                if element.axes:
+                    vertices.append((place, [row[i] for i in element.axes]))
                 yield place, corners
     except struct.error:
         cause = "the data ends before the elements that the header declares"

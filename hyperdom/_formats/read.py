@@ -10,6 +10,7 @@ from hyperdom._errors import option
 from hyperdom._formats.archives import packed_format
 from hyperdom._formats.source import Source, open_source
 from hyperdom._formats.unread import refuse_by_name
+from hyperdom._formats.weights import no_weights
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
 
@@ -89,12 +90,23 @@ def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
     except MemoryError:
         raise source.error("the graph is too large for the free memory") from None
     if source.options.weight is not None and labelled.lengths is None:
-        raise source.error(f"{option('weight')} is not read from {name}")
+        raise source.error(no_weights(_as_read(labelled, name)))
     if source.guessed_encoding and labelled.ids.dtype == object:
         source.notes.append(
             f"The file is not UTF-8, and was read as Windows-1252; see {option('encoding')}."
         )
     return labelled.noted(*source.notes)
+
+
+def _as_read(labelled: LabelledGraph, name: str) -> str:
+    kind = labelled.how_read.layout.partition(",")[0] if labelled.how_read else name
+    return f"this file, read as {kind},"
+
+
+def opening_format(head: str) -> str | None:
+    """The format of graphs that the first words of a text announce."""
+    head = head[:_HEAD].lower()
+    return next((name for name, opening in _OPENINGS.items() if re.match(opening, head)), None)
 
 
 def _imported(path: str) -> Callable[[Source], Any]:
@@ -113,10 +125,8 @@ def _detect(source: Source) -> str:
         if options.format in ("csv", "tsv"):
             refuse_by_name(source)
         return options.format
-    head = source.text[:_HEAD].lower()
-    for name, opening in _OPENINGS.items():
-        if re.match(opening, head):
-            return name
+    if announced := opening_format(source.text):
+        return announced
     refuse_by_name(source)
     if by_name := next((name for name in _SUFFIXES if source.suffix in _SUFFIXES[name]), None):
         return by_name

@@ -3,8 +3,9 @@
 import ast
 import io
 import json
+import zipfile
 from tokenize import TokenError
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -67,6 +68,16 @@ def graph_of_array(source: Source, values: Array) -> LabelledGraph:
     return labelled if labelled.how_read else labelled.read_as(f"array of shape {values.shape}")
 
 
+def load_arrays(data: bytes) -> dict[str, Array]:
+    """Those of an `.npz`, by name."""
+    arrays = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as zipped:
+        for entry in zipped.infolist():
+            with zipped.open(entry) as stream:
+                arrays[entry.filename.removesuffix(".npy")] = load_array(stream, entry.file_size)
+    return arrays
+
+
 def load_array(stream: IO[bytes], size: int) -> Array:
     """A `.npy` of `size` bytes. NumPy would allocate whatever its header declares."""
     formats = np.lib.format
@@ -82,7 +93,8 @@ def load_array(stream: IO[bytes], size: int) -> Array:
     return formats.read_array(stream, allow_pickle=False)
 
 
-def read_parquet(source: Source) -> LabelledGraph:
+def load_parquet(source: Source) -> tuple[Any, list[Any]]:
+    """The table, and which of its columns pandas stored as its index."""
     try:
         import pyarrow
         import pyarrow.parquet
@@ -95,13 +107,17 @@ def read_parquet(source: Source) -> LabelledGraph:
         per_row = _BYTES_PER_EDGE + 16 * file.metadata.num_columns
         source.expect_memory(4 * unpacked + per_row * file.metadata.num_rows)
         table = file.read(use_threads=False)
-        # pandas stores its index as further columns.
-        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-        frame = frame_of(table)
+        table.validate(full=True)
+        return table, (table.schema.pandas_metadata or {}).get("index_columns", [])
     except InputError:
         raise
     except (*DAMAGE, pyarrow.ArrowException) as error:
         raise source.error(f"the Parquet file is damaged or cut off ({error})") from None
+
+
+def read_parquet(source: Source) -> LabelledGraph:
+    table, index = load_parquet(source)
+    frame = frame_of(table)
     if frame is None or not table.num_rows:
         raise source.error("the table has no rows")
     if index == frame.names[-1:] and len(frame.names) == table.num_rows + 1:

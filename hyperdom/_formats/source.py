@@ -21,8 +21,6 @@ from hyperdom._options import ReadOptions
 from hyperdom._runtime.machine import usable_bytes
 
 STANDARD_INPUT = Path("-")
-WEIGHTS_NOTE = "Weights are ignored: every edge has length 1."
-OTHER_COLUMNS_NOTE = f"Other columns are not read. {WEIGHTS_NOTE}"
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
 
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
@@ -80,7 +78,7 @@ class Source:
         return latin.encode("latin-1", "replace").decode(errors="replace")
 
     def _decoded(self) -> str:
-        encoding = self.options.encoding or self._evident_encoding()
+        encoding = self.options.encoding or self.evident_encoding()
         try:
             return self.data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
@@ -88,9 +86,9 @@ class Source:
                 cause = f"this is not {encoding} text; name its encoding with {option('encoding')}"
                 raise InputError(cause, self.name, f"byte {error.start}") from None
         self.guessed_encoding = True
-        return self.data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WESTERN)
+        return as_western(self.data.removeprefix(codecs.BOM_UTF8))
 
-    def _evident_encoding(self) -> str | None:
+    def evident_encoding(self) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS.items():
             if self.data.startswith(mark):
                 return encoding
@@ -99,6 +97,10 @@ class Source:
         zeros = {"utf-16-be": head[0::2].count(0), "utf-16-le": head[1::2].count(0)}
         encoding = max(zeros, key=zeros.__getitem__)
         return encoding if zeros[encoding] > 4 * min(zeros.values()) + len(head) // 8 else None
+
+
+def as_western(data: bytes) -> str:
+    return data.decode("latin-1").translate(_WESTERN)
 
 
 def open_source(path: Path, options: ReadOptions | None = None) -> Source:

@@ -28,7 +28,7 @@ def graph_of_modes(
     left, right = (ends.ids[side] for side in sides)
     if bipartite:
         first, second = (np.cumsum(sides[side])[ends.pairs[:, side]] - 1 for side in (0, 1))
-        return two_sided(left.tolist(), right.tolist(), first, second)
+        return two_sided(left.tolist(), right.tolist(), first, second, ends.lengths)
 
     modes = modes_of(*names) if names else Modes.UNKNOWN
     # Sides that are numbered apart meet in loops, by chance.
@@ -50,15 +50,19 @@ def graph_of_modes(
 
 
 def two_sided(
-    left: Sequence[Hashable], right: Sequence[Hashable], tails: Array, heads: Array
+    left: Sequence[Hashable],
+    right: Sequence[Hashable],
+    tails: Array,
+    heads: Array,
+    lengths: Array | None = None,
 ) -> LabelledGraph:
     """The graph whose edges join `left[tails[i]]` and `right[heads[i]]`."""
     pairs = np.column_stack([tails, heads.astype(np.int64) + len(left)])
     if set(left).isdisjoint(right):
-        return from_positions([*left, *right], pairs)
+        return from_positions([*left, *right], pairs, lengths)
     ids = as_labels([f"left:{label}" for label in left] + [f"right:{label}" for label in right])
     note = "The graph has two modes, whose ids are kept apart as left:ID and right:ID."
-    return Ends(ids, pairs).graph().noted(note)
+    return Ends(ids, pairs, lengths).graph().noted(note)
 
 
 def _count_from_one(*sides: Array) -> bool:

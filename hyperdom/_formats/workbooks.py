@@ -14,6 +14,16 @@ from hyperdom._graph.csr import LabelledGraph
 
 
 def read_xlsx(source: Source) -> LabelledGraph:
+    title, sheet = open_sheet(source)
+    labelled = read_table(sheet)
+    how = labelled.how_read and labelled.how_read._replace(
+        layout=labelled.how_read.layout.replace("split at commas", f"sheet {title!r}")
+    )
+    return labelled._replace(how_read=how)
+
+
+def open_sheet(source: Source) -> tuple[str, Source]:
+    """Its title, and its CSV."""
     try:
         import openpyxl
     except ImportError:
@@ -30,16 +40,12 @@ def read_xlsx(source: Source) -> LabelledGraph:
     filled = [title for title, text in texts.items() if text.strip(",\r\n")]
     if len(filled) != 1:
         titles = ", ".join(map(repr, (filled or book.sheetnames)[:8]))
-        cause = f"{len(filled)} sheets could hold the edges; choose among {titles}"
+        cause = f"{len(filled)} sheets could hold the data; choose among {titles}"
         raise source.error(f"{cause} with {option('member')}")
     kind = None if source.options.format == "xlsx" else source.options.format
     options = replace(source.options, format=kind, delimiter=",", encoding="utf-8")
     sheet = Source(f"{source.name}/{filled[0]}", texts[filled[0]].encode(), options, source.notes)
-    labelled = read_table(sheet)
-    how = labelled.how_read and labelled.how_read._replace(
-        layout=labelled.how_read.layout.replace("split at commas", f"sheet {filled[0]!r}")
-    )
-    return labelled._replace(how_read=how)
+    return filled[0], sheet
 
 
 def _as_csv(sheet: Any) -> str:

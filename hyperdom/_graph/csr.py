@@ -131,7 +131,7 @@ class Ends(NamedTuple):
 
     ids: Array  # int64 or object (n,)
     pairs: Array  # integers (m, 2): positions in `ids`
-    lengths: Array | None = None  # float64 (m,): finite and not negative, but for those of loops
+    lengths: Array | None = None  # float64 (m,): finite, not negative
 
     def graph(self) -> LabelledGraph:
         """Of the edges between two vertices, the shortest counts."""

@@ -1,7 +1,7 @@
 """NumPy arrays: edges in rows or in columns, or an adjacency matrix."""
 
 from hyperdom._errors import Fault, option
-from hyperdom._formats.matrices import from_dense, is_adjacency, not_square
+from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency, not_square
 from hyperdom._formats.objects.containers import from_container
 from hyperdom._formats.objects.frames import Frame, from_frame
 from hyperdom._graph.csr import LabelledGraph
@@ -27,7 +27,8 @@ def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGra
         two_mode = options.bipartite and min(rows, width) > 2 and values.max() <= 1
         if is_given or two_mode or is_adjacency(values):
             return from_dense(values, fault, options)
-    if rows == 2 != width and not options.columns and options.format != "edges":
+    in_rows = options.columns or options.format == "edges" or (options.weight and width == 3)
+    if rows == 2 != width and not in_rows:
         values = values.T
     elif not options.columns and (width < 2 or (numeric and width > _WIDEST_EDGES)):
         raise fault(_shape_fault(values))
@@ -39,8 +40,9 @@ def _shape_fault(values: Array) -> str:
         f"an array of shape {values.shape} is neither m × 2 or 2 × m edges nor an adjacency matrix"
     )
     if values.ndim != 2:
-        return cause
+        return f"{cause}; {for_numbers()}"
     return (
         f"{cause}; choose {option('columns', [1, 2])} for an edge in each row, or "
-        f"{option('format', 'matrix')}, with {option('bipartite', True)} for two kinds of vertex"
+        f"{option('format', 'matrix')}, with {option('bipartite', True)} for two kinds of vertex; "
+        f"{for_numbers()}"
     )

@@ -12,9 +12,9 @@ from hyperdom._formats.matrices import from_dense, is_adjacency
 from hyperdom._formats.objects.frames import Frame, ends_of_pairs, from_frame, is_missing
 from hyperdom._formats.objects.libraries import is_a
 from hyperdom._formats.objects.node_link import from_node_link, is_node_link
-from hyperdom._formats.source import WEIGHTS_NOTE
 from hyperdom._formats.tables.names import is_generic, named_pairs
 from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array
@@ -79,6 +79,8 @@ def _from_rows(
             if len(rows) != width and not options.bipartite:
                 raise fault(f"an adjacency matrix is square, not {len(rows)} × {width}")
             return from_dense(np.array(rows, float), fault, options)
+    if labelled := _with_weights(rows, fault, options):
+        return labelled
     if width > 2 and options.format != "edges" and _list_each_other(rows):
         return _from_neighbours(dict(enumerate(rows)), fault, options)
     are_triples = isinstance(first, tuple) and width == 3
@@ -94,9 +96,23 @@ def _from_rows(
         if not _have_data_last(rows, first):
             return from_frame(_frame_of_rows(rows, (), fault), fault, options)
         weighted = any(value not in (None, {}) for row in rows for value in row[2:])
-        rows, notes = [row[:2] for row in rows], [WEIGHTS_NOTE] * weighted
+        rows, notes = [row[:2] for row in rows], [weights_note()] * weighted
     ends = ends_of_pairs(rows, fault)
     return graph_of_modes(ends, options.bipartite, names[:2], fault).noted(*notes)
+
+
+def _with_weights(
+    rows: list[tuple[Any, ...]], fault: Fault, options: ReadOptions
+) -> LabelledGraph | None:
+    if options.weight is None or all(len(row) < 3 for row in rows):
+        return None
+    has_dicts = any(isinstance(row[-1], Mapping) for row in rows if row)
+    if not has_dicts and (options.weight != OWN or any(len(row) > 3 for row in rows)):
+        return from_frame(_frame_of_rows(rows, (), fault), fault, options)
+    ends = ends_of_pairs([row[:2] for row in rows], fault)
+    data = [row[-1] if len(row) > 2 else None for row in rows]
+    lengths = lengths_of_data(data, options.weight, fault, in_edge(fault, rows))
+    return graph_of_modes(ends._replace(lengths=lengths), options.bipartite, (), fault)
 
 
 def _list_each_other(rows: list[tuple[Any, ...]]) -> bool:
@@ -147,6 +163,13 @@ def _from_records(records: list[Any], fault: Fault, options: ReadOptions) -> Lab
 def _from_mapping(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) -> LabelledGraph:
     if is_node_link(graph):
         return from_node_link(graph, fault, options)
+    are_edges = all(type(key) is tuple and len(key) == 2 for key in graph)
+    if (
+        options.weight is not None
+        and are_edges
+        and all(isinstance(w, Real) for w in graph.values())
+    ):
+        return _from_rows([(*edge, weight) for edge, weight in graph.items()], (), fault, options)
     # pandas has several ways to make a dict of a table.
     data, values = graph.get("data"), list(graph.values())
     if isinstance(data, list) and isinstance(names := graph.get("columns"), list):
@@ -187,13 +210,21 @@ def _from_neighbours(graph: Mapping[Any, Any], fault: Fault, options: ReadOption
         cells = [[row[other] for other in graph] for row in inner]
         if all(isinstance(cell, Real) for row in cells for cell in row):
             return from_dense(np.array(cells, float), fault, options, list(graph))
+    data = [graph[u][v] if isinstance(graph[u], Mapping) else None for u, v in pairs]
     if pairs and all(_is_weighted_neighbour(other, graph) for _, other in pairs):
+        data = [other[1] for _, other in pairs]
         pairs, weighted = [(vertex, other[0]) for vertex, other in pairs], True
     ends = ends_of_pairs(pairs, fault)
+    if options.weight is not None:
+        ends = ends._replace(
+            lengths=lengths_of_data(data, options.weight, fault, in_edge(fault, pairs))
+        )
     if options.bipartite:
         return graph_of_modes(ends, True, (), fault)
     labels = list(dict.fromkeys([*graph, *ends.ids.tolist()]))
-    return from_labels(labels, pairs).noted(*[WEIGHTS_NOTE] * weighted)
+    return from_labels(labels, pairs, ends.lengths).noted(
+        *[weights_note()] * (weighted and options.weight is None)
+    )
 
 
 def _is_weighted_neighbour(item: Any, graph: Mapping[Any, Any]) -> bool:

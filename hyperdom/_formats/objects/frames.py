@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import Fault, option
-from hyperdom._formats.matrices import from_dense, is_adjacency
+from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency
 from hyperdom._formats.objects.libraries import is_a
-from hyperdom._formats.source import OTHER_COLUMNS_NOTE
 from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
 from hyperdom._formats.tables.evidence import plain
 from hyperdom._formats.tables.names import MOST_COLUMNS, named_pairs
+from hyperdom._formats.tables.weight_column import weighted_columns
 from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._formats.weights import as_lengths, in_edge, other_columns_note
 from hyperdom._graph.csr import Ends, LabelledGraph, ends_of_integers, ends_of_labels
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array
@@ -58,11 +59,14 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     if not options.columns and options.format != "edges":
         if labelled := _as_matrix(frame, fault, options):
             return labelled
-        if len(columns[0]) == 2 < len(columns) and not names:
+        if len(columns[0]) == 2 < len(columns) and not names and options.weight is None:
             rows = [np.concatenate([column[at : at + 1] for column in columns]) for at in (0, 1)]
             return from_frame(Frame(rows), fault, options)
-    tail, head = _end_columns(frame, fault, options)
+    (tail, head), weights = _choose(frame, fault, options)
     ends, merged = _ends(columns[tail], columns[head], fault, merge=not options.bipartite)
+    if weights is not None:
+        at_edge = in_edge(fault, ends.ids[ends.pairs])
+        ends = ends._replace(lengths=as_lengths(columns[weights], at_edge))
     end_names = [names[tail], names[head]] if names else []
     labelled = graph_of_modes(ends, options.bipartite, end_names, fault)
     if merged:
@@ -74,7 +78,9 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
         return labelled
     shown = " ({:.40}, {:.40})".format(*end_names) if names else ""
     how = f"edge list, columns {tail + 1} and {head + 1}{shown}"
-    return labelled.noted(OTHER_COLUMNS_NOTE).read_as(how, ends)
+    if weights is not None:
+        return labelled.read_as(f"{how}, weights in column {weights + 1}", ends)
+    return labelled.noted(other_columns_note()).read_as(how, ends)
 
 
 def is_missing(value: object) -> bool:
@@ -119,23 +125,31 @@ def _as_matrix(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     return from_dense(values, fault, options, names if len(set(names)) == len(values) else None)
 
 
-def _end_columns(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[int, int]:
-    count, rows = len(frame.columns), len(frame.columns[0])
-    if options.columns:
-        chosen = given_columns(options.columns, list(map(str, frame.names)), fault)
-        if max(chosen) >= count:
-            raise fault(f"{option('columns')} names column {max(chosen) + 1}, of only {count}")
-        return chosen
-    if count == 2 or not rows:
-        return 0, 1
+def _choose(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[tuple[int, int], int | None]:
+    """The columns of the ends, and that of the weights if they are asked for."""
+    count, rows, weight = len(frame.columns), len(frame.columns[0]), options.weight
+    names = list(map(str, frame.names))
+    given = given_columns(options.columns, names, fault) if options.columns else None
+    if given and max(given) >= count:
+        raise fault(f"{option('columns')} names column {max(given) + 1}, of only {count}")
+    if not rows or (weight is None and (given or count == 2)):
+        return given or (0, 1), None
     picked = np.unique(np.linspace(0, rows - 1, min(rows, _SAMPLE_ROWS)).astype(int))
     texts = [
         ["" if is_missing(value) else str(value) for value in column[picked].tolist()]
         for column in frame.columns[:MOST_COLUMNS]
     ]
+    texts += [[""] * len(picked)] * (count - len(texts)) * (weight is not None)
     sample, is_edge_list = list(zip(*texts, strict=True)), options.format == "edges"
     body = TableBody(sample, rows <= _SAMPLE_ROWS, frame.texts, is_edge_list=is_edge_list)
-    return choose_columns(body, fault)
+    if weight is None:
+        return choose_columns(body, fault), None
+    if not given and str(weight) in ("1", "2") and names[:3] == ["0", "1", "2"]:
+        raise fault(
+            f"{option('weight')} counts columns from 1, so the one called {weight} is "
+            f"{int(weight) + 1}; if number {weight} is meant, give {option('columns')} too"
+        )
+    return weighted_columns(body, weight, given, fault)
 
 
 def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> tuple[Ends, bool]:
@@ -147,7 +161,8 @@ def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> tuple[Ends, 
             largest = 2.0 ** (np.finfo(side.dtype).nmant + 1)
             exact = (side == np.floor(side)) & (np.abs(side) <= largest)
             if not exact.all():
-                raise fault(f"the id {side[~exact][0]} in the edge array is not an exact integer")
+                cause = f"the id {side[~exact][0]} in the edge array is not an exact integer"
+                raise fault(f"{cause}; {for_numbers()}")
     if numeric and len(tails) and max(int(tails.max()), int(heads.max())) < 2**63:
         pairs = np.column_stack([tails.astype(np.int64), heads.astype(np.int64)])
         return ends_of_integers(pairs), False

@@ -1,19 +1,30 @@
 """The graph classes of networkx, igraph, Sage, networkit, rustworkx and PyTorch Geometric."""
 
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from hyperdom._errors import InputError
-from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE
+from hyperdom._errors import Fault, InputError, option
+from hyperdom._formats.source import DIRECTIONS_NOTE
 from hyperdom._formats.two_mode import two_sided
-from hyperdom._graph.csr import LabelledGraph, as_labels, from_edges, from_labels, size_fault
+from hyperdom._formats.weights import (
+    OWN,
+    Weight,
+    as_lengths,
+    in_edge,
+    lengths_of_data,
+    listed,
+    weights_note,
+)
+from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_labels, size_fault
 from hyperdom._runtime.jit import Array
 
 
-def from_library(graph: Any) -> LabelledGraph | None:
+def from_library(graph: Any, weight: Weight | None) -> LabelledGraph | None:
+    convert: Callable[[Any, Weight | None], LabelledGraph]
     for module, name, convert in (
         ("networkx", "Graph", from_networkx),
         ("igraph", "Graph", _from_igraph),
@@ -23,13 +34,16 @@ def from_library(graph: Any) -> LabelledGraph | None:
         ("rustworkx", "PyDiGraph", _from_rustworkx),
     ):
         if is_a(graph, module, name):
-            return convert(graph)
+            return convert(graph, weight)
     if isinstance(graph, Mapping):
         has_index = type(graph) is dict and hasattr(graph.get("edge_index"), "shape")
-        return _from_edge_index(graph["edge_index"], graph.get) if has_index else None
+        return _from_edge_index(graph.get, list(graph), weight) if has_index else None
     if hasattr(graph, "columns") or getattr(graph, "edge_index", None) is None:
         return None
-    return _from_edge_index(graph.edge_index, lambda name: getattr(graph, name, None))
+    names = (
+        graph.keys() if callable(getattr(graph, "keys", None)) else getattr(graph, "__dict__", ())
+    )
+    return _from_edge_index(lambda name: getattr(graph, name, None), list(names), weight)
 
 
 def is_a(thing: object, library: str, name: str) -> bool:
@@ -44,46 +58,71 @@ def is_sparse(matrix: object) -> bool:
 
 
 def as_array(values: Any) -> Array:
-    if is_a(values, "torch", "Tensor"):
+    if hasattr(values, "detach") and hasattr(values, "cpu"):  # a tensor of PyTorch
         values = values.detach().cpu()
-        values = values.to_dense() if "sparse" in str(values.layout) else values
+        values = values.to_dense() if "sparse" in str(getattr(values, "layout", "")) else values
+        if re.search("bfloat16|float8", str(getattr(values, "dtype", ""))):  # NumPy has neither
+            values = values.float()
+        if not hasattr(values, "__array__"):
+            return values.numpy()
     return np.asarray(values)
 
 
-def from_networkx(graph: Any) -> LabelledGraph:
-    weighted = any("weight" in data or "value" in data for *_, data in graph.edges(data=True))
-    return _noted(from_labels(list(graph), graph.edges()), graph.is_directed(), weighted)
+def from_networkx(
+    graph: Any, weight: Weight | None = None, fault: Fault = InputError
+) -> LabelledGraph:
+    lengths = _lengths(graph.edges(data=True), weight, fault)
+    labelled = from_labels(list(graph), graph.edges(), lengths)
+    names = {name for *_, data in graph.edges(data=True) for name in data}
+    ignored = OWN if names & {OWN, "value"} else "length" if "length" in names else None
+    return _noted(labelled, graph.is_directed(), bool(ignored), ignored or OWN)
 
 
-def _from_igraph(graph: Any) -> LabelledGraph:
+def _from_igraph(graph: Any, weight: Weight | None) -> LabelledGraph:
     nodes, edges = graph.vcount(), np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
     names = graph.vs["name"] if "name" in graph.vertex_attributes() else []
     ids = as_labels(names) if len(set(names)) == nodes else np.arange(nodes)
-    labelled = LabelledGraph(from_edges(nodes, edges), ids)
-    return _noted(labelled, graph.is_directed(), graph.is_weighted())
+    lengths = _lengths(((ids[e.source], ids[e.target], e.attributes()) for e in graph.es), weight)
+    return _noted(Ends(ids, edges, lengths).graph(), graph.is_directed(), graph.is_weighted())
 
 
-def _from_sage(graph: Any) -> LabelledGraph:
+def _from_sage(graph: Any, weight: Weight | None) -> LabelledGraph:
     vertices = list(graph.vertex_iterator())
     if all(isinstance(v, int) or is_a(v, "sage", "Integer") for v in vertices):
         vertices = list(map(int, vertices))
-    labelled = from_labels(vertices, graph.edge_iterator(labels=False))
+    lengths = _lengths(graph.edge_iterator(labels=True), weight)
+    labelled = from_labels(vertices, graph.edge_iterator(labels=False), lengths)
     return _noted(labelled, graph.is_directed(), graph.weighted())
 
 
-def _from_networkit(graph: Any) -> LabelledGraph:
-    labelled = from_labels(list(graph.iterNodes()), graph.iterEdges())
-    return _noted(labelled, graph.isDirected(), graph.isWeighted())
+def _from_networkit(graph: Any, weight: Weight | None) -> LabelledGraph:
+    weighted = graph.isWeighted()
+    lengths = (
+        _lengths(graph.iterEdgesWeights(), weight) if weighted and weight is not None else None
+    )
+    labelled = from_labels(list(graph.iterNodes()), graph.iterEdges(), lengths)
+    return _noted(labelled, graph.isDirected(), weighted)
 
 
-def _from_rustworkx(graph: Any) -> LabelledGraph:
-    labelled = from_labels(list(graph.node_indices()), graph.edge_list())
+def _from_rustworkx(graph: Any, weight: Weight | None) -> LabelledGraph:
+    lengths = None if weight is None else _lengths(graph.weighted_edge_list(), weight)
+    labelled = from_labels(list(graph.node_indices()), graph.edge_list(), lengths)
     weighted = any(isinstance(payload, int | float) for payload in graph.edges())
     return _noted(labelled, is_a(graph, "rustworkx", "PyDiGraph"), weighted)
 
 
-def _from_edge_index(index: Any, attribute: Any) -> LabelledGraph:
-    index = as_array(index)
+def _lengths(
+    edges: Iterable[Any], weight: Weight | None, fault: Fault = InputError
+) -> Array | None:
+    """From triples of two ends and their data."""
+    if weight is None:
+        return None
+    triples = list(edges)
+    return lengths_of_data([data for *_, data in triples], weight, fault, in_edge(fault, triples))
+
+
+def _from_edge_index(attribute: Any, names: list[Any], weight: Weight | None) -> LabelledGraph:
+    index = as_array(attribute("edge_index"))
     if index.ndim != 2 or len(index) != 2 or (index.size and index.dtype.kind not in "iu"):
         raise InputError(f"edge_index must be 2 × m integers, not {index.dtype} of {index.shape}")
     index = index.astype(np.int64)
@@ -91,17 +130,44 @@ def _from_edge_index(index: Any, attribute: Any) -> LabelledGraph:
     if index.min(initial=0) < 0:
         raise InputError(f"edge_index has the negative vertex {index.min()}")
     weighted = attribute("edge_weight") is not None
+    lengths = None if weight is None else _edge_values(attribute, names, weight, index.T)
     if all(size is not None for size in sizes):  # its convention for two modes
         left, right = (range(int(side.max(initial=-1)) + 1) for side in index)
-        return _noted(two_sided(left, right, *index), False, weighted)
+        return _noted(two_sided(left, right, index[0], index[1], lengths), False, weighted)
     used = int(index.max(initial=-1)) + 1
     nodes = int(attribute("num_nodes") or used)
     if nodes < used:
         raise InputError(f"edge_index has the vertex {used - 1}, but num_nodes is {nodes}")
     if nodes and (fault := size_fault(nodes)):
         raise InputError(f"the graph has {fault}")
-    return _noted(LabelledGraph(from_edges(nodes, index.T), np.arange(nodes)), False, weighted)
+    return _noted(Ends(np.arange(nodes), index.T, lengths).graph(), False, weighted)
 
 
-def _noted(labelled: LabelledGraph, directed: bool, weighted: bool) -> LabelledGraph:
-    return labelled.noted(*[DIRECTIONS_NOTE] * bool(directed), *[WEIGHTS_NOTE] * bool(weighted))
+def _edge_values(attribute: Any, names: list[Any], weight: Weight, pairs: Array) -> Array:
+    """An attribute with one number an edge, or a column of `edge_attr`."""
+    by_number = str(weight).isdecimal()
+    choices = (
+        ["edge_attr"] if by_number else [weight] + ["edge_weight", "edge_attr"] * (weight == OWN)
+    )
+    name = next((name for name in choices if attribute(name) is not None), None)
+    if name is None:
+        raise InputError(
+            f"the graph has no {choices[0]!r} for {option('weight')}; it has {listed(names)}"
+        )
+    values = as_array(attribute(name))
+    table = values[:, None] if values.ndim == 1 else values
+    column = int(weight) - 1 if by_number else 0
+    fits = table.ndim == 2 and len(table) == len(pairs) and 0 <= column < table.shape[1]
+    if not fits or (table.shape[1] > 1 and not by_number):
+        raise InputError(
+            f"{name} has the shape {values.shape}; {option('weight')} takes one number for each of "
+            f"{len(pairs):,} edges, or a column of edge_attr, counted from 1"
+        )
+    return as_lengths(table[:, column], in_edge(InputError, pairs))
+
+
+def _noted(
+    labelled: LabelledGraph, directed: bool, weighted: bool, name: str = OWN
+) -> LabelledGraph:
+    ignored = bool(weighted) and labelled.lengths is None
+    return labelled.noted(*[DIRECTIONS_NOTE] * bool(directed), *[weights_note(name)] * ignored)

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from hyperdom._errors import Fault, option
-from hyperdom._formats.source import DIRECTIONS_NOTE, WEIGHTS_NOTE
+from hyperdom._formats.source import DIRECTIONS_NOTE
 from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.weights import in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
 from hyperdom._options import ReadOptions
 
@@ -35,6 +36,7 @@ def from_node_link(data: Mapping[Any, Any], fault: Fault, options: ReadOptions) 
             raise fault("expected a list of neighbours for each node")
         links = [
             {
+                **(other if isinstance(other, Mapping) else {}),
                 "source": node.get("id"),
                 "target": other.get("id") if isinstance(other, Mapping) else other,
             }
@@ -45,9 +47,21 @@ def from_node_link(data: Mapping[Any, Any], fault: Fault, options: ReadOptions) 
     labels, pairs = _resolved(nodes, pairs, fault)
     if not labels:
         raise fault("the graph has no vertices")
+    notes = [DIRECTIONS_NOTE] * (data.get("directed") is True)
+    if options.weight is not None:
+        found = list(map(_data_of, links))
+        lengths = lengths_of_data(found, options.weight, fault, in_edge(fault, pairs))
+        return from_labels(labels, pairs, lengths).noted(*notes)
     weighted = any(isinstance(k, Mapping) and {"weight", "value"} & set(_fields(k)) for k in links)
-    notes = [DIRECTIONS_NOTE] * (data.get("directed") is True) + [WEIGHTS_NOTE] * weighted
-    return from_labels(labels, pairs).noted(*notes)
+    return from_labels(labels, pairs).noted(*notes, *[weights_note()] * weighted)
+
+
+def _data_of(link: Any) -> Any:
+    if not isinstance(link, Mapping):
+        return link[-1] if len(link) == 3 or isinstance(link[-1], Mapping) else None
+    # The JSON Graph Format and graphology keep attributes apart.
+    nested = (link[key] for key in ("metadata", "attributes") if isinstance(link.get(key), Mapping))
+    return {**next(nested, {}), **_fields(link)}
 
 
 def _unwrapped(data: Mapping[Any, Any]) -> Mapping[Any, Any]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.pairs import own_lengths
 from hyperdom._formats.rows import (
     BLANKS,
     NUMBER,
@@ -19,14 +20,16 @@ from hyperdom._formats.rows import (
     comment_marks,
     is_attributes,
 )
-from hyperdom._formats.source import WEIGHTS_NOTE, Source
+from hyperdom._formats.source import Source
 from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
 from hyperdom._formats.tables.evidence import Column, Kind
 from hyperdom._formats.tables.multiline import NETWORKX_BANNER, is_multiline, read_multiline
 from hyperdom._formats.tables.names import is_generic
 from hyperdom._formats.tables.table import Excerpt, TextTable, excerpt_of, split_leniently, table_of
 from hyperdom._formats.two_mode import graph_of_modes
+from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph
+from hyperdom._runtime.jit import Array
 
 _KEY_END = re.compile(r":(?=[\s\[{]|$)|->|=>|\t")
 _ARROW = re.compile("->|=>")
@@ -229,6 +232,17 @@ class _Lists:
         mutual = np.array_equal(np.sort(tails * nodes + heads), np.sort(heads * nodes + tails))
         return mutual and max(widths) > 2 and not (tails == heads).any()
 
+    def _lengths(self) -> Array | None:
+        whole = self.table._replace(dialect=self.table.dialect._replace(recut=None))
+        found = [
+            (line, _WEIGHT.search(field))
+            for line, fields in whole.rows(self.skipped)
+            for field in _neighbours(fields)[1:]
+            if _WEIGHT.sub("", field)
+        ]
+        cells = [weight[0][1:] if weight else "" for _, weight in found]
+        return own_lengths(whole.source, cells, lambda at: found[at][0])
+
     def graph(self) -> LabelledGraph:
         table, ids = self.table, self.ends.ids
         source = table.source
@@ -245,12 +259,13 @@ class _Lists:
                 "-1 has no row, and seems to end or fill the others; remove it, or use "
                 f"{option('format', 'adjlist')} if it is a vertex"
             )
-        arcs = Ends(ids, self.arcs)
+        weighted = table.dialect.recut is _without_weights
+        arcs = Ends(ids, self.arcs, self._lengths() if weighted else None)
         if source.options.bipartite:
             labelled = graph_of_modes(arcs, True, (), source.error)
         else:
-            labelled = self.ends.graph()
-        self.notes += [WEIGHTS_NOTE] * (table.dialect.recut is _without_weights)
+            labelled = arcs.graph()
+        self.notes += [weights_note()] * (weighted and arcs.lengths is None)
         how = ["adjacency list"] + [table.split_at()] * (table.dialect.recut is None)
         how += [f"header in line {table.sample[self.skipped - 1].line}"] if self.skipped else []
         return labelled.noted(*self.notes).read_as(", ".join(how), arcs)

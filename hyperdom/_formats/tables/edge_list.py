@@ -18,14 +18,22 @@ from hyperdom._formats.rows import (
     is_attributes,
     without_remark,
 )
-from hyperdom._formats.source import OTHER_COLUMNS_NOTE
 from hyperdom._formats.tables import counts
 from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
 from hyperdom._formats.tables.comments import expect_only_comments
 from hyperdom._formats.tables.heading import Heading
 from hyperdom._formats.tables.names import named_pairs
 from hyperdom._formats.tables.table import TextTable
+from hyperdom._formats.tables.weight_column import weighted_columns
 from hyperdom._formats.two_mode import KONECT_TWO_MODE, graph_of_modes
+from hyperdom._formats.weights import (
+    Weight,
+    as_lengths,
+    has_decimal_commas,
+    lengths_of_data,
+    other_columns_note,
+    printed_attributes,
+)
 from hyperdom._graph.csr import Ends, LabelledGraph, ends_of_integers
 from hyperdom._runtime.jit import Array
 
@@ -41,6 +49,7 @@ class Layout(NamedTuple):
     body: list[Row]  # of the sample
     names: list[str]
     columns: tuple[int, int]
+    weights: int | None = None  # their column, unless none are asked for or they are in dicts
 
     @property
     def end_names(self) -> list[str]:
@@ -88,17 +97,20 @@ def _find_layout(table: TextTable, heading: Heading) -> Layout:
         [row for row in body if not header or row.fields != header.fields] or body
     )
     fault = partial(source.error, line=(header or body[0]).line)
-    if source.options.columns:
-        columns = given_columns(source.options.columns, names, fault)
-    else:
-        skipped = len(body) > 2 and counts.may_be_counts(body[0], body[1:])
-        rows = [row.fields for row in body[skipped:] if row.fields != names] or [body[0].fields]
-        if table.dialect.delimiter == BLANKS:
-            rows = [fields[:1] + without_remark(fields[1:]) for fields in rows]
-        is_edge_list = source.options.format == "edges"
-        cells = TableBody(rows, table.excerpt.whole, names, not heading.in_comment, is_edge_list)
-        columns = choose_columns(cells, fault)
-    return Layout(table, heading, body, names, columns)
+    options = source.options
+    given = given_columns(options.columns, names, fault) if options.columns else None
+    skipped = len(body) > 2 and counts.may_be_counts(body[0], body[1:])
+    rows = [row.fields for row in body[skipped:] if row.fields != names] or [body[0].fields]
+    if table.dialect.delimiter == BLANKS:
+        rows = [fields[:1] + without_remark(fields[1:]) for fields in rows]
+    is_edge_list = options.format == "edges"
+    cells = TableBody(rows, table.excerpt.whole, names, not heading.in_comment, is_edge_list)
+    has_dicts = any(is_attributes(fields[-1]) for fields in rows)
+    if options.weight is None or (has_dicts and options.weight not in names):
+        return Layout(table, heading, body, names, given or choose_columns(cells, fault))
+    return Layout(
+        table, heading, body, names, *weighted_columns(cells, options.weight, given, fault)
+    )
 
 
 def _starts_with_counts(layout: Layout) -> bool:
@@ -113,11 +125,46 @@ def _graph(layout: Layout, ends: Ends) -> LabelledGraph:
     if bipartite is None and KONECT_TWO_MODE.search(source.text, 0, 2000):
         bipartite = True
     fault = partial(source.error, line=(header or layout.body[0]).line)
+    if (weight := source.options.weight) is not None:
+        ends = ends._replace(lengths=_read_lengths(layout, weight, len(ends.pairs)))
     labelled = graph_of_modes(ends, bipartite, layout.end_names, fault)
     how = ["edge list"] + [table.split_at()] * (table.dialect.delimiter != "\n")
     how += [f"header in line {header.line}"] if header else []
     names = " ({:.40}, {:.40})".format(*layout.end_names) if layout.end_names else ""
-    return labelled.read_as(", ".join([*how, f"columns {tail + 1} and {head + 1}{names}"]), ends)
+    how += [f"columns {tail + 1} and {head + 1}{names}"]
+    how += [] if layout.weights is None else [f"weights in column {layout.weights + 1}"]
+    return labelled.read_as(", ".join(how), ends)
+
+
+def _read_lengths(layout: Layout, weight: Weight, edges: int) -> Array:
+    source, column = layout.table.source, layout.weights
+    lines, cells = [], []
+    for line, fields in layout.rows():
+        lines.append(line)
+        cells.append(fields[-1] if column is None else "".join(fields[column : column + 1]))
+    del lines[:-edges], cells[:-edges]  # a row of counts
+
+    def at_edge(cause: str, at: int) -> InputError:
+        place = f"line {lines[at]}" + ("" if column is None else f", column {column + 1}")
+        return InputError(cause, source.name, place)
+
+    if column is None:
+        return lengths_of_data(list(map(printed_attributes, cells)), weight, source.error, at_edge)
+    delimiter = layout.table.dialect.delimiter
+    if delimiter == ",":
+        _expect_no_cut_weight(layout)
+    if has_decimal_commas(cells, delimiter):
+        cells = [cell.replace(",", ".") for cell in cells]
+    return as_lengths(cells, at_edge)
+
+
+def _expect_no_cut_weight(layout: Layout) -> None:
+    """A decimal comma between commas makes two fields of one."""
+    if layout.heading.header and not layout.heading.in_comment:
+        for line, fields in layout.rows():
+            if len(fields) > len(layout.names):
+                cause = "the row has more fields than the header, so its weight is in doubt"
+                raise layout.table.source.error(cause, line)
 
 
 def _read_ends(layout: Layout) -> Ends:
@@ -301,5 +348,5 @@ def _note_layout(layout: Layout, lone_counts: list[Row]) -> None:
             f"Line {heading.header.line} is the header "
             f"({', '.join(heading.header.fields[:8])[:200]}); the edges are in columns {shown}."
         )
-    if any(text != "{}" for text in others):
-        source.notes.append(OTHER_COLUMNS_NOTE)
+    if source.options.weight is None and any(text != "{}" for text in others):
+        source.notes.append(other_columns_note())

@@ -8,6 +8,7 @@ from hyperdom._formats.ids import ends_of_texts
 from hyperdom._formats.rows import NumberedLine, comment_marks, numbered_lines, without_comments
 from hyperdom._formats.source import Source
 from hyperdom._formats.tables.table import Excerpt
+from hyperdom._formats.weights import lengths_of_data, printed_attributes
 from hyperdom._graph.csr import LabelledGraph
 
 NETWORKX_BANNER = re.compile(r"#.*\n# GMT ")
@@ -27,20 +28,28 @@ def is_multiline(source: Source, excerpt: Excerpt) -> bool:
 
 
 def read_multiline(source: Source) -> LabelledGraph:
-    def edges() -> Iterator[tuple[int, str, str]]:
+    def edges() -> Iterator[tuple[int, str, str, str]]:
         lines = _content(source, numbered_lines(source))
         for number, line in lines:
             if not (head := _head(line)):
                 raise source.error("expected a vertex and its number of neighbours", number)
             vertex, count = head
-            yield number, vertex, vertex
+            yield number, vertex, vertex, ""
             for _ in range(count):
                 below, item = next(lines, (number, ""))
                 if not (start := _ITEM.search(item)):
                     raise source.error(f"expected {count} neighbours of {vertex[:40]!r}", below)
-                yield below, vertex, item[: start.start()].strip()
+                yield below, vertex, item[: start.start()].strip(), item[start.end() - 1 :]
 
-    ends = ends_of_texts(source, edges)
+    ends = ends_of_texts(source, lambda: (edge[:3] for edge in edges()))
+    if (weight := source.options.weight) is not None:
+        lines, _, _, texts = zip(*edges(), strict=True)
+        kept = [at for at, text in enumerate(texts) if text]
+        data = [printed_attributes(texts[at]) for at in kept]
+        lengths = lengths_of_data(
+            data, weight, source.error, lambda cause, at: source.error(cause, lines[kept[at]])
+        )
+        ends = ends._replace(pairs=ends.pairs[kept], lengths=lengths)
     return ends.graph().read_as("multiline adjacency list", ends)
 
 
