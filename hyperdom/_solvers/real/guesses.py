@@ -50,8 +50,8 @@ def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
     random = np.random.default_rng(0)
     points = np.sort(random.permutation(len(table))[:_SAMPLE])
     d = table[np.ix_(points, points)].astype(np.int64)
-    x, y = random.integers(len(points), size=(2, min(_PAIRS, 8 * len(points))))
-    x, y = x[x != y], y[x != y]
+    x = random.integers(len(points), size=min(_PAIRS, len(table) // 2))
+    y = (x + random.integers(1, len(points), len(x))) % len(points)
 
     def demerit(choice: int) -> tuple[int, int]:
         f = candidates[choice][points]
@@ -63,7 +63,14 @@ def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
     return min(range(len(candidates)), key=demerit)
 
 
-def climb(table: Array, potential: Array, x: int) -> list[int]:
+def climbs(table: Array, mean: Array, count: int) -> list[list[int]]:
+    """Good quadruples. Half of the climbs start from the outermost points."""
+    spread_out = np.linspace(0, len(mean) - 1, count // 2).astype(int)
+    starts = np.union1d(np.argsort(-mean)[: count // 2], spread_out)
+    return [_climb(table, mean.astype(table.dtype), x) for x in starts]
+
+
+def _climb(table: Array, potential: Array, x: int) -> list[int]:
     """Start with x's longest diagonal by the potential, and move one corner at a time."""
 
     def best(values: Array, others: list[int]) -> int:

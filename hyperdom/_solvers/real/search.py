@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +30,7 @@ class MatrixPlace(Place):
 
     diameter: float | None = None
     width: int = 0  # in WIDTHS
-    potential: int | None = None  # among the candidates
-    least: float | None = None  # of the stage under way,
+    stage: Sequence[Any] = ()  # the least 2τ of the one under way, and its candidate potential,
     position: Sequence[int] = ()  # and the `Position` in it
 
 
@@ -41,7 +42,6 @@ class MatrixSearch:
     def __init__(self, problem: Problem, bounds: RealBounds, control: Control) -> None:
         self._problem, self._bounds, self._control = problem, bounds, control
         self._place = bounds.resumed(MatrixPlace) or MatrixPlace(None)
-        self._before = 0.0  # the lower bound before the latest stage
 
     def run(self) -> None:
         with self._control.phase("survey"):
@@ -80,53 +80,48 @@ class MatrixSearch:
         can_widen = wider < control.spare_bytes()
         patience = max(CHECKING_SECONDS, control.seconds - began) if can_widen else math.inf
         with control.phase("climb"):
-            space = self._space(matrix, order, finest)
-        try:
-            while bounds.upper > max(bounds.lower, finest):
-                self._stage(space, finest, patience)
-        except _TooCoarse:
-            return
+            candidates = guesses.potentials(matrix.table)
+            if climbed := guesses.climbs(matrix.table, candidates[0], CLIMBS):
+                check_best(problem.distances, order, matrix, np.array(climbed), 0, bounds)
 
-    def _space(self, matrix: RoundedMatrix, order: Array, finest: float) -> MatrixSpace:
-        problem, bounds, control = self._problem, self._bounds, self._control
-        candidates, choice = guesses.potentials(matrix.table), self._place.potential
-        mean = candidates[0].astype(matrix.table.dtype)
-        # Half of the climbs start from the outermost points.
-        starts = [
-            *np.argsort(mean)[::-1][: CLIMBS // 2],
-            *np.arange(CLIMBS // 2) * len(mean) // CLIMBS * 2,
-        ]
-        if climbed := [guesses.climb(matrix.table, mean, x) for x in starts]:
-            check_best(problem.distances, order, matrix, np.array(climbed), 0, bounds)
-        if choice is None:
-            lean = int(max(bounds.lower, finest) / 2 / matrix.unit)
-            choice = guesses.best_potential(matrix.table, candidates, lean + 1)
-        space = MatrixSpace(problem, order, matrix, candidates[choice], bounds, control)
-        if self._place.numbering not in (None, space.numbering):
-            bounds.give_up(MatrixPlace.search)
-            self._place = replace(self._place, position=())
-        self._mark(replace(self._place, numbering=space.numbering, potential=choice))
-        return space
+        @lru_cache(1)
+        def space_with(choice: int) -> MatrixSpace:
+            return MatrixSpace(problem, order, matrix, candidates[choice], bounds, control)
 
-    def _stage(self, space: MatrixSpace, finest: float, patience: float) -> None:
-        least = self._place.least
-        if least is None:
-            least = max(finest, self._next_least(space))
-        space.least, space.triples, self._before = least, 0, self._bounds.lower
+        hurry = False
+        while bounds.upper > max(bounds.lower, finest):
+            place, before = self._place, bounds.lower
+            with control.phase("survey"):
+                if not place.stage:
+                    least = max(finest, bounds.lower if hurry else self._next_least())
+                    lean = int(least / 2 / matrix.unit) + 1
+                    place = replace(
+                        place, stage=(least, guesses.best_potential(matrix.table, candidates, lean))
+                    )
+                space = space_with(place.stage[1])
+            try:
+                self._search(space, place, patience)
+            except _TooCoarse:
+                return
+            # A long stage that raised nothing suggests that the lower bound is already the best.
+            hurry = space.triples > matrix.size**2 / 16 and bounds.lower < 1.01 * before
 
+    def _next_least(self) -> float:
+        """Stages above the lower bound are short, and often raise it. The last is then shorter."""
+        lower, upper = self._bounds.lower, self._bounds.upper
+        # With a base point as the potential, no corner leans by more than 2δ.
+        return lower if upper < 1.1 * lower else min(2.05 * lower, lower + (upper - lower) / 3)
+
+    def _search(self, space: MatrixSpace, place: MatrixPlace, patience: float) -> None:
         def mark(position: Position) -> None:
-            self._mark(replace(self._place, least=least, position=position))
+            self._mark(replace(place, numbering=space.numbering, position=position))
             if space.checking_seconds > patience:
                 raise _TooCoarse
 
-        search_leaning(space, Position(*self._place.position), mark, SIDES_BYTES, self._control)
-        self._bounds.cap(least)
-        self._mark(replace(self._place, least=None, position=()))
-
-    def _next_least(self, space: MatrixSpace) -> float:
-        """Stages above the lower bound are short, and often raise it. The last is then shorter."""
-        lower, upper = self._bounds.lower, self._bounds.upper
-        was_long = space.triples > space.size**2 / 16
-        if upper < 1.1 * lower or (was_long and lower < 1.01 * self._before):
-            return lower
-        return min(1.4 * lower, lower + (upper - lower) / 3)
+        start, space.least, space.triples = Position(*place.position), place.stage[0], 0
+        if place.numbering not in (None, space.numbering):
+            self._bounds.give_up(MatrixPlace.search)
+            start = Position()
+        search_leaning(space, start, mark, SIDES_BYTES, self._control)
+        self._bounds.cap(space.least)
+        self._mark(MatrixPlace(None, place.diameter, place.width))
