@@ -4,10 +4,8 @@ It prints a Markdown table of solve times, and fails if two results contradict e
 """
 
 import argparse
-import importlib.util
 import json
 import math
-import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,7 +13,7 @@ from typing import Any
 
 import psutil
 from tabulate import tabulate
-from timing import solve
+from timing import HAS_SAGE, solve, solve_by_sage
 
 from hyperdom._errors import InputError
 from hyperdom._experiments.rehearsal import rehearse
@@ -57,7 +55,7 @@ def main() -> None:
 
 def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    everything = ["auto", *SINGLE_SOLVERS, *["sage"] * bool(importlib.util.find_spec("sage"))]
+    everything = ["auto", *SINGLE_SOLVERS, *["sage"] * HAS_SAGE]
     parser.add_argument("folder", type=Path)
     parser.add_argument("--solvers", nargs="+", choices=everything, default=everything)
     parser.add_argument("--threads", type=int, default=2)
@@ -90,24 +88,11 @@ def _run(
     cap = options.time_cap
     if solver == "sage":
         fits = SAGE_BYTES_PER_PAIR * nodes**2 < psutil.virtual_memory().total / 2
-        return _run_sage(prepared, cap) if fits else None
+        return solve_by_sage(prepared, cap) if fits else None
     if solver in SINGLE_SOLVERS and "auto" in earlier:
         # Far enough behind auto, a solver has lost, and its time says no more.
         cap = min(cap, math.ceil(earlier["auto"]["seconds"]) + 4)
     return solve(prepared, "--algorithm", solver, "--threads", options.threads, "--time-limit", cap)
-
-
-def _run_sage(prepared: Path, cap: float) -> Record:
-    command = [sys.executable, Path(__file__).with_name("sage_solve.py"), prepared]
-    with psutil.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
-        process.stdout.readline()
-        try:
-            return json.loads(process.communicate(timeout=cap)[0])
-        except subprocess.TimeoutExpired:
-            megabytes = process.memory_info().rss / 1e6
-            process.kill()
-    unknown = {"exact": False, "lower": 0, "upper": math.inf}
-    return unknown | {"seconds": cap, "peak_memory_mb": megabytes}
 
 
 def _columns(records: dict[str, Record], solvers: list[str]) -> dict[str, str]:

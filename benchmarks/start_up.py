@@ -16,8 +16,8 @@ from timing import write_edges
 GRAPHS = {
     "a 4-cycle": nx.cycle_graph(4),
     "a small world of 2,000": nx.barabasi_albert_graph(2000, 2, seed=1),
-    "a grid of 900": nx.grid_2d_graph(30, 30),
     "a torus of 2,500": nx.grid_2d_graph(50, 50, periodic=True),
+    "a grid of 22,500": nx.grid_2d_graph(150, 150),
     # No block can be skipped: each might beat the others by its size alone.
     "100,000 blocks of 9": nx.Graph(
         (8 * block + u, 8 * block + v) for block in range(10**5) for u, v in nx.wheel_graph(9).edges

@@ -1,6 +1,8 @@
 """Timing `hyperdom solve` on a file's largest block, as a whole process."""
 
+import importlib.util
 import json
+import math
 import subprocess
 import sys
 import time
@@ -9,10 +11,12 @@ from statistics import median
 from typing import Any
 
 import numpy as np
+import psutil
 from numpy.typing import ArrayLike
 
 from hyperdom._wording import delta_text
 
+HAS_SAGE = bool(importlib.util.find_spec("sage"))
 REPEATS = 3
 REPEATED_BELOW = 20  # seconds
 
@@ -27,6 +31,19 @@ def solve(file: Path, *options: object) -> dict[str, Any]:
     start = time.perf_counter()
     output = subprocess.check_output([*map(str, [*command, *options])])
     return json.loads(output) | {"process_seconds": time.perf_counter() - start}
+
+
+def solve_by_sage(prepared: Path, cap: float) -> dict[str, Any]:
+    command = [sys.executable, Path(__file__).with_name("sage_solve.py"), prepared]
+    with psutil.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
+        process.stdout.readline()
+        try:
+            return json.loads(process.communicate(timeout=cap)[0])
+        except subprocess.TimeoutExpired:
+            megabytes = process.memory_info().rss / 1e6
+            process.kill()
+    unknown = {"exact": False, "lower": 0, "upper": math.inf}
+    return unknown | {"seconds": cap, "peak_memory_mb": megabytes}
 
 
 def timed(file: Path, delta: float | None, *options: object) -> None:

@@ -1,6 +1,6 @@
-"""The paper's algorithm, at its parameters, and its baseline on one thread, against our targets.
+"""The paper's algorithm, at its parameters, and its baseline on one thread.
 
-python3 run.py python benchmarks/paper_targets.py FOLDER
+python3 run.py python benchmarks/paper_algorithms.py FOLDER
 
 FOLDER holds alue7065.stp, web-NotreDame.txt.gz and FLA.gr.xz. Times are of the whole process.
 """
@@ -14,15 +14,15 @@ from timing import timed, write_edges
 from hyperdom._experiments.rehearsal import rehearse
 from hyperdom._graph.grids import random_grid
 
-# File, δ, options and target.
+# File, δ and options.
 CASES = [
-    ("alue7065.stp", 138, "--dom-dist 2 --ratio 2", "60 s, 1 GB"),
-    ("web-NotreDame.txt.gz", 8, "--dom-dist 2 --ratio 2", "60 s, 1.5 GB"),
-    ("grid300-10.txt", 280, "--dom-dist 10 --ratio 1.5", "15 s, 1.5 GB"),
-    ("grid500-10.txt", 463, "--dom-dist 10 --ratio 2", "60 s, 3 GB"),
-    ("alue7065.stp", 138, "--algorithm far-apart", "33 s, 0.43 GB"),
-    ("grid300-10.txt", 280, "--algorithm far-apart", "10 s"),
-    ("grid500-10.txt", 463, "--algorithm far-apart", "95 s"),
+    ("alue7065.stp", 138, "--dom-dist 2 --ratio 2"),
+    ("web-NotreDame.txt.gz", 8, "--dom-dist 2 --ratio 2"),
+    ("grid300-10.txt", 280, "--dom-dist 10 --ratio 1.5"),
+    ("grid500-10.txt", 463, "--dom-dist 10 --ratio 2"),
+    ("alue7065.stp", 138, "--algorithm far-apart"),
+    ("grid300-10.txt", 280, "--algorithm far-apart"),
+    ("grid500-10.txt", 463, "--algorithm far-apart"),
 ]
 
 
@@ -30,12 +30,12 @@ def main(folder: Path, scratch: Path) -> None:
     rehearse()
     for length in (300, 500):
         write_edges(scratch / f"grid{length}-10.txt", random_grid(length))
-    for name, delta, options, target in CASES:
+    for name, delta, options in CASES:
         file = (scratch if name.startswith("grid") else folder) / name
         timed(file, delta, "--threads", 1, *options.split())
-        print(f"  {options}; target {target}")
+        print(f"  {options}")
     timed(folder / "FLA.gr.xz", None, "--time-limit", 0)
-    print("  only read and reduced; target 5 s")
+    print("  only read and reduced")
 
 
 if __name__ == "__main__":

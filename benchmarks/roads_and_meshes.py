@@ -1,6 +1,6 @@
-"""The cells solver against our targets, and its growth on roads and on meshes.
+"""The growth of time and memory on roads, maps and meshes.
 
-python3 run.py python benchmarks/cells_targets.py FOLDER THREADS
+python3 run.py python benchmarks/roads_and_meshes.py FOLDER THREADS
 
 The files named below lie anywhere under FOLDER. Times are of the whole process.
 """
@@ -18,19 +18,19 @@ from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.grids import random_grid
 
-# File, δ where it is known from elsewhere, and the target for two threads.
+# Each file with its δ, where that is known from elsewhere.
 CASES = [
-    ("alue7065.stp", 138, "2 s"),
-    ("grid500-10.txt", 463, "4 s"),
-    ("TheFrozenSea.map", 401.5, "30 s, 2 GB"),
-    ("FLA.gr.xz", 229.5, "120 s, 4 GB"),
-    ("USA-road-t.NY.gr.gz", 165.5, "60 s, 4 GB"),
-    ("NE-tenth.txt", None, "none"),
-    ("NE-third.txt", None, "none"),
-    ("NE.gr.xz", 378, "120 s, 4 GB"),
-    ("happy_vrip_res3.ply", 32, "15 s, 2 GB"),
-    ("subdivided-1.txt", None, "none"),
-    ("subdivided-2.txt", None, "30 min, 8 GB"),
+    ("alue7065.stp", 138),
+    ("grid500-10.txt", 463),
+    ("TheFrozenSea.map", 401.5),
+    ("FLA.gr.xz", 229.5),
+    ("USA-road-t.NY.gr.gz", 165.5),
+    ("NE-tenth.txt", None),
+    ("NE-third.txt", None),
+    ("NE.gr.xz", 378),
+    ("happy_vrip_res3.ply", 32),
+    ("subdivided-1.txt", None),
+    ("subdivided-2.txt", None),
 ]
 
 
@@ -64,11 +64,10 @@ def main(folder: Path, threads: str, scratch: Path) -> None:
     write_edges(scratch / "grid500-10.txt", random_grid(500))
     write_road_parts(find("NE.gr.xz"), scratch)
     write_subdivisions(find("happy_vrip_res3.ply"), scratch)
-    options = ("--algorithm", "cells", "--threads", threads, "--diagonals", "paper")
+    options = ("--threads", threads, "--diagonals", "paper")
     rehearse()
-    for name, delta, target in CASES:
+    for name, delta in CASES:
         timed(find(name), delta, *options)
-        print(f"  target: {target}", flush=True)
 
 
 if __name__ == "__main__":
