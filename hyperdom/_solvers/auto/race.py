@@ -17,7 +17,7 @@ from hyperdom._solvers.bounds import Bounds
 # What `cells` takes on a road network or mesh, if δ is large beside its cells.
 _CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.4, 10_000, 24
 _LINGERING = 4  # it is taken to need this many times what it has had, as each round costs more
-_LEAD = 1.5  # that `cells` needs to take over
+_LEAD = 2  # that `cells` needs to take over
 
 
 class Race:

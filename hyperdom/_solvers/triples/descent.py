@@ -169,18 +169,15 @@ class Descent:
             start = Position()
 
         def mark(position: Position) -> None:
-            now, done = (
-                self._control.thread_seconds,
-                position.share_of(stage) - start.share_of(stage),
-            )
-            if now - began > self._bounds.outlook or position.at:
-                self._bounds.outlook = (
-                    (now - began) * (1 - position.share_of(stage)) / max(done, 0.25)
-                )
+            now, share = self._control.thread_seconds, position.share_of(stage)
+            if now - began > _OVERRUN * expected:
+                done = max(0.25, share - start.share_of(stage))
+                self._bounds.outlook = (now - began) * (1 - share) / done
             place = self._place
             self._mark(TriplesPlace(place.numbering, place.left, plan, stage.numbering, position))
-            if now > deadline and position.share_of(stage) < 0.75:
+            if now > deadline and share < 0.75:
                 raise _TooSlow
 
+        expected = self._bounds.outlook
         mark(start)
         search_leaning(stage, start, mark, self._budget.sides_bytes, self._control)
