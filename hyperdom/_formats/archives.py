@@ -65,6 +65,14 @@ def decompressed(data: bytes) -> bytes:
     return data
 
 
+def decompressing(stream: IO[bytes]) -> IO[bytes]:
+    """The same, piece by piece."""
+    head = stream.read(8)
+    stream.seek(0)
+    found = (opener for magic, (_, opener) in _COMPRESSIONS.items() if head.startswith(magic))
+    return next(found, lambda plain: plain)(stream)
+
+
 def is_archive(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06")) or data[257:263] in (
         b"ustar\0",

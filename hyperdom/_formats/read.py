@@ -8,7 +8,7 @@ from typing import Any
 
 from hyperdom._errors import option
 from hyperdom._formats.archives import packed_format
-from hyperdom._formats.source import Source, open_source
+from hyperdom._formats.source import Source, guessed_encoding_note, open_source
 from hyperdom._formats.unread import refuse_by_name
 from hyperdom._formats.weights import no_weights
 from hyperdom._graph.csr import LabelledGraph
@@ -92,15 +92,18 @@ def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
     if source.options.weight is not None and labelled.lengths is None:
         raise source.error(no_weights(_as_read(labelled, name)))
     if source.guessed_encoding and labelled.ids.dtype == object:
-        source.notes.append(
-            f"The file is not UTF-8, and was read as Windows-1252; see {option('encoding')}."
-        )
+        source.notes.append(guessed_encoding_note())
     return labelled.noted(*source.notes)
 
 
 def _as_read(labelled: LabelledGraph, name: str) -> str:
     kind = labelled.how_read.layout.partition(",")[0] if labelled.how_read else name
     return f"this file, read as {kind},"
+
+
+def binary_format(data: bytes) -> str | None:
+    magic = (name for magic, name in _MAGIC.items() if data.startswith(magic))
+    return packed_format(data) or next(magic, None)
 
 
 def opening_format(head: str) -> str | None:
@@ -117,8 +120,7 @@ def _imported(path: str) -> Callable[[Source], Any]:
 def _detect(source: Source) -> str:
     """By the option, by the first words if they tell, by the name, or by the lines."""
     options = source.options
-    magic = (name for magic, name in _MAGIC.items() if source.data.startswith(magic))
-    if binary := packed_format(source.data) or next(magic, None):
+    if binary := binary_format(source.data):
         # The option may say what the table or array inside is.
         return binary if options.format in (None, "adjlist", *_TABLES) else str(options.format)
     if options.format:

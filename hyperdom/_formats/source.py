@@ -99,6 +99,10 @@ class Source:
         return encoding if zeros[encoding] > 4 * min(zeros.values()) + len(head) // 8 else None
 
 
+def guessed_encoding_note() -> str:
+    return f"Text that is not UTF-8 was read as Windows-1252; see {option('encoding')}."
+
+
 def as_western(data: bytes) -> str:
     return data.decode("latin-1").translate(_WESTERN)
 

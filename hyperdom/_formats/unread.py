@@ -45,15 +45,22 @@ _ERROR_PAGE = re.compile(
 )
 
 
+def refuse_stand_in(source: Source, head: str) -> None:
+    if _POINTER.match(head.lower()):
+        cause = "this is a pointer of Git LFS or git-annex, not the data; fetch the file itself"
+        raise source.error(cause, 1)
+
+
 def refuse_by_name(source: Source) -> None:
     text = source.text[:_HEAD].lower()
-    if _POINTER.match(text):
-        cause = "this is a pointer of Git LFS or git-annex, not the graph; fetch the file itself"
-        raise source.error(cause, 1)
+    refuse_stand_in(source, text)
     name = next((name for name, opening in _FORMATS.items() if re.match(opening, text)), None)
     triangles = int.from_bytes(source.data[80:84], "little")
     if len(source.data) == 84 + 50 * triangles or (source.suffix == ".stl" and "\0" in text):
         name = "an STL mesh"
+    if name == "TSPLIB":
+        advice = f"for its matrix of distances, use {option('metric', 'precomputed')}"
+        raise source.error(f"this is TSPLIB, not a graph; {advice}", 1)
     if name:
         better = "PLY, OBJ or OFF" if "STL" in name else "GraphML or CSV"
         raise source.error(f"this is {name}, which is not read; save it as {better}", 1)

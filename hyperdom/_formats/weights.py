@@ -23,9 +23,7 @@ _IGNORED = "Weights are ignored: every edge has length 1."
 
 
 def weights_note(name: Weight = OWN) -> str:
-    return (
-        f"Weights are ignored: every edge has length 1. To use them, give {option('weight', name)}."
-    )
+    return f"{_IGNORED} To use them, give {option('weight', name)}."
 
 
 def other_columns_note() -> str:

@@ -9,7 +9,13 @@ import numpy as np
 
 from hyperdom._errors import Fault, option
 from hyperdom._formats.matrices import from_dense, is_adjacency
-from hyperdom._formats.objects.frames import Frame, ends_of_pairs, from_frame, is_missing
+from hyperdom._formats.objects.frames import (
+    Frame,
+    as_objects,
+    ends_of_pairs,
+    from_frame,
+    is_missing,
+)
 from hyperdom._formats.objects.libraries import is_a
 from hyperdom._formats.objects.node_link import from_node_link, is_node_link
 from hyperdom._formats.tables.names import is_generic, named_pairs
@@ -17,7 +23,6 @@ from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
 from hyperdom._options import ReadOptions
-from hyperdom._runtime.jit import Array
 
 _GRAPH_CLASS = re.compile(r"(?i).*(graph|net|network|tree|grid|lattice|mesh|poset|complex)")
 _GRAPH_PART = re.compile(r"(?i)vert(ex|ices)|node|neighbo|adjacen|^_*adj$|successor|degree")
@@ -145,11 +150,7 @@ def _frame_of_rows(rows: list[tuple[Any, ...]], names: Sequence[Any], fault: Fau
                 f"edge {number}, {row!r:.80}, is not as long as the first; pass lists of "
                 "neighbours as a dict"
             )
-    return Frame([_column(values) for values in zip(*rows, strict=True)], names)
-
-
-def _column(values: Sequence[Any]) -> Array:
-    return np.fromiter(values, object, len(values))
+    return Frame([as_objects(values) for values in zip(*rows, strict=True)], names)
 
 
 def _from_records(records: list[Any], fault: Fault, options: ReadOptions) -> LabelledGraph:
@@ -191,7 +192,7 @@ def _from_mapping(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) 
             )
     if _has_columns(graph, options):
         columns = [list(c.values() if isinstance(c, Mapping) else c) for c in values]
-        return from_frame(Frame(list(map(_column, columns)), list(graph)), fault, options)
+        return from_frame(Frame(list(map(as_objects, columns)), list(graph)), fault, options)
     return _from_neighbours(graph, fault, options)
 
 

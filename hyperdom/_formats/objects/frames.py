@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._errors import Fault, option
+from hyperdom._errors import Fault, InputError, option
 from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency
 from hyperdom._formats.objects.libraries import is_a
 from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
 from hyperdom._formats.tables.evidence import plain
 from hyperdom._formats.tables.names import MOST_COLUMNS, named_pairs
+from hyperdom._formats.tables.points import doubt_points, may_be_numbers
 from hyperdom._formats.tables.weight_column import weighted_columns
 from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import as_lengths, in_edge, other_columns_note
@@ -39,17 +40,26 @@ def frame_of(table: Any) -> Frame | None:
         named = named_pairs([str(name) for name in (*levels, *table.columns)])
         if named and min(named[0].columns) < len(levels):  # as after groupby(["source", "target"])
             table = table.reset_index(allow_duplicates=True)
-        columns = [table.iloc[:, at] for at in range(table.shape[1])]
-        # With a missing value, integers would come as floats.
-        arrays = [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
         square = table.shape[0] <= table.shape[1]
-        return Frame(arrays, list(table.columns), list(table.index) if square else None)
+        return Frame(
+            pandas_columns(table), list(table.columns), list(table.index) if square else None
+        )
     if is_a(table, "polars", "DataFrame"):
         return Frame([column.to_numpy() for column in table.get_columns()], table.columns)
     if is_a(table, "pyarrow", "Table"):
         arrays = [column.to_numpy(zero_copy_only=False) for column in table.columns]
         return Frame(arrays, table.column_names)
     return None
+
+
+def pandas_columns(table: Any) -> list[Array]:
+    columns = [table.iloc[:, at] for at in range(table.shape[1])]
+    # With a missing value, integers would come as floats.
+    return [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
+
+
+def as_objects(values: Sequence[Any]) -> Array:
+    return np.fromiter(values, object, len(values))
 
 
 def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGraph:
@@ -62,7 +72,8 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
         if len(columns[0]) == 2 < len(columns) and not names and options.weight is None:
             rows = [np.concatenate([column[at : at + 1] for column in columns]) for at in (0, 1)]
             return from_frame(Frame(rows), fault, options)
-    (tail, head), weights = _choose(frame, fault, options)
+    notes: list[str] = []
+    (tail, head), weights = _choose(frame, fault, options, notes)
     ends, merged = _ends(columns[tail], columns[head], fault, merge=not options.bipartite)
     if weights is not None:
         at_edge = in_edge(fault, ends.ids[ends.pairs])
@@ -80,7 +91,7 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     how = f"edge list, columns {tail + 1} and {head + 1}{shown}"
     if weights is not None:
         return labelled.read_as(f"{how}, weights in column {weights + 1}", ends)
-    return labelled.noted(other_columns_note()).read_as(how, ends)
+    return labelled.noted(other_columns_note(), *notes).read_as(how, ends)
 
 
 def is_missing(value: object) -> bool:
@@ -125,7 +136,9 @@ def _as_matrix(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     return from_dense(values, fault, options, names if len(set(names)) == len(values) else None)
 
 
-def _choose(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[tuple[int, int], int | None]:
+def _choose(
+    frame: Frame, fault: Fault, options: ReadOptions, notes: list[str]
+) -> tuple[tuple[int, int], int | None]:
     """The columns of the ends, and that of the weights if they are asked for."""
     count, rows, weight = len(frame.columns), len(frame.columns[0]), options.weight
     names = list(map(str, frame.names))
@@ -143,7 +156,14 @@ def _choose(frame: Frame, fault: Fault, options: ReadOptions) -> tuple[tuple[int
     sample, is_edge_list = list(zip(*texts, strict=True)), options.format == "edges"
     body = TableBody(sample, rows <= _SAMPLE_ROWS, frame.texts, is_edge_list=is_edge_list)
     if weight is None:
-        return choose_columns(body, fault), None
+        try:
+            chosen = choose_columns(body, fault)
+        except InputError as refusal:
+            if may_be_numbers(sample):
+                raise InputError(f"{refusal}; {for_numbers()}") from None
+            raise
+        notes += doubt_points(body, chosen, fault)
+        return chosen, None
     if not given and str(weight) in ("1", "2") and names[:3] == ["0", "1", "2"]:
         raise fault(
             f"{option('weight')} counts columns from 1, so the one called {weight} is "

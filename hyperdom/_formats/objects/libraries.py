@@ -22,19 +22,12 @@ from hyperdom._formats.weights import (
 from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_labels, size_fault
 from hyperdom._runtime.jit import Array
 
+_Converter = Callable[[Any, Weight | None], LabelledGraph]
+
 
 def from_library(graph: Any, weight: Weight | None) -> LabelledGraph | None:
-    convert: Callable[[Any, Weight | None], LabelledGraph]
-    for module, name, convert in (
-        ("networkx", "Graph", from_networkx),
-        ("igraph", "Graph", _from_igraph),
-        ("sage", "GenericGraph", _from_sage),
-        ("networkit", "Graph", _from_networkit),
-        ("rustworkx", "PyGraph", _from_rustworkx),
-        ("rustworkx", "PyDiGraph", _from_rustworkx),
-    ):
-        if is_a(graph, module, name):
-            return convert(graph, weight)
+    if convert := converter_of(graph):
+        return convert(graph, weight)
     if isinstance(graph, Mapping):
         has_index = type(graph) is dict and hasattr(graph.get("edge_index"), "shape")
         return _from_edge_index(graph.get, list(graph), weight) if has_index else None
@@ -44,6 +37,18 @@ def from_library(graph: Any, weight: Weight | None) -> LabelledGraph | None:
         graph.keys() if callable(getattr(graph, "keys", None)) else getattr(graph, "__dict__", ())
     )
     return _from_edge_index(lambda name: getattr(graph, name, None), list(names), weight)
+
+
+def converter_of(graph: object) -> _Converter | None:
+    converters: dict[tuple[str, str], _Converter] = {
+        ("networkx", "Graph"): from_networkx,
+        ("igraph", "Graph"): _from_igraph,
+        ("sage", "GenericGraph"): _from_sage,
+        ("networkit", "Graph"): _from_networkit,
+        ("rustworkx", "PyGraph"): _from_rustworkx,
+        ("rustworkx", "PyDiGraph"): _from_rustworkx,
+    }
+    return next((convert for kind, convert in converters.items() if is_a(graph, *kind)), None)
 
 
 def is_a(thing: object, library: str, name: str) -> bool:

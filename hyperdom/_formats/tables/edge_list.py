@@ -23,6 +23,7 @@ from hyperdom._formats.tables.columns import TableBody, choose_columns, given_co
 from hyperdom._formats.tables.comments import expect_only_comments
 from hyperdom._formats.tables.heading import Heading
 from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.points import doubt_points
 from hyperdom._formats.tables.table import TextTable
 from hyperdom._formats.tables.weight_column import weighted_columns
 from hyperdom._formats.two_mode import KONECT_TWO_MODE, graph_of_modes
@@ -107,7 +108,9 @@ def _find_layout(table: TextTable, heading: Heading) -> Layout:
     cells = TableBody(rows, table.excerpt.whole, names, not heading.in_comment, is_edge_list)
     has_dicts = any(is_attributes(fields[-1]) for fields in rows)
     if options.weight is None or (has_dicts and options.weight not in names):
-        return Layout(table, heading, body, names, given or choose_columns(cells, fault))
+        columns = given or choose_columns(cells, fault)
+        source.notes += [] if given else doubt_points(cells, columns, fault)
+        return Layout(table, heading, body, names, columns)
     return Layout(
         table, heading, body, names, *weighted_columns(cells, options.weight, given, fault)
     )

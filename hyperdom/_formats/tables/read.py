@@ -2,6 +2,8 @@
 
 import re
 
+from hyperdom._errors import InputError, option
+from hyperdom._formats.matrices import for_numbers
 from hyperdom._formats.source import Source
 from hyperdom._formats.tables.adjacency_list import find_adjacency_list, find_listed_cells
 from hyperdom._formats.tables.comments import marks_of_ids
@@ -16,6 +18,7 @@ from hyperdom._formats.tables.matrix import (
 )
 from hyperdom._formats.tables.multiline import is_multiline, read_multiline
 from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.points import may_be_numbers
 from hyperdom._formats.tables.table import TextTable, excerpt_of, table_of
 from hyperdom._graph.csr import LabelledGraph
 
@@ -23,7 +26,19 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
 
 
 def read_table(source: Source) -> LabelledGraph:
-    options, table = source.options, open_table(source)
+    table, options = open_table(source), source.options
+    try:
+        return _read_any_shape(table)
+    except InputError as refusal:
+        is_open = options.weight is None and not options.columns and options.format != "edges"
+        is_new = is_open and option("metric", "precomputed") not in str(refusal)
+        if is_new and may_be_numbers([row.fields for row in table.sample]):
+            raise InputError(f"{refusal}; {for_numbers()}") from None
+        raise
+
+
+def _read_any_shape(table: TextTable) -> LabelledGraph:
+    source, options = table.source, table.source.options
     if options.format == "matrix":
         return read_matrix(table)
     if options.format == "edge-index":
@@ -48,6 +63,8 @@ def read_table(source: Source) -> LabelledGraph:
 def open_table(source: Source) -> TextTable:
     if "\0" in source.text or len(_CONTROL.findall(source.text[:1000])) > 20:
         cause = "this is not text, nor any binary format that hyperdom reads"
+        if re.match(r"\d++ \d++ ?\n", source.text):
+            cause = f"this looks like word2vec's binary form, not like a graph; {for_numbers()}"
         raise source.error(cause, source.line_at(max(0, source.text.find("\0"))))
     excerpt = excerpt_of(source)
     # If all lines start with a mark, they alone can show the delimiter.

@@ -52,8 +52,11 @@ class TextTable(NamedTuple):
         return rows[0].fields if rows else []
 
     def split_at(self) -> str:
-        delimiter = self.dialect.delimiter
-        return f"split at {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
+        return split_at(self.dialect.delimiter)
+
+
+def split_at(delimiter: str) -> str:
+    return f"split at {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
 
 
 def excerpt_of(source: Source) -> Excerpt:

@@ -1,0 +1,79 @@
+"""From the text of cells to numbers."""
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from hyperdom._errors import InputError
+from hyperdom._formats.ids import MISSING
+from hyperdom._formats.source import Source
+from hyperdom._formats.weights import DECIMAL_COMMA
+from hyperdom._runtime.jit import Array
+
+_TRUTHS = {"true": 1.0, "false": 0.0}
+_FIRST_CHECK = 2**23  # values
+
+
+def number_in(cell: str, commas: bool = False) -> float | None:
+    """With `commas`, they stand for decimal points."""
+    if "_" in cell or (commas and "." in cell):  # Python reads 2037_003 as a number
+        return None
+    try:
+        return float(cell.replace(",", ".") if commas else cell)
+    except ValueError:
+        return _TRUTHS.get(cell.lower())
+
+
+def is_number(cell: str) -> bool:
+    """In any spelling."""
+    return number_in(cell) is not None or bool(DECIMAL_COMMA.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    return bool(cell) and not is_number(cell) and not MISSING.fullmatch(cell)
+
+
+class Cells:
+    """The numbers of a file, in its order, and the line of each."""
+
+    def __init__(self, source: Source, commas: bool = False) -> None:
+        self.source, self.commas = source, commas
+        self._values, self._lines, self._starts = array("d"), array("q"), array("q")
+        self._next_check = _FIRST_CHECK
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def add(self, line: int, cells: Sequence[str], columns: Sequence[int]) -> None:
+        """`columns` says where in the line each cell is, from 0."""
+        start = len(self._values)
+        self._lines.append(line)
+        self._starts.append(start)
+        try:
+            if self.commas or "_" in "".join(cells):
+                raise ValueError
+            self._values.extend(map(float, cells))
+        except ValueError:
+            del self._values[start:]
+            for cell, column in zip(cells, columns, strict=True):
+                if (value := number_in(cell, self.commas)) is None:
+                    raise self._fault(cell, line, column) from None
+                self._values.append(value)
+        if start > self._next_check:
+            self._next_check += start // 4
+            self.source.expect_memory(12 * start)
+
+    def values(self) -> Array:
+        """Not a copy. No cells may be added afterwards."""
+        return np.frombuffer(self._values, np.float64)
+
+    def line_of(self, position: int) -> int:
+        return self._lines[bisect_right(self._starts, position) - 1]
+
+    def _fault(self, cell: str, line: int, column: int) -> InputError:
+        cause = f"expected a number, found {cell[:40]!r}" if cell else "the cell is empty"
+        if is_number(cell):
+            cause += "; use decimal points throughout, and no mark between thousands"
+        return InputError(cause, self.source.name, f"line {line}, column {column + 1}")
