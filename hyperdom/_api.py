@@ -2,11 +2,11 @@
 
 import signal
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hyperdom._errors import spelled_as
-from hyperdom._options import AnyPath, Diagonals, Format, ReadOptions, RunOptions, pick
+from hyperdom._options import AnyPath, Diagonals, Format, Metric, ReadOptions, RunOptions, pick
 from hyperdom._results import Distribution, Result
 from hyperdom._solvers.registry import Algorithm, chosen_method
 
@@ -14,6 +14,11 @@ from hyperdom._solvers.registry import Algorithm, chosen_method
 def hyperbolicity(
     graph: Any,
     *,
+    metric: Metric | Callable[[Any, Any], float] | None = None,
+    weight: str | int | None = None,
+    batches: int | None = None,
+    batch_size: int | None = None,
+    seed: int = 0,
     algorithm: Algorithm | None = None,
     largest_block: bool = False,
     dom_dist: int | None = None,
@@ -37,8 +42,9 @@ def hyperbolicity(
     columns: Sequence[str | int] | None = None,
     comments: str | None = None,
     bipartite: bool | None = None,
+    drop_columns: Sequence[str | int] = (),
 ) -> Result:
-    """The exact Gromov hyperbolicity δ of a graph, with four vertices that attain it.
+    """The exact Gromov hyperbolicity δ of a graph or of points, with four that attain it.
 
     Four vertices can be paired in three ways, which gives three sums of two distances. δ is the
     largest, over all quadruples, of half the gap between the two largest sums. It is 0 for a tree.
@@ -48,9 +54,23 @@ def hyperbolicity(
     graph : path, graph, matrix, table, dict or edges
         A file; a graph of networkx, igraph, Sage, networkit, rustworkx or PyG; a dense or sparse
         adjacency matrix; a dict of neighbours; or edges, as a data frame, an m × 2 or 2 × m array,
-        or a list of pairs or weighted triples. It is taken as undirected and unweighted.
+        or a list of pairs or weighted triples. It is taken as undirected, and as unweighted unless
+        `weight` is given. With `metric` it is a file, array, frame or tensor with a row a point.
+    metric : str or callable, optional
+        ``"precomputed"`` for a square or condensed matrix of distances. For points, a metric of
+        SciPy's ``pdist``, ``"angular"``, ``"poincare"``, ``"lorentz"``, ``"haversine"``, or a
+        function of two rows. The triangle inequality need not hold. See docs/metrics.md.
+    weight : str or int, optional
+        The attribute with the edges' lengths, or their column by name or from 1. ``"weight"`` is
+        also the format's own.
+    batches, batch_size : int, optional
+        Solve random batches of points instead of the whole: 10, and of 1,500, where only the other
+        is given. The result has their exact values as ``batches``, and only a lower bound on δ.
+    seed : int, default 0
+        That of the batches.
     algorithm : {"auto", "domination", "far-apart", "cells", "triples", "brute"}, optional
-        The solver. All are exact. The default, ``"auto"``, picks one for each block.
+        The solver. All are exact. The default, ``"auto"``, picks one for each block. Only it,
+        ``"triples"`` and ``"brute"`` go with `metric`, `weight` and `batches`.
     largest_block : bool, default False
         Solve only the biconnected component with the most vertices, as [1]_ does. Its δ can be
         below the graph's.
@@ -99,6 +119,8 @@ def hyperbolicity(
         Each of these characters starts a comment line; ``"#%"`` by default.
     bipartite : bool, optional
         Whether the two ends of an edge are different kinds of thing, so that user 7 is not item 7.
+    drop_columns : sequence of str or int, optional
+        With `metric`: columns to leave out, such as a class label, by name or from 1.
 
     Returns
     -------
@@ -109,7 +131,8 @@ def hyperbolicity(
     Raises
     ------
     InputError
-        If the graph, a file or an option is faulty, or a file can be read in two ways.
+        If the input or an option is faulty, a file can be read in two ways, or a matrix of all
+        distances is needed and cannot fit.
 
     See Also
     --------
@@ -126,6 +149,8 @@ def hyperbolicity(
     >>> result = hyperdom.hyperbolicity(networkx.grid_2d_graph(5, 8))
     >>> result.delta, result.diameter
     (4.0, 11)
+    >>> hyperdom.hyperbolicity([[0, 0], [3, 0], [3, 4], [0, 4]], metric="euclidean").delta
+    1.0
     """
     options = locals().copy()
     from hyperdom._run.solve import solve
@@ -148,7 +173,7 @@ def distribution(
     plot: AnyPath | None = None,
     **reading: Any,
 ) -> Distribution:
-    """How δ is spread over the quadruples of a graph's largest component.
+    """How δ is spread over the quadruples of points, or of a graph's largest component.
 
     Parameters
     ----------
@@ -166,12 +191,14 @@ def distribution(
     plot : path, optional
         Save a bar chart as PNG, PDF or SVG. It needs matplotlib.
     **reading
-        The keywords of `hyperbolicity` that say how the input is read, from `format` on.
+        The keywords of `hyperbolicity` that say how the input is read: `metric`, `weight`, and
+        those from `format` on.
 
     Returns
     -------
     Distribution
-        The number of quadruples with each δ. The largest δ in a sample is only a lower bound.
+        The number of quadruples with each δ, and their mean δ. The largest δ in a sample is only a
+        lower bound.
 
     Raises
     ------

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
@@ -44,7 +44,46 @@ Format: TypeAlias = Literal[
     "xlsx",
 ]
 Diagonals: TypeAlias = Literal["none", "no-cut", "cut", "paper"]
-FORMATS, DIAGONALS = get_args(Format), get_args(Diagonals)
+Metric: TypeAlias = Literal[
+    "precomputed",
+    "euclidean",
+    "cosine",
+    "angular",
+    "poincare",
+    "lorentz",
+    "haversine",
+    "braycurtis",
+    "canberra",
+    "chebyshev",
+    "cityblock",
+    "correlation",
+    "dice",
+    "hamming",
+    "jaccard",
+    "jensenshannon",
+    "mahalanobis",
+    "minkowski",
+    "rogerstanimoto",
+    "russellrao",
+    "seuclidean",
+    "sokalsneath",
+    "sqeuclidean",
+    "yule",
+]
+FORMATS, DIAGONALS, METRICS = get_args(Format), get_args(Diagonals), get_args(Metric)
+# Other names in SciPy and scikit-learn. SciPy's minkowski has p = 2 unless told otherwise.
+_METRIC_ALIASES = {
+    "minkowski": "euclidean",
+    "l2": "euclidean",
+    "l1": "cityblock",
+    "manhattan": "cityblock",
+    "chebychev": "chebyshev",
+    "matching": "hamming",
+    "sokalmichener": "rogerstanimoto",
+    "poincaré": "poincare",
+}
+REAL_ALGORITHMS = ("auto", "triples", "brute")  # those that take any distances
+BATCHES, BATCH_SIZE = 10, 1500  # where only the other is given
 
 
 @dataclass(frozen=True)
@@ -63,8 +102,16 @@ class ReadOptions:
     bipartite: bool | None = None
     weight: str | int | None = None  # for graphs: what holds the lengths of the edges
     drop_columns: Sequence[str | int] = ()  # for points and matrices: names, or numbers from 1
+    metric: str | Callable[..., float] | None = None  # the input is then points or a matrix
 
     def __post_init__(self) -> None:
+        if not callable(self.metric):
+            expect_one_of("metric", self.metric_name, [None, *METRICS])
+        if self.metric is not None and self.weight is not None:
+            raise InputError(
+                f"{option('weight')} goes with graphs, and {option('metric')} with points and "
+                "matrices; give only one"
+            )
         expect_one_of("format", self.format, [None, *FORMATS])
         expect_one_of("diagonals", self.diagonals, DIAGONALS)
         expect_one_of("header", self.header, [None, True, False])
@@ -79,6 +126,18 @@ class ReadOptions:
             raise InputError(
                 f"{option('encoding', self.encoding)} is not a known encoding"
             ) from None
+
+    @property
+    def metric_name(self) -> str | None:
+        if callable(self.metric):
+            return f"{getattr(self.metric, '__name__', type(self.metric).__name__)}()"
+        name = None if self.metric is None else str(self.metric).lower()
+        return _METRIC_ALIASES.get(name or "", name)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the distances need not be whole numbers."""
+        return self.metric is not None or self.weight is not None
 
     @property
     def separator(self) -> str:
@@ -100,6 +159,9 @@ class RunOptions:
     checkpoint: AnyPath | None = None
     output: AnyPath | None = None
     progress: bool | None = None
+    batches: int | None = None
+    batch_size: int | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         expect_number("threads", self.threads, 1, whole=True)
@@ -108,6 +170,16 @@ class RunOptions:
             expect_number(name, getattr(self, name), 0)
         for name in ("checkpoint", "output"):
             expect_path(name, getattr(self, name))
+        expect_number("batches", self.batches, 1, whole=True)
+        expect_number("batch_size", self.batch_size, 4, whole=True)
+        expect_number("seed", self.seed, 0, whole=True)
+        for name in ("additive_gap", "approximation_factor"):
+            if self.in_batches and getattr(self, name) is not None:
+                raise InputError(f"each batch is solved exactly, so {option(name)} has no use")
+
+    @property
+    def in_batches(self) -> bool:
+        return self.batches is not None or self.batch_size is not None
 
 
 def pick(kind: type[Options], values: dict[str, Any]) -> Options:

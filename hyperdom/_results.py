@@ -1,5 +1,6 @@
 """What the public functions return."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -15,26 +16,38 @@ class Result:
     delta : float or None
         The hyperbolicity δ. None unless `exact`.
     lower, upper : float
-        Proven bounds on δ.
+        Proven bounds on δ. Where no upper bound is known it is ``inf``, and None in `to_dict`.
     exact : bool
         Whether they meet.
+    tolerance : float or None
+        With `metric` or `weight`: how far rounding can have left δ below the true value.
     stopped : str or None
         Why they do not: ``"time limit"``, ``"memory limit"``, ``"interrupt"``,
-        ``"additive gap"`` or ``"approximation factor"``.
+        ``"additive gap"``, ``"approximation factor"`` or ``"batches"``.
     witness : list
-        Four of the caller's vertices, whose δ is `lower`.
-    diameter : int or None
+        Four of the caller's vertices or row labels, whose δ is `lower`.
+    witness_rows : list of int or None
+        With `metric`: their rows, from 0.
+    diameter : int, float or None
         The largest among the components. None if there was no time for it.
     relative_hyperbolicity : float or None
-        2δ / diameter, from 0 to 1.
+        2δ / diameter, from 0 to 1; up to 2 without the triangle inequality.
+    batches : dict or None
+        With `batches`: their ``count``, ``size`` and ``seed``; for each finished one its entry in
+        ``deltas``, ``diameters`` and ``relative`` (2δ / diameter); and the ``mean`` and ``std`` of
+        the last.
     notes : list of str
         What was ignored or guessed, and anything else that bears on the result.
     read_as : dict or None
         For a table: its ``layout`` in words, and its ``first_edges``.
+    metric, weight, drop_columns
+        Those options, or None. A function is given by its name.
+    dimensions : int or None
+        Those of the points.
     nodes, edges, components : int
-        The size of the graph that was solved.
+        The size of the input that was solved. With `metric`, `edges` is None.
     graph_sha256 : str
-        A checksum of its ids and edges.
+        A checksum of its ids, and its edges or numbers.
     algorithm : str
         The solver.
     parameters : dict
@@ -50,7 +63,7 @@ class Result:
     phase_seconds : dict
         Its parts.
     history : list of list
-        Rows of seconds, lower and upper bound.
+        Rows of seconds, lower bound, and upper bound or None.
     resumed : int
         How often the run went on from a checkpoint.
     compile_seconds : float
@@ -79,15 +92,22 @@ class Result:
     lower: float
     upper: float
     exact: bool
+    tolerance: float | None = None
     stopped: str | None
     witness: list[Any]
-    diameter: int | None
+    witness_rows: list[int] | None = None
+    diameter: float | None
     relative_hyperbolicity: float | None
+    batches: dict[str, Any] | None = None
     notes: list[str]
     read_as: dict[str, Any] | None = None
     algorithm: str
+    metric: str | None = None
+    weight: str | int | None = None
+    drop_columns: list[str | int] | None = None
+    dimensions: int | None = None
     nodes: int
-    edges: int
+    edges: int | None
     components: int
     graph_sha256: str
     parameters: dict[str, Any]
@@ -107,16 +127,19 @@ class Result:
     cpu: str
     versions: dict[str, str]
 
+    def __post_init__(self) -> None:
+        if self.upper is None:  # JSON has no infinity, but Python can compare with it
+            object.__setattr__(self, "upper", math.inf)
+
     def to_dict(self) -> dict[str, Any]:
         """The run record, as ``hyperdom solve --json`` prints it.
 
         Returns
         -------
         dict
-            The attributes, without those that belong to other solvers.
+            The attributes, without those that belong to other solvers or inputs.
         """
-        values = ((field, getattr(self, field.name)) for field in fields(self))
-        return {field.name: value for field, value in values if value is not field.default}
+        return _given(self) | {"upper": None if self.upper == math.inf else self.upper}
 
     def __str__(self) -> str:
         return solve_summary(self.to_dict())
@@ -132,7 +155,14 @@ class Distribution:
     Attributes
     ----------
     counts : dict
-        For each δ that occurs, its number of quadruples.
+        For each δ that occurs, its number of quadruples. With `metric` or `weight`, the keys are
+        the lower ends of bins.
+    bin_width : float or None
+        The width of those.
+    mean, largest : float
+        Of the quadruples' δ themselves, not of the bins.
+    metric : str or None
+        That option.
     exact : bool
         False if the quadruples are a sample.
     nodes : int
@@ -153,6 +183,10 @@ class Distribution:
     """
 
     counts: dict[float, int]
+    bin_width: float | None = None
+    mean: float = math.nan
+    largest: float = math.nan
+    metric: str | None = None
     exact: bool
     nodes: int
     pool: int
@@ -177,8 +211,12 @@ class Distribution:
         dict
             The attributes, with `quadruples` and `shares`.
         """
-        names = [field.name for field in fields(self)] + ["quadruples", "shares"]
-        return {name: getattr(self, name) for name in names}
+        return _given(self) | {"quadruples": self.quadruples, "shares": self.shares}
 
     def __str__(self) -> str:
         return distribution_summary(self.to_dict())
+
+
+def _given(result: Result | Distribution) -> dict[str, Any]:
+    values = ((field, getattr(result, field.name)) for field in fields(result))
+    return {field.name: value for field, value in values if value is not field.default}

@@ -16,22 +16,43 @@ TABLE1_COLUMNS = {
 
 
 def table1_text(description: dict[str, Any], column: str) -> str:
-    decimals = 2 if column.startswith("mean") else 0
-    return f"{description[column]:,.{decimals}f}" if column in description else ""
+    if (value := description.get(column)) is None:
+        return ""
+    if isinstance(value, float) and is_real(description) and column != "mean_degree":
+        return f"{value:,.6g}" if value < 1e5 else f"{value:,.0f}" if value < 1e12 else f"{value:g}"
+    return f"{value:,.{2 if column.startswith('mean') else 0}f}"
 
 
-def half_integer(value: float) -> str:
-    return f"{value:.1f}".removesuffix(".0")
+def is_real(record: dict[str, Any]) -> bool:
+    """Whether the distances of a record, or of a config's graph, need not be whole numbers."""
+    return "metric" in record or "weight" in record
+
+
+def number_text(value: float) -> str:
+    """Ten digits hold any δ of a graph in full, and hide the rounding of float64."""
+    return f"{value:.10g}"
+
+
+def _interval(lower: float, upper: float | None) -> str:
+    if upper is None:
+        return f"≥ {number_text(lower)}"
+    return f"[{number_text(lower)}, {number_text(upper)}]"
+
+
+def bounds_text(lower: float, upper: float | None) -> str:
+    return f"δ {'' if upper is None else 'in '}{_interval(lower, upper)}"
 
 
 def value_or_bounds(record: dict[str, Any]) -> str:
     if record["exact"]:
-        return half_integer(record["delta"])
-    return f"[{half_integer(record['lower'])}, {half_integer(record['upper'])}]"
+        return number_text(record["delta"])
+    return _interval(record["lower"], record["upper"])
 
 
 def delta_text(record: dict[str, Any]) -> str:
-    return f"δ {'=' if record['exact'] else 'in'} {value_or_bounds(record)}"
+    if record["exact"]:
+        return f"δ = {number_text(record['delta'])}"
+    return bounds_text(record["lower"], record["upper"])
 
 
 def seconds_text(record: dict[str, Any]) -> str:
@@ -48,28 +69,55 @@ def witness_text(witness: list[Any]) -> str:
 
 
 def solve_summary(record: dict[str, Any]) -> str:
-    headline = delta_text(record) + ("" if record["exact"] else f" (stopped: {record['stopped']})")
-    graph = f"{record['nodes']:,} vertices, {record['edges']:,} edges"
+    headline = delta_text(record)
+    if record["stopped"] == "batches":
+        headline += " (from the batches; the whole may have far more)"
+    elif record["stopped"]:
+        headline += f" (stopped: {record['stopped']})"
+    graph = size_line(record)
     if record["diameter"] is not None:
-        graph += f", diameter {record['diameter']:,}"
+        graph += f", diameter {record['diameter']:,.10g}"
     if record["relative_hyperbolicity"] is not None:
         graph += f"; 2δ / diameter = {record['relative_hyperbolicity']:.3g}"
     run = f"{_method(record)}; {record['seconds']:.2f} s, {record['peak_memory_mb']:,.0f} MB"
     if record["resumed"]:
         run += f", over {record['resumed'] + 1} runs"
-    lines = [headline, f"witness  {witness_text(record['witness'])}", f"graph    {graph}"]
+    lines = [headline, *_batch_lines(record), f"witness  {witness_text(record['witness'])}", graph]
     return "\n".join([*lines, *read_lines(record), f"run      {run}", *note_lines(record["notes"])])
 
 
+def size_line(record: dict[str, Any]) -> str:
+    if "metric" not in record:
+        lengths = " with lengths" * ("weight" in record)
+        return f"graph    {record['nodes']:,} vertices, {record['edges']:,} edges{lengths}"
+    dimensions = f" in {record['dimensions']:,} dimensions" if "dimensions" in record else ""
+    return f"points   {record['nodes']:,}{dimensions}, {record['metric']}"
+
+
+def _batch_lines(record: dict[str, Any]) -> list[str]:
+    if not (batches := record.get("batches")):
+        return []
+    done, count = len(batches["relative"]), batches["count"]
+    scope = f"{done:,} of " * (done < count) + f"{count:,}, with {batches['size']:,} points each"
+    spread = f"; 2δ / diameter = {batches['mean']:.4g} ± {batches['std']:.2g}" if done else ""
+    return [f"batches  {scope} (seed {batches['seed']}){spread}"]
+
+
 def distribution_summary(record: dict[str, Any]) -> str:
-    lines = [distribution_scope(record), f"{'δ':>7}  {'quadruples':>13}  {'share':>10}"]
-    for delta, count in record["counts"].items():
-        lines.append(f"{half_integer(delta):>7}  {count:>13,}  {record['shares'][delta]:>10.5%}")
+    step, counts = record.get("bin_width"), record["counts"]
+    titles = [number_text(d) + (f" – {number_text(d + step)}" if step else "") for d in counts]
+    width = max(7, *map(len, titles))
+    lines = [distribution_scope(record), f"{'δ':>{width}}  {'quadruples':>13}  {'share':>10}"]
+    for title, (delta, count) in zip(titles, counts.items(), strict=True):
+        lines.append(f"{title:>{width}}  {count:>13,}  {record['shares'][delta]:>10.5%}")
+    lines += [f"mean δ   {record['mean']:.6g}"] if "mean" in record else []
+    lines += [f"largest  {number_text(record['largest'])}"] if step else []
     return "\n".join(lines + note_lines(record["notes"]))
 
 
 def distribution_scope(record: dict[str, Any]) -> str:
-    quadruples = f"{record['quadruples']:,} quadruples of {record['nodes']:,} vertices"
+    quadruples = f"{record['quadruples']:,} quadruples of {record['nodes']:,} "
+    quadruples += "points" if "metric" in record else "vertices"
     if record["exact"]:
         return f"All {quadruples}"
     pool = f", from a random {record['pool']:,} of them" * (record["pool"] < record["nodes"])

@@ -17,7 +17,7 @@ from graphs import cycle_with_chords, distances
 import hyperdom
 from hyperdom import InputError, Result, distribution, hyperbolicity
 from hyperdom._cli.parser import new_parser
-from hyperdom._distribution import counting
+from hyperdom._metric import graphs as graph_spaces
 from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.registry import SOLVERS
@@ -202,7 +202,7 @@ def test_the_exact_distribution(seed):
 def test_a_sample_is_seeded_labelled_and_near_the_truth(monkeypatch, pool, tolerance):
     graph = nx.grid_2d_graph(10, 14)
     truth = distribution(graph).shares
-    monkeypatch.setattr(counting, "_POOL_LIMITS", (pool, pool))
+    monkeypatch.setattr(graph_spaces, "_POOL_LIMITS", (pool, pool))
     sample = distribution(graph, samples=300_000, seed=4)
     assert (sample.exact, sample.quadruples, sample.pool) == (False, 300_000, min(pool, 140))
     assert all(abs(sample.shares.get(delta, 0) - truth[delta]) < tolerance for delta in truth)

@@ -24,22 +24,21 @@ def solve(options: Namespace) -> int:
 
 
 def info(options: Namespace) -> int:
-    from hyperdom._formats.read import read_graph
-    from hyperdom._run.info import describe_graph, info_summary
+    from hyperdom._metric.space import as_space, one_blas_thread
+    from hyperdom._run.info import describe, info_summary
     from hyperdom._runtime.notices import announcing_compilation
 
-    with announcing_compilation():
-        description = describe_graph(read_graph(options.file, pick(ReadOptions, vars(options))))
+    reading = pick(ReadOptions, vars(options))
+    with announcing_compilation(), one_blas_thread(reading):
+        description = describe(as_space(options.file, reading))
     _show(options, description, info_summary(description))
     return 0
 
 
 def verify(options: Namespace) -> int:
-    from hyperdom._formats.read import read_graph
     from hyperdom._run.verify import verify
 
-    labelled = read_graph(options.file, pick(ReadOptions, vars(options)))
-    confirmed, text = verify(labelled, options.record)
+    confirmed, text = verify(options.file, pick(ReadOptions, vars(options)), options.record)
     print(text)
     return 0 if confirmed else 1
 

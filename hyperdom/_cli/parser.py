@@ -6,14 +6,14 @@ from pathlib import Path
 
 from hyperdom._cli import commands
 from hyperdom._errors import option
-from hyperdom._options import DIAGONALS, FORMATS
+from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, METRICS
 from hyperdom._solvers.registry import DEFAULT, SOLVERS
 from hyperdom._version import __version__
 
 
 def new_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "hyperdom", description="Exact Gromov hyperbolicity of large graphs.", allow_abbrev=False
+        "hyperdom", description="Exact Gromov hyperbolicity of large graphs, points and distance matrices.", allow_abbrev=False
     )
     parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -28,7 +28,7 @@ def new_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         own.set_defaults(command=command)
-        own.add_argument("file", type=Path, metavar="FILE", help="a graph, or - for standard input")
+        own.add_argument("file", type=Path, metavar="FILE", help="a graph, points or a matrix; - for standard input")
         if command is not commands.verify:
             own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         return own
@@ -57,6 +57,7 @@ def new_parser() -> argparse.ArgumentParser:
     )
     spread.add_argument("--plot", type=Path, metavar="PATH", help="save a chart as PNG, PDF or SVG")
     for command in (solve, info, verify, spread):
+        _add_distances(command)
         _add_reading(command)
     return parser
 
@@ -85,11 +86,33 @@ def _add_solving(solve: argparse.ArgumentParser) -> None:
     add("--additive-gap", type=float, metavar="G", help="stop at upper <= lower + G")
     add("--approximation-factor", type=float, metavar="F", help="stop at upper <= lower * F")
 
+    add = solve.add_argument_group(
+        "batches", "Solve random subsets, and give the mean of their 2δ / diameter."
+    ).add_argument
+    add("--batches", type=int, metavar="N", help=f"how many ({BATCHES} with --batch-size alone)")
+    add("--batch-size", type=int, metavar="N", help=f"points in each (default: {BATCH_SIZE})")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
     for name, entry in SOLVERS.items():
         implied = f"These imply --algorithm {name}." if entry.parameters else None
         add = solve.add_argument_group(name, implied).add_argument
         for own in entry.parameters:
             add(option(own.name), type=own.from_text, metavar=own.metavar, help=own.help)
+
+
+def _add_distances(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "distances", "Without these, FILE is a graph whose edges all count 1."
+    ).add_argument
+    add("--weight", metavar="NAME", help="the edges' lengths: a column, an attribute, or weight")
+    add("--metric", metavar="NAME", help=f"for a matrix or points: {', '.join(METRICS)}")
+    add(
+        "--drop-columns",
+        type=lambda text: text.split(","),
+        default=(),
+        metavar="A,B",
+        help="those that are no coordinates, by name or from 1",
+    )
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:

@@ -1,35 +1,37 @@
 """Counting or sampling the quadruples by their δ."""
 
+import math
+from copy import deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.matrix import distance_matrix
-from hyperdom._distances.nearby_order import nearby_order
-from hyperdom._distances.waves import SOURCES
 from hyperdom._distribution.plot import expect_plottable, plot_distribution
 from hyperdom._errors import InputError
-from hyperdom._formats.objects import as_graph
-from hyperdom._graph import blocks
-from hyperdom._graph.csr import Graph
+from hyperdom._metric.space import as_space, one_blas_thread
 from hyperdom._options import AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Distribution
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.notices import announcing_compilation
 from hyperdom._solvers.brute.solver import twice_delta_of
+from hyperdom._wording import number_text
 
 EXACT_UP_TO = 300  # vertices
 DEFAULT_SAMPLES = 1_000_000
 
-# Searching from every sampled vertex would take hours on a large graph. So the samples come from a
-# pool of random vertices, as many as some seconds allow, within these limits.
-_POOL_LIMITS = (512, 8192)
-_POOL_WORK = 2_000_000_000
 _SAMPLES_AT_ONCE = 2**18
+_MOST_BINS = 25
+_ROUNDING = 1e-12  # of the diameter: no bin is narrower
+_ON_THE_EDGE = 1e-9  # of a bin: rounding must not move a round value into the bin below
+
+
+class _Tally(NamedTuple):
+    counts: Array  # int64 (bins,)
+    width: float  # of a bin, in 2δ
+    sum_and_max: Array  # float64 (2,): of 2δ
 
 
 def measure_distribution(
@@ -47,34 +49,40 @@ def measure_distribution(
     expect_path("plot", plot)
     if plot:
         expect_plottable(Path(plot))
-    labelled, control = as_graph(graph, reading), Control(int(threads or usable_cores()))
-    with announcing_compilation():
-        if largest_block:
-            labelled = blocks.largest_block(labelled)
-        parts, notes = blocks.components(labelled.graph), list(labelled.notes)
-        largest = parts.sizes.argmax()
-        vertices = parts.vertices[parts.starts[largest] :][: parts.sizes[largest]]
-        if len(vertices) < 4:
-            raise InputError("there is no quadruple: no component has four vertices")
-        if len(parts.sizes) > 1:
-            notes.append(f"The graph has {len(parts.sizes):,} components; this is the largest.")
-        exact = samples is None and len(vertices) <= EXACT_UP_TO
-        try:
-            pool, counts = _count(
-                labelled.graph.induced(np.sort(vertices)),
-                0 if exact else samples or DEFAULT_SAMPLES,
-                np.random.default_rng(seed),
-                control,
-            )
-        except OutOfMemory:
-            raise InputError("there is too little free memory for the distances") from None
+    control, random = Control(int(threads or usable_cores())), np.random.default_rng(seed)
+    with one_blas_thread(reading):
+        space = as_space(graph, reading)
+        with announcing_compilation():
+            space, _ = (space.largest_block() if largest_block else space).connected()
+            nodes, notes = len(space.ids), list(space.notes)
+            if nodes < 4:
+                few = "this has under four points" if reading.metric else "no component has four vertices"
+                raise InputError(f"there is no quadruple: {few}")
+            exact = samples is None and nodes <= EXACT_UP_TO
+            # Searching from every sampled vertex would take hours on a large graph. So the samples
+            # come from a pool of random ones.
+            pool = random.choice(nodes, min(nodes, space.affordable_pool()), replace=False)
+            try:
+                distance = space.matrix(np.sort(pool), control)
+            except OutOfMemory:
+                raise InputError("there is too little free memory for the distances") from None
+            drawn = 0 if exact else samples or DEFAULT_SAMPLES
+            tally = _tally(distance, pool.argsort().argsort(), drawn, random)
     if not exact:
-        notes.append("The largest δ in a sample is only a lower bound on the graph's.")
+        whose = "that of all the points" if reading.metric else "the graph's"
+        notes.append(f"The largest δ in a sample is only a lower bound on {whose}.")
+    counts, (total, largest) = tally.counts, tally.sum_and_max.tolist()
     result = Distribution(
-        counts={int(value) / 2: int(counts[value]) for value in np.flatnonzero(counts)},
+        counts={
+            float(number_text(i * tally.width / 2)): int(counts[i]) for i in np.flatnonzero(counts)
+        },
+        bin_width=tally.width / 2 if reading.is_real else None,
+        mean=total / 2 / int(counts.sum()),
+        largest=largest / 2,
+        metric=reading.metric_name,
         exact=exact,
-        nodes=len(vertices),
-        pool=pool,
+        nodes=nodes,
+        pool=len(pool),
         seed=None if exact else int(seed),
         notes=notes,
     )
@@ -83,38 +91,56 @@ def measure_distribution(
     return result
 
 
-def _count(
-    graph: Graph, samples: int, random: np.random.Generator, control: Control
-) -> tuple[int, Array]:
-    """The pool's size, and the quadruples by 2δ: all of them if there are no samples."""
-    affordable = np.clip(_POOL_WORK // (graph.nodes + graph.edges), *_POOL_LIMITS)
-    size = min(graph.nodes, int(affordable))
-    pool = random.choice(graph.nodes, size, replace=False)
-    by_nearness = nearby_order(graph, pool, SOURCES, control)
-    distance = distance_matrix(graph, pool[by_nearness], np.int32, control)
-    distance = distance[: size**2].reshape(size, size)
-    counts = np.zeros(2 * distances_from(graph, 0).max() + 1, np.int64)  # 2δ ≤ diameter
-    if not samples:
-        for first in range(size):
-            _count_all_from(distance, first, counts)
-    row_of = np.argsort(by_nearness)
-    while samples:
-        drawn = np.sort(random.integers(size, size=(_SAMPLES_AT_ONCE, 4)))
-        distinct = drawn[np.diff(drawn).all(axis=1)][:samples]
-        _count_listed(distance, row_of[distinct], counts)
-        samples -= len(distinct)
-    return size, counts
+def _tally(distance: Array, row_of: Array, samples: int, random: np.random.Generator) -> _Tally:
+    """Of all quadruples if there are no samples. Real values take a first pass, for their range."""
+
+    def counted(width: float, largest: float) -> _Tally:
+        bins = np.zeros(int(largest / width) + 2, np.int64)
+        tally, left, own = _Tally(bins, width, np.zeros(2)), samples, deepcopy(random)
+        for first in range(0 if samples else len(distance)):
+            _count_all_from(distance, first, tally)
+        while left:
+            drawn = np.sort(own.integers(len(distance), size=(_SAMPLES_AT_ONCE, 4)))
+            distinct = drawn[np.diff(drawn).all(axis=1)][:left]
+            _count_listed(distance, row_of[distinct], tally)
+            left -= len(distinct)
+        return tally
+
+    diameter = float(distance.max())
+    if distance.dtype.kind == "i":
+        return counted(1.0, diameter)  # with the triangle inequality, 2δ ≤ diameter
+    largest = counted(math.inf, 0).sum_and_max[1]
+    least = max(largest / 2 / _MOST_BINS, _ROUNDING * diameter) or 1
+    power = math.floor(math.log10(least))
+    width = next(w for digit in (1, 2, 5, 10) if (w := float(f"{digit}e{power}")) >= least)
+    return counted(2 * width, largest)
 
 
 @kernel
-def _count_all_from(distance: Array, a: int, counts: Array) -> None:
+def _count_all_from(distance: Array, a: int, tally: _Tally) -> None:
     for b in range(a + 1, len(distance)):
+        total = largest = 0.0
         for c in range(b + 1, len(distance)):
             for d in range(c + 1, len(distance)):
-                counts[twice_delta_of(distance, a, b, c, d)] += 1
+                value = _count(tally, twice_delta_of(distance, a, b, c, d))
+                total, largest = total + value, max(largest, value)
+        _add_up(tally, total, largest)
 
 
 @kernel
-def _count_listed(distance: Array, quadruples: Array, counts: Array) -> None:
+def _count_listed(distance: Array, quadruples: Array, tally: _Tally) -> None:
     for row in quadruples:
-        counts[twice_delta_of(distance, row[0], row[1], row[2], row[3])] += 1
+        value = _count(tally, twice_delta_of(distance, row[0], row[1], row[2], row[3]))
+        _add_up(tally, value, value)
+
+
+@inlined
+def _count(tally: _Tally, value: float) -> float:
+    tally.counts[int(value / tally.width + _ON_THE_EDGE)] += 1
+    return float(value)
+
+
+@inlined
+def _add_up(tally: _Tally, total: float, largest: float) -> None:
+    tally.sum_and_max[0] += total
+    tally.sum_and_max[1] = max(tally.sum_and_max[1], largest)

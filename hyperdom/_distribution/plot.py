@@ -25,10 +25,14 @@ def plot_distribution(distribution: Distribution, path: Path) -> None:
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot(xlabel="δ of the quadruple", ylabel="share of the quadruples")
-    shares = distribution.shares
-    axes.bar(list(shares), list(shares.values()), width=0.4, log=True, color="#2166ac")
+    shares, step = distribution.shares, distribution.bin_width
+    middles, width = [delta + (step or 0) / 2 for delta in shares], 0.9 * step if step else 0.4
+    axes.bar(middles, list(shares.values()), width=width, log=True, color="#2166ac")
     axes.set_ylim(min(shares.values()) / 3, 1.2)
-    if max(shares) <= 5:
+    if step:
+        axes.axvline(distribution.mean, color="0.2", linestyle="--", label="mean")
+        axes.legend(frameon=False)
+    elif max(shares) <= 5:
         axes.set_xticks([value / 2 for value in range(int(2 * max(shares)) + 1)])
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,6 +1,7 @@
 """Our figures against the published ones."""
 
 import csv
+import math
 from collections.abc import Collection
 from decimal import Decimal
 from pathlib import Path
@@ -33,6 +34,13 @@ def as_printed(paper: PaperRow, column: str) -> str:
     return f"{Decimal(paper[column]):,}" if paper else ""
 
 
+def distances_note(description: dict[str, Any]) -> str:
+    """For a row that is not of an unweighted graph."""
+    if "metric" in description:
+        return f"all points, by the metric {description['metric']}"
+    return "by the lengths of the edges" * ("weight" in description)
+
+
 def read_published(path: Path) -> dict[str, PaperRow]:
     with path.open(newline="", encoding="utf-8") as stream:
         return {row["graph"]: row for row in csv.DictReader(stream)}
@@ -54,10 +62,14 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement
     return Judgement("mismatch" if wrong else "match", "; ".join(wrong + misrounded))
 
 
+def upper_bound(record: dict[str, Any]) -> float:
+    return math.inf if record["upper"] is None else record["upper"]
+
+
 def judge_run(record: dict[str, Any], paper: PaperRow | None) -> Judgement:
     if "unavailable" in record:
         return Judgement("unavailable", record["unavailable"])
-    if paper and not record["lower"] <= float(paper["delta"]) <= record["upper"]:
+    if paper and not record["lower"] <= float(paper["delta"]) <= upper_bound(record):
         return Judgement("mismatch", f"{delta_text(record)}, not {paper['delta']}")
     if not record["exact"]:
         return Judgement("stopped", f"{record['stopped']}, with {delta_text(record)}")

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from types import NoneType, UnionType
+from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import jsonschema
@@ -11,8 +11,9 @@ import yaml
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.urls import all_shown, is_url, shown
-from hyperdom._options import ReadOptions
+from hyperdom._options import REAL_ALGORITHMS, ReadOptions
 from hyperdom._solvers.registry import SOLVERS
+from hyperdom._wording import is_real
 
 Config = dict[str, Any]
 
@@ -61,16 +62,20 @@ def checked_config(config: Config, schema_file: Path) -> Config:
         for solver, suites in graph.get("solve_in", {}).items():
             for suite in suites:
                 _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
-        graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
+        if is_real(graph):
+            _expect_real_solvers(name, graph)
+            graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
+        else:
+            graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
         try:
             ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
         except InputError as error:
             raise config_error(["graphs", name], str(error)) from None
     chosen = config["suites"][config["suite"]]
     for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
-        _expect_key(["suites", config["suite"]], figure["graph"], graphs)
+        _expect_plain(["suites", config["suite"]], figure["graph"], graphs)
     if chosen.get("live_map"):
-        _expect_key(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
+        _expect_plain(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
     switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
     if (mirror := config.get("mirror")) and not is_url(mirror):
         mirror = _local_path(mirror)
@@ -90,7 +95,7 @@ def _schema_of(hint: Any) -> Config:
     """Only the type. ReadOptions checks the value."""
     kind, parts = get_origin(hint), get_args(hint)
     if kind in (Union, UnionType):
-        choices = [_schema_of(part) for part in parts if part is not NoneType]
+        choices = [schema for part in parts if (schema := _schema_of(part))]
         return choices[0] if len(choices) == 1 else {"anyOf": choices}
     if kind is Sequence:
         return {"type": "array", "items": _schema_of(parts[0])}
@@ -137,6 +142,20 @@ def _expand_graph(name: str, entry: str | Config) -> Config:
 def _local_path(text: str) -> str:
     """It may be a URL that we cannot fetch, or start with a ~ that names no user."""
     return str(Path(os.path.expanduser(shown(text))))  # noqa: PTH111
+
+
+def _expect_real_solvers(name: str, graph: Config) -> None:
+    asked = [solver for solver, suites in graph.get("solve_in", {}).items() if suites]
+    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid") if key in graph)]:
+        if key not in REAL_ALGORITHMS:
+            solvers = f"with metric or weight, the solvers are {', '.join(REAL_ALGORITHMS)}"
+            raise config_error(["graphs", name], f"{key} goes with unweighted graphs; {solvers}")
+
+
+def _expect_plain(place: list[str], name: str, graphs: Config) -> None:
+    _expect_key(place, name, graphs)
+    if is_real(graphs[name]):
+        raise config_error(place, f"this figure takes an unweighted graph, which {name!r} is not")
 
 
 def _expect_key(place: list[str], key: str, known: Iterable[str]) -> None:

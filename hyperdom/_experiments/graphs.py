@@ -1,16 +1,20 @@
-"""The steps from a fetched file to a prepared block and its row of Table 1."""
+"""The steps from a fetched file to a prepared block, or prepared points, and its row of Table 1."""
 
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hyperdom._experiments.availability import FORMAT_VERSION, read_note
 from hyperdom._formats.prepared import write_prepared
-from hyperdom._formats.read import read_graph
-from hyperdom._graph.blocks import largest_block
+from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.points import PointSpace
+from hyperdom._metric.prepared import write_prepared_points
+from hyperdom._metric.space import as_space, one_blas_thread
 from hyperdom._options import ReadOptions
 from hyperdom._run.info import describe_block
-from hyperdom._run.record import how_read
 from hyperdom._runtime.atomic import write_json, write_text
+from hyperdom._runtime.control import Control
 from hyperdom._wording import note_lines, read_lines
 
 
@@ -19,11 +23,14 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     if "unavailable" in note:
         return write_text(output, "")
     reading.pop("revision", None)  # only there to rerun this step
-    whole = read_graph(Path(note["file"]), ReadOptions(diagonals=diagonals, **reading))
+    whole = as_space(Path(note["file"]), ReadOptions(diagonals=diagonals, **reading))
     notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
-    for line in read_lines(how_read(whole)) + notes:
+    for line in read_lines(whole.facts()) + notes:
         print(line)
-    write_prepared(output, largest_block(whole))
+    if isinstance(whole, GraphSpace):
+        write_prepared(output, whole.largest_block().labelled)
+    elif isinstance(whole, PointSpace):
+        write_prepared_points(output, whole.numbers, whole.metric)
 
 
 def describe(raw: Path, prepared: Path, output: Path) -> None:
@@ -31,7 +38,9 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
     if "unavailable" in note:
         return write_json(output, note)
     provenance = {key: note[key] for key in ("origin", "caution") if key in note}
-    write_json(
-        output,
-        {"format_version": FORMAT_VERSION} | provenance | describe_block(read_graph(prepared)),
-    )
+    with np.load(prepared) as stored:
+        metric = str(stored["metric"]) if "metric" in stored else None
+        reading = ReadOptions(metric=metric, weight="weight" if "lengths" in stored else None)
+    with one_blas_thread(reading):
+        description = describe_block(as_space(prepared, reading), Control())
+    write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

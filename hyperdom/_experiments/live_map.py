@@ -18,7 +18,7 @@ from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailabl
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.search import Round
 from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._wording import half_integer
+from hyperdom._wording import number_text
 
 _PANELS = 6
 _LIVE, _DROPPED, _WITNESS = "#2166ac", "0.82", "#d6301f"
@@ -41,7 +41,7 @@ def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) 
     for number, finished in enumerate(rounds, 1):
         # Rounds that change little would crowd out the others.
         if 0 < len(finished.live) < 0.98 * len(panels[-1][1]) and len(panels) < _PANELS:
-            bounds = ", ".join(half_integer(b / 2) for b in (finished.lower, finished.upper))
+            bounds = ", ".join(number_text(b / 2) for b in (finished.lower, finished.upper))
             panels.append((f"Round {number}: δ in [{bounds}]", finished.live))
 
     columns = min(3, len(panels))
@@ -59,7 +59,7 @@ def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) 
     figure.legend(
         [Patch(color=_LIVE), Patch(color=_DROPPED), ring],
         ["live", "dropped", "the final witness"],
-        title=f"The cells solver on {name}: δ = {half_integer(answer.lower / 2)}",
+        title=f"The cells solver on {name}: δ = {number_text(answer.lower / 2)}",
         title_fontsize=12,
         loc="outside upper center",
         ncols=3,

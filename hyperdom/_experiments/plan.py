@@ -1,5 +1,6 @@
 """What one suite builds, derived from the checked config."""
 
+import json
 import math
 import zlib
 from collections.abc import Iterable
@@ -12,6 +13,7 @@ from hyperdom._experiments.config import READING_KEYS, Config, config_error, sol
 from hyperdom._experiments.urls import stand_in
 from hyperdom._options import ReadOptions
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
+from hyperdom._wording import is_real
 
 # Raise it when some file is read as another graph than before. The workflow then reads it again.
 READERS_REVISION = 2
@@ -36,7 +38,7 @@ class Table2Row(TypedDict):
 
     graph: str
     dom_dist: int | None
-    ratio: float
+    ratio: float | None  # None where `domination` cannot run
     records: dict[str, str]  # by solver, for those that the suite runs
     description: NotRequired[str]  # a path
 
@@ -47,6 +49,10 @@ class Plan:
         """`published` names the graphs whose figures are checked against the paper's."""
         self.suite: str = config["suite"]
         self._published = list(published)
+        for name in self._published:
+            if is_real(config["graphs"].get(name, {})):
+                cause = "the paper's figures for it are unweighted; give this one another name"
+                raise config_error(["graphs", name], cause)
         self.secret_urls: dict[str, str] = {}  # by environment variable; all else has stand-ins
         self.graphs = {name: self._concealed(name, g) for name, g in config["graphs"].items()}
         self.access = {
@@ -127,6 +133,8 @@ class Plan:
         """A generous guess from the prepared block's size, which is about 10 bytes an edge."""
         prepared = Path(f"data/prepared/{graph}.npz")
         guess = 2000 + (prepared.stat().st_size // 1000 if prepared.exists() else 0)
+        if is_real(self.graphs[graph]):
+            guess = 2000 + _matrix_megabytes(prepared)
         if (limit := self._settings.get("memory_limit")) is None:
             return guess
         # The baseline turns all memory into cached rows, and the paper gave it all.
@@ -159,7 +167,7 @@ class Plan:
         return Table2Row(
             graph=name,
             dom_dist=dom_dist,
-            ratio=ratio,
+            ratio=None if is_real(graph) else ratio,
             records=records,
             description=self.descriptions[name],
         )
@@ -187,13 +195,28 @@ class Plan:
         return min((limit for limit in limits if limit is not None), default=None)
 
     def _record(self, graph: str, name: str, options: list[str]) -> str:
-        limits = {
+        flags = {
+            "--metric": self.graphs[graph].get("metric"),
+            # The prepared graph has only the lengths that were chosen.
+            "--weight": "weight" if "weight" in self.graphs[graph] else None,
             "--total-time-limit": self._time_limit(graph, name),
             "--memory-limit": self._settings.get("memory_limit"),
         }
-        for flag, limit in limits.items():
-            options = options if limit is None else [*options, flag, str(limit)]
+        for flag, value in flags.items():
+            options = options if value is None else [*options, flag, str(value)]
         self.solve_options[graph, name] = options
         path = f"results/{self.suite}/runs/{graph}/{name}.json"
         self.records[path] = graph
         return path
+
+
+def _matrix_megabytes(prepared: Path) -> int:
+    """Four bytes for each distance, and copies of the input."""
+    if not (prepared.exists() and (size := prepared.stat().st_size)):
+        return 0
+    import numpy as np  # only now, since every job of a cluster loads this file
+
+    with np.load(prepared) as stored:
+        ids = stored["ids"]
+    points = len(json.loads(ids.tobytes())) if ids.dtype == np.uint8 else len(ids)
+    return (4 * points**2 + 8 * size) // 10**6

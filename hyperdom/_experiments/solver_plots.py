@@ -13,11 +13,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import StrMethodFormatter
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import PaperRow, read_published
+from hyperdom._experiments.compare import PaperRow, read_published, upper_bound
 from hyperdom._experiments.config import solver_columns
 from hyperdom._experiments.plan import Table2Row
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
-from hyperdom._wording import seconds_text, value_or_bounds
+from hyperdom._wording import delta_text, is_real, seconds_text
 
 _PALETTE = ("#c77c00", "#0072b2", "#009e73", "#b05f9c", "#c0392b", "#555555")
 _PAPER_PREFIX = {"far-apart": "baseline_", "domination": ""}
@@ -89,12 +89,12 @@ def draw_bounds(rows: list[Table2Row]) -> Figure:
         )
         for solver, record in records.items():
             _draw_history(axes, record, colours[solver])
-        tightest = min(records.values(), key=lambda record: record["upper"] - record["lower"])
-        relation = "=" if tightest["exact"] else "in"
-        axes.set_title(f"{graph}: δ {relation} {value_or_bounds(tightest)}", fontsize=10)
+        tightest = min(records.values(), key=lambda record: upper_bound(record) - record["lower"])
+        axes.set_title(f"{graph}: {delta_text(tightest)}", fontsize=10)
         # The first upper bound is a quarter of the vertices, which would flatten the rest.
         room = min(5 * tightest["lower"], _plateau(records))
-        axes.set_ylim(0, max(1, 1.15 * tightest["upper"], room))
+        top = max(1.15 * (tightest["upper"] or tightest["lower"]), room)
+        axes.set_ylim(0, top if top and is_real(tightest) else max(1, top))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.9g}"))
         axes.tick_params(axis="x", which="minor", labelbottom=False)
     handles = [
@@ -163,7 +163,7 @@ def _history(record: dict[str, Any]) -> list[list[float]]:
 
 
 def _draw_history(axes: Axes, record: dict[str, Any], colour: str) -> None:
-    seconds, lower, upper = np.array(_history(record)).T
+    seconds, lower, upper = np.array(_history(record), float).T  # NaN for no bound
     for bound, style in ((lower, "-"), (upper, "--")):
         axes.step(seconds, bound, style, where="post", color=colour, linewidth=1.3)
         axes.plot(seconds[-1], bound[-1], "o" if record["exact"] else "x", color=colour)
@@ -172,4 +172,4 @@ def _draw_history(axes: Axes, record: dict[str, Any], colour: str) -> None:
 def _plateau(records: dict[str, dict[str, Any]]) -> float:
     """A little above the highest upper bound that came from a search."""
     later = (upper for record in records.values() for *_, upper in _history(record)[1:])
-    return 1.1 * max(later, default=0)
+    return 1.1 * max(filter(None, later), default=0)

@@ -7,9 +7,10 @@ from typing import Any
 
 from hyperdom._errors import InputError
 from hyperdom._experiments.availability import FORMAT_VERSION, load_json
-from hyperdom._experiments.compare import Judgement, judge_description, judge_run, read_published
+from hyperdom._experiments.compare import Judgement, judge_description, judge_run, read_published, upper_bound
 from hyperdom._experiments.escaping import escape_markdown
 from hyperdom._runtime.atomic import write_json, write_text
+from hyperdom._wording import is_real
 
 _SECTIONS = {
     "mismatch": "Wrong results",
@@ -18,6 +19,8 @@ _SECTIONS = {
     "stopped": "Stopped runs",
     "unavailable": "Unavailable graphs, which each run looks for again",
 }
+
+_ROUNDING = 1e-9
 
 _Finding = tuple[str, Judgement]  # what was judged, and how
 
@@ -94,7 +97,9 @@ def _tally(counts: dict[str, int]) -> str:
 def _contradictions(records: dict[str, list[dict[str, Any]]]) -> Iterator[_Finding]:
     """Runs on one graph must agree, whether or not its δ is published."""
     for graph, runs in records.items():
-        lower, upper = max(run["lower"] for run in runs), min(run["upper"] for run in runs)
-        if lower > upper:
+        lower, upper = max(run["lower"] for run in runs), min(map(upper_bound, runs))
+        # A run without a diameter has no tolerance of its own.
+        rounding = max(run.get("tolerance", _ROUNDING * lower * is_real(run)) for run in runs)
+        if lower > upper + rounding:
             note = f"one run has δ ≥ {lower}, and another δ ≤ {upper}"
             yield graph, Judgement("mismatch", note)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import as_printed, judge_description, read_published
+from hyperdom._experiments.compare import as_printed, distances_note, judge_description, read_published
 from hyperdom._experiments.table_files import Table, write_table
 from hyperdom._wording import TABLE1_COLUMNS, table1_text
 
@@ -14,6 +14,8 @@ def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> Non
     for graph, path in descriptions.items():
         ours, paper = load_json(path), papers.get(graph, {})
         judgement = judge_description(ours, paper)
+        if kind := distances_note(ours):
+            judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
         row = {"graph": graph}
         our_line, paper_line = {"graph": graph, "source": "ours"}, {"graph": "", "source": "paper"}
         for column, title in TABLE1_COLUMNS.items():

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import Judgement, PaperRow, as_printed, judge_run, read_published
+from hyperdom._experiments.compare import Judgement, PaperRow, as_printed, distances_note, judge_run, read_published
 from hyperdom._experiments.config import solver_columns
 from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.table_files import Table, write_table
@@ -58,14 +58,15 @@ def _our_row(
         line |= _cells(solver, _texts(record))
         if solver == "domination":
             line["domination: dom dist"] = "" if dom_dist is None else str(dom_dist)
-            line["domination: ratio"] = f"{row['ratio']:g}"
+            line["domination: ratio"] = "" if row["ratio"] is None else f"{row['ratio']:g}"
         statuses.append(judgement.status)
         if judgement.note:
             notes.append(
                 judgement.note if "unavailable" in record else f"{solver}: {judgement.note}"
             )
-    if "description" in row and (caution := load_json(row["description"]).get("caution")):
-        notes.append(caution)
+    if "description" in row:
+        description = load_json(row["description"])
+        notes += filter(None, [distances_note(description), description.get("caution")])
     outcome = {
         "status": min(statuses, key=_STATUSES.index),
         "note": "; ".join(dict.fromkeys(notes)),

@@ -33,14 +33,14 @@ class Checkpoint:
         self._state = state
         self._due = time.perf_counter() + INTERVAL_SECONDS
 
-    def resume(self) -> None:
-        """Take up the saved run, if there is one."""
+    def resume(self, other: str = "another graph") -> None:
+        """Take up the saved run, if there is one. `other` is what any other input is called."""
         if not self._path.exists():
             return
         saved, state = self._load(), self._state
         advice = "delete it or name another file"
         if saved["graph_sha256"] != self._graph_sha256:
-            raise InputError(f"this checkpoint is of another graph; {advice}", self._path)
+            raise InputError(f"this checkpoint is of {other}; {advice}", self._path)
         if saved["problem"] != self._problem:
             theirs = " ".join(option(key, value) for key, value in saved["problem"].items())
             cause = f"this checkpoint has other parameters ({theirs})"

@@ -2,12 +2,12 @@
 
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from hyperdom._run.state import RunState
+from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.notices import ERASE_LINE, announcing_compilation, on_terminal, tell
-from hyperdom._wording import half_integer
+from hyperdom._wording import bounds_text
 
 # Seconds before the first line, and between lines.
 TERMINAL_PACE = (0.5, 0.2)
@@ -15,7 +15,7 @@ LOG_PACE = (10.0, 30.0)
 
 
 @contextmanager
-def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
+def showing_progress(state: RunState, stage: Callable[[], str], wanted: bool | None) -> Iterator[None]:
     """None shows it on a terminal only, and says everywhere that a first run compiles."""
     if wanted is False:
         yield
@@ -25,7 +25,7 @@ def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
     def show() -> None:
         wait, interval = TERMINAL_PACE if redraws else LOG_PACE
         while not done.wait(wait):
-            line, wait = _line(state), interval
+            line, wait = _line(state, stage()), interval
             if redraws:
                 tell(ERASE_LINE + line[: shutil.get_terminal_size().columns - 1])
             else:
@@ -42,11 +42,8 @@ def showing_progress(state: RunState, wanted: bool | None) -> Iterator[None]:
         tell(ERASE_LINE * redraws)
 
 
-def _line(state: RunState) -> str:
-    line = f"{state.control.seconds:,.0f} s  {state.control.current_phase.replace('_', ' ')}"
+def _line(state: RunState, stage: str) -> str:
+    line = f"{state.control.seconds:,.0f} s  {stage}{state.control.current_phase.replace('_', ' ')}"
     if state.history:  # there are no bounds while the graph is being read
-        lower, upper = (
-            half_integer(bound / 2) for bound in (state.bounds.lower, state.bounds.upper)
-        )
-        line = f"δ in [{lower}, {upper}]  {line}"
+        line = f"{bounds_text(state.bounds.lower / 2, halved(state.bounds.upper))}  {line}"
     return line

@@ -7,13 +7,12 @@ from typing import Any
 import numba
 import numpy as np
 
-from hyperdom._distances.eccentricities import diameter_of
-from hyperdom._graph.blocks import components
-from hyperdom._graph.csr import LabelledGraph
-from hyperdom._run.state import RunState
+from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.space import Space
+from hyperdom._run.search import Found, Search
+from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.control import Stopped
 from hyperdom._runtime.machine import cpu_name, peak_bytes
-from hyperdom._solvers.by_blocks import Answer
 from hyperdom._version import __version__
 
 FORMAT_VERSION = 1
@@ -22,51 +21,52 @@ FORMAT_VERSION = 1
 _DIAMETER_SECONDS = 5
 
 
-def how_read(labelled: LabelledGraph) -> dict[str, Any]:
-    return {"read_as": labelled.how_read._asdict()} if labelled.how_read else {}
-
-
 def make_record(
-    labelled: LabelledGraph, answer: Answer, state: RunState, time_limit: float | None
+    space: Space, search: Search, found: Found, state: RunState, time_limit: float | None
 ) -> dict[str, Any]:
-    graph, control, exact = labelled.graph, state.control, answer.lower == answer.upper
+    control, exact = state.control, found.lower == found.upper
+    lower, upper = found.lower / 2, halved(found.upper)
     seconds, phase_seconds = control.seconds, control.phase_seconds.copy()
     peak = max(peak_bytes(), state.earlier_peak_bytes)
 
-    parts, diameter, notes = components(graph), None, list(labelled.notes)
+    facts, diameter = space.facts(), None
     control.stop_at = min(control.stop_at, seconds + max(seconds, _DIAMETER_SECONDS))
     with suppress(Stopped), control.phase("diameter"):
-        diameter = diameter_of(graph, parts, control, state.bounds.diameter)
-    if len(parts.sizes) > 1:
+        diameter = search.diameter(space, control)
+    tolerance = None if diameter is None else search.tolerance(diameter)
+
+    notes = list(dict.fromkeys(space.notes + state.bounds.notes))
+    if facts["components"] > 1:
         notes.append(
-            f"The graph has {len(parts.sizes):,} components; δ and the diameter are the largest of "
-            "theirs."
+            f"The graph has {facts['components']:,} components; δ and the diameter are the largest "
+            "of theirs."
         )
     if exact and diameter is None:
         notes.append("There was no time for the diameter; `hyperdom info` computes it.")
+    if exact and tolerance and 0 < lower <= tolerance:
+        notes.append("δ is 0 to within rounding.")
     return {
         "format_version": FORMAT_VERSION,
-        "delta": answer.lower / 2 if exact else None,
-        "lower": answer.lower / 2,
-        "upper": answer.upper / 2,
+        "delta": lower if exact else None,
+        "lower": lower,
+        "upper": upper,
         "exact": exact,
-        "stopped": answer.stopped,
-        "witness": labelled.ids[list(answer.witness)].tolist(),
+        **({} if tolerance is None else {"tolerance": tolerance}),
+        "stopped": found.stopped,
+        "witness": space.ids[list(found.witness)].tolist(),
+        # Rows may share a label.
+        **({} if isinstance(space, GraphSpace) else {"witness_rows": list(found.witness)}),
         "diameter": diameter,
-        "relative_hyperbolicity": answer.lower / diameter if exact and diameter else None,
+        "relative_hyperbolicity": found.lower / diameter if exact and diameter else None,
         "notes": notes,
-        **how_read(labelled),
-        "algorithm": state.solver.name,
-        "nodes": graph.nodes,
-        "edges": graph.edges,
-        "components": len(parts.sizes),
-        "graph_sha256": labelled.checksum(),
-        **state.solver.report(),
+        "algorithm": search.problem["algorithm"],
+        **facts,
+        **search.report(),
         "threads": control.threads,
         "time_limit": None if time_limit is None else float(time_limit),
         "seconds": round(seconds, 4),
         "phase_seconds": {name: round(time, 4) for name, time in phase_seconds.items()},
-        "history": [*state.history, [round(seconds, 4), answer.lower / 2, answer.upper / 2]],
+        "history": [*state.history, [round(seconds, 4), lower, upper]],
         "resumed": state.resumed,
         "compile_seconds": round(control.compile_seconds, 4),
         "peak_memory_mb": round(peak / 1e6, 1),

@@ -1,4 +1,4 @@
-"""One run, from a graph in any form to its record. The command line and the API share it."""
+"""One run, from an input in any form to its record. The command line and the API share it."""
 
 import os
 import signal
@@ -9,20 +9,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.objects import as_graph
-from hyperdom._graph.blocks import largest_block
-from hyperdom._graph.csr import MAX_VERTICES
+from hyperdom._metric.space import as_space, one_blas_thread
 from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
 from hyperdom._run.record import make_record
+from hyperdom._run.search import new_search
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import expect_writable, write_json
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.registry import Method, new_solver
+from hyperdom._solvers.registry import Method
 
 
 class Outcome(NamedTuple):
@@ -35,24 +33,25 @@ def solve(
     graph: Any, reading: ReadOptions, method: Method, options: RunOptions, stop_on: Sequence[int]
 ) -> Outcome:
     _expect_own_files(graph, options)
-    solver = new_solver(method.algorithm, **method.parameters)
+    search = new_search(method, reading, options)
     memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
-    state = RunState(solver, control, Bounds(0, MAX_VERTICES))
+    state = RunState(search, control, search.bounds)
     with ExitStack() as stack:
-        stack.enter_context(showing_progress(state, options.progress))
+        stack.enter_context(showing_progress(state, search.stage, options.progress))
+        stack.enter_context(one_blas_thread(reading))
         with control.phase("read"):
-            labelled = as_graph(graph, reading)
+            space = as_space(graph, reading)
         signals = stack.enter_context(_stopping_on(stop_on, control))
         if options.largest_block:
             with control.phase("blocks"):
-                labelled = largest_block(labelled)
+                space = space.largest_block()
+        search.expect_room(space, control)
 
         checkpoint = None
         if options.checkpoint:
-            problem = {"algorithm": method.algorithm, **method.parameters}
-            checkpoint = Checkpoint(Path(options.checkpoint), labelled.checksum(), problem, state)
-            checkpoint.resume()
+            checkpoint = Checkpoint(Path(options.checkpoint), space.checksum, search.problem, state)
+            checkpoint.resume(space.other)
         if options.total_time_limit is not None:
             control.stop_at = min(control.stop_at, options.total_time_limit)
 
@@ -63,12 +62,12 @@ def solve(
                 checkpoint.save_if_due()
 
         with control.watched_by(on_check):
-            answer = solve_graph(labelled.graph, solver, control, state.bounds)
+            found = search.run(space, control)
         if checkpoint:
             checkpoint.save()
-            labelled = labelled.noted(*state.bounds.notes, *checkpoint.notes)
+            state.bounds.notes += checkpoint.notes
         time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
-        record = make_record(labelled, answer, state, time_limit)
+        record = make_record(space, search, found, state, time_limit)
         try:
             if options.output:
                 write_json(Path(options.output), record)

@@ -1,21 +1,35 @@
 """A run in progress: what its progress line, its checkpoint and its record are made from."""
 
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.solver import Solver
+from hyperdom._solvers.real_bounds import UNBOUNDED
 
 # Changes within this share of the time so far are one entry of the history.
 _RESOLUTION = 0.02
 
 
+def halved(bound: float) -> float | None:
+    """From a bound on 2δ to one on δ, if there is any yet."""
+    return None if bound == UNBOUNDED else bound / 2
+
+
+class Reporter(Protocol):
+    """Whatever has counts of its own in the record, which a checkpoint must keep."""
+
+    def report(self) -> dict[str, Any]: ...
+
+    def restore(self, report: dict[str, Any]) -> None: ...
+
+
 @dataclass
 class RunState:
-    solver: Solver
+    solver: Reporter
     control: Control
     bounds: Bounds
-    history: list[list[float]] = field(default_factory=list)  # seconds, lower δ, upper δ
+    history: list[list[Any]] = field(default_factory=list)  # seconds, lower δ, upper δ
     resumed: int = 0  # how many times
     earlier_peak_bytes: int = 0
 
@@ -23,7 +37,7 @@ class RunState:
         self.bounds.on_change = self._note_bounds
 
     def _note_bounds(self) -> None:
-        bounds, history = [self.bounds.lower / 2, self.bounds.upper / 2], self.history
+        bounds, history = [self.bounds.lower / 2, halved(self.bounds.upper)], self.history
         if not history or history[-1][1:] != bounds:
             now = round(self.control.seconds, 4)
             if len(history) > 1 and now <= history[-2][0] * (1 + _RESOLUTION):

@@ -1,0 +1,142 @@
+"""Flat, spherical and hyperbolic distances, each as a well-conditioned function of a chord."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hyperdom._metric.chords import Chords, square_norms
+from hyperdom._metric.slices import slices
+from hyperdom._runtime.jit import Array
+
+_LEAST_ROWS = 64  # so that few rows do not gather all the other points at once
+
+
+class _OfChords(ABC):
+    # No distance is over `_reach` times the largest from the first point.
+    _reach = 2.0
+    # A relative error of the squared chord becomes at most this multiple of it in the distance.
+    _condition = 0.5
+
+    def __init__(self, points: Array) -> None:
+        self._chords, self.size = Chords(points), len(points)
+        scale = self._reach * self.between(np.zeros(self.size, int), np.arange(self.size)).max()
+        self.error = float(self._condition * self._chords.relative_error * scale)
+
+    def block(self, a: Array, b: Array) -> Array:
+        distances = np.empty((len(a), len(b)))
+        for part in slices(len(b), max(len(a), _LEAST_ROWS)):
+            distances[:, part] = self._of(self._chords.block(a, b[part]), a[:, None], b[part])
+        return distances
+
+    def between(self, a: Array, b: Array) -> Array:
+        return self._of(self._chords.between(a, b), a, b)
+
+    @abstractmethod
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        """The indices broadcast to the shape of `squares`, which may be overwritten."""
+
+
+class Euclidean(_OfChords):
+    def __init__(self, points: Array) -> None:
+        # The squares of very small numbers would vanish. A power of two scales without rounding.
+        largest = max(float(points.max()), -float(points.min()))
+        self._unit = 2.0 ** math.frexp(largest)[1] if largest < 1e-100 else 1.0
+        super().__init__(points if self._unit == 1 else points / self._unit)
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        return np.multiply(np.sqrt(squares, out=squares), self._unit, out=squares)
+
+
+class SquaredEuclidean(_OfChords):
+    _reach, _condition = 4, 1
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        return squares
+
+
+class Cosine(_OfChords):
+    """1 − cos θ is half the squared chord of the unit sphere, in which nothing cancels."""
+
+    _reach, _condition = 4, 1
+
+    def __init__(self, points: Array) -> None:
+        super().__init__(_directions(points))
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        return np.multiply(squares, 0.5, out=squares)
+
+
+class Angular(_OfChords):
+    """The arcsine is steep near opposite points, so those are measured from the opposite."""
+
+    _condition = 2  # tan(θ/2) / θ is below 1.5, and the rest covers the rounding of the norms
+
+    def __init__(self, points: Array) -> None:
+        super().__init__(_directions(points))
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        wide = squares > 3.75
+        a, b = (np.broadcast_to(ends, wide.shape)[wide] for ends in (a, b))
+        squares[wide] = self._chords.between(a, b, np.add)
+        angles = 2 * np.arcsin(np.sqrt(squares, out=squares) / 2)
+        angles[wide] = np.pi - angles[wide]
+        return angles
+
+
+class Poincare(_OfChords):
+    """sinh²(d/2) = |x − y|² / ((1 − |x|²)(1 − |y|²))."""
+
+    def __init__(self, points: Array) -> None:
+        self._stretch = 1 / room_in_ball(points)
+        super().__init__(points)
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        squares *= self._stretch[a] * self._stretch[b]
+        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
+
+
+class Lorentz(_OfChords):
+    """At radii r and s and the angle θ, sinh²(d/2) = sinh²((r − s)/2) + sinh r sinh s sin²(θ/2).
+
+    The usual arcosh of the inner product loses all its digits far from the origin.
+    """
+
+    def __init__(self, points: Array) -> None:
+        space = points[:, 1:].astype(np.float64)
+        self._sinh = np.sqrt(square_norms(space))
+        self._radius = np.arcsinh(self._sinh)
+        super().__init__(_directions(space))
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        squares *= self._sinh[a] * self._sinh[b] / 4
+        squares += np.sinh(abs(self._radius[a] - self._radius[b]) / 2) ** 2
+        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
+
+
+def correlation(points: Array) -> Cosine:
+    return Cosine(points - points.mean(axis=1, dtype=np.float64, keepdims=True))
+
+
+def haversine(points: Array) -> Angular:
+    latitude, longitude = points.astype(np.float64).T
+    around = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
+    return Angular(np.column_stack([*around, np.sin(latitude)]))
+
+
+def room_in_ball(points: Array) -> Array:
+    """1 − |x|², also at the very rim: the squares of the leading 24 bits add up exactly."""
+    points = points.astype(np.float64)
+    leading = np.round(points * 2**24) / 2**24
+    return (1 - square_norms(leading)) - np.einsum("ij,ij->i", points - leading, points + leading)
+
+
+def _directions(points: Array) -> Array:
+    """Unit vectors. A zero vector stays."""
+    directions = points.astype(np.float64, order="C")
+    for part in slices(*points.shape):
+        rows = directions[part]
+        largest = abs(rows).max(axis=1, keepdims=True)
+        rows /= np.where(largest, largest, 1)  # so that no square vanishes
+        rows /= np.sqrt(np.maximum(square_norms(rows), 1))[:, None]
+    return directions

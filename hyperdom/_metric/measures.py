@@ -1,0 +1,138 @@
+"""For each named metric of points: what it asks of them, and how it measures them."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.numbers import Numbers
+from hyperdom._metric import geometries
+from hyperdom._metric.chords import ROUNDING, square_norms
+from hyperdom._metric.inputs import Distances
+from hyperdom._metric.pairwise import JensenShannon
+from hyperdom._metric.slices import first_where
+from hyperdom._runtime.jit import Array
+
+# From any of the rows. What depends on the data was fixed from all of them.
+Measure: TypeAlias = Callable[[Array], Distances]
+
+BOOLEAN = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
+# These can break the triangle inequality.
+NO_METRICS = ("braycurtis", "correlation", "cosine", "sqeuclidean", *BOOLEAN)
+
+_LARGEST_COORDINATE = 1e100  # sums of squares are then finite
+_OFF_HYPERBOLOID = 1e-4  # as a share of the first coordinate; four printed decimals stay within it
+
+
+def own_measure(name: str, numbers: Numbers) -> Measure | None:
+    """None leaves the metric to SciPy."""
+    _refuse(
+        numbers,
+        lambda rows: ~(abs(rows.astype(np.float64)) <= _LARGEST_COORDINATE),
+        lambda value: f"a coordinate must be a finite number up to 1e100, not {value}",
+    )
+    match name:
+        case "euclidean":
+            return geometries.Euclidean
+        case "sqeuclidean":
+            return geometries.SquaredEuclidean
+        case "seuclidean" | "mahalanobis":
+            return _standardised(name, numbers)
+        case "cosine" | "angular":
+            cause = f"a zero vector has no direction, and so no {name} distance"
+            _refuse(numbers, lambda rows: ~rows.any(axis=1), lambda _: cause)
+            return geometries.Cosine if name == "cosine" else geometries.Angular
+        case "correlation":
+            cause = "a constant row has no correlation"
+            _refuse(numbers, lambda rows: np.ptp(rows, axis=1) == 0, lambda _: cause)
+            return geometries.correlation
+        case "jensenshannon":
+            cause = f"{name} takes rows of shares or counts"
+            _refuse(numbers, lambda rows: rows < 0, lambda value: f"{cause}, not {value!s}")
+            _refuse(numbers, lambda rows: ~rows.any(axis=1), lambda _: f"{cause}, not only zeros")
+            return JensenShannon
+        case "haversine":
+            return _on_sphere(numbers)
+        case "poincare":
+            return _in_ball(numbers)
+        case "lorentz":
+            return _on_hyperboloid(numbers)
+    return None
+
+
+def _refuse(numbers: Numbers, test: Callable[[Array], Array], why: Callable[[Array], str]) -> None:
+    """`test` finds faulty rows or entries, and `why` gets the first."""
+    if where := first_where(numbers.values, test):
+        place = numbers.place(where[0], where[1] if where[1:] else None)
+        raise InputError(why(numbers.values[where]), numbers.path, place)
+
+
+def _on_sphere(numbers: Numbers) -> Measure:
+    takes = "haversine takes latitude and longitude in radians"
+    if (columns := numbers.values.shape[1]) != 2:
+        cause = f"{takes}, but there are {columns:,} columns; see {option('drop_columns')}"
+        raise InputError(cause, numbers.path)
+    _refuse(
+        numbers,
+        lambda rows: abs(rows) > np.array([np.pi / 2, 2 * np.pi]) + 1e-4,
+        lambda value: f"{takes}, and {value!s} is out of range; multiply degrees by π / 180",
+    )
+    return geometries.haversine
+
+
+def _in_ball(numbers: Numbers) -> Measure:
+    def why(point: Array) -> str:
+        norm = np.linalg.norm(point.astype(np.float64))
+        return f"this point is outside the Poincaré ball: its norm is {norm:.10g}, not below 1"
+
+    _refuse(numbers, lambda rows: geometries.room_in_ball(rows) <= 0, why)
+    return geometries.Poincare
+
+
+def _on_hyperboloid(numbers: Numbers) -> Measure:
+    def height(rows: Array) -> Array:
+        return np.sqrt(1 + square_norms(rows[:, 1:].astype(np.float64)))
+
+    if numbers.values.shape[1] < 2:
+        raise InputError("lorentz takes points with two or more coordinates", numbers.path)
+    _refuse(
+        numbers,
+        lambda rows: abs(rows[:, 0] / height(rows) - 1) > _OFF_HYPERBOLOID,
+        lambda point: (
+            "this point is off the hyperboloid of curvature −1: its first coordinate must be "
+            f"√(1 + x₁² + x₂² + …) = {height(point[None])[0]:.10g}, not {point[0]!s}"
+        ),
+    )
+    return geometries.Lorentz
+
+
+def _standardised(name: str, numbers: Numbers) -> Measure:
+    """Both are Euclidean distances after a linear map."""
+    values = numbers.values
+    if len(values) == 1:
+        return geometries.Euclidean
+    for column in np.flatnonzero(np.ptp(values, axis=0) == 0).tolist():
+        cause = f"{name} divides by each column's variance, but this one is constant"
+        advice = f"leave it out with {option('drop_columns')}"
+        raise InputError(f"{cause}; {advice}", numbers.path, numbers.place(0, column))
+    mean, spread = values.mean(axis=0, dtype=float), values.std(axis=0, dtype=float, ddof=1)
+    if name == "seuclidean":
+        return lambda rows: geometries.Euclidean((rows - mean) / spread)
+
+    # The factor of the points is conditioned as the square root of their covariance.
+    _, scales, axes = np.linalg.svd(np.linalg.qr((values - mean) / spread, mode="r"))
+    if len(values) <= values.shape[1] or scales[-1] < np.sqrt(ROUNDING) * scales[0]:
+        raise InputError(
+            "mahalanobis inverts the covariance, but that is singular: there are too few points, "
+            "or some columns follow from the others",
+            numbers.path,
+        )
+    whitening = axes.T / scales * np.sqrt(len(values) - 1)
+
+    def whitened(rows: Array) -> Distances:
+        # A matrix product may round two equal rows differently.
+        distinct, index = np.unique(rows, axis=0, return_inverse=True)
+        return geometries.Euclidean(((distinct - mean) / spread @ whitening)[index])
+
+    return whitened

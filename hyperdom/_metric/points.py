@@ -1,0 +1,179 @@
+"""Points with a metric, or a matrix of distances, as a space."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.numbers import Numbers, as_numbers
+from hyperdom._metric.inputs import Distances
+from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
+from hyperdom._metric.pairwise import Called, FromScipy
+from hyperdom._metric.prepared import read_prepared_points
+from hyperdom._metric.slices import as_slice, first_where, slices
+from hyperdom._metric.space import Space
+from hyperdom._metric.stored import checked_matrix, upper_triangle
+from hyperdom._metric.triangles import ALL_TRIED_UP_TO, find_shortcut
+from hyperdom._options import ReadOptions
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._wording import witness_text
+
+_POOL, _POOL_OF_CALLS = 4096, 1024
+_STILL_EXACT = "δ is exact all the same, but 2δ / diameter can be up to 2."
+
+
+def read_points(source: Any, reading: ReadOptions) -> "PointSpace":
+    matrix = reading.metric_name == "precomputed"
+    numbers = read_prepared_points(source) or as_numbers(
+        source, replace(reading, metric=None), matrix=matrix
+    )
+    if not numbers.values.size:
+        raise InputError("there are no points, or they have no coordinates", numbers.path)
+    if callable(reading.metric):
+        return _ByFunction(numbers, reading, reading.metric)
+    return _Precomputed(numbers, reading) if matrix else _ByName(numbers, reading)
+
+
+class PointSpace(Space):
+    noun, other = "points", "other data"
+
+    def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
+        self.numbers, self.ids, self.notes = numbers, numbers.ids, list(numbers.notes)
+        self.metric, self._dropped = str(reading.metric_name), list(reading.drop_columns or ())
+        self.dimensions: int | None = numbers.values.shape[1]
+
+    @cached_property
+    def checksum(self) -> str:
+        digest = hashlib.sha256(ascii((self.ids.tolist(), self.dimensions)).encode())
+        for piece in self._content():
+            digest.update(np.ascontiguousarray(piece, "<f8").data)
+        return digest.hexdigest()
+
+    def facts(self) -> dict[str, Any]:
+        read_as = {"layout": self.numbers.layout, "first_edges": []}
+        return {
+            **({"read_as": read_as} if self.numbers.path else {}),
+            "metric": self.metric,
+            **({"drop_columns": self._dropped} if self._dropped else {}),
+            **({"dimensions": self.dimensions} if self.dimensions else {}),
+            "nodes": len(self.ids),
+            "edges": None,
+            "components": 1,
+            "graph_sha256": self.checksum,
+        }
+
+    def largest_block(self) -> Space:
+        raise InputError(f"{option('largest_block')} goes with graphs, not with {option('metric')}")
+
+    def connected(self) -> tuple[Space, Array]:
+        return self, np.arange(len(self.ids))
+
+    def matrix(self, chosen: Array, control: Control) -> Array:
+        distances, points = self.among(chosen, control), np.arange(len(chosen))
+        control.reserve(8 * len(chosen) ** 2)
+        matrix = np.empty((len(chosen),) * 2)
+
+        def fill(part: slice) -> None:
+            matrix[part] = distances.block(points[part], points)
+
+        control.map(fill, slices(len(chosen), len(chosen)))
+        return matrix
+
+    def bytes_among(self, points: int) -> int:
+        return 0
+
+    def affordable_pool(self) -> int:
+        return _POOL
+
+    def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
+        rounding = 2e-6 if self.numbers.values.dtype == np.float32 else 1e-12
+        return self._shortcut_notes(distances, chosen, 1, rounding)
+
+    def _shortcut_notes(
+        self, distances: Distances, chosen: Array, cost: float, rounding: float
+    ) -> list[str]:
+        if not (found := find_shortcut(distances, cost, rounding)):
+            return []
+        x, y, z = (witness_text([label]) for label in self.ids[chosen[list(found[1:])]].tolist())
+        return [
+            f"The distances break the triangle inequality: d({x}, {z}) exceeds d({x}, {y}) + "
+            f"d({y}, {z}) by {found.saving:.3g}. {_STILL_EXACT}"
+        ]
+
+    def _content(self) -> Iterable[Array]:
+        values = self.numbers.values
+        return (values[part] for part in slices(*values.shape))
+
+    def _fault(self, i: int, j: int, value: object) -> InputError:
+        places = " and ".join(self.numbers.place(int(row), None) for row in sorted((i, j)))
+        cause = f"a distance must be a finite number, 0 or more, but {self.metric} gives {value!r}"
+        return InputError(cause, self.numbers.path, places)
+
+
+class _Precomputed(PointSpace):
+    def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
+        super().__init__(numbers, reading)
+        self._stored, notes = checked_matrix(numbers)
+        self.dimensions = None
+        self.notes += notes
+
+    def among(self, chosen: Array, control: Control) -> Distances:
+        return self._stored.among(chosen)
+
+    def _content(self) -> Iterable[Array]:
+        return upper_triangle(self._stored)
+
+
+class _ByName(PointSpace):
+    def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
+        super().__init__(numbers, reading)
+        self._measure, values = own_measure(self.metric, numbers), numbers.values
+        if self.metric in BOOLEAN and first_where(values, lambda rows: (rows != 0) & (rows != 1)):
+            self.notes.append(f"{self.metric} is meant for 0 and 1, but there are other values.")
+        if len(values) == values.shape[1] > 3 and not values.diagonal().any():
+            self.notes.append(
+                "Each row is taken as a point. If they hold distances, use "
+                f"{option('metric', 'precomputed')}."
+            )
+
+    def among(self, chosen: Array, control: Control) -> Distances:
+        rows = self.numbers.values[as_slice(chosen)]
+        if self._measure:
+            return self._measure(rows)
+        return FromScipy(rows, self.metric, lambda i, j, d: self._fault(chosen[i], chosen[j], d))
+
+    def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
+        if self.metric not in NO_METRICS:
+            return []
+        notes = self._shortcut_notes(distances, chosen, 2 + self.numbers.values.shape[1], 1e-12)
+        if notes or ALL_TRIED_UP_TO >= len(chosen) == len(self.ids):
+            return notes
+        return [f"The {self.metric} distance can break the triangle inequality. {_STILL_EXACT}"]
+
+
+class _ByFunction(PointSpace):
+    other = "other data, or of another function"
+
+    def __init__(
+        self, numbers: Numbers, reading: ReadOptions, function: Callable[..., float]
+    ) -> None:
+        super().__init__(numbers, reading)
+        self._called = Called(numbers.values, function, self._fault)
+
+    def among(self, chosen: Array, control: Control) -> Distances:
+        return self._called.among(chosen, control)
+
+    def bytes_among(self, points: int) -> int:
+        return 8 * points**2
+
+    def affordable_pool(self) -> int:
+        return _POOL_OF_CALLS
+
+    def _content(self) -> Iterable[Array]:
+        yield from super()._content()
+        yield np.array(list(self._called.probes.values()))

@@ -1,0 +1,131 @@
+"""Distances that are given as a matrix. It is checked, and neither copied nor changed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.numbers import Numbers
+from hyperdom._metric.slices import as_slice, first_where, slices
+from hyperdom._runtime.jit import Array
+
+LARGEST = 1e300  # sums of such distances are still finite
+
+_TILE = 256
+_SAMPLED_ROWS = 64
+# As shares of the largest entry:
+_SINGLE_ROUNDING = 2e-6  # some steps in float32, whatever type the matrix has by now
+_SIX_DIGITS = 1e-5
+_ROOT_OF_ROUNDING = 1e-7  # what a matrix product leaves on the diagonal, under a square root
+
+
+class Stored:
+    error = 0.0
+
+    def __init__(self, values: Array, untidy: bool = False, chosen: Array | None = None) -> None:
+        """It is `untidy` if rounding has left asymmetry, negatives or a diagonal."""
+        self._values, self._untidy = values, untidy
+        self._chosen = np.arange(len(values)) if chosen is None else chosen
+        self.size = len(self._chosen)
+
+    def among(self, chosen: Array) -> "Stored":
+        return Stored(self._values, self._untidy, self._chosen[chosen])
+
+    def block(self, a: Array, b: Array) -> Array:
+        a, b = self._chosen[a], self._chosen[b]
+        distances = self._entries(a, b)
+        if self._untidy:
+            return _tidied(distances, self._entries(b, a).T, a[:, None] == b)
+        return distances
+
+    def between(self, a: Array, b: Array) -> Array:
+        a, b = self._chosen[a], self._chosen[b]
+        distances = self._values[a, b].astype(np.float64)
+        return _tidied(distances, self._values[b, a], a == b) if self._untidy else distances
+
+    def _entries(self, a: Array, b: Array) -> Array:
+        rows, columns = as_slice(a), as_slice(b)
+        by_slice = isinstance(rows, slice) or isinstance(columns, slice)
+        entries = self._values[rows, columns] if by_slice else self._values[np.ix_(a, b)]
+        return np.array(entries, np.float64, order="C")
+
+
+def _tidied(forward: Array, backward: Array, on_diagonal: Array) -> Array:
+    forward += backward
+    forward /= 2
+    forward[on_diagonal | (forward < 0)] = 0
+    return forward
+
+
+def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
+    """With notes on what rounding had left."""
+    values, notes = numbers.values, []
+
+    def fault(row: int, column: int, cause: str) -> InputError:
+        return InputError(cause, numbers.path, numbers.place(row, column))
+
+    if values.shape[0] != values.shape[1]:
+        raise InputError(
+            f"a matrix of distances is square, but this is {values.shape[0]:,} × "
+            f"{values.shape[1]:,}; for points, use {option('metric', 'euclidean')}",
+            numbers.path,
+        )
+    least, largest = float(values.min()), float(values.max())
+    if not -LARGEST <= least <= largest <= LARGEST:
+        where = first_where(values, lambda rows: ~(abs(rows.astype(np.float64)) <= LARGEST))
+        assert where
+        cause = f"a distance must be a finite number up to {LARGEST:g}, not {values[where]}"
+        raise fault(where[0], where[1], cause)
+    last_bits = 16 * float(np.finfo(values.dtype).eps) * max(largest, 0)
+    if least < -last_bits and (where := first_where(values, lambda rows: rows < -last_bits)):
+        raise fault(where[0], where[1], f"a distance cannot be negative, but is {values[where]!s}")
+    if least < 0:
+        notes.append(f"Distances down to {least:.2g} are taken as 0.")
+
+    diagonal = values.diagonal()
+    for row in np.flatnonzero(diagonal > max(last_bits, _ROOT_OF_ROUNDING * largest)).tolist():
+        cause = f"the diagonal must be 0, but has {diagonal[row]!s}"
+        raise fault(row, row, cause + "; are these similarities?" * bool(diagonal[row] == largest))
+    if diagonal.max() > 0:
+        notes.append(f"The diagonal, which has up to {diagonal.max():.2g}, is taken as 0.")
+
+    widest, allowed = 0.0, _rounding(values, largest)
+    for rows, columns in _upper_tiles(len(values)):
+        gaps = abs(np.subtract(values[rows, columns], values[columns, rows].T, dtype=np.float64))
+        widest = max(widest, gaps.max())
+        if widest > allowed:
+            i, j = (np.argwhere(gaps > allowed)[0] + np.array([rows.start, columns.start])).tolist()
+            there = f"{values[j, i]!s} at {numbers.place(j, i)}"
+            raise fault(i, j, f"the matrix is not symmetric: it has {values[i, j]!s}, but {there}")
+    if widest:
+        notes.append(
+            f"The matrix is symmetric only to within {widest:.2g}. Each distance is the mean of "
+            "its two entries."
+        )
+    return Stored(values, untidy=bool(notes)), notes
+
+
+def upper_triangle(stored: Stored) -> Iterator[Array]:
+    """Its distances in pieces, the same for any type and layout of the array."""
+    points = np.arange(stored.size)
+    for part in slices(stored.size, stored.size):
+        yield stored.block(points[part], points[part.start :]) + 0.0  # which turns -0 into 0
+
+
+def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
+    for row in range(0, size, _TILE):
+        for column in range(row, size, _TILE):
+            yield slice(row, row + _TILE), slice(column, column + _TILE)
+
+
+def _rounding(values: Array, largest: float) -> float:
+    """How far two entries can differ that were meant to be equal."""
+    sample = values[:: max(1, len(values) // _SAMPLED_ROWS)].astype(np.float64)
+    sample = sample[(sample > 0) & (sample < 2**53)]
+    printed = (k for k in range(10) if 2 * (sample.round(k) == sample).sum() > len(sample))
+    decimals = next(printed, None)
+    if decimals == 0:  # whole numbers are exact
+        return float(np.finfo(values.dtype).eps) * largest
+    if decimals and decimals >= 3 and 10.0**-decimals <= largest / 100:
+        return max(1.001 * 10.0**-decimals, _SIX_DIGITS * largest)
+    return _SINGLE_ROUNDING * largest

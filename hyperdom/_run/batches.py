@@ -1,0 +1,107 @@
+"""The exact δ of random batches of points, as papers report it. It bounds the whole's from below."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hyperdom._errors import option
+from hyperdom._metric.space import Space
+from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions, RunOptions
+from hyperdom._run.real_search import RealSearch, expect_bytes
+from hyperdom._run.search import Found
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array
+from hyperdom._solvers.place import Place, StoredPlace, numbering_of
+from hyperdom._solvers.real.solve import least_bytes
+from hyperdom._solvers.real_bounds import RealBounds
+from hyperdom._solvers.registry import Method
+
+
+@dataclass(frozen=True)
+class BatchPlace(Place):
+    """The bounds of the batch under way. Its numbering is that batch's points."""
+
+    search, revision = "batches", 1
+
+    lower: float
+    upper: float
+    witness: tuple[int, ...] | None
+    within: Place | StoredPlace | None
+
+
+class BatchSearch(RealSearch):
+    def __init__(self, method: Method, reading: ReadOptions, options: RunOptions) -> None:
+        super().__init__(method, reading)
+        self._count = int(options.batches or BATCHES)
+        self._size, self._seed = int(options.batch_size or BATCH_SIZE), int(options.seed or 0)
+        self.problem |= {"batches": self._count, "batch_size": self._size, "seed": self._seed}
+        self._deltas: list[float] = []  # of the batches that are finished
+        self._diameters: list[float] = []
+
+    def expect_room(self, space: Space, control: Control) -> None:
+        size = min(self._size, len(space.ids))
+        needed, advice = least_bytes(size) + space.bytes_among(size), option("batch_size")
+        expect_bytes(needed, f"a batch of {size:,}", f"lower {advice}", control)
+
+    def run(self, space: Space, control: Control) -> Found:
+        part, points = space.connected()
+        if len(points) < len(space.ids):
+            self.bounds.notes.append("The batches are from the largest component.")
+        if self._size >= len(points):
+            self._count, self._size = 1, len(points)
+            self.bounds.notes.append(f"One batch holds all {len(points):,} {space.noun}.")
+        random = np.random.default_rng(self._seed)
+        for index in range(self._count):
+            chosen = np.sort(random.choice(len(points), self._size, replace=False))
+            if index < len(self._deltas):
+                continue
+            own = self._bounds_of(points[chosen], is_whole=self._size == len(space.ids))
+            if stopped := self._solve(part, chosen, own, control):
+                return self._found(space, stopped)
+            self._deltas.append(own.lower / 2)
+            self._diameters.append(self._measured_diameter(Control(control.threads)) or 0.0)
+            self.bounds.place = None
+        return self._found(space, "batches")
+
+    def diameter(self, space: Space, control: Control) -> float | None:
+        return self._diameters[0] if self._diameters and self._size == len(space.ids) else None
+
+    def stage(self) -> str:
+        return f"batch {min(len(self._deltas) + 1, self._count)} of {self._count}: "
+
+    def report(self) -> dict[str, Any]:
+        pairs = zip(self._deltas, self._diameters, strict=True)
+        relative = [2 * delta / diameter if diameter else 0.0 for delta, diameter in pairs]
+        batches = {
+            "count": self._count,
+            "size": self._size,
+            "seed": self._seed,
+            "deltas": list(self._deltas),
+            "diameters": list(self._diameters),
+            "relative": relative,
+            "mean": float(np.mean(relative)) if relative else None,
+            "std": float(np.std(relative)) if relative else None,
+        }
+        return super().report() | {"batches": batches}
+
+    def restore(self, report: dict[str, Any]) -> None:
+        self._deltas, self._diameters = (report["batches"][key] for key in ("deltas", "diameters"))
+
+    def _bounds_of(self, points: Array, is_whole: bool) -> RealBounds:
+        """A batch's bounds, which keep the whole's up to date."""
+        whole, numbering = self.bounds, numbering_of(points)
+        own = RealBounds(notes=whole.notes)
+        if place := whole.resumed(BatchPlace, numbering):
+            own.lower, own.upper, own.place = place.lower, place.upper, place.within
+            own.witness = tuple(place.witness) if place.witness else None
+
+        def pass_on() -> None:
+            if own.witness:
+                whole.raise_lower(own.lower, points[list(own.witness)])
+            if is_whole:
+                whole.cap(own.upper)
+            whole.mark(BatchPlace(numbering, own.lower, own.upper, own.witness, own.place))
+
+        own.on_change = pass_on
+        return own

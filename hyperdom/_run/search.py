@@ -1,0 +1,89 @@
+"""The search of a run, for a plain graph or for real distances."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from hyperdom._distances.eccentricities import diameter_of
+from hyperdom._graph.csr import MAX_VERTICES
+from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.space import Space
+from hyperdom._options import ReadOptions, RunOptions
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.registry import Method, new_solver
+
+
+class Found(NamedTuple):
+    lower: float  # 2δ of the witness
+    upper: float
+    witness: tuple[int, ...]
+    stopped: str | None  # why the bounds are still apart
+
+
+class Search(ABC):
+    """It is made before the input is read, so that progress can be shown from the start."""
+
+    bounds: Bounds
+    problem: dict[str, Any]  # the options that a checkpoint must share
+
+    def expect_room(self, space: Space, control: Control) -> None:  # noqa: B027
+        """Refuse what cannot fit."""
+
+    @abstractmethod
+    def run(self, space: Space, control: Control) -> Found:
+        """Go on from the bounds. A limit ends this in the usual way."""
+
+    @abstractmethod
+    def diameter(self, space: Space, control: Control) -> float | None:
+        """After the run. It may raise Stopped."""
+
+    def tolerance(self, diameter: float) -> float | None:
+        """How far rounding can have left δ below the truth."""
+        return None
+
+    def stage(self) -> str:
+        """What the progress line puts before the phase."""
+        return ""
+
+    @abstractmethod
+    def report(self) -> dict[str, Any]:
+        """Its own part of the run record."""
+
+    def restore(self, report: dict[str, Any]) -> None:  # noqa: B027
+        """Take up that of a run that is being resumed."""
+
+
+class GraphSearch(Search):
+    def __init__(self, method: Method) -> None:
+        self._solver = new_solver(method.algorithm, **method.parameters)
+        self.bounds = Bounds(0, MAX_VERTICES)
+        self.problem = {"algorithm": method.algorithm, **method.parameters}
+
+    def run(self, space: Space, control: Control) -> Found:
+        assert isinstance(space, GraphSpace)
+        answer = solve_graph(space.graph, self._solver, control, self.bounds)
+        return Found(answer.lower, answer.upper, answer.witness, answer.stopped)
+
+    def diameter(self, space: Space, control: Control) -> int:
+        assert isinstance(space, GraphSpace)
+        return diameter_of(space.graph, space.components, control, self.bounds.diameter)
+
+    def report(self) -> dict[str, Any]:
+        return self._solver.report()
+
+    def restore(self, report: dict[str, Any]) -> None:
+        self._solver.restore(report)
+
+
+def new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search:
+    """Those of real distances are imported only now, for a quick start on graphs."""
+    if options.in_batches:
+        from hyperdom._run.batches import BatchSearch
+
+        return BatchSearch(method, reading, options)
+    if reading.is_real:
+        from hyperdom._run.real_search import RealSearch
+
+        return RealSearch(method, reading)
+    return GraphSearch(method)
