@@ -195,3 +195,22 @@ def test_an_unknown_key_gets_one_message(project):
     output = snakemake(project, "siute=smoke", succeeds=False)
     assert "config.yaml: unknown key 'siute'" in output
     assert "Traceback" not in output
+
+
+def test_points_and_weights_reach_the_tables(project):
+    (project / "box.csv").write_text("name,x,y,class\na,0,0,7\nb,0.3,0,1\nc,0.3,0.4,2\nd,0,0.4,1\n")
+    (project / "ring.csv").write_text("from,to,km\na,b,1.5\nb,c,2.25\nc,d,1.5\nd,a,2.25\nd,e,9\n")
+    box = {"path": "box.csv", "metric": "euclidean", "drop_columns": ["class"]}
+    ring = {"path": "ring.csv", "weight": "km", "solve_in": {"brute": ["quick"]}}
+    configure(project, {"box": box, "ring": ring, "late": box | {"time_limit": 0}})
+    assert "Runs: 3 computed, 1 stopped" in snakemake(project)
+    sizes, runs = table(project, "table1"), table(project, "table2")
+    assert [sizes[name]["diameter"] for name in ("box", "ring")] == ["0.5", "3.75"]
+    assert round(float(runs["box"]["auto_delta"]), 12) == 0.1
+    assert runs["ring"]["auto_delta"] == runs["ring"]["brute_delta"] == "1.5"
+    assert "euclidean" in runs["box"]["note"] and runs["box"]["cells_status"] == "not run"
+    assert "≥ 0.1 " in (project / "results/quick/table2.md").read_text()
+    assert r"$\geq$" in (project / "results/quick/table2.tex").read_text()
+
+    configure(project, {"box": box | {"solve_in": {"cells": ["quick"]}}})
+    assert "box: cells goes with unweighted graphs" in snakemake(project, succeeds=False)

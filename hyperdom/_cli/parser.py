@@ -13,7 +13,9 @@ from hyperdom._version import __version__
 
 def new_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        "hyperdom", description="Exact Gromov hyperbolicity of large graphs, points and distance matrices.", allow_abbrev=False
+        "hyperdom",
+        description="Exact Gromov hyperbolicity of large graphs, points and distance matrices.",
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -28,7 +30,12 @@ def new_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         own.set_defaults(command=command)
-        own.add_argument("file", type=Path, metavar="FILE", help="a graph, points or a matrix; - for standard input")
+        own.add_argument(
+            "file",
+            type=Path,
+            metavar="FILE",
+            help="a graph, points or a matrix; - for standard input",
+        )
         if command is not commands.verify:
             own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         return own

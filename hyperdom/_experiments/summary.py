@@ -7,7 +7,13 @@ from typing import Any
 
 from hyperdom._errors import InputError
 from hyperdom._experiments.availability import FORMAT_VERSION, load_json
-from hyperdom._experiments.compare import Judgement, judge_description, judge_run, read_published, upper_bound
+from hyperdom._experiments.compare import (
+    Judgement,
+    judge_description,
+    judge_run,
+    read_published,
+    upper_bound,
+)
 from hyperdom._experiments.escaping import escape_markdown
 from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._wording import is_real

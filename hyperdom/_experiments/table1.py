@@ -3,7 +3,12 @@
 from pathlib import Path
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import as_printed, distances_note, judge_description, read_published
+from hyperdom._experiments.compare import (
+    as_printed,
+    distances_note,
+    judge_description,
+    read_published,
+)
 from hyperdom._experiments.table_files import Table, write_table
 from hyperdom._wording import TABLE1_COLUMNS, table1_text
 

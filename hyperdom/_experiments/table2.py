@@ -4,7 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import Judgement, PaperRow, as_printed, distances_note, judge_run, read_published
+from hyperdom._experiments.compare import (
+    Judgement,
+    PaperRow,
+    as_printed,
+    distances_note,
+    judge_run,
+    read_published,
+)
 from hyperdom._experiments.config import solver_columns
 from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.table_files import Table, write_table

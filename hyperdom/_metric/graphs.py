@@ -81,7 +81,10 @@ class GraphSpace(Space):
 
         order = nearby_order(self.graph, chosen, SOURCES, control)
         control.reserve(self.bytes_among(size))
-        padded, row_of = distance_matrix(self.graph, chosen[order], np.int32, control), order.argsort()
+        padded, row_of = (
+            distance_matrix(self.graph, chosen[order], np.int32, control),
+            order.argsort(),
+        )
         return padded[: size**2].reshape(size, size)[np.ix_(row_of, row_of)]
 
     def among(self, chosen: Array, control: Control) -> Distances:

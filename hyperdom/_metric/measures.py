@@ -1,7 +1,7 @@
 """For each named metric of points: what it asks of them, and how it measures them."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def own_measure(name: str, numbers: Numbers) -> Measure | None:
     return None
 
 
-def _refuse(numbers: Numbers, test: Callable[[Array], Array], why: Callable[[Array], str]) -> None:
+def _refuse(numbers: Numbers, test: Callable[[Array], Any], why: Callable[[Array], str]) -> None:
     """`test` finds faulty rows or entries, and `why` gets the first."""
     if where := first_where(numbers.values, test):
         place = numbers.place(where[0], where[1] if where[1:] else None)

@@ -82,9 +82,7 @@ class Called:
         probed = np.unique(np.linspace(0, len(points) - 1, _PROBED_POINTS).astype(int))
         rows = self._rows(probed)
         # These tell one function from another, for checkpoints.
-        self.probes = {
-            (i, j): self._call(rows, i, j) for i, j in combinations(probed.tolist(), 2)
-        }
+        self.probes = {(i, j): self._call(rows, i, j) for i, j in combinations(probed.tolist(), 2)}
 
     def among(self, chosen: Array, control: Control) -> Stored:
         """`chosen` is in rising order."""

@@ -1,4 +1,4 @@
-"""The exact δ of random batches of points, as papers report it. It bounds the whole's from below."""
+"""The exact δ of random batches of points. The largest bounds that of the whole from below."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -15,7 +15,9 @@ LOG_PACE = (10.0, 30.0)
 
 
 @contextmanager
-def showing_progress(state: RunState, stage: Callable[[], str], wanted: bool | None) -> Iterator[None]:
+def showing_progress(
+    state: RunState, stage: Callable[[], str], wanted: bool | None
+) -> Iterator[None]:
     """None shows it on a terminal only, and says everywhere that a first run compiles."""
     if wanted is False:
         yield
