@@ -46,6 +46,14 @@ def fitted(points, metric):
         return np.arctan(points[:, :2]) * [1, 2]
     if metric == "jensenshannon":
         return abs(points) * (points > points.mean(axis=1, keepdims=True) - 1)
-    if metric in ("dice", "hamming", "jaccard", "rogerstanimoto", "russellrao", "sokalsneath", "yule"):
+    if metric in (
+        "dice",
+        "hamming",
+        "jaccard",
+        "rogerstanimoto",
+        "russellrao",
+        "sokalsneath",
+        "yule",
+    ):
         return points >= np.median(points, axis=1, keepdims=True) * points[:, :1] ** 2
     return points

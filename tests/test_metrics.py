@@ -217,7 +217,9 @@ def test_faults_have_their_place(data, metric, message):
 
 def test_the_real_cases(real_graphs, tmp_path, capsys):
     with (real_graphs / "metric.tsv").open() as stream:
-        cases = [row for row in csv.DictReader(stream, delimiter="\t") if int(row["points"]) <= 4000]
+        cases = [
+            row for row in csv.DictReader(stream, delimiter="\t") if int(row["points"]) <= 4000
+        ]
     assert cases
     for case in cases:
         file, saved = str(real_graphs / case["file"]), tmp_path / "run.json"

@@ -1,4 +1,4 @@
-"""Runs on real distances: weights, limits, checkpoints, batches, and the commands beside `solve`."""
+"""Runs on real distances: weights, limits, checkpoints, batches, and the other commands."""
 
 import json
 import math
@@ -83,7 +83,9 @@ def test_gaps_and_progress(monkeypatch, capsys):
     assert "δ ≥ " in shown and " of 8: " in shown and "e+30" not in shown
 
 
-@pytest.mark.parametrize("batches", [{}, {"batches": 3, "batch_size": 25}], ids=["whole", "batches"])
+@pytest.mark.parametrize(
+    "batches", [{}, {"batches": 3, "batch_size": 25}], ids=["whole", "batches"]
+)
 @pytest.mark.parametrize("kind", REAL)
 def test_a_run_goes_on_from_wherever_it_stopped(kind, batches, tmp_path, monkeypatch):
     data, options, _ = INPUTS[kind]
@@ -181,8 +183,10 @@ def test_options_that_do_not_go_with_points(options, message):
 @pytest.mark.parametrize("kind", ["function", "matrix", "weighted", "plain"])
 def test_the_distribution_and_its_mean(kind, tmp_path):
     data, options, matrix = INPUTS[kind]
-    data = {"function": POINTS[:30], "matrix": matrix[:30, :30]}.get(kind, data)
-    values, result = deltas(matrix[:30, :30]), distribution(data, **options)
+    if "metric" in options:
+        matrix = matrix[:30, :30]
+        data = matrix if kind == "matrix" else POINTS[:30]
+    values, result = deltas(matrix), distribution(data, **options)
     assert (result.mean, result.largest) == pytest.approx((values.mean(), values.max()))
     step = result.bin_width or 0.5
     assert result.exact and result.quadruples == len(values) and len(result.counts) <= 26
@@ -232,4 +236,6 @@ def test_the_commands(command, file, options, matrix, tmp_path):
     assert f"{farthest.min():.6g}" in command(f"info {file} {options}")
     spread = json.loads(command(f"distribution {file} {options} --json"))
     assert spread["mean"] == pytest.approx(deltas(matrix).mean())
-    assert "3, with 10 points each" in command(f"solve {file} {options} --batches 3 --batch-size 10")
+    assert "3, with 10 points each" in command(
+        f"solve {file} {options} --batches 3 --batch-size 10"
+    )

@@ -23,6 +23,7 @@ _LATEX = {
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     "δ": r"$\delta$",
+    "≥": r"$\geq$",
     "…": r"\dots{}",
 }
 _LIGATURE = re.compile(r"([-',])(?=\1)")
