@@ -202,14 +202,16 @@ def test_points_and_weights_reach_the_tables(project):
     (project / "ring.csv").write_text("from,to,km\na,b,1.5\nb,c,2.25\nc,d,1.5\nd,a,2.25\nd,e,9\n")
     box = {"path": "box.csv", "metric": "euclidean", "drop_columns": ["class"]}
     ring = {"path": "ring.csv", "weight": "km", "solve_in": {"brute": ["quick"]}}
-    configure(project, {"box": box, "ring": ring, "late": box | {"time_limit": 0}})
+    (project / "line.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in range(99)))
+    late = {"path": "line.csv", "metric": "cityblock", "time_limit": 0}
+    configure(project, {"box": box, "ring": ring, "late": late})
     assert "Runs: 3 computed, 1 stopped" in snakemake(project)
     sizes, runs = table(project, "table1"), table(project, "table2")
     assert [sizes[name]["diameter"] for name in ("box", "ring")] == ["0.5", "3.75"]
     assert round(float(runs["box"]["auto_delta"]), 12) == 0.1
     assert runs["ring"]["auto_delta"] == runs["ring"]["brute_delta"] == "1.5"
     assert "euclidean" in runs["box"]["note"] and runs["box"]["cells_status"] == "not run"
-    assert "≥ 0.1 " in (project / "results/quick/table2.md").read_text()
+    assert "≥ 0 " in (project / "results/quick/table2.md").read_text()
     assert r"$\geq$" in (project / "results/quick/table2.tex").read_text()
 
     configure(project, {"box": box | {"solve_in": {"cells": ["quick"]}}})
