@@ -8,6 +8,7 @@ strict: false # true: a graph that cannot be had is an error
 graphs:
   # Add your own here, as a name and a path or URL:
   # my-graph: data/manual/my-edges.txt
+  # my-points: { path: data/manual/my-vectors.npy, metric: cosine }
 
   NotreDame:
     sources:

@@ -1,4 +1,4 @@
-"""Exact Gromov hyperbolicity of large graphs.
+"""Exact Gromov hyperbolicity of large graphs, points and distance matrices.
 
 The names here and the `hyperdom` command are public. Modules with a leading underscore are private.
 """

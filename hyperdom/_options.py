@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypeVar, get_args
@@ -105,6 +105,13 @@ class ReadOptions:
     metric: str | Callable[..., float] | None = None  # the input is then points or a matrix
 
     def __post_init__(self) -> None:
+        dropped: Any = () if self.drop_columns is None else self.drop_columns
+        is_one = isinstance(dropped, str) or not isinstance(dropped, Iterable)
+        names = (
+            int(c) if isinstance(c, numbers.Integral) else c
+            for c in ([dropped] if is_one else dropped)
+        )
+        object.__setattr__(self, "drop_columns", tuple(names))
         if not callable(self.metric):
             expect_one_of("metric", self.metric_name, [None, *METRICS])
         if self.metric is not None and self.weight is not None:

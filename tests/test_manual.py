@@ -1,6 +1,7 @@
 """The examples and links of the README and the manual."""
 
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -24,12 +25,19 @@ def examples(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/metrics.md"])
 def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for code in examples(page, "python"):
         exec(code, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_the_example_gives_the_manuals_figures(capsys):
+    runpy.run_path(str(ROOT / "examples/digits.py"))
+    figures = re.findall(r"  (0\.\d+.*)", capsys.readouterr().out)
+    page = (ROOT / "docs/metrics.md").read_text()
+    assert len(figures) == 8 and all(f"| {figure} |" in page for figure in figures)
 
 
 def test_the_code_of_the_recipes_works():

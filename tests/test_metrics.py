@@ -69,7 +69,7 @@ def test_blocks_are_within_their_error_where_digits_cancel(metric, dimensions):
     assert (between == between.T).all() and between[4, 77] == 0 == between.diagonal().max()
     for chosen in (rows, random.permutation(rows)[:33]):
         assert abs(distances.block(chosen, rows) - between[chosen]).max() <= distances.error
-    assert distances.error < 5e-12 * between.max()
+    assert distances.error < 1e-12 * between.max()
 
 
 @pytest.mark.parametrize("metric", ["poincare", "lorentz"])
@@ -108,7 +108,8 @@ def test_a_function_is_called_once_a_pair_with_one_blas_thread():
 
     def taxi(x, y):
         if not calls:
-            threads.update(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+            pools = threadpoolctl.threadpool_info()
+            threads.update(pool["num_threads"] for pool in pools if pool["user_api"] == "blas")
         calls[x[0], y[0]] += 1
         return abs(x - y).sum()
 

@@ -171,13 +171,15 @@ def test_a_matrix_that_cannot_fit_is_refused_and_batches_serve():
         ({"dom_dist": 2}, "'domination' takes only"),
         ({"weight": "km"}, "give only one"),
         ({"largest_block": True}, "goes with graphs"),
+        ({"drop_columns": "label"}, "no column 'label'"),
+        ({"drop_columns": 1, "metric": None}, "drop_columns goes with metric"),
         ({"batch_size": 3}, "4 or more"),
         ({"batches": 2, "additive_gap": 1}, "additive_gap has no use"),
     ],
 )
 def test_options_that_do_not_go_with_points(options, message):
     with pytest.raises(InputError, match=message):
-        hyperbolicity(POINTS, metric="euclidean", **options)
+        hyperbolicity(POINTS, **{"metric": "euclidean"} | options)
 
 
 @pytest.mark.parametrize("kind", ["function", "matrix", "weighted", "plain"])

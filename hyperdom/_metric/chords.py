@@ -17,23 +17,25 @@ def square_norms(rows: Array) -> Array:
 
 
 class Chords:
-    """`block` differs from `between` by at most `relative_error` of each entry.
+    """With three bounds on how far `block` is from `between`.
 
     In k dimensions, a sum of squared differences is within (k + 2)u of the truth, in any order.
 
     The product takes s = N − 2x·y for centred x and y, where N = |x|² + |y|². As 2|x||y| ≤ N, that
     is off by at most (2k + 4)uN. It is kept only if s ≥ N / 16, and is then within (32k + 64)u.
     Centring moved each point by u of its norm, which adds 12u. With `between`'s own error, the sum
-    is below 34(k + 8)u.
+    is below 34(k + 8)u. As s ≤ 2N, the same terms move s by under 4(k + 8)uN, and its root by under
+    5(k + 8)u√N.
     """
 
     def __init__(self, points: Array) -> None:
         self.points, dimensions = points, points.shape[1]
         self._by_product = dimensions > _PRODUCT_ABOVE
-        self.relative_error = (34 if self._by_product else 4) * (dimensions + 8) * ROUNDING
-        if self._by_product:
-            self._centred = points - points.mean(axis=0, dtype=np.float64)
-            self._norms = square_norms(self._centred)
+        self._centred = points - points.mean(axis=0, dtype=np.float64)
+        self._norms = square_norms(self._centred)
+        of_a_sum, largest = (dimensions + 8) * ROUNDING, 2 * float(self._norms.max())
+        self.relative_error = (34 if self._by_product else 4) * of_a_sum
+        self.square_error, self.root_error = 4 * of_a_sum * largest, 5 * of_a_sum * largest**0.5
 
     def block(self, a: Array, b: Array) -> Array:
         if self._by_product:

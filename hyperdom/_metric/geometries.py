@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from hyperdom._metric.chords import Chords, square_norms
+from hyperdom._metric.chords import ROUNDING, Chords, square_norms
 from hyperdom._metric.slices import slices
 from hyperdom._runtime.jit import Array
 
@@ -21,7 +21,8 @@ class _OfChords(ABC):
     def __init__(self, points: Array) -> None:
         self._chords, self.size = Chords(points), len(points)
         scale = self._reach * self.between(np.zeros(self.size, int), np.arange(self.size)).max()
-        self.error = float(self._condition * self._chords.relative_error * scale)
+        relative = self._condition * self._chords.relative_error
+        self.error = float(min(relative * scale, self._absolute_error() + 8 * ROUNDING * scale))
 
     def block(self, a: Array, b: Array) -> Array:
         distances = np.empty((len(a), len(b)))
@@ -31,6 +32,10 @@ class _OfChords(ABC):
 
     def between(self, a: Array, b: Array) -> Array:
         return self._of(self._chords.between(a, b), a, b)
+
+    @abstractmethod
+    def _absolute_error(self) -> float:
+        """What the chords' own comes to."""
 
     @abstractmethod
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
@@ -44,12 +49,18 @@ class Euclidean(_OfChords):
         self._unit = 2.0 ** math.frexp(largest)[1] if largest < 1e-100 else 1.0
         super().__init__(points if self._unit == 1 else points / self._unit)
 
+    def _absolute_error(self) -> float:
+        return self._chords.root_error * self._unit
+
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return np.multiply(np.sqrt(squares, out=squares), self._unit, out=squares)
 
 
 class SquaredEuclidean(_OfChords):
     _reach, _condition = 4, 1
+
+    def _absolute_error(self) -> float:
+        return self._chords.square_error
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return squares
@@ -63,6 +74,9 @@ class Cosine(_OfChords):
     def __init__(self, points: Array) -> None:
         super().__init__(_directions(points))
 
+    def _absolute_error(self) -> float:
+        return self._chords.square_error / 2
+
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return np.multiply(squares, 0.5, out=squares)
 
@@ -75,6 +89,9 @@ class Angular(_OfChords):
     def __init__(self, points: Array) -> None:
         super().__init__(_directions(points))
 
+    def _absolute_error(self) -> float:
+        return 5 * self._chords.root_error  # 1 / cos(θ/2) is at most 4; likewise
+
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         wide = squares > 3.75
         a, b = (np.broadcast_to(ends, wide.shape)[wide] for ends in (a, b))
@@ -84,19 +101,31 @@ class Angular(_OfChords):
         return angles
 
 
-class Poincare(_OfChords):
+class _Hyperbolic(_OfChords):
+    def _absolute_error(self) -> float:
+        return self._chords.relative_error  # one of sinh²(d/2) moves d by tanh(d/2) times as much
+
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+        self._to_squared_sinh(squares, a, b)
+        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
+
+    @abstractmethod
+    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
+        """Of half the distance, in place."""
+
+
+class Poincare(_Hyperbolic):
     """sinh²(d/2) = |x − y|² / ((1 − |x|²)(1 − |y|²))."""
 
     def __init__(self, points: Array) -> None:
         self._stretch = 1 / room_in_ball(points)
         super().__init__(points)
 
-    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._stretch[a] * self._stretch[b]
-        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
 
 
-class Lorentz(_OfChords):
+class Lorentz(_Hyperbolic):
     """At radii r and s and the angle θ, sinh²(d/2) = sinh²((r − s)/2) + sinh r sinh s sin²(θ/2).
 
     The usual arcosh of the inner product loses all its digits far from the origin.
@@ -108,10 +137,9 @@ class Lorentz(_OfChords):
         self._radius = np.arcsinh(self._sinh)
         super().__init__(_directions(space))
 
-    def _of(self, squares: Array, a: Array, b: Array) -> Array:
+    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._sinh[a] * self._sinh[b] / 4
         squares += np.sinh(abs(self._radius[a] - self._radius[b]) / 2) ** 2
-        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
 
 
 def correlation(points: Array) -> Cosine:

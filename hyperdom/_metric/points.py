@@ -44,7 +44,7 @@ class PointSpace(Space):
 
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         self.numbers, self.ids, self.notes = numbers, numbers.ids, list(numbers.notes)
-        self.metric, self._dropped = str(reading.metric_name), list(reading.drop_columns or ())
+        self.metric, self._dropped = str(reading.metric_name), list(reading.drop_columns)
         self.dimensions: int | None = numbers.values.shape[1]
 
     @cached_property

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+from hyperdom._errors import InputError, option
 from hyperdom._metric.inputs import Distances
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
@@ -55,6 +56,9 @@ class Space(ABC):
 def as_space(source: Any, reading: ReadOptions) -> Space:
     """Whatever the API takes. Each kind is imported only now, for a quick start."""
     if reading.metric is None:
+        if reading.drop_columns:
+            advice = f"a graph's two are named by {option('columns')}"
+            raise InputError(f"{option('drop_columns')} goes with {option('metric')}; {advice}")
         from hyperdom._formats.objects import as_graph
         from hyperdom._metric.graphs import GraphSpace
 

@@ -50,7 +50,7 @@ class BatchSearch(RealSearch):
             self.bounds.notes.append("The batches are from the largest component.")
         if self._size >= len(points):
             self._count, self._size = 1, len(points)
-            self.bounds.notes.append(f"One batch holds all {len(points):,} {space.noun}.")
+            self.bounds.notes.append(f"One batch holds all the {space.noun}.")
         random = np.random.default_rng(self._seed)
         for index in range(self._count):
             chosen = np.sort(random.choice(len(points), self._size, replace=False))

@@ -53,7 +53,8 @@ class RealSearch(Search):
         if isinstance(space, GraphSpace) and space.weighted:
             answer = solve_weighted(space.weighted, self._algorithm, control, self.bounds)
             self._diameter = answer.diameter
-            self._path_error = 2.0**-52 * len(space.ids) * (space.weighted.lengths % 1).any()
+            rounds = (space.weighted.lengths % 1).any() or (answer.diameter or 0) >= 2**50
+            self._path_error = 2.0**-52 * len(space.ids) * rounds
             return Found(answer.lower, answer.upper, answer.witness, answer.stopped)
         stopped = self._solve(space, np.arange(len(space.ids)), self.bounds, control)
         return self._found(space, stopped)
