@@ -69,10 +69,12 @@ def test_a_rustworkx_graph():
     assert_same(pytest.importorskip("rustworkx").generators.grid_graph(3, 4), NUMBERED)
 
 
-class Board:
+class Cells:
     def __iter__(self):
         return iter(GRID)
 
+
+class Board(Cells):
     def neighbours(self, v):
         return GRID[v]
 
@@ -81,6 +83,7 @@ class Board:
     ("thing", "message"),
     [
         (Board(), "class Board is not known"),
+        (Cells(), "class Cells is not known"),
         (GRID.nodes, "a graph's vertices"),
         (DISTANCES, "look like distances"),
         (pd.DataFrame(DISTANCES), "look like distances"),

@@ -1,5 +1,6 @@
 """From the text of cells to numbers."""
 
+import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from hyperdom._formats.weights import DECIMAL_COMMA
 from hyperdom._runtime.jit import Array
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
+# With a sign of money or percent, or with marks between thousands.
+_DRESSED = re.compile(r"[-−+($€£]*(\d{1,3}([.,'\s]\d{3})+|\d+)([.,]\d+)? ?[-%)€]?")
 _FIRST_CHECK = 2**23  # values
 
 
@@ -21,7 +24,7 @@ def number_in(cell: str, commas: bool = False) -> float | None:
     if "_" in cell or (commas and "." in cell):  # Python reads 2037_003 as a number
         return None
     try:
-        return float(cell.replace(",", ".") if commas else cell)
+        return float((cell.replace(",", ".") if commas else cell).replace("−", "-"))
     except ValueError:
         return _TRUTHS.get(cell.lower())
 
@@ -32,7 +35,12 @@ def is_number(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    return bool(cell) and not is_number(cell) and not MISSING.fullmatch(cell)
+    """Neither a number, however it is dressed, nor a mark for a missing one."""
+    return bool(cell) and not (is_number(cell) or MISSING.fullmatch(cell) or _is_dressed(cell))
+
+
+def _is_dressed(cell: str) -> bool:
+    return len(cell) < 40 and bool(_DRESSED.fullmatch(cell)) and not cell.isdecimal()
 
 
 class Cells:
@@ -74,6 +82,6 @@ class Cells:
 
     def _fault(self, cell: str, line: int, column: int) -> InputError:
         cause = f"expected a number, found {cell[:40]!r}" if cell else "the cell is empty"
-        if is_number(cell):
-            cause += "; use decimal points throughout, and no mark between thousands"
+        if _is_dressed(cell):
+            cause += "; use decimal points throughout, and no units or marks between thousands"
         return InputError(cause, self.source.name, f"line {line}, column {column + 1}")

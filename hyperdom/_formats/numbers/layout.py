@@ -151,7 +151,7 @@ def _holds_text(rows: list[Row], at: int) -> bool:
     if all(map(is_number, cells[:3] + cells[-3:])) and at:
         return False
     words = sum(map(is_word, cells))
-    return words > 0 and words >= sum(map(is_number, cells))
+    return not any(cells) or (words > 0 and words >= sum(map(is_number, cells)))
 
 
 def _has_odd_words(rows: list[Row]) -> bool:
@@ -172,7 +172,8 @@ def _is_header(
     (line, fields), below = rows[0], rows[1:]
     if source.options.header is not None or not below:
         return bool(source.options.header)
-    shift = len(fields) == width - 1 and len(below[0].fields) == width  # R names no row names
+    # R has no name for the column of labels.
+    shift = len(fields) == width - 1 and all(len(row.fields) == width for row in below[:3])
     names = [cell for at, cell in enumerate(fields, shift) if at not in texts]
     words = sum(map(is_word, names))
     has_decimals = any("." in name for name in names if is_number(name))
@@ -180,14 +181,15 @@ def _is_header(
         return True
     if words == 1 and request.matrix and is_word(names[0]) and _are_codes(names[1:]):
         return True  # a corner, and then numbers for names
-    if not fields[0] and len(fields) > 1 and (0 in texts or _are_codes(_column(below, 0))):
+    firsts = _column(below, 0)
+    if not fields[0] and len(fields) > 1 and any(firsts) and (0 in texts or _are_codes(firsts)):
         return True
     if not _are_codes(names):
         return False
     numeric = [at for at in range(shift, width) if at not in texts][:50]
     over_decimals = any(not any(map(is_integer, _column(below, at))) for at in numeric)
     counts = _counts_columns(names) or (len(names) > 2 and _counts_columns(names, 1))
-    if shift and (counts or over_decimals):
+    if shift and (counts or over_decimals or request.matrix):
         return True
     if request.matrix and width > 1:
         return False  # its shape will tell

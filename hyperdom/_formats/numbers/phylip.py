@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator
 from itertools import product
 
+import numpy as np
+
 from hyperdom._errors import InputError
-from hyperdom._formats.numbers.cells import Cells, is_number
+from hyperdom._formats.numbers.cells import Cells, is_number, number_in
 from hyperdom._formats.numbers.found import Numbers, Request
 from hyperdom._formats.numbers.stream import Stream
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells
 from hyperdom._formats.rows import NumberedLine
 
 _STRICT_NAME = 10  # characters
+_PARTS = (Part.SQUARE, Part.LOWER_DIAGONAL, Part.UPPER_DIAGONAL, Part.LOWER, Part.UPPER)
 
 _Cut = Callable[[str], tuple[str, list[str]]]
 # The ways to cut a row's first line into its name and its distances.
@@ -26,23 +29,38 @@ def is_phylip(first: list[NumberedLine]) -> bool:
     count, below = first[0][1].strip(), [line for _, line in first[1:]]
     if not (count.isascii() and count.isdecimal() and 0 < len(count.lstrip("0")) < 10):
         return False
-    return any(len(words := line.split()) > 1 and is_number(words[-1]) for line in below)
+    rows = [line.split() for line in below]
+    goes_on = [len(words) for words in rows[:2]] == [2, 3] and all(map(is_number, rows[0]))
+    if goes_on and number_in(rows[0][1]) != 0:
+        return False  # the count is the tip of a triangle
+    return any(len(words) > 1 and is_number(words[-1]) for words in rows)
 
 
 def read_phylip(stream: Stream, request: Request) -> Numbers:
     """Nothing says which form a file has, so each is tried. A wrong one fails within a few rows."""
     request.expect_matrix("a PHYLIP matrix")
-    faults = []
-    for cut, part in product(_CUTS, Part):
+    faults, found = [], None
+    for part, cut in product(_PARTS, _CUTS):
         cells, names, lines = Cells(stream.source), list[str](), stream.lines()
         try:
             _read_rows(lines, cut, part, cells, names)
         except InputError as fault:
             faults.append((len(names), fault.with_traceback(None)))
             continue
-        ids = request.ids(names if any(names) else None, len(names))
-        return numbers_of_cells(cells, part, ids, "PHYLIP")
-    raise max(faults, key=lambda entry: entry[0])[1]
+        size = len(names)
+        has_diagonal = part in _PARTS[1:3]
+        diagonal = [part.position(row, row, size) for row in range(size * has_diagonal)]
+        # Otherwise the number in a name such as `Seq 7` has been taken for a distance.
+        is_sure = 2 * np.count_nonzero(cells.values()[diagonal]) < size
+        if is_sure or not found:
+            found = cells, part, names
+        if is_sure:
+            break
+    if not found:
+        raise max(faults, key=lambda entry: entry[0])[1]
+    cells, part, names = found
+    ids = request.ids(names if any(names) else None, len(names))
+    return numbers_of_cells(cells, part, ids, "PHYLIP")
 
 
 def _read_rows(

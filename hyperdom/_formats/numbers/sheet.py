@@ -21,6 +21,7 @@ from hyperdom._formats.weights import listed
 from hyperdom._runtime.jit import Array
 
 _NO_FEATURE = re.compile(r"(?i)(.*[\W_])?(label|class|target|cluster|category|group|id)s?")
+_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 _GLANCE = 200  # rows
 
 
@@ -159,6 +160,8 @@ def _only_count(labels: Sequence[Any]) -> bool:
 def _note_doubts(sheet: Sheet, request: Request) -> None:
     """What suggests that these are not all coordinates of points."""
     values, names = sheet.values[:_GLANCE], list(map(str, sheet.names or ()))
+    if sheet.labels and _SUMMARY.fullmatch(last := str(sheet.labels[-1])):
+        request.notes.append(f"The last row, {last!r}, was read as a point like the others.")
     corner = values[:, :_GLANCE]
     is_square = len(sheet.values) == len(sheet.columns) > 2
     if is_square and not corner.diagonal().any() and np.allclose(corner, corner.T):

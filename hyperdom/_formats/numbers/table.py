@@ -7,7 +7,7 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.ids import MISSING
-from hyperdom._formats.numbers.cells import Cells, is_word
+from hyperdom._formats.numbers.cells import Cells, is_number, is_word
 from hyperdom._formats.numbers.found import Numbers, Request, are_distinct
 from hyperdom._formats.numbers.layout import Layout, find_layout
 from hyperdom._formats.numbers.sheet import Sheet, choose_labels, is_index
@@ -77,7 +77,8 @@ def _read_rectangle(stream: Stream, layout: Layout, request: Request) -> Sheet:
     values = cells.values().reshape(len(firsts), len(features))
     kept_names = [names[at] for at in features] if names else None
     sheet = Sheet(values, _described(layout), features, kept_names, None, place)
-    labels: dict[int, Sequence[str]] = {**texts}
+    labels: dict[int, Sequence[str]] = {at: column for at, column in texts.items() if any(column)}
+    _expect_only_text(sheet, texts, layout)
     if request.matrix and not names:
         sheet, cut = _without_numbered_header(sheet, layout)
         firsts, labels = firsts[cut:], {at: column[cut:] for at, column in labels.items()}
@@ -91,6 +92,16 @@ def _read_rectangle(stream: Stream, layout: Layout, request: Request) -> Sheet:
         chosen = choose_labels(called, request)
     where = [f", labels in column {at + 1}" for at, column in labels.items() if column is chosen]
     return sheet._replace(labels=chosen, layout=sheet.layout + "".join(where))
+
+
+def _expect_only_text(sheet: Sheet, texts: dict[int, list[str]], layout: Layout) -> None:
+    """A column that starts with words or empty cells may turn out to hold numbers."""
+    for at, column in texts.items():
+        numbers = sum(map(is_number, column))
+        if numbers > sum(map(is_word, column)) and (at or not all(column)):
+            row = next(row for row, cell in enumerate(column) if not is_number(cell))
+            cause = f"expected a number as in most of this column, found {column[row][:40]!r}"
+            raise InputError(cause, layout.source.name, sheet.place(row, at))
 
 
 def _padded(layout: Layout, line: int, fields: list[str], width: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Python's own containers, as programs and JSON files have them."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from numbers import Integral, Real
 from typing import Any
 
@@ -50,7 +50,14 @@ def from_container(graph: Any, fault: Fault, options: ReadOptions) -> LabelledGr
             "expected a path, a graph, a matrix, a table, a dict of neighbours or pairs of ids, "
             f"not this {type(graph).__name__}"
         ) from None
-    return _from_rows(rows, items[0] if items else (), fault, options)
+    labelled = _from_rows(rows, items[0] if items else (), fault, options)
+    if is_view or isinstance(graph, Sequence | Set | Iterator | ValuesView | np.ndarray):
+        return labelled
+    # Its items could be vertices, such as the cells (0, 0), (0, 1), (1, 1) of a board.
+    name = type(graph).__name__
+    if sum(len(row) > 1 and row[0] == row[1] for row in rows) > 1 and not options.format:
+        raise fault(f"the class {name} is not known, and may list vertices; pass a list of edges")
+    return labelled.noted(f"The class {name} is not known. Each of its items was read as an edge.")
 
 
 def _may_be_a_graph(thing: object) -> bool:

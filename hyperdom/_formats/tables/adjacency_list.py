@@ -24,7 +24,7 @@ from hyperdom._formats.source import Source
 from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
 from hyperdom._formats.tables.evidence import Column, Kind
 from hyperdom._formats.tables.multiline import NETWORKX_BANNER, is_multiline, read_multiline
-from hyperdom._formats.tables.names import is_generic
+from hyperdom._formats.tables.names import is_generic, named_pairs
 from hyperdom._formats.tables.table import Excerpt, TextTable, excerpt_of, split_leniently, table_of
 from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import weights_note
@@ -162,6 +162,8 @@ def find_listed_cells(table: TextTable, skipped: int = 0) -> LabelledGraph | Non
     """Lines such as `v: a b c` or `v<tab>a,b,c`, whose delimiter does not part the neighbours."""
     source, body = table.source, table.sample[skipped:]
     if given_delimiter(source) or any(is_attributes(row.fields[-1]) for row in body):
+        return None
+    if body and len(body[0].fields) > 2 and any(p.firm for p in named_pairs(body[0].fields)):
         return None
     cells = chain.from_iterable(row.fields[:2] for row in body)
     if table.dialect.recut or not any(map(_LOOSE_KEY_END.search, cells)):

@@ -261,6 +261,17 @@ class _Contest(NamedTuple):
             return False
         if presumed.kinds == {Kind.TEXT} and presumed.shared and not is_text:
             return False
+        if self._has_the_shape(other):
+            return True
+        # An index beside sorted vertices makes a tree too.
+        no_index = not presumed.tails.counts_rows or _are_like_weights(other)
+        if (
+            no_index
+            and presumed.is_tree
+            and presumed.is_alike
+            and not (is_text or other.is_flawless)
+        ):
+            return False
         if apart and not other.loops and not presumed.is_simple and _are_years(presumed):
             return _are_spans(presumed) and not _are_years(other)
         indexed = presumed.tails.is_key and not self.cells.is_edge_list
@@ -299,6 +310,29 @@ class _Contest(NamedTuple):
             return False
         telling = other.is_flawless or other.chance_loops >= TELLING_COUNT
         return telling and other.has_cycles and (presumed.loops > 0 or other.is_flawless)
+
+    def _has_the_shape(self, other: Pairing) -> bool:
+        """Whether the other is a tree or has two modes, in a way that chance would not give."""
+        presumed = self.presumed
+        if self.cells.is_edge_list or presumed.rows <= _FEW_ROWS or not other.is_simple:
+            return False
+        if presumed.is_flawless and presumed.is_alike and not presumed.tails.counts_rows:
+            return False
+        if other.heads.counts_rows and presumed.is_alike:  # it numbers the edges
+            return False
+        if other.is_tree and other.shared:
+            return not presumed.is_tree or presumed.rows > 2 * _FEW_ROWS > len(presumed.shared)
+        if other.is_tree:  # a star, as one vertex with its times is too
+            return not presumed.is_alike or (
+                other.at[0] != presumed.at[0] and not presumed.is_simple
+            )
+        if other.shared or any(side.is_key for side in other.sides):
+            return False
+        if other.at[0] == presumed.at[0]:
+            return not presumed.is_alike and not presumed.is_simple
+        return presumed.rows > 2 * _FEW_ROWS and (
+            other.is_sorted or (not presumed.is_alike and other.is_strikingly_simple)
+        )
 
     def _outdoes_an_index(self, other: Pairing) -> bool:
         """The first column has no value twice: it is an index, or the children of a tree."""
@@ -348,6 +382,11 @@ class _Contest(NamedTuple):
         return not presumed.holds_ids or (
             _has_category(presumed, other) and other.is_simple and not presumed.is_simple
         )
+
+
+def _are_like_weights(pairing: Pairing) -> bool:
+    """Whether its heads fall beside its tails as unrelated numbers would."""
+    return not pairing.is_simple and 2 * pairing.loops >= pairing.chance_loops >= 1
 
 
 def _are_categories(pairing: Pairing, beside: Pairing) -> bool:

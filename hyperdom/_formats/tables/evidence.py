@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from enum import Enum
 from functools import cached_property
+from itertools import pairwise
 
 from hyperdom._formats.ids import MISSING
 from hyperdom._formats.rows import NUMBER, is_attributes
@@ -164,6 +165,16 @@ class Pairing:
         if self.whole:
             return self.cycles_and_components[0] > 0
         return not (self.tails.is_key or self.heads.is_key)
+
+    @property
+    def is_tree(self) -> bool:
+        return self.whole and self.is_flawless and not self.has_cycles
+
+    @property
+    def is_sorted(self) -> bool:
+        """Whether the rows rise by the tails, and among equal tails by the heads."""
+        order = [(len(u), u, len(v), v) for u, v in self.edges]
+        return all(earlier < later for earlier, later in pairwise(order))
 
     @property
     def holds_ids(self) -> bool:
