@@ -347,6 +347,7 @@ def test_an_array_is_not_copied(dtype):
         (points, binary(WORDS, X)[:-9], "declares 12 words, but 11 follow"),
         (points, f"{N}\n" + lines(D, WORDS), "PHYLIP.*--metric precomputed"),
         (points, "p sp 3 2\na 1 2 5\na 2 3 5\n", "graph in the format dimacs"),
+        (points, "a\t1,200.5\t1\nb\t1,300.5\t2\nc\t5\t3\n", "column 2: .* thousands"),
         (points, "a,b\nc,d\n", "no numbers"),
         (points, np.ones(6), "a point in each row"),
         (points, np.ones((2, 2), complex), "real numbers"),

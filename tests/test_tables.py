@@ -111,6 +111,27 @@ def test_what_is_no_edge_list_is_refused(read, text, message):
         read(text)
 
 
+TREE = nx.bfs_tree(nx.random_labeled_tree(40, seed=3), 0).reverse()
+TWO_MODES = nx.Graph(sorted(nx.bipartite.gnmk_random_graph(12, 12, 50, seed=3).edges))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tree_with_integer_weights_is_read(read, seed):
+    weights = np.random.default_rng(seed).integers(1, 100, 200)
+    edges = [(v, v // 2) for v in range(2, 200)]
+    assert read("".join(f"{v} {u} {weights[v]}\n" for v, u in edges)) == edge_set(edges)
+
+
+@pytest.mark.parametrize("graph", [TREE, TWO_MODES])
+@pytest.mark.parametrize("pattern", ["{y} {u} {v}", "{t} {u} {v}", "{u} has{y} {v}"])
+def test_a_tree_or_two_modes_after_other_columns_are_not_misread(read, graph, pattern):
+    text = table(graph, pattern)
+    try:
+        assert read(text) == edge_set(graph.edges)
+    except InputError as refusal:
+        assert ("--columns 1,3" if "has" in pattern else "--columns 2,3") in str(refusal)
+
+
 @pytest.mark.parametrize("command", ["solve", "info"])
 def test_a_command_shows_how_a_table_was_read(tmp_path, capsys, command):
     path = tmp_path / "contacts.csv"
