@@ -19,9 +19,9 @@ def triples_by(ways, seed=0, **budget):
         def plan(self, left, lower, upper, spare):
             way = rng.choice(ways)
             if way == "peeling":
-                return Plan(rng.randrange(max(1, left // 2), left), None, 1e9, 1e9)
+                return Plan(rng.randrange(max(1, left // 2), left), None, 1e9)
             stage = StagePlan(rng.randint(lower + 1, upper), way == "deep vertices")
-            return Plan(left, stage, 1e9, 1e9)
+            return Plan(left, stage, 1e9)
 
     return Triples(Budget(**{"climbs": 0} | budget), AtRandom)
 

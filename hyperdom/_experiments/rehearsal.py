@@ -13,6 +13,8 @@ from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.triples.descent import Budget
+from hyperdom._solvers.triples.plan import Plan, Planner, StagePlan
 from hyperdom._solvers.triples.solver import Triples
 
 
@@ -22,10 +24,28 @@ def rehearse() -> None:
     with announcing_compilation():
         # On these cycles 2δ is below the diameter, so no phase is skipped. The longer one needs
         # rows of two bytes.
-        for solver in (*others, FarApart(), Triples()):
+        for solver in (*others, FarApart()):
             solve_graph(_cycle(13), solver, Control())
-        for solver in (Auto(), Triples()):
-            solve_graph(_cycle(133), solver, Control())
+        for size in (13, 133):
+            for planner in (_Peeling, _ByPairs, _ByDepth):
+                solve_graph(_cycle(size), Triples(Budget(climbs=0), planner), Control())
+        solve_graph(_cycle(133), Auto(), Control())
+
+
+class _Peeling(Planner):
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
+        return Plan(1, None, 0)
+
+
+class _ByPairs(Planner):
+    by_depth = False
+
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
+        return Plan(left, StagePlan(lower + 1, self.by_depth), 1)
+
+
+class _ByDepth(_ByPairs):
+    by_depth = True
 
 
 def _cycle(size: int) -> Graph:

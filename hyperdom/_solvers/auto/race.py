@@ -15,9 +15,9 @@ from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 
 # What `cells` takes on a road network or mesh, if δ is large beside its cells.
-_CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.4, 10_000, 24
-_LINGERING = 4  # it is taken to need this many times what it has had, as each round costs more
-_LEAD = 2  # that `cells` needs to take over
+_CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.15, 10_000, 24
+_NEARLY_DONE = 1.25  # the ratio of the bounds
+_LEAD = 1.5  # that the waiting solver needs
 
 
 class Race:
@@ -44,15 +44,20 @@ class Race:
         # Each turn at least doubles a solver's time, so little is lost by changing.
         if len(self.entrants) < 2 or now < earlier or bounds.closed:
             return False
+        usual = self._usual_cells(bounds)
         if self.running == "triples":
             self._left["triples"], self._estimated_at = bounds.outlook, bounds.lower
-            return bounds.outlook > _LEAD * max(self._left["cells"], self._usual_cells(bounds))
-        left = self._left["cells"] = max(bounds.outlook, _LINGERING * (earlier + now))
-        if "triples" not in self._left and left < self._all_rows:
+            # Its first steps often raise the lower bound, and so bring its estimate down.
+            rival = max(self._left["cells"], usual)
+            return now > usual / 8 and bounds.outlook > _LEAD * rival
+        spent, early = earlier + now, bounds.upper > _NEARLY_DONE * bounds.lower
+        left = self._left["cells"] = max(bounds.outlook, spent / 2, early * (usual - spent))
+        # Grids and maps end long before `triples` could have its rows, or even its sample.
+        if max(8 * spent, bounds.outlook) < self._all_rows or (left < self._all_rows / 4):
             return False
         if self._estimated_at != bounds.lower:
             self._estimated_at, self._left["triples"] = bounds.lower, self._triples_seconds()
-        return left > max(self._spent["triples"], self._left["triples"])
+        return left > _LEAD * max(self._spent["triples"], self._left["triples"])
 
     def change(self) -> None:
         now = self._control.thread_seconds

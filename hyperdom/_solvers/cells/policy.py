@@ -9,7 +9,7 @@ class Policy:
     label_cost: float = 2000
     matrix_row_cost: float = 1 / 3
     matrix_bytes: int = 600_000_000
-    quadruple_seconds: float = 3e-5  # for one of a frontier, with all that descend from it
+    quadruple_seconds: float = 4e-6  # for one round
 
     # A frontier beyond these is searched in parts.
     most_cells: int = 2048

@@ -75,8 +75,7 @@ class Refinement:
         for frontier in parts or [self._first_frontier()]:
             self._push(frontier, None)
         while self._parts and not self.bounds.closed:
-            quadruples = sum(len(part.frontier.bound) for part in self._parts)
-            self.bounds.outlook = self.policy.quadruple_seconds * quadruples
+            self.bounds.outlook = self._outlook()
             self._cap()
             self.bounds.mark(CellsPlace(numbering, [part.frontier for part in self._parts]))
             self.control.check()
@@ -89,6 +88,13 @@ class Refinement:
                 for half in frontier.halves():
                     self._push(half, matrix)
         self._cap()
+
+    def _outlook(self) -> float:
+        """Where the search will end soon, the quadruples level off in the hundred thousands."""
+        quadruples = sum(len(part.frontier.bound) for part in self._parts)
+        gap = max(part.bound for part in self._parts) / max(1, self.bounds.lower) - 1
+        growth = np.clip(quadruples / 2e5, 1, 4) ** 3 * np.clip(gap, 0.3, 3)
+        return self.policy.quadruple_seconds * quadruples * growth
 
     def _cap(self) -> None:
         self.bounds.cap(max((part.bound for part in self._parts), default=0))

@@ -20,10 +20,9 @@ from hyperdom._solvers.triples.deep_vertices import DeepVertices
 from hyperdom._solvers.triples.leaning import Position, Space, search_leaning
 from hyperdom._solvers.triples.long_pairs import LongPairs
 from hyperdom._solvers.triples.peeling import Peeler
-from hyperdom._solvers.triples.plan import Pace, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import OVERRUN, Pace, Plan, Planner, StagePlan
 
 _REPLAN_SECONDS, _NOISE_SECONDS = 0.2, 0.02
-_OVERRUN = 3  # how far estimates can be out
 
 
 class Budget(NamedTuple):
@@ -46,7 +45,7 @@ class TriplesPlace(Place):
 
 
 class _TooSlow(Exception):
-    """A stage has taken far longer than was estimated, and longer than peeling should."""
+    """A stage has taken far longer than was estimated, and longer than another way should."""
 
 
 class Descent:
@@ -62,7 +61,9 @@ class Descent:
         while not self._is_done():
             plan = self._plan()
             if stage := self._place.stage or plan.stage:
-                self._try_stage(StagePlan(*stage), plan)
+                self._try_stage(
+                    StagePlan(*stage), plan.patience if stage == plan.stage else math.inf
+                )
                 self._mark(TriplesPlace(self._place.numbering, self._place.left))
             else:
                 self._peel(plan)
@@ -89,7 +90,9 @@ class Descent:
         survey, planner, control = self._survey, self._planner, self._control
         peeler = Peeler(survey, self._budget.cache_bytes, self._bounds, control)
         most = self._budget.peeled_at_once * control.threads
-        began, stages, count = control.thread_seconds, planner.pace.stages, 1
+        began, count = control.thread_seconds, 1
+        # A measured pace is worth more than an estimate, so stages get a handicap.
+        stages = 2 * planner.pace.stages[0], 2 * planner.pace.stages[1]
         while not plan.stage:
             since, stop, rows = control.thread_seconds, self._place.left, peeler.first_rows
             replan_at = since + max(_REPLAN_SECONDS, (since - began) / 4)
@@ -101,21 +104,22 @@ class Descent:
                 if self._is_done():
                     return
             taken = control.thread_seconds - since
-            taken -= min(taken, _OVERRUN * planner.row * (peeler.first_rows - rows))
+            taken -= min(taken, OVERRUN * planner.row * (peeler.first_rows - rows))
             expected = planner.side_seconds(self._place.left, stop, self._bounds.to_beat)
-            # A measured pace is worth more than an estimate, so stages get a handicap.
-            planner.pace = Pace((taken + _NOISE_SECONDS) / (expected + _NOISE_SECONDS), 2 * stages)
+            planner.pace = Pace((taken + _NOISE_SECONDS) / (expected + _NOISE_SECONDS), stages)
             plan = self._plan()
 
-    def _try_stage(self, stage: StagePlan, plan: Plan) -> None:
+    def _try_stage(self, stage: StagePlan, patience: float) -> None:
         began, pace = self._control.thread_seconds, self._planner.pace
         try:
-            return self._search(stage, began + max(_OVERRUN * plan.seconds, plan.by_peeling))
+            return self._search(stage, began + patience)
         except _TooSlow:
-            slowness = 2 * (self._control.thread_seconds - began) / plan.seconds
+            slowness = 2 * OVERRUN * (self._control.thread_seconds - began) / patience
         except (OutOfMemory, MemoryError):
             slowness = math.inf
-        self._planner.pace = pace._replace(stages=pace.stages * slowness)
+        pairs, deep = pace.stages
+        stages = (pairs, deep * slowness) if stage.by_depth else (pairs * slowness, deep)
+        self._planner.pace = pace._replace(stages=stages)
 
     def _search(self, plan: StagePlan, deadline: float) -> None:
         space: Space | None
@@ -170,7 +174,7 @@ class Descent:
 
         def mark(position: Position) -> None:
             now, share = self._control.thread_seconds, position.share_of(stage)
-            if now - began > _OVERRUN * expected:
+            if now - began > OVERRUN * expected:
                 done = max(0.25, share - start.share_of(stage))
                 self._bounds.outlook = (now - began) * (1 - share) / done
             place = self._place

@@ -15,14 +15,21 @@ from hyperdom._solvers.triples.survey import Survey
 
 class GraphRows:
     def __init__(
-        self, survey: Survey, vertex_of: Array, cache_bytes: float, bounds: Bounds, control: Control
+        self,
+        survey: Survey,
+        vertex_of: Array,
+        cache_bytes: float,
+        bounds: Bounds,
+        control: Control,
+        among: int | None = None,
     ) -> None:
+        """With `among`, there are only the rows and columns of that many first vertices."""
         self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
         with control.phase("renumber"):
             self.graph = survey.graph.induced(vertex_of)
         dtype = row_type(2 * int(survey.depth.max()))
         self.depth = tiled(survey.depth[vertex_of], dtype)  # lane (n,), tiled
-        self.cache = RowCache(self.graph, dtype, cache_bytes, control, potential=self.depth)
+        self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)
         self._fourths = Lists(self.graph.nodes, 4, "fourths", control)
 
     def in_parts(self, lines: Array) -> Iterator[Array]:

@@ -7,13 +7,12 @@ import numpy as np
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.far_pairs import Band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
-from hyperdom._distances.rows import RowCache
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, tiled
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.triples.by_mates import complete_by_mates
+from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.survey import Survey
 
@@ -35,25 +34,21 @@ class LongPairs:
         control: Control,
     ) -> None:
         """It takes over the band's arrays, whose vertices are numbered by `vertex_of`."""
-        self._bounds, self._control, diameter = bounds, control, survey.diameter_bound
+        self._bounds, diameter = bounds, survey.diameter_bound
         is_end = count_ends(band, len(vertex_of)) > 0
         order = np.argsort(~is_end, kind="stable")
-        self._vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
+        vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners = self.size
-        graph = survey.graph.induced(self._vertex_of)
+        self._rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control, self.size)
 
         self._step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
-        self.potential = tiled(
-            np.rint(self._step * survey.mean[self._vertex_of[: self.size]]), dtype
-        )
+        self.potential = tiled(np.rint(self._step * survey.mean[vertex_of[: self.size]]), dtype)
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
         _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
-        self.numbering = numbering_of(self._vertex_of, self.potential, np.array(band.ends.shape))
+        self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
-        self._columns = Columns(graph, dtype, control, self._step)
-        narrow = np.int8 if diameter <= np.iinfo(np.int8).max else dtype
-        self._cache = RowCache(graph, narrow, cache_bytes, control, self.size)
+        self._columns = Columns(self._rows.graph, dtype, control, self._step)
 
     @property
     def closed(self) -> bool:
@@ -80,9 +75,8 @@ class LongPairs:
             yield Diagonals(ends[:count], length[:count] * self._step, at)
 
     def complete(self, triples: Array) -> None:
-        complete_by_mates(
-            triples, self._mates, self._cache, self._vertex_of, self._bounds, self._control
-        )
+        for some in self._rows.in_parts(triples):
+            self._rows.complete(some, self.size)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Estimates of the work left, in seconds of one thread. They decide speed, never δ."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.survey import Survey
 
 # Seconds for each, as measured on the families and the real graphs of docs/measurements.md.
-_SIGHTING, _TILE, _TRIPLE, _MATE, _SIDE = 6e-8, 5e-9, 2e-8, 5e-10, 3e-7
+_SIGHTING, _TILE, _TRIPLE, _SIDE = 6e-8, 5e-9, 5e-8, 3e-7
 _SET_UP = 400  # rows, for a stage
 _CACHE_ENTRIES = 1.2e9
 
+OVERRUN = 3  # how far estimates can be out
 _GROWTH = 5  # from one stage's time to the next
 _MOST_BYTES = 3e9  # for the pairs of a stage
 _MOST_LENGTHS = 32
@@ -31,14 +33,19 @@ class Plan(NamedTuple):
     left: int  # peel until so many vertices are left,
     stage: StagePlan | None  # or else search this stage
     seconds: float  # to the end
-    by_peeling: float  # to the end, with no stage
+    patience: float = math.inf  # the time after which the stage is given up
 
 
 class Pace(NamedTuple):
-    """How many times longer than their estimates the two ways have taken."""
+    """How many times longer than their estimates the three ways have taken."""
 
     sides: float = 1  # of peeling
-    stages: float = 1
+    stages: tuple[float, float] = (1, 1)  # by `by_depth`
+
+
+def _completing_rows(points: Any, triples: Any) -> Any:
+    """Rows that do not all fit in the cache are computed several times."""
+    return np.minimum(2 * triples, points * np.maximum(1, points**2 / _CACHE_ENTRIES))
 
 
 class Planner:
@@ -60,23 +67,21 @@ class Planner:
             return 1.5 * self.row * (left - first) + sides
 
         shallow = min(left, self.shallow(lower))
-        by_peeling = peeling_to(shallow)
-        best = Plan(shallow, None, by_peeling, by_peeling)
-        stage, step, seconds = self._next_stage(left, lower, upper, spare)
-        staged = Plan(left, stage, self.pace.stages * seconds, by_peeling)
+        best = Plan(shallow, None, peeling_to(shallow))
+        step, staged = self._next_stage(left, lower, upper, spare)
+        staged = staged._replace(patience=max(OVERRUN * step, min(staged.patience, best.seconds)))
         # A short stage is worth its time: the lower bound may rise, and all the estimates fall.
-        if staged.seconds < by_peeling and step < seconds / _GROWTH:
-            return staged
-        best = min(best, staged, key=lambda plan: plan.seconds)
+        if staged.seconds < best.seconds:
+            best = staged
+            if step < staged.seconds / _GROWTH:
+                return staged
         cuts = shallow + (left - shallow) * np.array([0.75, 0.5, 0.25])
         layers = np.searchsorted(self._depth, self._depth[cuts.astype(int) - 1], "right")
         for cut in sorted(set(layers[layers < left].tolist()), reverse=True):
             # Two estimates can be out, so peeling a part must promise much.
             if (peeling := 2 * peeling_to(cut)) < best.seconds:
-                seconds = peeling + self.pace.stages * self._next_stage(cut, lower, upper, spare)[2]
-                best = min(
-                    best, Plan(cut, None, seconds, by_peeling), key=lambda plan: plan.seconds
-                )
+                seconds = peeling + self._next_stage(cut, lower, upper, spare)[1].seconds
+                best = min(best, Plan(cut, None, seconds), key=lambda plan: plan.seconds)
         return best
 
     def side_seconds(self, first: int, stop: int, lower: int) -> float:
@@ -98,28 +103,26 @@ class Planner:
         per_side = (_SIDE + _TILE * stop / 64 / 20) * (1 + lower / 4)
         return seen.sum() * self._per_entry * per_side + self.row * max(0, rows - (stop - first))
 
-    def _next_stage(
-        self, left: int, lower: int, upper: int, spare: float
-    ) -> tuple[StagePlan, float, float]:
-        """With its own time and the last stage's. Short stages come first."""
+    def _next_stage(self, left: int, lower: int, upper: int, spare: float) -> tuple[float, Plan]:
+        """Its own time, and the plan. Short stages come first."""
         longest = max(lower + 1, min(upper, 2 * int(self._depth[left - 1])))
         lengths = np.unique(np.linspace(lower + 1, longest, _MOST_LENGTHS).astype(int))
         by_pairs, seen = self._long_pairs_seconds(left, lower, lengths, spare)
-        by_depth = self._deep_vertices_seconds(left, lengths)
-        seconds = np.minimum(by_pairs, by_depth)
+        both = np.array([by_pairs, self._deep_vertices_seconds(left, lengths)])
+        both *= np.array(self.pace.stages)[:, None]
         # Long pairs end the search if they show that no diagonal is as long as two sides.
-        last = int(seen < 2 * least_side(lower) and 2 * least_side(lower) in lengths[1:2])
-        if last and by_pairs[1] < seconds[0]:
-            by_depth[1], seconds[1] = np.inf, by_pairs[1]
-        else:
-            last = 0
+        may_end = seen < 2 * least_side(lower) and 2 * least_side(lower) in lengths[1:2]
+        last = int(may_end and both[0, 1] < both[:, 0].min())
+        if last:
+            both[1, 1] = both[1, 0]
+        seconds = both.min(axis=0)
         at = max(last, int(np.argmax(seconds <= _GROWTH * seconds[-1])))
         while at > last and lengths[at] > seen and seconds[at] > seconds[last] / _GROWTH**2:
             at -= 1  # it would cost much, and probably find nothing
         if seconds[last] < _GROWTH * seconds[at] / 2:
             at = last
-        stage = StagePlan(int(lengths[at]), bool(by_depth[at] < by_pairs[at]))
-        return stage, float(seconds[at]), float(seconds[last])
+        stage = StagePlan(int(lengths[at]), bool(both[:, at].argmin()))
+        return seconds[at], Plan(left, stage, seconds[last], both[:, at].max())
 
     def _long_pairs_seconds(
         self, left: int, lower: int, lengths: Array, spare: float
@@ -144,13 +147,13 @@ class Planner:
         leaning = self._leaning(survey.mean[survey.probes], y, x, lower) @ inside[:sources]
         # The sample misses a few triples, each of which may need rows of its own.
         triples = mutuals @ leaning * self._per_source + pairs / 1e4
-        rows = np.maximum(heads, ends) + ends + np.minimum(ends, 2 * triples) + _SET_UP
+        rows = np.maximum(heads, ends) + 1.5 * (ends + _completing_rows(ends, triples))
         too_many = listed * BYTES_PER_SIGHTING > min(spare, _MOST_BYTES)
         return (
-            self.row * rows
+            self.row * (rows + _SET_UP)
             + _SIGHTING * listed * np.where(too_many, 1e4, 1)
             + _TILE * ends / 64 * (ends + pairs / 8)
-            + triples * (_TRIPLE + _MATE * 2 * pairs / np.maximum(ends, 1))
+            + triples * (_TRIPLE + _TILE * ends / 64 / 8)
         ), int(sighted.max())
 
     def _deep_vertices_seconds(self, left: int, lengths: Array) -> Array:
@@ -168,8 +171,10 @@ class Planner:
             leaning = self._leaning(depth, y, x, 2 * least - 1) @ inside[: self._sources]
             triples = weight * leaning.sum() * self._per_source / 4 + deep
             sides = np.count_nonzero(both & (saving >= least)) * self._per_entry
-            seconds[least] = (
-                self.row * (2.5 * deep + _SET_UP)
+            # The sample misses nearby triples, and far below the centre those are many.
+            doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
+            seconds[least] = max(1, doubt) * (
+                self.row * (2.5 * deep + 1.5 * _completing_rows(left, triples / 20) + _SET_UP)
                 + _TILE * (deep * left / 32 + deep / 64 * min(deep**2 / 64, sides / 8) / 4)
                 + triples * (_TRIPLE + _TILE * left / 64 / 8)
             )
