@@ -1,4 +1,4 @@
-"""Timing `hyperdom solve` on a file's largest block, as a whole process."""
+"""Timing `hyperdom solve` on a graph's largest block or on real distances, as a whole process."""
 
 import importlib.util
 import json
@@ -27,7 +27,8 @@ def write_edges(path: Path, edges: ArrayLike) -> Path:
 
 
 def solve(file: Path, *options: object) -> dict[str, Any]:
-    command = [sys.executable, "-m", "hyperdom", "solve", file, "--largest-block", "--json"]
+    command = [sys.executable, "-m", "hyperdom", "solve", file, "--json"]
+    command += ["--largest-block"] * {"--metric", "--weight"}.isdisjoint(options)
     start = time.perf_counter()
     output = subprocess.check_output([*map(str, [*command, *options])])
     return json.loads(output) | {"process_seconds": time.perf_counter() - start}
@@ -51,7 +52,9 @@ def timed(file: Path, delta: float | None, *options: object) -> None:
     records = [solve(file, *options)]
     if records[0]["process_seconds"] < REPEATED_BELOW:
         records += [solve(file, *options) for _ in range(REPEATS - 1)]
-    if delta is not None and any(record["delta"] != delta for record in records):
+    if delta is not None and not all(
+        math.isclose(r["delta"], delta, rel_tol=1e-8) for r in records
+    ):
         sys.exit(f"{file.name}: δ is not {delta}: {records}")
     times, last = [record["process_seconds"] for record in records], records[-1]
     peak = max(record["peak_memory_mb"] for record in records) / 1000

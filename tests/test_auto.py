@@ -22,7 +22,7 @@ from hypothesis import strategies as st
 from routes import auto_in_turns
 
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._solvers.auto import twins
+from hyperdom._solvers.auto import race, twins
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
@@ -96,8 +96,9 @@ def test_cells_gives_way_where_its_quadruples_multiply():
 def test_triples_gives_way_when_it_looks_far_slower(monkeypatch):
     plan, graph, auto = Planner.plan, holed_grid(1, 12, 14), Auto(small=0)
     monkeypatch.setattr(Planner, "plan", lambda *given: plan(*given)._replace(seconds=1e9))
+    monkeypatch.setattr(race, "_TRIAL", 0)
     assert exact_by(auto, graph) == exact_by(Brute(), graph)
-    assert auto.report()["choices"][0]["solvers"] == ["triples", "cells"]
+    assert auto.report()["choices"][0]["solvers"][:2] == ["triples", "cells"]
 
 
 def test_the_next_solver_gets_the_bounds_of_one_that_ran_out_of_memory(monkeypatch):

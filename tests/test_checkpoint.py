@@ -122,11 +122,12 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.far_apart import solver as far_apart
-from hyperdom._solvers.triples import deep_vertices, long_pairs
+from hyperdom._solvers.triples import descent, plan
 
 _checkpoint.INTERVAL_SECONDS = _checkpoint._WORK_PER_SAVE = passes.ROUND_SECONDS = 0
 top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
-deep_vertices.ENDS_AT_ONCE = long_pairs.DIAGONALS_AT_ONCE = 8
+plan.Planner.plan = lambda *_: plan.Plan(1, None, 0)
+descent.Budget.peeled_at_once = 4
 steps, mark = itertools.count(), Bounds.mark
 
 def reported(bounds, place):

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from hyperdom._distances.labelling import build_labels
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
+from hyperdom._distances.sweeps import run_sweep
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.control import Control
 
@@ -105,7 +108,30 @@ def test_the_row_cache_holds_true_rows_through_evictions(dtype, size):
             assert (cache.rows.distance[cache.rows.start[v] :][: len(d)] == d[v]).all()
 
 
-@given(any_graphs)
-def test_the_diameter_is_the_largest_of_the_components(graph):
+@given(any_graphs, st.sampled_from([1, 16]), st.integers(0, 2))
+def test_the_diameter_is_the_largest_of_the_components(graph, single_rounds, margin):
     expected = max(nx.diameter(graph.subgraph(part)) for part in nx.connected_components(graph))
-    assert diameter_of(csr(graph), components(csr(graph)), Control()) == expected
+    arguments = csr(graph), components(csr(graph)), Control()
+    with mock.patch.object(eccentricity_module, "_SINGLE_ROUNDS", single_rounds):
+        assert diameter_of(*arguments) == expected
+        assert diameter_of(*arguments, (max(0, expected - margin), expected + margin)) == expected
+
+
+@pytest.mark.parametrize("graph", [*LARGER, nx.cycle_graph(301), holed_grid(1, 4, 90)])
+def test_eccentricities_by_waves(graph, monkeypatch):
+    monkeypatch.setattr(eccentricity_module, "_SINGLE_ROUNDS", 1)
+    expected, both = distances(graph).max(axis=1), csr(nx.disjoint_union(LARGER[2], graph))
+    assert (eccentricities(csr(graph), Control(2)) == expected).all()
+    largest = max(expected.max(), nx.diameter(LARGER[2]))
+    assert diameter_of(both, components(both), Control(2)) == largest
+
+
+@pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16), (np.int32, 1)])
+@pytest.mark.parametrize("graph", [*LARGER, nx.cycle_graph(253)])
+def test_a_sweep_equals_bfs_from_any_sources_or_gives_up(graph, dtype, step):
+    d, rng = distances(graph), np.random.default_rng(0)
+    columns = np.empty(len(d) * 64, dtype)
+    for sources in (rng.permutation(len(d))[:64], np.argsort(d[0])[:64], np.array([5])):
+        assert run_sweep(csr(graph), sources, columns, step, 1e9, Control())
+        assert (columns.reshape(-1, 64)[:, : len(sources)] == step * d[:, sources]).all()
+    assert not run_sweep(csr(graph), np.arange(0, 70, 9), columns, step, len(d), Control())

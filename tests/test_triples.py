@@ -20,6 +20,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from routes import WAYS, triples_by
 
+from hyperdom._distances import columns
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.bounds import least_side
@@ -64,6 +65,8 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
         nx.connected_watts_strogatz_graph(200, 4, 0.1, seed=seed),
         holed_grid(seed, 5, 50),
     ][seed % 5]
+    monkeypatch.setattr(long_pairs, "FEW_MATES", [0, 10**6][seed % 2])
+    monkeypatch.setattr(columns, "VISITS_PER_TURN", [0.01, 4][seed % 3 == 0])
     expected = exact_by(Brute(), graph)
     assert exact_by(triples_by(WAYS, seed, cache_bytes=20_000, sides_bytes=0), graph) == expected
     for way in WAYS:

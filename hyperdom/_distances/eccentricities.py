@@ -10,13 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.columns import Columns, column_type
 from hyperdom._distances.nearby_order import nearby_order
-from hyperdom._distances.waves import SOURCES, Wave, arrive, run_wave, spread, wave_groups
+from hyperdom._distances.waves import SOURCES, wave_groups
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
-from hyperdom._runtime.lanes import lowest_bit
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
@@ -37,6 +38,9 @@ def eccentricities(graph: Graph, control: Control) -> Array:
     for _ in range(_SINGLE_ROUNDS):
         if (lower < upper).any():
             search_from(search_from(int(np.where(lower < upper, lower, _FAR).argmin())))
+    if (lower == upper).all():
+        return upper
+    columns = Columns(graph, column_type(upper.max()), control)
     for count in _batch_sizes():
         # A neighbour of smaller eccentricity would settle the vertex, so it goes first.
         needed = np.zeros(graph.nodes, bool)
@@ -45,7 +49,7 @@ def eccentricities(graph: Graph, control: Control) -> Array:
         if not len(sources):
             break
         sources = sources[np.argsort(lower[sources], kind="stable")[:count]]
-        surprises = _settle(graph, sources, lower, upper, control)
+        surprises = _settle(graph, columns, sources, lower, upper, control)
         antipodes, times = np.unique(surprises, return_counts=True)
         for antipode in antipodes[np.argsort(-times)[: 1 + len(sources) // SOURCES]]:
             search_from(antipode)
@@ -85,14 +89,25 @@ def diameter_of(
         least = max(least, int(lower.max()))
         depths = [min(depths, key=lambda depth: np.sum((upper > least) & (2 * depth > least)))]
 
-    back = np.argsort(parts.vertices)
-    lower, upper, depth = lower[back], upper[back], depths[0][back]
+    for index in np.flatnonzero(np.maximum.reduceat(upper, parts.starts) > least):
+        own = parts.starts[index] + np.arange(parts.sizes[index])
+        part = graph.induced(parts.vertices[own])
+        own = own[order := nearby_order(part, np.arange(part.nodes), SOURCES, control)]
+        least = _diameter_by_waves(part.induced(order), upper[own], depths[0][own], least, control)
+    return least
+
+
+def _diameter_by_waves(
+    graph: Graph, upper: Array, depth: Array, least: int, control: Control
+) -> int:
+    """Of a connected graph, or `least` if that is more."""
+    lower, columns = np.zeros_like(upper), Columns(graph, column_type(2 * depth.max()), control)
     for count in _batch_sizes():
         # One end of a longer way is deeper than half of this one.
         sources = np.flatnonzero((upper > least) & (2 * depth > least))
         if not len(sources):
             break
-        _settle(graph, sources[np.argsort(-depth[sources])[:count]], lower, upper, control)
+        _settle(graph, columns, sources[np.argsort(-depth[sources])[:count]], lower, upper, control)
         least = max(least, int(lower.max()))
     return least
 
@@ -105,12 +120,14 @@ def _batch_sizes() -> Iterator[int]:
         count *= 2
 
 
-def _settle(graph: Graph, sources: Array, lower: Array, upper: Array, control: Control) -> Array:
+def _settle(
+    graph: Graph, columns: Columns, sources: Array, lower: Array, upper: Array, control: Control
+) -> Array:
     """Returns the farthest vertex from each source whose lower bound was too low."""
 
     def search(group: Array) -> Array:
-        farthest = np.stack([group, np.zeros_like(group)])
-        run_wave(graph, group, control, _advance, farthest)
+        farthest = np.empty((2, len(group)), np.int64)
+        _find_farthest(columns.of(group), graph.nodes, farthest)
         return farthest
 
     sources = sources[nearby_order(graph, sources, SOURCES, control)]
@@ -123,19 +140,18 @@ def _settle(graph: Graph, sources: Array, lower: Array, upper: Array, control: C
 
 
 @kernel
-def _advance(graph: Graph, wave: Wave, count: int, depth: int, farthest: Array) -> tuple[int, int]:
-    work = 0
-    while count and work < SLICE_WORK:
-        depth += 1
-        count, arcs = spread(graph, wave, count)
-        work, noted = work + arcs, 0
-        for i in range(count):
-            v, bits = arrive(wave, i)
-            new, noted = bits & ~noted, noted | bits
-            while new:
-                farthest[0, lowest_bit(new)], farthest[1, lowest_bit(new)] = v, depth
-                new &= new - 1
-    return count, depth
+def _find_farthest(columns: Array, nodes: int, farthest: Array) -> None:
+    """For each source, a vertex and its distance."""
+    most = load_tile(columns, 0)
+    for v in range(nodes):
+        most = maximum(most, load_tile(columns, v * TILE))
+    missing = first_of_tile(farthest.shape[1])
+    for v in range(nodes):
+        found = missing & (load_tile(columns, v * TILE) >= most)
+        missing &= ~found
+        while found:
+            lane, found = lowest_bit(found), found & (found - 1)
+            farthest[0, lane], farthest[1, lane] = v, most[lane]
 
 
 @kernel

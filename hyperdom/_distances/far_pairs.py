@@ -9,19 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.waves import (
-    SOURCES,
-    WAVE_BYTES_PER_VERTEX,
-    Wave,
-    arrive,
-    run_wave,
-    spread,
-    wave_groups,
-)
+from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.waves import SOURCES, wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._runtime.lanes import lowest_bit
+from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 
 BYTES_PER_SIGHTING = 32  # with the pairs and mates made from it
 _WAVES_PER_THREAD = 8  # between two looks at a band's size
@@ -67,14 +61,14 @@ def far_apart_band(
     wanted = _Range(longest, shortest, graph.nodes.bit_length(), len(reach))
     sightings, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
 
-    def sight_from(sources: Array) -> Array:
-        # The system commits only the part that is written. Entry 0 counts the others.
-        found = np.empty(len(sources) * len(reach) + 1, np.int64)
-        found[0] = 0
-        run_wave(graph, sources, control, _advance, sources, wanted, found)
-        return found[1 : found[0] + 1].copy()
+    columns = Columns(graph, column_type(max(longest, 2 * distances_from(graph, 0).max())), control)
 
-    control.reserve(WAVE_BYTES_PER_VERTEX * graph.nodes * control.threads)
+    def sight_from(sources: Array) -> Array:
+        distances, far = columns.of(sources), np.empty(len(reach), np.int64)
+        found = np.empty(_mark_far(graph, distances, len(sources), wanted, far), np.int64)
+        _list_sightings(distances, sources, far, wanted, found)
+        return found
+
     step = SOURCES * _WAVES_PER_THREAD * control.threads
     while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):
         sightings += control.map(sight_from, wave_groups(now))
@@ -101,30 +95,33 @@ def far_apart_band(
 
 
 @kernel
-def _advance(
-    graph: Graph, wave: Wave, count: int, depth: int, sources: Array, wanted: _Range, found: Array
-) -> tuple[int, int]:
-    work = 0
-    while count and work < SLICE_WORK:
-        reached, arcs = spread(graph, wave, count)
-        work += arcs
-        for i in range(count if depth >= wanted.shortest else 0):
-            v = wave.frontier[i]
-            far_from = wave.frontier_bits[i] if v < wanted.among else 0
-            for arc in range(graph.offsets[v], graph.offsets[v + 1]):
-                if not far_from or graph.neighbours[arc] >= wanted.among:
-                    break
-                far_from &= ~wave.arriving[graph.neighbours[arc]]
-            while far_from:
-                source = sources[lowest_bit(far_from)]
-                far_from &= far_from - 1
-                high = (wanted.longest - depth) << wanted.bits | min(source, v)
-                found[0] += 1
-                found[found[0]] = high << wanted.bits | max(source, v)
-        count, depth = reached if depth < wanted.longest else 0, depth + 1
-        for i in range(count):
-            arrive(wave, i)
-    return count, depth
+def _mark_far(graph: Graph, columns: Array, sources: int, wanted: _Range, far: Array) -> int:
+    """For each vertex, the mask of the sources that it is far from. Returns their total."""
+    total = 0
+    for v in range(wanted.among):
+        own = load_tile(columns, v * TILE)
+        mask = (own >= wanted.shortest) & ~(own > wanted.longest) & first_of_tile(sources)
+        for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+            if not mask or graph.neighbours[arc] >= wanted.among:
+                break
+            mask &= own >= load_tile(columns, graph.neighbours[arc] * TILE)
+        far[v], total = mask, total + count_bits(mask)
+    return total
+
+
+@kernel
+def _list_sightings(
+    columns: Array, sources: Array, far: Array, wanted: _Range, found: Array
+) -> None:
+    count = 0
+    for v in range(len(far)):
+        mask = far[v]
+        while mask:
+            lane, mask = lowest_bit(mask), mask & (mask - 1)
+            high = (wanted.longest - columns[v * TILE + lane]) << wanted.bits | min(
+                sources[lane], v
+            )
+            found[count], count = high << wanted.bits | max(sources[lane], v), count + 1
 
 
 @inlined

@@ -23,6 +23,7 @@ from hyperdom._runtime.lanes import (
 
 # No group of vertices that a solver asks for together is larger.
 _LEAST_ROWS = 5
+_FIRST_BYTES = 2**27
 
 
 class Rows(NamedTuple):
@@ -66,6 +67,8 @@ class RowCache:
             self.ranges = unfilled_ranges(potential, len(self.rows.distance))
         self._owner = np.full(self.capacity, -1)
         self._last_used = np.zeros(self.capacity, np.int64)
+        self._was_held = np.zeros(self._nodes, bool)
+        self._in_use = min(self.capacity, _FIRST_BYTES // self._row_bytes)
         self._clock = self.computed = 0
 
     def hold_first(self, groups: Array) -> int:
@@ -83,7 +86,11 @@ class RowCache:
         missing = np.sort(vertices[start < 0])
         if not len(missing):
             return
-        slots = np.argsort(self._last_used, kind="stable")[: len(missing)]
+        # Fresh memory costs about as much as a row, so it is taken only when rows come again.
+        again = int(np.count_nonzero(self._was_held[missing]))
+        self._in_use = min(self.capacity, max(self._in_use + 4 * again, 2 * len(vertices)))
+        self._was_held[missing] = True
+        slots = np.argsort(self._last_used[: self._in_use], kind="stable")[: len(missing)]
         evicted = self._owner[slots]
         self._control.reserve(int((evicted < 0).sum()) * self._row_bytes)
         self.rows.start[evicted[evicted >= 0]] = -1

@@ -36,10 +36,10 @@ def search_seconds(graph: Graph) -> float:
 
 def row_seconds(graph: Graph, distance: Array) -> float:
     """Likewise for one source of a wave, from some vertex's distances. A wave visits a vertex once
-    for each distance that its sources have from it."""
+    for each distance that its sources have from it, and where those are many a sweep takes over."""
     near = min(SOURCES, len(distance) - 1)
     visits = min(2 * int(np.partition(distance, near)[near]), 0.6 * float(distance.mean()))
-    return search_seconds(graph) * max(2, visits) / SOURCES
+    return search_seconds(graph) * min(max(2, visits), 5) / SOURCES
 
 
 def wave_groups(sources: Array) -> list[Array]:

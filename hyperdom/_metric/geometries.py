@@ -102,6 +102,9 @@ class Angular(_OfChords):
 
 
 class _Hyperbolic(_OfChords):
+    # δ ≤ ln 2 in hyperbolic space (Nica and Špakula, 2016); the rest covers rounding.
+    ceiling = 2 * math.log(2) + 1e-9
+
     def _absolute_error(self) -> float:
         return self._chords.relative_error  # one of sinh²(d/2) moves d by tanh(d/2) times as much
 

@@ -9,7 +9,8 @@ from hyperdom._runtime.jit import Array
 class Distances(Protocol):
     """A symmetric matrix of finite numbers, none negative, with a zero diagonal.
 
-    It need not obey the triangle inequality. Any thread may call its methods.
+    It need not obey the triangle inequality. Any thread may call its methods. If its geometry
+    bounds 2δ, it may have that as its `ceiling`.
     """
 
     size: int

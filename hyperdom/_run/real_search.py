@@ -14,7 +14,8 @@ from hyperdom._options import BATCH_SIZE, BATCHES, REAL_ALGORITHMS, ReadOptions
 from hyperdom._run.search import Found, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.real.solve import TOLERANCE, least_bytes, solve_distances, solve_weighted
+from hyperdom._solvers.real.matrix import tolerance_for
+from hyperdom._solvers.real.solve import least_bytes, solve_distances, solve_weighted
 from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.registry import Method
 
@@ -64,7 +65,7 @@ class RealSearch(Search):
 
     def tolerance(self, diameter: float) -> float:
         error = self._distances.error if self._distances else self._path_error * diameter
-        return float(TOLERANCE * diameter + 8 * error)
+        return float(tolerance_for(diameter, error))
 
     def report(self) -> dict[str, Any]:
         return {"parameters": {}}

@@ -19,6 +19,7 @@ from hyperdom._runtime.jit import INLINE_FLAGS, Array, inlined
 
 WIDTH = 16
 TILE = 64
+_HUGE_PAGE = 2**21  # bytes
 
 Lanes: TypeAlias = Any
 
@@ -34,8 +35,10 @@ def tiled_size(size: int) -> int:
 
 def tile_zeros(size: int, dtype: DTypeLike) -> Array:
     """Zeros whose tiles start on cache lines. The system commits them as they are written."""
-    values = np.zeros(size + TILE, dtype)
-    return values[-values.ctypes.data % TILE // values.itemsize :][:size]
+    # numpy asks for huge pages from twice their size on. Scattered reads are much faster in those.
+    boundary = _HUGE_PAGE if size * np.dtype(dtype).itemsize > _HUGE_PAGE // 2 else TILE
+    values = np.zeros(size + 2 * boundary // np.dtype(dtype).itemsize, dtype)
+    return values[-values.ctypes.data % boundary // values.itemsize :][:size]
 
 
 def tiled(values: Array, dtype: DTypeLike) -> Array:

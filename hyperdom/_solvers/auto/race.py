@@ -16,6 +16,8 @@ from hyperdom._solvers.bounds import Bounds
 
 # What `cells` takes on a road network or mesh, if δ is large beside its cells.
 _CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.15, 10_000, 24
+_FEW_VERTICES = 4000
+_TRIAL = 1 / 8  # of that, in which it often ends on a grid or map
 _NEARLY_DONE = 1.25  # the ratio of the bounds
 _LEAD = 1.5  # that the waiting solver needs
 
@@ -35,7 +37,7 @@ class Race:
         self._spent, self._left = {"cells": 0.0, "triples": 0.0}, {"cells": 0.0}
         self._estimated_at = -1  # the lower bound at which `triples` was last asked
         self._began = control.thread_seconds
-        self.running = "cells" if flat and self._all_rows > _CELLS_SECONDS else "triples"
+        self.running = "cells" if flat and graph.nodes > _FEW_VERTICES else "triples"
         self.entrants = {"cells", "triples"}
 
     def is_behind(self, bounds: Bounds) -> bool:
@@ -49,11 +51,12 @@ class Race:
             self._left["triples"], self._estimated_at = bounds.outlook, bounds.lower
             # Its first steps often raise the lower bound, and so bring its estimate down.
             rival = max(self._left["cells"], usual)
-            return now > usual / 8 and bounds.outlook > _LEAD * rival
+            return now > _TRIAL * usual and bounds.outlook > _LEAD * rival
         spent, early = earlier + now, bounds.upper > _NEARLY_DONE * bounds.lower
         left = self._left["cells"] = max(bounds.outlook, spent / 2, early * (usual - spent))
-        # Grids and maps end long before `triples` could have its rows, or even its sample.
-        if max(8 * spent, bounds.outlook) < self._all_rows or (left < self._all_rows / 4):
+        on_trial = spent < _TRIAL * self._cells_at_best and bounds.outlook < self._cells_at_best
+        # On a large graph, even the sample of `triples` would be a waste.
+        if on_trial or left < self._all_rows / 4:
             return False
         if self._estimated_at != bounds.lower:
             self._estimated_at, self._left["triples"] = bounds.lower, self._triples_seconds()

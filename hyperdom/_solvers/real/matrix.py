@@ -16,6 +16,11 @@ _ROWS_AT_ONCE = 256
 _SAMPLE = 4096
 
 
+def tolerance_for(diameter: float, error: float) -> float:
+    """By which a 2τ may exceed the one found, if the distances have this error."""
+    return TOLERANCE * diameter + 16 * error
+
+
 def matrix_bytes(points: int, dtype: DTypeLike) -> int:
     return points * tiled_size(points) * np.dtype(dtype).itemsize
 
@@ -50,7 +55,7 @@ class RoundedMatrix:
             self.unit = whole if whole >= least else 2.0 ** math.ceil(math.log2(least))
             rounding = self._fill(distances, order, columns_at_once, control) * self.unit
             self.error = rounding + distances.error  # of an entry
-            self.tolerance = TOLERANCE * self.diameter + 16 * distances.error  # of a 2τ
+            self.tolerance = tolerance_for(self.diameter, distances.error)
             self.is_exact = 8 * self.error <= self.tolerance  # a tie in the matrix is a tie
             # The sample may have misled.
             if self.diameter <= capacity * self.unit and (self.is_exact or self.unit != whole):

@@ -14,14 +14,12 @@ from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.brute.solver import expect_few, try_all
 from hyperdom._solvers.by_blocks import solve_blocks, stopped_by
-from hyperdom._solvers.real.matrix import TOLERANCE, matrix_bytes
+from hyperdom._solvers.real.matrix import matrix_bytes
 from hyperdom._solvers.real.paths import PathLengths
 from hyperdom._solvers.real.search import WIDTHS, MatrixPlace, MatrixSearch
 from hyperdom._solvers.real.space import Problem, exact_twice_deltas
-from hyperdom._solvers.real_bounds import RealAnswer, RealBounds
+from hyperdom._solvers.real_bounds import UNBOUNDED, RealAnswer, RealBounds
 from hyperdom._solvers.witness import any_quadruple
-
-__all__ = ["TOLERANCE", "least_bytes", "solve_distances", "solve_weighted"]
 
 _FEW_POINTS = 64  # of which `auto` tries all quadruples
 
@@ -38,6 +36,7 @@ def solve_distances(
         bounds.witness = tuple(np.resize(points, 4).tolist())
         if distances.size >= 4:
             bounds.raise_lower(exact_twice_deltas(distances, points[None, :4])[0], points[:4])
+    bounds.cap(getattr(distances, "ceiling", UNBOUNDED))
     stopped = stopped_by(partial(_solve, Problem(distances), algorithm, bounds, control))
     if _tries_all(distances.size, algorithm):
         diameter = float(_whole_matrix(distances).max(initial=0))

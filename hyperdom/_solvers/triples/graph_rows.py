@@ -46,6 +46,10 @@ class GraphRows:
             self.cache.hold_first(vertices.reshape(len(vertices), -1).astype("uint32", copy=False))
         return self.cache.rows
 
+    def complete_all(self, triples: Array, among: int) -> None:
+        for some in self.in_parts(triples):
+            self.complete(some, among)
+
     def complete(self, triples: Array, among: int) -> None:
         """Try the first `among` vertices with each triple, whose rows must be held."""
         cache, bounds = self.cache, self._bounds

@@ -1,23 +1,27 @@
 """A graph's far-apart pairs down to some length, as a space for the search of leaning corners."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
-from hyperdom._distances.columns import Columns
+from hyperdom._distances.columns import Columns, column_type
 from hyperdom._distances.far_pairs import Band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
+from hyperdom._distances.rows import RowCache
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, tiled
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
+from hyperdom._solvers.triples.by_mates import complete_by_mates
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.survey import Survey
 
 DIAGONALS_AT_ONCE = 2**15
 _NARROW = np.iinfo(np.int16).max
+FEW_MATES = 100
 _FINEST = 16  # parts of an edge in which the potential is counted
 
 
@@ -35,11 +39,22 @@ class LongPairs:
     ) -> None:
         """It takes over the band's arrays, whose vertices are numbered by `vertex_of`."""
         self._bounds, diameter = bounds, survey.diameter_bound
-        is_end = count_ends(band, len(vertex_of)) > 0
+        mates = count_ends(band, len(vertex_of))
+        is_end = mates > 0
         order = np.argsort(~is_end, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners = self.size
-        self._rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control, self.size)
+        # Whole rows beat long lists of mates, but take a third row, and wider integers.
+        self._complete: Callable[[Array], None]
+        if (mates**2).sum() > FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
+            rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control, self.size)
+            graph, self._complete = rows.graph, partial(rows.complete_all, among=self.size)
+        else:
+            graph = survey.graph.induced(vertex_of)
+            cache = RowCache(graph, column_type(diameter), cache_bytes, control, self.size)
+            self._complete = lambda triples: complete_by_mates(
+                triples, self._mates, cache, vertex_of, bounds, control
+            )
 
         self._step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
@@ -48,7 +63,7 @@ class LongPairs:
         _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
         self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
-        self._columns = Columns(self._rows.graph, dtype, control, self._step)
+        self._columns = Columns(graph, dtype, control, self._step)
 
     @property
     def closed(self) -> bool:
@@ -75,8 +90,7 @@ class LongPairs:
             yield Diagonals(ends[:count], length[:count] * self._step, at)
 
     def complete(self, triples: Array) -> None:
-        for some in self._rows.in_parts(triples):
-            self._rows.complete(some, self.size)
+        self._complete(triples)
 
 
 @kernel

@@ -62,8 +62,7 @@ class Peeler:
             return self._near, *held
 
         for triples in self._triples.filled(triples_of_sides, len(sides), arguments):
-            for some in self._rows.in_parts(triples):
-                self._rows.complete(some, among)
+            self._rows.complete_all(triples, among)
 
 
 @kernel

@@ -174,7 +174,7 @@ class Planner:
             # The sample misses nearby triples, and far below the centre those are many.
             doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
             seconds[least] = max(1, doubt) * (
-                self.row * (2.5 * deep + 1.5 * _completing_rows(left, triples / 20) + _SET_UP)
+                self.row * (2.5 * deep + 1.5 * _completing_rows(left, triples / 3) + _SET_UP)
                 + _TILE * (deep * left / 32 + deep / 64 * min(deep**2 / 64, sides / 8) / 4)
                 + triples * (_TRIPLE + _TILE * left / 64 / 8)
             )

@@ -1,0 +1,91 @@
+"""Searching from 64 sources in one pass, with a tile of distances for each vertex.
+
+Vertices come in the order of their distance to the nearest source, and pass their whole tile on to
+their neighbours. One that improves after its turn takes another. In a mesh or on roads that is rare
+if the sources are near each other, while a wave would visit each vertex a dozen times.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import TILE, load_tile, minimum, prefetch, store
+
+_UNSEEN, _WAITING, _DONE = 0, 1, 2
+
+
+class _Sweep(NamedTuple):
+    columns: Array  # lane (n × TILE,)
+    step: int
+    far: int  # above every distance
+    state: Array  # uint8 (n,)
+    queue: Array  # uint32 (n,)
+    again: Array  # uint32 (a power of two above n,): a ring of those that take another turn
+    cursor: (
+        Array  # int64 (5,): head, end of the layer and tail of `queue`; head and tail of `again`
+    )
+
+
+def run_sweep(
+    graph: Graph, sources: Array, columns: Array, step: int, most_turns: float, control: Control
+) -> bool:
+    """Fill in a connected graph's columns, unless that takes more turns."""
+    far, count = int(np.iinfo(columns.dtype).max) - step, len(sources)
+    queue, again = (
+        np.empty(size, np.uint32) for size in (graph.nodes, 2 ** graph.nodes.bit_length())
+    )
+    sweep = _Sweep(
+        columns, step, far, np.zeros(graph.nodes, np.uint8), queue, again, thread_zeros(5, np.int64)
+    )
+    tiles = columns.reshape(-1, TILE)
+    tiles[sources] = far
+    tiles[sources, np.arange(count)] = 0
+    queue[:count], sweep.state[sources], sweep.cursor[2] = sources, _WAITING, count
+    while True:
+        control.check()
+        if _advance(graph, sweep, int(most_turns) - graph.nodes):
+            return True
+        if graph.nodes + sweep.cursor[4] > most_turns:
+            return False
+
+
+@kernel
+def _advance(graph: Graph, sweep: _Sweep, most_again: int) -> bool:
+    cursor = sweep.cursor
+    head, layer_end, tail, first, last = cursor[0], cursor[1], cursor[2], cursor[3], cursor[4]
+    for _ in range(SLICE_WORK // 16):
+        if head == layer_end and first == last:
+            layer_end = tail
+        if head < layer_end:
+            v, head = sweep.queue[head], head + 1
+        elif first < last:  # before the next layer, which would pass on stale distances
+            v, first = sweep.again[first & len(sweep.again) - 1], first + 1
+        else:
+            return True
+        tail, last = _pass_on(graph, sweep, v, tail, last)
+        if last > most_again:
+            break
+    cursor[0], cursor[1], cursor[2], cursor[3], cursor[4] = head, layer_end, tail, first, last
+    return False
+
+
+@inlined
+def _pass_on(graph: Graph, sweep: _Sweep, v: int, tail: int, last: int) -> tuple[int, int]:
+    columns, state = sweep.columns, sweep.state
+    further, state[v] = load_tile(columns, v * TILE) + sweep.step, _DONE
+    for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+        w = graph.neighbours[arc]
+        if state[w] == _UNSEEN:
+            store(columns, w * TILE, minimum(further, sweep.far))
+            sweep.queue[tail], state[w], tail = w, _WAITING, tail + 1
+            expect_visit(graph, w)
+            prefetch(columns, (w + 4) * TILE)  # nearby numbers come soon
+            prefetch(columns, (w + 4) * TILE + TILE // 2)
+        elif load_tile(columns, w * TILE) > further:
+            store(columns, w * TILE, minimum(load_tile(columns, w * TILE), further))
+            if state[w] == _DONE:
+                sweep.again[last & len(sweep.again) - 1], state[w], last = w, _WAITING, last + 1
+    return tail, last
