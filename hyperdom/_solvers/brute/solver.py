@@ -40,8 +40,8 @@ class Brute(Solver):
 def expect_few(size: int) -> None:
     if size > MAX_BLOCK:
         raise InputError(
-            f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices or points, "
-            f"and this input has one of {size:,}; use {option('algorithm', 'auto')}"
+            f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices or "
+            f"points, and this input has one of {size:,}; use {option('algorithm', 'auto')}"
         )
 
 
