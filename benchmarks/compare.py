@@ -60,6 +60,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--solvers", nargs="+", choices=everything, default=everything)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--time-cap", type=float, default=100, metavar="S", help="for each run")
+    parser.add_argument("--sage-cap", type=float, default=10, metavar="S")
     parser.add_argument("--records", type=Path, metavar="FOLDER", help="keep and reuse the runs")
     parser.add_argument("--paper-map", metavar="NAME", help="read it with `--diagonals paper`")
     return parser.parse_args()
@@ -88,7 +89,7 @@ def _run(
     cap = options.time_cap
     if solver == "sage":
         fits = SAGE_BYTES_PER_PAIR * nodes**2 < psutil.virtual_memory().total / 2
-        return solve_by_sage(prepared, cap) if fits else None
+        return solve_by_sage(prepared, options.sage_cap) if fits else None
     if solver in SINGLE_SOLVERS and "auto" in earlier:
         # Far enough behind auto, a solver has lost, and its time says no more.
         cap = min(cap, math.ceil(earlier["auto"]["seconds"]) + 4)

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from hyperdom._distances.eccentricities import diameter_of
+from hyperdom._graph.blocks import components
 from hyperdom._graph.csr import Graph, from_edges
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.notices import announcing_compilation
@@ -22,14 +24,16 @@ def rehearse() -> None:
     by_labels, by_matrix = Policy(30, math.inf, first_cuts=0), Policy(math.inf, 0, first_cuts=0)
     others = [Domination((2, 1, 0)), CellSolver(by_labels), CellSolver(by_matrix), Auto()]
     with announcing_compilation():
-        # On these cycles 2δ is below the diameter, so no phase is skipped. The longer one needs
-        # rows of two bytes.
-        for solver in (*others, FarApart()):
+        # On these cycles 2δ is below the diameter, so no phase is skipped. The longer ones need
+        # sweeps, and then rows of two bytes.
+        for solver in others:
             solve_graph(_cycle(13), solver, Control())
-        for size in (13, 133):
-            for planner in (_Peeling, _ByPairs, _ByDepth):
-                solve_graph(_cycle(size), Triples(Budget(climbs=0), planner), Control())
-        solve_graph(_cycle(133), Auto(), Control())
+        for size in (13, 125, 133, 301):
+            graph, control = _cycle(size), Control()
+            triples = (Triples(Budget(climbs=0), way) for way in (_Peeling, _ByPairs, _ByDepth))
+            for solver in (*triples, FarApart(), Auto(small=0)):
+                solve_graph(graph, solver, control)
+            diameter_of(graph, components(graph), control)
 
 
 class _Peeling(Planner):
