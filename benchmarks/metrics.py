@@ -23,7 +23,7 @@ import hyperdom
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.registry import Algorithm
 
-TIME_CAP = 180
+TIME_CAP = 120
 FEW = 800  # points, for the methods that try nearly all quadruples
 
 

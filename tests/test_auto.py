@@ -95,7 +95,9 @@ def test_cells_gives_way_where_its_quadruples_multiply():
 
 def test_triples_gives_way_when_it_looks_far_slower(monkeypatch):
     plan, graph, auto = Planner.plan, holed_grid(1, 12, 14), Auto(small=0)
-    monkeypatch.setattr(Planner, "plan", lambda *given: plan(*given)._replace(seconds=1e9))
+    monkeypatch.setattr(
+        Planner, "plan", lambda *given: plan(*given)._replace(seconds=1e9 + given[1])
+    )
     monkeypatch.setattr(race, "_TRIAL", 0)
     assert exact_by(auto, graph) == exact_by(Brute(), graph)
     assert auto.report()["choices"][0]["solvers"][:2] == ["triples", "cells"]

@@ -16,6 +16,7 @@ from hyperdom._solvers.bounds import Bounds
 
 # What `cells` takes on a road network or mesh, if δ is large beside its cells.
 _CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.15, 10_000, 24
+_NOT_FLAT = 10  # times that
 _FEW_VERTICES = 4000
 _TRIAL = 1 / 8  # of that, in which it often ends on a grid or map
 _NEARLY_DONE = 1.25  # the ratio of the bounds
@@ -34,6 +35,7 @@ class Race:
         flat &= distance.mean() >= math.log(graph.nodes)
         self._all_rows = 2 * graph.nodes * row_seconds(graph, distance)
         self._cells_at_best = _CELLS_SECONDS + _CELLS_SEARCHES * search_seconds(graph)
+        self._cells_at_best *= 1 if flat else _NOT_FLAT
         self._spent, self._left = {"cells": 0.0, "triples": 0.0}, {"cells": 0.0}
         self._estimated_at = -1  # the lower bound at which `triples` was last asked
         self._began = control.thread_seconds
@@ -48,6 +50,8 @@ class Race:
             return False
         usual = self._usual_cells(bounds)
         if self.running == "triples":
+            if bounds.outlook == self._left.get("triples"):  # it is in the middle of a step
+                return False
             self._left["triples"], self._estimated_at = bounds.outlook, bounds.lower
             # Its first steps often raise the lower bound, and so bring its estimate down.
             rival = max(self._left["cells"], usual)

@@ -27,6 +27,8 @@ from hyperdom._runtime.lanes import (
 )
 from hyperdom._solvers.triples.lists import Lists
 
+_BATCH = 2**17  # triples. Rows are cheaper when many are asked for at once.
+
 
 class Diagonals(NamedTuple):
     ends: Array  # uint32 (k, 2)
@@ -102,7 +104,7 @@ def search_leaning(
 
     def triples_on(diagonals: Diagonals) -> Iterator[Array]:
         shared, count = (sides, space.potential, first, diagonals), len(diagonals.length)
-        return lists.filled(_find_triples, count, lambda: (*shared, space.least_lean))
+        return lists.filled(_find_triples, count, lambda: (*shared, space.least_lean), _BATCH)
 
     while first < space.corners and not space.closed:
         if first >= stop:

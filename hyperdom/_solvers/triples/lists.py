@@ -22,10 +22,11 @@ class Lists:
         kernel: Callable[..., tuple[int, int]],
         count: int,
         arguments: Callable[[], tuple[Any, ...]],
+        least: int = 1,
     ) -> Iterator[Array]:
-        """The lines that `count` items give, in parts. `arguments` is called before each part.
+        """The lines that `count` items give, in parts of `least` or more, but for the last.
 
-        `kernel(*arguments, lines, at, end)` takes items for one slice, or until `lines` may
+        `kernel(*arguments(), lines, at, end)` takes items for one slice, or until `lines` may
         overflow. It returns the next item, and the number of lines.
         """
         threads = len(self._lines)
@@ -34,12 +35,14 @@ class Lists:
 
         def fill(thread: int) -> Array:
             at[thread], found = kernel(*shared, self._lines[thread], at[thread], end[thread])
-            return self._lines[thread][:found]
+            return self._lines[thread][:found].copy()
 
+        waiting: list[Array] = []
         while at != end:
             self._control.check()
             shared = arguments()
             with self._control.phase(self._phase):
-                lines = np.concatenate(self._control.map(fill, range(threads)))
-            if len(lines):
+                waiting += self._control.map(fill, range(threads))
+            if sum(map(len, waiting)) >= (1 if at == end else least):
+                lines, waiting = np.concatenate(waiting), []
                 yield lines

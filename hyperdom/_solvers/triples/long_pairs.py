@@ -19,7 +19,7 @@ from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.survey import Survey
 
-DIAGONALS_AT_ONCE = 2**15
+DIAGONALS_AT_ONCE = 2**18
 _NARROW = np.iinfo(np.int16).max
 FEW_MATES = 100
 _FINEST = 16  # parts of an edge in which the potential is counted

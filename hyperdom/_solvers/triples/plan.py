@@ -19,6 +19,7 @@ _CACHE_ENTRIES = 1.2e9
 
 OVERRUN = 3  # how far estimates can be out
 _GROWTH = 5  # from one stage's time to the next
+_HOPE = 100  # times a short stage, at which an estimate from too low a bound is cut off
 _MOST_BYTES = 3e9  # for the pairs of a stage
 _MOST_LENGTHS = 32
 _MOST_PAIRS = 1000  # of the sample, on which to count leaning corners
@@ -71,6 +72,8 @@ class Planner:
         step, staged = self._next_stage(left, lower, upper, spare)
         staged = staged._replace(patience=max(OVERRUN * step, min(staged.patience, best.seconds)))
         # A short stage is worth its time: the lower bound may rise, and all the estimates fall.
+        if step < staged.seconds / _GROWTH and step < best.seconds / _GROWTH**2:
+            return staged._replace(seconds=min(staged.seconds, best.seconds, _HOPE * step))
         if staged.seconds < best.seconds:
             best = staged
             if step < staged.seconds / _GROWTH:
