@@ -1,4 +1,4 @@
-"""The growth of time and memory on roads, maps and meshes.
+"""The growth of time and memory on roads and meshes.
 
 python3 run.py python benchmarks/roads_and_meshes.py FOLDER THREADS
 
@@ -16,15 +16,9 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._experiments.rehearsal import rehearse
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
-from hyperdom._graph.grids import random_grid
 
 # Each file with its δ, where that is known from elsewhere.
 CASES = [
-    ("alue7065.stp", 138),
-    ("grid500-10.txt", 463),
-    ("TheFrozenSea.map", 401.5),
-    ("FLA.gr.xz", 229.5),
-    ("USA-road-t.NY.gr.gz", 165.5),
     ("NE-tenth.txt", None),
     ("NE-third.txt", None),
     ("NE.gr.xz", 378),
@@ -61,10 +55,9 @@ def main(folder: Path, threads: str, scratch: Path) -> None:
             return file
         sys.exit(f"there is no {name} under {folder}")
 
-    write_edges(scratch / "grid500-10.txt", random_grid(500))
     write_road_parts(find("NE.gr.xz"), scratch)
     write_subdivisions(find("happy_vrip_res3.ply"), scratch)
-    options = ("--threads", threads, "--diagonals", "paper")
+    options = ("--threads", threads)
     rehearse()
     for name, delta in CASES:
         timed(find(name), delta, *options)

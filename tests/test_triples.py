@@ -143,7 +143,7 @@ def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
 
     monkeypatch.setattr(descent.Descent, "_search", fail)
     monkeypatch.setattr(Planner, "side_seconds", lambda *_: 0.5)
-    monkeypatch.setattr(Control, "thread_seconds", property(lambda _: len(tried)))
+    monkeypatch.setattr(Control, "thread_seconds", property(lambda _: 10 * len(tried)))
     assert exact_by(Triples(), graph) == exact_by(Brute(), graph)
     assert tried
 

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from hyperdom._errors import InputError, option
+from hyperdom._formats.objects import as_graph
 from hyperdom._metric.inputs import Distances
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
@@ -59,7 +60,6 @@ def as_space(source: Any, reading: ReadOptions) -> Space:
         if reading.drop_columns:
             advice = f"a graph's two are named by {option('columns')}"
             raise InputError(f"{option('drop_columns')} goes with {option('metric')}; {advice}")
-        from hyperdom._formats.objects import as_graph
         from hyperdom._metric.graphs import GraphSpace
 
         return GraphSpace(as_graph(source, reading), reading.weight)

@@ -22,7 +22,7 @@ from hyperdom._solvers.triples.long_pairs import LongPairs
 from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import OVERRUN, Pace, Plan, Planner, StagePlan
 
-_REPLAN_SECONDS, _NOISE_SECONDS = 0.2, 0.02
+_REPLAN_SECONDS, _NOISE_SECONDS, _GRACE_SECONDS = 0.2, 0.02, 2
 
 
 class Budget(NamedTuple):
@@ -112,9 +112,11 @@ class Descent:
     def _try_stage(self, stage: StagePlan, patience: float) -> None:
         began, pace = self._control.thread_seconds, self._planner.pace
         try:
-            return self._search(stage, began + patience)
+            return self._search(stage, began + patience + _GRACE_SECONDS)
         except _TooSlow:
-            slowness = 2 * OVERRUN * (self._control.thread_seconds - began) / patience
+            slowness = (
+                2 * OVERRUN * (self._control.thread_seconds - began) / (patience + _GRACE_SECONDS)
+            )
         except (OutOfMemory, MemoryError):
             slowness = math.inf
         pairs, deep = pace.stages
