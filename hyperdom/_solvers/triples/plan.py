@@ -172,7 +172,8 @@ class Planner:
             either = is_deep[:, None] | is_deep[: self._sources]
             y, x, weight = self._some_pairs(either & far & (survey.distance >= 2 * least - 1))
             leaning = self._leaning(depth, y, x, 2 * least - 1) @ inside[: self._sources]
-            triples = weight * leaning.sum() * self._per_source / 4 + deep
+            # A few in the sample stand for millions, and may be chance.
+            triples = weight * max(0, leaning.sum() - 4) * self._per_source / 4 + deep
             sides = np.count_nonzero(both & (saving >= least)) * self._per_entry
             # The sample misses nearby triples, and far below the centre those are many.
             doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
