@@ -165,7 +165,9 @@ def test_being_killed_at_random_moments(tmp_path, algorithm):
     killed = saved_state(checkpoint)
     steps_left, record = to_the_end()
     assert (record["delta"], record["resumed"]) == (undisturbed["delta"], 2)
-    assert steps_left <= all_steps - 2 * share + 8 and steps_left < all_steps
+    assert steps_left <= all_steps - 2 * share + 8
+    # The first steps only set a search up, so a kill among them may find no progress saved.
+    assert steps_left < all_steps or share < 4
     assert record["seconds"] > killed["seconds"] > 0
     assert list(tmp_path.iterdir()) == [checkpoint]
 
