@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from hyperdom._runtime.jit import Array, anywhere
 from hyperdom._solvers.place import Place, StoredPlace
+from hyperdom._solvers.shard import Shard
 
 OwnPlace = TypeVar("OwnPlace", bound=Place)
 
@@ -33,6 +34,8 @@ class Bounds:
     even: bool = False  # whether every 2τ is
     diameter: tuple[int, int] | None = None  # the range of the graph's, if the search has met it
     outlook: float = 0  # the search's estimate of the work left, in seconds of one thread
+    shard: Shard = field(default_factory=Shard)  # `upper` holds only for its share
+    _part: "Bounds | None" = None  # that is being searched
 
     @property
     def closed(self) -> bool:
@@ -47,6 +50,15 @@ class Bounds:
         if value > self.lower:
             self.lower, self.witness = int(value), tuple(int(v) for v in witness)
             self.on_change()
+
+    def adopt(self, value: int, witness: Iterable[int]) -> None:
+        """Take a lower bound from outside the search, at any `Control.check`."""
+        if value > self.lower:
+            self.upper, part = max(self.upper, value), self._part
+            while part:
+                part.lower, part.upper, part.witness = value, max(part.upper, value), None
+                part = part._part
+            self.raise_lower(value, witness)
 
     def cap(self, unsearched: int) -> None:
         """Note that no quadruple still to be searched exceeds `unsearched`."""
@@ -90,7 +102,8 @@ class Bounds:
 
         `enclosing` gives the place of the whole search, for the part's bounds.
         """
-        part = type(self)(self.lower, upper, notes=self.notes, even=self.even)
+        part = type(self)(self.lower, upper, notes=self.notes, even=self.even, shard=self.shard)
+        self._part = part
 
         def pass_on() -> None:
             if part.witness:
