@@ -62,6 +62,9 @@ class Result:
         Wall time without compilation, summed over resumed runs.
     phase_seconds : dict
         Its parts.
+    cpu_seconds : float or None
+        The process's CPU time over the same span, on all threads. None if the run began in a
+        release that kept none.
     history : list of list
         Rows of seconds, lower bound, and upper bound or None.
     resumed : int
@@ -120,6 +123,7 @@ class Result:
     time_limit: float | None
     seconds: float
     phase_seconds: dict[str, float]
+    cpu_seconds: float | None = None
     history: list[list[float]]
     resumed: int
     compile_seconds: float

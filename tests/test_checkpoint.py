@@ -169,6 +169,7 @@ def test_being_killed_at_random_moments(tmp_path, algorithm):
     # The first steps only set a search up, so a kill among them may find no progress saved.
     assert steps_left < all_steps or share < 4
     assert record["seconds"] > killed["seconds"] > 0
+    assert record["cpu_seconds"] > killed["cpu_seconds"] > 0
     assert list(tmp_path.iterdir()) == [checkpoint]
 
 
@@ -265,7 +266,7 @@ def test_a_version_1_checkpoint_in_which_auto_has_changed_solver(tmp_path):
     result = hyperbolicity(UNFINISHED / "graph.npz", checkpoint=path)
     assert result.delta == 5 > saved["lower"] / 2
     assert result.choices[0]["solvers"][:2] == ["triples", "cells"]
-    assert result.seconds > saved["seconds"]
+    assert result.seconds > saved["seconds"] and result.cpu_seconds is None
     assert result.history[: len(saved["history"]) - 1] == saved["history"][:-1]
 
 

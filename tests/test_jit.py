@@ -52,13 +52,16 @@ def test_a_rehearsal_leaves_a_new_process_nothing_to_compile():
 
 def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
     now = [0.0]
+    clocks = SimpleNamespace(perf_counter=lambda: now[0], process_time=lambda: 2 * now[0])
     for module in (compile_clock, _control):
-        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+        monkeypatch.setattr(module, "time", clocks)
     control = _control.Control()
     with global_compiler_lock, global_compiler_lock:
         now[0] += 8
     now[0] += 1
     assert (control.seconds, control.compile_seconds) == pytest.approx((1, 8))
+    control.add_earlier_cpu(5)
+    assert control.cpu_seconds == pytest.approx(7)
 
 
 @pytest.fixture

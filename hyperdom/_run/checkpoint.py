@@ -50,6 +50,7 @@ class Checkpoint:
         bounds.witness = saved["witness"] and tuple(saved["witness"])
         state.solver.restore(saved["report"])
         state.control.add_earlier(saved["seconds"], saved["phase_seconds"])
+        state.control.add_earlier_cpu(saved.get("cpu_seconds"))
         state.history, state.resumed = saved["history"], saved["resumed"] + 1
         state.earlier_peak_bytes = saved["peak_bytes"]
 
@@ -68,6 +69,7 @@ class Checkpoint:
             "place": None if bounds.closed else bounds.place,
             "report": state.solver.report(),
             "seconds": state.control.seconds,
+            "cpu_seconds": state.control.cpu_seconds,
             "phase_seconds": state.control.phase_seconds,
             "history": state.history,
             "resumed": state.resumed,

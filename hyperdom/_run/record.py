@@ -27,6 +27,7 @@ def make_record(
     control, exact = state.control, found.lower == found.upper
     lower, upper = found.lower / 2, halved(found.upper)
     seconds, phase_seconds = control.seconds, control.phase_seconds.copy()
+    cpu_seconds = control.cpu_seconds
     peak = max(peak_bytes(), state.earlier_peak_bytes)
 
     facts, diameter = space.facts(), None
@@ -65,6 +66,7 @@ def make_record(
         "threads": control.threads,
         "time_limit": None if time_limit is None else float(time_limit),
         "seconds": round(seconds, 4),
+        **({} if cpu_seconds is None else {"cpu_seconds": round(cpu_seconds, 4)}),
         "phase_seconds": {name: round(time, 4) for name, time in phase_seconds.items()},
         "history": [*state.history, [round(seconds, 4), lower, upper]],
         "resumed": state.resumed,

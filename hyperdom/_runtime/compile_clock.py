@@ -12,25 +12,25 @@ from contextlib import contextmanager
 class _Clock:
     """It runs while any thread holds the compiler's lock or waits for it."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now, self._lock = now, threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0
 
     def start(self) -> None:
         with self._lock:
             if not self._depth:
-                self._since = time.perf_counter()
+                self._since = self._now()
             self._depth += 1
 
     def stop(self) -> None:
         with self._lock:
             self._depth -= 1
             if not self._depth:
-                self._total += time.perf_counter() - self._since
+                self._total += self._now() - self._since
 
     def seconds(self) -> float:
         with self._lock:
-            return self._total + (time.perf_counter() - self._since if self._depth else 0)
+            return self._total + (self._now() - self._since if self._depth else 0)
 
 
 def _listen(kind: str, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
@@ -54,11 +54,17 @@ def _tell_all() -> None:
         _UNTOLD.pop()()
 
 
-_CLOCK = _Clock()
+_CLOCK, _CPU_CLOCK = _Clock(lambda: time.perf_counter()), _Clock(lambda: time.process_time())
 _UNTOLD: set[Callable[[], None]] = set()
 _listen("numba:compiler_lock", _CLOCK.start, _CLOCK.stop)
+_listen("numba:compiler_lock", _CPU_CLOCK.start, _CPU_CLOCK.stop)
 _listen("numba:compile", _tell_all)
 compile_seconds = _CLOCK.seconds
+
+
+def working_cpu_seconds() -> float:
+    """The CPU time of all the process's threads, outside compilation."""
+    return time.process_time() - _CPU_CLOCK.seconds()
 
 
 @contextmanager

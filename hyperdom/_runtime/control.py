@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from hyperdom._runtime.compile_clock import compile_seconds
+from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
 from hyperdom._runtime.machine import resident_bytes, usable_bytes, usable_cores
 
 Item = TypeVar("Item")
@@ -41,6 +41,7 @@ class Control:
         self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
         self._started, self._compiled_before = time.perf_counter(), compile_seconds()
+        self._cpu_started: float | None = working_cpu_seconds()
         self._stop_reason: str | None = None
         self._watchers: dict[int, Callable[[], None]] = {}
         self._pool = ThreadPoolExecutor(threads)
@@ -55,6 +56,11 @@ class Control:
         return time.perf_counter() - self._started - self.compile_seconds
 
     @property
+    def cpu_seconds(self) -> float | None:
+        """CPU time so far, without compilation. None after resuming a run that kept none."""
+        return None if self._cpu_started is None else working_cpu_seconds() - self._cpu_started
+
+    @property
     def thread_seconds(self) -> float:
         """The clock for estimates of work, which are all for one thread."""
         return self.seconds * min(self.threads, self._cores)
@@ -65,6 +71,10 @@ class Control:
         self.stop_at += seconds
         for name, spent in phase_seconds.items():
             self.phase_seconds[name] = self.phase_seconds.get(name, 0) + spent
+
+    def add_earlier_cpu(self, seconds: float | None) -> None:
+        started = self._cpu_started
+        self._cpu_started = None if seconds is None or started is None else started - seconds
 
     def request_stop(self, reason: str) -> None:
         self._stop_reason = reason
