@@ -2,11 +2,11 @@
 
 import importlib
 import inspect
-import json
 import sys
 from pathlib import Path
 
 from hyperdom._errors import InputError, spelled_as
+from hyperdom._experiments.plan_files import read_part
 
 # Step, and its module. Importing only that one keeps the small jobs quick.
 _STEPS = {
@@ -30,12 +30,12 @@ _STEPS = {
 
 @spelled_as("config")
 def main(name: str, *texts: str) -> None:
-    """Call a step. Its arguments are paths or text where it says so, and JSON otherwise."""
+    """Call a step. An argument is a path or text where it says so, else a part of the plan."""
     try:
         step = getattr(importlib.import_module(f"{__package__}.{_STEPS[name]}"), name)
         kinds = [parameter.annotation for parameter in inspect.signature(step).parameters.values()]
         kinds += kinds[-1:] * (len(texts) - len(kinds))  # for *outputs
-        parsers = [kind if kind in (Path, str) else json.loads for kind in kinds]
+        parsers = [kind if kind in (Path, str) else read_part for kind in kinds]
         step(*(parse(text) for parse, text in zip(parsers, texts, strict=True)))
     except InputError as error:
         sys.exit(f"hyperdom: {error}")

@@ -3,6 +3,7 @@ rule summary:
         PLAN.descriptions.values(),
         list(PLAN.records),
         published=PUBLISHED,
+        plan=planned(PLAN.scope),
     output:
         page=f"results/{SUITE}/summary.md",
         data=f"results/{SUITE}/summary.json",
@@ -14,10 +15,8 @@ rule summary:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        scope=as_json(PLAN.scope),
     shell:
-        "python -m hyperdom._experiments summary {params.scope:q} {input.published:q} {output.page:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments summary {input.plan:q} {input.published:q} {output.page:q} 2>&1 | tee {log:q}"
 
 
 # A failed job loses its outputs. So this one comes last, and the tables stay to show the mismatch.
@@ -52,6 +51,7 @@ rule publish:
         rules.check.output,
         list(PLAN.pages["tables"]),
         list(PLAN.pages["figures"]),
+        plan=planned(PLAN.pages),
     output:
         f"docs/{SUITE}/README.md",
     log:
@@ -62,7 +62,5 @@ rule publish:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        pages=as_json(PLAN.pages),
     shell:
-        "python -m hyperdom._experiments publish {params.pages:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments publish {input.plan:q} {output:q} 2>&1 | tee {log:q}"

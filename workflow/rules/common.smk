@@ -4,6 +4,7 @@ import re
 
 from snakemake.logging import logger
 
+from hyperdom._experiments.plan_files import plan_file
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
@@ -21,7 +22,24 @@ wildcard_constraints:
 
 def as_json(value):
     """A param as a function, so that Snakemake does not take its braces for wildcards."""
-    return lambda wildcards: json.dumps(value(wildcards) if callable(value) else value)
+    return lambda wildcards: json.dumps(value(wildcards))
+
+
+def planned(part):
+    """An input with a part of the plan. Another part has another name, which reruns the job."""
+    return ancient(plan_file(part))
+
+
+def planned_by(wildcard, parts):
+    # Written now, since Snakemake overlooks a file that appears while it plans the jobs.
+    files = {key: planned(part) for key, part in parts.items()}
+    return lambda wildcards: files[wildcards[wildcard]]
+
+
+def listed(values, most=12):
+    """A param for the report's readers."""
+    names = [str(value) for value in dict.fromkeys(values)]
+    return " · ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def reported(path, caption, category, title):

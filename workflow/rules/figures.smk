@@ -1,6 +1,7 @@
 rule heatmap:
     input:
         sorted({cell["record"] for cell in PLAN.heatmap}),
+        plan=planned(PLAN.heatmap),
     output:
         figure("heatmap", "heatmap", "Parameters"),
     log:
@@ -12,14 +13,17 @@ rule heatmap:
         mem_mb=1000,
         runtime=10,
     params:
-        cells=as_json(PLAN.heatmap),
+        graph=listed(cell["graph"] for cell in PLAN.heatmap),
+        dom_dist=listed(cell["dom_dist"] for cell in PLAN.heatmap),
+        ratio=listed(cell["ratio"] for cell in PLAN.heatmap),
     shell:
-        "python -m hyperdom._experiments heatmap {params.cells:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments heatmap {input.plan:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule level_plot:
     input:
         lambda wildcards: PLAN.level_plots[wildcards.plot]["record"],
+        plan=planned_by("plot", PLAN.level_plots),
     output:
         figure("levels-{plot}", "levels", "Levels of {plot}"),
     log:
@@ -31,15 +35,18 @@ rule level_plot:
         mem_mb=1000,
         runtime=10,
     params:
-        run=as_json(lambda wildcards: PLAN.level_plots[wildcards.plot]),
+        graph=lambda wildcards: PLAN.level_plots[wildcards.plot]["graph"],
+        dom_dist=lambda wildcards: PLAN.level_plots[wildcards.plot]["dom_dist"],
+        ratio=lambda wildcards: PLAN.level_plots[wildcards.plot]["ratio"],
     shell:
-        "python -m hyperdom._experiments level_plot {params.run:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments level_plot {input.plan:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule live_map:
     input:
         raw=rules.fetch.output[0],
         block=rules.prepare.output[0],
+        plan=planned_by("graph", {name: graph.get("grid") for name, graph in PLAN.graphs.items()}),
     output:
         figure("live-{graph}", "live", "Live vertices of {graph}"),
     log:
@@ -51,11 +58,11 @@ rule live_map:
         mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph),
         runtime=120,
     params:
-        grid=as_json(lambda wildcards: PLAN.origin(wildcards.graph).get("grid")),
+        solver="cells",
         revision=SOLVERS["cells"].revision,
     shell:
         """
-        python -m hyperdom._experiments live_map {input.raw:q} {input.block:q} {params.grid:q} \
+        python -m hyperdom._experiments live_map {input.raw:q} {input.block:q} {input.plan:q} \
             {output:q} 2>&1 | tee {log:q}
         """
 
@@ -64,6 +71,7 @@ rule solvers_plot:
     input:
         TABLE2_RECORDS,
         published=PUBLISHED,
+        plan=planned(PLAN.table2),
     output:
         figure("solvers", "solvers", "Time and memory"),
     log:
@@ -75,14 +83,16 @@ rule solvers_plot:
         mem_mb=1000,
         runtime=10,
     params:
-        rows=as_json(PLAN.table2),
+        suite=SUITE,
+        graphs=listed(PLAN.descriptions),
     shell:
-        "python -m hyperdom._experiments solvers_plot {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments solvers_plot {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule bounds_plot:
     input:
         TABLE2_RECORDS,
+        plan=planned(PLAN.table2),
     output:
         figure("bounds", "bounds", "Bounds over time"),
     log:
@@ -94,6 +104,7 @@ rule bounds_plot:
         mem_mb=1000,
         runtime=10,
     params:
-        rows=as_json(PLAN.table2),
+        suite=SUITE,
+        graphs=listed(PLAN.descriptions),
     shell:
-        "python -m hyperdom._experiments bounds_plot {params.rows:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments bounds_plot {input.plan:q} {output:q} 2>&1 | tee {log:q}"

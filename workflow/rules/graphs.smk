@@ -5,7 +5,7 @@ ATTEMPTS, STAMPS = {}, {}
 # Jobs on a cluster load this file again, and have no need to ask any server.
 if workflow.is_main_process:
     # Not params: they are logged, and where a file came from is no reason to fetch it again.
-    os.environ.update(PLAN.secret_urls, HYPERDOM_ACCESS=json.dumps(PLAN.access))
+    os.environ.update(PLAN.secret_urls, HYPERDOM_ACCESS=plan_file(PLAN.access))
     try:
         ATTEMPTS = plan_attempts({n: PLAN.origin(n) for n in PLAN.used_graphs}, PLAN.access, RAW)
         # Now, since Snakemake overlooks a file that appears while it plans the jobs.

@@ -2,6 +2,7 @@ rule table1:
     input:
         PLAN.descriptions.values(),
         published=PUBLISHED,
+        plan=planned(PLAN.descriptions),
     output:
         table("table1", "Tables", "Table 1", ".csv", ".md", ".tex"),
     log:
@@ -13,9 +14,10 @@ rule table1:
         mem_mb=1000,
         runtime=10,
     params:
-        rows=as_json(PLAN.descriptions),
+        suite=SUITE,
+        graphs=listed(PLAN.descriptions),
     shell:
-        "python -m hyperdom._experiments table1 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments table1 {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule table2:
@@ -23,6 +25,7 @@ rule table2:
         PLAN.descriptions.values(),
         TABLE2_RECORDS,
         published=PUBLISHED,
+        plan=planned(PLAN.table2),
     output:
         table("table2", "Tables", "Table 2", ".csv", ".md", ".tex"),
     log:
@@ -34,9 +37,10 @@ rule table2:
         mem_mb=1000,
         runtime=10,
     params:
-        rows=as_json(PLAN.table2),
+        suite=SUITE,
+        graphs=listed(PLAN.descriptions),
     shell:
-        "python -m hyperdom._experiments table2 {params.rows:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments table2 {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
 
 
 rule claims:
@@ -44,6 +48,7 @@ rule claims:
         PLAN.descriptions.values(),
         list(PLAN.records),
         published=PUBLISHED,
+        plan=planned(PLAN.claims_scope),
     output:
         table("claims", "Claims", "The paper's claims", ".csv", ".md"),
     log:
@@ -55,6 +60,7 @@ rule claims:
         mem_mb=1000,
         runtime=10,
     params:
-        scope=as_json(PLAN.claims_scope),
+        suite=SUITE,
+        graphs=listed(PLAN.descriptions),
     shell:
-        "python -m hyperdom._experiments claims {params.scope:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments claims {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
