@@ -106,7 +106,7 @@ def test_a_public_name_explains_all_its_parts_and_its_example_runs(name):
 def test_a_solver_reports_the_keys_that_it_declares(algorithm):
     optional = {field.name for field in fields(Result) if field.default is None}
     reported = optional.intersection(hyperbolicity(RING, algorithm=algorithm).to_dict())
-    assert reported | {"parameters"} == set(SOLVERS[algorithm].blank_report)
+    assert reported | {"parameters"} == {"cpu_seconds", *SOLVERS[algorithm].blank_report}
 
 
 def test_radii_may_be_an_array():
