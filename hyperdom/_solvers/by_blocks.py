@@ -52,6 +52,8 @@ def solve_graph(
     with control.phase("witness"):
         witness = whole.witness or any_quadruple(graph)
         value = twice_delta(graph, witness)
+    if whole.shard.count > 1 and not whole.witness:  # that quadruple may be of another share
+        whole.adopt(value, witness)
     if value > whole.upper or (whole.witness and value != whole.lower):
         raise AssertionError(f"the witness has 2δ = {value}, but {solver.name} claims {whole}")
     return Answer(value, whole.upper, witness, stopped if value < whole.upper else None)
