@@ -3,9 +3,17 @@
 The names here and the `hyperdom` command are public. Modules with a leading underscore are private.
 """
 
-from hyperdom._api import distribution, hyperbolicity
+from hyperdom._api import distribution, hyperbolicity, merge, solve_shard
 from hyperdom._errors import InputError
 from hyperdom._results import Distribution, Result
 from hyperdom._version import __version__ as __version__
 
-__all__ = ["Distribution", "InputError", "Result", "distribution", "hyperbolicity"]
+__all__ = [
+    "Distribution",
+    "InputError",
+    "Result",
+    "distribution",
+    "hyperbolicity",
+    "merge",
+    "solve_shard",
+]

@@ -1,14 +1,29 @@
 """The public functions. They import the solvers only when called, so that `--help` is quick."""
 
+import inspect
 import signal
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from hyperdom._errors import spelled_as
-from hyperdom._options import AnyPath, Diagonals, Format, Metric, ReadOptions, RunOptions, pick
+from hyperdom._options import (
+    AnyPath,
+    Diagonals,
+    Format,
+    Metric,
+    ReadOptions,
+    RunOptions,
+    expect_path,
+    pick,
+)
 from hyperdom._results import Distribution, Result
 from hyperdom._solvers.registry import Algorithm, chosen_method
+
+if TYPE_CHECKING:
+    from hyperdom._run.solve import Outcome
 
 
 def hyperbolicity(
@@ -152,14 +167,104 @@ def hyperbolicity(
     >>> hyperdom.hyperbolicity([[0, 0], [3, 0], [3, 4], [0, 4]], metric="euclidean").delta
     1.0
     """
-    options = locals().copy()
+    return _result_of(_solve(graph, locals().copy()))
+
+
+def solve_shard(graph: Any, shard: tuple[int, int] | str, output: AnyPath, **options: Any) -> Path:
+    """Search one share of an unweighted graph, and save it as a part for `merge`.
+
+    The shards of a graph can run in any order, or at once on several machines.
+
+    Parameters
+    ----------
+    graph : path, graph, matrix, table, dict or edges
+        As for `hyperbolicity`. Every shard needs the same vertices in the same order.
+    shard : pair of int, or str
+        Its number from 1, and how many there are: ``(2, 4)`` or ``"2/4"``.
+    output : path
+        Where to save the part. Shards with parts in one folder share their lower bound.
+    **options
+        The other keywords of `hyperbolicity`. The algorithm is ``"auto"``, ``"cells"`` or
+        ``"triples"``, and each shard needs a `checkpoint` of its own, if any.
+
+    Returns
+    -------
+    Path
+        That of the part, which is also saved at a limit.
+
+    Raises
+    ------
+    InputError
+        As for `hyperbolicity`, or if the part cannot be saved.
+    KeyboardInterrupt
+        On Ctrl-C, once the part is saved.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hyperdom.solve_shard(networkx.cycle_graph(8), (1, 2), f"{folder}/1.json").name
+    '1.json'
+    """
+    inspect.signature(hyperbolicity).bind(graph, **options)  # refuses unknown keywords
+    outcome = _solve(graph, options | {"shard": shard or str(shard), "output": output})
+    if outcome.unsaved:
+        raise outcome.unsaved
+    if outcome.signals:
+        raise KeyboardInterrupt
+    return Path(output)
+
+
+def merge(parts: Iterable[AnyPath], *, output: AnyPath | None = None) -> Result:
+    """The result for a graph, from the parts of its shards.
+
+    Parameters
+    ----------
+    parts : iterable of path
+        What `solve_shard` or ``hyperdom solve --shard`` has saved, in any order.
+    output : path, optional
+        Also save the result, as JSON.
+
+    Returns
+    -------
+    Result
+        Only bounds, if a shard is missing or has stopped early.
+
+    Raises
+    ------
+    InputError
+        If a file is no part or is damaged, or the parts do not belong together.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx, tempfile
+    >>> grid = networkx.grid_2d_graph(5, 8)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     parts = [hyperdom.solve_shard(grid, (i, 2), f"{folder}/{i}.json") for i in (1, 2)]
+    ...     hyperdom.merge(parts).delta
+    4.0
+    """
+    from hyperdom._run.merge import merge
+
+    paths = [parts] if isinstance(parts, str | PathLike) else list(parts)
+    with spelled_as("keywords"):
+        expect_path("output", output)
+        for path in paths:
+            expect_path("parts", path)
+        return _result_of(merge(list(map(Path, paths)), Path(output) if output else None))
+
+
+def _solve(graph: Any, options: dict[str, Any]) -> "Outcome":
     from hyperdom._run.solve import solve
 
     with spelled_as("keywords"):
         reading, running = pick(ReadOptions, options), pick(RunOptions, options)
-        outcome = solve(graph, reading, chosen_method(options), running, [signal.SIGINT])
+        return solve(graph, reading, chosen_method(options), running, [signal.SIGINT])
+
+
+def _result_of(outcome: "Outcome") -> Result:
     if outcome.unsaved:
-        warnings.warn(str(outcome.unsaved), stacklevel=2)
+        warnings.warn(str(outcome.unsaved), stacklevel=3)
     return Result(**outcome.record)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
@@ -83,6 +84,7 @@ _METRIC_ALIASES = {
     "poincaré": "poincare",
 }
 REAL_ALGORITHMS = ("auto", "triples", "brute")  # those that take any distances
+SHARD_ALGORITHMS = ("auto", "cells", "triples")  # those that can be split
 BATCHES, BATCH_SIZE = 10, 1500  # where only the other is given
 
 
@@ -169,8 +171,13 @@ class RunOptions:
     batches: int | None = None
     batch_size: int | None = None
     seed: int = 0
+    shard: tuple[int, int] | None = None  # its number from 1, and how many there are
 
     def __post_init__(self) -> None:
+        if self.shard is not None:
+            object.__setattr__(self, "shard", _as_shard(self.shard))
+            if not self.output:
+                raise InputError(f"{option('shard')} needs {option('output')}, for its part")
         expect_number("threads", self.threads, 1, whole=True)
         expect_number("approximation_factor", self.approximation_factor, 1)
         for name in ("time_limit", "total_time_limit", "memory_limit", "additive_gap"):
@@ -187,6 +194,14 @@ class RunOptions:
     @property
     def in_batches(self) -> bool:
         return self.batches is not None or self.batch_size is not None
+
+
+def _as_shard(given: object) -> tuple[int, int]:
+    text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+    match = re.fullmatch(r" *(\d{1,9}) */ *(\d{1,9}) *", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(f"{option('shard')} must be I/N with I from 1 to N, not {given!r}")
+    return int(match[1]), int(match[2])
 
 
 def pick(kind: type[Options], values: dict[str, Any]) -> Options:

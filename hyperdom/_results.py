@@ -23,7 +23,7 @@ class Result:
         With `metric` or `weight`: how far rounding can have left δ below the true value.
     stopped : str or None
         Why they do not: ``"time limit"``, ``"memory limit"``, ``"interrupt"``,
-        ``"additive gap"``, ``"approximation factor"`` or ``"batches"``.
+        ``"additive gap"``, ``"approximation factor"``, ``"batches"`` or ``"missing shards"``.
     witness : list
         Four of the caller's vertices or row labels, whose δ is `lower`.
     witness_rows : list of int or None
@@ -36,6 +36,8 @@ class Result:
         With `batches`: their ``count``, ``size`` and ``seed``; for each finished one its entry in
         ``deltas``, ``diameters`` and ``relative`` (2δ / diameter); and the ``mean`` and ``std`` of
         the last.
+    shards : dict or None
+        From `merge`: their ``count``, and under ``parts`` the time and memory of each.
     notes : list of str
         What was ignored or guessed, and anything else that bears on the result.
     read_as : dict or None
@@ -59,7 +61,7 @@ class Result:
     time_limit : float or None
         Its limit, in seconds.
     seconds : float
-        Wall time without compilation, summed over resumed runs.
+        Wall time without compilation, summed over resumed runs. From `merge`: the longest shard's.
     phase_seconds : dict
         Its parts.
     cpu_seconds : float or None
@@ -102,6 +104,7 @@ class Result:
     diameter: float | None
     relative_hyperbolicity: float | None
     batches: dict[str, Any] | None = None
+    shards: dict[str, Any] | None = None
     notes: list[str]
     read_as: dict[str, Any] | None = None
     algorithm: str

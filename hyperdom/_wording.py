@@ -43,6 +43,10 @@ def bounds_text(lower: float, upper: float | None) -> str:
     return f"δ {'' if upper is None else 'in '}{_interval(lower, upper)}"
 
 
+def share_text(shard: int, count: int, at_most: float) -> str:
+    return f"share {shard}/{count} ≤ {number_text(at_most)}"
+
+
 def value_or_bounds(record: dict[str, Any]) -> str:
     if record["exact"]:
         return number_text(record["delta"])
@@ -74,16 +78,43 @@ def solve_summary(record: dict[str, Any]) -> str:
         headline += " (from the batches; the whole may have far more)"
     elif record["stopped"]:
         headline += f" (stopped: {record['stopped']})"
+    return "\n".join([headline, *_batch_lines(record), *_run_lines(record, _shard_lines(record))])
+
+
+def part_summary(part: dict[str, Any]) -> str:
+    count = part["shards"]
+    ending = f"stopped ({part['stopped']})" if part["stopped"] else "is done"
+    again = "run it again to finish it, then " * bool(part["stopped"])
+    lines = [
+        f"Shard {part['shard']} of {count} {ending}. This is one share, not a result.",
+        f"so far   {bounds_text(part['lower'], None)}",
+        *_run_lines(part, []),
+        f"next     {again}give the parts of all {count} shards to `hyperdom merge`",
+    ]
+    return "\n".join(lines)
+
+
+def _run_lines(record: dict[str, Any], on_shards: list[str]) -> list[str]:
     graph = size_line(record)
     if record["diameter"] is not None:
         graph += f", diameter {record['diameter']:,.10g}"
-    if record["relative_hyperbolicity"] is not None:
+    if record.get("relative_hyperbolicity") is not None:
         graph += f"; 2δ / diameter = {record['relative_hyperbolicity']:.3g}"
     run = f"{_method(record)}; {record['seconds']:.2f} s, {record['peak_memory_mb']:,.0f} MB"
     if record["resumed"]:
         run += f", over {record['resumed'] + 1} runs"
-    lines = [headline, *_batch_lines(record), f"witness  {witness_text(record['witness'])}", graph]
-    return "\n".join([*lines, *read_lines(record), f"run      {run}", *note_lines(record["notes"])])
+    lines = [f"witness  {witness_text(record['witness'])}", graph, *read_lines(record)]
+    return [*lines, f"run      {run}", *on_shards, *note_lines(record["notes"])]
+
+
+def _shard_lines(record: dict[str, Any]) -> list[str]:
+    if not (shards := record.get("shards")):
+        return []
+    times = [part["seconds"] for part in shards["parts"]]
+    scope = f"{len(times)} of {shards['count']}"
+    return [
+        f"shards   {scope}; {min(times):.2f} to {max(times):.2f} s each, {sum(times):.2f} s in all"
+    ]
 
 
 def size_line(record: dict[str, Any]) -> str:

@@ -89,7 +89,7 @@ def test_the_keywords_are_the_command_lines_options():
     flags = set(vars(new_parser().parse_args(["solve", "x"]))) - {"command", "file", "json"}
     general = {field.name for kind in (ReadOptions, RunOptions) for field in fields(kind)}
     own = {parameter.name for entry in SOLVERS.values() for parameter in entry.parameters}
-    assert keywords == flags == {"algorithm", *general, *own}
+    assert keywords | {"shard"} == flags == {"algorithm", *general, *own}
 
 
 @pytest.mark.parametrize("name", hyperdom.__all__)

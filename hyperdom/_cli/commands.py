@@ -3,11 +3,14 @@
 import json
 import signal
 from argparse import Namespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hyperdom._options import ReadOptions, RunOptions, pick
 from hyperdom._solvers.registry import chosen_method
-from hyperdom._wording import solve_summary
+from hyperdom._wording import part_summary, solve_summary
+
+if TYPE_CHECKING:
+    from hyperdom._run.solve import Outcome
 
 
 def solve(options: Namespace) -> int:
@@ -16,11 +19,15 @@ def solve(options: Namespace) -> int:
     from hyperdom._run.solve import solve
 
     outcome = solve(options.file, reading, method, running, [signal.SIGINT, signal.SIGTERM])
-    _show(options, outcome.record, solve_summary(outcome.record))
-    if outcome.unsaved:
-        raise outcome.unsaved
-    # The usual status after a signal, so that a calling script or workflow stops too.
-    return 128 + outcome.signals[0] if outcome.signals else 0
+    summary = part_summary if running.shard else solve_summary
+    return _conclude(options, outcome, summary(outcome.record))
+
+
+def merge(options: Namespace) -> int:
+    from hyperdom._run.merge import merge
+
+    outcome = merge(options.parts, options.output)
+    return _conclude(options, outcome, solve_summary(outcome.record))
 
 
 def info(options: Namespace) -> int:
@@ -53,6 +60,14 @@ def distribution(options: Namespace) -> int:
     result = measure_distribution(options.file, pick(ReadOptions, vars(options)), **keywords)
     _show(options, result.to_dict(), str(result))
     return 0
+
+
+def _conclude(options: Namespace, outcome: "Outcome", summary: str) -> int:
+    _show(options, outcome.record, summary)
+    if outcome.unsaved:
+        raise outcome.unsaved
+    # The usual status after a signal, so that a calling script or workflow stops too.
+    return 128 + outcome.signals[0] if outcome.signals else 0
 
 
 def _show(options: Namespace, record: dict[str, Any], summary: str) -> None:

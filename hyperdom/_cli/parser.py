@@ -20,8 +20,9 @@ def new_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(command: Callable[[argparse.Namespace], int], purpose: str) -> argparse.ArgumentParser:
-        operands = "FILE RESULT" if command is commands.verify else "FILE"
+    def add(
+        command: Callable[[argparse.Namespace], int], purpose: str, operands: str = "FILE"
+    ) -> argparse.ArgumentParser:
         own = subparsers.add_parser(
             command.__name__,
             help=purpose,
@@ -30,12 +31,13 @@ def new_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         own.set_defaults(command=command)
-        own.add_argument(
-            "file",
-            type=Path,
-            metavar="FILE",
-            help="a graph, points or a matrix; - for standard input",
-        )
+        if operands.startswith("FILE"):
+            own.add_argument(
+                "file",
+                type=Path,
+                metavar="FILE",
+                help="a graph, points or a matrix; - for standard input",
+            )
         if command is not commands.verify:
             own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         return own
@@ -43,10 +45,18 @@ def new_parser() -> argparse.ArgumentParser:
     solve = add(
         commands.solve, "compute a graph's hyperbolicity, with four vertices that attain it"
     )
+    merge = add(commands.merge, "make one result from the parts of `solve --shard`", "PART...")
     info = add(commands.info, "show a graph's size, eccentricities and degrees")
-    verify = add(commands.verify, "recheck the witness of a saved result, and so its lower bound")
+    verify = add(
+        commands.verify,
+        "recheck the witness of a saved result, and so its lower bound",
+        "FILE RESULT",
+    )
     spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
 
+    merge.add_argument("parts", type=Path, nargs="+", metavar="PART", help="one from each shard")
+    for command in (solve, merge):
+        command.add_argument("--output", type=Path, metavar="PATH", help="also save the JSON")
     verify.add_argument("record", type=Path, metavar="RESULT", help="JSON from `hyperdom solve`")
     for command in (solve, spread):
         command.add_argument(
@@ -76,7 +86,9 @@ def _add_solving(solve: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(SOLVERS)} (default: {DEFAULT})",
     )
-    solve.add_argument("--output", type=Path, metavar="PATH", help="also save the JSON")
+    solve.add_argument(
+        "--shard", metavar="I/N", help="search share I of N, and save a part for `hyperdom merge`"
+    )
     solve.add_argument(
         "--checkpoint", type=Path, metavar="PATH", help="save the search as it goes, and resume it"
     )

@@ -25,12 +25,17 @@ _WORK_PER_SAVE = 20
 
 class Checkpoint:
     def __init__(
-        self, path: Path, graph_sha256: str, problem: dict[str, Any], state: RunState
+        self,
+        path: Path,
+        graph_sha256: str,
+        problem: dict[str, Any],
+        state: RunState,
+        revisions: dict[str, int] | None = None,
     ) -> None:
-        """`problem` is the algorithm and the parameters that were given."""
+        """`problem` is the algorithm and the parameters that were given, and any shard."""
         self.notes: list[str] = []
         self._path, self._graph_sha256, self._problem = path, graph_sha256, problem
-        self._state = state
+        self._state, self._revisions = state, revisions
         self._due = time.perf_counter() + INTERVAL_SECONDS
 
     def resume(self, other: str = "another graph") -> None:
@@ -41,13 +46,21 @@ class Checkpoint:
         advice = "delete it or name another file"
         if saved["graph_sha256"] != self._graph_sha256:
             raise InputError(f"this checkpoint is of {other}; {advice}", self._path)
+        if (shard := saved["problem"].get("shard")) != self._problem.get("shard"):
+            owner = f"shard {shard}" if shard else "a run that is not split"
+            raise InputError(f"this checkpoint is of {owner}; name another file", self._path)
         if saved["problem"] != self._problem:
             theirs = " ".join(option(key, value) for key, value in saved["problem"].items())
             cause = f"this checkpoint has other parameters ({theirs})"
             raise InputError(f"{cause}; use those, or {advice}", self._path)
         bounds = state.bounds
-        bounds.lower, bounds.upper, bounds.place = saved["lower"], saved["upper"], saved["place"]
-        bounds.witness = saved["witness"] and tuple(saved["witness"])
+        bounds.lower, bounds.witness = saved["lower"], saved["witness"] and tuple(saved["witness"])
+        if saved.get("revisions") == self._revisions:
+            bounds.upper, bounds.place = saved["upper"], saved["place"]
+            bounds.shard.split.update(saved.get("split", {}))
+        else:  # the share may be another by now, so only the lower bound holds
+            bounds.give_up(f"shard {shard}")
+            saved["history"] = []
         state.solver.restore(saved["report"])
         state.control.add_earlier(saved["seconds"], saved["phase_seconds"])
         state.control.add_earlier_cpu(saved.get("cpu_seconds"))
@@ -67,6 +80,8 @@ class Checkpoint:
             "upper": bounds.upper,
             "witness": bounds.witness,
             "place": None if bounds.closed else bounds.place,
+            "split": bounds.shard.split,
+            "revisions": self._revisions,
             "report": state.solver.report(),
             "seconds": state.control.seconds,
             "cpu_seconds": state.control.cpu_seconds,

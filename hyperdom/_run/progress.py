@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.notices import ERASE_LINE, announcing_compilation, on_terminal, tell
-from hyperdom._wording import bounds_text
+from hyperdom._wording import bounds_text, share_text
 
 # Seconds before the first line, and between lines.
 TERMINAL_PACE = (0.5, 0.2)
@@ -47,5 +47,9 @@ def showing_progress(
 def _line(state: RunState, stage: str) -> str:
     line = f"{state.control.seconds:,.0f} s  {stage}{state.control.current_phase.replace('_', ' ')}"
     if state.history:  # there are no bounds while the graph is being read
-        line = f"{bounds_text(state.bounds.lower / 2, halved(state.bounds.upper))}  {line}"
+        lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
+        if shard.count > 1 and upper is not None:
+            line = f"{share_text(shard.index + 1, shard.count, upper)}  {line}"
+            upper = None
+        line = f"{bounds_text(lower, upper)}  {line}"
     return line

@@ -16,9 +16,7 @@ from hyperdom._runtime.machine import cpu_name, peak_bytes
 from hyperdom._version import __version__
 
 FORMAT_VERSION = 1
-
-# The diameter is an extra. It gets this long, or as long as δ took.
-_DIAMETER_SECONDS = 5
+NO_DIAMETER = "There was no time for the diameter; `hyperdom info` computes it."
 
 
 def make_record(
@@ -31,7 +29,7 @@ def make_record(
     peak = max(peak_bytes(), state.earlier_peak_bytes)
 
     facts, diameter = space.facts(), None
-    control.stop_at = min(control.stop_at, seconds + max(seconds, _DIAMETER_SECONDS))
+    control.stop_at = min(control.stop_at, seconds + search.diameter_seconds(seconds))
     with suppress(Stopped), control.phase("diameter"):
         diameter = search.diameter(space, control)
     tolerance = None if diameter is None else search.tolerance(diameter)
@@ -43,7 +41,7 @@ def make_record(
             "of theirs."
         )
     if exact and diameter is None:
-        notes.append("There was no time for the diameter; `hyperdom info` computes it.")
+        notes.append(NO_DIAMETER)
     if exact and tolerance and 0 < lower <= tolerance:
         notes.append("δ is 0 to within rounding.")
     return {

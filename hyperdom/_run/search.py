@@ -13,6 +13,8 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.registry import Method, new_solver
 
+_DIAMETER_SECONDS = 5
+
 
 class Found(NamedTuple):
     lower: float  # 2δ of the witness
@@ -26,6 +28,7 @@ class Search(ABC):
 
     bounds: Bounds
     problem: dict[str, Any]  # the options that a checkpoint must share
+    revisions: dict[str, int] | None = None  # of the solvers, where an upper bound depends on them
 
     def expect_room(self, space: Space, control: Control) -> None:  # noqa: B027
         """Refuse what cannot fit."""
@@ -33,6 +36,16 @@ class Search(ABC):
     @abstractmethod
     def run(self, space: Space, control: Control) -> Found:
         """Go on from the bounds. A limit ends this in the usual way."""
+
+    def on_check(self) -> None:  # noqa: B027
+        """Called throughout `run`, where the bounds may change."""
+
+    def close(self) -> None:  # noqa: B027
+        """Clear up, once the record is saved."""
+
+    def diameter_seconds(self, seconds: float) -> float:
+        """How long that extra may take, if δ took `seconds`."""
+        return max(seconds, _DIAMETER_SECONDS)
 
     @abstractmethod
     def diameter(self, space: Space, control: Control) -> float | None:
@@ -52,6 +65,10 @@ class Search(ABC):
 
     def restore(self, report: dict[str, Any]) -> None:  # noqa: B027
         """Take up that of a run that is being resumed."""
+
+    def saved_form(self, record: dict[str, Any], space: Space, found: Found) -> dict[str, Any]:
+        """What the user gets in place of the record."""
+        return record
 
 
 class GraphSearch(Search):
@@ -77,7 +94,11 @@ class GraphSearch(Search):
 
 
 def new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search:
-    """Those of real distances are imported only now, for a quick start on graphs."""
+    """The others are imported only now, for a quick start on graphs."""
+    if options.shard:
+        from hyperdom._run.shard_search import ShardSearch
+
+        return ShardSearch(method, reading, options)
     if options.in_batches:
         from hyperdom._run.batches import BatchSearch
 

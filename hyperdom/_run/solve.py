@@ -4,13 +4,13 @@ import os
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
 from hyperdom._metric.space import as_space, one_blas_thread
-from hyperdom._options import ReadOptions, RunOptions
+from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
 from hyperdom._run.record import make_record
@@ -24,7 +24,7 @@ from hyperdom._solvers.registry import Method
 
 
 class Outcome(NamedTuple):
-    record: dict[str, Any]
+    record: dict[str, Any]  # or a shard's part
     signals: list[int]  # those that came during the run
     unsaved: InputError | None = None  # not raised, so that the result can still be shown
 
@@ -38,6 +38,7 @@ def solve(
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
     state = RunState(search, control, search.bounds)
     with ExitStack() as stack:
+        stack.enter_context(closing(search))
         stack.enter_context(showing_progress(state, search.stage, options.progress))
         stack.enter_context(one_blas_thread(reading))
         with control.phase("read"):
@@ -50,12 +51,14 @@ def solve(
 
         checkpoint = None
         if options.checkpoint:
-            checkpoint = Checkpoint(Path(options.checkpoint), space.checksum, search.problem, state)
+            path = Path(options.checkpoint)
+            checkpoint = Checkpoint(path, space.checksum, search.problem, state, search.revisions)
             checkpoint.resume(space.other)
         if options.total_time_limit is not None:
             control.stop_at = min(control.stop_at, options.total_time_limit)
 
         def on_check() -> None:
+            search.on_check()
             if reason := _close_enough(state.bounds, options):
                 raise Stopped(reason)
             if checkpoint:
@@ -68,11 +71,15 @@ def solve(
             state.bounds.notes += checkpoint.notes
         time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
         record = make_record(space, search, found, state, time_limit)
-        try:
-            if options.output:
-                write_json(Path(options.output), record)
-        except InputError as error:
-            return Outcome(record, signals, error)
+        return saved(search.saved_form(record, space, found), options.output, signals)
+
+
+def saved(record: dict[str, Any], output: AnyPath | None, signals: list[int]) -> Outcome:
+    try:
+        if output:
+            write_json(Path(output), record)
+    except InputError as error:
+        return Outcome(record, signals, error)
     return Outcome(record, signals)
 
 

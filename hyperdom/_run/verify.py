@@ -13,6 +13,7 @@ from hyperdom._formats.source import open_source
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space, as_space
 from hyperdom._options import METRICS, ReadOptions
+from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.witness import twice_delta
 from hyperdom._wording import number_text, witness_text
@@ -111,6 +112,7 @@ def _read_record(path: Path) -> dict[str, Any]:
         record = json.loads(source.text)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not JSON ({error.msg})", error.lineno) from None
+    expect_no_part(record, path)
     match record:
         case {"witness": [_, _, _, _], "lower": int() | float()} if isinstance(
             record.get("delta"), int | float | None

@@ -1,0 +1,119 @@
+"""`hyperdom merge`: the run record of a graph, from the parts that its shards have saved."""
+
+import os
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from hyperdom._errors import InputError, option
+from hyperdom._run.part import Part, read_part
+from hyperdom._run.record import FORMAT_VERSION, NO_DIAMETER
+from hyperdom._run.solve import Outcome, saved
+
+_ALIKE = {
+    "graph_sha256": "is of another graph, or of one read with other options,",
+    "shards": "is from another number of shards",
+    "algorithm": "is from another algorithm",
+    "revisions": "is from another revision of the solver",
+}
+_OF_PARTS = ("shard", "witness_vertices", "share", "diameter_at_most", "split", "revisions")
+_OF_EACH = ("shard", "stopped", "seconds", "threads", "peak_memory_mb", "resumed", "cpu")
+
+
+def merge(paths: Sequence[Path], output: Path | None) -> Outcome:
+    if not paths:
+        raise InputError("there are no parts to merge")
+    if output and os.path.realpath(output) in map(os.path.realpath, paths):
+        cause = f"{option('output')} needs a file of its own, but this is among the parts"
+        raise InputError(cause, output)
+    return saved(_record_of(_matching_parts(paths)), output, [])
+
+
+def _matching_parts(paths: Sequence[Path]) -> list[Part]:
+    """One for each shard that has any, in their order."""
+    first: dict[tuple[str, Any], tuple[Any, Path]] = {}
+
+    def expect_as_before(key: tuple[str, Any], value: Any, path: Path, fault: str) -> None:
+        before, source = first.setdefault(key, (value, path))
+        if value != before:
+            raise InputError(f"this part {fault} than {source}", path)
+
+    parts = {}
+    for path in paths:
+        part = read_part(path)
+        for key, fault in _ALIKE.items():
+            expect_as_before(("run", key), part[key], path, fault)
+        for key, value in part["split"].items():
+            expect_as_before(("split", key), value, path, f"is from another split ({key})")
+        number = part["shard"]
+        expect_as_before(("shard", number), part, path, f"is from another run of shard {number}")
+        parts[number] = part
+    return [parts[number] for number in sorted(parts)]
+
+
+def _record_of(parts: list[Part]) -> dict[str, Any]:
+    count = parts[0]["shards"]
+    best = max(parts, key=lambda part: part["lower"])
+    longest = max(parts, key=lambda part: part["seconds"])
+    unfinished = [part for part in parts if part["stopped"]]
+    diameter = next((part["diameter"] for part in parts if part["diameter"] is not None), None)
+    notes = list(dict.fromkeys(note for part in parts for note in part["notes"]))
+
+    lower = upper = best["lower"]
+    ceiling = min(part["diameter_at_most"] for part in parts) / 2
+    stopped = None
+    if unfinished:
+        widest = max(unfinished, key=lambda part: part["share"]["at_most"])
+        upper, stopped = min(ceiling, widest["share"]["at_most"]), widest["stopped"]
+        numbers = _ranges([(part["shard"], part["shard"]) for part in unfinished])
+        notes.append(f"Of the {count} shards, these stopped early: {numbers}.")
+    if len(parts) < count:
+        upper, stopped = ceiling, "missing shards"
+        present = [part["shard"] for part in parts]
+        gaps = zip([0, *present], [*present, count + 1], strict=True)
+        numbers = _ranges([(a + 1, b - 1) for a, b in gaps if b - a > 1])
+        notes.append(f"Of the {count} shards, these are missing: {numbers}.")
+    if stopped:  # only a complete search gives an exact value, so the bounds stay a step apart
+        upper = max(upper, lower + 0.5)
+    elif diameter is None:
+        notes.append(NO_DIAMETER)
+
+    result = {
+        "format_version": FORMAT_VERSION,
+        "delta": None if stopped else lower,
+        "lower": lower,
+        "upper": upper,
+        "exact": not stopped,
+        "stopped": stopped,
+        "witness": best["witness"],
+        "diameter": diameter,
+        "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
+        "notes": notes,
+    }
+    run = {key: value for key, value in longest.items() if key not in (*result, *_OF_PARTS)}
+    together = {
+        "history": [*_history(parts, ceiling, upper), [longest["seconds"], lower, upper]],
+        "peak_memory_mb": max(part["peak_memory_mb"] for part in parts),
+        "shards": {"count": count, "parts": [{key: p[key] for key in _OF_EACH} for p in parts]},
+    }
+    return result | run | together
+
+
+def _history(parts: list[Part], ceiling: float, final_upper: float) -> list[list[float]]:
+    """As if all shards had started at once."""
+    rows = [(*row, part["shard"]) for part in parts for row in part["share"]["history"]]
+    history: list[list[float]] = []
+    lower, uppers = 0.0, {}
+    for seconds, changes in groupby(sorted(rows, key=lambda row: row[0]), lambda row: row[0]):
+        for _, own_lower, own_upper, shard in changes:
+            lower, uppers[shard] = max(lower, own_lower), own_upper
+        upper = max(uppers.values()) if len(uppers) == parts[0]["shards"] else ceiling
+        bounds = [lower, max(min(upper, ceiling), final_upper)]
+        if not history or history[-1][1:] != bounds:
+            history.append([seconds, *bounds])
+    return history
+
+
+def _ranges(ranges: list[tuple[int, int]]) -> str:
+    return ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in ranges)
