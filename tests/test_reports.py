@@ -94,7 +94,7 @@ def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, ru
     assert rows[1]["note"] == UNAVAILABLE["unavailable"]
     for text in ("[2, 3.5]", "> 12.0", "1,927", r"404 \| 100% \$x\$. Put a_b.gz"):
         assert text in markdown
-    for text in ("{[}2, 3.5{]}", r"my\_graph", r"100\% \$x\$", r"$\delta$", "{3}{c}{cells}"):
+    for text in ("{[}2, 3.5{]}", r"my\_graph", r"100\% \$x\$", r"$\delta$", "{3}{c}{ours}"):
         assert text in latex
     assert "<td>&gt; 12.0</td>" in page
     assert all(text in markdown for text in ("[2, 4]", "> 216,000"))  # the paper's baseline

@@ -41,6 +41,15 @@ def distances_note(description: dict[str, Any]) -> str:
     return "by the lengths of the edges" * ("weight" in description)
 
 
+def form_note(description: dict[str, Any]) -> str:
+    if not (form := description.get("form")):
+        return ""
+    return (
+        f"read from {form['file']}, the same graph in another form; times and counts of "
+        "quadruples depend on the order of its vertices"
+    )
+
+
 def read_published(path: Path) -> dict[str, PaperRow]:
     with path.open(newline="", encoding="utf-8") as stream:
         return {row["graph"]: row for row in csv.DictReader(stream)}
@@ -50,7 +59,7 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement
     if "unavailable" in ours:
         return Judgement("unavailable", ours["unavailable"])
     if not paper:
-        return Judgement("computed", ours.get("caution", ""))
+        return Judgement("computed", ours.get("caution") or form_note(ours))
     wrong, misrounded = [], []
     for column, title in TABLE1_COLUMNS.items():
         value, published = Decimal(ours[column]), Decimal(paper[column])
@@ -59,7 +68,8 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement
             wrong.append(f"{title} is {value.quantize(published):,}, not {published:,}")
         elif value.quantize(published) != published:
             misrounded.append(f"the paper rounds {title} {value:,.4f} to {published:,}")
-    return Judgement("mismatch" if wrong else "match", "; ".join(wrong + misrounded))
+    notes = filter(None, [*wrong, *misrounded, form_note(ours)])
+    return Judgement("mismatch" if wrong else "match", "; ".join(notes))
 
 
 def upper_bound(record: dict[str, Any]) -> float:

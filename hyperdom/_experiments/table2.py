@@ -1,5 +1,8 @@
-"""The paper's Table 2: our runs above the published ones, solver by solver."""
+"""The paper's Table 2: one CSV, and for people the paper's comparison and then our own solvers."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,7 @@ from hyperdom._experiments.compare import (
     PaperRow,
     as_printed,
     distances_note,
+    form_note,
     judge_run,
     read_published,
 )
@@ -17,96 +21,170 @@ from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.table_files import Table, write_table
 from hyperdom._wording import seconds_text, value_or_bounds
 
-_TITLES = ("δ", "time (s)", "memory (GB)")
+_PAPERS_SOLVERS = ("far-apart", "domination")
+_TITLES = ("δ", "time (s)", "GB")
 _PUBLISHED = (
     "delta",
     "seconds",
     "memory_gb",
     *(f"baseline_{key}" for key in ("lower", "upper", "seconds", "memory_gb", "stopped")),
 )
-# The first of these that any run has is the row's.
+# The first of these that any of a line's runs has is the line's.
 _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
+
+_Line = dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Results:
+    """All that is known of one graph."""
+
+    row: Table2Row
+    paper: PaperRow
+    records: dict[str, dict[str, Any]]  # by solver, for those that were run
+    description: dict[str, Any]
+
+    @property
+    def dom_dist(self) -> int | None:
+        return self.records.get("domination", {}).get("parameters", self.row)["dom_dist"]
+
+    def judge(self, solver: str) -> Judgement:
+        record = self.records.get(solver)
+        return judge_run(record, self.paper) if record else Judgement("not run")
+
+    def outcome(self, solvers: Iterable[str], on_the_graph: bool = True) -> _Line:
+        judged = {solver: self.judge(solver) for solver in solvers}
+        notes: list[str | None] = [
+            note if status == "unavailable" else f"{solver}: {note}"
+            for solver, (status, note) in judged.items()
+            if note
+        ]
+        if on_the_graph:
+            facts = self.description
+            notes += [distances_note(facts), facts.get("caution"), form_note(facts)]
+        return {
+            "status": min((status for status, _ in judged.values()), key=_STATUSES.index),
+            "note": "; ".join(dict.fromkeys(filter(None, notes))),
+        }
 
 
 def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     papers = read_published(published)
     solvers = solver_columns(solver for row in rows for solver in row["records"])
-    data, shown, cpus = [], [], set()
-    for row in rows:
-        paper = papers.get(row["graph"], {})
-        records: dict[str, dict[str, Any]] = {solver: {} for solver in solvers}
-        records |= {solver: load_json(path) for solver, path in row["records"].items()}
-        cpus |= {record["cpu"] for record in records.values() if "cpu" in record}
-        numbers, line = _our_row(row, records, paper)
-        data.append(numbers)
-        shown += [line, _paper_line(paper)] if paper else [line]
-    caption = (
-        "Hyperbolicity of the largest biconnected component of each graph, on one thread. "
-        "Far-apart is the paper's baseline, and domination its algorithm, at the dom dist and "
-        "ratio shown; we implemented both anew, and our baseline has one more pruning test. "
-        "The other solvers are our own, at their defaults. A run that a limit stopped shows "
-        f"[lower, upper] bounds. Our times ({', '.join(sorted(cpus)) or 'none'}) start from the "
-        "prepared component and leave out compilation; the paper's come from other machines."
+    graphs = [
+        _Results(
+            row,
+            papers.get(row["graph"], {}),
+            {solver: load_json(path) for solver, path in row["records"].items()},
+            load_json(row["description"]) if "description" in row else {},
+        )
+        for row in rows
+    ]
+    cpus = {run["cpu"] for graph in graphs for run in graph.records.values() if "cpu" in run}
+    method = (
+        "Each run is on the largest biconnected component and on one thread; GB is its peak "
+        "memory. One that a limit stopped shows [lower, upper] bounds. Our times "
+        f"({', '.join(sorted(cpus)) or 'none'}) leave out reading and compilation; the paper's "
+        "come from other machines."
     )
-    write_table(Table(caption, data, shown), outputs)
+    comparison = Table(
+        "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
+        f"implemented both anew, and our baseline has one more pruning test. {method}",
+        [_numbers(graph, solvers) for graph in graphs],
+        [line for graph in graphs for line in _comparison_lines(graph)],
+    )
+    ours = Table(
+        "Our default solver, auto, and our others, against the paper's faster finished run. The "
+        f"factor is its time divided by ours. {method}",
+        [],
+        [line for graph in graphs for line in _own_lines(graph)],
+    )
+    write_table(comparison, outputs, [ours])
 
 
-def _our_row(
-    row: Table2Row, records: dict[str, dict[str, Any]], paper: PaperRow
-) -> tuple[dict[str, Any], dict[str, str]]:
-    dom_dist = records["domination"].get("parameters", row)["dom_dist"]
-    numbers = {"graph": row["graph"], "dom_dist": dom_dist, "ratio": row["ratio"]}
-    numbers |= {f"paper_{key}": paper.get(key) for key in _PUBLISHED}
-    line, notes, statuses = {"graph": row["graph"], "source": "ours"}, [], []
-    for solver, record in records.items():
-        judgement = judge_run(record, paper) if record else Judgement("not run")
-        prefix = solver.replace("-", "_")
-        numbers |= {f"{prefix}_{key}": value for key, value in _numbers(record, judgement).items()}
-        line |= _cells(solver, _texts(record))
-        if solver == "domination":
-            line["domination: dom dist"] = "" if dom_dist is None else str(dom_dist)
-            line["domination: ratio"] = "" if row["ratio"] is None else f"{row['ratio']:g}"
-        statuses.append(judgement.status)
-        if judgement.note:
-            notes.append(
-                judgement.note if "unavailable" in record else f"{solver}: {judgement.note}"
-            )
-    if "description" in row:
-        description = load_json(row["description"])
-        notes += filter(None, [distances_note(description), description.get("caution")])
-    outcome = {
-        "status": min(statuses, key=_STATUSES.index),
-        "note": "; ".join(dict.fromkeys(notes)),
-    }
-    return numbers | {"note": outcome["note"]}, line | outcome
+def _numbers(graph: _Results, solvers: list[str]) -> dict[str, Any]:
+    numbers = {"graph": graph.row["graph"], "dom_dist": graph.dom_dist, "ratio": graph.row["ratio"]}
+    numbers |= {f"paper_{key}": graph.paper.get(key) for key in _PUBLISHED}
+    for solver in solvers:
+        record = graph.records.get(solver, {})
+        megabytes = record.get("peak_memory_mb")
+        run = {key: record.get(key) for key in ("delta", "lower", "upper", "seconds")}
+        run |= {"memory_gb": megabytes and round(megabytes / 1000, 3)}
+        run |= {"status": graph.judge(solver).status}
+        numbers |= {f"{solver.replace('-', '_')}_{key}": value for key, value in run.items()}
+    return numbers | {"note": graph.outcome(solvers)["note"]}
 
 
-def _paper_line(paper: PaperRow) -> dict[str, str]:
-    line = {"graph": "", "source": "paper"}
-    line |= _cells("domination", [as_printed(paper, key) for key in _PUBLISHED[:3]])
-    if paper.get("baseline_seconds"):
-        stopped, lower = paper["baseline_stopped"], paper["baseline_lower"]
-        delta = f"[{lower}, {paper['baseline_upper']}]" if stopped else lower
-        seconds = "> " * bool(stopped) + as_printed(paper, "baseline_seconds")
-        memory = "> " * (stopped == "memory limit") + as_printed(paper, "baseline_memory_gb")
-        line |= _cells("far-apart", [delta, seconds, memory])
-    return line
+def _comparison_lines(graph: _Results) -> list[_Line]:
+    if not graph.paper and graph.records.keys().isdisjoint(_PAPERS_SOLVERS):
+        return []
+    ours, theirs = {"graph": graph.row["graph"], "source": "ours"}, {"source": "paper"}
+    for solver in _PAPERS_SOLVERS:
+        ours |= _cells(solver, _our_texts(graph.records.get(solver)))
+        theirs |= _cells(solver, _papers_texts(graph.paper, solver))
+    ours["domination: dom dist"] = "" if graph.dom_dist is None else str(graph.dom_dist)
+    ours["domination: ratio"] = "" if graph.row["ratio"] is None else f"{graph.row['ratio']:g}"
+    return [ours | graph.outcome(_PAPERS_SOLVERS)] + [theirs] * bool(graph.paper)
 
 
-def _cells(solver: str, texts: list[str]) -> dict[str, str]:
-    return {f"{solver}: {title}": text for title, text in zip(_TITLES, texts, strict=True)}
+def _own_lines(graph: _Results) -> list[_Line]:
+    """The default solver's line, and below it one for each other solver of ours that ran."""
+    others = [
+        solver
+        for solver, record in graph.records.items()
+        if solver not in (*_PAPERS_SOLVERS, "auto") and "exact" in record
+    ]
+    rival, rivals_seconds = _papers_best(graph.paper)
+    lines = []
+    for solver in ("auto", *others):
+        record, is_first = graph.records.get(solver), solver == "auto"
+        line = {"graph": graph.row["graph"] * is_first, "solver": solver}
+        line |= _cells("ours", _our_texts(record))
+        line |= _cells("paper", _papers_texts(graph.paper if is_first else {}, rival))
+        is_sound = graph.judge(solver).status in ("match", "stopped")
+        line["factor"] = _factor(rivals_seconds, record) if record and is_sound else ""
+        lines.append(line | graph.outcome([solver], on_the_graph=is_first))
+    if "auto" not in graph.records and not others:  # but those that were to run may say why not
+        unavailable = [s for s, record in graph.records.items() if "unavailable" in record]
+        lines[0] |= graph.outcome(unavailable or ["auto"])
+    return lines
 
 
-def _numbers(record: dict[str, Any], judgement: Judgement) -> dict[str, Any]:
-    megabytes = record.get("peak_memory_mb")
-    return {
-        **{key: record.get(key) for key in ("delta", "lower", "upper", "seconds")},
-        "memory_gb": megabytes and round(megabytes / 1000, 3),
-        "status": judgement.status,
-    }
+def _papers_best(paper: PaperRow) -> tuple[str, float]:
+    """The faster of its solvers that finished, and its seconds; 0 if the paper has no such row."""
+    seconds = {"domination": float(paper.get("seconds", 0))}
+    if paper.get("baseline_seconds") and not paper["baseline_stopped"]:
+        seconds["far-apart"] = float(paper["baseline_seconds"])
+    return min(seconds.items(), key=lambda run: run[1])
 
 
-def _texts(record: dict[str, Any]) -> list[str]:
-    if "exact" not in record:
+def _factor(papers_seconds: float, record: dict[str, Any]) -> str:
+    """To two digits. A stopped run gives only an upper bound, which is rounded up."""
+    if not (papers_seconds and record["seconds"]):
+        return ""
+    digits = Context(2, ROUND_HALF_EVEN if record["exact"] else ROUND_CEILING)
+    factor = digits.create_decimal(str(papers_seconds / record["seconds"]))
+    return f"{'' if record['exact'] else '< '}{factor:,f}"
+
+
+def _cells(group: str, texts: list[str]) -> _Line:
+    return {f"{group}: {title}": text for title, text in zip(_TITLES, texts, strict=True)}
+
+
+def _our_texts(record: dict[str, Any] | None) -> list[str]:
+    if not record or "exact" not in record:
         return ["" if record else "not run", "", ""]
     return [value_or_bounds(record), seconds_text(record), f"{record['peak_memory_mb'] / 1000:.2f}"]
+
+
+def _papers_texts(paper: PaperRow, solver: str) -> list[str]:
+    if solver == "domination":
+        return [as_printed(paper, key) for key in _PUBLISHED[:3]]
+    if not paper.get("baseline_seconds"):
+        return ["", "", ""]
+    stopped, lower = paper["baseline_stopped"], paper["baseline_lower"]
+    return [
+        f"[{lower}, {paper['baseline_upper']}]" if stopped else lower,
+        "> " * bool(stopped) + as_printed(paper, "baseline_seconds"),
+        "> " * (stopped == "memory limit") + as_printed(paper, "baseline_memory_gb"),
+    ]
