@@ -60,7 +60,7 @@ rule all:
     input:
         rules.check.output,
         # Otherwise a retry that was aborted would never be made up for.
-        expand(rules.fetch.output, graph=[name for name in ATTEMPTS if ATTEMPTS[name]]),
+        retried_graphs,
     threads: 1
     resources:
         mem_mb=100,

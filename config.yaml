@@ -85,6 +85,9 @@ graphs:
         sha256: 409cd294efbfd8244e15a382b95a9423f153b7776e736c9b09f19ec9d3c10ed0
         member: happy_vrip.ply
         member_sha256: 2283371216d748a08376a3c88698e283cc8f18d10ced348d6d133051bcf217ab
+    other_forms:
+      - file: buddha.txt.xz # an edge list, with the vertices numbered differently
+        sha256: 5226e3ceabdbeeb3731da2c364ef465686e5a76e696601b39f66a04a1f9e202a
     dom_dist: 8
     ratio: 1.5
     solve_in: { domination: [full], cells: [full] }

@@ -8,8 +8,12 @@ import json
 import os
 import shutil
 import socket
+import ssl
+import subprocess
 import tarfile
+import time
 import zipfile
+from email.utils import formatdate
 from pathlib import Path
 
 import pytest
@@ -17,9 +21,12 @@ from loopback import reply, serving
 
 from hyperdom._errors import InputError
 from hyperdom._experiments import download
-from hyperdom._experiments.availability import read_note
+from hyperdom._experiments.availability import load_json, read_note
+from hyperdom._experiments.compare import judge_description
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
+from hyperdom._experiments.graphs import describe, prepare
+from hyperdom._experiments.live_map import live_map
 from hyperdom._experiments.plan import Plan
 from hyperdom._experiments.retries import content_stamps, plan_attempts
 
@@ -121,6 +128,67 @@ def test_a_refused_connection_is_not_retried(monkeypatch):
         assert "no connection" in get({"url": f"http://127.0.0.1:{closed.getsockname()[1]}/g.txt"})
 
 
+NOON = "Sun, 06 Nov 1994 12:00:00 GMT"
+
+
+@pytest.mark.parametrize(
+    ("status", "headers", "wait"),
+    [
+        (429, {"Retry_After": "7"}, 7),
+        (403, {"Retry_After": "120"}, 120),
+        (503, {"Retry_After": "Sun, 06 Nov 1994 12:00:30 GMT", "Date": NOON}, 30),
+        (503, {"Retry_After": "Sunday, 06-Nov-94 12:00:30 GMT", "Date": NOON}, 30),
+        (503, {"Retry_After": "Sun Nov  6 12:00:30 1994", "Date": NOON}, 30),
+        (503, {"Retry_After": NOON}, 0),
+        (503, {"Retry_After": "Sun, 06 Nov 99999 12:00:30 GMT"}, 0),
+        (429, {"Retry_After": "soon"}, 0),
+        (429, {"Retry_After": "-5"}, 0),
+    ],
+)
+def test_a_server_says_how_long_to_wait(server, monkeypatch, status, headers, wait):
+    waits = []
+    monkeypatch.setattr(download.time, "sleep", waits.append)
+    server.routes = {"/g.txt": [reply(status=status, **headers), reply(GRAPH)]}
+    assert get({"url": f"{server.url}/g.txt"}) == GRAPH
+    assert waits == [wait]
+
+
+@pytest.mark.parametrize("asked", ["121", "9" * 30, "tomorrow"])
+def test_a_server_that_asks_for_too_long_a_wait_is_left_alone(server, asked):
+    asked = formatdate(time.time() + 86400, usegmt=True) if asked == "tomorrow" else asked
+    server.routes = {"/g.txt": [reply(status=429, Retry_After=asked), reply(GRAPH)]}
+    assert "over our limit of 120 s, so run again later" in get({"url": f"{server.url}/g.txt"})
+    assert server.hits["/g.txt"] == 1
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is needed to make a certificate")
+@pytest.mark.parametrize(
+    ("address", "trusted", "outcome"),
+    [
+        ("127.0.0.1", None, "certificate), so set REQUESTS_CA_BUNDLE to a file"),
+        ("127.0.0.2", "cert.pem", "not valid for '127.0.0.1'), so check the address"),
+        ("127.0.0.1", "typo.pem", "REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names no file"),
+        ("127.0.0.1", "cert.pem", GRAPH),
+    ],
+)
+def test_a_refused_certificate_is_named_with_its_remedy(monkeypatch, address, trusted, outcome):
+    key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem"
+    request = f"req -x509 {key} -out cert.pem -subj /CN=test -addext subjectAltName=IP:{address}"
+    subprocess.run(["openssl", *request.split()], check=True, capture_output=True)
+    if trusted:
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", trusted)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain("cert.pem", "key.pem")
+    with serving(tls) as server:
+        server.routes = {"/g.txt": [reply(GRAPH)]}
+        assert outcome in get({"url": f"{server.url}/g.txt"})
+
+
+def test_a_server_without_tls_is_not_called_unreachable(server):
+    url = server.url.replace("http:", "https:")
+    assert "no secure connection could be agreed" in get({"url": f"{url}/g.txt"})
+
+
 @pytest.mark.parametrize(
     ("name", "body", "expected"),
     [("g.gz", ZIPPED, ZIPPED), ("g.gz", gzip.compress(ZIPPED), ZIPPED), ("g.txt", ZIPPED, GRAPH)],
@@ -183,15 +251,16 @@ def test_a_mirrors_file_must_have_a_checksum_that_any_source_gives_for_it(server
 def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_error(server):
     source = {"url": f"{server.url}/g.txt"}
 
-    def attempts(**changes):
+    def attempts(online=True, **changes):
         access = {"mirror": None, "offline": False, "strict": False} | changes
-        return plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent)["g"]
+        return plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent, online)["g"]
 
     assert "the mirror typo is no folder" in get(source, mirror="typo")
     assert (attempts(), attempts(strict=True)) == (0, 1)
     server.routes["/g.txt"] = [reply(GRAPH), reply(status=404)]
     server.hits.clear()
-    assert (attempts(offline=True), attempts(), attempts()) == (0, 1, 0)
+    assert (attempts(offline=True), attempts(online=False), server.hits.total()) == (0, 0, 0)
+    assert (attempts(), attempts()) == (1, 0)
     with pytest.raises(InputError, match=r"g is unavailable.*HTTP 404"):
         get(source, strict=True)
 
@@ -209,7 +278,7 @@ class Runs:
         for name, url in plan.secret_urls.items():
             self.monkeypatch.setenv(name, url)
         origins, found = {name: plan.origin(name) for name in graphs}, {}
-        for name, attempts in plan_attempts(origins, plan.access, FOLDER.parent).items():
+        for name, attempts in plan_attempts(origins, plan.access, FOLDER.parent, True).items():
             if self.params.get(name) != (origins[name], attempts):
                 self.params[name], folder = (origins[name], attempts), FOLDER.with_name(name)
                 shutil.rmtree(folder, ignore_errors=True)
@@ -239,6 +308,76 @@ def place(request, server):
 def write(path, content):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     Path(path).write_bytes(content)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "source"),
+    [
+        (b"<html>Request %d</html>", {}),
+        (b"<html>Request %d</html>", {"sha256": sha256(GRAPH)}),
+        (b'{"error": "log in", "request": %d}', {"sha256": sha256(GRAPH)}),
+        (b"no archive %d", {"member": "g.txt"}),
+    ],
+)
+def test_a_useless_answer_reruns_nothing_though_it_differs_each_time(server, run, pattern, source):
+    server.routes["/g"] = [reply(pattern % request) for request in range(9)]
+    graphs = {"g": {"url": f"{server.url}/g", **source}}
+    assert "Put g" in run(graphs)["g"]
+    assert run(graphs) == run(graphs) == {}
+    assert server.hits["/g"] == 3
+    server.routes["/g"] = [reply(tar_of("g.txt") if "member" in source else GRAPH)]
+    assert run(graphs) == {"g": GRAPH}
+
+
+FORM = b"1;0;9\n2;1;9\n3;2;9\n0;3;9\n"
+
+
+def with_form(server, **changes):
+    form = {"file": "g.csv", "sha256": sha256(FORM), "columns": [1, 2]} | changes
+    return {"g": {"url": f"{server.url}/g.ply", "format": "ply", "other_forms": [form]}}
+
+
+def test_a_mirror_may_have_another_form_under_its_own_checksum(server, place, run):
+    (put, mirror), graphs = place, with_form(server)
+    assert "Put g.ply or g.csv into" in run(graphs, mirror=mirror)["g"]
+    put("g.csv", OTHER)
+    assert run(graphs, mirror=mirror) == {}
+    put("g.csv", FORM)
+    assert run(graphs, mirror=mirror) == {"g": FORM}
+    assert run(graphs, mirror=mirror) == {}
+    assert "wrong checksum" in run(with_form(server, sha256="0" * 64), mirror=mirror)["g"]
+    put("g/g.ply", GRAPH)
+    assert run(graphs, mirror=mirror) == {"g": GRAPH}
+    assert "form" not in read_note(FOLDER)
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.ply"])
+def test_another_form_is_read_by_its_own_options_and_recorded(server, run, name):
+    write(f"data/manual/g/{name}", FORM)
+    run(with_form(server, file=name, format="edges"))
+    assert not server.hits
+    prepare(FOLDER, run.plan.diagonals("g"), run.plan.reading("g"), Path("g.npz"))
+    describe(FOLDER, Path("g.npz"), Path("g.json"))
+    description = load_json("g.json")
+    assert (description["edges"], description["form"]["sha256"]) == (4, sha256(FORM))
+    assert f"read from {name}, the same graph in" in judge_description(description, None).note
+    live_map(FOLDER, Path("g.npz"), None, Path("live.png"))  # though there are no tiles to read
+    assert Path("live.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"sha256": None}, "other_forms: 0: sha256"),
+        ({"file": "../g.csv"}, "without a folder"),
+        ({"columns": [1]}, "other_forms: 0: columns must be two"),
+        ({"weight": 3}, "weight goes with a graph that has one"),
+        ({"metric": "cosine"}, "unknown key 'metric'"),
+    ],
+)
+def test_a_bad_form_is_refused(server, run, changes, message):
+    with pytest.raises(InputError, match=message):
+        run(with_form(server, **changes))
 
 
 def test_a_file_of_the_same_name_does_not_replace_a_download(server, place, run):
@@ -330,7 +469,9 @@ def test_what_release_0_2_took_by_name_is_fetched_again(server, origin, checksum
     note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": origin.format(**source)}
     write(FOLDER / "fetched.json", json.dumps(note).encode())
     access = {"mirror": None, "offline": True, "strict": False}
-    assert plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent) == {"g": attempts}
+    assert plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent, False) == {
+        "g": attempts
+    }
 
 
 @pytest.mark.parametrize("status", [200, 401])

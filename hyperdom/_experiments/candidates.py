@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote, unquote, urlsplit
 
@@ -22,6 +23,7 @@ class Candidate:
     member: "Candidate | None" = None
     is_guess: bool = False  # so its absence is not worth reporting
     by_name_alone: bool = False  # nothing else says that it is this graph
+    form: Config | None = None  # its entry in the graph's `other_forms`
 
     @property
     def has_checksum(self) -> bool:
@@ -44,6 +46,10 @@ def source_files(origin: Config) -> list[Candidate]:
             known = by_name.get(file.name, file)
             by_name[file.name] = replace(known, checksums=known.checksums | file.checksums)
     return list(by_name.values())
+
+
+def other_forms(graph: str, access: Config) -> list[Config]:
+    return access.get("other_forms", {}).get(graph, [])
 
 
 def contested_paths(graphs: dict[str, Config], mirror: str | None) -> dict[str, list[str]]:
@@ -79,14 +85,22 @@ def is_doubtful(graph: str, file: Candidate, access: Config) -> bool:
 
 
 def _copies(graph: str, origin: Config, access: Config) -> Iterator[Candidate]:
-    files = [replace(file, is_guess=True) for file in source_files(origin)]
-    for place in filter(None, [revealed(access["mirror"] or ""), str(DROP_FOLDER)]):
-        for folder in (f"{graph}/", ""):
-            for file in files:
-                path = folder + file.name
-                if file.has_checksum or not is_contested(graph, path, access):
-                    alone = not folder and is_doubtful(graph, file, access)
-                    yield replace(file, location=_below(place, path), by_name_alone=alone)
+    forms = [
+        replace(_as_candidate(form["file"], form["file"], form), form=form)
+        for form in other_forms(graph, access)
+    ]
+    # A file with a form's name and checksum is that form, though a source's name would let it pass.
+    names, originals = {form.name for form in forms}, source_files(origin)
+    later = [file for file in originals if file.name in names and not file.has_checksum]
+    groups = ([file for file in originals if file not in later], forms, later)
+    places = filter(None, [revealed(access["mirror"] or ""), str(DROP_FOLDER)])
+    for files, place, folder in product(groups, places, (f"{graph}/", "")):
+        for file in files:
+            path = folder + file.name
+            if file.has_checksum or not is_contested(graph, path, access):
+                alone = not folder and is_doubtful(graph, file, access)
+                location = _below(place, path)
+                yield replace(file, location=location, is_guess=True, by_name_alone=alone)
 
 
 def _below(place: str, path: str) -> Path | str:

@@ -67,10 +67,8 @@ def checked_config(config: Config, schema_file: Path) -> Config:
             graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
         else:
             graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
-        try:
-            ReadOptions(**{key: graph[key] for key in READING_KEYS if key in graph})
-        except InputError as error:
-            raise config_error(["graphs", name], str(error)) from None
+        _expect_readable(["graphs", name], graph)
+        _expect_forms(name, graph)
     chosen = config["suites"][config["suite"]]
     for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
         _expect_plain(["suites", config["suite"]], figure["graph"], graphs)
@@ -88,6 +86,8 @@ def _full_schema(file: Path) -> Config:
     keys = schema["$defs"]["graph"]["properties"]
     keys["solve_in"]["properties"] = {name: {"$ref": "#/$defs/names"} for name in SOLVERS}
     keys |= {key: _schema_of(hint) for key, hint in READING_KEYS.items()}
+    form = schema["$defs"]["form"]["properties"]
+    form |= {key: keys[key] for key in READING_KEYS if key != "metric"}
     return schema
 
 
@@ -142,6 +142,23 @@ def _expand_graph(name: str, entry: str | Config) -> Config:
 def _local_path(text: str) -> str:
     """It may be a URL that we cannot fetch, or start with a ~ that names no user."""
     return str(Path(os.path.expanduser(shown(text))))  # noqa: PTH111
+
+
+def _expect_readable(place: list[object], entry: Config) -> None:
+    try:
+        ReadOptions(**{key: entry[key] for key in READING_KEYS if key in entry})
+    except InputError as error:
+        raise config_error(place, str(error)) from None
+
+
+def _expect_forms(name: str, graph: Config) -> None:
+    for index, form in enumerate(graph.get("other_forms", [])):
+        place = ["graphs", name, "other_forms", index]
+        if "sources" not in graph:
+            raise config_error(place[:-1], "these go with a url or sources")
+        if "weight" in form and "weight" not in graph:
+            raise config_error(place, "weight goes with a graph that has one itself")
+        _expect_readable(place, form)
 
 
 def _expect_real_solvers(name: str, graph: Config) -> None:

@@ -2,20 +2,31 @@
 
 import gzip
 import shutil
+import ssl
 import time
 import zlib
+from collections.abc import Mapping
+from email.utils import mktime_tz, parsedate_tz
 from pathlib import Path
 
 import requests
 import urllib3
 
 from hyperdom._errors import InputError
+from hyperdom._experiments.urls import shown
 from hyperdom._runtime.atomic import atomic_writer
 
 TIMEOUTS = (10, 60)  # seconds to connect, and between bytes
 PAUSES = (1, 4)  # seconds before each further attempt
+LONGEST_WAIT = 120  # seconds that a server may ask for with Retry-After
 
 _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
+# By OpenSSL's code for why a certificate was refused.
+_CERTIFICATE_ADVICE = {
+    **dict.fromkeys((9, 10), "check this machine's clock, or tell the site"),
+    **dict.fromkeys((62, 64), "check the address, or tell the site"),
+}
+_ISSUER_ADVICE = "set REQUESTS_CA_BUNDLE to a file with its issuer's certificate, if you trust that"
 
 
 class Unavailable(Exception):
@@ -26,36 +37,43 @@ class _Transient(Unavailable):
     """Another attempt may succeed."""
 
 
-def download(url: str, target: Path) -> None:
+class _Deferred(_Transient):
+    """The server says when."""
+
+    def __init__(self, cause: str, seconds: float) -> None:
+        super().__init__(cause)
+        self.seconds = seconds
+
+
+def download(url: str, target: Path, patient: bool = True) -> None:
+    """Unless `patient`, it gives up sooner, and tries again only if the server asks for that."""
+    timeouts = TIMEOUTS if patient else (TIMEOUTS[0], TIMEOUTS[0])
     for pause in PAUSES:
         try:
-            return _attempt(url, target)
+            return _attempt(url, target, timeouts)
+        except _Deferred as answer:
+            print(f"{shown(url)}: {answer}; waiting {answer.seconds:.0f} s as asked", flush=True)
+            time.sleep(max(pause, answer.seconds))
         except _Transient:
+            if not patient:
+                raise
             time.sleep(pause)
-    return _attempt(url, target)
+    return _attempt(url, target, timeouts)
 
 
-def answers(url: str) -> bool:
-    """Whether the address offers a file now. The file itself is not read."""
-    try:
-        with requests.get(url, stream=True, timeout=TIMEOUTS[0]) as response:
-            return response.status_code == 200
-    except (requests.RequestException, ValueError):
-        return False
-
-
-def _attempt(url: str, target: Path) -> None:
+def _attempt(url: str, target: Path, timeouts: tuple[float, float]) -> None:
     headers = {"Accept-Encoding": "identity"}
     try:
-        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUTS) as response:
+        with requests.get(url, headers=headers, stream=True, timeout=timeouts) as response:
             if response.status_code != 200:
-                transient = response.status_code in _TRANSIENT_STATUSES
-                raise (_Transient if transient else Unavailable)(f"HTTP {response.status_code}")
+                raise _refusal(response)
             with atomic_writer(target) as stream:
                 stream.writelines(response.raw.stream(2**20, decode_content=False))
     except requests.ReadTimeout:
         raise _Transient("no answer in time") from None
     except requests.ConnectionError as error:
+        if cause := _tls_failure(error):
+            raise Unavailable(cause) from None
         # A host that is unknown, refuses or stays silent is not worth a wait.
         if isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
             raise Unavailable("no connection") from None
@@ -71,8 +89,48 @@ def _attempt(url: str, target: Path) -> None:
         raise Unavailable(f"the request failed ({type(error).__name__})") from None
     except urllib3.exceptions.HTTPError:
         raise _Transient("the download was cut off") from None
+    except OSError:  # all that requests raises for this
+        raise Unavailable("REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names no file") from None
     if response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"):
         _undo_transport_gzip(target)
+
+
+def _refusal(response: requests.Response) -> Unavailable:
+    status, seconds = f"HTTP {response.status_code}", _asked_wait(response.headers)
+    if seconds is None:
+        return (_Transient if response.status_code in _TRANSIENT_STATUSES else Unavailable)(status)
+    if seconds > LONGEST_WAIT:
+        limit = f"over our limit of {LONGEST_WAIT} s, so run again later"
+        return Unavailable(f"{status} with a Retry-After of {seconds:,.0f} s, {limit}")
+    return _Deferred(status, seconds)
+
+
+def _asked_wait(headers: Mapping[str, str]) -> float | None:
+    """A date counts from the server's clock, since ours may differ."""
+    asked = headers.get("Retry-After", "").strip()
+    if asked.isdecimal():
+        return float(asked)
+    if (moment := _timestamp(asked)) is None:
+        return None
+    return max(0, moment - (_timestamp(headers.get("Date", "")) or time.time()))
+
+
+def _timestamp(date: str) -> float | None:
+    try:
+        return mktime_tz(parts) if (parts := parsedate_tz(date)) else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _tls_failure(error: BaseException | None) -> str | None:
+    while error and not isinstance(error, ssl.SSLError):
+        error = error.__cause__ or error.__context__
+    if isinstance(error, ssl.SSLCertVerificationError):
+        advice = _CERTIFICATE_ADVICE.get(error.verify_code, _ISSUER_ADVICE)
+        return f"its certificate was refused ({error.verify_message.rstrip('.')}), so {advice}"
+    if isinstance(error, ssl.SSLError) and not isinstance(error, ssl.SSLEOFError):
+        return f"no secure connection could be agreed ({error.reason})"
+    return None
 
 
 def _undo_transport_gzip(path: Path) -> None:

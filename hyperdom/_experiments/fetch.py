@@ -11,10 +11,11 @@ from hyperdom._experiments.candidates import (
     Candidate,
     candidates,
     is_contested,
+    other_forms,
     source_files,
 )
 from hyperdom._experiments.config import Config
-from hyperdom._experiments.download import Unavailable, answers, download
+from hyperdom._experiments.download import Unavailable, download
 from hyperdom._experiments.urls import is_url, shown
 from hyperdom._formats.archives import Unpackable, take_member
 from hyperdom._formats.source import looks_like_html
@@ -47,6 +48,8 @@ def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) 
         # Later runs look whether a local file has changed, unless the config says what it holds.
         is_watched = isinstance(candidate.location, Path) and not candidate.has_checksum
         note["origin_sha256"] = checksum if is_watched else None
+        if candidate.form:
+            note["form"] = candidate.form
         if candidate.by_name_alone:
             note["caution"] = (
                 f"No source could be had, so this is {place}, taken by its name alone. If it is "
@@ -60,32 +63,24 @@ def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) 
     write_note(folder, unavailable=reason)
 
 
-def seems_to_have(candidate: Candidate) -> bool:
-    """A source is only asked whether it has a file. A guess is often wrong, so it is checked."""
-    is_source = isinstance(candidate.location, str) and not candidate.is_guess
-    return answers(str(candidate.location)) if is_source else has(candidate)
-
-
 def has(candidate: Candidate) -> bool:
-    """Whether fetching from there would succeed now."""
-    if isinstance(candidate.location, str) and not answers(candidate.location):
-        return False  # sooner than after a download's attempts
+    """Whether fetching from there would succeed now. Only the whole file can tell."""
     with tempfile.TemporaryDirectory() as folder:
         try:
-            _obtain(candidate, Path(folder))
+            _obtain(candidate, Path(folder), patient=False)
         except Unavailable:
             return False
     return True
 
 
-def _obtain(candidate: Candidate, folder: Path) -> tuple[Path, str]:
+def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[Path, str]:
     """The file, and the checksum of what was at the place. Only a good file reaches `folder`."""
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
         if isinstance(candidate.location, Path):
             file = candidate.location
         else:
             file = Path(scratch, candidate.name)
-            download(candidate.location, file)
+            download(candidate.location, file, patient)
         checksum = _verified(file, candidate)
         if candidate.member:
             archive, candidate = file, candidate.member
@@ -134,4 +129,5 @@ def _explain(graph: str, origin: Config, access: Config, causes: list[str]) -> s
     names, folder = [file.name for file in source_files(origin)], DROP_FOLDER
     if contested := [name for name in names if is_contested(graph, name, access)]:
         causes, folder = [*causes, f"another graph also has a {contested[0]}"], folder / graph
-    return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(names)} into {folder}/."
+    files = dict.fromkeys(names + [form["file"] for form in other_forms(graph, access)])
+    return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(files)} into {folder}/."

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hyperdom._experiments.availability import FORMAT_VERSION, read_note
+from hyperdom._experiments.config import READING_KEYS
 from hyperdom._formats.prepared import write_prepared
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.points import PointSpace
@@ -23,7 +24,12 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     if "unavailable" in note:
         return write_text(output, "")
     reading.pop("revision", None)  # only there to rerun this step
-    whole = as_space(Path(note["file"]), ReadOptions(diagonals=diagonals, **reading))
+    reading["diagonals"] = diagonals
+    if form := note.get("form"):
+        # The entry's options are for its sources' layout, except those that choose the distance.
+        reading = {key: reading[key] for key in ("metric", "weight") if key in reading}
+        reading |= {key: form[key] for key in READING_KEYS if key in form}
+    whole = as_space(Path(note["file"]), ReadOptions(**reading))
     notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
     for line in read_lines(whole.facts()) + notes:
         print(line)
@@ -37,7 +43,7 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
     note = read_note(raw)
     if "unavailable" in note:
         return write_json(output, note)
-    provenance = {key: note[key] for key in ("origin", "caution") if key in note}
+    provenance = {key: note[key] for key in ("origin", "caution", "form") if key in note}
     with np.load(prepared) as stored:
         metric = str(stored["metric"]) if "metric" in stored else None
         reading = ReadOptions(metric=metric, weight="weight" if "lengths" in stored else None)

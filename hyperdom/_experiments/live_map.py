@@ -28,6 +28,11 @@ def live_map(raw: Path, prepared: Path, grid: int | None, *outputs: Path) -> Non
     note = read_note(raw)
     if "unavailable" in note:
         return save_figure(unavailable_figure(raw.name, note["unavailable"]), outputs)
+    if "form" in note:
+        reason = (
+            f"{note['form']['file']} has it in another form, which does not place its vertices."
+        )
+        return save_figure(unavailable_figure(f"The map of {raw.name}", reason), outputs)
     shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(Path(note["file"]))).shape
     save_figure(draw_live_vertices(raw.name, read_graph(prepared), shape), outputs)
 

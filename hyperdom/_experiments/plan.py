@@ -61,6 +61,7 @@ class Plan:
             "strict": config["strict"],
             "published": self._published,
             "contested": contested_paths(config["graphs"], config["mirror"]),
+            "other_forms": {name: g.get("other_forms", []) for name, g in self.graphs.items()},
         }
         self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
         self.records: dict[str, str] = {}  # each record's path, and its graph

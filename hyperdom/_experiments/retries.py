@@ -5,22 +5,34 @@ it keeps a second run from rebuilding every table for nothing.
 """
 
 import re
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 from hyperdom._experiments.availability import checksum_of, failed_attempts, has_note, read_note
-from hyperdom._experiments.candidates import candidates, is_contested, is_doubtful, source_files
+from hyperdom._experiments.candidates import (
+    Candidate,
+    candidates,
+    is_contested,
+    is_doubtful,
+    other_forms,
+    source_files,
+)
 from hyperdom._experiments.config import Config
 from hyperdom._experiments.urls import is_url, revealed, shown
 from hyperdom._runtime.atomic import write_text
 
 
-def plan_attempts(origins: dict[str, Config], access: Config, raw: Path) -> dict[str, int]:
+def plan_attempts(
+    origins: dict[str, Config], access: Config, raw: Path, online: bool
+) -> dict[str, int]:
+    """Unless `online`, no server is asked, and what it might have now is left for a later run."""
+
     def attempts(name: str) -> int:
-        folder = raw / name
-        is_due = has_note(folder) and _is_due(name, read_note(folder), origins[name], access)
+        folder, origin = raw / name, origins[name]
+        is_due = has_note(folder) and _is_due(name, read_note(folder), origin, access, online)
         return failed_attempts(folder) + is_due
 
     with ThreadPoolExecutor(16) as pool:
@@ -40,15 +52,15 @@ def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
     return [str(stamp)]
 
 
-def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config) -> bool:
+def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config, online: bool) -> bool:
     if "sources" not in origin:
         return "unavailable" in note and access["strict"]
     if _shows_the_mirrors_login(note, access):
         return True
     if "unavailable" in note:
-        from hyperdom._experiments.fetch import seems_to_have  # slow to import
-
-        return access["strict"] or any(map(seems_to_have, candidates(name, origin, access)))
+        return access["strict"] or _any_has(candidates(name, origin, access), online)
+    if "form" in note:
+        return note["form"] not in other_forms(name, access)
 
     place = note["origin"]
     if "origin_sha256" not in note:  # from release 0.2.0, which took any file of the right name
@@ -56,7 +68,7 @@ def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config) -> 
         return not is_source and any(is_doubtful(name, f, access) for f in source_files(origin))
     if note["origin_sha256"] and _content(Path(place)) not in (None, note["origin_sha256"]):
         return True
-    return "caution" in note and _is_superseded(name, note, origin, access)
+    return "caution" in note and _is_superseded(name, note, origin, access, online)
 
 
 def _shows_the_mirrors_login(note: dict[str, Any], access: Config) -> bool:
@@ -65,17 +77,23 @@ def _shows_the_mirrors_login(note: dict[str, Any], access: Config) -> bool:
     return login is not None and any(login[1] in str(fact) for fact in note.values())
 
 
-def _is_superseded(name: str, note: dict[str, Any], origin: Config, access: Config) -> bool:
+def _is_superseded(
+    name: str, note: dict[str, Any], origin: Config, access: Config, online: bool
+) -> bool:
     """A file that was taken by its name alone stands only while there is nothing better."""
-    from hyperdom._experiments.fetch import has
-
     place, file = note["origin"], Path(note["origin"])
     was_removed = not is_url(place) and file.parent.is_dir() and not file.exists()
     if was_removed or is_contested(
         name, unquote(file.name) if is_url(place) else file.name, access
     ):
         return True
-    return any(has(other) for other in candidates(name, origin, access) if not other.by_name_alone)
+    return _any_has((c for c in candidates(name, origin, access) if not c.by_name_alone), online)
+
+
+def _any_has(places: Iterable[Candidate], online: bool) -> bool:
+    from hyperdom._experiments.fetch import has  # slow to import
+
+    return any(has(place) for place in places if online or isinstance(place.location, Path))
 
 
 def _content(file: Path) -> str | None:

@@ -1,22 +1,45 @@
+import functools
+
 from hyperdom._experiments.retries import content_stamps, plan_attempts
 
 RAW = Path("data/raw")
-ATTEMPTS, STAMPS = {}, {}
-# Jobs on a cluster load this file again, and have no need to ask any server.
+STAMPS = {}
+# Jobs on a cluster load this file again, and fetch nothing.
 if workflow.is_main_process:
     # Not params: they are logged, and where a file came from is no reason to fetch it again.
     os.environ.update(PLAN.secret_urls, HYPERDOM_ACCESS=plan_file(PLAN.access))
     try:
-        ATTEMPTS = plan_attempts({n: PLAN.origin(n) for n in PLAN.used_graphs}, PLAN.access, RAW)
         # Now, since Snakemake overlooks a file that appears while it plans the jobs.
         STAMPS = {n: content_stamps(n, PLAN.origin(n), RAW) for n in PLAN.graphs}
     except InputError as error:
         sys.exit(f"hyperdom: {error}")
 
 
+@functools.cache
+def attempts():
+    """For input functions: only when they are called is it known whether jobs will be run."""
+    if not workflow.is_main_process:
+        return {}
+    runs_jobs = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+    origins = {name: PLAN.origin(name) for name in PLAN.used_graphs}
+    try:
+        return plan_attempts(origins, PLAN.access, RAW, online=runs_jobs)
+    except InputError as error:
+        sys.exit(f"hyperdom: {error}")
+
+
+def stamps(wildcards):
+    attempts()  # before any job writes a note; Snakemake may ask for the params only later
+    return STAMPS.get(wildcards.graph, [])
+
+
+def retried_graphs(wildcards):
+    return expand(rules.fetch.output, graph=[name for name, count in attempts().items() if count])
+
+
 rule fetch:
     input:
-        lambda wildcards: STAMPS.get(wildcards.graph, []),
+        stamps,
     output:
         directory("data/raw/{graph}"),
     log:
@@ -29,7 +52,7 @@ rule fetch:
         runtime=60,
     params:
         origin=as_json(lambda wildcards: PLAN.origin(wildcards.graph)),
-        failures=lambda wildcards: ATTEMPTS.get(wildcards.graph, 0),
+        failures=lambda wildcards: attempts().get(wildcards.graph, 0),
     shell:
         """
         python -m hyperdom._experiments fetch {params.origin:q} "$HYPERDOM_ACCESS" {output:q} \

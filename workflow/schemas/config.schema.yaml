@@ -43,6 +43,10 @@ $defs:
         type: array
         minItems: 1
         items: { $ref: "#/$defs/source" }
+      other_forms:
+        description: Files of the same graph that no address serves, but a mirror may have.
+        type: array
+        items: { $ref: "#/$defs/form" }
       grid:
         description: Generate the paper's random grid with this many edges a side.
         type: integer
@@ -68,6 +72,15 @@ $defs:
       sha256: { $ref: "#/$defs/sha256" }
       member: { $ref: "#/$defs/member" }
       member_sha256: { $ref: "#/$defs/sha256" }
+
+  form:
+    type: object
+    additionalProperties: false
+    required: [file, sha256]
+    properties:
+      file: { description: a file's name without a folder, type: string, pattern: "^[^./][^/]*$" }
+      sha256: { $ref: "#/$defs/sha256" }
+      member: { $ref: "#/$defs/member" }
 
   suite:
     type: object
