@@ -1,13 +1,16 @@
 import fcntl
+import functools
 import json
 import re
 
 from snakemake.logging import logger
 
 from hyperdom._experiments.plan_files import plan_file
+from hyperdom._experiments.retries import plan_attempts
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
+RAW = Path("data/raw")
 # Snakemake formats this path, so braces in the name of the project's folder are doubled.
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
@@ -55,6 +58,28 @@ def table(name, category, title, *suffixes):
 def figure(name, caption, title):
     png, pdf = (f"figures/{SUITE}/{name}.{suffix}" for suffix in ("png", "pdf"))
     return [reported(png, caption, "Figures", title), pdf]
+
+
+@functools.cache
+def attempts():
+    """For input functions: only when they are called is it known whether jobs will be run."""
+    if not workflow.is_main_process:
+        return {}
+    runs_jobs = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+    origins = {name: PLAN.origin(name) for name in PLAN.used_graphs}
+    try:
+        return plan_attempts(origins, PLAN.access, RAW, online=runs_jobs)
+    except InputError as error:
+        sys.exit(f"hyperdom: {error}")
+
+
+def stamps(wildcards):
+    attempts()  # before any job writes a note; Snakemake may ask for the params only later
+    return STAMPS.get(wildcards.graph, [])
+
+
+def retried_graphs(wildcards):
+    return expand(rules.fetch.output, graph=[name for name, count in attempts().items() if count])
 
 
 def hide_secrets():

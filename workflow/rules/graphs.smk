@@ -1,8 +1,5 @@
-import functools
+from hyperdom._experiments.retries import content_stamps
 
-from hyperdom._experiments.retries import content_stamps, plan_attempts
-
-RAW = Path("data/raw")
 STAMPS = {}
 # Jobs on a cluster load this file again, and fetch nothing.
 if workflow.is_main_process:
@@ -13,28 +10,6 @@ if workflow.is_main_process:
         STAMPS = {n: content_stamps(n, PLAN.origin(n), RAW) for n in PLAN.graphs}
     except InputError as error:
         sys.exit(f"hyperdom: {error}")
-
-
-@functools.cache
-def attempts():
-    """For input functions: only when they are called is it known whether jobs will be run."""
-    if not workflow.is_main_process:
-        return {}
-    runs_jobs = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
-    origins = {name: PLAN.origin(name) for name in PLAN.used_graphs}
-    try:
-        return plan_attempts(origins, PLAN.access, RAW, online=runs_jobs)
-    except InputError as error:
-        sys.exit(f"hyperdom: {error}")
-
-
-def stamps(wildcards):
-    attempts()  # before any job writes a note; Snakemake may ask for the params only later
-    return STAMPS.get(wildcards.graph, [])
-
-
-def retried_graphs(wildcards):
-    return expand(rules.fetch.output, graph=[name for name, count in attempts().items() if count])
 
 
 rule fetch:
