@@ -65,8 +65,8 @@ class Result:
     phase_seconds : dict
         Its parts.
     cpu_seconds : float or None
-        The process's CPU time over the same span, on all threads. None if the run began in a
-        release that kept none.
+        The process's CPU time over the same span, on all threads and shards. None if the run began
+        in a release that kept none.
     history : list of list
         Rows of seconds, lower bound, and upper bound or None.
     resumed : int

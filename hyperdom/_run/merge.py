@@ -97,6 +97,7 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
         "peak_memory_mb": max(part["peak_memory_mb"] for part in parts),
         "shards": {"count": count, "parts": [{key: p[key] for key in _OF_EACH} for p in parts]},
     }
+    together["cpu_seconds"] = round(sum(part["cpu_seconds"] for part in parts), 4)
     return result | run | together
 
 
