@@ -1,6 +1,6 @@
 # docs/configuration.md explains every key. Override one with `--config suite=smoke`.
 
-suite: quick # smoke, quick or full
+suite: quick # smoke, quick, overnight or full
 mirror: null # a folder or URL with copies of the files below
 offline: false # true: use only the mirror and data/manual/
 strict: false # true: a graph that cannot be had is an error
@@ -18,7 +18,9 @@ graphs:
         sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
     dom_dist: 2
     ratio: 2
+    suites: &paper [quick, overnight, full]
     solve_in: { cells: [] } # cells is not made for web graphs
+    repeats: { quick: 1 }
 
   web-Stanford:
     sources:
@@ -28,7 +30,9 @@ graphs:
         sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
     dom_dist: 8
     ratio: 2
+    suites: *paper
     solve_in: { cells: [] }
+    repeats: { quick: 1 }
 
   web-BerkStan:
     sources:
@@ -38,7 +42,9 @@ graphs:
         sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
     dom_dist: 4
     ratio: 4
+    suites: *paper
     solve_in: { cells: [] }
+    repeats: { quick: 1 }
 
   t.CAL:
     sources:
@@ -49,7 +55,9 @@ graphs:
       - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/CAL.gr.xz
     dom_dist: 50
     ratio: 1.5
-    solve_in: { domination: [full], cells: [full] }
+    suites: *paper
+    solve_in: &large { far-apart: [full], domination: [overnight, full], cells: [full], auto: *paper }
+    repeats: 1
 
   t.FLA:
     sources:
@@ -61,8 +69,10 @@ graphs:
         sha256: 9ec88b60ca5cdb4e31c128cb3bb0559ac3b34164f50704621f03b326eeb48bee
     dom_dist: 25
     ratio: 1.5
-    solve_in: { domination: [full], far-apart: [quick, full] }
-    time_limit: null # the paper let this one run for two weeks
+    suites: *paper
+    solve_in: *large
+    repeats: 1
+    time_limit: &longest { overnight: 3600, full: null } # the paper took two weeks
 
   roadNet-PA:
     sources:
@@ -72,8 +82,10 @@ graphs:
         sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
     dom_dist: 20
     ratio: 1.5
-    solve_in: { domination: [full], cells: [full] }
-    time_limit: null # and this one
+    suites: *paper
+    solve_in: *large
+    repeats: 1
+    time_limit: *longest
 
   buddha:
     sources:
@@ -90,7 +102,9 @@ graphs:
         sha256: 5226e3ceabdbeeb3731da2c364ef465686e5a76e696601b39f66a04a1f9e202a
     dom_dist: 8
     ratio: 1.5
-    solve_in: { domination: [full], cells: [full] }
+    suites: *paper
+    solve_in: *large
+    repeats: 1
 
   froz:
     sources:
@@ -102,18 +116,22 @@ graphs:
     diagonals: paper
     dom_dist: 27
     ratio: 1.5
-    solve_in: { domination: [full], far-apart: [quick, full] }
+    suites: *paper
+    solve_in: { domination: [overnight, full], cells: [full], auto: *paper }
+    repeats: 1
+    baseline_time_limit: { overnight: 7200 } # long enough to lose clearly
 
   grid300-10:
     grid: 300
     dom_dist: 10
     ratio: 1.5
-    suites: [smoke, quick, full]
+    suites: [smoke, quick, overnight, full]
 
   grid500-10:
     grid: 500
     dom_dist: 10
     ratio: 2
+    suites: *paper
 
   z-alue7065:
     sources:
@@ -123,6 +141,8 @@ graphs:
         sha256: 4b8ce2b29d02f42e3a0afec3da124b9ec88b0fd3d63fdffb8c3df078fdd33e88
     dom_dist: 2
     ratio: 2
+    suites: *paper
+    repeats: { quick: 1 } # its heatmap is half of that suite
 
   # Not in the paper: the coarsest scan of the buddha, and a small grid.
   happy_vrip_res4:
@@ -135,6 +155,8 @@ graphs:
     dom_dist: 4
     ratio: 1.5
     suites: [quick]
+    solve_in: { far-apart: [] }
+    repeats: 1
 
   grid60-10:
     grid: 60
@@ -154,6 +176,7 @@ suites:
     time_limit: 300
     baseline_time_limit: 100
     memory_limit: 8 # far-apart fills half of this, and two such runs may share a laptop
+    repeats: 3
     heatmap: &paper_heatmap
       graph: z-alue7065
       dom_dist: [2, 3, 4, 5, 6, 7, 8]
@@ -166,13 +189,23 @@ suites:
       - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
     live_map: froz
 
-  full:
-    time_limit: 216000
-    memory_limit: 192
+  overnight:
+    time_limit: 14400
+    baseline_time_limit: 600
+    memory_limit: 7 # two runs at once on 16 GB
+    repeats: 3
+    keep_checkpoints: true
     heatmap: *paper_heatmap
-    level_plots:
+    level_plots: &paper_levels
       - { graph: buddha, dom_dist: 8, ratio: 1.01 }
       - { graph: buddha, dom_dist: 8, ratio: 1.5 }
       - { graph: web-Stanford, dom_dist: 8, ratio: 1.1 }
       - { graph: froz, dom_dist: 27, ratio: 1.5 }
+
+  full:
+    time_limit: 216000
+    memory_limit: 192
+    repeats: 3
+    heatmap: *paper_heatmap
+    level_plots: *paper_levels
     live_map: froz

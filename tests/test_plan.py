@@ -47,10 +47,38 @@ def test_equal_radii_share_one_run():
     assert planned == set(records.values())
 
 
-def test_the_quick_suite_leaves_the_large_graphs_to_cells():
-    solvers = {row["graph"]: list(row["records"]) for row in plan(suite="quick").table2}
-    assert solvers["froz"] == solvers["t.FLA"] == ["far-apart", "cells", "auto"]
+def test_the_quick_suite_solves_every_graph_under_a_limit():
+    quick = plan(suite="quick")
+    solvers = {row["graph"]: list(row["records"]) for row in quick.table2}
+    assert all("auto" in solvers[graph] for graph in PAPER_GRAPHS)
+    assert solvers["buddha"] == solvers["t.FLA"] == ["auto"]
     assert solvers["z-alue7065"] == ["far-apart", "domination", "cells", "auto"]
+    assert all("--total-time-limit" in options for options in quick.solve_options.values())
+
+
+def test_a_part_of_the_overnight_suite_under_a_lower_limit():
+    assert plan(suite="overnight").level_plots.keys() == plan(suite="full").level_plots.keys()
+    part = plan(suite="overnight", only="froz, buddha", time_limit=90)
+    assert part.used_graphs == ["buddha", "froz"] and len(part.level_plots) == 3
+    assert not part.heatmap and all("90" in options for options in part.solve_options.values())
+    assert part.pages["settings"] == "suite=overnight only=froz,buddha time_limit=90"
+
+
+def test_repeats_add_runs_and_a_graph_may_have_its_own_by_suite():
+    graphs = {"g": {"path": "x", "repeats": {"full": 2}, "solve_in": {"domination": []}}}
+    for suite, names in ("quick", ["auto", "auto.2", "auto.3"]), ("full", ["auto", "auto.2"]):
+        paths = plan(graphs, suite=suite).table2_records
+        assert [Path(path).stem for path in paths if "/g/auto" in path] == names
+
+
+def test_threads_and_shards_leave_the_papers_solvers_alone():
+    quick = plan({"g": {"path": "x", "dom_dist": 1, "threads": 8, "shards": 2, "repeats": 2}})
+    threads = {run: quick.job_threads("g", run) for g, run in quick.solve_options if g == "g"}
+    alone = ["far-apart", "far-apart.2", "domination-1-0", "domination-1-0.2"]
+    shards = [f"{run}/{number}-of-2" for run in ("auto", "auto.2") for number in (1, 2)]
+    assert threads == dict.fromkeys(alone, 1) | dict.fromkeys(["cells", "cells.2", *shards], 8)
+    assert quick.solve_options["g", "auto.2/2-of-2"][-2:] == ["--shard", "2/2"]
+    assert "100" in quick.solve_options["g", "far-apart.2"]
 
 
 def test_a_config_of_release_0_1_keeps_new_solvers_off_its_large_graphs():
@@ -139,7 +167,11 @@ def test_a_graph_is_a_name_and_a_path_or_url():
     ("changes", "message"),
     [
         ({"mirorr": "x"}, "config.yaml: unknown key 'mirorr'"),
-        ({"suite": "fast"}, "suite: 'fast' is not one of smoke, quick, full"),
+        ({"suite": "fast"}, "suite: 'fast' is not one of smoke, quick, overnight, full"),
+        ({"only": "froz,frozen"}, "only: suite quick has no graph 'frozen'"),
+        ({"graphs": {"g": {"path": "x", "shards": 0}}}, "g: shards: 0 is less than the minimum"),
+        ({"graphs": {"g": {"path": "x", "repeats": {"qick": 2}}}}, "g: repeats: 'qick' is not"),
+        ({"graphs": {"g": {"path": "x", "weight": 3, "shards": 2}}}, "shards goes with unweighted"),
         ({"strict": "perhaps"}, "strict: 'perhaps' is not one of"),
         ({"graphs": {"g": {"path": "x", "domdist": 2}}}, "graphs: g: unknown key 'domdist'"),
         ({"graphs": {"g": {"path": "x", "ratio": 1}}}, "graphs: g: ratio: 1 is less than or equal"),

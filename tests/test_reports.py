@@ -10,11 +10,11 @@ import pytest
 from matplotlib.text import Text
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.claims import judge_claims
 from hyperdom._experiments.compare import judge_description, judge_run
 from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._experiments.heatmap import draw_heatmap
 from hyperdom._experiments.level_plot import draw_levels
+from hyperdom._experiments.publish import publish
 from hyperdom._experiments.solver_plots import draw_bounds, draw_solvers
 from hyperdom._experiments.summary import check, plain_summary, summary
 from hyperdom._experiments.table2 import table2
@@ -33,6 +33,7 @@ UNAVAILABLE = {"unavailable": "HTTP 404 | 100% $x$. Put a_b.gz into data/manual/
 def record(lower, upper, seconds=12.0):
     exact = lower == upper
     outcome = {"delta": lower if exact else None, "stopped": None if exact else "time limit"}
+    outcome["threads"] = 1
     return STORED | outcome | {"lower": lower, "upper": upper, "exact": exact, "seconds": seconds}
 
 
@@ -100,13 +101,51 @@ def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, ru
     assert all(text in markdown for text in ("[2, 4]", "> 216,000"))  # the paper's baseline
 
 
+def test_table_2_has_median_cpu_times_and_says_how_a_run_was_spread(tmp_path, published):
+    shards = {"count": 4, "parts": [{"threads": 2}] * 4}
+    for name, seconds in ("auto", 90), ("auto.2", 70), ("auto.3", 75):
+        run = record(2.5, 2.5, 11) | {"algorithm": "auto", "cpu_seconds": seconds, "shards": shards}
+        (tmp_path / f"{name}.json").write_text(json.dumps(run))
+    records = {"auto": str(tmp_path / "auto.json")}
+    rows = [{"graph": "g", "dom_dist": 2, "ratio": 2, "records": records, "repeats": 3}]
+    table2(rows, published, tmp_path / "table.md")
+    page = (tmp_path / "table.md").read_text()
+    assert " 75.0 |" in page and "medians of 3 runs" in page
+    assert "4 shards × 2 threads, and its time is their sum; the longest shard took 11.0 s" in page
+    assert "auto on g (4 shards × 2 threads)" in texts(draw_solvers(rows, {})).replace("\n", " ")
+
+
 def test_figures_mark_stopped_runs(run_of):
     finished, stopped = run_of(record(3, 3)), run_of(record(2, 3.5), ratio=3)
-    assert "stopped" not in (texts(draw_heatmap([finished])) + texts(draw_levels(finished))).lower()
-    heatmap = draw_heatmap([finished, stopped])
-    assert all(text in texts(heatmap) for text in ("> 12.0 s", "δ in [2, 3.5]", "stopped"))
+    figures = draw_heatmap([finished], "time"), draw_levels(finished)
+    assert not any("partial" in texts(figure).lower() for figure in figures)
+    heatmap = draw_heatmap([finished, stopped], "time")
+    assert all(text in texts(heatmap) for text in ("> 12.0 s", "δ in [2, 3.5]", "partial"))
     assert heatmap.axes[0].images[0].get_array().tolist() == [[12.0, None]]
-    assert "STOPPED (time limit) with δ in [2, 3.5]" in texts(draw_levels(stopped))
+    assert "PARTIAL: δ in [2, 3.5] at the time limit" in texts(draw_levels(stopped))
+
+
+@pytest.mark.parametrize(("kind", "scale", "best"), [("time", (5, 8), 1), ("work", (230, 270), 0)])
+def test_a_heatmap_spans_its_data_and_frames_the_least(run_of, kind, scale, best):
+    def run(ratio, seconds, work):
+        levels = [{"considered": count, "explored": 1} for count in (10, work - 10)]
+        return run_of(record(3, 3) | {"cpu_seconds": seconds, "levels": levels}, ratio=ratio)
+
+    axes = draw_heatmap([run(2, 8, 30), run(3, 5, 70), run(4, 6, 50)], kind).axes[0]
+    assert axes.images[0].get_clim() == scale
+    assert [frame.get_center().round().tolist() for frame in axes.patches] == [[best, 0]]
+
+
+def test_a_published_page_labels_partial_levels(tmp_path, run_of):
+    picture = tmp_path / "levels.png"
+    picture.write_bytes(b"picture")
+    parts = {"suite": "s", "settings": "suite=s only=g", "tables": {}}
+    parts["figures"] = {str(picture): "Levels"}
+    parts["records"] = {str(picture): run_of(record(2, 3.5))["record"]}
+    publish(parts, tmp_path / "docs" / "README.md")
+    page = (tmp_path / "docs" / "README.md").read_text()
+    assert all(text in page for text in ("only=g`", "## Levels (partial)", "considered so far"))
+    assert "|2|4|32|4|" in page.replace(" ", "")
 
 
 def test_a_level_plot_shows_the_records_counts(run_of):
@@ -118,7 +157,7 @@ def test_a_level_plot_shows_the_records_counts(run_of):
 
 
 def test_figures_of_an_unavailable_graph_say_why(run_of):
-    for figure in (draw_levels(run_of(UNAVAILABLE)), draw_heatmap([run_of(UNAVAILABLE)])):
+    for figure in (draw_levels(run_of(UNAVAILABLE)), draw_heatmap([run_of(UNAVAILABLE)], "work")):
         assert "g is unavailable\nHTTP 404" in texts(figure)
 
 
@@ -199,67 +238,3 @@ def test_the_solver_figures_draw_the_records_and_mark_stopped_runs(run_of):
     (axes,) = draw_bounds(rows).axes
     assert [line.get_ydata().tolist() for line in axes.lines[:3:2]] == [[0, 2, 2], [9, 4, 3.5]]
     assert axes.get_title() == "g: δ = 3"
-
-
-def verdicts(paper=PAPER, **parts):
-    scope = {"table2": [], "descriptions": {}, "heatmap": [], "level_plots": []} | parts
-    return {claim.claim: claim.holds for claim in judge_claims(scope, {"g": paper})}
-
-
-def test_without_results_no_claim_is_reproduced():
-    assert set(verdicts().values()) == {None}
-
-
-@pytest.mark.parametrize(
-    ("baseline", "domination", "delta", "faster"),
-    [
-        (record(2, 3, 50), record(2.5, 2.5, 9), True, True),
-        (record(2.5, 2.5, 1), record(2.5, 2.5, 9), True, False),
-        (record(2, 3, 5), record(2.5, 2.5, 9), True, None),
-        (record(2, 3, 5), record(2, 3, 5), None, None),
-        (record(2.5, 2.5, 50), record(3, 3, 9), False, True),
-        (UNAVAILABLE, UNAVAILABLE, None, None),
-    ],
-)
-def test_claims_on_delta_and_on_the_faster_solver(run_of, baseline, domination, delta, faster):
-    records = {"far-apart": run_of(baseline)["record"], "domination": run_of(domination)["record"]}
-    found = verdicts(table2=[{"graph": "g", "records": records}])
-    assert found["g has δ = 2.5"] is delta
-    assert found["On g, domination is faster than far-apart"] is faster
-
-
-def test_the_paper_says_which_solver_should_win():
-    paper = PAPER | {"baseline_seconds": "33", "baseline_stopped": ""}
-    assert "On g, far-apart is faster than domination" in verdicts(paper)
-
-
-@pytest.mark.parametrize(
-    ("seconds", "holds"),
-    [
-        ({(2, 2): 1}, True),
-        ({(4, 3): 1}, False),
-        ({(2, 2): 2, (2, 1.5): 2, (3, 2): 2, (4, 3): 1}, False),  # only by the means
-        ({(4, 3): 2, (4, 1.5): 2, (3, 3): 2, (2, 2): 1}, False),  # only by the fastest run
-    ],
-)
-def test_claims_on_the_parameters(run_of, seconds, holds):
-    runs = [
-        run_of(record(3, 3, seconds.get((k, r), 9)), "z-alue7065", r) | {"dom_dist": k}
-        for k in (2, 3, 4)
-        for r in (1.5, 2, 3)
-    ]
-    found = verdicts(heatmap=runs)
-    assert found["On z-alue7065, a small dom dist is best"] is holds
-    assert found["On z-alue7065, a moderate ratio is best"] is holds
-
-
-@pytest.mark.parametrize(("explored", "holds"), [((5, 1, 5, 90), True), ((1, 900, 9, 1), False)])
-def test_claims_on_the_levels(run_of, explored, holds):
-    def run(graph, counts, ratio=2):
-        levels = zip((8, 4, 2, 1, 0), (*counts, 0), strict=True)
-        levels = [{"radius": radius, "explored": count} for radius, count in levels]
-        return run_of(record(3, 3) | {"levels": levels}, graph, ratio)
-
-    runs = [run(graph, explored) for graph in ("web-Stanford", "froz", "buddha")]
-    found = verdicts(level_plots=[*runs, run("buddha", (9, 2, 9, 99), 3)])
-    assert list(found.values())[-3:] == [holds] * 3

@@ -11,8 +11,11 @@ import sys
 import time
 
 import networkx as nx
+import pytest
 import yaml
 from loopback import reply, serving
+
+from hyperdom import hyperbolicity
 
 SQUARE = "0 1\n1 2\n2 3\n3 0\n"
 
@@ -30,8 +33,8 @@ def snakemake(project, *settings, flags=(), succeeds=True):
     return done.stdout + done.stderr
 
 
-def configure(project, graphs):
-    config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
+def configure(project, graphs, **suite):
+    config = {"suite": "quick", "graphs": graphs, "suites": {"quick": suite}}
     (project / "config.yaml").write_text(yaml.safe_dump(config))
 
 
@@ -53,7 +56,8 @@ def test_the_smoke_suite_builds_everything_once(project):
         assert {row[column] for column in row if column.endswith("status")} == {"match"}
         for suffix in ("md", "tex"):
             assert "grid300-10" in (project / f"results/smoke/{name}.{suffix}").read_text()
-    for name in ("solvers", "bounds", "heatmap", "levels-grid300-10-k10-r1.5", "live-grid60-10"):
+    plots = ("heatmap", "heatmap-work", "levels-grid300-10-k10-r1.5", "live-grid60-10")
+    for name in ("solvers", "bounds", *plots):
         assert (project / f"figures/smoke/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (project / f"figures/smoke/{name}.pdf").read_bytes().startswith(b"%PDF")
     assert "Nothing to be done" in snakemake(project, "suite=smoke")
@@ -92,6 +96,26 @@ def test_a_killed_run_carries_on_from_its_checkpoint(project):
     record = json.loads((project / "results/quick/runs/slow/domination-3-1-0.json").read_text())
     assert record["resumed"] == 1
     assert not list(project.glob("checkpoints/**/*.npz"))
+
+
+def test_shards_are_scattered_and_gathered_and_go_on_under_a_higher_limit(project):
+    nx.write_edgelist(nx.random_regular_graph(3, 200, 1), project / "g.txt", data=False)
+    split = {"shards": 2, "threads": 2, "solve_in": {"domination": []}}
+    graphs = {"g": {"path": "g.txt", **split}, "gone": {"url": "http://127.0.0.1/gone", **split}}
+    configure(project, graphs, keep_checkpoints=True)
+    paths = [f"results/quick/runs/{graph}/auto.json" for graph in graphs]
+
+    def merged(*settings):
+        snakemake(project, *settings, flags=[*paths, "--no-hooks"])
+        return [json.loads((project / path).read_text()) for path in paths]
+
+    stopped, gone = merged("time_limit=0")
+    assert (stopped["delta"], stopped["stopped"]) == (None, "time limit") and gone["unavailable"]
+    finished, _ = merged()
+    assert stopped["lower"] <= finished["delta"] == hyperbolicity(project / "g.txt").delta
+    parts = [json.loads(path.read_text()) for path in project.glob("results/**/g/auto/*.json")]
+    assert [(part["threads"], part["resumed"]) for part in parts] == [(2, 1)] * 2
+    assert finished["cpu_seconds"] == pytest.approx(sum(part["cpu_seconds"] for part in parts))
 
 
 def test_adding_a_graph_that_is_missing_at_first(project):

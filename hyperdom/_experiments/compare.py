@@ -12,6 +12,8 @@ from hyperdom._wording import TABLE1_COLUMNS, delta_text
 # Kept as text, because the digits printed say how a mean was rounded.
 PaperRow = dict[str, str]
 
+VERDICTS = ("reproduced", "differing", "inconclusive", "not run")
+
 
 class Judgement(NamedTuple):
     status: str  # match, mismatch, stopped, unavailable, or computed where nothing is published
@@ -20,14 +22,18 @@ class Judgement(NamedTuple):
 
 class Claim(NamedTuple):
     claim: str
-    holds: bool | None  # None if the data cannot tell
+    verdict: str  # one of VERDICTS
     evidence: str
+
+
+def verdict_of(holds: bool) -> str:
+    return "reproduced" if holds else "differing"
 
 
 def why_absent(records: Collection[dict[str, Any]]) -> str | None:
     if any("unavailable" in record for record in records):
         return "the graph is unavailable"
-    return None if records else "not in this suite"
+    return None if records else "not among these runs"
 
 
 def as_printed(paper: PaperRow, column: str) -> str:
@@ -82,5 +88,5 @@ def judge_run(record: dict[str, Any], paper: PaperRow | None) -> Judgement:
     if paper and not record["lower"] <= float(paper["delta"]) <= upper_bound(record):
         return Judgement("mismatch", f"{delta_text(record)}, not {paper['delta']}")
     if not record["exact"]:
-        return Judgement("stopped", f"{record['stopped']}, with {delta_text(record)}")
+        return Judgement("stopped", f"partial: {record['stopped']}, with {delta_text(record)}")
     return Judgement("match" if paper else "computed")

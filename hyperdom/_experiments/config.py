@@ -17,10 +17,13 @@ from hyperdom._wording import is_real
 
 Config = dict[str, Any]
 
+PAPERS_SOLVERS = ("far-apart", "domination")
+
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
 _JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 _DEFAULT_SUITES = ["quick", "full"]
+_BY_SUITE = ("time_limit", "baseline_time_limit", "repeats", "threads", "shards")
 # The solvers that run unless `solve_in` says otherwise, in the order of Table 2's columns. Each
 # runs wherever one of those beside it does.
 _UNASKED = {
@@ -62,6 +65,7 @@ def checked_config(config: Config, schema_file: Path) -> Config:
         for solver, suites in graph.get("solve_in", {}).items():
             for suite in suites:
                 _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
+        _settle_by_suite(name, graph, config)
         if is_real(graph):
             _expect_real_solvers(name, graph)
             graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
@@ -77,7 +81,19 @@ def checked_config(config: Config, schema_file: Path) -> Config:
     switches = {key: config.get(key) in (True, "true") for key in ("offline", "strict")}
     if (mirror := config.get("mirror")) and not is_url(mirror):
         mirror = _local_path(mirror)
-    return {**config, **switches, "mirror": mirror, "graphs": graphs}
+    if isinstance(only := config.get("only") or [], str):
+        only = [name.strip() for name in only.split(",")]
+    return {**config, **switches, "mirror": mirror, "only": only, "graphs": graphs}
+
+
+def _settle_by_suite(name: str, graph: Config, config: Config) -> None:
+    """Of a value for each suite, keep the chosen suite's."""
+    for key in (key for key in _BY_SUITE if isinstance(graph.get(key), dict)):
+        values = graph.pop(key)
+        for suite in values:
+            _expect_key(["graphs", name, key], suite, config["suites"])
+        if config["suite"] in values:
+            graph[key] = values[config["suite"]]
 
 
 def _full_schema(file: Path) -> Config:
@@ -163,7 +179,7 @@ def _expect_forms(name: str, graph: Config) -> None:
 
 def _expect_real_solvers(name: str, graph: Config) -> None:
     asked = [solver for solver, suites in graph.get("solve_in", {}).items() if suites]
-    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid") if key in graph)]:
+    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid", "shards") if key in graph)]:
         if key not in REAL_ALGORITHMS:
             solvers = f"with metric or weight, the solvers are {', '.join(REAL_ALGORITHMS)}"
             raise config_error(["graphs", name], f"{key} goes with unweighted graphs; {solvers}")

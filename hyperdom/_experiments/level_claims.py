@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import Claim, why_absent
+from hyperdom._experiments.compare import Claim, verdict_of, why_absent
 from hyperdom._experiments.plan import Run
+from hyperdom._wording import delta_text
 
 _Explored = dict[int, int]  # by radius, from the top; the last level explores nothing
 
@@ -15,11 +16,16 @@ def level_claims(runs: list[Run]) -> Iterator[Claim]:
         own = sorted((run for run in runs if run["graph"] == graph), key=lambda run: run["ratio"])
         records = [load_json(run["record"]) for run in own[:count]]
         if absent := why_absent(records):
-            return Claim(claim, None, absent)
-        if len(records) < count or not all(len(r["levels"]) > 1 and r["exact"] for r in records):
-            return Claim(claim, None, "a run is missing, or was stopped")
+            return Claim(claim, "not run", absent)
+        if len(records) < count or any(len(record["levels"]) < 2 for record in records):
+            return Claim(claim, "not run", "a run is missing, or has only one level")
         explored = ({lv["radius"]: lv["explored"] for lv in r["levels"][:-1]} for r in records)
-        return Claim(claim, *test(*explored))
+        holds, counts = test(*explored)
+        # The order of the search, not the graph, shapes the counts of a stopped run.
+        if stopped := [delta_text(record) for record in records if not record["exact"]]:
+            bounds = " and ".join(stopped)
+            return Claim(claim, "inconclusive", f"partial, with {bounds}; so far {counts}")
+        return Claim(claim, verdict_of(holds), counts)
 
     skipping = "skipping levels leaves the shape and size of the explored counts as they are"
     yield judge(f"On buddha, {skipping}", "buddha", 2, _alike)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.plan import Run
+from hyperdom._experiments.timings import load_timed, parallel_text
 from hyperdom._runtime.figure_files import (
     STOPPED_COLOUR,
     add_footnote,
@@ -26,7 +26,7 @@ def level_plot(run: Run, *outputs: Path) -> None:
 
 
 def draw_levels(run: Run) -> Figure:
-    record = load_json(run["record"])
+    record = load_timed(run["record"])
     if "unavailable" in record:
         return unavailable_figure(run["graph"], record["unavailable"])
     levels = record["levels"]
@@ -46,16 +46,18 @@ def draw_levels(run: Run) -> Figure:
 
     title = f"{run['graph']}: dom dist {run['dom_dist']}, ratio {run['ratio']:g}"
     axes.annotate(title, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center", size=12)
+    spent = f"{seconds_text(record).lstrip('> ')} s of CPU time"
+    spent += f" on {parallel}" if (parallel := parallel_text(record)) else ""
     if stopped:
-        text = f"STOPPED ({record['stopped']}) with {delta_text(record)}: the counts are partial"
+        text = f"PARTIAL: {delta_text(record)} at the {record['stopped']}, after {spent}"
         axes.set_title(text, fontsize=10, color=STOPPED_COLOUR, fontweight="bold")
     else:
-        axes.set_title(f"{delta_text(record)} in {seconds_text(record)} s", fontsize=10)
+        axes.set_title(f"{delta_text(record)} in {spent}", fontsize=10)
     add_footnote(
         figure,
         "The search runs from left to right, and cannot explore below distance 0. The first "
         f"level's count includes the {_short(record['first_pass_considered'])} quadruples of the "
-        "first pass.",
+        f"first pass.{' These are the counts so far.' * stopped}",
     )
     return figure
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,7 +10,14 @@ from typing import Any, NotRequired, TypedDict
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.candidates import contested_paths
-from hyperdom._experiments.config import READING_KEYS, Config, config_error, solver_columns
+from hyperdom._experiments.config import (
+    PAPERS_SOLVERS,
+    READING_KEYS,
+    Config,
+    config_error,
+    solver_columns,
+)
+from hyperdom._experiments.timings import repeat_paths, repeat_suffixes
 from hyperdom._experiments.urls import stand_in
 from hyperdom._options import ReadOptions
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
@@ -30,7 +38,8 @@ class Run(TypedDict):
     graph: str
     dom_dist: int | None  # None leaves the choice to the solver
     ratio: float
-    record: str  # a path
+    record: str  # the path of its first repeat
+    repeats: NotRequired[int]
 
 
 class Table2Row(TypedDict):
@@ -40,6 +49,7 @@ class Table2Row(TypedDict):
     dom_dist: int | None
     ratio: float | None  # None where `domination` cannot run
     records: dict[str, str]  # by solver, for those that the suite runs
+    repeats: NotRequired[int]
     description: NotRequired[str]  # a path
 
 
@@ -64,23 +74,34 @@ class Plan:
             "other_forms": {name: g.get("other_forms", []) for name, g in self.graphs.items()},
         }
         self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
+        self.parts: dict[tuple[str, str], list[str]] = {}  # the paths of a sharded run's parts
         self.records: dict[str, str] = {}  # each record's path, and its graph
         self._settings = config["suites"][self.suite]
+        self.keeps_checkpoints: bool = self._settings.get("keep_checkpoints", False)
+        self._only, self._time_cap = config["only"], config.get("time_limit")
+        chosen = self._only or self.graphs
 
-        listed = [name for name, graph in self.graphs.items() if self.suite in graph["suites"]]
+        listed = [n for n, g in self.graphs.items() if self.suite in g["suites"] and n in chosen]
         self.descriptions = {name: f"results/graphs/{name}.json" for name in listed}
         self.table2 = [self._table2_row(name) for name in listed]
-        grid = self._settings.get("heatmap") or {"dom_dist": []}
-        self.heatmap = [
-            self._run(grid["graph"], dom_dist, ratio)
-            for dom_dist in grid["dom_dist"]
-            for ratio in grid["ratio"]
-        ]
+        self.heatmap: list[Run] = []
+        if (grid := self._settings.get("heatmap")) and grid["graph"] in chosen:
+            repeats = int(self._setting(grid["graph"], "repeats", 1))
+            self.heatmap = [
+                self._run(grid["graph"], dom_dist, ratio, repeats)
+                for dom_dist in grid["dom_dist"]
+                for ratio in grid["ratio"]
+            ]
         self.level_plots = {
             "{graph}-k{dom_dist}-r{ratio}".format(**plot): self._run(**plot)
             for plot in self._settings.get("level_plots", [])
+            if plot["graph"] in chosen
         }
-        self.live_map: str | None = self._settings.get("live_map")
+        live_map = self._settings.get("live_map")
+        self.live_map: str | None = live_map if live_map in chosen else None
+        for name in self._only:
+            if name not in self.used_graphs:
+                raise config_error(["only"], f"suite {self.suite} has no graph {name!r}")
 
     @property
     def used_graphs(self) -> list[str]:
@@ -88,8 +109,19 @@ class Plan:
         return [name for name in dict.fromkeys(names) if name]
 
     @property
+    def table2_records(self) -> list[str]:
+        firsts = ((path, row["repeats"]) for row in self.table2 for path in row["records"].values())
+        return [path for first in firsts for path in repeat_paths(*first)]
+
+    @property
+    def heatmap_records(self) -> list[str]:
+        firsts = {(run["record"], run["repeats"]) for run in self.heatmap}
+        return sorted(path for first in firsts for path in repeat_paths(*first))
+
+    @property
     def scope(self) -> dict[str, Any]:
-        return {"suite": self.suite, "descriptions": self.descriptions, "records": self.records}
+        runs = {"records": self.records, "heatmap": self.heatmap}
+        return {"suite": self.suite, "descriptions": self.descriptions} | runs
 
     @property
     def claims_scope(self) -> dict[str, Any]:
@@ -105,11 +137,17 @@ class Plan:
         """The tables and figures that `publish` copies, with their headings."""
         tables = {"table2": "Table 2", "table1": "Table 1", "claims": "The paper's claims"}
         figures = {"solvers": "Time and memory", "bounds": "Bounds over time"}
-        figures |= {"heatmap": "Parameters"} if self.heatmap else {}
+        figures |= {"heatmap": "Parameters", "heatmap-work": "Work done"} if self.heatmap else {}
         figures |= {f"levels-{plot}": f"Levels of {plot}" for plot in self.level_plots}
         figures |= {f"live-{self.live_map}": "Live vertices"} if self.live_map else {}
+        given = {"suite": self.suite, "only": ",".join(self._only), "time_limit": self._time_cap}
         return {
             "suite": self.suite,
+            "settings": " ".join(f"{k}={v}" for k, v in given.items() if v not in ("", None)),
+            "records": {
+                f"figures/{self.suite}/levels-{plot}.png": run["record"]
+                for plot, run in self.level_plots.items()
+            },
             "tables": {f"results/{self.suite}/{name}.md": text for name, text in tables.items()},
             "figures": {f"figures/{self.suite}/{name}.png": text for name, text in figures.items()},
         }
@@ -123,6 +161,10 @@ class Plan:
         """Empty where no misreading could have passed, so that those long runs are kept."""
         is_checked = name in self._published or "grid" in self.graphs[name]
         return {} if is_checked else {"revision": READERS_REVISION}
+
+    def job_threads(self, graph: str, run: str) -> int:
+        """The paper timed its solvers on one thread."""
+        return 1 if _solver_of(run) in PAPERS_SOLVERS else int(self._setting(graph, "threads", 1))
 
     def job_minutes(self, graph: str, run: str) -> int:
         seconds = self._time_limit(graph, run)
@@ -139,7 +181,9 @@ class Plan:
         if (limit := self._settings.get("memory_limit")) is None:
             return guess
         # The baseline turns all memory into cached rows, and the paper gave it all.
-        return math.ceil(1000 * limit if run == "far-apart" else min(guess, 1000 * limit))
+        return math.ceil(
+            1000 * limit if _solver_of(run) == "far-apart" else min(guess, 1000 * limit)
+        )
 
     def origin(self, name: str) -> Config:
         return {key: value for key, value in self.graphs[name].items() if key in _ORIGIN_KEYS}
@@ -158,22 +202,23 @@ class Plan:
     def _table2_row(self, name: str) -> Table2Row:
         graph = self.graphs[name]
         dom_dist, ratio = graph.get("dom_dist"), graph.get("ratio", DEFAULT_RATIO)
-        records = {}
+        records, repeats = {}, int(self._setting(name, "repeats", 1))
         wanted = [solver for solver, suites in graph["solve_in"].items() if self.suite in suites]
         for solver in (solver for solver in solver_columns(wanted) if solver in wanted):
             if solver == "domination":
-                records[solver] = self._run(name, dom_dist, ratio)["record"]
+                records[solver] = self._run(name, dom_dist, ratio, repeats)["record"]
             else:
-                records[solver] = self._record(name, solver, ["--algorithm", solver])
+                records[solver] = self._record(name, solver, ["--algorithm", solver], repeats)
         return Table2Row(
             graph=name,
             dom_dist=dom_dist,
             ratio=None if is_real(graph) else ratio,
             records=records,
+            repeats=repeats,
             description=self.descriptions[name],
         )
 
-    def _run(self, graph: str, dom_dist: int | None, ratio: float) -> Run:
+    def _run(self, graph: str, dom_dist: int | None, ratio: float, repeats: int = 1) -> Run:
         """Runs are named by their radii, so parameters with equal radii share one."""
         if dom_dist is None:
             name, options = "domination", ["--ratio", str(ratio)]
@@ -185,17 +230,21 @@ class Plan:
             name, options = "-".join(["domination", *radii]), ["--radii", ",".join(radii)]
             if len(name) > _LONGEST_RUN_NAME:
                 name = f"domination-{radii[0]}-to-0-{zlib.crc32(name.encode()):08x}"
-        record = self._record(graph, name, ["--algorithm", "domination", *options])
-        return Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record)
+        record = self._record(graph, name, ["--algorithm", "domination", *options], repeats)
+        return Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record, repeats=repeats)
+
+    def _setting(self, graph: str, key: str, default: Any = None) -> Any:
+        """The graph's own value, or else the suite's."""
+        return self.graphs[graph].get(key, self._settings.get(key, default))
 
     def _time_limit(self, graph: str, run: str) -> float | None:
-        usual = self._settings.get("time_limit")
-        limits = [self.graphs[graph].get("time_limit", usual)]
-        if run == "far-apart":  # the paper lifted its limit for its own algorithm only
-            limits.append(self._settings.get("baseline_time_limit", usual))
+        limits = [self._setting(graph, "time_limit"), self._time_cap]
+        if _solver_of(run) == "far-apart":  # the paper lifted its limit for its own algorithm only
+            usual = self._settings.get("time_limit")
+            limits.append(self._setting(graph, "baseline_time_limit", usual))
         return min((limit for limit in limits if limit is not None), default=None)
 
-    def _record(self, graph: str, name: str, options: list[str]) -> str:
+    def _record(self, graph: str, name: str, options: list[str], repeats: int) -> str:
         flags = {
             "--metric": self.graphs[graph].get("metric"),
             # The prepared graph has only the lengths that were chosen.
@@ -205,10 +254,25 @@ class Plan:
         }
         for flag, value in flags.items():
             options = options if value is None else [*options, flag, str(value)]
-        self.solve_options[graph, name] = options
-        path = f"results/{self.suite}/runs/{graph}/{name}.json"
-        self.records[path] = graph
-        return path
+        folder = f"results/{self.suite}/runs/{graph}"
+        shards = int(self._setting(graph, "shards", 1)) if name == "auto" else 1
+        for run in (name + suffix for suffix in repeat_suffixes(repeats)):
+            self.records[f"{folder}/{run}.json"] = graph
+            if shards == 1:
+                self.solve_options[graph, run] = options
+                continue
+            # A folder for each repeat, since the shards in one help each other.
+            self.parts[graph, run] = []
+            for number in range(1, shards + 1):
+                part = f"{run}/{number}-of-{shards}"
+                self.solve_options[graph, part] = [*options, "--shard", f"{number}/{shards}"]
+                self.parts[graph, run].append(f"{folder}/{part}.json")
+        return f"{folder}/{name}.json"
+
+
+def _solver_of(run: str) -> str:
+    """A run's name is its solver's, followed by any radii, repeat and shard."""
+    return re.split(r"-\d|[./]", run)[0]
 
 
 def _matrix_megabytes(prepared: Path) -> int:

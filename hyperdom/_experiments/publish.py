@@ -3,21 +3,35 @@
 from pathlib import Path
 from typing import Any
 
+from tabulate import tabulate
+
+from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.escaping import escape_markdown
 from hyperdom._runtime.atomic import atomic_writer, write_text
 
 
 def publish(parts: dict[str, Any], page: Path) -> None:
-    """`parts` has the `suite`, and its `tables` and `figures`: paths, each with its heading."""
+    """`parts` is the plan's `pages`."""
     sections = [
         f"# Results of suite {escape_markdown(parts['suite'])}\n",
-        f"`snakemake publish --config suite={parts['suite']}` wrote this page.\n",
+        f"`snakemake publish --config {parts['settings']}` wrote this page.\n",
     ]
     for path, heading in parts["tables"].items():
         sections += [f"## {heading}\n", Path(path).read_text(encoding="utf-8")]
     for path, heading in parts["figures"].items():
-        figure, title = Path(path), escape_markdown(heading)
+        record = load_json(parts["records"][path]) if path in parts["records"] else {}
+        figure = Path(path)
+        title = escape_markdown(heading) + " (partial)" * bool(record.get("stopped"))
         with atomic_writer(page.with_name(figure.name)) as stream:
             stream.write(figure.read_bytes())
         sections += [f"## {title}\n", f"![{title}]({figure.name})\n"]
+        sections += [_levels_table(record)] if "levels" in record else []
     write_text(page, "\n".join(sections))
+
+
+def _levels_table(record: dict[str, Any]) -> str:
+    so_far = "" if record["exact"] else " so far"
+    titles = ["distance", "dominators", f"considered{so_far}", f"explored{so_far}"]
+    keys = ("radius", "cells", "considered", "explored")
+    rows = [[f"{level[key]:,}" for key in keys] for level in record["levels"]]
+    return tabulate(rows, titles, "pipe", disable_numparse=True, stralign="right") + "\n"

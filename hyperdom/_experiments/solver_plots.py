@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import StrMethodFormatter
 
-from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import PaperRow, read_published, upper_bound
 from hyperdom._experiments.config import solver_columns
 from hyperdom._experiments.plan import Table2Row
+from hyperdom._experiments.timings import load_row, method_text, parallel_text
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
 from hyperdom._wording import delta_text, is_real, seconds_text
 
@@ -53,7 +53,7 @@ def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
         y += 1
     time.set_yticks(middles, list(runs))
     time.set_ylim(y - 1, -1)
-    for axes, label in ((time, "time (s)"), (memory, "peak memory (GB)")):
+    for axes, label in ((time, "CPU time (s)"), (memory, "peak memory (GB)")):
         least, most = axes.get_xlim()
         # The shortest bar must hold its label.
         axes.set(xlabel=label, xlim=(least / (most / least) ** 0.12, most))
@@ -64,13 +64,14 @@ def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
         axes.set_axisbelow(True)
     handles = [
         *(Patch(color=colour, label=solver) for solver, colour in colours.items()),
-        Patch(facecolor="white", edgecolor="0.4", hatch="////", label="stopped by a limit"),
+        Patch(facecolor="white", edgecolor="0.4", hatch="////", label="partial: stopped"),
         Line2D([], [], color="0.2", marker="D", markersize=4, linestyle="", label="in the paper"),
     ]
     figure.legend(handles=handles, loc="outside upper center", ncols=6, frameon=False)
     add_footnote(
         figure,
-        "One run each, on one thread. The paper's figures come from other machines and other "
+        f"Times are {method_text(run for row in runs.values() for run in row.values())}. "
+        f"{_threads_text(runs)} The paper's figures come from other machines and other "
         "implementations. An open diamond is a run that a limit stopped there.",
     )
     return figure
@@ -85,7 +86,7 @@ def draw_bounds(rows: list[Table2Row]) -> Figure:
     figure = Figure(figsize=(max(6.4, 3.2 * columns), 1 + 2.5 * lines), layout="constrained")
     for index, (graph, records) in enumerate(runs.items(), 1):
         axes = figure.add_subplot(
-            lines, columns, index, xscale="log", xlabel="time (s)", ylabel="δ"
+            lines, columns, index, xscale="log", xlabel="wall time (s)", ylabel="δ"
         )
         for solver, record in records.items():
             _draw_history(axes, record, colours[solver])
@@ -106,21 +107,30 @@ def draw_bounds(rows: list[Table2Row]) -> Figure:
         handles=handles, loc="outside upper center", ncols=6 if columns == 3 else 3, frameon=False
     )
     add_footnote(
-        figure, "A dot marks where a solver's bounds meet, and crosses where it was stopped."
+        figure,
+        "A dot marks where a solver's bounds meet, and crosses where it was stopped. Of repeated "
+        f"runs, this is the middle one. {_threads_text(runs)}",
     )
     return figure
 
 
 def _runs(rows: list[Table2Row]) -> _Runs:
-    loaded = {
-        row["graph"]: {solver: load_json(path) for solver, path in row["records"].items()}
-        for row in rows
-    }
+    loaded = {row["graph"]: load_row(row) for row in rows}
     return {
         graph: records
         for graph, records in loaded.items()
         if records and all("exact" in record for record in records.values())
     }
+
+
+def _threads_text(runs: _Runs) -> str:
+    exceptions = [
+        f"{solver} on {graph} ({parallel})"
+        for graph, records in runs.items()
+        for solver, record in records.items()
+        if (parallel := parallel_text(record))
+    ]
+    return f"Runs have one thread{', except ' * bool(exceptions)}{', '.join(exceptions)}."
 
 
 def _colours(runs: _Runs) -> dict[str, str]:

@@ -15,6 +15,7 @@ from hyperdom._experiments.compare import (
     upper_bound,
 )
 from hyperdom._experiments.escaping import escape_markdown
+from hyperdom._experiments.parameter_grid import optimum_note
 from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._wording import is_real
 
@@ -57,6 +58,7 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
             {"subject": subject, **judgement._asdict()}
             for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(records)])
         ],
+        "optimum": optimum_note(scope.get("heatmap", [])),
     }
     write_json(output.with_suffix(".json"), data)
     write_text(output, _page(data, escape_markdown))
@@ -93,6 +95,8 @@ def _page(data: dict[str, Any], escape: Callable[[str], str]) -> str:
             if finding["status"] == status and finding["note"]
         ]
         lines += ["", f"## {heading}", "", *notes] if notes else []
+    if optimum := data.get("optimum"):
+        lines += ["", "## The best parameters", "", escape(optimum)]
     return "\n".join(lines) + "\n"
 
 

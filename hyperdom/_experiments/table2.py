@@ -16,12 +16,12 @@ from hyperdom._experiments.compare import (
     judge_run,
     read_published,
 )
-from hyperdom._experiments.config import solver_columns
+from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
 from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.table_files import Table, write_table
+from hyperdom._experiments.timings import load_row, method_text, parallel_note
 from hyperdom._wording import seconds_text, value_or_bounds
 
-_PAPERS_SOLVERS = ("far-apart", "domination")
 _TITLES = ("δ", "time (s)", "GB")
 _PUBLISHED = (
     "delta",
@@ -59,6 +59,7 @@ class _Results:
             for solver, (status, note) in judged.items()
             if note
         ]
+        notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
         if on_the_graph:
             facts = self.description
             notes += [distances_note(facts), facts.get("caution"), form_note(facts)]
@@ -75,17 +76,18 @@ def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
         _Results(
             row,
             papers.get(row["graph"], {}),
-            {solver: load_json(path) for solver, path in row["records"].items()},
+            load_row(row),
             load_json(row["description"]) if "description" in row else {},
         )
         for row in rows
     ]
-    cpus = {run["cpu"] for graph in graphs for run in graph.records.values() if "cpu" in run}
+    runs = [run for graph in graphs for run in graph.records.values() if "cpu" in run]
+    cpus = {run["cpu"] for run in runs}
     method = (
-        "Each run is on the largest biconnected component and on one thread; GB is its peak "
-        "memory. One that a limit stopped shows [lower, upper] bounds. Our times "
-        f"({', '.join(sorted(cpus)) or 'none'}) leave out reading and compilation; the paper's "
-        "come from other machines."
+        "Each run is on the largest biconnected component and, unless noted, on one thread; GB is "
+        "its peak memory. One that a limit stopped is partial, and shows [lower, upper] bounds. "
+        f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They leave out "
+        "reading and compilation; the paper's come from other machines."
     )
     comparison = Table(
         "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
@@ -116,15 +118,15 @@ def _numbers(graph: _Results, solvers: list[str]) -> dict[str, Any]:
 
 
 def _comparison_lines(graph: _Results) -> list[_Line]:
-    if not graph.paper and graph.records.keys().isdisjoint(_PAPERS_SOLVERS):
+    if not graph.paper and graph.records.keys().isdisjoint(PAPERS_SOLVERS):
         return []
     ours, theirs = {"graph": graph.row["graph"], "source": "ours"}, {"source": "paper"}
-    for solver in _PAPERS_SOLVERS:
+    for solver in PAPERS_SOLVERS:
         ours |= _cells(solver, _our_texts(graph.records.get(solver)))
         theirs |= _cells(solver, _papers_texts(graph.paper, solver))
     ours["domination: dom dist"] = "" if graph.dom_dist is None else str(graph.dom_dist)
     ours["domination: ratio"] = "" if graph.row["ratio"] is None else f"{graph.row['ratio']:g}"
-    return [ours | graph.outcome(_PAPERS_SOLVERS)] + [theirs] * bool(graph.paper)
+    return [ours | graph.outcome(PAPERS_SOLVERS)] + [theirs] * bool(graph.paper)
 
 
 def _own_lines(graph: _Results) -> list[_Line]:
@@ -132,7 +134,7 @@ def _own_lines(graph: _Results) -> list[_Line]:
     others = [
         solver
         for solver, record in graph.records.items()
-        if solver not in (*_PAPERS_SOLVERS, "auto") and "exact" in record
+        if solver not in (*PAPERS_SOLVERS, "auto") and "exact" in record
     ]
     rival, rivals_seconds = _papers_best(graph.paper)
     lines = []

@@ -15,7 +15,7 @@ RAW = Path("data/raw")
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
 )
-TABLE2_RECORDS = [path for row in PLAN.table2 for path in row["records"].values()]
+TABLE2_RECORDS = PLAN.table2_records
 
 
 wildcard_constraints:

@@ -1,9 +1,10 @@
 rule heatmap:
     input:
-        sorted({cell["record"] for cell in PLAN.heatmap}),
+        PLAN.heatmap_records,
         plan=planned(PLAN.heatmap),
     output:
-        figure("heatmap", "heatmap", "Parameters"),
+        time=figure("heatmap", "heatmap", "Parameters"),
+        work=figure("heatmap-work", "heatmap-work", "Work done"),
     log:
         f"logs/{SUITE}/heatmap.log",
     conda:
@@ -17,7 +18,10 @@ rule heatmap:
         dom_dist=listed(cell["dom_dist"] for cell in PLAN.heatmap),
         ratio=listed(cell["ratio"] for cell in PLAN.heatmap),
     shell:
-        "python -m hyperdom._experiments heatmap {input.plan:q} {output:q} 2>&1 | tee {log:q}"
+        """
+        python -m hyperdom._experiments heatmap {input.plan:q} time {output.time:q} 2>&1 | tee {log:q}
+        python -m hyperdom._experiments heatmap {input.plan:q} work {output.work:q} 2>&1 | tee -a {log:q}
+        """
 
 
 rule level_plot:

@@ -1,5 +1,8 @@
 from hyperdom._solvers.registry import SOLVERS
 
+# Not a param: any change to the rule's command or params repeats the runs that users have stored.
+TIDY_UP = ":" if PLAN.keeps_checkpoints else "rm -r {params.folder:q}"
+
 
 # The prepared file of an unavailable graph is empty; its record is then the reason.
 # The checkpoint is no output, since a failed job loses those. Its name changes with graph and solver.
@@ -11,9 +14,11 @@ rule solve:
         f"results/{SUITE}/runs/{{graph}}/{{run}}.json",
     log:
         f"logs/{SUITE}/solve/{{graph}}/{{run}}.log",
+    wildcard_constraints:
+        run=r"[^/]+(?:/\d+-of-\d+)?",
     conda:
         CONDA
-    threads: 1
+    threads: lambda wildcards: PLAN.job_threads(wildcards.graph, wildcards.run)
     resources:
         mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph, wildcards.run),
         runtime=lambda wildcards: PLAN.job_minutes(wildcards.graph, wildcards.run),
@@ -29,8 +34,42 @@ rule solve:
             checkpoint={params.folder:q}/{params.revision}-$(cksum <{input.block:q} | tr ' ' -).npz
             python -m hyperdom solve {input.block:q} {params.options:q} --threads {threads} \
                 --checkpoint "$checkpoint" --output {output:q} 2>&1 | tee {log:q}
-            rm -r {params.folder:q}
+            TIDY_UP
         else
             cp {input.raw:q}/fetched.json {output:q}
         fi
-        """
+        """.replace("TIDY_UP", TIDY_UP)
+
+
+if PLAN.parts:
+
+    ruleorder: merge > solve
+
+    localrules:
+        merge,
+
+    rule merge:
+        input:
+            block=rules.prepare.output[0],
+            parts=lambda wildcards: PLAN.parts[wildcards.graph, wildcards.run],
+        output:
+            f"results/{SUITE}/runs/{{graph}}/{{run}}.json",
+        log:
+            f"logs/{SUITE}/merge/{{graph}}/{{run}}.log",
+        wildcard_constraints:
+            graph="|".join({re.escape(graph): None for graph, _ in PLAN.parts}),
+            run=r"auto(?:\.\d+)?",
+        conda:
+            CONDA
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=10,
+        shell:
+            """
+            if [ -s {input.block:q} ]; then
+                python -m hyperdom merge {input.parts:q} --output {output:q} 2>&1 | tee {log:q}
+            else
+                cp {input.parts[0]:q} {output:q}
+            fi
+            """

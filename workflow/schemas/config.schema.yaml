@@ -17,6 +17,13 @@ properties:
   strict:
     description: Fail when a graph cannot be had.
     $ref: "#/$defs/switch"
+  only:
+    description: Build only these graphs' part of the suite; a list, or names with commas.
+    type: [string, array, "null"]
+    items: { $ref: "#/$defs/name" }
+  time_limit:
+    description: Seconds that no run exceeds, whatever its suite and graph allow.
+    $ref: "#/$defs/time_limit"
   graphs:
     type: object
     propertyNames: { $ref: "#/$defs/name" }
@@ -54,7 +61,15 @@ $defs:
         maximum: 5000
       dom_dist: { $ref: "#/$defs/dom_dist" }
       ratio: { $ref: "#/$defs/ratio" }
-      time_limit: { $ref: "#/$defs/time_limit" }
+      time_limit: { $ref: "#/$defs/time_limit_by_suite" }
+      baseline_time_limit: { $ref: "#/$defs/time_limit_by_suite" }
+      repeats: { $ref: "#/$defs/count_by_suite" }
+      threads:
+        description: For each run, or shard, of a solver that is not the paper's.
+        $ref: "#/$defs/count_by_suite"
+      shards:
+        description: Split the run of auto into this many jobs.
+        $ref: "#/$defs/count_by_suite"
       suites:
         description: The suites whose tables list the graph.
         $ref: "#/$defs/names"
@@ -88,6 +103,12 @@ $defs:
     properties:
       time_limit: { $ref: "#/$defs/time_limit" }
       baseline_time_limit: { $ref: "#/$defs/time_limit" }
+      repeats:
+        description: How often each run of Table 2 and the heatmap is timed.
+        $ref: "#/$defs/count"
+      keep_checkpoints:
+        description: Keep them after a run, so that it goes on once a limit is raised.
+        type: boolean
       memory_limit:
         description: GB for one run.
         type: [number, "null"]
@@ -129,3 +150,13 @@ $defs:
   dom_dist: { description: The largest domination distance., type: integer, minimum: 0 }
   ratio: { description: Divides it from level to level., type: number, exclusiveMinimum: 1 }
   time_limit: { description: Seconds for one run., type: [number, "null"], minimum: 0 }
+  time_limit_by_suite:
+    type: [number, "null", object]
+    minimum: 0
+    additionalProperties: { $ref: "#/$defs/time_limit" }
+  count: { type: integer, minimum: 1, maximum: 10000 }
+  count_by_suite:
+    type: [integer, object]
+    minimum: 1
+    maximum: 10000
+    additionalProperties: { $ref: "#/$defs/count" }

@@ -1,0 +1,126 @@
+"""A run's time over its repeats, and when two times differ. See docs/workflow.md."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import median, variance
+from typing import Any
+
+from hyperdom._experiments.availability import load_json
+from hyperdom._wording import seconds_text
+
+# A few repeats can agree by chance, so no run counts as steadier than this, in log seconds.
+_LEAST_SPREAD = 0.2
+_STANDARD_ERRORS = 2
+_SHORTEST = 1e-4  # records round to this
+
+Timed = dict[str, Any]
+
+
+def repeat_suffixes(repeats: int) -> list[str]:
+    """The first has none, so that more repeats only add runs."""
+    return ["", *(f".{number}" for number in range(2, repeats + 1))]
+
+
+def repeat_paths(path: str, repeats: int) -> list[str]:
+    return [re.sub(r"(?=\.json$)", suffix, path) for suffix in repeat_suffixes(repeats)]
+
+
+def load_timed(path: str, repeats: int = 1) -> Timed:
+    """The middle repeat's record, with the median CPU time as its `seconds`.
+
+    It is a stopped one if a limit may have lowered the median. The record gains its own
+    `wall_seconds`, its `path`, the count of `repeats`, the `times` of those that finished, and
+    whether any `lacks_cpu_time`.
+    """
+    records = [load_json(each) for each in repeat_paths(path, repeats)]
+    if "unavailable" in records[0]:
+        return records[0]
+    records.sort(key=_cpu_seconds)
+    faster_half = records[: repeats // 2 + 1]
+    shown = next((r for r in reversed(faster_half) if not r["exact"]), faster_half[-1])
+    return shown | {
+        "seconds": median(map(_cpu_seconds, records)),
+        "wall_seconds": shown["seconds"],
+        "path": path,
+        "repeats": repeats,
+        "times": [_cpu_seconds(record) for record in records if record["exact"]],
+        "lacks_cpu_time": any("cpu_seconds" not in record for record in records),
+    }
+
+
+def load_row(row: Mapping[str, Any]) -> dict[str, Timed]:
+    """The runs of a row of Table 2, by solver."""
+    repeats = row.get("repeats", 1)
+    return {solver: load_timed(path, repeats) for solver, path in row["records"].items()}
+
+
+def clearly_faster(these: Sequence[Timed], those: Sequence[Timed]) -> bool:
+    """Whether the first runs' geometric mean time is the smaller, by more than noise explains."""
+    if not all(run["exact"] for run in these):  # their time is only a lower bound
+        return False
+    runs = {run["path"]: run for run in (*these, *those)}
+    # A run that stands on both sides cancels out, and so does its noise.
+    ours, theirs = (Counter(run["path"] for run in side) for side in (these, those))
+    weights = {path: theirs[path] / len(those) - ours[path] / len(these) for path in runs}
+    lead = sum(weights[path] * _log(run["seconds"]) for path, run in runs.items())
+    noise = sum(weights[path] ** 2 * _median_variance(run["repeats"]) for path, run in runs.items())
+    return lead > _STANDARD_ERRORS * _spread(runs.values()) * math.sqrt(noise)
+
+
+def times_text(run: Timed) -> str:
+    """The median, and the range of the repeats."""
+    if len(run["times"]) < 2 or not run["exact"]:
+        return f"{seconds_text(run)} s"
+    least, most = (seconds_text(run | {"seconds": pick(run["times"])}) for pick in (min, max))
+    return f"{seconds_text(run)} s ({least} to {most})"
+
+
+def method_text(runs: Iterable[Timed]) -> str:
+    """How these times were taken, to follow "Times are"."""
+    timed = list(runs)
+    least, most = (pick((run["repeats"] for run in timed), default=1) for pick in (min, max))
+    count = f"{'up to ' * (least < most)}{most}"
+    text = f"CPU seconds, {f'medians of {count} runs' if most > 1 else 'from one run each'}"
+    old = any(run["lacks_cpu_time"] for run in timed)
+    return text + ", with wall time for runs of release 0.2.0" * old
+
+
+def parallel_text(record: dict[str, Any]) -> str:
+    """Empty for a run on one thread."""
+    if shards := record.get("shards"):
+        threads = max(part["threads"] for part in shards["parts"])
+        return f"{shards['count']} shards" + f" × {threads} threads" * (threads > 1)
+    return f"{record['threads']} threads" * (record["threads"] > 1)
+
+
+def parallel_note(run: Timed) -> str:
+    """What the time and memory of such a run mean."""
+    if "exact" not in run or not (parallel := parallel_text(run)):
+        return ""
+    wall = seconds_text(run | {"seconds": run["wall_seconds"]})
+    text = f"{run['algorithm']} ran on {parallel}, and its time is their sum;"
+    if "shards" in run:
+        return f"{text} the longest shard took {wall} s of wall time, and GB is the largest's"
+    return f"{text} it took {wall} s of wall time"
+
+
+def _cpu_seconds(record: dict[str, Any]) -> float:
+    return record.get("cpu_seconds", record["seconds"])
+
+
+def _log(seconds: float) -> float:
+    return math.log(max(_SHORTEST, seconds))
+
+
+def _median_variance(repeats: int) -> float:
+    """As a share of one run's. For normal noise it is at most π / 2 times that of the mean."""
+    return (1 if repeats < 3 else math.pi / 2) / repeats
+
+
+def _spread(runs: Iterable[Timed]) -> float:
+    """The pooled standard deviation of the repeats' log times."""
+    logs = [list(map(_log, run["times"])) for run in runs if len(run["times"]) > 1]
+    squares = sum((len(each) - 1) * variance(each) for each in logs)
+    return max(_LEAST_SPREAD, math.sqrt(squares / max(1, sum(len(each) - 1 for each in logs))))
