@@ -121,9 +121,9 @@ def test_only_a_real_run_asks_a_server_and_a_page_reruns_nothing(project, server
         return snakemake(project, "offline=false", flags=[*flags, "--no-hooks"])
 
     server.routes["/g.txt"] = [reply(b"<html>Request %d</html>" % number) for number in range(9)]
-    configure(project, {"g": f"{server.url}/g.txt"})
+    configure(project, {"g": f"{server.url}/g.txt", "other": {"grid": 3}})
     run("data/raw/g")
-    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"]):
+    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"], ["data/raw/other"]):
         run(*flags)
     assert server.hits.total() == 1
     assert "Nothing to be done" in run("data/raw/g")

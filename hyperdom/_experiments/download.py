@@ -3,6 +3,7 @@
 import gzip
 import shutil
 import ssl
+import sys
 import time
 import zlib
 from collections.abc import Mapping
@@ -52,7 +53,7 @@ def download(url: str, target: Path, patient: bool = True) -> None:
         try:
             return _attempt(url, target, timeouts)
         except _Deferred as answer:
-            print(f"{shown(url)}: {answer}; waiting {answer.seconds:.0f} s as asked", flush=True)
+            sys.stderr.write(f"{shown(url)}: {answer}; waiting {answer.seconds:.0f} s as asked\n")
             time.sleep(max(pause, answer.seconds))
         except _Transient:
             if not patient:

@@ -5,7 +5,7 @@ it keeps a second run from rebuilding every table for nothing.
 """
 
 import re
-from collections.abc import Iterable
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -58,7 +58,7 @@ def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config, onl
     if _shows_the_mirrors_login(note, access):
         return True
     if "unavailable" in note:
-        return access["strict"] or _any_has(candidates(name, origin, access), online)
+        return access["strict"] or _any_has(name, candidates(name, origin, access), online)
     if "form" in note:
         return note["form"] not in other_forms(name, access)
 
@@ -87,13 +87,20 @@ def _is_superseded(
         name, unquote(file.name) if is_url(place) else file.name, access
     ):
         return True
-    return _any_has((c for c in candidates(name, origin, access) if not c.by_name_alone), online)
+    better = [other for other in candidates(name, origin, access) if not other.by_name_alone]
+    return _any_has(name, better, online)
 
 
-def _any_has(places: Iterable[Candidate], online: bool) -> bool:
+def _any_has(name: str, places: list[Candidate], online: bool) -> bool:
     from hyperdom._experiments.fetch import has  # slow to import
 
-    return any(has(place) for place in places if online or isinstance(place.location, Path))
+    local = [place for place in places if isinstance(place.location, Path)]
+    remote = [place for place in places if place not in local]
+    if any(map(has, local)):
+        return True
+    if online and remote:
+        sys.stderr.write(f"Asking the servers of {name} again.\n")
+    return online and any(map(has, remote))
 
 
 def _content(file: Path) -> str | None:

@@ -1,5 +1,4 @@
 import fcntl
-import functools
 import json
 import re
 
@@ -11,6 +10,7 @@ from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
 RAW = Path("data/raw")
+ATTEMPTS = {}
 # Snakemake formats this path, so braces in the name of the project's folder are doubled.
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
@@ -60,26 +60,26 @@ def figure(name, caption, title):
     return [reported(png, caption, "Figures", title), pdf]
 
 
-@functools.cache
-def attempts():
-    """For input functions: only when they are called is it known whether jobs will be run."""
+def settle_attempts(graphs):
+    """For input functions: only by then is it known whether jobs will be run, and for which graphs."""
     if not workflow.is_main_process:
-        return {}
+        return
     runs_jobs = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
-    origins = {name: PLAN.origin(name) for name in PLAN.used_graphs}
+    origins = {name: PLAN.origin(name) for name in graphs if name not in ATTEMPTS}
     try:
-        return plan_attempts(origins, PLAN.access, RAW, online=runs_jobs)
+        ATTEMPTS.update(plan_attempts(origins, PLAN.access, RAW, online=runs_jobs))
     except InputError as error:
         sys.exit(f"hyperdom: {error}")
 
 
 def stamps(wildcards):
-    attempts()  # before any job writes a note; Snakemake may ask for the params only later
+    settle_attempts([wildcards.graph])
     return STAMPS.get(wildcards.graph, [])
 
 
 def retried_graphs(wildcards):
-    return expand(rules.fetch.output, graph=[name for name, count in attempts().items() if count])
+    settle_attempts(PLAN.used_graphs)  # together, so that silent servers are waited for only once
+    return expand(rules.fetch.output, graph=[name for name in ATTEMPTS if ATTEMPTS[name]])
 
 
 def hide_secrets():

@@ -27,7 +27,7 @@ rule fetch:
         runtime=60,
     params:
         origin=as_json(lambda wildcards: PLAN.origin(wildcards.graph)),
-        failures=lambda wildcards: attempts().get(wildcards.graph, 0),
+        failures=lambda wildcards: ATTEMPTS.get(wildcards.graph, 0),
     shell:
         """
         python -m hyperdom._experiments fetch {params.origin:q} "$HYPERDOM_ACCESS" {output:q} \
