@@ -170,6 +170,22 @@ def test_claims_on_the_levels(saved, explored, upper, verdict):
         assert claim.evidence.startswith("partial, with δ in [3, 4]") == (upper == 4)
 
 
+def test_the_counts_of_another_form_reproduce_nothing(saved):
+    levels = [{"radius": r, "explored": count} for r, count in ((8, 1), (2, 90), (0, 0))]
+    run = {
+        "graph": "froz",
+        "dom_dist": 8,
+        "ratio": 4,
+        "record": saved(took(1) | {"levels": levels}),
+    }
+    descriptions = (saved(facts) for facts in ({}, {"form": {"file": "froz.txt"}}))
+    plain, other = (
+        [*judged(level_plots=[run | {"description": d}]).values()][-1] for d in descriptions
+    )
+    assert (plain.verdict, other.verdict) == ("reproduced", "inconclusive")
+    assert other.evidence.startswith("read from froz.txt") and "holds here" in other.evidence
+
+
 def simulated(monkeypatch, true_seconds, judge, trials):
     """Each verdict's shares, if every timing is off by a fifth. A run's name gives its time."""
     rng = random.Random(1)

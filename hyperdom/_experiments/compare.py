@@ -2,11 +2,12 @@
 
 import csv
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hyperdom._experiments.availability import load_json
 from hyperdom._wording import TABLE1_COLUMNS, delta_text
 
 # Kept as text, because the digits printed say how a mean was rounded.
@@ -54,6 +55,10 @@ def form_note(description: dict[str, Any]) -> str:
         f"read from {form['file']}, the same graph in another form; times and counts of "
         "quadruples depend on the order of its vertices"
     )
+
+
+def form_note_of(run: Mapping[str, Any]) -> str:
+    return form_note(load_json(run["description"])) if "description" in run else ""
 
 
 def read_published(path: Path) -> dict[str, PaperRow]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.compare import Claim, verdict_of, why_absent
+from hyperdom._experiments.compare import Claim, form_note_of, verdict_of, why_absent
 from hyperdom._experiments.plan import Run
 from hyperdom._wording import delta_text
 
@@ -25,6 +25,10 @@ def level_claims(runs: list[Run]) -> Iterator[Claim]:
         if stopped := [delta_text(record) for record in records if not record["exact"]]:
             bounds = " and ".join(stopped)
             return Claim(claim, "inconclusive", f"partial, with {bounds}; so far {counts}")
+        if form := form_note_of(own[0]):
+            return Claim(
+                claim, "inconclusive", f"{form}; it {'holds' if holds else 'fails'} here: {counts}"
+            )
         return Claim(claim, verdict_of(holds), counts)
 
     skipping = "skipping levels leaves the shape and size of the explored counts as they are"

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hyperdom._experiments.compare import form_note_of
 from hyperdom._experiments.plan import Run
 from hyperdom._experiments.timings import load_timed, parallel_text
 from hyperdom._runtime.figure_files import (
@@ -53,11 +54,14 @@ def draw_levels(run: Run) -> Figure:
         axes.set_title(text, fontsize=10, color=STOPPED_COLOUR, fontweight="bold")
     else:
         axes.set_title(f"{delta_text(record)} in {spent}", fontsize=10)
+    form = form_note_of(run)
     add_footnote(
         figure,
         "The search runs from left to right, and cannot explore below distance 0. The first "
         f"level's count includes the {_short(record['first_pass_considered'])} quadruples of the "
-        f"first pass.{' These are the counts so far.' * stopped}",
+        f"first pass.{' These are the counts so far.' * stopped}"
+        + f" The graph was {form}."
+        * bool(form),
     )
     return figure
 

@@ -40,6 +40,7 @@ class Run(TypedDict):
     ratio: float
     record: str  # the path of its first repeat
     repeats: NotRequired[int]
+    description: NotRequired[str]  # a path, for a level plot
 
 
 class Table2Row(TypedDict):
@@ -82,7 +83,7 @@ class Plan:
         chosen = self._only or self.graphs
 
         listed = [n for n, g in self.graphs.items() if self.suite in g["suites"] and n in chosen]
-        self.descriptions = {name: f"results/graphs/{name}.json" for name in listed}
+        self.descriptions = {name: _description(name) for name in listed}
         self.table2 = [self._table2_row(name) for name in listed]
         self.heatmap: list[Run] = []
         if (grid := self._settings.get("heatmap")) and grid["graph"] in chosen:
@@ -93,7 +94,7 @@ class Plan:
                 for ratio in grid["ratio"]
             ]
         self.level_plots = {
-            "{graph}-k{dom_dist}-r{ratio}".format(**plot): self._run(**plot)
+            "{graph}-k{dom_dist}-r{ratio}".format(**plot): self._level_run(plot)
             for plot in self._settings.get("level_plots", [])
             if plot["graph"] in chosen
         }
@@ -233,6 +234,11 @@ class Plan:
         record = self._record(graph, name, ["--algorithm", "domination", *options], repeats)
         return Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record, repeats=repeats)
 
+    def _level_run(self, plot: Config) -> Run:
+        run = self._run(**plot)
+        run["description"] = _description(plot["graph"])
+        return run
+
     def _setting(self, graph: str, key: str, default: Any = None) -> Any:
         """The graph's own value, or else the suite's."""
         return self.graphs[graph].get(key, self._settings.get(key, default))
@@ -268,6 +274,10 @@ class Plan:
                 self.solve_options[graph, part] = [*options, "--shard", f"{number}/{shards}"]
                 self.parts[graph, run].append(f"{folder}/{part}.json")
         return f"{folder}/{name}.json"
+
+
+def _description(graph: str) -> str:
+    return f"results/graphs/{graph}.json"
 
 
 def _solver_of(run: str) -> str:

@@ -27,6 +27,7 @@ rule heatmap:
 rule level_plot:
     input:
         lambda wildcards: PLAN.level_plots[wildcards.plot]["record"],
+        lambda wildcards: PLAN.level_plots[wildcards.plot]["description"],
         plan=planned_by("plot", PLAN.level_plots),
     output:
         figure("levels-{plot}", "levels", "Levels of {plot}"),

@@ -47,6 +47,7 @@ rule claims:
     input:
         PLAN.descriptions.values(),
         list(PLAN.records),
+        [run["description"] for run in PLAN.level_plots.values()],
         published=PUBLISHED,
         plan=planned(PLAN.claims_scope),
     output:
