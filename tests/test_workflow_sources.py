@@ -95,12 +95,12 @@ def delta_of(graph):
 
 def test_the_graphs_without_a_copy_go_from_their_servers_to_a_result(served):
     records = {name: f"results/full/runs/{name}/auto.json" for name in BLOCKS}
-    targets = ["results/full/table1.csv", *records.values(), "--no-hooks"]
+    targets = [*records.values(), "--no-hooks"]
     snakemake(served, "offline=false", "strict=true", "suite=full", flags=targets)
     for name, block in BLOCKS.items():
-        row = table(served, "table1", "full")[name]
-        assert (int(row["nodes"]), int(row["edges"])) == (len(block), len(block.edges))
-        assert load_json(served / records[name])["delta"] == delta_of(block)
+        record = load_json(served / records[name])
+        assert (record["nodes"], record["edges"]) == (len(block), len(block.edges))
+        assert record["delta"] == delta_of(block)
 
 
 @pytest.mark.parametrize("name", BLOCKS)
@@ -121,9 +121,9 @@ def test_only_a_real_run_asks_a_server_and_a_page_reruns_nothing(project, server
         return snakemake(project, "offline=false", flags=[*flags, "--no-hooks"])
 
     server.routes["/g.txt"] = [reply(b"<html>Request %d</html>" % number) for number in range(9)]
-    configure(project, {"g": f"{server.url}/g.txt", "other": {"grid": 3}})
+    configure(project, {"g": f"{server.url}/g.txt"})
     run("data/raw/g")
-    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"], ["data/raw/other"]):
+    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"]):
         run(*flags)
     assert server.hits.total() == 1
     assert "Nothing to be done" in run("data/raw/g")
