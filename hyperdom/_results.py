@@ -47,7 +47,8 @@ class Result:
     dimensions : int or None
         Those of the points.
     nodes, edges, components : int
-        The size of the input that was solved. With `metric`, `edges` is None.
+        The size of the input that was solved. With `metric`, `edges` is None. So are all, and
+        `graph_sha256`, if a limit came before they were known; `witness` can then be empty.
     graph_sha256 : str
         A checksum of its ids, and its edges or numbers.
     algorithm : str
@@ -112,10 +113,10 @@ class Result:
     weight: str | int | None = None
     drop_columns: list[str | int] | None = None
     dimensions: int | None = None
-    nodes: int
+    nodes: int | None
     edges: int | None
-    components: int
-    graph_sha256: str
+    components: int | None
+    graph_sha256: str | None
     parameters: dict[str, Any]
     levels: list[dict[str, int]] | None = None
     first_pass_considered: int | None = None

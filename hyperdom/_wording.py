@@ -78,6 +78,8 @@ def solve_summary(record: dict[str, Any]) -> str:
         headline += " (from the batches; the whole may have far more)"
     elif record["stopped"]:
         headline += f" (stopped: {record['stopped']})"
+    if record["nodes"] is None:
+        return "\n".join([headline, *note_lines(record["notes"])])
     return "\n".join([headline, *_batch_lines(record), *_run_lines(record, _shard_lines(record))])
 
 

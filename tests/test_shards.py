@@ -33,9 +33,9 @@ def rewrite(path, **changes):
 def before_the_search(monkeypatch, act):
     real = search.solve_graph
 
-    def solve_graph(graph, solver, control, bounds):
+    def solve_graph(graph, solver, control, bounds, *rest):
         act(bounds, control)
-        return real(graph, solver, control, bounds)
+        return real(graph, solver, control, bounds, *rest)
 
     monkeypatch.setattr(search, "solve_graph", solve_graph)
 

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from hyperdom._errors import option
 from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.pacing import pace
 
 # What damaged, cut-off or encrypted data makes the standard library raise.
 DAMAGE = (
@@ -35,7 +36,7 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[..., Any]]] = {
 _NO_GRAPH = re.compile(r"\.|__macosx|readme|licen[cs]e|copying", re.IGNORECASE)
 # Reading holds the text several times over, and the graph beside it.
 _SHARE_OF_MEMORY = 8
-_CHUNK = 2**24
+_CHUNK = 2**20
 
 
 class Unpackable(Exception):
@@ -45,6 +46,8 @@ class Unpackable(Exception):
 def read_all(stream: IO[bytes]) -> bytes:
     limit, data = usable_bytes() // _SHARE_OF_MEMORY, io.BytesIO()
     while chunk := stream.read(_CHUNK):
+        if data.tell():
+            pace("bytes", data.tell())
         data.write(chunk)
         _expect_room(data.tell(), limit)
     return data.getvalue()

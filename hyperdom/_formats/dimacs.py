@@ -3,8 +3,10 @@
 import re
 
 from hyperdom._formats.pairs import EdgeLines
+from hyperdom._formats.pieces import without
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
+from hyperdom._runtime.pacing import reserve
 
 _FIRST_STATEMENT = re.compile(r"^[ \t]*+([^cC\s].*)", re.MULTILINE)
 _PROBLEM = re.compile(r"p\s+(sp|tw|edges?|col)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*")
@@ -19,8 +21,9 @@ def read_dimacs(source: Source) -> LabelledGraph:
     if not statement or not problem:
         raise source.error("expected 'p sp VERTICES EDGES', or that with 'edge' or 'tw'", line)
     tags = _TAGS[problem[1]]
+    reserve(len(source.text))
     body = source.text[statement.end() :].replace("C", "c")
     if tags and ("n" in body or "N" in body):
-        body = _VERTEX_LINE.sub("", body)
+        body = without(_VERTEX_LINE, body)
     lines = EdgeLines(source, body, line, "c", tags)
     return lines.graph(int(problem[2]), int(problem[3]), line)

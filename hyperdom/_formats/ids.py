@@ -11,9 +11,10 @@ import numpy as np
 
 from hyperdom._formats.rows import NUMBER
 from hyperdom._formats.source import Source
-from hyperdom._graph.csr import Ends, ends_of_integers
+from hyperdom._graph.csr import Ends, ends_of_integers, occurring
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import resident_bytes
+from hyperdom._runtime.pacing import paced
 
 MISSING = re.compile(r"n/?a|nan|null|none|<na>|-?inf(inity)?|#[\w/]++[!?]?|[-?.]", re.IGNORECASE)
 ERROR_CELL = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])")  # as spreadsheets write them
@@ -39,8 +40,10 @@ def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
     texts, codes = _coded(source, edges())
     if not texts:
         raise source.error("the file has no edges")
-    used = [np.flatnonzero(np.bincount(codes[:, side])) for side in (0, 1)]
-    numbers = [_integers(source, (texts[code] for code in side), line_of) for side in used]
+    used = [np.flatnonzero(occurring(codes[:, side], len(texts))) for side in (0, 1)]
+    numbers = [
+        _integers(source, (texts[code] for code in paced("ids", side)), line_of) for side in used
+    ]
     if all(values and max(map(abs, values)) < 2**63 for values in numbers):
         value = np.zeros(len(texts), np.int64)
         for side, values in zip(used, numbers, strict=True):
@@ -51,17 +54,17 @@ def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
     # A column of integers may have been saved as 1.0, beside another that has 1 among words.
     columns = [np.array(texts, object)[side] for side in used]
     for column, values in zip(columns, numbers, strict=True):
-        for at, integer in enumerate(values):
+        for at, integer in enumerate(paced("ids", values)):
             column[at] = str(integer) if "." in column[at] else column[at]
     labels = sorted({*columns[0], *columns[1]})
     _expect_names(source, labels, line_of)
     _note_placeholders(source, columns, line_of)
     same = _look_alikes(source, labels, line_of)
     ids = np.array([label for label in labels if label not in same], object)
-    vertex = {label: v for v, label in enumerate(ids)}
+    vertex = {label: v for v, label in enumerate(paced("ids", ids))}
     for end, column in enumerate(columns):
         renumbered = np.zeros(len(texts), np.int32)
-        renumbered[used[end]] = [vertex[same.get(text, text)] for text in column]
+        renumbered[used[end]] = [vertex[same.get(text, text)] for text in paced("ids", column)]
         codes[:, end] = renumbered[codes[:, end]]
     return Ends(ids, codes)
 
@@ -82,11 +85,11 @@ def _coded(source: Source, edges: Iterator[tuple[int, str, str]]) -> tuple[list[
 
 
 def _expect_names(source: Source, labels: list[str], line_of: Callable[[str], int]) -> None:
-    words = [label for label in labels if not NUMBER.fullmatch(label)]
+    words = [label for label in paced("ids", labels) if not NUMBER.fullmatch(label)]
     if 0 < len(words) < len(labels) and all(map(MISSING.fullmatch, words)):
         cause = f"{words[0][:40]!r} stands where a number should; fill it in or drop the row"
         raise source.error(cause, line_of(words[0]))
-    if error := next(filter(ERROR_CELL.fullmatch, words), None):
+    if error := next(filter(ERROR_CELL.fullmatch, paced("ids", words)), None):
         cause = f"{error!r} stands where an id should; fill it in or drop the row"
         raise source.error(cause, line_of(error))
     if 0 < len(words) < len(labels) / 2:
@@ -110,7 +113,7 @@ def _note_padding(
     source: Source, texts: list[str], values: Array, line_of: Callable[[str], int]
 ) -> None:
     first: dict[int, str] = {}
-    for text, value in zip(texts, values.tolist(), strict=True):
+    for text, value in zip(paced("ids", texts), values.tolist(), strict=True):
         if text.isdecimal() and first.setdefault(value, text) != text:
             source.notes.append(
                 f"Ids are read as integers, so {text} in line {line_of(text)} is {first[value]}."

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from xml.etree import ElementTree
 
 from hyperdom._formats.objects.libraries import from_networkx
+from hyperdom._formats.pieces import lines_of
 from hyperdom._formats.source import DIRECTIONS_NOTE, Source
 from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
+from hyperdom._runtime.pacing import paced, slices
 
 _GML_GRAPH = re.compile(r"^[^\"#\n]*?\bgraph\s*\[", re.MULTILINE)
 _GML_PLACE = re.compile(r"(.*) at \((\d+), \d+\)", re.DOTALL)
@@ -32,7 +34,7 @@ def read_gml(source: Source) -> LabelledGraph:
     text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+0", "", _GML_VALUE.sub(_tamed, source.text))
     text = _GML_GRAPH.sub(r"\g<0> multigraph 1 ", text, count=1)
     try:
-        graph = nx.parse_gml(text.split("\n"), label="id")
+        graph = nx.parse_gml(lines_of(text), label="id")
     except (nx.NetworkXError, *_MALFORMED) as error:
         placed = _GML_PLACE.fullmatch(str(error))
         cause, line = (placed[1], int(placed[2])) if placed else (str(error), None)
@@ -116,7 +118,10 @@ def _parsed_xml(source: Source) -> ElementTree.Element:
     source.expect_memory(_XML_GROWTH * len(source.text))
     text = source.text.lstrip()
     try:
-        return ElementTree.fromstring(text)
+        parser = ElementTree.XMLParser()
+        for start, end in slices("text", len(text)):
+            parser.feed(text[start:end])
+        return parser.close()
     except ElementTree.ParseError as error:
         line = source.line_at(len(source.text) - len(text)) + error.position[0] - 1
         raise source.error(f"not valid XML: {str(error).partition(':')[0]}", line) from None
@@ -130,11 +135,12 @@ def _graph_of_elements(
     attributes: Callable[[ElementTree.Element], _Attributes],
 ) -> LabelledGraph:
     names = [node.get("id") for node in root.iterfind(node_path)]
-    edges = [(edge.get("source"), edge.get("target")) for edge in root.iterfind(edge_path)]
+    elements = paced("edges", root.iterfind(edge_path))
+    edges = [(edge.get("source"), edge.get("target")) for edge in elements]
     if not names or None in names:
         raise source.error("the graph needs vertices, each with an id")
     known = dict.fromkeys(map(str, names))
-    for number, edge in enumerate(edges, 1):
+    for number, edge in enumerate(paced("edges", edges), 1):
         if not all(end in known for end in edge):
             raise source.error(f"edge {number}, {edge}, has an end that is not a <node>")
     lengths = None

@@ -16,6 +16,7 @@ from hyperdom._formats.rows import Row, rows_of, without_remark
 from hyperdom._formats.source import Source
 from hyperdom._formats.weights import OWN
 from hyperdom._graph.csr import Ends, LabelledGraph
+from hyperdom._runtime.pacing import paced
 
 _OFF = re.compile(r"(?:st)?c?n?4?off(\d*)", re.IGNORECASE)
 _FARTHEST = 1e300  # so that no length overflows
@@ -34,7 +35,7 @@ def graph_of_faces(
     tails: list[int] = []
     heads: list[int] = []
     ids = range(first_id, first_id + nodes)
-    for place, corners in faces:
+    for place, corners in paced("faces", faces):
         if not all(isinstance(corner, int) and corner in ids for corner in corners):
             raise InputError(
                 f"a vertex index is outside {first_id}..{ids.stop - 1}", source.name, place
@@ -43,12 +44,13 @@ def graph_of_faces(
         heads += corners[1:] + corners[:1]
     if not tails:
         raise source.error("the mesh has no faces, so there are no edges")
-    edges = np.array([tails, heads], np.int64).T - first_id
+    columns = [np.fromiter(paced("edges", ends), np.int64, len(ends)) for ends in (tails, heads)]
+    edges = np.column_stack(columns) - first_id
     lengths = None
     if (weight := source.options.weight) is not None:
         if weight not in (OWN, "length"):
             raise source.error(f"a mesh has no {weight!r:.40}; use {option('weight', 'length')}")
-        points = np.array([_point(source, *vertex) for vertex in vertices])
+        points = np.array([_point(source, *vertex) for vertex in paced("vertices", vertices)])
         lengths = np.hypot.reduce(points[edges[:, 0]] - points[edges[:, 1]], axis=1)
     return Ends(np.arange(ids.start, ids.stop), edges, lengths).graph()
 

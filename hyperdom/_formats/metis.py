@@ -2,15 +2,19 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.pairs import integers, numbered_graph, own_lengths
+from hyperdom._formats.pieces import lines_of
 from hyperdom._formats.rows import rows_of
 from hyperdom._formats.source import Source
 from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import LabelledGraph
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.pacing import paced
 
 _METIS_HEADER = re.compile(r"\s*(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,9}))?)?\s*")
 _MOST_COMMENTS = 100
@@ -34,7 +38,7 @@ def is_metis(source: Source) -> bool:
 
 def read_metis(source: Source) -> LabelledGraph:
     """After the header, line i has the neighbours of vertex i. An empty line is a vertex too."""
-    numbered = enumerate(source.text.split("\n"), 1)
+    numbered = enumerate(lines_of(source.text), 1)
     lines = (
         (number, line) for number, line in numbered if not line.lstrip().startswith(("%", "#"))
     )
@@ -51,7 +55,10 @@ def read_metis(source: Source) -> LabelledGraph:
         rows = [row for row in rows if row[1]]  # blank lines were mere spacing
     if len(rows) > nodes and rows[nodes][1]:
         raise source.error(f"the header declares only {nodes:,} vertices", rows[nodes][0])
-    heads = [integers(source, words[skipped :: 1 + weighted_edges], line) for line, words in rows]
+    heads = [
+        integers(source, words[skipped :: 1 + weighted_edges], line)
+        for line, words in paced("vertices", rows)
+    ]
     degrees = [len(neighbours) for neighbours in heads]
     if sum(degrees) != 2 * edges:
         cause = (
@@ -60,7 +67,9 @@ def read_metis(source: Source) -> LabelledGraph:
         )
         raise source.error(cause, header_line)
     tails = np.repeat(np.arange(1, len(rows) + 1), degrees)
-    pairs = np.column_stack([tails, np.array([v for row in heads for v in row], np.int64)])
+    pairs = np.column_stack(
+        [tails, np.fromiter(chain.from_iterable(paced("edges", heads)), np.int64)]
+    )
 
     def line_of(arc: int) -> int:
         return rows[tails[arc] - 1][0]
@@ -71,8 +80,20 @@ def read_metis(source: Source) -> LabelledGraph:
         lengths = own_lengths(source, cells, line_of)
     labelled = numbered_graph(source, nodes, pairs, line_of, lengths)
     # A line too many or too few would shift all later vertices, and shows here.
-    forward, backward = (pairs @ factors for factors in ([nodes + 1, 1], [1, nodes + 1]))
-    if len(one_way := np.flatnonzero(~np.isin(forward, backward, kind="sort"))):
+    if len(one_way := _one_way(pairs, nodes, labelled.graph.edges)):
         u, v = pairs[one_way[0]]
         raise source.error(f"vertex {u} lists {v}, but {v} does not list {u}", rows[u - 1][0])
     return labelled.noted(*[weights_note()] * (weighted_edges and lengths is None))
+
+
+def _one_way(pairs: Array, nodes: int, edges: int) -> Array:
+    """The arcs whose reverse is missing."""
+    forward = pairs @ [nodes + 1, 1]
+    # Distinct arcs, two for each edge, leave none to look for.
+    if (
+        len(pairs) == 2 * edges
+        and (pairs[:, 0] != pairs[:, 1]).all()
+        and np.diff(np.sort(forward)).all()
+    ):
+        return np.empty(0, np.int64)
+    return np.flatnonzero(~np.isin(forward, pairs @ [1, nodes + 1], kind="sort"))

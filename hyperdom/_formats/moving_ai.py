@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from hyperdom._formats.pieces import lines_of
 from hyperdom._formats.source import Source
-from hyperdom._graph.csr import LabelledGraph, from_edges
-from hyperdom._runtime.jit import Array
+from hyperdom._graph.csr import Graph, LabelledGraph, size_fault
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.pacing import reserve, slices
 
 _PASSABLE = ".GS"
 _BLOCKED = "@OTW"
@@ -17,10 +19,12 @@ _MAP_LINE = re.compile(r"^[ \t]*map[ \t]*$", re.IGNORECASE | re.MULTILINE)
 
 def read_map(source: Source) -> LabelledGraph:
     passable = read_tiles(source)
+    reserve(30 * passable.size)
     ids = np.flatnonzero(passable)
     if not len(ids):
         raise source.error("the map has no passable tile")
-    vertex = (np.cumsum(passable) - 1).reshape(passable.shape)
+    if fault := size_fault(len(ids)):
+        raise source.error(f"the map has {fault}")
     # Views of the four corners of every 2×2 square.
     nw, ne, sw, se = np.s_[:-1, :-1], np.s_[:-1, 1:], np.s_[1:, :-1], np.s_[1:, 1:]
     allowed_diagonals: dict[str, tuple[Array | bool, Array | bool]] = {
@@ -30,17 +34,42 @@ def read_map(source: Source) -> LabelledGraph:
         "paper": (True, passable[nw]),  # the only rule that gives Table 1's counts for froz
     }
     falling, rising = allowed_diagonals[source.options.diagonals]
-    moves: list[tuple[Any, Any, Array | bool]] = [
+    width = passable.shape[1]
+    # In the order of the tiles that they lead to, so that the neighbours come out sorted.
+    forward: list[tuple[Any, Any, Array | bool]] = [
         (np.s_[:, :-1], np.s_[:, 1:], True),
+        (ne, sw, rising),
         (np.s_[:-1, :], np.s_[1:, :], True),
         (nw, se, falling),
-        (ne, sw, rising),
     ]
-    edges = []
-    for start, end, allowed in moves:
-        joined = passable[start] & passable[end] & allowed
-        edges.append(np.column_stack([vertex[start][joined], vertex[end][joined]]))
-    return LabelledGraph(from_edges(len(ids), np.concatenate(edges)), ids)
+    moves = np.zeros(passable.shape, np.uint8)  # bit i: whether the tile has `steps[i]`
+    for bit, (start, end, allowed) in enumerate(forward):
+        joined = (passable[start] & passable[end] & allowed).view(np.uint8)
+        moves[start] |= joined << 4 + bit
+        moves[end] |= joined << 3 - bit
+    steps = np.array([-width - 1, -width, -width + 1, -1, 1, width - 1, width, width + 1])
+    return LabelledGraph(_graph_of_moves(ids, moves.ravel(), steps), ids)
+
+
+def _graph_of_moves(ids: Array, moves: Array, steps: Array) -> Graph:
+    vertex, offsets = np.empty(len(moves), np.uint32), np.zeros(len(ids) + 1, np.uint32)
+    vertex[ids] = np.arange(len(ids), dtype=np.uint32)
+    np.cumsum(np.bitwise_count(moves[ids]), dtype=np.uint32, out=offsets[1:])
+    reserve(4 * int(offsets[-1]))
+    graph = Graph(offsets, np.empty(offsets[-1], np.uint32))
+    for start, end in slices("tiles", len(ids)):
+        _list_moves(ids[start:end], moves, steps, vertex, graph.neighbours[offsets[start] :])
+    return graph
+
+
+@kernel
+def _list_moves(tiles: Array, moves: Array, steps: Array, vertex: Array, neighbours: Array) -> None:
+    arc = 0
+    for tile in tiles:
+        for bit in range(len(steps)):
+            if moves[tile] >> bit & 1:
+                neighbours[arc] = vertex[tile + steps[bit]]
+                arc += 1
 
 
 def read_tiles(source: Source) -> Array:
@@ -53,7 +82,7 @@ def read_tiles(source: Source) -> Array:
     height, width = int(sizes["height"]), int(sizes["width"])
     map_line = source.line_at(start.start())
     rows = []
-    for line, padded_row in enumerate(source.text[start.end() :].split("\n"), map_line):
+    for line, padded_row in enumerate(lines_of(source.text[start.end() :]), map_line):
         if not (row := padded_row.strip()):
             continue
         if unknown := _UNKNOWN_TILE.search(row):

@@ -1,6 +1,5 @@
 """Edges between vertices that a file numbers from 1."""
 
-import io
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -10,11 +9,14 @@ from itertools import islice
 import numpy as np
 
 from hyperdom._errors import InputError
+from hyperdom._formats.pieces import lines_of, pieces_of
+from hyperdom._formats.plain_pairs import PlainPairs, joined, narrowed
 from hyperdom._formats.source import Source
 from hyperdom._formats.tables.weight_column import named_column
 from hyperdom._formats.weights import OWN, Weight, as_lengths, expect_own, no_weights, weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.pacing import reserve
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
 
@@ -45,9 +47,9 @@ def numbered_graph(
     line_of_row: Callable[[int], int],
     lengths: Array | None = None,
 ) -> LabelledGraph:
-    outside = np.argwhere((pairs < 1) | (pairs > nodes))
-    if len(outside):
-        row, column = outside[0]
+    reserve(pairs.nbytes + 8 * nodes)
+    if pairs.min(initial=1) < 1 or pairs.max(initial=0) > nodes:
+        row, column = np.argwhere((pairs < 1) | (pairs > nodes))[0]
         raise source.error(f"vertex {pairs[row, column]} is outside 1..{nodes}", line_of_row(row))
     return Ends(np.arange(1, nodes + 1), pairs - 1, lengths).graph()
 
@@ -65,13 +67,21 @@ class EdgeLines:
     own: str = OWN  # the name of the format's own weight
 
     def _pairs(self) -> Array:
+        first = int(bool(self.tags))
+        plain, parts = PlainPairs((first, first + 1), None, self.comment, self._spellings()), []
+        for piece in pieces_of(self.text):
+            found = plain.of(piece)
+            parts.append(narrowed(self._by_numpy(piece) if found is None else found))
+        return joined(parts)
+
+    def _by_numpy(self, piece: str) -> Array:
         skip = bool(self.tags)
         fields = [("tag", "U2")] * skip + [("u", np.int64), ("v", np.int64)]
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "loadtxt: input contained no data")
                 rows = np.loadtxt(
-                    io.StringIO(self.text), fields, self.comment, usecols=range(2 + skip), ndmin=1
+                    piece.split("\n"), fields, self.comment, usecols=range(2 + skip), ndmin=1
                 )
         except ValueError as error:
             raise self._first_fault() or self.source.error(str(error)) from None
@@ -118,7 +128,7 @@ class EdgeLines:
         return [spelling for tag in self.tags for spelling in (tag.lower(), tag.upper())]
 
     def _lines(self) -> Iterator[tuple[int, list[str]]]:
-        for number, line in enumerate(io.StringIO(self.text), self.first_line):
+        for number, line in enumerate(lines_of(self.text), self.first_line):
             if words := line.partition(self.comment)[0].split():
                 yield number, words
 

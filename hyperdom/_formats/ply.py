@@ -1,6 +1,5 @@
 """PLY meshes. The edges are the sides of the faces and any edge elements. Ids count from 0."""
 
-import io
 import re
 import struct
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from itertools import islice, takewhile
 
 from hyperdom._errors import InputError
 from hyperdom._formats.meshes import Placed, graph_of_faces
+from hyperdom._formats.pieces import lines_of
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 
@@ -44,8 +44,8 @@ class _Element:
 
 
 def read_ply(source: Source) -> LabelledGraph:
-    numbered = enumerate(io.StringIO(source.text), 1)
-    lines = ((number, line) for number, line in numbered if not line.isspace())
+    numbered = enumerate(lines_of(source.text), 1)
+    lines = ((number, line) for number, line in numbered if line.strip())
     byte_order, elements = _read_header(source, lines)
     by_name = {element.name: element for element in elements if element.count}
     if "vertex" not in by_name or not {"face", "edge"} & by_name.keys():

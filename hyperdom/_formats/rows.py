@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from hyperdom._formats.pieces import pieces_of
 from hyperdom._formats.source import Source
 
 # Patterns that meet a whole line are possessive, here and elsewhere, so that they take linear time.
@@ -14,7 +15,6 @@ LONGEST_LINE = 10_000_000
 SPREADSHEET_HINT = re.compile(r'"?sep=(.)"?$', re.MULTILINE)
 TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"  # nested up to three deep
 
-_CHUNK = 2**18
 _QUOTED = r'"((?:[^"]++|"")*+)"'
 _WORD = re.compile(rf"{_QUOTED}(?!\S)|(\S+)")
 _WORD_OR_TUPLE = re.compile(rf"{_QUOTED}(?!\S)|((?:(?=\([^()]*+\(|\([^(),]*+,){TUPLE}(?!\S))|\S+)")
@@ -53,25 +53,22 @@ def rows_of(source: Source, dialect: Dialect = PLAIN) -> Iterator[Row]:
 
 def numbered_lines(source: Source) -> Iterator[NumberedLine]:
     first = 1
-    for lines in batches_of_lines(source):
+    for piece in tidy_pieces(source):
+        lines = piece.split("\n")
         yield from enumerate(lines, first)
         first += len(lines)
 
 
-def batches_of_lines(source: Source) -> Iterator[list[str]]:
-    """All lines, a batch at a time, since all at once would take many times the text's size."""
-    text, start = source.text, 0
-    while start < len(text):
-        end = text.find("\n", start + _CHUNK)
-        end = len(text) if end < 0 else end
-        if end - max(start, text.rfind("\n", start, end) + 1) > LONGEST_LINE:
+def tidy_pieces(source: Source) -> Iterator[str]:
+    start = 0
+    for piece in pieces_of(source.text):
+        last = piece.rfind("\n", 0, -1) + 1  # only that line can be longer than a usual piece
+        if len(piece.removesuffix("\n")) - last > LONGEST_LINE:
             cause = f"the line is longer than the limit of {LONGEST_LINE:,} characters"
-            raise source.error(cause, source.line_at(end))
-        batch = text[start:end]
-        if "\ufeff" in batch:  # joined files have marks inside
-            batch = re.sub("(?m)^\ufeff+", "", batch)
-        yield batch.split("\n")
-        start = end + 1
+            raise source.error(cause, source.line_at(start + last))
+        start += len(piece) + 1
+        # Joined files have marks inside.
+        yield re.sub("(?m)^\ufeff+", "", piece) if "\ufeff" in piece else piece
 
 
 def comment_starts(marks: str) -> tuple[str, ...]:

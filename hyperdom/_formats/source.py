@@ -19,6 +19,7 @@ from hyperdom._formats.archives import (
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.pacing import reserve
 
 STANDARD_INPUT = Path("-")
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
@@ -51,8 +52,10 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content, with plain newlines."""
+        reserve(len(self.data))
         text = self._decoded().removeprefix("\ufeff")
         if "\r" in text:
+            reserve(len(text))
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         return text.removesuffix("\x1a")  # DOS's end-of-file mark
 

@@ -3,6 +3,7 @@
 import re
 
 from hyperdom._formats.pairs import EdgeLines
+from hyperdom._formats.pieces import pieces_of, without
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
 
@@ -21,8 +22,9 @@ def read_steinlib(source: Source) -> LabelledGraph:
     if not end:
         raise source.error("the Graph section has no 'End'; is the file cut off?", line)
     body = source.text[section.end() : end.start()]
-    counts = {keyword.lower(): int(count) for keyword, count in _COUNT.findall(body)}
+    found = (match for piece in pieces_of(body) for match in _COUNT.findall(piece))
+    counts = {keyword.lower(): int(count) for keyword, count in found}
     if "nodes" not in counts or len(counts) < 2:
         raise source.error("the Graph section needs a 'Nodes' and an 'Edges' count", line)
-    lines = EdgeLines(source, _COUNT.sub("", body), line, "#", ("E", "A"))
+    lines = EdgeLines(source, without(_COUNT, body), line, "#", ("E", "A"))
     return lines.graph(counts.pop("nodes"), sum(counts.values()), line)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hyperdom._errors import Fault, option
 from hyperdom._formats.tables.names import Modes, modes_of
-from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_positions
+from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_positions, occurring
 from hyperdom._runtime.jit import Array
 
 KONECT_TWO_MODE = re.compile(r"^%[ \t]*+bip\b", re.MULTILINE)
@@ -21,7 +21,7 @@ def graph_of_modes(
     """`names` are those of the two columns, if they have any."""
     if bipartite is False:
         return ends.graph()
-    sides = [np.bincount(ends.pairs[:, side], minlength=len(ends.ids)) > 0 for side in (0, 1)]
+    sides = [occurring(ends.pairs[:, side], len(ends.ids)) for side in (0, 1)]
     in_both = np.flatnonzero(sides[0] & sides[1])
     if not len(in_both):
         return ends.graph()

@@ -1,22 +1,31 @@
 """Components, and biconnected components, which are called blocks."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hyperdom._graph.csr import Graph, LabelledGraph, from_id_pairs
-from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.pacing import reserve, slices
+
+# A block with more than one in this many of the vertices is worth a pass over all of them.
+_LARGE = 16
 
 
 class _Forest(NamedTuple):
-    """A depth-first forest, one entry a vertex."""
+    """All are int32 (n,)."""
 
-    discovered: Array  # int64 (n,): time of discovery; -1 before
-    low: Array  # int64 (n,): earliest time that the subtree reaches by one edge
-    parent: Array  # int64 (n,)
-    next_arc: Array  # int64 (n,)
-    by_time: Array  # int64 (n,)
-    block: Array  # int64 (n,): of the edge to the parent
+    discovered: Array  # time of discovery; -1 before
+    low: Array  # earliest time that the subtree reaches by one edge
+    parent: Array  # -1 for a root
+    by_time: Array
+
+
+class Components(NamedTuple):
+    vertices: Array  # int32 (n,): component by component
+    starts: Array  # int64 (components,)
+    sizes: Array  # int64 (components,)
 
 
 class Blocks:
@@ -24,23 +33,47 @@ class Blocks:
 
     def __init__(self, graph: Graph) -> None:
         forest = _forest(graph)
-        count = _number_blocks(forest)
-        edges = graph.edge_array()
-        u, v = edges.T
-        # An edge lies in the block of the tree edge above its deeper end.
-        edge_block = forest.block[np.where(forest.discovered[u] > forest.discovered[v], u, v)]
-        edge_counts = np.bincount(edge_block, minlength=count)
-        node_counts = np.bincount(forest.block[forest.block >= 0], minlength=count) + 1
-        order = np.lexsort((-edge_counts, -node_counts))
-        self.edges: Array = edges[np.argsort(edge_block, kind="stable")]  # uint32 (m, 2)
+        self.nodes, self.components, self._graph = graph.nodes, _components_of(forest), graph
+        reserve(4 * graph.nodes)
+        # For each vertex, the block of the edge to its parent. Here they count as they are found.
+        self._block, count = np.full(graph.nodes, -1, np.int32), 0
+        for start, end in slices("numbering", graph.nodes):
+            count = _number_blocks(forest, self._block, count, start, end)
+        parent = forest.parent
+        del forest
+
+        reserve(80 * count)
+        sizes, edge_counts = np.ones(count, np.int64), np.zeros(count, np.int64)
+        first_edges = np.empty((count, 2), np.uint32)
+        for start, end in slices("sizes", graph.nodes, 2 * graph.edges):
+            _count(graph, self._block, sizes, edge_counts, first_edges, start, end)
+        self._parent, self._order = parent, np.lexsort((-edge_counts, -sizes))
+        self.first_edges: Array = first_edges[self._order]  # uint32 (blocks, 2): the least of each
         # Each int64 (blocks,):
-        self.starts: Array = (np.cumsum(edge_counts) - edge_counts)[order]  # in `edges`
-        self.edge_counts: Array = edge_counts[order]
-        self.sizes: Array = node_counts[order]
-        self.nodes = graph.nodes
+        self.starts: Array = (np.cumsum(edge_counts) - edge_counts)[self._order]  # in `edges`
+        self.edge_counts: Array = edge_counts[self._order]
+        self.sizes: Array = sizes[self._order]
+
+    @cached_property
+    def edges(self) -> Array:
+        """uint32 (m, 2), sorted within each block. A run that a large block settles needs none."""
+        graph = self._graph
+        reserve(8 * (graph.edges + len(self.starts)))
+        edges, free = np.empty((graph.edges, 2), np.uint32), np.empty_like(self.starts)
+        free[self._order] = self.starts
+        for start, end in slices("edges", graph.nodes, 2 * graph.edges):
+            _list_edges(graph, self._block, free, edges, start, end)
+        return edges
 
     def extract(self, index: int) -> LabelledGraph:
         """One block. Its ids are its vertices in the whole graph."""
+        if self.sizes[index] == self.nodes:
+            return LabelledGraph(self._graph, np.arange(self.nodes))
+        if self.sizes[index] * _LARGE > self.nodes:
+            is_member = self._block == self._order[index]
+            is_member[self._parent[is_member]] = True
+            vertices = np.flatnonzero(is_member)
+            return LabelledGraph(self._graph.induced(vertices), vertices)
         start = self.starts[index]
         return from_id_pairs(self.edges[start : start + self.edge_counts[index]])
 
@@ -52,60 +85,95 @@ def largest_block(whole: LabelledGraph) -> LabelledGraph:
     return whole.part(Blocks(whole.graph).extract(0))
 
 
-class Components(NamedTuple):
-    vertices: Array  # int64 (n,): component by component
-    starts: Array  # int64 (components,)
-    sizes: Array  # int64 (components,)
-
-
 def components(graph: Graph) -> Components:
-    forest = _forest(graph)
-    starts = np.flatnonzero(forest.parent[forest.by_time] < 0)
-    return Components(forest.by_time, starts, np.diff(starts, append=graph.nodes))
+    return _components_of(_forest(graph))
+
+
+def _components_of(forest: _Forest) -> Components:
+    starts = forest.discovered[forest.parent < 0].astype(np.int64)
+    return Components(forest.by_time, starts, np.diff(starts, append=len(forest.parent)))
 
 
 def _forest(graph: Graph) -> _Forest:
-    forest = _Forest(*(np.full(graph.nodes, -1, np.int64) for _ in _Forest._fields))
-    _search_depth_first(graph, forest)
+    reserve(20 * graph.nodes)
+    forest = _Forest(*(np.full(graph.nodes, -1, np.int32) for _ in _Forest._fields))
+    next_arc, place = graph.offsets.copy(), np.array([0, -1, 0], np.int64)
+    for start, end in slices("search", 2 * graph.nodes + int(graph.offsets[-1])):
+        _search_depth_first(graph, forest, next_arc, place, end - start)
     return forest
 
 
 @kernel
-def _search_depth_first(graph: Graph, forest: _Forest) -> None:
-    """Hopcroft and Tarjan's search. The parent pointers are its stack."""
-    time = 0
-    for root in range(len(forest.parent)):
-        v = root if forest.discovered[root] < 0 else -1
-        while v >= 0:
-            if forest.discovered[v] < 0:
-                forest.discovered[v] = forest.low[v] = time
-                forest.by_time[time] = v
-                forest.next_arc[v] = graph.offsets[v]
-                time += 1
-            if forest.next_arc[v] < graph.offsets[v + 1]:
-                w = graph.neighbours[forest.next_arc[v]]
-                forest.next_arc[v] += 1
-                if forest.discovered[w] < 0:
-                    forest.parent[w] = v
-                    v = w
-                else:
-                    forest.low[v] = min(forest.low[v], forest.discovered[w])
-            else:
-                child, v = v, forest.parent[v]
-                if v >= 0:
-                    forest.low[v] = min(forest.low[v], forest.low[child])
+def _search_depth_first(
+    graph: Graph, forest: _Forest, next_arc: Array, place: Array, steps: int
+) -> None:
+    """Hopcroft and Tarjan's search. The parent pointers are its stack.
+
+    It takes a step to try a vertex as a root, to follow an arc, and to leave a vertex.
+    """
+    root, v, time = place[0], place[1], place[2]
+    for _ in range(steps):
+        if v < 0:
+            w, root = root, root + 1
+        elif next_arc[v] < graph.offsets[v + 1]:
+            w = np.int64(graph.neighbours[next_arc[v]])
+            next_arc[v] += 1
+        else:
+            child, v = v, np.int64(forest.parent[v])
+            if v >= 0:
+                forest.low[v] = min(forest.low[v], forest.low[child])
+            continue
+        if forest.discovered[w] < 0:
+            forest.discovered[w] = forest.low[w] = time
+            forest.by_time[time], forest.parent[w] = w, v
+            v, time = w, time + 1
+        elif v >= 0:
+            forest.low[v] = min(forest.low[v], forest.discovered[w])
+    place[0], place[1], place[2] = root, v, time
 
 
 @kernel
-def _number_blocks(forest: _Forest) -> int:
-    count = 0
-    for v in forest.by_time:
+def _number_blocks(forest: _Forest, block: Array, count: int, start: int, end: int) -> int:
+    for v in forest.by_time[start:end]:
         parent = forest.parent[v]
         if parent < 0:
             continue
         if forest.low[v] >= forest.discovered[parent]:  # the parent cuts this subtree off
-            forest.block[v] = count
+            block[v] = count
             count += 1
         else:
-            forest.block[v] = forest.block[parent]
+            block[v] = block[parent]
     return count
+
+
+@inlined
+def _block_of_edge(block: Array, u: int, v: int) -> int:
+    """That of the tree edge above its deeper end. Any other above it was found earlier."""
+    return max(block[u], block[v])
+
+
+@kernel
+def _count(
+    graph: Graph, block: Array, sizes: Array, edges: Array, first_edges: Array, start: int, end: int
+) -> None:
+    for u in range(start, end):
+        if block[u] >= 0:
+            sizes[block[u]] += 1
+        for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
+            if u < v:
+                own = _block_of_edge(block, u, v)
+                if not edges[own]:
+                    first_edges[own, 0], first_edges[own, 1] = u, v
+                edges[own] += 1
+
+
+@kernel
+def _list_edges(
+    graph: Graph, block: Array, free: Array, edges: Array, start: int, end: int
+) -> None:
+    for u in range(start, end):
+        for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
+            if u < v:
+                own = _block_of_edge(block, u, v)
+                edges[free[own], 0], edges[free[own], 1] = u, v
+                free[own] += 1

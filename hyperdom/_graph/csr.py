@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import InputError
+from hyperdom._graph.sorted_lists import sorted_lists
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import prefetch
 from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.pacing import paced, reserve, slices
 
 MAX_VERTICES = 100_000_000
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits
 _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
 _SHOWN_EDGES = 3
+_SEARCH_ENTRIES = 8  # the cost of a binary search
 
 
 class Graph(NamedTuple):
@@ -42,32 +45,41 @@ class Graph(NamedTuple):
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
+        reserve(16 * (len(self.neighbours) + len(tails)))
         arcs = np.repeat(np.arange(self.nodes) << 32, self.degrees()) | self.neighbours
-        return np.searchsorted(arcs, tails.astype(np.int64) << 32 | heads.astype(np.int64))
+        return _positions(arcs, tails.astype(np.int64) << 32 | heads.astype(np.int64))
 
     def induced(self, kept: Array) -> "Graph":
         """The subgraph on the vertices `kept`, with `kept[i]` called i."""
+        reserve(4 * self.nodes + 16 * len(kept))
         kept, number = kept.astype(np.int64), np.full(self.nodes, -1, np.int32)
-        number[kept] = np.arange(len(kept))
+        number[kept] = np.arange(len(kept), dtype=np.int32)
         offsets = np.zeros(len(kept) + 1, np.uint32)
-        _count_arcs(self, kept, number, offsets)
-        subgraph = Graph(offsets, np.empty(offsets[-1], np.uint32))
-        _copy_arcs(self, kept, number, offsets.copy(), subgraph)
+        for start, end in slices("degrees", len(kept), 2 * self.edges):
+            _count_arcs(self, kept, number, offsets, start, end)
+        reserve(4 * int(offsets[-1]))
+        subgraph, free = Graph(offsets, np.empty(offsets[-1], np.uint32)), offsets.copy()
+        for start, end in slices("subgraph", len(kept), 2 * self.edges):
+            _copy_arcs(self, kept, number, free, subgraph, start, end)
         return subgraph
 
 
 @kernel
-def _count_arcs(graph: Graph, kept: Array, number: Array, offsets: Array) -> None:
-    for i in range(len(kept)):
+def _count_arcs(
+    graph: Graph, kept: Array, number: Array, offsets: Array, start: int, end: int
+) -> None:
+    for i in range(start, end):
         offsets[i + 1] = offsets[i]
         for arc in range(graph.offsets[kept[i]], graph.offsets[kept[i] + 1]):
             offsets[i + 1] += number[graph.neighbours[arc]] >= 0
 
 
 @kernel
-def _copy_arcs(graph: Graph, kept: Array, number: Array, free: Array, subgraph: Graph) -> None:
+def _copy_arcs(
+    graph: Graph, kept: Array, number: Array, free: Array, subgraph: Graph, start: int, end: int
+) -> None:
     """Each vertex in turn joins its neighbours' lists, which so come out sorted."""
-    for i in range(len(kept)):
+    for i in range(start, end):
         for arc in range(graph.offsets[kept[i]], graph.offsets[kept[i] + 1]):
             j = number[graph.neighbours[arc]]
             if j >= 0:
@@ -115,14 +127,19 @@ class LabelledGraph(NamedTuple):
 
     def checksum(self) -> str:
         """SHA-256 of the ids, edges and any lengths, whatever file they came from."""
+        digest, arrays = (
+            hashlib.sha256(),
+            [(self.graph.offsets, "<u4"), (self.graph.neighbours, "<u4")],
+        )
         if self.ids.dtype == object:
-            digest = hashlib.sha256(ascii(self.ids.tolist()).encode())
+            digest.update(ascii(self.ids.tolist()).encode())
         else:
-            digest = hashlib.sha256(self.ids.astype("<i8").tobytes())
-        digest.update(self.graph.offsets.astype("<u4").tobytes())
-        digest.update(self.graph.neighbours.astype("<u4").tobytes())
+            arrays.insert(0, (self.ids, "<i8"))
         if self.lengths is not None:
-            digest.update(self.lengths.astype("<f8").tobytes())
+            arrays.append((self.lengths, "<f8"))
+        for values, dtype in arrays:
+            for start, end in slices("checksum", len(values)):
+                digest.update(np.ascontiguousarray(values[start:end], dtype).data)
         return digest.hexdigest()
 
 
@@ -162,18 +179,7 @@ def from_edges(nodes: int, edges: Array) -> Graph:
         raise InputError(
             f"graphs may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges at most"
         )
-    # In place, since this is where reading takes the most memory.
-    proper = edges[:, 0] != edges[:, 1]
-    arcs = np.empty((2, np.count_nonzero(proper)), np.int64)
-    for side in (0, 1):
-        arcs[side] = edges[:, side][proper]
-        arcs[side] <<= 32
-        np.bitwise_or(
-            arcs[side], edges[:, 1 - side][proper], arcs[side], dtype=np.int64, casting="unsafe"
-        )
-    arcs = _sorted_distinct(arcs.ravel())
-    offsets = np.searchsorted(arcs, np.arange(nodes + 1) << 32).astype(np.uint32)
-    return Graph(offsets, arcs.astype(np.uint32))
+    return Graph(*sorted_lists(nodes, edges))
 
 
 def from_id_pairs(pairs: Array) -> LabelledGraph:
@@ -182,13 +188,38 @@ def from_id_pairs(pairs: Array) -> LabelledGraph:
 
 
 def ends_of_integers(pairs: Array) -> Ends:
-    pairs = pairs.astype(np.int64, copy=False)
-    if pairs.min() >= 0 and pairs.max() < 4 * pairs.size:
+    pairs = pairs if pairs.dtype == np.int32 else pairs.astype(np.int64, copy=False)
+    if pairs.min() >= 0 and (largest := int(pairs.max())) < 4 * pairs.size:
         # Dense ids: a table is several times faster than a binary search.
-        present = np.bincount(pairs.ravel()) > 0
-        return Ends(np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[pairs])
-    ids = _sorted_distinct(pairs.flatten())
-    return Ends(ids, np.searchsorted(ids, pairs))
+        reserve(13 * min(largest, pairs.size) + 4 * pairs.size)
+        present = occurring(pairs, largest + 1)
+        ids = np.flatnonzero(present)
+        vertex, positions = np.cumsum(present, dtype=np.int32), np.empty(pairs.shape, np.int32)
+        vertex -= 1
+        for start, end in slices("ids", len(pairs)):
+            positions[start:end] = vertex[pairs[start:end]]
+        return Ends(ids, positions)
+    reserve(24 * pairs.size)
+    parts = [
+        _sorted_distinct(pairs[start:end].flatten()) for start, end in slices("ids", len(pairs))
+    ]
+    ids = _sorted_distinct(np.concatenate(parts))
+    return Ends(ids.astype(np.int64), _positions(ids, pairs))
+
+
+def occurring(values: Array, count: int) -> Array:
+    """Which of 0..count-1 are among the values."""
+    present = np.zeros(count, bool)
+    for start, end in slices("ids", len(values)):
+        present[values[start:end]] = True
+    return present
+
+
+def _positions(rising: Array, values: Array) -> Array:
+    positions = np.empty(values.shape, np.int64)
+    for start, end in slices("look-up", len(values), _SEARCH_ENTRIES * values.size):
+        positions[start:end] = np.searchsorted(rising, values[start:end])
+    return positions
 
 
 def from_labels(
@@ -210,8 +241,8 @@ def ends_of_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> Ends:
     ids = as_labels(labels)
     if ids.dtype != object:
         ids.sort()  # as `from_id_pairs` has them, so that the checksums agree
-    vertex = {label: v for v, label in enumerate(ids.tolist())}
-    ends = np.fromiter((vertex[end] for edge in edges for end in edge), np.int64)
+    vertex = {label: v for v, label in enumerate(paced("ids", ids.tolist()))}
+    ends = np.fromiter((vertex[end] for edge in paced("edges", edges) for end in edge), np.int64)
     return Ends(ids, ends.reshape(-1, 2))
 
 

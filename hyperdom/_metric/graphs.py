@@ -1,5 +1,6 @@
 """A graph as a space, with or without lengths."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,7 @@ from hyperdom._graph import blocks
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._metric.inputs import Distances, WeightedGraph
 from hyperdom._metric.space import Space
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 
 _POOL_LIMITS = (512, 8192)
@@ -39,13 +40,22 @@ class GraphSpace(Space):
     def components(self) -> blocks.Components:
         return blocks.components(self.graph)
 
+    def find_blocks(self) -> blocks.Blocks:
+        """The components come with them."""
+        found = blocks.Blocks(self.graph)
+        self.components = found.components
+        return found
+
     def facts(self) -> dict[str, Any]:
+        components = None
+        with suppress(Stopped):
+            components = len(self.components.sizes)
         return {
             **how_read(self.labelled),
             **({} if self.weight is None else {"weight": self.weight}),
             "nodes": self.graph.nodes,
             "edges": self.graph.edges,
-            "components": len(self.components.sizes),
+            "components": components,
             "graph_sha256": self.checksum,
         }
 

@@ -46,6 +46,8 @@ def showing_progress(
 
 def _line(state: RunState, stage: str) -> str:
     line = f"{state.control.seconds:,.0f} s  {stage}{state.control.current_phase.replace('_', ' ')}"
+    if step := state.control.current_step:
+        line += f": {step}"
     if state.history:  # there are no bounds while the graph is being read
         lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
         if shard.count > 1 and upper is not None:

@@ -11,8 +11,9 @@ from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
 from hyperdom._run.search import Found, Search
 from hyperdom._run.state import RunState, halved
-from hyperdom._runtime.control import Stopped
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import cpu_name, peak_bytes
+from hyperdom._runtime.pacing import pacing
 from hyperdom._version import __version__
 
 FORMAT_VERSION = 1
@@ -24,18 +25,17 @@ def make_record(
 ) -> dict[str, Any]:
     control, exact = state.control, found.lower == found.upper
     lower, upper = found.lower / 2, halved(found.upper)
-    seconds, phase_seconds = control.seconds, control.phase_seconds.copy()
-    cpu_seconds = control.cpu_seconds
-    peak = max(peak_bytes(), state.earlier_peak_bytes)
+    seconds, costs = control.seconds, _costs(state, time_limit, lower, upper)
 
-    facts, diameter = space.facts(), None
+    with pacing(control):
+        facts, diameter = space.facts(), None
     control.stop_at = min(control.stop_at, seconds + search.diameter_seconds(seconds))
     with suppress(Stopped), control.phase("diameter"):
         diameter = search.diameter(space, control)
     tolerance = None if diameter is None else search.tolerance(diameter)
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
-    if facts["components"] > 1:
+    if (facts["components"] or 0) > 1:
         notes.append(
             f"The graph has {facts['components']:,} components; δ and the diameter are the largest "
             "of theirs."
@@ -61,15 +61,54 @@ def make_record(
         "algorithm": search.problem["algorithm"],
         **facts,
         **search.report(),
+        **costs,
+        **_machine(control),
+    }
+
+
+def unread_record(
+    search: Search, state: RunState, time_limit: float | None, stopped: str, notes: list[str]
+) -> dict[str, Any]:
+    """Of a run that stopped before it had its input. All that it knows is δ ≥ 0."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "delta": None,
+        "lower": 0.0,
+        "upper": None,
+        "exact": False,
+        "stopped": stopped,
+        "witness": [],
+        "diameter": None,
+        "relative_hyperbolicity": None,
+        "notes": notes,
+        "algorithm": search.problem["algorithm"],
+        **dict.fromkeys(["nodes", "edges", "components", "graph_sha256"]),
+        **search.report(),
+        **_costs(state, time_limit, 0.0, None),
+        **_machine(state.control),
+    }
+
+
+def _costs(
+    state: RunState, time_limit: float | None, lower: float, upper: float | None
+) -> dict[str, Any]:
+    control = state.control
+    seconds, cpu_seconds = control.seconds, control.cpu_seconds
+    return {
         "threads": control.threads,
         "time_limit": None if time_limit is None else float(time_limit),
         "seconds": round(seconds, 4),
         **({} if cpu_seconds is None else {"cpu_seconds": round(cpu_seconds, 4)}),
-        "phase_seconds": {name: round(time, 4) for name, time in phase_seconds.items()},
+        "phase_seconds": {name: round(time, 4) for name, time in control.phase_seconds.items()},
         "history": [*state.history, [round(seconds, 4), lower, upper]],
         "resumed": state.resumed,
+        "peak_memory_mb": round(max(peak_bytes(), state.earlier_peak_bytes) / 1e6, 1),
+    }
+
+
+def _machine(control: Control) -> dict[str, Any]:
+    return {
         "compile_seconds": round(control.compile_seconds, 4),
-        "peak_memory_mb": round(peak / 1e6, 1),
         "cpu": cpu_name(),
         "versions": {
             "hyperdom": __version__,

@@ -9,6 +9,7 @@ from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._runtime.control import Control
+from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.registry import Method, new_solver
@@ -79,12 +80,14 @@ class GraphSearch(Search):
 
     def run(self, space: Space, control: Control) -> Found:
         assert isinstance(space, GraphSpace)
-        answer = solve_graph(space.graph, self._solver, control, self.bounds)
+        answer = solve_graph(space.graph, self._solver, control, self.bounds, space.find_blocks)
         return Found(answer.lower, answer.upper, answer.witness, answer.stopped)
 
     def diameter(self, space: Space, control: Control) -> int:
         assert isinstance(space, GraphSpace)
-        return diameter_of(space.graph, space.components, control, self.bounds.diameter)
+        with pacing(control):
+            components = space.components
+        return diameter_of(space.graph, components, control, self.bounds.diameter)
 
     def report(self) -> dict[str, Any]:
         return self._solver.report()

@@ -71,8 +71,10 @@ class ShardSearch(GraphSearch):
 
     def saved_form(self, record: dict[str, Any], space: Space, found: Found) -> dict[str, Any]:
         assert isinstance(space, GraphSpace)
-        shard, parts = self.bounds.shard, space.components
-        depth = distances_from(space.graph, parts.vertices[parts.starts]).max()
+        shard, at_most = self.bounds.shard, space.graph.nodes
+        if record["components"]:
+            parts = space.components
+            at_most = 2 * int(distances_from(space.graph, parts.vertices[parts.starts]).max())
         return sealed(
             {
                 "shard": shard.index + 1,
@@ -82,7 +84,7 @@ class ShardSearch(GraphSearch):
                 "notes": [note for note in record["notes"] if note != NO_DIAMETER],
                 "witness_vertices": found.witness,
                 "share": {"at_most": record["upper"], "history": record["history"]},
-                "diameter_at_most": record["diameter"] or 2 * int(depth),
+                "diameter_at_most": record["diameter"] or at_most,
                 "split": shard.split,
                 "revisions": self.revisions,
             }

@@ -13,14 +13,17 @@ from hyperdom._metric.space import as_space, one_blas_thread
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
-from hyperdom._run.record import make_record
+from hyperdom._run.record import make_record, unread_record
 from hyperdom._run.search import new_search
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import expect_writable, write_json
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import usable_cores
+from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.registry import Method
+
+_ROOM_TO_READ = "Every run first reads the input, and needs a limit that leaves room for that."
 
 
 class Outcome(NamedTuple):
@@ -37,25 +40,43 @@ def solve(
     memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
     state = RunState(search, control, search.bounds)
+    time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
+    signals: list[int] = []
+
+    def limit_total() -> None:
+        if options.total_time_limit is not None:
+            control.stop_at = min(control.stop_at, options.total_time_limit)
+
     with ExitStack() as stack:
         stack.enter_context(closing(search))
         stack.enter_context(showing_progress(state, search.stage, options.progress))
         stack.enter_context(one_blas_thread(reading))
-        with control.phase("read"):
-            space = as_space(graph, reading)
-        signals = stack.enter_context(_stopping_on(stop_on, control))
-        if options.largest_block:
-            with control.phase("blocks"):
-                space = space.largest_block()
+        limit_total()
+        try:
+            with control.phase("read"), pacing(control):
+                space = as_space(graph, reading)
+            signals = stack.enter_context(_stopping_on(stop_on, control))
+            with pacing(control):
+                if options.largest_block:
+                    with control.phase("blocks"):
+                        space = space.largest_block()
+                with control.phase("read"):
+                    checksum = space.checksum
+        except Stopped as stop:
+            notes = _notes_on_unread(str(stop), options)
+            record = unread_record(search, state, time_limit, str(stop), notes)
+            return saved(record, options.output, signals)
         search.expect_room(space, control)
 
         checkpoint = None
         if options.checkpoint:
             path = Path(options.checkpoint)
-            checkpoint = Checkpoint(path, space.checksum, search.problem, state, search.revisions)
+            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions)
             checkpoint.resume(space.other)
-        if options.total_time_limit is not None:
-            control.stop_at = min(control.stop_at, options.total_time_limit)
+            limit_total()  # again, now that the earlier runs count
+            limit, goes_on = options.time_limit, state.resumed and not state.bounds.closed
+            if goes_on and limit is not None and control.own_seconds >= limit:
+                state.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
 
         def on_check() -> None:
             search.on_check()
@@ -69,7 +90,6 @@ def solve(
         if checkpoint:
             checkpoint.save()
             state.bounds.notes += checkpoint.notes
-        time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
         record = make_record(space, search, found, state, time_limit)
         return saved(search.saved_form(record, space, found), options.output, signals)
 
@@ -81,6 +101,18 @@ def saved(record: dict[str, Any], output: AnyPath | None, signals: list[int]) ->
     except InputError as error:
         return Outcome(record, signals, error)
     return Outcome(record, signals)
+
+
+def _notes_on_unread(reason: str, options: RunOptions) -> list[str]:
+    """A shard has no part without its graph, so it fails instead."""
+    if options.shard and reason == "interrupt":
+        raise KeyboardInterrupt
+    if options.shard:
+        raise InputError(f"the {reason} came before the graph was read, so there is no part")
+    notes = [f"The {reason} came before the input was read, so nothing is known of it."]
+    if options.checkpoint and Path(options.checkpoint).exists():
+        notes.append(f"The checkpoint and its bounds are untouched. {_ROOM_TO_READ}")
+    return notes
 
 
 def _close_enough(bounds: Bounds, options: RunOptions) -> str | None:

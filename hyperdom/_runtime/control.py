@@ -37,11 +37,13 @@ class Control:
     ) -> None:
         self.threads, self._cores = threads, usable_cores()
         self.phase_seconds: dict[str, float] = {}
-        self.current_phase = ""
+        self.current_phase = self.current_step = ""
+        self.limits_memory = memory_bytes is not None
         self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
         self._started, self._compiled_before = time.perf_counter(), compile_seconds()
         self._cpu_started: float | None = working_cpu_seconds()
+        self._earlier_seconds = 0.0
         self._stop_reason: str | None = None
         self._watchers: dict[int, Callable[[], None]] = {}
         self._pool = ThreadPoolExecutor(threads)
@@ -56,6 +58,11 @@ class Control:
         return time.perf_counter() - self._started - self.compile_seconds
 
     @property
+    def own_seconds(self) -> float:
+        """Without the runs that this one resumes."""
+        return self.seconds - self._earlier_seconds
+
+    @property
     def cpu_seconds(self) -> float | None:
         """CPU time so far, without compilation. None after resuming a run that kept none."""
         return None if self._cpu_started is None else working_cpu_seconds() - self._cpu_started
@@ -68,6 +75,7 @@ class Control:
     def add_earlier(self, seconds: float, phase_seconds: dict[str, float]) -> None:
         """Count in the time of a run that is being resumed. The time limit does not see it."""
         self._started -= seconds
+        self._earlier_seconds += seconds
         self.stop_at += seconds
         for name, spent in phase_seconds.items():
             self.phase_seconds[name] = self.phase_seconds.get(name, 0) + spent

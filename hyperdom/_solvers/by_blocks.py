@@ -10,6 +10,7 @@ from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import MAX_VERTICES, Graph, LabelledGraph
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.solver import Solver
@@ -34,20 +35,30 @@ class BlocksPlace(Place):
 
 
 def solve_graph(
-    graph: Graph, solver: Solver, control: Control, whole: Bounds | None = None
+    graph: Graph,
+    solver: Solver,
+    control: Control,
+    whole: Bounds | None = None,
+    find_blocks: Callable[[], Blocks] | None = None,
 ) -> Answer:
     """Pass `whole` to watch the run, or to resume one."""
     whole = whole or Bounds(0, MAX_VERTICES)
-    with control.phase("blocks"):
-        blocks = Blocks(graph)
 
     def solve_block(block: LabelledGraph, bounds: Bounds) -> None:
         solver.solve_block(block.graph, bounds, control)
 
-    rest = partial(solver.solve_rest, blocks, bounds=whole, control=control)
-    stopped = stopped_by(
-        partial(solve_blocks, blocks, _ceilings(blocks), solve_block, whole, control, rest)
-    )
+    def search() -> None:
+        try:
+            with control.phase("blocks"), pacing(control):
+                blocks = find_blocks() if find_blocks else Blocks(graph)
+        except (Stopped, MemoryError):
+            whole.cap(graph.nodes // 2)  # no block's ceiling is higher
+            whole.notes.append("The run stopped while finding the blocks, before any search.")
+            raise
+        rest = partial(solver.solve_rest, blocks, bounds=whole, control=control)
+        solve_blocks(blocks, _ceilings(blocks), solve_block, whole, control, rest)
+
+    stopped = stopped_by(search)
 
     with control.phase("witness"):
         witness = whole.witness or any_quadruple(graph)
@@ -78,7 +89,7 @@ def solve_blocks(
     solve_rest: Callable[[int], bool] = lambda _: False,
 ) -> None:
     from_here_on = np.append(np.maximum.accumulate(ceiling[::-1])[::-1], 0)
-    numbering = numbering_of(blocks.sizes, blocks.edges[blocks.starts].ravel())
+    numbering = numbering_of(blocks.sizes, blocks.first_edges.ravel())
     resumed = whole.resumed(BlocksPlace, numbering)
     first = resumed.block if resumed else 0
     whole.cap(from_here_on[first])
@@ -90,7 +101,7 @@ def solve_blocks(
         if whole.closed or solve_rest(index):
             return
         if ceiling[index] > whole.lower:
-            with control.phase("blocks"):
+            with control.phase("blocks"), pacing(control):
                 block = blocks.extract(index)
             upper, elsewhere = ceiling[index].item(), from_here_on[index + 1]
             bounds = whole.of_part(block.ids, upper, partial(place_in, index), elsewhere)

@@ -14,6 +14,7 @@ from hyperdom._formats.rows import NumberedLine
 from hyperdom._formats.source import STANDARD_INPUT, Source, as_western, open_source
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.pacing import SLICE_ENTRIES, pace
 
 _HEAD = 2**16
 _BYTES_PER_CHARACTER = 50  # of a line, once it is split
@@ -42,11 +43,14 @@ class Stream(NamedTuple):
         """Those that are not blank, without their ends."""
         encoding = self.source.options.encoding or self.source.evident_encoding()
         errors = "strict" if encoding else "surrogateescape"
-        longest = usable_bytes() // _BYTES_PER_CHARACTER
+        longest, unpaced = usable_bytes() // _BYTES_PER_CHARACTER, 0
         with self.opened() as data, io.TextIOWrapper(data, encoding or "utf-8", errors) as text:
             for number, line in enumerate(iter(partial(text.readline, longest), ""), 1):
                 if len(line) == longest:
                     raise self.source.error("the line is too long for the free memory", number)
+                if (unpaced := unpaced + len(line)) > SLICE_ENTRIES:
+                    pace("line", number)
+                    unpaced = 0
                 line = line.rstrip("\n\x1a").lstrip("\ufeff")
                 if not line.isascii() and _UNDECODED.search(line):
                     line = as_western(line.encode(errors="surrogateescape"))

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from hyperdom._errors import option
 from hyperdom._formats.ids import ERROR_CELL
 from hyperdom._formats.rows import BLANKS, NUMBER, Row
 from hyperdom._formats.tables.evidence import plain
 from hyperdom._formats.tables.table import TextTable
 from hyperdom._graph.csr import Ends
+from hyperdom._runtime.jit import Array
 
 _MOST_LINES = 10_000
 
@@ -44,7 +47,8 @@ def expect_only_comments(
     rows = [row for row in _marked_rows(table) if max(columns) < len(row.fields)]
     if not rows:
         return
-    known, are_numbers = set(map(str, ends.ids.tolist())), ends.ids.dtype != object
+    are_numbers = ends.ids.dtype != object
+    known = set(map(str, _mentioned(ends.ids, rows, table.marks) if are_numbers else ends.ids))
     marked_ids = {label[0] for label in known if len(label) > 1 and label[0] in table.marks}
     doubtful = []
     for line, fields in rows:
@@ -78,6 +82,14 @@ def expect_only_comments(
             f"Line {doubtful[0]}{more} could be an edge, but was skipped as a comment; "
             f"see {option('comments')}."
         )
+
+
+def _mentioned(ids: Array, rows: list[Row], marks: str) -> list[int]:
+    """Those of the integer ids that are in these rows. All could be millions."""
+    words = (plain(field.lstrip(marks)) for row in rows for field in row.fields)
+    numbers = [int(word) for word in words if re.fullmatch(r"-?[0-9]{1,19}", word)]
+    fitting = np.array([number for number in numbers if -(2**63) <= number < 2**63], np.int64)
+    return ids[np.isin(ids, fitting)].tolist()
 
 
 def _marked_rows(table: TextTable) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -10,14 +10,16 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.plain_pairs import PlainPairs, joined, narrowed
 from hyperdom._formats.rows import (
     BLANKS,
     NUMBER,
     Row,
-    batches_of_lines,
     is_attributes,
+    tidy_pieces,
     without_remark,
 )
+from hyperdom._formats.source import Source
 from hyperdom._formats.tables import counts
 from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
 from hyperdom._formats.tables.comments import expect_only_comments
@@ -214,39 +216,46 @@ def _integer_pairs(layout: Layout) -> Array | None:
     cells = (row.fields[at] for row in layout.body for at in layout.columns if at < len(row.fields))
     if table.dialect.recut or len(delimiter) > 1 or any(map(_PADDED.match, cells)):
         return None
-    text, starts = table.source.text, tuple(table.marks)
-    quoted = '"' in text
+    quoted, starts = '"' in table.source.text, tuple(table.marks)
     if quoted and delimiter == BLANKS and max(layout.columns) > 1:
         return None
-    # NumPy would cut a line at a mark anywhere, also within a field.
-    last_mark = max(map(text.rfind, starts), default=-1)
-    last_comment = table.source.line_at(last_mark) if last_mark >= 0 else 0
+    between = None if delimiter == BLANKS else delimiter
+    quote = '"' if quoted and between else None
+    plain = PlainPairs(layout.columns, between, table.marks)
 
-    def lines() -> Iterator[str]:
-        number, first = 1, layout.body[0].line
-        for batch in batches_of_lines(table.source):
-            kept = batch[max(0, first - number) :]
-            if number <= last_comment:
-                kept = [line for line in kept if not line.lstrip().startswith(starts)]
-            yield from kept
-            number += len(batch)
+    def by_numpy(pieces: Iterable[str]) -> Array:
+        # It would cut a line at a mark anywhere, also within a field.
+        lines = (line for piece in pieces for line in piece.split("\n"))
+        kept = (line for line in lines if not line.lstrip().startswith(starts))
+        return np.loadtxt(
+            kept, np.int64, None, between, usecols=layout.columns, ndmin=2, quotechar=quote
+        )
 
+    def pairs_of(piece: str) -> Array:
+        found = plain.of(piece)
+        return narrowed(by_numpy([piece]) if found is None else found)
+
+    pieces = _pieces_from(table.source, layout.body[0].line)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error")  # of no data
-            return np.loadtxt(
-                lines(),
-                np.int64,
-                comments=None,
-                delimiter=None if delimiter == BLANKS else delimiter,
-                usecols=layout.columns,
-                ndmin=2,
-                quotechar='"' if quoted and delimiter != BLANKS else None,
-            )
+            warnings.simplefilter("error")
+            warnings.filterwarnings("ignore", "loadtxt: input contained no data")
+            # A quoted field may go on in the next piece.
+            pairs = by_numpy(pieces) if quote else joined(list(map(pairs_of, pieces)))
     except InputError:
         raise
     except (TypeError, ValueError, Warning):
         return None
+    return pairs if len(pairs) else None
+
+
+def _pieces_from(source: Source, line: int) -> Iterator[str]:
+    skipped = line - 1
+    for piece in tidy_pieces(source):
+        parts = piece.split("\n", skipped)
+        if len(parts) > skipped:
+            yield parts[-1]
+        skipped = max(0, skipped - len(parts))
 
 
 def _expect_one_word_ids(layout: Layout, ends: Ends, wider: list[Row]) -> None:

@@ -8,6 +8,7 @@ from hyperdom._graph.blocks import Blocks
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
+from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.champion import new_champion, note_quadruple
 
@@ -25,6 +26,8 @@ class _BlockScratch(NamedTuple):
 
 def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Control) -> None:
     """Close the whole graph's bounds, given that all blocks from `first` on are small."""
+    with pacing(control):
+        edges = blocks.edges
 
     def arguments() -> tuple[object, ...]:
         scratch = _BlockScratch(
@@ -36,7 +39,7 @@ def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Cont
             np.empty((SMALL**2 // 2, 2), np.int64),
         )
         counts = blocks.starts, blocks.edge_counts, blocks.sizes
-        return scratch, blocks.edges, *(values[first:] for values in counts)
+        return scratch, edges, *(values[first:] for values in counts)
 
     for scratch, *_ in control.in_slices(_solve, len(blocks.sizes) - first, arguments):
         bounds.raise_lower(scratch.champion[0], scratch.champion[1:])
