@@ -17,7 +17,6 @@ MAX_VERTICES = 100_000_000
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits
 _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
 _SHOWN_EDGES = 3
-_SEARCH_ENTRIES = 8  # the cost of a binary search
 
 
 class Graph(NamedTuple):
@@ -216,10 +215,11 @@ def occurring(values: Array, count: int) -> Array:
 
 
 def _positions(rising: Array, values: Array) -> Array:
-    positions = np.empty(values.shape, np.int64)
-    for start, end in slices("look-up", len(values), _SEARCH_ENTRIES * values.size):
-        positions[start:end] = np.searchsorted(rising, values[start:end])
-    return positions
+    flat, positions = values.ravel(), np.empty(values.size, np.int64)
+    for start, end in slices("look-up", len(flat)):
+        order = start + flat[start:end].argsort()  # searches in order seldom miss the cache
+        positions[order] = np.searchsorted(rising, flat[order])
+    return positions.reshape(values.shape)
 
 
 def from_labels(

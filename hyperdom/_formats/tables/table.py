@@ -17,6 +17,7 @@ from hyperdom._formats.rows import (
     without_comments,
 )
 from hyperdom._formats.source import Source
+from hyperdom._runtime.pacing import pace
 
 _WHOLE_LINES, _FIRST_LINES, _SPREAD_LINES = 10_000, 1000, 4000
 _MOST_CHARACTERS = 2_000_000  # in each of those parts
@@ -72,6 +73,7 @@ def excerpt_of(source: Source) -> Excerpt:
     else:
         return Excerpt(first, [], whole=True)
 
+    pace("text", size, len(text))
     spread, number, start = [], len(first) + 1, size
     count = max(1, min(_SPREAD_LINES, _MOST_CHARACTERS * len(first) // size))
     for step in range(1, count + 1):
