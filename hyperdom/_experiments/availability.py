@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.atomic import write_json, write_text
 
 FORMAT_VERSION = 1
@@ -13,7 +14,9 @@ _NOTE = "fetched.json"
 
 def load_json(path: Path | str) -> dict[str, Any]:
     """A fetch note, a description or a run record. Each may be just `unavailable`: a reason."""
-    return json.loads(Path(path).read_text(encoding="utf-8"))
+    content = json.loads(Path(path).read_text(encoding="utf-8"))
+    expect_no_part(content, path)
+    return content
 
 
 def read_note(folder: Path) -> dict[str, Any]:
