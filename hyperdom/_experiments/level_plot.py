@@ -47,7 +47,8 @@ def draw_levels(run: Run) -> Figure:
 
     title = f"{run['graph']}: dom dist {run['dom_dist']}, ratio {run['ratio']:g}"
     axes.annotate(title, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center", size=12)
-    spent = f"{seconds_text(record).lstrip('> ')} s of CPU time"
+    clock = "wall" if record["lacks_cpu_time"] else "CPU"
+    spent = f"{seconds_text(record).lstrip('> ')} s of {clock} time"
     spent += f" on {parallel}" if (parallel := parallel_text(record)) else ""
     if stopped:
         text = f"PARTIAL: {delta_text(record)} at the {record['stopped']}, after {spent}"

@@ -182,9 +182,8 @@ class Plan:
         if (limit := self._settings.get("memory_limit")) is None:
             return guess
         # The baseline turns all memory into cached rows, and the paper gave it all.
-        return math.ceil(
-            1000 * limit if _solver_of(run) == "far-apart" else min(guess, 1000 * limit)
-        )
+        is_baseline = _solver_of(run) == "far-apart"
+        return math.ceil(1000 * limit if is_baseline else min(guess, 1000 * limit))
 
     def origin(self, name: str) -> Config:
         return {key: value for key, value in self.graphs[name].items() if key in _ORIGIN_KEYS}
