@@ -1,7 +1,5 @@
 """The cells solver. Climbing is off unless said otherwise: a good start would hide bad pruning."""
 
-import math
-from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -22,46 +20,32 @@ from graphs import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyperdom._distances.labelling import build_labels
-from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._distances.shortcuts import dissection
+from hyperdom._distances.shortcuts.contraction import contract
+from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells import sources
-from hyperdom._solvers.cells.from_labels import LabelSource
-from hyperdom._solvers.cells.from_matrix import MatrixSource
-from hyperdom._solvers.cells.from_searches import SearchSource
+from hyperdom._solvers.cells.climbs import climb_together
+from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import all_quadruples, starts_of
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.search import at_centres
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.cells.splitting import split_cells
-from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, open_pair, unfilled_vectors
+from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
 from hyperdom._solvers.climbing import climb
 
-PATHS = {
-    "searches": {"label_cost": math.inf, "matrix_bytes": 0},
-    "labels": {"label_cost": 0, "matrix_bytes": 0},
-    "matrix": {"matrix_row_cost": 0},
-    "searches, then labels": {"label_cost": 40, "matrix_bytes": 0},
-    "parts until a matrix fits": {"label_cost": math.inf, "matrix_bytes": 300, "most_cells": 9},
-    "labels in parts": {"label_cost": 0, "matrix_bytes": 0, "most_quadruples": 40},
-}
-SOURCES = {
-    "searches": lambda graph, dtype: SearchSource(graph, dtype, Control()),
-    "matrix": lambda graph, dtype: MatrixSource(graph, np.arange(graph.nodes), dtype, Control()),
-    "labels": lambda graph, dtype: LabelSource(
-        graph, build_labels(graph, dtype, Control()), Control()
-    ),
-}
+PATHS = {"whole": {}, "few cells": {"most_cells": 9}, "few quadruples": {"most_quadruples": 40}}
 SYMMETRIES = [(*a, *b) for a in ((0, 1), (1, 0)) for b in ((2, 3), (3, 2))]
 SYMMETRIES += [order[2:] + order[:2] for order in SYMMETRIES]
 
-paths, source_names = st.sampled_from(list(PATHS)), st.sampled_from(list(SOURCES))
+paths = st.sampled_from(list(PATHS))
 
 
 def solver_on(path, **changes):
-    return CellSolver(Policy(**{"climbs": 0, "first_cuts": 0, **PATHS[path], **changes}))
+    return CellSolver(Policy(**{"climbs": False, "first_cells": 1, **PATHS[path], **changes}))
 
 
 def solve(graph, solver, threads=1):
@@ -70,67 +54,114 @@ def solve(graph, solver, threads=1):
     return answer.lower
 
 
-def one_round(graph, source_name, seed, dtype=np.int16):
+def with_passes(graph, dtype=np.int16, threads=1):
+    """The graph in the numbers of its tree, its distances, and its passes."""
+    control = Control(threads)
+    tree = dissection.dissect(csr(graph), control)
+    renumbered = csr(graph).induced(tree.vertex_of)
+    d = distances(graph)[np.ix_(tree.vertex_of, tree.vertex_of)]
+    shortcuts = contract(renumbered, tree, int(d.max()), dtype, control)
+    return renumbered, d, Passes(tree, shortcuts, control)
+
+
+def one_round(graph, seed, dtype=np.int16, slack=0):
     """Random cells of some of the vertices, all their quadruples, and the vectors."""
+    graph, d, passes = with_passes(graph, dtype)
     rng = np.random.default_rng(seed)
-    members = rng.permutation(len(graph))[: max(1, int(len(graph) * rng.uniform(0.6, 1.2)))]
+    members = rng.permutation(len(d))[: max(1, int(len(d) * rng.uniform(0.6, 1.2)))]
     if seed % 2:  # compact cells instead of scattered ones
-        members = members[np.argsort(distances(graph)[members[0], members], kind="stable")]
+        members = members[np.argsort(d[members[0], members], kind="stable")]
     sizes = np.bincount(rng.integers(0, rng.integers(1, 6), len(members)))
     start = starts_of(sizes[sizes > 0])
-    cells = split_cells(csr(graph), members.astype(np.uint32), start, Control())
-    quadruples = all_quadruples(cells.members, start, 0).quadruples
-    source = SOURCES[source_name](csr(graph), dtype)
-    return cells, quadruples, *vectors_from(source, cells, quadruples, dtype)
+    quadruples = all_quadruples(members, start, 0).quadruples
+    return d, quadruples, *vectors_of(graph, passes, members, start, quadruples, slack)
 
 
-def vectors_from(source, cells, quadruples, dtype=np.int16):
-    between = source.between_centres(cells)
-    upper = unfilled_vectors(cells, quadruples, DIAGONALS, dtype)
-    lower = unfilled_vectors(cells, quadruples, SIDES, dtype)
-    source.fill(cells, upper, lower)
-    return between, upper, lower
+def vectors_of(graph, passes, members, start, quadruples, slack=0):
+    cells, live = split_cells(passes, members.astype(np.uint32), start, Control())
+    upper = unfilled_vectors(cells, quadruples, DIAGONALS, passes.dtype)
+    lower = unfilled_vectors(cells, quadruples, SIDES, passes.dtype)
+    Filler(graph, passes, cells, live, Control()).fill(upper, lower, slack)
+    return cells, upper, lower
 
 
 def members_by_cell(cells):
     return np.split(cells.members, cells.start[1:-1])
 
 
+def slacks(cells, vectors, d):
+    """By how much each pair's sums exceed its distances."""
+    members = members_by_cell(cells)
+    for first, second, start in zip(vectors.first, vectors.second, vectors.start, strict=False):
+        a, b, values = members[first], members[second], vectors.values[start:]
+        yield values[: len(a), None] + values[len(a) : len(a) + len(b)] - d[np.ix_(a, b)]
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.int32])
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.triangular_lattice_graph(44, 90, periodic=True, with_positions=False),
+        nx.grid_graph([12, 13, 14]),
+        holed_grid(2, 70, 70),
+        nx.star_graph(700),
+        nx.wheel_graph(600),
+        nx.complete_bipartite_graph(3, 500),
+        nx.barbell_graph(70, 30),
+        nx.random_labeled_tree(900, seed=1),
+        nx.random_regular_graph(3, 1500, seed=1),
+        nx.barabasi_albert_graph(1500, 2, seed=1),
+    ],
+)
+def test_shortcuts_give_every_distance(graph, dtype):
+    graph = nx.convert_node_labels_to_integers(
+        graph.subgraph(max(nx.connected_components(graph), key=len))
+    )
+    _, d, passes = with_passes(graph, dtype, threads=2)
+    assert (passes.between(np.arange(len(d), dtype=np.uint32)) == d).all()
+
+
+def test_a_separator_moves_to_a_narrow_place():
+    graph = nx.grid_2d_graph(200, 100)
+    graph.remove_nodes_from((100, y) for y in range(100) if y % 25)
+    tree = dissection.dissect(csr(nx.convert_node_labels_to_integers(graph)), Control()).tree
+    assert tree.first[1] < 60  # a layer has about 100
+
+
 @given(
     blocks | st.builds(holed_grid, seeds, st.just(12), st.just(14)),
-    source_names,
     seeds,
     st.sampled_from([np.int16, np.int32]),
 )
-def test_vectors_bound_the_true_distances(graph, source_name, seed, dtype):
-    cells, _, _, upper, lower = one_round(graph, source_name, seed, dtype)
-    d = distances(graph)
+def test_vectors_bound_the_true_distances_and_none_could_be_tighter(graph, seed, dtype):
+    d, _, cells, upper, lower = one_round(graph, seed, dtype)
     for vectors, sign in ((upper, 1), (lower, -1)):
-        for pair in range(len(vectors.first)):
-            a, b, a_values, b_values = open_pair(cells, vectors, pair)
-            slack = sign * (a_values[:, None] + b_values - d[np.ix_(a, b)])
-            assert slack.min() >= 0
-            if vectors is lower or source_name != "searches":  # exact: no value could be tighter
-                assert not slack.min(axis=0).any() and not slack.min(axis=1).any()
+        for slack in slacks(cells, vectors, d):
+            assert not (sign * slack).min(axis=0).any() and not (sign * slack).min(axis=1).any()
 
 
-@given(blocks, source_names, seeds)
-def test_the_bound_from_centres_and_radii(graph, source_name, seed):
-    cells, quadruples, between, _, _ = one_round(graph, source_name, seed)
-    taus, members = all_twice_taus(distances(graph)), members_by_cell(cells)
-    values, bounds = at_centres(between, cells.radius, quadruples)
+@pytest.mark.parametrize("seed", range(6))
+def test_guards_loosen_upper_vectors_by_at_most_twice_their_reach(seed):
+    d, _, cells, upper, _ = one_round(holed_grid(seed, 30, 40), seed, slack=0.1)
+    least = np.concatenate([slack.min(axis=1) for slack in slacks(cells, upper, d)])
+    assert least.min() >= 0 and 0 < least.max() <= 0.2 * cells.radius.max()
+
+
+@given(blocks, seeds)
+def test_the_bound_from_centres_and_radii(graph, seed):
+    d, quadruples, cells, _, _ = one_round(graph, seed)
+    taus, members = all_twice_taus(d), members_by_cell(cells)
+    values, bounds = at_centres(d[np.ix_(cells.centre, cells.centre)], cells.radius, quadruples)
     for quadruple, value, bound in zip(quadruples, values, bounds, strict=True):
         assert value == taus[tuple(cells.centre[quadruple])]
         assert bound >= taus[np.ix_(*(members[cell] for cell in quadruple))].max()
 
 
 @settings(max_examples=300)
-@given(blocks, source_names, seeds, st.integers(1, 3), st.booleans())
-def test_every_better_quadruple_stays_live_and_within_its_bound(
-    graph, source_name, seed, margin, alone
-):
-    cells, quadruples, _, upper, lower = one_round(graph, source_name, seed)
-    taus = all_twice_taus(distances(graph))
+@given(blocks, seeds, st.integers(1, 3), st.booleans())
+def test_every_better_quadruple_stays_live_and_within_its_bound(graph, seed, margin, alone):
+    d, quadruples, cells, upper, lower = one_round(graph, seed)
+    taus = all_twice_taus(d)
     present = np.ix_(*[cells.members] * 4)
     if alone:  # only the best quadruple of cells, so that no other keeps its vertices live
         inside = [np.ix_(*(members_by_cell(cells)[cell] for cell in row)) for row in quadruples]
@@ -146,14 +177,13 @@ def test_every_better_quadruple_stays_live_and_within_its_bound(
     assert (claimed[present] >= taus[present]).all()
 
 
-@pytest.mark.parametrize("source_name", SOURCES)
-def test_a_quadruple_that_wins_by_the_least_margin_stays_live(source_name):
-    graph, start = csr(nx.cycle_graph(8)), np.arange(5)
-    cells = split_cells(graph, np.array([0, 4, 2, 6], np.uint32), start, Control())
+def test_a_quadruple_that_wins_by_the_least_margin_stays_live():
+    graph, d, passes = with_passes(nx.cycle_graph(8))
+    members = np.concatenate([[0], *(np.flatnonzero(d[0] == length) for length in (4, 2))])
     quadruples = np.array([[0, 1, 2, 3]], np.int32)
-    _, upper, lower = vectors_from(SOURCES[source_name](graph, np.int16), cells, quadruples)
+    cells, upper, lower = vectors_of(graph, passes, members, np.arange(5), quadruples)
     left = refine(cells, quadruples, upper, lower, 3, Control())
-    assert (left.members.tolist(), left.bound.tolist()) == ([0, 4, 2, 6], [4])
+    assert (left.members.tolist(), left.bound.tolist()) == (members.tolist(), [4])
     assert not len(refine(cells, quadruples, upper, lower, 4, Control()).bound)
 
 
@@ -166,14 +196,14 @@ def test_vectors_drop_most_vertices_of_a_grid():
 
 def test_all_connected_graphs_up_to_seven_vertices():
     graphs = [graph for graph in nx.graph_atlas_g()[1:] if nx.is_connected(graph)]
-    for graph, path in product(graphs, SOURCES):
-        assert solve(graph, solver_on(path)) == brute_force(graph), (graph.edges, path)
+    for graph in graphs:
+        assert solve(graph, solver_on("whole")) == brute_force(graph), graph.edges
 
 
 @settings(max_examples=300)
-@given(any_graphs, paths, st.integers(0, 3), st.integers(1, 3), st.booleans())
-def test_random_graphs(graph, path, first_cuts, threads, wide):
-    solver = solver_on(path, first_cuts=first_cuts, force_wide=wide)
+@given(any_graphs, paths, st.integers(1, 8), st.integers(1, 3), st.booleans())
+def test_random_graphs(graph, path, first_cells, threads, wide):
+    solver = solver_on(path, first_cells=first_cells, force_wide=wide)
     assert solve(graph, solver, threads) == brute_force(graph)
 
 
@@ -191,38 +221,23 @@ def test_random_graphs_with_climbing(graph):
         nx.barabasi_albert_graph(120, 2, seed=1),
     ],
 )
-def test_larger_graphs_from_each_source(graph):
+def test_larger_graphs(graph):
     expected = solve_graph(csr(graph), Brute(), Control()).lower
-    for path in SOURCES:
-        solver = solver_on(path, most_quadruples=20_000)
-        assert solve(graph, solver, threads=2) == expected
-        assert [name for name, rounds in solver.report()["rounds"].items() if rounds] == [path]
-
-
-def test_without_memory_for_labels_the_search_goes_on(monkeypatch):
-    def refuse(*_):
-        raise OutOfMemory("memory limit")
-
-    monkeypatch.setattr(sources, "build_labels", refuse)
-    graph = cycle_with_chords(1, 36, 36)
-    solver = solver_on("labels", matrix_bytes=800, most_cells=8)
-    assert solve(graph, solver) == brute_force(graph)
-    rounds = solver.report()["rounds"]
-    assert rounds["searches"] and rounds["matrix"] and not rounds["labels"]
+    assert solve(graph, solver_on("whole", most_quadruples=20_000), threads=2) == expected
 
 
 def test_scarce_memory_splits_the_search(monkeypatch):
     graph, rounds = cycle_with_chords(1, 36, 36), []
     for spare in (1e9, 4000):
         monkeypatch.setattr(Control, "spare_bytes", lambda _, spare=spare: spare)
-        solver = solver_on("labels")
+        solver = solver_on("whole")
         assert solve(graph, solver) == brute_force(graph)
-        rounds.append(solver.report()["rounds"]["labels"])
+        rounds.append(solver.report()["rounds"]["searches"])
     assert rounds[0] < rounds[1]
 
 
 @settings(max_examples=300)
-@given(any_graphs, paths, st.integers(0, 300), st.integers(0, 1))
+@given(any_graphs, paths, st.integers(0, 300), st.booleans())
 def test_a_run_stopped_anywhere_brackets_delta(graph, path, checks, climbs):
     answer = solve_graph(csr(graph), solver_on(path, climbs=climbs), StopAfter(checks))
     assert answer.lower <= brute_force(graph) <= answer.upper
@@ -236,13 +251,23 @@ def test_a_climb_reports_its_true_value_and_ends_no_lower(graph, seed):
     assert value == taus[tuple(corners)] >= taus[tuple(start)]
 
 
+@given(blocks, seeds)
+def test_climbs_together_report_a_true_value(graph, seed):
+    _, d, passes = with_passes(graph)
+    starts = np.random.default_rng(seed).integers(0, len(d), (3, 4), np.uint32)
+    _, live = split_cells(
+        passes, np.arange(len(d), dtype=np.uint32), np.array([0, len(d)]), Control()
+    )
+    between, taus = d[starts[:, :, None], starts[:, None, :]], all_twice_taus(d)
+    value, corners = climb_together(passes, live, starts, between, Control())
+    assert value == taus[tuple(corners)]
+
+
 @pytest.mark.parametrize("size", [4, 5, 6, 7, 101, 402])
 def test_cycles(size):
     assert solve(nx.cycle_graph(size), CellSolver()) == 2 * (size // 4) - (size % 4 == 1)
 
 
-@pytest.mark.parametrize(
-    ("columns", "path"), [*product([7500, 8200], ["searches", "labels"]), (34_000, "labels")]
-)
-def test_distances_and_sums_near_and_beyond_int16(columns, path):
-    assert solve(ladder_with_loop(columns), solver_on(path)) == 600
+@pytest.mark.parametrize("columns", [7500, 8200, 34_000])
+def test_distances_and_sums_near_and_beyond_int16(columns):
+    assert solve(ladder_with_loop(columns), solver_on("whole")) == 600

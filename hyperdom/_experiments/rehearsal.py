@@ -1,7 +1,5 @@
 """Filling the compile cache, so that jobs side by side do not each compile the same kernels."""
 
-import math
-
 import numpy as np
 
 from hyperdom._distances.eccentricities import diameter_of
@@ -11,7 +9,6 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.notices import announcing_compilation
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
@@ -21,8 +18,7 @@ from hyperdom._solvers.triples.solver import Triples
 
 
 def rehearse() -> None:
-    by_labels, by_matrix = Policy(30, math.inf, first_cuts=0), Policy(math.inf, 0, first_cuts=0)
-    others = [Domination((2, 1, 0)), CellSolver(by_labels), CellSolver(by_matrix), Auto()]
+    others = [Domination((2, 1, 0)), CellSolver(), Auto()]
     with announcing_compilation():
         # On these cycles 2δ is below the diameter, so no phase is skipped. The longer ones need
         # sweeps, and then rows of two bytes.

@@ -1,6 +1,5 @@
 """What is left to search: cells of live vertices, and quadruples of those cells."""
 
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +35,8 @@ class Frontier(NamedTuple):
 
 
 def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
-    diagonals = combinations_with_replacement(range(len(start) - 1), 2)
-    quadruples = np.array([a + b for a, b in combinations_with_replacement(diagonals, 2)], np.int32)
+    diagonals = np.column_stack(np.triu_indices(len(start) - 1)).astype(np.int32)
+    quadruples = np.hstack([diagonals[side] for side in np.triu_indices(len(diagonals))])
     return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int32))
 
 

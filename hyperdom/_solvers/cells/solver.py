@@ -1,20 +1,34 @@
 """The cells solver's way in: numbering, integer type, and the record of its rounds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.shortcuts.contraction import contract
+from hyperdom._distances.shortcuts.dissection import dissect
+from hyperdom._distances.shortcuts.passes import Passes
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.ceilings import cap_by_depth
+from hyperdom._solvers.cells.first_cells import first_frontier
+from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.search import Refinement, Round
+from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.solver import Solver
+
+
+@dataclass(frozen=True)
+class CellsPlace(Place):
+    search, revision = "cells", 1
+
+    parts: Sequence[Sequence[Array]]  # the fields of each frontier, in the search order
 
 
 class CellSolver(Solver):
@@ -30,13 +44,39 @@ class CellSolver(Solver):
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
         with control.phase("renumber"):
-            vertex_of = _search_order(graph)
-            graph = graph.induced(vertex_of)
+            # Neighbours then lie near each other in memory.
+            from_first = distances_from(graph, 0)
+            order = np.argsort(
+                from_first.astype(np.min_scalar_type(from_first.max())), kind="stable"
+            )
+            graph = graph.induced(order)
+            control.check()
             depth = _central_depth(graph)
             cap_by_depth(graph, depth, bounds)
-        if not bounds.closed:
-            dtype = self._lane_type(2 * int(depth.max()))
-            Refinement(graph, vertex_of, dtype, self._policy, bounds, control, self._on_round).run()
+        if bounds.closed:
+            return
+        with control.phase("separators"):
+            dissection = dissect(graph, control)
+            graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
+        with control.phase("shortcuts"):
+            diameter = 2 * int(depth.max())
+            shortcuts = contract(graph, dissection, diameter, self._lane_type(diameter), control)
+
+        numbering = numbering_of(order)
+        if resumed := bounds.resumed(CellsPlace, numbering):
+            number = np.argsort(in_order).astype(np.uint32)
+            parts = [Frontier(number[members], *rest) for members, *rest in resumed.parts]
+        else:
+            with control.phase("split"):
+                parts = [first_frontier(graph, self._policy.first_cells, bounds)]
+
+        def mark(parts: list[Frontier]) -> None:
+            bounds.mark(CellsPlace(numbering, [(in_order[p.members], *p[1:]) for p in parts]))
+
+        passes = Passes(dissection, shortcuts, control)
+        Refinement(
+            graph, passes, order[in_order], self._policy, bounds, control, self._on_round
+        ).run(parts, mark)
 
     def report(self) -> dict[str, Any]:
         return super().report() | {"rounds": self._rounds}
@@ -45,7 +85,7 @@ class CellSolver(Solver):
         self._rounds = dict(report["rounds"])
 
     def _on_round(self, finished: Round) -> None:
-        self._rounds[finished.vectors] += 1
+        self._rounds["searches"] += 1
         if self._observer:
             self._observer(finished)
 
@@ -55,13 +95,8 @@ class CellSolver(Solver):
         return np.int16 if narrow else np.int32
 
 
-def _search_order(graph: Graph) -> Array:
-    """Neighbours then lie near each other in memory."""
-    return np.argsort(distances_from(graph, 0), kind="stable")
-
-
 def _central_depth(graph: Graph) -> Array:
-    """The distances from a vertex halfway between two far ones."""
-    from_a = distances_from(graph, int(distances_from(graph, 0).argmax()))
+    """The distances from a vertex halfway between two far ones. The last is far from the first."""
+    from_a = distances_from(graph, graph.nodes - 1)
     from_b = distances_from(graph, int(from_a.argmax()))
     return distances_from(graph, int(np.maximum(from_a, from_b).argmin()))

@@ -4,12 +4,12 @@ A pair has one value for each member of A, and one for each member of B. For a i
 sum of their values is at least d(a, b) in upper vectors, and at most d(a, b) in lower ones.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._runtime.jit import Array, anywhere, inlined
+from hyperdom._runtime.jit import Array, inlined
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.cells.frontier import starts_of
 from hyperdom._solvers.cells.splitting import Cells
@@ -26,18 +26,6 @@ class Vectors(NamedTuple):
     values: Array  # lane (k,), padded
 
 
-class VectorSource(Protocol):
-    """One way to get the vectors."""
-
-    name: str
-    bytes_per_cell: int  # that it holds during a round
-
-    def between_centres(self, cells: Cells) -> Array:
-        """The matrix of distances. This is each round's first call."""
-
-    def fill(self, cells: Cells, upper: Vectors, lower: Vectors) -> None: ...
-
-
 def unfilled_vectors(
     cells: Cells, quadruples: Array, columns: tuple[tuple[int, int], ...], dtype: DTypeLike
 ) -> Vectors:
@@ -51,16 +39,6 @@ def unfilled_vectors(
     pair_of[first, second] = np.arange(len(first))
     start = starts_of(sizes[first] + sizes[second])
     return Vectors(first, second, pair_of, start, np.empty(start[-1] + WIDTH, dtype))
-
-
-@anywhere
-def open_pair(cells: Cells, vectors: Vectors, pair: int) -> tuple[Array, Array, Array, Array]:
-    """The members of A and of B, and their values."""
-    first, second = vectors.first[pair], vectors.second[pair]
-    a = cells.members[cells.start[first] : cells.start[first + 1]]
-    b = cells.members[cells.start[second] : cells.start[second + 1]]
-    values = vectors.values[vectors.start[pair] : vectors.start[pair + 1]]
-    return a, b, values[: len(a)], values[len(a) :]
 
 
 @inlined

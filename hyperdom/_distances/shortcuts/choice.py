@@ -1,0 +1,107 @@
+"""The way down: true distances within each front, and the few paths that are needed for them."""
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.fronts import (
+    Front,
+    Level,
+    Shape,
+    copy,
+    find_paths,
+    list_rim,
+    name_rows,
+    shape_of,
+)
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel, subroutine
+from hyperdom._runtime.lanes import (
+    TILE,
+    first_of_tile,
+    load_tile,
+    lowest_bit,
+    minimum,
+    smallest,
+    store,
+    where,
+)
+
+_STRIP = 16  # rows that are mirrored together
+
+
+@kernel
+def choose(
+    level: Level, front: Front, count: Array, lines: Array, at: int, end: int
+) -> tuple[int, int]:
+    """Each line gets a shortcut's vertex, slot and length. A step is one vertex."""
+    step, found, work = front.step[0], 0, 0
+    while at < end and work < 4 * SLICE_WORK and found + len(front.rows) <= len(lines):
+        node = level.nodes[at]
+        shape = shape_of(level, node)
+        if step == 0:
+            _take_over(level, front, node, shape)
+            work += shape.rows**2
+        if shape.rim + step == shape.rows:
+            _hand_down(level, front, node, shape)
+            at, step = at + 1, 0
+            continue
+        v, row = level.tree.first[node] + step, shape.rim + step
+        paths = level.paths[find_paths(level, node, row, shape) :][:row]
+        count[v] = _choose(front, paths, shape.width, level.far, lines[found:])
+        lines[found : found + count[v], 0] = v
+        step, found, work = step + 1, found + count[v], work + row + count[v] * row // 16
+    front.step[0] = step
+    return at, found
+
+
+@subroutine
+def _take_over(level: Level, front: Front, node: int, shape: Shape) -> None:
+    matrix, width = front.matrix, np.uint64(shape.width)
+    name_rows(level, front, node, shape)
+    for row in range(shape.rim):
+        triangle = level.own[level.place[node] + row * (row - 1) // 2 :]
+        copy(triangle, matrix[row * shape.width :], row)
+        matrix[row * shape.width + row] = 0
+    for first in range(0, shape.rim, _STRIP):
+        for a in range(np.uint64(first), np.uint64(shape.rim)):
+            for b in range(np.uint64(first), min(a, np.uint64(first + _STRIP))):
+                matrix[b * width + a] = matrix[a * width + b]
+
+
+@subroutine
+def _hand_down(level: Level, front: Front, node: int, shape: Shape) -> None:
+    child = node + 1
+    while child < level.tree.after[node]:
+        rows, at = front.rows[: list_rim(level, front, child)], level.place[child]
+        for i in range(len(rows)):
+            source, target = front.matrix[rows[i] * shape.width :], level.below[at:]
+            for j in range(np.uint64(i)):
+                target[j] = source[rows[j]]
+            at += i
+        child = level.tree.after[child]
+
+
+@subroutine
+def _choose(front: Front, paths: Array, width: int, far: int, lines: Array) -> int:
+    """Take the paths from the shortest up, but none that a way through those taken can match."""
+    matrix, row, count = front.matrix, len(paths), 0
+    best, direct, length, taken = front.best, matrix[row * width :], 0, 0
+    copy(paths, direct, row)
+    while length < far:
+        via, to_via, length = matrix[taken * width :], length, far
+        for first in range(0, row, TILE):
+            known = load_tile(best, first)
+            known = (
+                minimum(known, load_tile(via, first) + to_via) if to_via else where(-1, far, known)
+            )
+            store(best, first, known)
+            lengths = load_tile(direct, first)
+            needed = (known > lengths) & first_of_tile(row - first)
+            if needed & ~(lengths >= length):
+                length = smallest(where(~needed, far, lengths))
+                taken = first + lowest_bit(needed & ~(lengths > length))
+        if length < far:
+            lines[count, 1], lines[count, 2], count = front.slots[taken], length, count + 1
+    copy(best, direct, row)
+    for other in range(np.uint64(row)):
+        matrix[other * np.uint64(width) + np.uint64(row)] = best[other]
+    direct[row] = 0
+    return count

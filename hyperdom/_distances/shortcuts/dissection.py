@@ -1,0 +1,199 @@
+"""Nested dissection: cut the graph along a layer of a search, and then each side likewise."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.least_cut import Flow, cut_band
+from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
+
+LEAF = 24  # vertices, which are not cut further
+_LARGE = 2000
+_WIDE = 40  # vertices, from which a separator is worth improving
+_BAND = 12  # the part of the vertices on either side of it, among which that is tried
+_UNSEEN, _TAKEN = -2, -4
+
+
+class Tree(NamedTuple):
+    """Each node is a separator or a leaf. Nodes and vertices are both numbered in preorder.
+
+    An edge joins two vertices of one node, or of a node and its ancestor. Along a path from the
+    root the vertices fill consecutive *slots*, so a slot names one ancestor.
+    """
+
+    first: Array  # int32 (nodes + 1,): the node's vertices start here; it may have none
+    parent: Array  # int32 (nodes,): -1 for the root
+    after: Array  # int32 (nodes,): the first node beyond its subtree
+    slot: Array  # int32 (nodes,): of its first vertex
+    node_of: Array  # int32 (n,)
+
+
+class Dissection(NamedTuple):
+    vertex_of: Array  # uint32 (n,): the graph's own number for each vertex of the tree
+    tree: Tree
+    levels: list[Array]  # the nodes at each depth, rising
+
+    @property
+    def slots(self) -> int:
+        return int((self.tree.slot + np.diff(self.tree.first)).max())
+
+
+class _Parts(NamedTuple):
+    order: Array  # uint32 (n,): part by part
+    seeds: Array  # uint32 (n,): a search tries these from the back, for each component
+    queue: Array  # uint32 (n,)
+    layer: Array  # int32 (n,): twice the depth, plus 1 with a deeper neighbour
+    flow: Flow
+    # int64 (parts, 4): in `order`, where a part's separator and two sides start, and its end.
+    cuts: Array
+
+
+def dissect(graph: Graph, control: Control) -> Dissection:
+    control.reserve(48 * graph.nodes)
+    order = np.arange(graph.nodes, dtype=np.uint32)
+    scratch = np.empty_like(order), np.empty_like(order), np.empty(graph.nodes, np.int32)
+    flow = Flow(*np.empty((4, graph.nodes), np.int32))
+    spans, above, slot = np.array([[0, graph.nodes]]), np.array([-1]), np.array([0])
+    found, count = [], 0
+    while len(spans):
+        parts = _Parts(order, *scratch, flow, spans[:, [0, 1, 1, 1]].copy())
+        control.in_slices(_cut_parts, len(spans), lambda parts=parts: (graph, parts))  # type: ignore[misc]
+        found.append((spans, above, slot))
+        cuts, count = parts.cuts, count + len(spans)
+        sides = cuts[:, [1, 2, 2, 3]].reshape(-1, 2)
+        used = np.flatnonzero(sides[:, 0] < sides[:, 1])
+        above, slot = count - len(spans) + used // 2, (slot + cuts[:, 1] - cuts[:, 0])[used // 2]
+        spans = sides[used]
+
+    spans, above, slot = map(np.concatenate, zip(*found, strict=True))
+    preorder = np.argsort(spans[:, 0], kind="stable")
+    number = np.full(count + 1, -1)
+    number[preorder] = np.arange(count)
+    first = np.append(spans[preorder, 0], graph.nodes)
+    fields = first, number[above[preorder]], first.searchsorted(spans[preorder, 1]), slot[preorder]
+    node_of = np.repeat(np.arange(count, dtype=np.int32), np.diff(first))
+    levels = np.split(number[:-1], np.cumsum([len(level[0]) for level in found[:-1]], dtype=int))
+    return Dissection(order, Tree(*(field.astype(np.int32) for field in fields), node_of), levels)  # type: ignore[call-arg]
+
+
+@kernel
+def _cut_parts(graph: Graph, parts: _Parts, at: int, end: int) -> int:
+    work = 0
+    while at < end and work < SLICE_WORK:
+        cut = parts.cuts[at]
+        first, stop = cut[0], cut[3]
+        size = stop - first
+        if size > LEAF:
+            work += _cut(graph, parts, cut)
+        _take(parts, first, cut[1])
+        at, work = at + 1, work + size
+    return at
+
+
+@subroutine
+def _cut(graph: Graph, parts: _Parts, cut: Array) -> int:
+    """Returns the work done."""
+    first, stop, arcs = cut[0], cut[3], 0
+    for i in range(first, stop):
+        parts.queue[i] = parts.order[i]
+    # A second search starts where the first has ended, and so goes the long way.
+    for _ in range(1 + (stop - first > _LARGE)):
+        arcs = _search(graph, parts, first, stop)
+    if 2 * arcs <= (stop - first) ** 2:  # or else it is nearly a clique
+        separator = _best_layer(parts, first, stop)
+        _improve(graph, parts, first, stop, separator)
+        _arrange(parts, cut, separator)
+    return 4 * arcs
+
+
+@subroutine
+def _search(graph: Graph, parts: _Parts, first: int, stop: int) -> int:
+    """Through one component after another, in ever deeper layers. Returns the arcs tried."""
+    queue, layer = parts.queue, parts.layer
+    for i in range(first, stop):
+        parts.seeds[i], layer[queue[i]] = queue[i], _UNSEEN
+    tail, seed, deeper, arcs = first, stop - 1, 0, 0
+    for head in range(first, stop):
+        if head == tail:
+            while layer[parts.seeds[seed]] != _UNSEEN:
+                seed -= 1
+            queue[tail], layer[parts.seeds[seed]], tail = parts.seeds[seed], deeper, tail + 1
+        u, leads_on = queue[head], False
+        deeper = layer[u] + 2
+        for arc in range(graph.offsets[u], graph.offsets[u + 1]):
+            v = graph.neighbours[arc]
+            if layer[v] == _UNSEEN:
+                queue[tail], layer[v], tail = v, deeper, tail + 1
+                expect_visit(graph, v)
+            leads_on |= layer[v] == deeper
+            arcs += 1
+        layer[u] += leads_on
+    return arcs
+
+
+@subroutine
+def _best_layer(parts: _Parts, first: int, stop: int) -> int:
+    """Its vertices with a deeper neighbour are few beside the smaller side."""
+    best, size, separator = (np.inf, 0), stop - first, 0
+    for i in range(first, stop - 1):
+        layer = parts.layer[parts.queue[i]]
+        separator += layer & 1
+        if parts.layer[parts.queue[i + 1]] >> 1 == layer >> 1:
+            continue
+        left, right = i + 1 - first - separator, stop - i - 1
+        # Before a layer with most of the vertices lie hubs, without which it may fall apart.
+        at_hubs = parts.layer[parts.queue[first + 3 * size // 4]] >> 1 == (layer >> 1) + 1
+        if 4 * left <= 3 * size and (4 * right <= 3 * size or at_hubs):
+            merit = (separator + 1) / (min(left, right) + 1)
+            if merit < best[0]:
+                best = merit, layer | 1
+        separator = 0
+    return best[1]
+
+
+@subroutine
+def _improve(graph: Graph, parts: _Parts, first: int, stop: int, separator: int) -> None:
+    """A layer is jagged. The least cut near it is far smaller on roads, and straight on meshes."""
+    queue, layer, start, end, size = parts.queue, parts.layer, stop, first, 0
+    for i in range(first, stop):
+        if layer[queue[i]] == separator:
+            start, end, size = min(start, i), i, size + 1
+    reach = min((stop - first) // _BAND, _BAND * size)
+    if size < _WIDE or reach < size:
+        return
+    start, end = max(first, start - reach), min(stop - 1, end + reach)
+    while start > first and layer[queue[start - 1]] >> 1 == layer[queue[start]] >> 1:
+        start -= 1
+    while end + 1 < stop and layer[queue[end + 1]] >> 1 == layer[queue[end]] >> 1:
+        end += 1
+    if layer[queue[start]] >> 1 < layer[queue[end]] >> 1:
+        cut_band(graph, queue[start : end + 1], layer, parts.flow, parts.seeds[first:], separator)
+
+
+@subroutine
+def _arrange(parts: _Parts, cut: Array, separator: int) -> None:
+    """Each side ends next to the separator, so that its own cut goes across."""
+    at, back = cut[0], cut[3]
+    for i in range(cut[0], cut[3]):
+        v = parts.queue[i]
+        if parts.layer[v] == separator:
+            parts.order[at], at = v, at + 1
+        elif parts.layer[v] > separator:
+            parts.order[back - 1], back = v, back - 1
+    cut[1], cut[2] = at, back
+    for i in range(cut[0], cut[3]):
+        if parts.layer[parts.queue[i]] < separator:
+            parts.order[at], at = parts.queue[i], at + 1
+
+
+@inlined
+def _take(parts: _Parts, first: int, stop: int) -> None:
+    """Shuffle a node's vertices, so that each has earlier ones nearby as witnesses."""
+    order, state = parts.order, first
+    for i in range(first, stop):
+        parts.layer[order[i]] = _TAKEN
+        state = (state * 48271 + 11) % (2**31 - 1)
+        j = first + state % (i + 1 - first)
+        order[i], order[j] = order[j], order[i]

@@ -1,0 +1,90 @@
+"""A node's *front*: a dense matrix of path lengths among its rim, and then its own vertices.
+
+Nodes are taken a level at a time. Between a node and its parent goes the lower triangle of its rim.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.dissection import Tree
+from hyperdom._distances.shortcuts.rims import Rims
+from hyperdom._runtime.jit import Array, inlined, thread_zeros
+from hyperdom._runtime.lanes import TILE, tile_zeros, tiled_size
+
+
+class Level(NamedTuple):
+    nodes: Array  # int64 (k,)
+    tree: Tree
+    rims: Rims
+    far: int  # above every distance. A longer path is of no use, and counts as none.
+    place: Array  # int64 (all nodes,): where a node's triangle starts in its level's array
+    own: Array  # lane: these nodes' triangles
+    below: Array  # lane: their children's
+    path_start: Array  # int64 (all nodes,)
+    paths: Array  # lane: from each vertex to the earlier rows of its front, through later vertices
+
+
+class Front(NamedTuple):
+    """Each thread has one. A large node takes several calls, each of some *steps*."""
+
+    matrix: Array  # lane (rows × width,)
+    slots: Array  # uint32 (rows,)
+    row_of: Array  # uint32 (slots,)
+    rows: Array  # uint32 (rows,): for any list of them
+    best: Array  # lane (rows,), tiled
+    step: Array  # int64 (1,)
+
+
+class Shape(NamedTuple):
+    rim: int
+    rows: int
+    width: int
+
+
+def empty_front(level: Level) -> Front:
+    tree, nodes = level.tree, level.nodes
+    own = tree.first[nodes + 1] - tree.first[nodes]
+    rows, slots = tiled_size(int((level.rims.size[nodes] + own).max())), tree.slot[nodes] + own
+    return Front(
+        tile_zeros(rows**2, level.own.dtype),
+        thread_zeros(rows, np.uint32),
+        thread_zeros(int(slots.max()), np.uint32),
+        thread_zeros(rows, np.uint32),
+        tile_zeros(rows, level.own.dtype),
+        thread_zeros(1, np.int64),
+    )
+
+
+@inlined
+def shape_of(level: Level, node: int) -> Shape:
+    rows = level.rims.size[node] + level.tree.first[node + 1] - level.tree.first[node]
+    return Shape(level.rims.size[node], rows, -(-rows // TILE) * TILE)
+
+
+@inlined
+def name_rows(level: Level, front: Front, node: int, shape: Shape) -> None:
+    of_rim, first = level.rims.slots[level.rims.start[node] :], level.tree.slot[node]
+    for row in range(shape.rows):
+        slot = of_rim[row] if row < shape.rim else first + row - shape.rim
+        front.slots[row], front.row_of[slot] = slot, row
+
+
+@inlined
+def list_rim(level: Level, front: Front, child: int) -> int:
+    """Put a child's rim into `rows`, and return its size."""
+    of_rim, size = level.rims.slots[level.rims.start[child] :], level.rims.size[child]
+    for i in range(size):
+        front.rows[i] = front.row_of[of_rim[i]]
+    return size
+
+
+@inlined
+def find_paths(level: Level, node: int, row: int, shape: Shape) -> int:
+    return level.path_start[node] + (row - shape.rim) * (row + shape.rim - 1) // 2
+
+
+@inlined
+def copy(source: Array, target: Array, size: int) -> None:
+    for i in range(np.uint64(size)):
+        target[i] = source[i]

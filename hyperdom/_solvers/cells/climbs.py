@@ -1,0 +1,69 @@
+"""16 climbs at once among the live vertices: keep three corners, and take the best fourth."""
+
+from functools import partial
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
+from hyperdom._solvers.cells.live import Live, shares_of
+
+_MOST_MOVES = 8
+
+
+def climb_together(
+    passes: Passes, live: Live, starts: Array, distance: Array, control: Control
+) -> tuple[int, Array]:
+    """The best 2τ on the way, and its quadruple. `distance` is 4 × 4 for each of the starts."""
+    corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
+    shares, best, u = shares_of(live, control.threads), (-1, starts[0]), 0
+    # Moving one vertex at a time sticks where P = Q, so at first the larger of them counts too.
+    for weight in (1, 0):
+        scores, unmoved = np.full(WIDTH, -np.inf), 0
+        for _ in range(_MOST_MOVES):
+            # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
+            v, x, y = partners = [u ^ 1, u ^ 2, u ^ 3]
+            rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(passes.dtype)
+            search = partial(_search, passes, corners[:, partners].T.ravel(), rests, weight)
+            found = np.array(control.map(search, shares))
+            found = found[found[:, :, 0].argmax(axis=0), np.arange(WIDTH)]
+            corners[:, u], d[:, u, partners], d[:, partners, u] = found[:, 1], *[found[:, 2:]] * 2
+            values = d[:, 0, 1] + d[:, 2, 3] - (d[:, 0, 2:] + d[:, 1, :1:-1]).max(axis=1)
+            if values.max() > best[0]:
+                best = int(values.max()), corners[values.argmax()].copy()
+            unmoved = 1 if (found[:, 0] > scores).any() else unmoved + 1
+            scores, u = found[:, 0], (u + 1) % 4
+            if unmoved == 4:
+                break
+    return best
+
+
+def _search(passes: Passes, sources: Array, rests: Array, weight: int, live: Live) -> Array:
+    """For each climb: the best score, its vertex, and that one's distances to v, x and y."""
+    found, scores = np.empty((WIDTH, 5), np.int64), np.full(WIDTH, -passes.far, passes.dtype)
+    targets = live.vertex[live.runs[0] : live.runs[-1]]
+    _find_fourths(passes.from_vertices(sources), targets, rests, weight, scores, found)
+    found[:, 0] = scores
+    return found
+
+
+@kernel
+def _find_fourths(
+    own: Pass, targets: Array, rests: Array, weight: int, scores: Array, found: Array
+) -> None:
+    for u in targets:
+        at = fall_to(own, u)
+        from_v = load(own.fallen, at)
+        p = from_v - load(own.fallen, at + WIDTH) + load(rests, 0)
+        q = from_v - load(own.fallen, at + 2 * WIDTH) + load(rests, WIDTH)
+        # The smaller is at most the diameter and the larger twice that, so the score fits.
+        least = maximum(minimum(p, q), 0)
+        score = least + least + (maximum(maximum(p, q), 0) if weight else least)
+        better = score > load(scores, 0)
+        while better:
+            lane, better = lowest_bit(better), better & (better - 1)
+            scores[lane], found[lane, 1] = score[lane], u
+            for partner in range(3):
+                found[lane, 2 + partner] = own.fallen[at + partner * WIDTH + lane]

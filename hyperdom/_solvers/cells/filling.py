@@ -1,0 +1,146 @@
+"""Exact vectors from passes, without any block of distances.
+
+With c the centre of A, each b gets d(c, b), and each a the largest or least d(a, b) − d(c, b).
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to, rise
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, largest, load_tile
+from hyperdom._solvers.cells.gates import Gates
+from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, requests_for
+from hyperdom._solvers.cells.splitting import Cells
+from hyperdom._solvers.cells.vectors import Vectors
+
+_GUARDS_AT_ONCE = 8 * TILE
+
+
+class _Post(NamedTuple):
+    """What `Gates.guards` gives for the pairs that share one B."""
+
+    pairs: Array  # int64 (k,)
+    guards: Array  # uint32 (g,)
+    least: Array  # lane (g, k)
+
+
+@dataclass
+class Filler:
+    graph: Graph
+    passes: Passes
+    cells: Cells
+    live: Live
+    control: Control
+
+    def fill(self, upper: Vectors, lower: Vectors, slack: float) -> None:
+        cells, control = self.cells, self.control
+        with control.phase("vectors_of_centres"):
+            for vectors in (upper, lower):
+                wanted = vectors.first, vectors.second, self._of_second(vectors)
+                read_from(self.passes, cells.centre, self.live, wanted, vectors.values, control)
+        with control.phase("lower_vectors"):
+            order = _in_squares(lower.first, lower.second)
+            groups = [order[at : at + TILE] for at in range(0, len(order), TILE)]
+            control.map(partial(self._fill_lower, lower), groups)
+        with control.phase("upper_vectors"):
+            order = np.argsort(upper.second, kind="stable")
+            groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
+            posts = control.map(partial(self._post, upper, Gates(self.graph, cells, slack)), groups)
+            # Small cells share their passes. No two threads may write one pair's values.
+            batch = np.cumsum([len(post.guards) for post in posts]) // _GUARDS_AT_ONCE
+            cuts = [0, *(np.flatnonzero(np.diff(batch)) + 1), len(posts)]
+            control.map(partial(self._fill_upper, upper), [posts[a:b] for a, b in pairwise(cuts)])
+
+    def _of_second(self, vectors: Vectors, pairs: Array | slice = np.s_[:]) -> Array:
+        """Where the values of B start."""
+        first, start = vectors.first[pairs], self.cells.start
+        return vectors.start[:-1][pairs] + start[first + 1] - start[first]
+
+    def _fill_lower(self, lower: Vectors, pairs: Array) -> None:
+        """One search for each pair, from all of B, in which b enters at time −d(c, b)."""
+        cells, second = self.cells, lower.second[pairs]
+        used, which = np.unique(second, return_inverse=True)
+        sizes = cells.start[used + 1] - cells.start[used]
+        sources = [cells.members[cells.start[b] : cells.start[b + 1]] for b in used]
+        own, places = self.passes.start(np.concatenate(sources))
+        lanes = np.column_stack([(sizes.cumsum() - sizes)[which], sizes[which]])
+        _enter(own.risen, places, lanes, self._of_second(lower, pairs), lower.values)
+        rise(own)
+        read_lanes(own, self.live, self._for_first(lower, pairs), lower.values)
+
+    def _post(self, upper: Vectors, gates: Gates, pairs: Array) -> _Post:
+        self.control.check()
+        far, of_b = self.passes.far, self._of_second(upper, pairs)
+        _fill_ranges(upper.values, upper.start[pairs], of_b, -far)
+        return _Post(pairs, *gates.guards(upper.second[pairs[0]], upper.values, of_b, far))
+
+    def _fill_upper(self, upper: Vectors, posts: list[_Post]) -> None:
+        """One search from each guard."""
+        far, guards = self.passes.far, np.concatenate([post.guards for post in posts])
+        starts = np.cumsum([0, *(len(post.guards) for post in posts)])
+        for first in range(0, len(guards), TILE):
+            of_pairs, of_offsets = [], []
+            for at in range(starts.searchsorted(first, "right") - 1, len(posts)):
+                if (lane := starts[at] - first) >= TILE:
+                    break
+                least = posts[at].least[max(0, -lane) : TILE - lane].T
+                needed = least.min(axis=1) < far
+                tiles = np.full((np.count_nonzero(needed), TILE), far, least.dtype)
+                tiles[:, max(0, lane) :][:, : least.shape[1]] = least[needed]
+                of_pairs.append(posts[at].pairs[needed])
+                of_offsets.append(tiles)
+            pairs, offsets = np.concatenate(of_pairs), np.concatenate(of_offsets).ravel()
+            own = self.passes.from_vertices(guards[first : first + TILE])
+            _read_largest(own, self.live, self._for_first(upper, pairs), offsets, upper.values)
+
+    def _for_first(self, vectors: Vectors, pairs: Array) -> Requests:
+        """For the values of each pair's A. Its lane is its position in `pairs`."""
+        order = np.argsort(vectors.first[pairs], kind="stable")
+        first, to = vectors.first[pairs[order]], vectors.start[pairs[order]]
+        return requests_for(first, order, to, len(self.cells.centre))
+
+
+def _in_squares(first: Array, second: Array) -> Array:
+    """The Z-order of the pairs, in which a run has few cells, and nearby ones."""
+    bits = np.arange(int(second.max()).bit_length())
+    spread = (np.arange(second.max() + 1)[:, None] >> bits & 1) @ 4**bits
+    return np.argsort(spread[first] + 2 * spread[second])
+
+
+@kernel
+def _fill_ranges(values: Array, starts: Array, stops: Array, value: int) -> None:
+    for i in range(len(starts)):
+        values[starts[i] : stops[i]] = value
+
+
+@kernel
+def _enter(risen: Array, places: Array, lanes: Array, of_b: Array, values: Array) -> None:
+    """Each lane has a start and a count in `places`. Blocks of those stay in the cache."""
+    for first in range(0, len(places), 128):
+        for lane in range(len(lanes)):
+            start, size = lanes[lane, 0], lanes[lane, 1]
+            own, from_centre = places[start:], values[of_b[lane] :]
+            for i in range(np.uint64(min(first, size)), np.uint64(min(first + 128, size))):
+                risen[np.uint64(own[i] + lane)] = -from_centre[i]
+
+
+@kernel
+def _read_largest(own: Pass, live: Live, requests: Requests, offsets: Array, values: Array) -> None:
+    """Here a request's lane names a tile of `offsets`."""
+    for run in range(len(live.runs) - 1):
+        cell = live.cell[live.runs[run]]
+        first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
+        if first < stop:
+            for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
+                tile = load_tile(own.fallen, fall_to(own, live.vertex[i]))
+                for j in range(first, stop):
+                    to = np.uint64(requests.to[j] + live.position[i])
+                    gaps = tile - load_tile(offsets, requests.lane[j] * TILE)
+                    values[to] = max(values[to], largest(gaps))

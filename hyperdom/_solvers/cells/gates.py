@@ -1,0 +1,136 @@
+"""The few members of a cell B from which its upper vectors need searches.
+
+A *gate* for A has no neighbour in B that is nearer to the centre c of A. One step away from c adds 1
+to d(c, b) and at most 1 to d(a, b). So for every a, the largest d(a, b) − d(c, b) is at a gate.
+
+In a wide cell, one *guard* g stands for the gates near it, by d(a, b) ≤ d(a, g) + d(g, b).
+"""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE
+from hyperdom._solvers.cells.splitting import Cells
+
+
+class _Cell(NamedTuple):
+    members: Array  # uint32 (size,)
+    centre: int
+    first: int  # its first index among the live vertices
+    index_of: Array  # int32 (n,): -1 for a dead vertex
+
+
+class _Ball(NamedTuple):
+    distance: Array  # int32 (n,): plus 1; 0 between searches
+    queue: Array  # uint32 (n,)
+
+
+class Gates:
+    def __init__(self, graph: Graph, cells: Cells, slack: float) -> None:
+        """A guard reaches `slack` times its cell's radius."""
+        self._graph, self._cells, self._slack = graph, cells, slack
+        self._index_of = np.full(graph.nodes, -1, np.int32)
+        self._index_of[cells.members] = np.arange(len(cells.members), dtype=np.int32)
+        self._own = threading.local()
+
+    def guards(self, b: int, values: Array, of_b: Array, none: int) -> tuple[Array, Array]:
+        """The guards, and for each of them and each A the least d(c, b) − d(g, b), or `none`.
+
+        `of_b` says where in `values` the distances from each A's centre to B start.
+        """
+        graph, cells = self._graph, self._cells
+        members = cells.members[cells.start[b] : cells.start[b + 1]]
+        cell = _Cell(members, int(cells.centre[b]), int(cells.start[b]), self._index_of)
+        rim = np.empty(len(members), np.int64)
+        rim = rim[: _list_rim(graph, cell, rim)]
+        is_gate = np.ones((len(rim), len(of_b)), bool)
+        _keep_gates(graph, cell, rim, values, of_b, is_gate)
+        rim, is_gate = rim[is_gate.any(axis=1)], is_gate[is_gate.any(axis=1)]
+
+        if not hasattr(self._own, "ball"):
+            self._own.ball = _Ball(
+                np.zeros(graph.nodes, np.int32), np.empty(graph.nodes, np.uint32)
+            )
+        reach = int(self._slack * cells.radius[b]) if len(rim) > TILE else 0
+        guard, gap = np.empty(len(members), np.uint32), np.full(len(members), reach + 1)
+        _post_guards(graph, cell, rim, reach, self._own.ball, guard, gap)
+        guards, guard_of = np.unique(guard[rim], return_inverse=True)
+        least = np.full((len(guards), len(of_b)), none, values.dtype)
+        _gather_least(rim, is_gate, guard_of, gap, values, of_b, least)
+        return guards, least
+
+
+@inlined
+def _position(cell: _Cell, v: int) -> int:
+    """Within the cell, or -1."""
+    position = cell.index_of[v] - cell.first
+    return position if 0 <= position < len(cell.members) else -1
+
+
+@kernel
+def _list_rim(graph: Graph, cell: _Cell, rim: Array) -> int:
+    """Only a member with a neighbour outside can be a gate, or the centre when A is B."""
+    count = 0
+    for i in range(len(cell.members)):
+        v = cell.members[i]
+        on_rim = v == cell.centre
+        for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
+            on_rim |= _position(cell, w) < 0
+        rim[count] = i
+        count += on_rim
+    return count
+
+
+@kernel
+def _keep_gates(
+    graph: Graph, cell: _Cell, rim: Array, values: Array, of_b: Array, is_gate: Array
+) -> None:
+    for i in range(len(rim)):
+        v = cell.members[rim[i]]
+        for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
+            beside = _position(cell, w)
+            for a in range(len(of_b) if beside >= 0 else 0):
+                is_gate[i, a] &= values[of_b[a] + beside] >= values[of_b[a] + rim[i]]
+
+
+@kernel
+def _post_guards(
+    graph: Graph, cell: _Cell, gates: Array, reach: int, ball: _Ball, guard: Array, gap: Array
+) -> None:
+    """Each gate beyond the reach of those so far becomes one. Members note the nearest."""
+    distance, queue = ball
+    for gate in gates:
+        if gap[gate] <= reach:
+            continue
+        queue[0], distance[cell.members[gate]], head, tail = cell.members[gate], 1, 0, 1
+        while head < tail:
+            u, head = queue[head], head + 1
+            position = _position(cell, u)
+            if position >= 0 and distance[u] <= gap[position]:
+                guard[position], gap[position] = queue[0], distance[u] - 1
+            for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
+                if not distance[v] and distance[u] <= reach:
+                    distance[v], queue[tail], tail = distance[u] + 1, v, tail + 1
+        for v in queue[:tail]:
+            distance[v] = 0
+
+
+@kernel
+def _gather_least(
+    gates: Array,
+    is_gate: Array,
+    guard_of: Array,
+    gap: Array,
+    values: Array,
+    of_b: Array,
+    least: Array,
+) -> None:
+    for i in range(len(gates)):
+        for a in range(len(of_b)):
+            if is_gate[i, a]:
+                value = values[of_b[a] + gates[i]] - gap[gates[i]]
+                least[guard_of[i], a] = min(least[guard_of[i], a], value)

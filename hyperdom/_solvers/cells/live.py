@@ -1,0 +1,91 @@
+"""A round's live vertices as the targets of passes, which read their lanes cell by cell."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE
+
+_LEAST_SHARE = 20_000  # targets, for which another thread's way up is worth its time
+
+
+class Live(NamedTuple):
+    """Sorted, so that a pass visits each node once."""
+
+    vertex: Array  # uint32 (live,)
+    cell: Array  # int32 (live,)
+    position: Array  # int32 (live,): within its cell
+    runs: Array  # int64 (k + 1,): where each run of vertices of one cell starts
+
+
+class Requests(NamedTuple):
+    """Each copies one lane at a cell's members into consecutive values."""
+
+    start: Array  # int64 (cells + 1,): of each cell's requests
+    lane: Array  # int64 (k,)
+    to: Array  # int64 (k,): its first value
+
+
+def sorted_live(members: Array, start: Array) -> Live:
+    keys = members.astype(np.int64) << 32 | np.arange(len(members))
+    keys.sort()
+    index = keys.astype(np.int32)
+    cell = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))[index]
+    runs = np.concatenate([[0], np.flatnonzero(cell[1:] != cell[:-1]) + 1, [len(cell)]])
+    return Live(members[index], cell, index - start.astype(np.int32)[cell], runs)
+
+
+def requests_for(cells: Array, lanes: Array, to: Array, count: int) -> Requests:
+    """`cells` must be sorted, and below `count`."""
+    return Requests(cells.searchsorted(np.arange(count + 1)), lanes, to)
+
+
+def shares_of(live: Live, most: int) -> list[Live]:
+    """Parts with about as many targets each, for threads to take."""
+    count = max(1, min(most, len(live.vertex) // _LEAST_SHARE))
+    cuts = live.runs.searchsorted(np.arange(count + 1) * len(live.vertex) // count)
+    return [live._replace(runs=live.runs[a : b + 1]) for a, b in pairwise(cuts)]
+
+
+def read_from(
+    passes: Passes,
+    sources: Array,
+    live: Live,
+    wanted: tuple[Array, Array, Array],
+    values: Array,
+    control: Control,
+) -> None:
+    """Each of `wanted` is a position in `sources`, a cell, and where its members' distances go.
+
+    There is a source for each cell.
+    """
+    source, cell, to = wanted
+    order = np.lexsort((cell, source // TILE))
+    firsts = range(0, len(sources), TILE)
+    groups = np.split(order, (source[order] // TILE).searchsorted(np.arange(1, len(firsts))))
+
+    def read(task: tuple[int, Array, Live]) -> None:
+        first, own, share = task
+        requests = requests_for(cell[own], source[own] - first, to[own], len(sources))
+        read_lanes(passes.from_vertices(sources[first : first + TILE]), share, requests, values)
+
+    shares = shares_of(live, -(-2 * control.threads // len(firsts)))
+    tasks = zip(firsts, groups, strict=True)
+    control.map(read, [(first, own, share) for first, own in tasks if len(own) for share in shares])
+
+
+@kernel
+def read_lanes(own: Pass, live: Live, requests: Requests, values: Array) -> None:
+    for run in range(len(live.runs) - 1):
+        cell = live.cell[live.runs[run]]
+        first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
+        if first < stop:
+            for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
+                at = fall_to(own, live.vertex[i])
+                for j in range(first, stop):
+                    to = np.uint64(requests.to[j] + live.position[i])
+                    values[to] = own.fallen[np.uint64(at + requests.lane[j])]
