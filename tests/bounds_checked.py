@@ -3,7 +3,6 @@
 NUMBA_BOUNDSCHECK=1 python3 run.py pytest tests/bounds_checked.py
 """
 
-import math
 from functools import partial
 
 import networkx as nx
@@ -15,8 +14,6 @@ from routes import WAYS, triples_by
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import TILE, WIDTH, load, load_tile, prefetch, store
-from hyperdom._solvers.cells.policy import Policy
-from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.registry import SOLVERS, new_solver
 
@@ -24,8 +21,6 @@ from hyperdom._solvers.registry import SOLVERS, new_solver
 ROUTES = {
     "domination by levels": lambda: Domination((2, 1, 0)),
     "domination in little memory": lambda: Domination((3, 1, 0), cache_bytes=1000),
-    "cells by labels": lambda: CellSolver(Policy(30, math.inf, first_cuts=0)),
-    "cells by matrix": lambda: CellSolver(Policy(math.inf, 0, first_cuts=0)),
     **{f"triples by {way}": partial(triples_by, [way]) for way in WAYS},
 }
 

@@ -6,6 +6,7 @@ from functools import cache
 import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import shortest_path
 
 from hyperdom._graph.csr import from_edges
 from hyperdom._runtime.control import Control, Stopped
@@ -19,7 +20,7 @@ def csr(graph):
 
 
 def distances(graph):
-    return nx.floyd_warshall_numpy(graph, nodelist=sorted(graph)).astype(np.int32)
+    return shortest_path(nx.to_scipy_sparse_array(graph, sorted(graph)), "D").astype(np.int32)
 
 
 def all_twice_taus(d):

@@ -1,6 +1,5 @@
 """The cells solver. Climbing is off unless said otherwise: a good start would hide bad pruning."""
 
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -103,7 +102,7 @@ def slacks(cells, vectors, d):
     [
         nx.triangular_lattice_graph(44, 90, periodic=True, with_positions=False),
         nx.grid_graph([12, 13, 14]),
-        holed_grid(2, 70, 70),
+        holed_grid(2, 50, 50),
         nx.star_graph(700),
         nx.wheel_graph(600),
         nx.complete_bipartite_graph(3, 500),

@@ -45,7 +45,7 @@ MAKERS = {
     "brute": Brute,
     "domination": lambda: Domination((2, 1, 0)),
     "far-apart": lambda: FarApart(0),
-    "cells": lambda: CellSolver(Policy(climbs=0, most_quadruples=300)),
+    "cells": lambda: CellSolver(Policy(climbs=False, most_quadruples=300)),
     "triples": lambda: triples_by(WAYS, sides_bytes=0, peeled_at_once=2),
     "auto": lambda: auto_in_turns("cells", 5, small=6),
 }

@@ -62,7 +62,8 @@ def _take_over(level: Level, front: Front, node: int, shape: Shape) -> None:
         matrix[row * shape.width + row] = 0
     for first in range(0, shape.rim, _STRIP):
         for a in range(np.uint64(first), np.uint64(shape.rim)):
-            for b in range(np.uint64(first), min(a, np.uint64(first + _STRIP))):
+            stop = a if a < np.uint64(first + _STRIP) else np.uint64(first + _STRIP)
+            for b in range(np.uint64(first), stop):
                 matrix[b * width + a] = matrix[a * width + b]
 
 

@@ -42,7 +42,7 @@ class Passes:
         self._own = threading.local()
 
     def start(self, sources: Array) -> tuple[Pass, Array]:
-        """This thread's pass, and where in `risen` each source's tile is to be put before `rise`."""
+        """This thread's pass, and where in `risen` each source's tile goes before `rise`."""
         self._control.check()
         own = getattr(self._own, "current", None) or self._new_pass()
         places = np.empty(len(sources), np.int64)

@@ -1,7 +1,7 @@
 """The few members of a cell B from which its upper vectors need searches.
 
-A *gate* for A has no neighbour in B that is nearer to the centre c of A. One step away from c adds 1
-to d(c, b) and at most 1 to d(a, b). So for every a, the largest d(a, b) − d(c, b) is at a gate.
+A *gate* for A has no neighbour in B that is nearer to the centre c of A. One step away from c adds
+1 to d(c, b) and at most 1 to d(a, b). So for every a, the largest d(a, b) − d(c, b) is at a gate.
 
 In a wide cell, one *guard* g stands for the gates near it, by d(a, b) ≤ d(a, g) + d(g, b).
 """

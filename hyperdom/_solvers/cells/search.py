@@ -152,7 +152,8 @@ def at_centres(distance: Array, radius: Array, quadruples: Array) -> tuple[Array
 def _distinct_starts(frontier: Frontier, value: Array) -> Array:
     """The best quadruples that share at most two cells with each other, so that climbs differ."""
     best = np.flatnonzero(value >= np.quantile(value, max(0, 1 - _CANDIDATES / len(value))))
-    left, starts = frontier.quadruples[best[np.argsort(-value[best], kind="stable")]], []
+    left = frontier.quadruples[best[np.argsort(-value[best], kind="stable")]]
+    starts: list[Array] = []
     while len(starts) < WIDTH and len(left):
         starts.append(left[0])
         taken = np.zeros(frontier.cells, np.uint8)
