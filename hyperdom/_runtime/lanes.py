@@ -153,6 +153,32 @@ def interleave(_: Any, left: Any, right: Any) -> Any:
     return _LanesType(left.dtype, len(order))(left, right), build
 
 
+@intrinsic
+def pick(_: Any, array: Any, start: Any, indices: Any, at: Any) -> Any:
+    """`array[start + indices[at : at + WIDTH]]`, for indices below WIDTH."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        # LLVM makes one permutation of this, but only if it cannot take the loads apart.
+        picked = values = _volatile_load(context, builder, array, start, arguments[:2])
+        order = _volatile_load(context, builder, indices, at, arguments[2:])
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            value = builder.extract_element(values, builder.extract_element(order, lane))
+            picked = builder.insert_element(picked, value, lane)
+        return picked
+
+    return _LanesType(array.dtype, WIDTH)(array, start, indices, at), build
+
+
+def _volatile_load(context: Any, builder: Any, array: Any, start: Any, arguments: Any) -> Any:
+    vector = context.get_value_type(_LanesType(array.dtype, WIDTH))
+    pointer = _pointer(context, builder, array, start, arguments, WIDTH)
+    pointer = builder.bitcast(pointer, vector.as_pointer())
+    loaded = builder.load(pointer, typ=vector)
+    text = f"load volatile {vector}, {pointer.type} {pointer.get_reference()}, align 1\n"
+    loaded.descr = lambda lines: lines.append(text)  # llvmlite has no flag for it
+    return loaded
+
+
 def _lane_wise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
     @intrinsic
     def operation(_: Any, left: Any, right: Any) -> Any:
@@ -197,9 +223,18 @@ maximum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed(">
 minimum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
 _define(operator.add, _lane_wise(lambda builder, a, b: builder.add(a, b)))
 _define(operator.sub, _lane_wise(lambda builder, a, b: builder.sub(a, b)))
+_define(operator.and_, _lane_wise(lambda builder, a, b: builder.and_(a, b)))
 _define(operator.gt, _comparison(">"))
 _define(operator.ge, _comparison(">="))
 _define(operator.getitem, _extract)
+
+
+@overload(operator.neg, jit_options=INLINE_FLAGS)
+def _negate(a: Any) -> Any:
+    def apply(a: Any) -> Any:
+        return a - a - a  # a plain 0 cannot stand on the left
+
+    return apply if isinstance(a, _LanesType) else None
 
 
 @inlined
