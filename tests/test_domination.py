@@ -1,11 +1,23 @@
 """The parts of the paper's algorithm, and that the kernels search what the paper searches."""
 
+import math
 from itertools import pairwise, product
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import all_twice_taus, blocks, brute_force, csr, distances, radius_sequences, solve
+from graphs import (
+    all_twice_taus,
+    blocks,
+    brute_force,
+    csr,
+    cycle_with_chords,
+    distances,
+    holed_grid,
+    radius_sequences,
+    solve,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
@@ -15,7 +27,7 @@ from hyperdom._errors import InputError
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import load, padded
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.domination import pruning
+from hyperdom._solvers.domination import passes, pruning, top_distances
 from hyperdom._solvers.domination.hierarchy import build_hierarchy
 from hyperdom._solvers.domination.radii import checked_radii, radius_sequence
 from hyperdom._solvers.domination.solver import Domination
@@ -60,6 +72,32 @@ def test_level_counts_are_those_of_the_published_search(graph, radii, cache_byte
         assert counts == [(plain.considered[i], plain.explored[i]) for i in range(len(radii))]
 
 
+@pytest.mark.parametrize("radii", [(2, 1, 0), (5, 3, 1, 0), (2, 0), (40, 3, 2, 0)])
+@pytest.mark.parametrize("seed", range(4))
+def test_small_cells_are_searched_in_the_same_order(seed, radii):
+    # From a lower bound of 0, the counts depend on the order. Without a cache no block is small.
+    graph = holed_grid(seed, 12, 14) if seed % 2 else cycle_with_chords(seed, 150, 150)
+    outcomes = []
+    for cache_bytes in (0, 40_000, 10**7):
+        solver, bounds = Domination(radii, cache_bytes=cache_bytes), Bounds(0, len(graph))
+        with mock.patch.object(passes, "ROUND_SECONDS", math.inf):
+            solver.solve_block(csr(graph), bounds, Control())
+        outcomes.append((solver.report(), bounds.lower, list(bounds.witness)))
+    assert outcomes[0] == outcomes[1] == outcomes[2]
+
+
+@pytest.mark.parametrize(("dtype", "threads"), [(np.int16, 1), (np.int32, 3)])
+def test_top_distances_by_shortcuts(dtype, threads, monkeypatch):
+    monkeypatch.setattr(top_distances, "_FEW_ARCS", 0)
+    monkeypatch.setattr(top_distances, "distance_matrix", None)
+    graph = holed_grid(1, 20, 25)
+    d, centres = distances(graph), np.random.default_rng(0).permutation(len(graph))[:150]
+    found = top_distances.top_distances(
+        csr(graph), centres, d[0], int(d.max()), dtype, Control(threads)
+    )
+    assert (found[: 150**2] == d[np.ix_(centres, centres)].ravel()).all()
+
+
 @given(blocks, radius_sequences)
 def test_the_hierarchy_is_greedy_and_nested(graph, radii):
     hierarchy, d = build_hierarchy(csr(graph), radii, Control()), distances(graph)
@@ -87,8 +125,9 @@ def apply_rules(cells, d, u, v, x, y, lower):
     pair = pruning.make_pair(cells, x, y, d[x][y])
     to_x, to_y = load(d[x], v), load(d[y], v)
     value = pruning.twice_tau(pair, d[x][u], d[y][u], load(d[u], v), to_x, to_y)
-    acceptable, valuable = pruning.classify(cells, v, to_x, to_y, pair, lower)
-    bound = pruning.quadruple_bound(cells, pair, u, v, value)[0]
+    cell = pruning.Cell(cells.radius[v], cells.reach[v], cells.remoteness[v])
+    acceptable, valuable = pruning.classify(cell, to_x, to_y, pair, lower)
+    bound = pruning.quadruple_bound(pair, cells.radius[u], cell.radius, value)[0]
     return min(pruning.pair_bound(pair), bound), acceptable & 1, valuable & 1
 
 

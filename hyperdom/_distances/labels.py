@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, subroutine
-from hyperdom._runtime.lanes import prefetch
+from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store, tile_zeros
 
 FAR = 2**30  # above any distance; adding one to it stays within int32
 
@@ -41,13 +41,13 @@ def hub_table(nodes: int) -> Array:
 @inlined
 def open_label(labels: Labels, v: int, table: Array) -> None:
     """Spread v's label over the table, so that a query from v is one pass over the other label."""
-    for i in range(labels.start[v], labels.end[v]):
+    for i in _entries(labels, v):
         table[labels.hub[i]] = labels.distance[i]
 
 
 @inlined
 def close_label(labels: Labels, v: int, table: Array) -> None:
-    for i in range(labels.start[v], labels.end[v]):
+    for i in _entries(labels, v):
         table[labels.hub[i]] = FAR
 
 
@@ -55,21 +55,49 @@ def close_label(labels: Labels, v: int, table: Array) -> None:
 def distance_to(labels: Labels, v: int, table: Array) -> int:
     """The distance from the open label's vertex to v; FAR or more without a common hub."""
     best = np.int32(FAR)
-    for i in range(np.uint64(labels.start[v]), np.uint64(labels.end[v])):
+    for i in _entries(labels, v):
         best = min(best, np.int32(table[labels.hub[i]] + labels.distance[i]))
     return best  # type: ignore[return-value]
 
 
+def lane_table(labels: Labels) -> Array:
+    """Scratch space for `fill_distances`: each hub's distances from WIDTH sources."""
+    table = tile_zeros((len(labels.start) + 1) * WIDTH, labels.distance.dtype)
+    table[:] = np.iinfo(table.dtype).max // 2
+    return table
+
+
 @subroutine
-def fill_distances(labels: Labels, source: int, targets: Array, row: Array, table: Array) -> int:
-    """Fill `row` with the distances to the first of `targets`. Returns the label entries read."""
-    work = 2 * label_size(labels, source)
-    open_label(labels, source, table)
-    for i in range(len(row)):
-        row[i] = distance_to(labels, targets[i], table)
-        work += label_size(labels, targets[i])
-    close_label(labels, source, table)
+def fill_distances(
+    labels: Labels, sources: Array, targets: Array, rows: Array, table: Array
+) -> int:
+    """Give each of up to WIDTH sources a row of its distances. Returns the label entries read.
+
+    Twice a distance must fit the labels' type.
+    """
+    work, far = 0, load(table, len(table) - WIDTH)
+    for v in targets[:WIDTH]:
+        expect_query(labels, v)
+    for lane, v in enumerate(sources):
+        work += 2 * label_size(labels, v)
+        for i in _entries(labels, v):
+            table[np.uint64(np.int64(labels.hub[i]) * WIDTH + lane)] = labels.distance[i]
+    for column, v in enumerate(targets):
+        work += label_size(labels, v)
+        best = far
+        for i in _entries(labels, v):
+            best = minimum(best, load(table, np.int64(labels.hub[i]) * WIDTH) + labels.distance[i])
+        for lane in range(len(sources)):
+            rows[lane * len(targets) + column] = best[lane]
+    for v in sources:
+        for i in _entries(labels, v):
+            store(table, np.int64(labels.hub[i]) * WIDTH, far)
     return work
+
+
+@inlined
+def _entries(labels: Labels, v: int) -> range:
+    return range(np.uint64(labels.start[v]), np.uint64(labels.end[v]))
 
 
 @inlined

@@ -14,15 +14,15 @@ from hyperdom._distances.waves import (
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
-from hyperdom._runtime.lanes import WIDTH, lowest_bit
+from hyperdom._runtime.lanes import TILE, lowest_bit
 
 
 def distance_matrix(graph: Graph, vertices: Array, dtype: DTypeLike, control: Control) -> Array:
-    """A square matrix, flattened and padded for lanes. Put nearby vertices next to each other."""
+    """A square matrix, flattened and padded for tiles. Put nearby vertices next to each other."""
     size = len(vertices)
     scratch = (4 + WAVE_BYTES_PER_VERTEX * control.threads) * graph.nodes
     control.reserve(size**2 * np.dtype(dtype).itemsize + scratch)
-    matrix = np.zeros(size**2 + WIDTH, dtype)
+    matrix = np.zeros(size**2 + TILE, dtype)
     column = np.full(graph.nodes, -1, np.int32)
     column[vertices] = np.arange(size)
 

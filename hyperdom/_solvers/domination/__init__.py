@@ -5,7 +5,7 @@ from hyperdom._solvers.entry import Entry, Parameter
 
 ENTRY = Entry(
     "Domination",
-    revision=2,
+    revision=3,
     blank_report={
         "parameters": {"dom_dist": None, "ratio": None, "radii": []},
         "levels": [],

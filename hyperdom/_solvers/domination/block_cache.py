@@ -1,16 +1,16 @@
 """The bounded cache of distance blocks (section 4.3).
 
 A block holds the distances from the children of one cell to those of another. Blocks are laid one
-after the other round a ring, so the oldest are overwritten first, and their rows are filled from
-the hub labels when first read.
+after the other round a ring, so the oldest are overwritten first. A small block, with no side above
+WIDTH, is filled from the hub labels at once; a larger one's rows are filled when first read.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.labels import Labels, fill_distances, hub_table
-from hyperdom._runtime.jit import Array, inlined, thread_zeros
+from hyperdom._distances.labels import Labels, fill_distances, lane_table
+from hyperdom._runtime.jit import Array, inlined, subroutine, thread_zeros
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.domination.pruning import Levels
 from hyperdom._solvers.domination.worker import Worker
@@ -33,7 +33,7 @@ class BlockCache(NamedTuple):
     written: Array  # int64 (1,): one number: the entries laid down so far
     slots: Array  # _SLOT (k,): a hash table in which a collision evicts
     labels: Labels
-    table: Array  # int32 (n,)
+    table: Array  # lane (n × WIDTH,)
 
 
 class Block(NamedTuple):
@@ -56,27 +56,43 @@ def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
         written=thread_zeros(1, np.int64),
         slots=np.zeros(max(1, capacity // _ENTRIES_PER_SLOT), _SLOT),
         labels=labels,
-        table=hub_table(len(labels.start)),
+        table=lane_table(labels),
     )
 
 
 @inlined
-def find_block(cache: BlockCache, cells: Levels, a: int, b: int, use: int) -> Block:
+def children(cells: Levels, cell: int) -> tuple[int, int]:
+    """The first, and their number."""
+    first = cells.first_child[np.uint64(cell)]
+    return first, cells.first_child[np.uint64(cell + 1)] - first
+
+
+@inlined
+def holds_small_blocks(cache: BlockCache) -> bool:
+    return cache.capacity >= _PARTS * WIDTH * WIDTH
+
+
+@inlined
+def find_block(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int, use: int) -> Block:
     """The block from a's children to b's. `use` tells apart the blocks held at one time."""
-    first_row, first_column = cells.first_child[a], cells.first_child[b]
-    rows, columns = cells.first_child[a + 1] - first_row, cells.first_child[b + 1] - first_column
-    start, largest = _OVERSIZED, cache.capacity // _PARTS
-    if rows * columns <= largest:
-        key = a * len(cells.first_child) + b + 1
-        # Only a is scrambled, so that siblings b share a line of the CPU's cache.
-        scrambled = np.int64(np.uint64(a) * _HASH_FACTOR) >> 32
-        slot = cache.slots[(scrambled + b) & (len(cache.slots) - 1)]
-        # The other blocks in use, and a gap at the ring's end, may overwrite the oldest ones.
-        safe_age = cache.capacity - _BLOCKS_IN_USE * largest
-        if slot.key != key or cache.written[0] - slot.position > safe_age:
-            slot.key, slot.position = key, _lay_block(cache, rows, columns)
-        start = slot.position & (cache.capacity - 1)
+    (first_row, rows), (first_column, columns) = children(cells, a), children(cells, b)
+    fits = rows * columns <= cache.capacity // _PARTS
+    start = find_in_ring(cache, cells, worker, a, b) if fits else _OVERSIZED
     return Block(start, cache.capacity + use * cache.row_room, first_row, first_column, columns)
+
+
+@inlined
+def find_in_ring(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int) -> int:
+    """Where a block that is not oversized starts in `entries`."""
+    key = (a << 32) + b + 1
+    # Only a is scrambled, so that siblings b share a line of the CPU's cache.
+    scrambled = np.int64(np.uint64(a) * _HASH_FACTOR) >> 32
+    slot = cache.slots[np.uint64((scrambled + b) & (len(cache.slots) - 1))]
+    # The other blocks in use, and a gap at the ring's end, may overwrite the oldest ones.
+    safe_age = cache.capacity - _BLOCKS_IN_USE * (cache.capacity // _PARTS)
+    if slot.key != key or cache.written[0] - slot.position > safe_age:
+        slot.key, slot.position = key, _lay_block(cache, cells, worker.state, a, b)
+    return slot.position & (cache.capacity - 1)
 
 
 @inlined
@@ -85,23 +101,26 @@ def find_row(cache: BlockCache, cells: Levels, worker: Worker, block: Block, row
     oversized = block.start == _OVERSIZED
     start = block.spare_row if oversized else block.start + row * block.columns
     if oversized or cache.entries[np.uint64(start)] == _UNFILLED:
-        worker.state[0].work += fill_distances(
-            cache.labels,
-            cells.centre[block.first_row_cell + row],
-            cells.centre[block.first_column_cell :],
-            cache.entries[start : start + block.columns],
-            cache.table,
-        )
+        source = cells.centre[block.first_row_cell + row :][:1]
+        targets = cells.centre[block.first_column_cell :][: block.columns]
+        entries = cache.entries[start:]
+        worker.state[0].work += fill_distances(cache.labels, source, targets, entries, cache.table)
     return start
 
 
-@inlined
-def _lay_block(cache: BlockCache, rows: int, columns: int) -> int:
+@subroutine
+def _lay_block(cache: BlockCache, cells: Levels, state: Array, a: int, b: int) -> int:
+    (first_row, rows), (first_column, columns) = children(cells, a), children(cells, b)
     position = cache.written[0]
     left = cache.capacity - (position & (cache.capacity - 1))
     if rows * columns > left:
         position += left
     cache.written[0] = position + rows * columns
-    for row in range(rows):
-        cache.entries[(position & (cache.capacity - 1)) + row * columns] = _UNFILLED
+    entries = cache.entries[position & (cache.capacity - 1) :]
+    if max(rows, columns) <= WIDTH:
+        sources, targets = cells.centre[first_row:][:rows], cells.centre[first_column:][:columns]
+        state[0].work += fill_distances(cache.labels, sources, targets, entries, cache.table)
+    else:
+        for row in range(rows):
+            entries[row * columns] = _UNFILLED
     return position

@@ -2,17 +2,22 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel
 from hyperdom._runtime.lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
 from hyperdom._solvers.domination.block_cache import Block, BlockCache, find_block, find_row
 from hyperdom._solvers.domination.pruning import (
+    Cell,
     Levels,
     Pair,
     classify,
     make_pair,
     pair_bound,
+    quadruple_bound,
     twice_tau,
 )
+from hyperdom._solvers.domination.small_cells import Sheet, explore_small
 from hyperdom._solvers.domination.top_scan import Top, scan_pair
 from hyperdom._solvers.domination.worker import (
     DONE,
@@ -45,7 +50,7 @@ class _Side(NamedTuple):
 
 
 @kernel
-def run_tasks(cells: Levels, top: Top, cache: BlockCache, worker: Worker) -> None:
+def run_tasks(cells: Levels, top: Top, cache: BlockCache, sheet: Sheet, worker: Worker) -> None:
     """Work on the stack for one slice."""
     state = worker.state[0]
     state.work = 0
@@ -56,21 +61,22 @@ def run_tasks(cells: Levels, top: Top, cache: BlockCache, worker: Worker) -> Non
         elif task.level == 0:
             scan_pair(cells, top, worker, task)
         else:
-            worker.explored[task.level - 1] += not task.started
-            task.started = True
+            fresh, task.started = not task.started, True
+            worker.explored[np.uint64(task.level - 1)] += fresh
             state.work += _LOOKUP_WORK
-            _explore(_Call(cells, cache, worker, task))
+            if not (fresh and explore_small(cells, cache, sheet, worker, task)):
+                _explore(_Call(cells, cache, worker, task))
 
 
 @inlined
 def _explore(call: _Call) -> None:
     cells, cache, worker, task = call
-    xy = find_block(cache, cells, task.x, task.y, 0)
-    uv = find_block(cache, cells, task.u, task.v, 1)
-    xu = find_block(cache, cells, task.x, task.u, 2)
-    yu = find_block(cache, cells, task.y, task.u, 3)
-    xv = find_block(cache, cells, task.x, task.v, 4)
-    yv = find_block(cache, cells, task.y, task.v, 5)
+    xy = find_block(cache, cells, worker, task.x, task.y, 0)
+    uv = find_block(cache, cells, worker, task.u, task.v, 1)
+    xu = find_block(cache, cells, worker, task.x, task.u, 2)
+    yu = find_block(cache, cells, worker, task.y, task.u, 3)
+    xv = find_block(cache, cells, worker, task.x, task.v, 4)
+    yv = find_block(cache, cells, worker, task.y, task.v, 5)
     for x in range(xy.first_row_cell + task.next_x, cells.first_child[task.x + 1]):
         from_x = find_row(cache, cells, worker, xy, task.next_x)
         while task.next_y < xy.columns:
@@ -112,7 +118,9 @@ def _distances(call: _Call, side: _Side, at: int) -> tuple[Lanes, Lanes]:
 def _classify(call: _Call, pair: Pair, side: _Side, at: int) -> tuple[int, int]:
     to_x, to_y = _distances(call, side, at)
     lower = call.worker.state[0].lower
-    acceptable, valuable = classify(call.cells, side.first_cell + at, to_x, to_y, pair, lower)
+    cells, first = call.cells, side.first_cell + at
+    cell = Cell(load(cells.radius, first), load(cells.reach, first), load(cells.remoteness, first))
+    acceptable, valuable = classify(cell, to_x, to_y, pair, lower)
     inside = first_lanes(side.size - at)
     return acceptable & inside, valuable & inside
 
@@ -154,7 +162,8 @@ def _consider_all(
                 v_x, v_y = _distances(call, vs, at)
                 value = twice_tau(pair, u_x, u_y, load(cache.entries, from_u + at), v_x, v_y)
                 u, first_v = us.first_cell + row, vs.first_cell + at
-                consider(cells, worker, task.level, pair, u, first_v, mask, value)
+                bound = quadruple_bound(pair, cells.radius[u], load(cells.radius, first_v), value)
+                consider(worker, task.level, pair, u, first_v, mask, value, bound)
             worker.state[0].work += _chunks(vs)
             if must_pause(worker):
                 task.next_u = row + 1

@@ -1,4 +1,7 @@
-"""The paper's tests, on lanes of cells and in doubled integers: `lower` is 2·δ_L."""
+"""The paper's tests, in doubled integers: `lower` is 2·δ_L.
+
+Either the cells or the pairs are lanes, and the others plain integers.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._runtime.jit import Array, inlined
-from hyperdom._runtime.lanes import Lanes, load, maximum, padded
+from hyperdom._runtime.lanes import Lanes, maximum, minimum, padded, tiled
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 
@@ -25,9 +28,17 @@ class Pair(NamedTuple):
 
     x: int
     y: int
-    distance: int
-    x_radius: int
-    y_radius: int
+    distance: Lanes
+    x_radius: Lanes
+    y_radius: Lanes
+
+
+class Cell(NamedTuple):
+    """As in `Levels`."""
+
+    radius: Lanes
+    reach: Lanes
+    remoteness: Lanes
 
 
 def lane_type(diameter: int, radius: int) -> DTypeLike:
@@ -39,61 +50,53 @@ def describe_cells(
     hierarchy: Hierarchy, eccentricity: Array, from_central: Array, dtype: DTypeLike
 ) -> Levels:
     centre, radius = hierarchy.centre, hierarchy.radius
-    return Levels(
-        centre,
-        hierarchy.first_child,
-        padded(radius, dtype),
-        reach=padded(eccentricity[centre] + 2 * radius, dtype),
-        remoteness=padded(from_central[centre] + 2 * radius, dtype),
-    )
+    fields = radius, eccentricity[centre] + 2 * radius, from_central[centre] + 2 * radius
+    return Levels(centre, hierarchy.first_child, *(tiled(padded(f, dtype), dtype) for f in fields))
 
 
 @inlined
 def make_pair(cells: Levels, x: int, y: int, distance: int) -> Pair:
-    return Pair(x, y, distance, cells.radius[x], cells.radius[y])
+    return Pair(x, y, distance, cells.radius[np.uint64(x)], cells.radius[np.uint64(y)])
 
 
 @inlined
-def pair_bound(pair: Pair) -> int:
+def pair_bound(pair: Pair) -> Lanes:
     """Lemma 3: 2τ is at most either diagonal, and this is the longest that the cells allow."""
     return pair.distance + pair.x_radius + pair.y_radius
 
 
 @inlined
-def classify(
-    cells: Levels, first: int, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int
-) -> tuple[int, int]:
-    """The masks of the acceptable and the valuable among the cells from `first` on.
+def classify(cell: Cell, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int) -> tuple[int, int]:
+    """The masks of the lanes in which the cell is acceptable, and valuable, for the pair.
 
     To beat `lower` with the pair, u and v must both be acceptable, and one of them valuable.
     """
-    radius, reach = load(cells.radius, first), load(cells.reach, first)
-    remoteness = load(cells.remoteness, first)
+    radius, reach, remoteness = cell
     kx, ky, longest = pair.x_radius, pair.y_radius, pair_bound(pair)
     detour = to_x + to_y - (longest + kx + ky)
 
     # Lemma 3: δ is at most the distance between any two of the four vertices.
-    acceptable = (to_x + radius > lower // 2 - kx) & (to_y + radius > lower // 2 - ky)
-    # Lemma 4: 4τ ≤ 2·ecc(u) − (d(u,x) + d(u,y) − d(x,y)). Correction 1: ≥, not >.
-    acceptable &= reach + reach - detour >= 2 * lower + 2
-    # Lemma 5: 3τ ≤ ecc(u) + d(x,y) − max(d(u,x), d(u,y)). Correction 2: ≥, not >.
-    acceptable &= reach - maximum(to_x - kx, to_y - ky) + longest >= (3 * lower + 4) // 2
+    acceptable = minimum(to_x + kx, to_y + ky) + radius > lower // 2
+    # Lemma 4: 4τ ≤ 2·ecc(u) − (d(u,x) + d(u,y) − d(x,y)). Correction 1: equality passes.
+    acceptable &= ~(detour - reach - reach > -(2 * lower + 2))
+    # Lemma 5: 3τ ≤ ecc(u) + d(x,y) − max(d(u,x), d(u,y)). Correction 2: equality passes.
+    acceptable &= ~(maximum(to_x - kx, to_y - ky) - longest - reach > -((3 * lower + 4) // 2))
     # Lemma 6: 2τ ≤ f(u) + f(v), since d(u,v) is at most the way through the central vertex.
-    valuable = remoteness + remoteness - detour > lower
+    valuable = ~(detour - remoteness - remoteness >= -lower)
     return acceptable, acceptable & valuable
 
 
 @inlined
-def twice_tau(pair: Pair, u_x: int, u_y: int, u_v: Lanes, v_x: Lanes, v_y: Lanes) -> Lanes:
-    """2τ(u, v, x, y) for one u and lanes of v, from the distances between their centres."""
-    return u_v + pair.distance - maximum(v_y + u_x, v_x + u_y)
+def twice_tau(pair: Pair, u_x: Lanes, u_y: Lanes, u_v: Lanes, v_x: Lanes, v_y: Lanes) -> Lanes:
+    """2τ(u, v, x, y), from the distances between the centres."""
+    return -maximum(v_y + u_x, v_x + u_y) + pair.distance + u_v
 
 
 @inlined
-def quadruple_bound(cells: Levels, pair: Pair, u: int, first_v: int, value: Lanes) -> Lanes:
+def quadruple_bound(pair: Pair, u_radius: int, v_radius: Lanes, value: Lanes) -> Lanes:
     """Lemma 1: within the cells, τ exceeds that of the centres by at most the four radii.
 
     Correction 3: these are the cells' own radii, not those of the level below.
     """
-    v_radius = load(cells.radius, first_v)
-    return value + v_radius + v_radius + 2 * (cells.radius[u] + pair.x_radius + pair.y_radius)
+    others = pair.x_radius + pair.y_radius + u_radius
+    return value + (others + others) + v_radius + v_radius

@@ -8,7 +8,6 @@ import numpy as np
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._distances.labelling import build_labels
-from hyperdom._distances.matrix import distance_matrix
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -24,6 +23,7 @@ from hyperdom._solvers.domination.radii import (
     checked_ratio,
     radius_sequence,
 )
+from hyperdom._solvers.domination.top_distances import top_distances
 from hyperdom._solvers.domination.top_pairs import PAIR
 from hyperdom._solvers.domination.top_scan import index_top
 from hyperdom._solvers.domination.worker import Worker, new_worker
@@ -81,12 +81,15 @@ class Domination(Solver):
             graph, eccentricity = graph.induced(vertex_of), eccentricity[vertex_of]
             hierarchy = hierarchy._replace(centre=np.argsort(vertex_of)[hierarchy.centre])
 
-        narrowest = lane_type(int(eccentricity.max()), int(hierarchy.radius.max()))
+        diameter = int(eccentricity.max())
+        narrowest = lane_type(diameter, int(hierarchy.radius.max()))
         dtype = np.int32 if self._force_wide else narrowest
         cells = describe_cells(hierarchy, eccentricity, from_central, dtype)
         size = hierarchy.level_sizes[0]
         with control.phase("top_distances"):
-            matrix = distance_matrix(graph, cells.centre[:size], dtype, control)
+            matrix = top_distances(
+                graph, cells.centre[:size], from_central, diameter, dtype, control
+            )
             top = index_top(matrix, size, control)
         widest = int(np.diff(cells.first_child).max(initial=size))
         workers = [new_worker(len(self._radii), widest) for _ in range(control.threads)]

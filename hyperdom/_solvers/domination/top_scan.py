@@ -6,8 +6,19 @@ import numpy as np
 
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
-from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, first_lanes, load, lowest_bit, padded
+from hyperdom._runtime.lanes import (
+    TILE,
+    WIDTH,
+    Lanes,
+    count_bits,
+    first_of_tile,
+    load_tile,
+    lowest_bit,
+    prefetch,
+    tiled,
+)
 from hyperdom._solvers.domination.pruning import (
+    Cell,
     Levels,
     Pair,
     classify,
@@ -20,30 +31,32 @@ from hyperdom._solvers.domination.worker import (
     DONE,
     Task,
     Worker,
+    batch_is_full,
     consider,
-    must_pause,
     raise_lower,
 )
+
+_TILE_WORK = 4
 
 
 class Top(NamedTuple):
     """Distances between the top level's centres. Matrices are flattened."""
 
     size: int
-    chunks: int
+    tiles: int
     distance: Array  # lane (size²,)
-    farthest_in_chunk: Array  # lane (size × chunks,): from each cell to each chunk of WIDTH cells
+    farthest_in_tile: Array  # lane (size × tiles,): from each cell to each TILE of cells
     farthest: Array  # lane (size,): from each cell
 
 
 def index_top(distance: Array, size: int, control: Control) -> Top:
-    starts = np.arange(0, size, WIDTH)
-    in_chunk = np.empty((size, len(starts)), distance.dtype)
+    starts = np.arange(0, size, TILE)
+    flat = np.zeros(size * len(starts) + TILE, distance.dtype)
+    in_tile = flat[:-TILE].reshape(size, -1)
     for cell in range(size):
         control.check()
-        in_chunk[cell] = np.maximum.reduceat(distance[cell * size : (cell + 1) * size], starts)
-    by_chunk, overall = (padded(a, distance.dtype) for a in (in_chunk.ravel(), in_chunk.max(1)))
-    return Top(size, len(starts), distance, by_chunk, overall)
+        in_tile[cell] = np.maximum.reduceat(distance[cell * size : (cell + 1) * size], starts)
+    return Top(size, len(starts), distance, flat, tiled(in_tile.max(1), distance.dtype))
 
 
 @kernel
@@ -76,72 +89,100 @@ def scan_pair(cells: Levels, top: Top, worker: Worker, task: Task) -> None:
 def _scan(cells: Levels, top: Top, worker: Worker, pair: Pair, next_u: int, exploring: bool) -> int:
     """Take each valuable u from `next_u` on. Returns where to resume."""
     groups = _classify_all(cells, top, worker, pair)
-    for chunk in range(next_u // WIDTH, top.chunks):
-        valuable = worker.valuable[chunk] & ~first_lanes(next_u - chunk * WIDTH)
+    for tile in range(next_u // TILE, top.tiles):
+        valuable = worker.valuable[tile] & ~first_of_tile(next_u - tile * TILE)
         while valuable:
-            u = chunk * WIDTH + lowest_bit(valuable)
+            u = tile * TILE + lowest_bit(valuable)
             valuable &= valuable - 1
-            _meet_mates(cells, top, worker, pair, u, groups, exploring)
-            if exploring and must_pause(worker):
+            ahead = tile * TILE + lowest_bit(valuable)
+            _meet_mates(cells, top, worker, pair, u, ahead, groups, exploring)
+            if exploring and batch_is_full(worker):
                 return u + 1
     return top.size
 
 
 @subroutine
 def _classify_all(cells: Levels, top: Top, worker: Worker, pair: Pair) -> int:
-    """Set the masks of all chunks, and list the groups with acceptable cells. Returns how many."""
+    """Set the masks of all tiles, and list the groups with acceptable cells. Returns how many."""
     lower, groups = worker.state[0].lower, 0
-    for first_chunk in range(0, top.chunks, WIDTH):
+    for first_tile in range(0, top.tiles, TILE):
         occupied = 0
-        for chunk in range(first_chunk, min(first_chunk + WIDTH, top.chunks)):
-            first = chunk * WIDTH
+        for tile in range(first_tile, min(first_tile + TILE, top.tiles)):
+            first = tile * TILE
             # A cell with nothing as far away as x from y has no mates.
-            mated = load(top.farthest, first) >= pair.distance
+            mated = load_tile(top.farthest, first) >= pair.distance
             acceptable = valuable = 0
             if mated:
                 to_x, to_y = _row(top, pair.x, first), _row(top, pair.y, first)
-                acceptable, valuable = classify(cells, first, to_x, to_y, pair, lower)
-                acceptable &= mated & first_lanes(top.size - first)
-            worker.acceptable[chunk], worker.valuable[chunk] = acceptable, acceptable & valuable
-            occupied |= (acceptable != 0) << (chunk - first_chunk)
-        worker.group_start[groups], worker.group_chunks[groups] = first_chunk, occupied
+                radius, reach = load_tile(cells.radius, first), load_tile(cells.reach, first)
+                cell = Cell(radius, reach, load_tile(cells.remoteness, first))
+                acceptable, valuable = classify(cell, to_x, to_y, pair, lower)
+                acceptable &= mated & first_of_tile(top.size - first)
+            worker.acceptable[tile], worker.valuable[tile] = acceptable, acceptable & valuable
+            occupied |= (acceptable != 0) << (tile - first_tile)
+        worker.group_start[groups], worker.group_tiles[groups] = first_tile, occupied
         groups += occupied != 0
-    worker.state[0].work += top.chunks
+    worker.state[0].work += _TILE_WORK * top.tiles
     return groups
 
 
 @inlined
 def _meet_mates(
-    cells: Levels, top: Top, worker: Worker, pair: Pair, u: int, groups: int, exploring: bool
+    cells: Levels,
+    top: Top,
+    worker: Worker,
+    pair: Pair,
+    u: int,
+    ahead: int,
+    groups: int,
+    exploring: bool,
 ) -> None:
-    """Consider u with each of its acceptable mates."""
-    u_x, u_y = top.distance[pair.x * top.size + u], top.distance[pair.y * top.size + u]
-    ties_passed, work = _ties_passed(top, pair, u), groups
+    """Consider u with each of its acceptable mates, and fetch that part of the row `ahead`."""
+    state, u_radius = worker.state[0], cells.radius[np.uint64(u)]
+    u_x = top.distance[np.uint64(pair.x * top.size + u)]
+    u_y = top.distance[np.uint64(pair.y * top.size + u)]
+    ties_passed, considered = _ties_passed(top, pair, u), 0
     for group in range(groups):
-        first_chunk = worker.group_start[group]
-        chunks = load(top.farthest_in_chunk, u * top.chunks + first_chunk) >= pair.distance
-        chunks &= worker.group_chunks[group]
-        work += 4 * count_bits(chunks)
-        while chunks:
-            chunk = first_chunk + lowest_bit(chunks)
-            chunks &= chunks - 1
-            first_v = chunk * WIDTH
-            u_v = _row(top, u, first_v)
+        first_tile = worker.group_start[group]
+        tiles = load_tile(top.farthest_in_tile, u * top.tiles + first_tile) >= pair.distance
+        tiles &= worker.group_tiles[group]
+        state.work += 1 + _TILE_WORK * count_bits(tiles)
+        while tiles:
+            tile = np.uint64(first_tile + lowest_bit(tiles))
+            tiles &= tiles - 1
+            first_v = np.int64(tile) * TILE
+            for part in range(0, TILE + 1, TILE // 2):
+                prefetch(top.distance, ahead * top.size + first_v + part)
+            u_v, v_radius = _row(top, u, first_v), load_tile(cells.radius, first_v)
             # The pairs come in a known order, so the distances tell the mates without a list.
-            mask = (u_v > pair.distance) | (u_v >= pair.distance) & first_lanes(
-                ties_passed - first_v
-            )
-            # A pair that Lemma 3 skips never becomes mates.
-            mask &= u_v + load(cells.radius, first_v) > worker.state[0].lower - cells.radius[u]
+            ties = first_of_tile(ties_passed - first_v)
+            mask = (u_v > pair.distance) | (u_v >= pair.distance) & ties
             # A valuable v before u has met u already.
-            mask &= worker.acceptable[chunk] & ~(worker.valuable[chunk] & first_lanes(u - first_v))
+            mask &= worker.acceptable[tile] & ~(worker.valuable[tile] & first_of_tile(u - first_v))
             v_x, v_y = _row(top, pair.x, first_v), _row(top, pair.y, first_v)
             value = twice_tau(pair, u_x, u_y, u_v, v_x, v_y)
-            if exploring:
-                consider(cells, worker, 0, pair, u, first_v, mask, value)
-            else:
-                _note_best(cells, worker, pair, u, first_v, mask, value)
-    worker.state[0].work += work
+            bound = quadruple_bound(pair, u_radius, v_radius, value)
+            while True:
+                # A pair that Lemma 3 skips never becomes mates.
+                mask &= u_v + v_radius > state.lower - u_radius
+                if not mask & (bound > state.lower):
+                    considered += count_bits(mask)
+                    break
+                # A better quadruple counts for all the cells from the next WIDTH on.
+                now = _first_chunk(mask) if mask & (value > state.lower) else mask
+                if exploring:
+                    consider(worker, 0, pair, u, first_v, now, value, bound)
+                else:
+                    _note_best(worker, pair, u, first_v, now, value, bound)
+                mask &= ~now
+                if not mask:
+                    break
+    worker.considered[0] += considered
+
+
+@inlined
+def _first_chunk(mask: int) -> int:
+    return mask & first_of_tile((lowest_bit(mask) // WIDTH + 1) * WIDTH)
 
 
 @inlined
@@ -159,17 +200,16 @@ def _ties_passed(top: Top, pair: Pair, u: int) -> int:
 
 @inlined
 def _note_best(
-    cells: Levels, worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes
+    worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes, bound: Lanes
 ) -> None:
     """The first pass's twin of `consider`: it keeps the largest bound instead of exploring."""
     state = worker.state[0]
     worker.considered[0] += count_bits(mask)
     raise_lower(worker, pair, u, first_v, mask, value)
-    bound = quadruple_bound(cells, pair, u, first_v, value)
     while mask & (bound > state.pair_best):
         state.pair_best = bound[lowest_bit(mask & (bound > state.pair_best))]
 
 
 @inlined
 def _row(top: Top, cell: int, first: int) -> Lanes:
-    return load(top.distance, cell * top.size + first)
+    return load_tile(top.distance, cell * top.size + first)

@@ -10,7 +10,7 @@ import numpy as np
 
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, thread_zeros
 from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, lowest_bit
-from hyperdom._solvers.domination.pruning import Levels, Pair, quadruple_bound
+from hyperdom._solvers.domination.pruning import Pair
 
 TASK = np.dtype(
     [
@@ -38,12 +38,12 @@ class Worker(NamedTuple):
     considered: Array  # int64 (levels,)
     explored: Array  # int64 (levels,)
     stack: Array  # TASK (k,)
-    # For the current pair, a mask for each chunk of WIDTH cells:
+    # For the current pair, a mask for each chunk of WIDTH cells, or each tile of the top level:
     acceptable: Array  # int64 (chunks,)
     valuable: Array  # int64 (chunks,)
-    # and the top level's groups of WIDTH chunks, with a mask of the chunks that are not empty:
+    # and the top level's groups of TILE tiles, with a mask of the tiles that are not empty:
     group_start: Array  # int64 (chunks,)
-    group_chunks: Array  # int64 (chunks,)
+    group_tiles: Array  # int64 (chunks,)
 
 
 def new_worker(levels: int, widest: int) -> Worker:
@@ -80,7 +80,6 @@ def raise_lower(worker: Worker, pair: Pair, u: int, first_v: int, mask: int, val
 
 @inlined
 def consider(
-    cells: Levels,
     worker: Worker,
     level: int,
     pair: Pair,
@@ -88,11 +87,11 @@ def consider(
     first_v: int,
     mask: int,
     value: Lanes,
+    bound: Lanes,
 ) -> None:
     """Take in the quadruples of the masked lanes, and push those that are worth exploring."""
     state = worker.state[0]
     worker.considered[level] += count_bits(mask)
-    bound = quadruple_bound(cells, pair, u, first_v, value)
     if not mask & (bound > state.lower):
         return
     raise_lower(worker, pair, u, first_v, mask, value)
@@ -106,7 +105,7 @@ def consider(
 @inlined
 def push(worker: Worker, level: int, bound: int, u: int, v: int, x: int, y: int) -> None:
     state = worker.state[0]
-    task = worker.stack[state.height]
+    task = worker.stack[np.uint64(state.height)]
     task.level, task.bound, task.u, task.v, task.x, task.y = level, bound, u, v, x, y
     task.next_u = task.next_x = task.next_y = task.started = 0
     state.height += 1
@@ -116,10 +115,15 @@ def push(worker: Worker, level: int, bound: int, u: int, v: int, x: int, y: int)
 def top_task(worker: Worker) -> Task:
     state = worker.state[0]
     state.pause_height = state.height + _BATCH
-    return worker.stack[state.height - 1]
+    return worker.stack[np.uint64(state.height - 1)]
+
+
+@inlined
+def batch_is_full(worker: Worker) -> bool:
+    state = worker.state[0]
+    return state.height >= state.pause_height
 
 
 @inlined
 def must_pause(worker: Worker) -> bool:
-    state = worker.state[0]
-    return state.height >= state.pause_height or state.work >= SLICE_WORK
+    return batch_is_full(worker) or worker.state[0].work >= SLICE_WORK

@@ -1,0 +1,68 @@
+"""The matrix of distances between the top level's centres.
+
+They lie far apart, so a wave's searches share little work unless the graph is a small world. Where
+the graph has small separators, shortcuts are much faster.
+"""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hyperdom._distances.matrix import distance_matrix
+from hyperdom._distances.shortcuts.contraction import contract
+from hyperdom._distances.shortcuts.dissection import Dissection, dissect
+from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE
+
+_FEW_ARCS = 10**8  # of one search from each centre: waves take about a second
+_LAYER_PER_ROOT = 16  # beyond so many √n vertices at one depth, separators will be large
+# Contraction takes up to slots³ steps, and this many of them are still faster than a wave's arc.
+_STEPS_PER_ARC = 200
+
+
+def top_distances(
+    graph: Graph, centres: Array, depth: Array, diameter: int, dtype: DTypeLike, control: Control
+) -> Array:
+    """As `distance_matrix` gives it. `depth` is the distance from any one vertex."""
+    arcs = len(centres) * len(graph.neighbours)
+    if arcs > _FEW_ARCS and np.bincount(depth).max() <= _LAYER_PER_ROOT * math.sqrt(graph.nodes):
+        with suppress(OutOfMemory):
+            dissection = dissect(graph, control)
+            if dissection.slots**3 <= _STEPS_PER_ARC * arcs:
+                return _by_shortcuts(graph, dissection, centres, diameter, dtype, control)
+    return distance_matrix(graph, centres, dtype, control)
+
+
+def _by_shortcuts(
+    graph: Graph,
+    dissection: Dissection,
+    centres: Array,
+    diameter: int,
+    dtype: DTypeLike,
+    control: Control,
+) -> Array:
+    shortcuts = contract(graph.induced(dissection.vertex_of), dissection, diameter, dtype, control)
+    passes = Passes(dissection, shortcuts, control)
+    centres, size = np.argsort(dissection.vertex_of)[centres], len(centres)
+    control.reserve(size**2 * np.dtype(dtype).itemsize)
+    matrix, order = np.zeros(size**2 + TILE, dtype), np.argsort(centres)
+
+    def fill_columns(first: int) -> None:
+        sources = centres[first : first + TILE]
+        _read(passes.from_vertices(sources), len(sources), centres, order, matrix[first:])
+
+    control.map(fill_columns, range(0, size, TILE))
+    return matrix
+
+
+@kernel
+def _read(own: Pass, sources: int, centres: Array, order: Array, columns: Array) -> None:
+    for row in order:
+        at = fall_to(own, centres[row])
+        for lane in range(sources):
+            columns[row * len(centres) + lane] = own.fallen[at + lane]
