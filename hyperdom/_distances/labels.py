@@ -61,7 +61,10 @@ def distance_to(labels: Labels, v: int, table: Array) -> int:
 
 
 def lane_table(labels: Labels) -> Array:
-    """Scratch space for `fill_distances`: each hub's distances from WIDTH sources."""
+    """Scratch space for `fill_distances`: each hub's distances from WIDTH sources.
+
+    One more row stays as far as they all are between calls.
+    """
     table = tile_zeros((len(labels.start) + 1) * WIDTH, labels.distance.dtype)
     table[:] = np.iinfo(table.dtype).max // 2
     return table

@@ -11,6 +11,7 @@ from hyperdom._distances.labelling import build_labels
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.domination.block_cache import new_cache
@@ -155,7 +156,9 @@ class Domination(Solver):
             labels = build_labels(graph, passes.top.distance.dtype, control)
         with control.phase("second_pass"):
             all_blocks = 64 * graph.nodes**2
-            share = control.spare_bytes() / 2 / control.threads
+            table_bytes = graph.nodes * WIDTH * labels.distance.itemsize
+            control.reserve(control.threads * table_bytes)
+            share = (control.spare_bytes() / control.threads - table_bytes) / 2
             size = int(max(0, min(self._cache_bytes, all_blocks, share)))
             caches = [new_cache(labels, size, widest) for _ in passes.workers]
             passes.second_pass(pairs, resumed.stacks or [], caches)

@@ -168,7 +168,7 @@ def _meet_mates(
                 if not mask & (bound > state.lower):
                     considered += count_bits(mask)
                     break
-                # A better quadruple counts for all the cells from the next WIDTH on.
+                # As on the lower levels, a better quadruple prunes from the next chunk on.
                 now = _first_chunk(mask) if mask & (value > state.lower) else mask
                 if exploring:
                     consider(worker, 0, pair, u, first_v, now, value, bound)
