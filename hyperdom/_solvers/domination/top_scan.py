@@ -148,9 +148,8 @@ def _meet_mates(
         tiles &= worker.group_tiles[group]
         state.work += 1 + _TILE_WORK * count_bits(tiles)
         while tiles:
-            tile = np.uint64(first_tile + lowest_bit(tiles))
-            tiles &= tiles - 1
-            first_v = np.int64(tile) * TILE
+            first_v = (first_tile + lowest_bit(tiles)) * TILE
+            tile, tiles = np.uint64(first_tile + lowest_bit(tiles)), tiles & (tiles - 1)
             for part in range(0, TILE + 1, TILE // 2):
                 prefetch(top.distance, ahead * top.size + first_v + part)
             u_v, v_radius = _row(top, u, first_v), load_tile(cells.radius, first_v)
