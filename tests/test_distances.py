@@ -7,7 +7,9 @@ from graphs import any_graphs, blocks, csr, distances, holed_grid
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hyperdom._distances import columns as columns_module
 from hyperdom._distances import eccentricities as eccentricity_module
+from hyperdom._distances import hub_rows
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.labelling import build_labels
@@ -135,3 +137,21 @@ def test_a_sweep_equals_bfs_from_any_sources_or_gives_up(graph, dtype, step):
         assert run_sweep(csr(graph), sources, columns, step, 1e9, Control())
         assert (columns.reshape(-1, 64)[:, : len(sources)] == step * d[:, sources]).all()
     assert not run_sweep(csr(graph), np.arange(0, 70, 9), columns, step, len(d), Control())
+
+
+@pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
+@pytest.mark.parametrize("work", [1, 1000])
+@pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(700, 2, 1), holed_grid(1, 20, 25)])
+def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
+    monkeypatch.setattr(hub_rows, "SKEW", 0)
+    monkeypatch.setattr(hub_rows, "WAVE_WORK", work)
+    monkeypatch.setattr(columns_module, "SEARCHES_BEFORE_HUBS", 1)
+    d, columns = step * distances(graph), columns_module.Columns(csr(graph), dtype, Control(), step)
+    with mock.patch.object(columns, "_search", wraps=columns._search) as search:
+        for first in range(0, len(d), 50):
+            sources, rows = np.arange(len(d))[first : first + 50], np.zeros((50, 128), dtype)
+            tiles = columns.of(sources).reshape(-1, 64)
+            assert (tiles[: len(d), : len(sources)] == d[:, sources]).all()
+            columns.fill_rows(sources, 128, rows.ravel(), np.arange(len(sources)) * 128)
+            assert (rows[: len(sources)] == d[sources, :128]).all()
+    assert (search.call_count == 5) == (work == 1000)  # the first, and those for the hubs

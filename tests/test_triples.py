@@ -23,12 +23,14 @@ from routes import WAYS, triples_by
 from hyperdom._distances import columns
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._solvers.bounds import least_side
+from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.triples import deep_vertices, descent, graph_rows, lists, long_pairs
+from hyperdom._solvers.triples import closing, deep_vertices, descent, graph_rows, lists, long_pairs
 from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.solver import Triples
+from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.witness import twice_delta
 
 sizes = st.sampled_from([0, 1000, 10**7])
 some_ways = st.lists(st.sampled_from(WAYS), min_size=1, max_size=3)
@@ -160,3 +162,11 @@ def test_the_widest_rows(way, monkeypatch):
     monkeypatch.setattr(long_pairs, "_NARROW", 0)
     graph = holed_grid(0, 9, 11)
     assert exact_by(triples_by([way]), graph) == exact_by(Brute(), graph)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_closing_cycles_finds_true_quadruples(seed, monkeypatch):
+    monkeypatch.setattr(closing, "_SHARE", 1e9)
+    graph, bounds = csr(nx.random_regular_graph(3, 300, seed)), Bounds(4, 100)
+    closing.close_cycles(Planner(Survey(graph, Control())), bounds, Control(2))
+    assert twice_delta(graph, bounds.witness) == bounds.lower > 4

@@ -1,18 +1,21 @@
 """The distances from up to 64 sources, as a tile for each vertex."""
 
+import itertools
 import threading
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._distances.hub_rows import HubRows, hub_rows
 from hyperdom._distances.sweeps import run_sweep
+from hyperdom._distances.transposing import SPARE_TILES, to_columns, to_rows
 from hyperdom._distances.waves import WAVE_BYTES_PER_VERTEX, Wave, arrive, run_wave, spread
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, store, tile_zeros, tiled_size, where
 
-SPARE_TILES = 2 * TILE
+SEARCHES_BEFORE_HUBS = 12  # whose rows cost four
 VISITS_PER_TURN = 4  # of a wave, in the time of one turn in a sweep
 
 
@@ -21,10 +24,27 @@ def column_type(diameter: int) -> DTypeLike:
     return next(kind for kind in (np.int8, np.int16, np.int32) if diameter < np.iinfo(kind).max)
 
 
+class _Attempts:
+    """A way that fails is tried again after ever longer pauses."""
+
+    def __init__(self) -> None:
+        self._failures = self._pause = 0
+
+    def is_due(self) -> bool:
+        self._pause -= 1
+        return self._pause < 0
+
+    def note(self, succeeded: bool) -> bool:
+        self._failures = 0 if succeeded else self._failures + 1
+        self._pause = 2**self._failures // 2 - 1
+        return succeeded
+
+
 class Columns:
     """For a connected graph, in which an edge counts `step`.
 
-    A distance and one more step must fit `dtype`. It sweeps if that is less work than a wave was.
+    A distance and one more step must fit `dtype`. It goes by hubs or sweeps where that is less work
+    than a wave.
     """
 
     def __init__(self, graph: Graph, dtype: DTypeLike, control: Control, step: int = 1) -> None:
@@ -32,24 +52,41 @@ class Columns:
         per_vertex = TILE * np.dtype(dtype).itemsize + WAVE_BYTES_PER_VERTEX
         self.scratch_bytes = control.threads * per_vertex * graph.nodes
         control.reserve(self.scratch_bytes)
-        self._own = threading.local()
-        self._most_turns, self._failures, self._pause = 0.0, 0, 0
+        self._own, self._width = threading.local(), tiled_size(graph.nodes)
+        self._most_turns, self._searches = 0.0, itertools.count(1)
+        self._hubs: HubRows | None = None
+        self._by_sweep, self._by_hubs = _Attempts(), _Attempts()
 
     def of(self, sources: Array) -> Array:
-        """d(sources[i], v) is at v * TILE + i, until this thread's next call.
+        """d(sources[i], v) is at v * TILE + i, until this thread's next call."""
+        if self._hubs and self._by_hubs.is_due():
+            if not hasattr(self._own, "rows"):
+                self._own.rows = tile_zeros(TILE * self._width, self._dtype)
+            rows, starts = self._own.rows, np.arange(len(sources)) * self._width
+            if self._by_hubs.note(self._hubs.fill(sources, self._width, rows, starts)):
+                to_columns(rows.reshape(TILE, -1), self._columns())
+                return self._columns()
+        return self._search(sources)
 
-        SPARE_TILES follow the last whole tile of vertices, for the caller's use.
-        """
-        graph, control = self._graph, self._control
+    def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
+        """The same as rows from `starts` on, to the first `width` vertices, in whole tiles."""
+        by_hubs = self._hubs and self._by_hubs.is_due() and self._hubs
+        if not (by_hubs and self._by_hubs.note(by_hubs.fill(sources, width, distance, starts))):
+            to_rows(self._search(sources), width, distance, starts)
+
+    def _columns(self) -> Array:
         if not hasattr(self._own, "columns"):
-            tiles = tiled_size(graph.nodes) + SPARE_TILES
-            self._own.columns = tile_zeros(tiles * TILE, self._dtype)
-        columns, self._pause = self._own.columns, self._pause - 1
-        if self._most_turns > graph.nodes and self._pause < 0:
-            if run_sweep(graph, sources, columns, self._step, self._most_turns, control):
-                self._failures = 0
+            self._own.columns = tile_zeros((self._width + SPARE_TILES) * TILE, self._dtype)
+        return self._own.columns
+
+    def _search(self, sources: Array) -> Array:
+        graph, control, columns = self._graph, self._control, self._columns()
+        if next(self._searches) == SEARCHES_BEFORE_HUBS:
+            self._hubs = hub_rows(graph, self._dtype, self._step, self.fill_rows, control)
+        if self._most_turns > graph.nodes and self._by_sweep.is_due():
+            swept = run_sweep(graph, sources, columns, self._step, self._most_turns, control)
+            if self._by_sweep.note(swept):
                 return columns
-            self._pause, self._failures = 2**self._failures - 1, self._failures + 1
         columns[sources * TILE + np.arange(len(sources))] = 0
         visits = np.zeros(1, np.int64)
         run_wave(graph, sources, control, _advance, self._step, columns, visits)

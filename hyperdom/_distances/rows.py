@@ -10,13 +10,8 @@ from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
 from hyperdom._distances.waves import wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import (
-    TILE,
-    interleave,
-    load_tile,
-    prefetch,
-    store,
     tile_zeros,
     tiled_size,
 )
@@ -100,9 +95,10 @@ class RowCache:
         self._control.map(self._fill, wave_groups(missing))
 
     def _fill(self, sources: Array) -> None:
-        _transpose(self._columns.of(sources), self._width, self.rows, sources)
+        starts = self.rows.start[sources]
+        self._columns.fill_rows(sources, self._width, self.rows.distance, starts)
         if self.ranges:
-            fill_ranges(self.ranges, self.rows.distance, self.rows.start[sources], self._nodes)
+            fill_ranges(self.ranges, self.rows.distance, starts, self._nodes)
 
 
 @kernel
@@ -115,26 +111,3 @@ def _want_first(groups: Array, capacity: int, wanted: Array) -> int:
         for v in groups[line]:
             wanted[v] = True
     return len(groups)
-
-
-@kernel
-def _transpose(columns: Array, width: int, rows: Rows, sources: Array) -> None:
-    for first in range(0, width, TILE):
-        # A perfect shuffle rotates the 12 bits of an entry's index by one; six swap the halves.
-        square = first * TILE
-        for step in range(6):
-            target = len(columns) - (1 + step % 2) * TILE**2
-            _shuffle(columns, square, target)
-            square = target
-        for lane in range(len(sources)):
-            target = rows.start[sources[lane]] + first
-            store(rows.distance, target, load_tile(columns, square + lane * TILE))
-            prefetch(rows.distance, target + 2 * TILE)  # too many rows for the CPU to follow
-
-
-@inlined
-def _shuffle(values: Array, square: int, target: int) -> None:
-    for line in range(TILE // 2):
-        upper = load_tile(values, square + line * TILE)
-        lower = load_tile(values, square + (line + TILE // 2) * TILE)
-        store(values, target + 2 * line * TILE, interleave(upper, lower))

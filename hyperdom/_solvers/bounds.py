@@ -49,12 +49,14 @@ class Bounds:
     def raise_lower(self, value: int, witness: Iterable[int]) -> None:
         if value > self.lower:
             self.lower, self.witness = int(value), tuple(int(v) for v in witness)
+            if self.shard.count > 1:  # the quadruple may be of another share
+                self.upper = max(self.upper, self.lower)
             self.on_change()
 
     def adopt(self, value: int, witness: Iterable[int]) -> None:
         """Take a lower bound from outside the search, at any `Control.check`."""
         if value > self.lower:
-            self.upper, part = max(self.upper, value), self._part
+            part = self._part
             while part:
                 part.lower, part.upper, part.witness = value, max(part.upper, value), None
                 part = part._part
@@ -90,6 +92,23 @@ class Bounds:
             f"The checkpoint's place in the search of {search} is from another version of it. "
             "The search was repeated from the saved bounds."
         )
+
+    def apart(self, upper: int) -> "Bounds":
+        """Bounds for the steps that decide a shard's split, which pass on what they find.
+
+        They start afresh: nothing that other shards or an earlier run have found may sway those.
+        """
+        if self.shard.count == 1:
+            return self
+        own = Bounds(0, upper, shard=self.shard)
+
+        def pass_on() -> None:
+            self.even |= own.even
+            self.raise_lower(own.lower, own.witness or ())
+            self.cap(own.upper)
+
+        own.on_change = pass_on
+        return own
 
     def of_part(
         self,

@@ -30,7 +30,7 @@ def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
     """Take in what the distances from any one vertex show."""
     # In a bipartite graph, the three sums of a quadruple have the same parity.
     bounds.even = _is_bipartite(graph, depth)
-    bounds.cap(min(bounds.upper, 2 * int(depth.max())))
+    bounds.cap(2 * int(depth.max()))
 
 
 def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:

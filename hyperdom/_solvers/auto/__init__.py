@@ -5,7 +5,7 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "Auto",
-    revision=2,
+    revision=3,
     # Programs may read `domination`'s keys without having asked for it, so they are always there.
     blank_report={**domination.ENTRY.blank_report, "choices": [], "small_blocks": 0},
 )

@@ -15,17 +15,18 @@ from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 
 # What `cells` takes on a road network or mesh, if δ is large beside its cells.
-_CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.15, 10_000, 24
+_CELLS_SECONDS, _CELLS_SEARCHES, _CELLS_TWICE_DELTA = 0.2, 2000, 24
 _NOT_FLAT = 10  # times that
 _FEW_VERTICES = 4000
 _TRIAL = 1 / 8  # of that, in which it often ends on a grid or map
 _NEARLY_DONE = 1.25  # the ratio of the bounds
+_THIN = 16  # the depth, in times 2δ
 _LEAD = 1.5  # that the waiting solver needs
 
 
 class Race:
     def __init__(
-        self, graph: Graph, control: Control, triples_seconds: Callable[[], float]
+        self, graph: Graph, control: Control, triples_seconds: Callable[[Bounds], float]
     ) -> None:
         """`triples_seconds` asks that solver for its estimate, which costs a sample of rows."""
         self._control, self._triples_seconds = control, triples_seconds
@@ -33,6 +34,7 @@ class Race:
         # On a road, map or mesh, the vertices at one distance are a small multiple of √n.
         flat = np.bincount(distance).max() <= 10 * math.sqrt(graph.nodes)
         flat &= distance.mean() >= math.log(graph.nodes)
+        self._depth = int(distance.max())
         self._all_rows = 2 * graph.nodes * row_seconds(graph, distance)
         self._cells_at_best = _CELLS_SECONDS + _CELLS_SEARCHES * search_seconds(graph)
         self._cells_at_best *= 1 if flat else _NOT_FLAT
@@ -41,6 +43,17 @@ class Race:
         self._began = control.thread_seconds
         self.running = "cells" if flat and graph.nodes > _FEW_VERTICES else "triples"
         self.entrants = {"cells", "triples"}
+
+    def settle(self, climbed: Callable[[], Bounds]) -> None:
+        """Choose once and for all, without a clock, so that all shards choose alike."""
+        if self.running == "cells":
+            bounds = climbed()
+            usual = self._usual_cells(bounds)
+            # Thin graphs have too many cells, and round ones too many ties for the best.
+            suits = self._depth / _THIN <= bounds.lower < self._depth - 1
+            if not suits or (usual > self._all_rows / 4 and usual > self._triples_seconds(bounds)):
+                self.running = "triples"
+        self.entrants = {self.running}
 
     def is_behind(self, bounds: Bounds) -> bool:
         """Whether the solver that has these bounds should give way."""
@@ -63,7 +76,7 @@ class Race:
         if on_trial or left < self._all_rows / 4:
             return False
         if self._estimated_at != bounds.lower:
-            self._estimated_at, self._left["triples"] = bounds.lower, self._triples_seconds()
+            self._estimated_at, self._left["triples"] = bounds.lower, self._triples_seconds(bounds)
         return left > _LEAD * max(self._spent["triples"], self._left["triples"])
 
     def change(self) -> None:

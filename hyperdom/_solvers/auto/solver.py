@@ -3,6 +3,7 @@
 import gc
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hyperdom._graph.blocks import Blocks
@@ -14,7 +15,7 @@ from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, Stalled
 from hyperdom._solvers.climbing import climb_from_afar
-from hyperdom._solvers.place import Place, StoredPlace
+from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
 
@@ -48,10 +49,12 @@ class Auto(Solver):
         place = bounds.resumed(AutoPlace) or self._plan(graph, bounds, control)
         if len(place.kept) < 4:
             return bounds.cap(0)
-        if len(place.kept) < graph.nodes:
-            graph = graph.induced(place.kept)
+        block, graph = graph, graph.induced(place.kept) if len(place.kept) < graph.nodes else graph
         with control.phase("choose"):
-            race = self._race(graph, control, lambda: self._triples_seconds(graph, bounds, control))
+            race = self._race(graph, control, partial(self._triples_seconds, graph, control))
+            if bounds.shard.count > 1:
+                race.settle(partial(_climbed, graph, bounds.apart(graph.nodes), control))
+                bounds.shard.note(self.name, block, race.running, numbering_of(place.kept))
         if place.within and (last := list(place.within)[-1]) in race.entrants:
             race.running = last
         elif place.within:
@@ -83,17 +86,20 @@ class Auto(Solver):
     def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
         with control.phase("choose"):
             kept = without_twins(graph, 2, control)
-            if len(kept) < graph.nodes and bounds.lower < 2:
-                climb_from_afar(graph, int(graph.degrees().argmax()), 2, bounds, control)
-                if bounds.lower < 2:
-                    kept = without_twins(graph, bounds.lower, control)
+            own = bounds.apart(graph.nodes)
+            if (
+                len(kept) < graph.nodes
+                and own.lower < 2
+                and _climbed(graph, own, control).lower < 2
+            ):
+                kept = without_twins(graph, own.lower, control)
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
         self._choices.append(sizes | {"solvers": []})
         place = AutoPlace(None, kept, {})
         bounds.mark(place)
         return place
 
-    def _triples_seconds(self, graph: Graph, bounds: Bounds, control: Control) -> float:
+    def _triples_seconds(self, graph: Graph, control: Control, bounds: Bounds) -> float:
         return self._solver("triples").expected_seconds(graph, bounds, control)
 
     def _take_turn(
@@ -126,3 +132,8 @@ class Auto(Solver):
         if name not in self._solvers:
             self._solvers[name] = new_solver(name)
         return self._solvers[name]
+
+
+def _climbed(graph: Graph, bounds: Bounds, control: Control) -> Bounds:
+    climb_from_afar(graph, int(graph.degrees().argmax()), 2, bounds, control)
+    return bounds

@@ -4,6 +4,6 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "CellSolver",
-    revision=2,
+    revision=3,
     blank_report={"parameters": {}, "rounds": {"searches": 0, "matrix": 0, "labels": 0}},
 )

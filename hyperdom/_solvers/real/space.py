@@ -71,7 +71,7 @@ class MatrixSpace:
     ) -> None:
         self._problem, self._order, self._matrix = problem, order, matrix
         self._bounds, self._control = bounds, control
-        self.size = self.corners = matrix.size
+        self.size = self.corners = self.heads = matrix.size
         self.least, self.triples, self.checking_seconds = 0.0, 0, 0.0
         self.potential = tiled(potential, matrix.table.dtype)
         self._ranges = unfilled_ranges(self.potential, len(matrix.rows.distance))

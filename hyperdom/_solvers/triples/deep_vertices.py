@@ -14,7 +14,7 @@ from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE
+from hyperdom._runtime.lanes import TILE, tiled_size
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
@@ -39,15 +39,15 @@ class DeepVertices:
     ) -> None:
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
         lean = least_side(least - 1)
-        # Corners, other ends, and other fourth vertices.
-        kind = np.where(
-            survey.rank < left, 2 - (survey.depth >= lean) - (2 * survey.depth >= lean), 3
-        )
+        # Corners, those of other shards, other ends, and other fourth vertices.
+        is_deep, is_end = survey.depth >= lean, 2 * survey.depth >= lean
+        kind = np.int8(3) - is_end - is_deep - (is_deep & bounds.shard.owns(survey.run_of))
+        kind[survey.rank >= left] = 4
         # Large leans mostly stay within a branch, and so fall into few tiles.
         vertex_of = survey.by_branch[np.argsort(kind[survey.by_branch], kind="stable")]
         self._rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control)
-        self.corners, self.size = (int(np.count_nonzero(kind <= most)) for most in (0, 1))
-        self.potential = self._rows.depth[: -(-self.size // TILE) * TILE]
+        self.corners, self.heads, self.size = np.bincount(kind, minlength=3).cumsum()[:3].tolist()
+        self.potential = self._rows.depth[: tiled_size(self.size)]
         self.least_nearness = -self.potential[: self.size].astype(np.int64)  # through the centre
         self.numbering = numbering_of(vertex_of)
         self._columns = Columns(self._rows.graph, self.potential.dtype, control)

@@ -98,7 +98,7 @@ class Descent:
             replan_at = since + max(_REPLAN_SECONDS, (since - began) / 4)
             while self._place.left > plan.left and control.thread_seconds < replan_at:
                 count = min(4 * count, most)
-                first = max(plan.left, self._place.left - count)
+                first = max(plan.left, self._place.left - count * self._bounds.shard.count)
                 peeler.peel(first, self._place.left)
                 self._mark(replace(self._place, left=first))
                 if self._is_done():
@@ -118,6 +118,8 @@ class Descent:
                 2 * OVERRUN * (self._control.thread_seconds - began) / (patience + _GRACE_SECONDS)
             )
         except (OutOfMemory, MemoryError):
+            if self._bounds.shard.count > 1:  # it has no other way
+                raise
             slowness = math.inf
         pairs, deep = pace.stages
         stages = (pairs, deep * slowness) if stage.by_depth else (pairs * slowness, deep)

@@ -39,7 +39,7 @@ def diagonals_from_rows(
     shortest: Callable[[], int],
     control: Control,
 ) -> Iterator[Diagonals]:
-    """Those whose smaller end is among the `corners`. Its row is held when a diagonal comes.
+    """Those whose smaller end is among the `heads`. Its row is held when a diagonal comes.
 
     `rows_of` is asked for at most `at_once` points.
     """
@@ -47,7 +47,7 @@ def diagonals_from_rows(
     by_tile = tile_zeros(sides.peak.shape[1] * width, sides.peak.dtype)
     by_tile.reshape(-1, width)[:, : space.size] = sides.peak.T
     peaks = _Peaks(sides, by_tile, space.potential)
-    points = at + np.flatnonzero(sides.nearest[at : space.corners] > sides.never)
+    points = at + np.flatnonzero(sides.nearest[at : space.heads] > sides.never)
 
     def of_points(own: Array) -> Iterator[Diagonals]:
         def arguments() -> tuple[object, ...]:

@@ -45,7 +45,7 @@ class Position(NamedTuple):
 
     def share_of(self, space: "Space") -> float:
         """About how much of the search is done."""
-        run = max(0, self.stop - self.first) * min(1, self.at / space.corners)
+        run = max(0, self.stop - self.first) * min(1, self.at / space.heads)
         return (self.first + run) / max(1, space.corners)
 
 
@@ -54,6 +54,7 @@ class Space(Protocol):
 
     size: int
     corners: int
+    heads: int  # each diagonal has an end among so many first points
     numbering: int  # a checksum of all that gives a `Position` its meaning
     potential: Array  # lane (size,), tiled
     least_nearness: Array  # int64 (size,): to each point, that of any other end of its diagonals

@@ -41,9 +41,10 @@ class LongPairs:
         self._bounds, diameter = bounds, survey.diameter_bound
         mates = count_ends(band, len(vertex_of))
         is_end = mates > 0
-        order = np.argsort(~is_end, kind="stable")
+        is_corner = is_end & bounds.shard.owns(survey.run_of[vertex_of])
+        order = np.argsort(2 - is_end.astype(np.int8) - is_corner, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
-        self.corners = self.size
+        self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
         # Whole rows beat long lists of mates, but take a third row, and wider integers.
         self._complete: Callable[[Array], None]
         if (mates**2).sum() > FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:

@@ -33,6 +33,7 @@ class Peeler:
         self._near = new_near(rows.depth, rows.cache.capacity)
         depth = survey.depth[survey.order].astype(np.int64)
         self._merit = rows.graph.degrees() - depth * len(depth)  # of a stand-in
+        self._is_own = bounds.shard.owns(survey.run_of[survey.order])
         self._sides = Lists(len(depth), 2, "sides", control)
         self._triples = Lists(2 * len(depth), 3, "triples", control)
 
@@ -45,6 +46,7 @@ class Peeler:
         """Settle the quadruples whose last vertex is among first..stop-1, which excludes 0."""
         lines = np.empty((stop - first, 1 + _STAND_INS), np.uint32)
         _choose_stand_ins(self._rows.graph, self._merit, stop, lines)
+        lines = lines[self._is_own[lines[:, 0]]]
         for part in self._rows.in_parts(lines):
             for sides in self._sides.filled(_list_sides, len(part), partial(self._held, part)):
                 for some in self._rows.in_parts(sides):

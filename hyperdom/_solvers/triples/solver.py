@@ -6,8 +6,10 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.ceilings import cap_by_depth, cap_by_diameter, cap_by_layers, cap_if_chordal
 from hyperdom._solvers.climbing import climb_from_afar
 from hyperdom._solvers.solver import Solver
+from hyperdom._solvers.triples.closing import close_cycles
 from hyperdom._solvers.triples.descent import Budget, Descent
 from hyperdom._solvers.triples.plan import Planner
+from hyperdom._solvers.triples.schedule import Schedule, spare_for
 from hyperdom._solvers.triples.survey import Survey
 
 
@@ -19,12 +21,21 @@ class Triples(Solver):
         self._planner: Planner | None = None  # of the latest graph, which may come again
 
     def expected_seconds(self, graph: Graph, bounds: Bounds, control: Control) -> float:
-        planner, spare = self._planner_for(graph, control), control.spare_bytes()
+        planner, spare = self._planner_for(graph, control), spare_for(bounds, control)
         return planner.plan(graph.nodes, bounds.to_beat, bounds.upper, spare).seconds
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        planner = self._planner_for(graph, control)
+        planner, own = self._planner_for(graph, control), bounds.apart(graph.nodes)
+        self._first_bounds(planner, own, control)
+        if bounds.shard.count > 1:
+            planner, bounds.even = Schedule(planner, own), own.even
+            bounds.shard.note(self.name, graph, planner)
+        if not bounds.closed:
+            Descent(planner, self._budget, bounds, control).run()
+
+    def _first_bounds(self, planner: Planner, bounds: Bounds, control: Control) -> None:
         survey = planner.survey
+        graph = survey.graph
         cap_by_depth(graph, survey.depth, bounds)
         cap_by_diameter(bounds, survey.diameter_bound)
         with control.phase("climb"):
@@ -34,8 +45,9 @@ class Triples(Solver):
                 cap_if_chordal(graph, bounds)
             if bounds.upper > 8 * bounds.lower:
                 cap_by_layers(graph, survey.depth, bounds, control)
-        if not bounds.closed:
-            Descent(planner, self._budget, bounds, control).run()
+        if self._budget.climbs:
+            with control.phase("climb"):
+                close_cycles(planner, bounds, control)
 
     def _planner_for(self, graph: Graph, control: Control) -> Planner:
         if self._planner is None or self._planner.survey.graph is not graph:

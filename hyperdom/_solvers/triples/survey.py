@@ -13,6 +13,7 @@ from hyperdom._runtime.jit import Array
 # The estimates look at these vertices' distances to the sources, and at their neighbours'.
 _MOST_PROBES = 2048
 _MOST_ARCS = 30_000
+_SHARED = 256
 
 
 class Survey:
@@ -34,6 +35,10 @@ class Survey:
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
         self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse
         self.rank[self.order] = np.arange(graph.nodes)
+
+        # int64 (n,): runs of nearby vertices, which shards take whole.
+        self.run_of: Array = np.empty_like(self.order)
+        self.run_of[by_branch] = np.arange(graph.nodes) // min(_SHARED, 1 + graph.nodes // _SHARED)
 
         affordable = int(np.searchsorted(degree[shuffled[:_MOST_PROBES]].cumsum(), _MOST_ARCS))
         self.probes = shuffled[: max(SOURCES, min(affordable, graph.nodes // 8))]  # sources first

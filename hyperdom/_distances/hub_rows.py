@@ -1,0 +1,153 @@
+"""Rows of distances from those of the busiest vertices, where most ways pass through one of them.
+
+A row is the least of a few hubs' rows, plus the way to each. If that is too much for v, it is too
+much all along v's shortest paths, so a search that stops wherever the row is right mends it.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel, subroutine, thread_zeros
+from hyperdom._runtime.lanes import (
+    TILE,
+    largest,
+    load_tile,
+    lowest_bit,
+    minimum,
+    store,
+    tile_zeros,
+    tiled_size,
+)
+
+HUBS = 4 * TILE
+SKEW = 20  # times the mean degree, which the busiest vertex must have
+# Work is counted in tiles read.
+_ARC_WORK, _VISIT_WORK = 4, 16
+WAVE_WORK = 4  # for each arc and vertex of the graph
+
+
+class _Hubs(NamedTuple):
+    rows: Array  # lane (HUBS, n), tiled
+    between: Array  # lane (HUBS × HUBS,)
+    step: int
+
+
+class _Scratch(NamedTuple):
+    row: Array  # lane (n,), tiled
+    to_hub: Array  # lane (HUBS,)
+    known: Array  # lane (HUBS,): the way through the hubs taken so far
+    taken: Array  # int64 (HUBS,)
+    queue: Array  # uint32 (n,)
+
+
+class HubRows:
+    def __init__(self, graph: Graph, hubs: _Hubs, control: Control) -> None:
+        self._graph, self._hubs, self._control, self._own = graph, hubs, control, threading.local()
+
+    def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
+        """The first `width` of each row, unless that would be more work than a wave."""
+        graph, dtype = self._graph, distance.dtype
+        self._control.check()
+        if not hasattr(self._own, "scratch"):
+            lanes = (tile_zeros(size, dtype) for size in (tiled_size(graph.nodes), HUBS, HUBS))
+            lists = thread_zeros(HUBS, np.int64), np.empty(graph.nodes, np.uint32)
+            self._own.scratch = _Scratch(*lanes, *lists)  # type: ignore[call-arg]
+        most = WAVE_WORK * (len(graph.neighbours) + graph.nodes)
+        return _fill(graph, self._hubs, self._own.scratch, sources, (width, distance, starts), most)
+
+
+def hub_rows(
+    graph: Graph,
+    dtype: DTypeLike,
+    step: int,
+    fill_rows: Callable[[Array, int, Array, Array], None],
+    control: Control,
+) -> HubRows | None:
+    """None if the graph has no hubs worth the name, or their rows or sums would not fit."""
+    degree, width = graph.degrees(), tiled_size(graph.nodes)
+    size = (HUBS + TILE * control.threads) * width * np.dtype(dtype).itemsize
+    if (
+        graph.nodes < HUBS
+        or degree.max() < SKEW * degree.mean()
+        or size > control.spare_bytes() / 4
+    ):
+        return None
+    hubs = np.argpartition(degree, -HUBS)[-HUBS:]
+    rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)
+    for own in np.arange(HUBS).reshape(-1, TILE):
+        fill_rows(hubs[own], width, rows.ravel(), own * width)
+    if 2 * int(rows[:, : graph.nodes].max()) + step > np.iinfo(rows.dtype).max:
+        return None
+    return HubRows(graph, _Hubs(rows, rows[:, hubs].ravel(), step), control)
+
+
+@kernel
+def _fill(
+    graph: Graph,
+    hubs: _Hubs,
+    scratch: _Scratch,
+    sources: Array,
+    target: tuple[int, Array, Array],
+    most_work: int,
+) -> bool:
+    (width, distance, starts), work = target, 0
+    for i in range(len(sources)):
+        # The first rows may take a little more than their share.
+        if work * len(sources) > most_work * (i + len(sources) // 8):
+            return False
+        work += _find_row(graph, hubs, scratch, sources[i])
+        for first in range(0, width, TILE):
+            store(distance, starts[i] + first, load_tile(scratch.row, first))
+    return True
+
+
+@subroutine
+def _find_row(graph: Graph, hubs: _Hubs, scratch: _Scratch, source: int) -> int:
+    """Returns the work done."""
+    row = scratch.row
+    count, width = _take_hubs(hubs, scratch, source), hubs.rows.shape[1]
+    for i in range(0, count, 2):
+        a, b = scratch.taken[i], scratch.taken[min(i + 1, count - 1)]
+        of_a, of_b, to_a, to_b = hubs.rows[a], hubs.rows[b], scratch.to_hub[a], scratch.to_hub[b]
+        for first in range(0, width, TILE):
+            tile = minimum(load_tile(of_a, first) + to_a, load_tile(of_b, first) + to_b)
+            store(row, first, minimum(load_tile(row, first), tile) if i else tile)
+    queue, head, tail, arcs = scratch.queue, 0, 1, 0
+    queue[0], row[source] = source, 0
+    while head < tail:
+        u, head = queue[head], head + 1
+        further = row[u] + hubs.step
+        for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
+            arcs += 1
+            if row[v] > further:
+                row[v], queue[tail], tail = further, v, tail + 1
+                expect_visit(graph, v)
+    return count * width // TILE + _ARC_WORK * arcs + _VISIT_WORK * tail
+
+
+@subroutine
+def _take_hubs(hubs: _Hubs, scratch: _Scratch, source: int) -> int:
+    """From the nearest on, those that lie behind no other."""
+    to_hub, known, count, most = scratch.to_hub, scratch.known, 0, 0
+    for hub in range(HUBS):
+        to_hub[hub] = hubs.rows[hub, source]
+    for first in range(0, HUBS, TILE):
+        most = max(most, largest(load_tile(to_hub, first)))
+        store(known, first, load_tile(to_hub, first) + 1)
+    for length in range(0, most + 1, hubs.step):
+        for first in range(0, HUBS, TILE):
+            direct = load_tile(to_hub, first)
+            new = (load_tile(known, first) > direct) & ~(direct > length)
+            while new:
+                hub, new = first + lowest_bit(new), new & (new - 1)
+                scratch.taken[count], count = hub, count + 1
+                for at in range(0, HUBS, TILE):
+                    through = load_tile(hubs.between, hub * HUBS + at) + length
+                    store(known, at, minimum(load_tile(known, at), through))
+    return count

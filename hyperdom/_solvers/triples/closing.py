@@ -1,0 +1,71 @@
+"""Good quadruples in a small world, where climbs stick: close a cycle of four short sides.
+
+Take a remote corner u, and the 64 vertices that are nearest to it for their own remoteness. One
+wave from those tries every two of them as x and y, with every v that is far enough from u.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.rows import row_type
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, maximum
+from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._solvers.triples.plan import Planner
+from hyperdom._solvers.triples.schedule import spare_for
+
+_SHARE = 0.03  # of the search's estimated time
+_ROWS = 150  # that one attempt costs
+_MOST_ATTEMPTS = 64
+_LONGEST = 24  # 2τ. Longer sides leave too much choice for 64 vertices.
+_REMOTE = 0.01  # the share of the vertices that are tried as u
+
+
+def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
+    """Raise the lower bound, by the same attempts on any number of threads."""
+    survey, done = planner.survey, 0
+    graph, spare = survey.graph, spare_for(bounds, control)
+    while done < _MOST_ATTEMPTS and not bounds.closed and bounds.lower < _LONGEST:
+        count = max(2, done)
+        seconds = planner.plan(graph.nodes, bounds.to_beat, bounds.upper, spare).seconds
+        if (done + count) * _ROWS * planner.row > _SHARE * seconds or graph.nodes < TILE:
+            return
+        if not done:
+            columns = Columns(graph, row_type(survey.diameter_bound), control)
+            remote = np.argsort(-survey.mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
+        corners = remote[np.arange(done, done + count) * 0x9E3779B1 % len(remote)]
+        attempt = partial(_attempt, planner, columns, bounds.to_beat)
+        for value, *quadruple in control.map(attempt, corners):
+            bounds.raise_lower(value, quadruple)
+        done += count
+
+
+def _attempt(planner: Planner, columns: Columns, lower: int, u: int) -> list[int]:
+    """2τ and its quadruple."""
+    from_u = distances_from(planner.survey.graph, u)
+    remoteness = np.where(from_u >= least_side(lower), from_u - planner.survey.mean, np.inf)
+    cut = np.partition(remoteness, TILE - 1)[TILE - 1]
+    ends = np.append(np.flatnonzero(remoteness < cut), np.flatnonzero(remoteness == cut))[:TILE]
+    tiles, best = columns.of(ends), np.zeros(4, np.int64)
+    _try_all(tiles, ends, from_u, from_u[ends].astype(tiles.dtype), lower, best)
+    return [best[0], u, best[1], ends[best[2]], ends[best[3]]]
+
+
+@kernel
+def _try_all(tiles: Array, ends: Array, from_u: Array, u_y: Array, lower: int, best: Array) -> None:
+    """`best` gets 2τ, v, and the lanes of x and y."""
+    for v in range(len(from_u)):
+        for x in range(TILE if from_u[v] > lower else 0):  # 2τ is at most a diagonal
+            via_x, via_y = (
+                load_tile(tiles, v * TILE) + u_y[x],
+                load_tile(u_y, 0) + tiles[v * TILE + x],
+            )
+            values = load_tile(tiles, ends[x] * TILE) + from_u[v] - maximum(via_x, via_y)
+            if values > lower:
+                y = lowest_bit(values > lower)
+                best[0], best[1], best[2], best[3] = values[y], v, x, y
+                lower = values[y]

@@ -1,0 +1,81 @@
+"""The solvers' side of shards: between them they miss nothing, and each searches only a share."""
+
+import networkx as nx
+import pytest
+from graphs import StopAfter, any_graphs, blocks, brute_force, csr, holed_grid, seeds
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from routes import WAYS, triples_by
+
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.auto.solver import Auto
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.brute.solver import Brute
+from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.triples.solver import Triples
+
+SOLVERS = {
+    **{way: lambda seed, way=way: triples_by([way], seed) for way in WAYS},
+    "all ways": lambda seed: triples_by(WAYS, seed),
+    "cells": lambda _: CellSolver(Policy(climbs=False)),
+}
+
+
+def shard_bounds(graph, solver, index, count, control, lower=0):
+    bounds = Bounds(lower, 10**6, shard=Shard(index, count))
+    solve_graph(csr(graph), solver, control, bounds)
+    return bounds
+
+
+@settings(max_examples=200)
+@given(blocks, st.sampled_from(list(SOLVERS)), seeds, st.integers(2, 5))
+def test_shards_find_delta_whatever_each_knows(graph, name, seed, count):
+    expected = brute_force(graph)
+    shards = [
+        shard_bounds(
+            graph, SOLVERS[name](seed), i, count, Control(1 + i % 2), max(0, expected - 1 - i)
+        )
+        for i in range(count)
+    ]
+    assert all(bounds.closed for bounds in shards)
+    assert max(bounds.lower for bounds in shards) == expected
+    assert len({str(bounds.shard.split) for bounds in shards if bounds.shard.split}) <= 1
+
+
+@given(
+    blocks,
+    st.sampled_from(list(SOLVERS)),
+    seeds,
+    st.lists(st.integers(0, 80), min_size=2, max_size=3),
+)
+def test_stopped_shards_bracket_delta(graph, name, seed, checks):
+    shards = [
+        shard_bounds(graph, SOLVERS[name](seed), i, len(checks), StopAfter(own))
+        for i, own in enumerate(checks)
+    ]
+    assert max(b.lower for b in shards) <= brute_force(graph) <= max(b.upper for b in shards)
+
+
+@given(any_graphs, st.sampled_from([Triples, lambda: Auto(small=0)]))
+def test_the_real_plans_on_any_graph(graph, solver):
+    shards = [shard_bounds(graph, solver(), i, 2, Control()) for i in range(2)]
+    assert max(b.lower for b in shards) == max(b.upper for b in shards) == brute_force(graph)
+
+
+@pytest.mark.parametrize("name", list(SOLVERS))
+def test_a_shard_searches_only_its_share(name):
+    graph = holed_grid(5, 9, 12)
+    found = [shard_bounds(graph, SOLVERS[name](0), i, 12, Control()).lower for i in range(12)]
+    assert min(found) < max(found) == solve_graph(csr(graph), Brute(), Control()).lower
+
+
+@pytest.mark.parametrize("graph", [holed_grid(1, 75, 75), nx.barabasi_albert_graph(3000, 2, 1)])
+def test_the_split_ignores_threads_memory_and_known_bounds(graph):
+    expected = solve_graph(csr(graph), Auto(), Control()).lower
+    first = shard_bounds(graph, Auto(), 0, 2, Control(1, None, 3e9))
+    second = shard_bounds(graph, Auto(), 1, 2, Control(3), expected - 1)
+    assert first.shard.split == second.shard.split != {}
+    assert max(first.lower, second.lower) == expected
