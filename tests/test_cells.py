@@ -38,7 +38,13 @@ from hyperdom._solvers.cells.splitting import split_cells
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
 from hyperdom._solvers.climbing import climb
 
-PATHS = {"whole": {}, "few cells": {"most_cells": 14}, "few quadruples": {"most_quadruples": 200}}
+PATHS = {
+    "far ends": {"crowding": 0},
+    "no far ends": {"most_for_far_ends": 0},
+    "whole": {},
+    "few cells": {"most_cells": 14},
+    "few quadruples": {"most_quadruples": 200},
+}
 SYMMETRIES = [(*a, *b) for a in ((0, 1), (1, 0)) for b in ((2, 3), (3, 2))]
 SYMMETRIES += [order[2:] + order[:2] for order in SYMMETRIES]
 

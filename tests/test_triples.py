@@ -170,3 +170,14 @@ def test_closing_cycles_finds_true_quadruples(seed, monkeypatch):
     graph, bounds = csr(nx.random_regular_graph(3, 300, seed)), Bounds(4, 100)
     closing.close_cycles(Planner(Survey(graph, Control())), bounds, Control(2))
     assert twice_delta(graph, bounds.witness) == bounds.lower > 4
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_peeling_with_traded_sides_finds_an_even_value_from_just_below(seed):
+    """Hubs in cliques give many shortest sides, and δ = 1 or 2."""
+    graph = nx.powerlaw_cluster_graph(110, 2 + seed % 3, 0.9, seed)
+    expected = exact_by(Brute(), graph)
+    for lower in range(1, expected, 2):
+        bounds = Bounds(lower, 100)
+        triples_by(["peeling"]).solve_block(csr(graph), bounds, Control())
+        assert bounds.lower == expected

@@ -4,6 +4,7 @@ A row is the least of a few hubs' rows, plus the way to each. If that is too muc
 much all along v's shortest paths, so a search that stops wherever the row is right mends it.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
@@ -29,6 +30,7 @@ HUBS = 4 * TILE
 SKEW = 20  # times the mean degree, which the busiest vertex must have
 # Work is counted in tiles read.
 _ARC_WORK, _VISIT_WORK = 4, 16
+_WORK_SECONDS = 1e-9
 WAVE_WORK = 4  # for each arc and vertex of the graph
 
 
@@ -52,14 +54,25 @@ class HubRows:
 
     def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
         """The first `width` of each row, unless that would be more work than a wave."""
-        graph, dtype = self._graph, distance.dtype
+        most = WAVE_WORK * (len(self._graph.neighbours) + self._graph.nodes)
+        target = width, distance, starts
+        return _fill(self._graph, self._hubs, self._scratch(), sources, target, most) >= 0
+
+    def row_seconds(self, sources: Array) -> float:
+        """About what one of these rows takes, with its storing."""
+        graph, row = self._graph, self._scratch().row
+        target, most = (0, row, np.zeros_like(sources)), WAVE_WORK * len(graph.neighbours)
+        work = _fill(graph, self._hubs, self._scratch(), sources, target, most)
+        return math.inf if work < 0 else _WORK_SECONDS * (work / len(sources) + graph.nodes / 8)
+
+    def _scratch(self) -> _Scratch:
         self._control.check()
         if not hasattr(self._own, "scratch"):
-            lanes = (tile_zeros(size, dtype) for size in (tiled_size(graph.nodes), HUBS, HUBS))
-            lists = thread_zeros(HUBS, np.int64), np.empty(graph.nodes, np.uint32)
+            nodes, dtype = self._graph.nodes, self._hubs.rows.dtype
+            lanes = (tile_zeros(size, dtype) for size in (tiled_size(nodes), HUBS, HUBS))
+            lists = thread_zeros(HUBS, np.int64), np.empty(nodes, np.uint32)
             self._own.scratch = _Scratch(*lanes, *lists)  # type: ignore[call-arg]
-        most = WAVE_WORK * (len(graph.neighbours) + graph.nodes)
-        return _fill(graph, self._hubs, self._own.scratch, sources, (width, distance, starts), most)
+        return self._own.scratch
 
 
 def hub_rows(
@@ -95,16 +108,17 @@ def _fill(
     sources: Array,
     target: tuple[int, Array, Array],
     most_work: int,
-) -> bool:
+) -> int:
+    """Returns the work done, or -1 on giving up."""
     (width, distance, starts), work = target, 0
     for i in range(len(sources)):
         # The first rows may take a little more than their share.
         if work * len(sources) > most_work * (i + len(sources) // 8):
-            return False
+            return -1
         work += _find_row(graph, hubs, scratch, sources[i])
         for first in range(0, width, TILE):
             store(distance, starts[i] + first, load_tile(scratch.row, first))
-    return True
+    return work
 
 
 @subroutine

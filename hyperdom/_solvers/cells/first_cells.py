@@ -13,6 +13,7 @@ _SIZE = 100  # vertices, which a first cell should have at least
 
 def first_frontier(graph: Graph, most_cells: int, bounds: Bounds) -> Frontier:
     """Each vertex joins the nearest of some seeds. The graph's numbers must follow its layout."""
+    most_cells *= 1 + (bounds.shard.count > 8)  # for more diagonals to share
     count = min(most_cells, graph.nodes, max(8, graph.nodes // _SIZE))
     cell_of, queue = np.full(graph.nodes, -1, np.int16), np.empty(graph.nodes, np.uint32)
     queue[:count] = (2 * np.arange(count) + 1) * graph.nodes // (2 * count)

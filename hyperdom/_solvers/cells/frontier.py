@@ -8,7 +8,7 @@ from hyperdom._runtime.jit import Array
 
 
 class Frontier(NamedTuple):
-    """Up to symmetry, it holds every quadruple of its part of the search that beats `lower`."""
+    """Up to symmetry, it holds each far-apart quadruple of its part that beats `lower`."""
 
     members: Array  # uint32 (live,): the live vertices, cell by cell
     start: Array  # int64 (cells + 1,): cell c is members[start[c] : start[c + 1]]

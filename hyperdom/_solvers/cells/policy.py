@@ -11,7 +11,10 @@ class Policy:
     most_cells: int = 2048
     most_quadruples: int = 1_000_000
 
-    first_cells: int = 32  # vectors settle nothing while there are only a few cells
+    first_cells: int = 16  # vectors settle nothing while there are only a few cells
+    # Far ends are sought among so few live vertices, once each has so many quadruples.
+    most_for_far_ends: int = 20_000
+    crowding: float = 3
     slack: float = 0.1  # the reach of a guard, as a part of its cell's radius
     climbs: bool = True
     force_wide: bool = False

@@ -13,6 +13,7 @@ from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.cells.climbs import climb_together
+from hyperdom._solvers.cells.far_ends import with_far_ends
 from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.live import Live
@@ -64,6 +65,13 @@ class Refinement:
             self.control.check()
             frontier = parts.pop()
             frontier = frontier.only(frontier.bound > self.bounds.to_beat)
+            live, policy = len(frontier.members), self.policy
+            if (
+                0 < live <= policy.most_for_far_ends
+                and len(frontier.bound) > policy.crowding * live
+            ):
+                with self.control.phase("far_ends"):
+                    frontier = with_far_ends(self.graph, self.passes, frontier, self.control)
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
                 parts += frontier.halves()
         self._cap()

@@ -104,7 +104,8 @@ class Descent:
                 if self._is_done():
                     return
             taken = control.thread_seconds - since
-            taken -= min(taken, OVERRUN * planner.row * (peeler.first_rows - rows))
+            rows = max(peeler.first_rows - rows, stop - self._place.left)
+            taken -= min(taken, OVERRUN * planner.row * rows)
             expected = planner.side_seconds(self._place.left, stop, self._bounds.to_beat)
             planner.pace = Pace((taken + _NOISE_SECONDS) / (expected + _NOISE_SECONDS), stages)
             plan = self._plan()

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
-from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.triples.behind import list_sides
 from hyperdom._solvers.triples.from_sides import mark_near, new_near, triples_of_sides
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.lists import Lists
@@ -48,8 +47,9 @@ class Peeler:
         _choose_stand_ins(self._rows.graph, self._merit, stop, lines)
         lines = lines[self._is_own[lines[:, 0]]]
         for part in self._rows.in_parts(lines):
-            for sides in self._sides.filled(_list_sides, len(part), partial(self._held, part)):
-                for some in self._rows.in_parts(sides):
+            for sides in self._sides.filled(list_sides, len(part), partial(self._held, part)):
+                # By their far ends, so that each of those rows is needed once.
+                for some in self._rows.in_parts(sides[np.argsort(sides[:, 1], kind="stable")]):
                     self._settle(some, stop)
 
     def _held(self, lines: Array) -> tuple[Any, ...]:
@@ -88,34 +88,3 @@ def _choose_stand_ins(graph: Graph, merit: Array, stop: int, lines: Array) -> No
             if at < len(line):
                 line[at] = p
             count = min(count + 1, len(line))
-
-
-@inlined
-def _behind(rows: Rows, u: int, p: int, first: int, lower: int) -> int:
-    from_u = load_tile(rows.distance, rows.start[u] + first)
-    behind = load_tile(rows.distance, rows.start[p] + first) >= from_u
-    return behind & (from_u >= least_side(lower)) & first_of_tile(u - first)
-
-
-@kernel
-def _list_sides(
-    rows: Rows, lines: Array, lower: int, sides: Array, at: int, end: int
-) -> tuple[int, int]:
-    found = work = 0
-    while at < end and work < SLICE_WORK and found + lines[at, 0] <= len(sides):
-        u, stand_in, fewest = lines[at, 0] + 0, 0, 2**62
-        for i in range(1, lines.shape[1]):
-            if fewest and (i == 1 or lines[at, i] != stand_in):
-                count = 0
-                for first in range(0, u, TILE):
-                    count += count_bits(_behind(rows, u, lines[at, i], first, lower))
-                if count < fewest:
-                    stand_in, fewest = lines[at, i], count
-        for first in range(0, u if fewest else 0, TILE):
-            behind = _behind(rows, u, stand_in, first, lower)
-            while behind:
-                sides[found, 0], sides[found, 1] = u, first + lowest_bit(behind)
-                behind &= behind - 1
-                found += 1
-        at, work = at + 1, work + 8 * u // TILE + fewest
-    return at, found

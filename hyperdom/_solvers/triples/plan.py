@@ -15,7 +15,7 @@ from hyperdom._solvers.triples.survey import Survey
 # Seconds for each, as measured on the families and the real graphs of docs/measurements.md.
 _SIGHTING, _TILE, _TRIPLE, _SIDE = 6e-8, 5e-9, 5e-8, 3e-7
 _SET_UP = 400  # rows, for a stage
-_CACHE_ENTRIES = 1.2e9
+_CACHE_ENTRIES, _SIDES_BYTES = 1.2e9, 5e8
 
 OVERRUN = 3  # how far estimates can be out
 _GROWTH = 5  # from one stage's time to the next
@@ -56,7 +56,8 @@ class Planner:
         self._per_source = survey.graph.nodes / self._sources
         self._per_entry = self._per_source * survey.graph.nodes / probes
         typical = survey.order[len(survey.order) // 2]
-        self.row = row_seconds(survey.graph, distances_from(survey.graph, typical))
+        by_waves = row_seconds(survey.graph, distances_from(survey.graph, typical))
+        self.row = min(by_waves, survey.hub_row_seconds)
 
     def shallow(self, lower: int) -> int:
         """How many first vertices are too near the centre for a diagonal above `lower`."""
@@ -96,6 +97,8 @@ class Planner:
         arcs = np.flatnonzero((first <= rank) & (rank < stop))
         probe = survey.arc_probe[arcs]
         behind = survey.behind[arcs] & (survey.distance[probe] >= least_side(lower))
+        if lower % 2:  # the other shortest sides can mostly be traded away
+            behind &= survey.strictly_behind[arcs] | (survey.distance[probe] > least_side(lower))
         starts = np.flatnonzero(np.diff(probe, prepend=-1))
         seen = np.minimum.reduceat(behind.sum(axis=1), starts)
         # A few sides end nearby. Many need the rows of the whole graph, again and again if the
@@ -177,8 +180,11 @@ class Planner:
             sides = np.count_nonzero(both & (saving >= least)) * self._per_entry
             # The sample misses nearby triples, and far below the centre those are many.
             doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
+            # Each run of corners that fits in memory needs the heads' rows again.
+            again = deep * min(deep / 64, left * deep / 64 * 6 // _SIDES_BYTES) / 2
             seconds[least] = max(1, doubt) * (
-                self.row * (2.5 * deep + 1.5 * _completing_rows(left, triples / 3) + _SET_UP)
+                self.row
+                * (2.5 * deep + again + 1.5 * _completing_rows(left, triples / 3) + _SET_UP)
                 + _TILE * (deep * left / 32 + deep / 64 * min(deep**2 / 64, sides / 8) / 4)
                 + triples * (_TRIPLE + _TILE * left / 64 / 8)
             )

@@ -1,9 +1,12 @@
 """A sample of a graph's distances, and the centre, potential and order that it gives."""
 
+import math
+
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
+from hyperdom._distances.hub_rows import hub_rows
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._distances.waves import SOURCES
 from hyperdom._graph.csr import Graph
@@ -14,6 +17,7 @@ from hyperdom._runtime.jit import Array
 _MOST_PROBES = 2048
 _MOST_ARCS = 30_000
 _SHARED = 256
+_FEW = 20_000  # vertices, for which rows are cheap anyway
 
 
 class Survey:
@@ -22,8 +26,12 @@ class Survey:
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
         narrow = 8 * distances_from(graph, 0).max() <= np.iinfo(np.int16).max
-        columns = Columns(graph, np.int16 if narrow else np.int32, control).of(sources)
-        table = columns.reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
+        dtype = np.int16 if narrow else np.int32
+        columns = Columns(graph, dtype, control)
+        hubs = graph.nodes > _FEW and hub_rows(graph, dtype, 1, columns.fill_rows, control)
+        self.hub_row_seconds = hubs.row_seconds(sources[: SOURCES // 2]) if hubs else math.inf
+        del hubs
+        table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
         self.central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
@@ -58,3 +66,4 @@ class Survey:
         self.arc_probe: Array = probe[earlier]  # int64 (arcs,)
         before = self.rank[sources] < self.rank[self.probes][self.arc_probe, None]
         self.behind: Array = (step[earlier] >= 0) & before  # bool (arcs, sources)
+        self.strictly_behind: Array = (step[earlier] > 0) & before
