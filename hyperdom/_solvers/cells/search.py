@@ -55,6 +55,7 @@ class Refinement:
     on_round: Callable[[Round], None]
     _parts: list[Frontier] = field(default_factory=list)
     _rounds: int = 0
+    _doubt: float = 1  # that seeking far ends pays
 
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
@@ -64,17 +65,19 @@ class Refinement:
             mark(parts)
             self.control.check()
             frontier = parts.pop()
-            frontier = frontier.only(frontier.bound > self.bounds.to_beat)
-            live, policy = len(frontier.members), self.policy
-            if (
-                0 < live <= policy.most_for_far_ends
-                and len(frontier.bound) > policy.crowding * live
-            ):
-                with self.control.phase("far_ends"):
-                    frontier = with_far_ends(self.graph, self.passes, frontier, self.control)
+            frontier = self._thinned(frontier.only(frontier.bound > self.bounds.to_beat))
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
                 parts += frontier.halves()
         self._cap()
+
+    def _thinned(self, frontier: Frontier) -> Frontier:
+        live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
+        if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
+            return frontier
+        with self.control.phase("far_ends"):
+            frontier = with_far_ends(self.graph, self.passes, frontier, self.control)
+        self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
+        return frontier
 
     def _outlook(self) -> float:
         """Where the search will end soon, the quadruples level off in the hundred thousands."""
