@@ -12,6 +12,7 @@ from hyperdom._distances import eccentricities as eccentricity_module
 from hyperdom._distances import hub_rows
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
+from hyperdom._distances.hub_bounds import may_be_far
 from hyperdom._distances.labelling import build_labels
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order
@@ -155,3 +156,13 @@ def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatc
             columns.fill_rows(sources, 128, rows.ravel(), np.arange(len(sources)) * 128)
             assert (rows[: len(sources)] == d[sources, :128]).all()
     assert (search.call_count == 5) == (work == 1000)  # the first, and those for the hubs
+
+
+@pytest.mark.parametrize("among", [700, 450])
+def test_hubs_rule_out_only_sources_without_a_long_pair(among):
+    d = distances(nx.barabasi_albert_graph(700, 2, 1))
+    sources, rows = np.arange(among), d[:60].astype(np.int8)
+    bound = (d[:60, :among, None] + d[:60, None, :among]).min(axis=0).max(axis=1)
+    for least in range(1, d.max() + 3):
+        far = may_be_far(rows, sources, among, least, Control(2))
+        assert (far == (bound >= least)).all() and far[d[:among, :among].max(axis=1) >= least].all()

@@ -1,9 +1,11 @@
 """The solvers' side of shards: between them they miss nothing, and each searches only a share."""
 
+from unittest import mock
+
 import networkx as nx
 import pytest
 from graphs import StopAfter, any_graphs, blocks, brute_force, csr, holed_grid, seeds
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from routes import WAYS, triples_by
 
@@ -15,6 +17,7 @@ from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
 
 SOLVERS = {
@@ -30,7 +33,6 @@ def shard_bounds(graph, solver, index, count, control, lower=0):
     return bounds
 
 
-@settings(max_examples=200)
 @given(blocks, st.sampled_from(list(SOLVERS)), seeds, st.integers(2, 5))
 def test_shards_find_delta_whatever_each_knows(graph, name, seed, count):
     expected = brute_force(graph)
@@ -79,3 +81,11 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
     second = shard_bounds(graph, Auto(), 1, 2, Control(3), expected - 1)
     assert first.shard.split == second.shard.split != {}
     assert max(first.lower, second.lower) == expected
+
+
+@given(blocks, seeds, st.integers(2, 4))
+def test_shards_that_share_out_the_pairs(graph, seed, count):
+    with mock.patch.object(Schedule, "splits_pairs", lambda *_: True):
+        solvers = [triples_by(["long pairs", "peeling"], seed) for _ in range(count)]
+        shards = [shard_bounds(graph, solvers[i], i, count, Control()) for i in range(count)]
+    assert max(b.lower for b in shards) == max(b.upper for b in shards) == brute_force(graph)

@@ -55,6 +55,7 @@ class Columns:
         self._own, self._width = threading.local(), tiled_size(graph.nodes)
         self._most_turns, self._searches = 0.0, itertools.count(1)
         self._hubs: HubRows | None = None
+        self._has_sought_hubs = False
         self._by_sweep, self._by_hubs = _Attempts(), _Attempts()
 
     def of(self, sources: Array) -> Array:
@@ -74,6 +75,15 @@ class Columns:
         if not (by_hubs and self._by_hubs.note(by_hubs.fill(sources, width, distance, starts))):
             to_rows(self._search(sources), width, distance, starts)
 
+    def hubs(self) -> HubRows | None:
+        """The first call decides. It takes over this thread's columns."""
+        if not self._has_sought_hubs:
+            self._has_sought_hubs = True
+            self._hubs = hub_rows(
+                self._graph, self._dtype, self._step, self.fill_rows, self._control
+            )
+        return self._hubs
+
     def _columns(self) -> Array:
         if not hasattr(self._own, "columns"):
             self._own.columns = tile_zeros((self._width + SPARE_TILES) * TILE, self._dtype)
@@ -82,7 +92,7 @@ class Columns:
     def _search(self, sources: Array) -> Array:
         graph, control, columns = self._graph, self._control, self._columns()
         if next(self._searches) == SEARCHES_BEFORE_HUBS:
-            self._hubs = hub_rows(graph, self._dtype, self._step, self.fill_rows, control)
+            self.hubs()
         if self._most_turns > graph.nodes and self._by_sweep.is_due():
             swept = run_sweep(graph, sources, columns, self._step, self._most_turns, control)
             if self._by_sweep.note(swept):

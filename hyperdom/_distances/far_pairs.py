@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import SEARCHES_BEFORE_HUBS, Columns, column_type
+from hyperdom._distances.hub_bounds import may_be_far
 from hyperdom._distances.waves import SOURCES, wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
@@ -69,6 +70,9 @@ def far_apart_band(
         _list_sightings(distances, sources, far, wanted, found)
         return found
 
+    heads = np.flatnonzero(reach >= shortest)
+    if len(heads) > SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs()):
+        searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
     step = SOURCES * _WAVES_PER_THREAD * control.threads
     while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):
         sightings += control.map(sight_from, wave_groups(now))

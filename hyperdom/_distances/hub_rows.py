@@ -51,6 +51,7 @@ class _Scratch(NamedTuple):
 class HubRows:
     def __init__(self, graph: Graph, hubs: _Hubs, control: Control) -> None:
         self._graph, self._hubs, self._control, self._own = graph, hubs, control, threading.local()
+        self.rows = hubs.rows  # the busiest first
 
     def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
         """The first `width` of each row, unless that would be more work than a wave."""
@@ -91,7 +92,7 @@ def hub_rows(
         or size > control.spare_bytes() / 4
     ):
         return None
-    hubs = np.argpartition(degree, -HUBS)[-HUBS:]
+    hubs = np.argsort(-degree, kind="stable")[:HUBS]
     rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)
     for own in np.arange(HUBS).reshape(-1, TILE):
         fill_rows(hubs[own], width, rows.ravel(), own * width)

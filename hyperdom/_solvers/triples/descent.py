@@ -17,8 +17,10 @@ from hyperdom._solvers.ceilings import cap_by_diameter
 from hyperdom._solvers.climbing import climb_across
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
+from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Position, Space, search_leaning
 from hyperdom._solvers.triples.long_pairs import LongPairs
+from hyperdom._solvers.triples.own_diagonals import search_diagonals
 from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import OVERRUN, Pace, Plan, Planner, StagePlan
 
@@ -147,8 +149,16 @@ class Descent:
             kept = kept[nearby_order(survey.graph, kept, SOURCES, control)]  # for tight waves
             vertex_of = np.concatenate([kept, survey.order[left:]])
             graph, reach = survey.graph.induced(vertex_of), 2 * survey.depth[kept]
+        longest, is_split = int(reach.max()), self._planner.splits_pairs(plan.least)
+        if is_split:
+            reach[~bounds.shard.owns(survey.run_of[kept])] = 0
         with control.phase("pairs"):
-            band = far_apart_band(graph, reach, int(reach.max()), plan.least, control)
+            band = far_apart_band(graph, reach, longest, plan.least, control)
+        if is_split:
+            rows = GraphRows(survey, vertex_of, self._budget.cache_bytes, bounds, control)
+            lower = max(plan.least - 1, bounds.to_beat)
+            search_diagonals(rows, band.ends, survey.mean[kept], lower, control)
+            return plan, None
         # Some pair at the largest distance is far-apart.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:

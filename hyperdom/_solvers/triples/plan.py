@@ -59,6 +59,10 @@ class Planner:
         by_waves = row_seconds(survey.graph, distances_from(survey.graph, typical))
         self.row = min(by_waves, survey.hub_row_seconds)
 
+    def splits_pairs(self, least: int) -> bool:
+        """Whether shards share out the pairs of this stage, instead of its corners."""
+        return False
+
     def shallow(self, lower: int) -> int:
         """How many first vertices are too near the centre for a diagonal above `lower`."""
         return int(np.searchsorted(self._depth, lower // 2, "right"))
@@ -118,7 +122,7 @@ class Planner:
         both *= np.array(self.pace.stages)[:, None]
         # Long pairs end the search if they show that no diagonal is as long as two sides.
         may_end = seen < 2 * least_side(lower) and 2 * least_side(lower) in lengths[1:2]
-        last = int(may_end and both[0, 1] < both[:, 0].min())
+        last = int(may_end and both[0, 1] <= both[:, 0].min())
         if last:
             both[1, 1] = both[1, 0]
         seconds = both.min(axis=0)

@@ -19,10 +19,16 @@ class Schedule(Planner):
         super().__init__(planner.survey)
         self._steps: list[Plan] = []
         left, lower, upper = self.survey.graph.nodes, first_bounds.to_beat, first_bounds.upper
+        self._lower = lower
         while lower < upper and left > self.shallow(lower):
             step = planner.plan(left, lower, upper, math.inf)
             self._steps.append(step._replace(patience=math.inf))
             left, upper = step.left, step.stage.least - 1 if step.stage else upper
+
+    def splits_pairs(self, least: int) -> bool:
+        # Just above an odd 2τ, only the whole list can show that no diagonal is long enough.
+        is_rare = least > self.survey.distance.max()
+        return is_rare and (least, self._lower % 2) != (self._lower + 2, 0)
 
     def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
         return next(
@@ -34,5 +40,5 @@ class Schedule(Planner):
     def __str__(self) -> str:
         """All that the split depends on."""
         survey = self.survey
-        steps = [(step.left, *(step.stage or ())) for step in self._steps]
+        steps = [self._lower, *((step.left, *(step.stage or ())) for step in self._steps)]
         return f"{numbering_of(survey.order, survey.run_of, survey.mean * SOURCES)} {steps}"

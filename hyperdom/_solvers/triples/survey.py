@@ -6,7 +6,6 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.hub_rows import hub_rows
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._distances.waves import SOURCES
 from hyperdom._graph.csr import Graph
@@ -26,11 +25,9 @@ class Survey:
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
         narrow = 8 * distances_from(graph, 0).max() <= np.iinfo(np.int16).max
-        dtype = np.int16 if narrow else np.int32
-        columns = Columns(graph, dtype, control)
-        hubs = graph.nodes > _FEW and hub_rows(graph, dtype, 1, columns.fill_rows, control)
+        columns = Columns(graph, np.int16 if narrow else np.int32, control)
+        hubs = graph.nodes > _FEW and columns.hubs()
         self.hub_row_seconds = hubs.row_seconds(sources[: SOURCES // 2]) if hubs else math.inf
-        del hubs
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources

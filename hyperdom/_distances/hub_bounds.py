@@ -1,0 +1,71 @@
+"""Ruling out long pairs without a search, by d(a, b) ≤ d(a, h) + d(h, b) for each hub h."""
+
+import numpy as np
+
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.lanes import TILE, load_tile, tiled_size
+
+
+def may_be_far(rows: Array, sources: Array, among: int, least: int, control: Control) -> Array:
+    """Which sources may be at least `least` from one of the first `among` vertices.
+
+    `rows` are the hubs', the most central first.
+    """
+    # A source need only look at those that are far enough from the first hub.
+    depth = rows[0, :among].astype(np.int64)
+    deepest = np.argsort(-depth, kind="stable")
+    partners = np.searchsorted(-depth[deepest], depth[sources] - least, "right")
+    columns = np.resize(deepest[: partners.max()], tiled_size(partners.max())).reshape(-1, TILE)
+    control.reserve(columns.size * len(rows) * rows.itemsize)
+    tiles, far = np.empty((len(columns), len(rows), TILE), rows.dtype), np.zeros(len(sources), bool)
+    control.map(lambda hub: np.copyto(tiles[:, hub], rows[hub][columns]), range(len(rows)))
+
+    def arguments() -> tuple[object, ...]:
+        lists = thread_zeros(2 * len(rows), np.int64).reshape(2, -1)
+        return rows, tiles.ravel(), sources, partners, least, lists, far
+
+    control.in_slices(_mark_far, len(sources), arguments)
+    return far
+
+
+@kernel
+def _mark_far(
+    rows: Array,
+    tiles: Array,
+    sources: Array,
+    partners: Array,
+    least: int,
+    lists: Array,
+    far: Array,
+    at: int,
+    end: int,
+) -> int:
+    work = 0
+    while at < end and work < 4 * SLICE_WORK:
+        count = _nearest_first(rows, sources[at], least, lists)
+        for tile in range(-(-partners[at] // TILE)):
+            left, i = -1, 0
+            while left and i < count:
+                hub = lists[1, i]
+                left &= load_tile(tiles, (tile * len(rows) + hub) * TILE) >= least - lists[0, hub]
+                i += 1
+            work += i
+            if left:
+                far[at] = True
+                break
+        at, work = at + 1, work + least * len(rows)
+    return at
+
+
+@inlined
+def _nearest_first(rows: Array, source: int, least: int, lists: Array) -> int:
+    """`lists` gets each hub's distance, and then the hubs that are near enough to matter."""
+    count = 0
+    for hub in range(len(rows)):
+        lists[0, hub] = rows[hub, source]
+    for length in range(least):
+        for hub in range(len(rows)):
+            if lists[0, hub] == length:
+                lists[1, count], count = hub, count + 1
+    return count
