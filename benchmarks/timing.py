@@ -47,8 +47,8 @@ def solve_by_sage(prepared: Path, cap: float) -> dict[str, Any]:
     return unknown | {"seconds": cap, "peak_memory_mb": megabytes}
 
 
-def timed(file: Path, delta: float | None, *options: object) -> None:
-    """Print the median time, and exit if δ is not the one given."""
+def timed(file: Path, delta: float | None, *options: object) -> float:
+    """Print and return the median time, and exit if δ is not the one given."""
     records = [solve(file, *options)]
     if records[0]["process_seconds"] < REPEATED_BELOW:
         records += [solve(file, *options) for _ in range(REPEATS - 1)]
@@ -62,3 +62,4 @@ def timed(file: Path, delta: float | None, *options: object) -> None:
     print(f"{median(times):.1f} s ({', '.join(f'{t:.1f}' for t in times)}), {peak:.2f} GB")
     phases = (f"{name} {t:.1f}" for name, t in last["phase_seconds"].items() if t >= 0.05)
     print(f"  {', '.join(phases)}", flush=True)
+    return median(times)

@@ -94,8 +94,8 @@ def hub_rows(
         return None
     hubs = np.argsort(-degree, kind="stable")[:HUBS]
     rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)
-    for own in np.arange(HUBS).reshape(-1, TILE):
-        fill_rows(hubs[own], width, rows.ravel(), own * width)
+    groups = np.arange(HUBS).reshape(-1, TILE)
+    control.map(lambda own: fill_rows(hubs[own], width, rows.ravel(), own * width), groups)
     if 2 * int(rows[:, : graph.nodes].max()) + step > np.iinfo(rows.dtype).max:
         return None
     return HubRows(graph, _Hubs(rows, rows[:, hubs].ravel(), step), control)

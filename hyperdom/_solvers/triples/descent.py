@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.waves import SOURCES
@@ -162,7 +163,8 @@ class Descent:
         # Some pair at the largest distance is far-apart.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
-            bounds.diameter = diameter if len(band.ends) else 0, diameter
+            seen = distances_from(survey.graph, int(survey.mean.argmax())).max()
+            bounds.diameter = diameter if len(band.ends) else int(seen), diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
             self._climb(band.ends[band.distance == diameter], vertex_of)
