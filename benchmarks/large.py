@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from family_graphs import FAMILIES
+from family_graphs import FAMILIES, family_edges
 from timing import solve, timed, write_edges
 
 from hyperdom import merge
@@ -45,9 +45,7 @@ CASES = {
 def make(name: str, folder: Path, scratch: Path) -> Path:
     kind, _, rest = name.partition("-")
     if kind in FAMILIES:
-        return write_edges(
-            scratch / f"{name}.txt", FAMILIES[kind](int(rest), np.random.default_rng(0))
-        )
+        return write_edges(scratch / f"{name}.txt", family_edges(kind, int(rest)))
     if kind == "tenth":  # the vertices that are nearest to the first
         graph = largest_block(read_graph(make(rest, folder, scratch))).graph
         nearest = np.argsort(distances_from(graph, 0), kind="stable")[: graph.nodes // 10]

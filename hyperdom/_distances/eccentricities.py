@@ -21,6 +21,7 @@ from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, 
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
+_MANY_SOURCES = 32 * SOURCES  # for which it pays to renumber the graph
 
 
 def eccentricities(graph: Graph, control: Control) -> Array:
@@ -92,8 +93,10 @@ def diameter_of(
     for index in np.flatnonzero(np.maximum.reduceat(upper, parts.starts) > least):
         own = parts.starts[index] + np.arange(parts.sizes[index])
         part = graph.induced(parts.vertices[own])
-        own = own[order := nearby_order(part, np.arange(part.nodes), SOURCES, control)]
-        least = _diameter_by_waves(part.induced(order), upper[own], depths[0][own], least, control)
+        if np.count_nonzero((upper[own] > least) & (2 * depths[0][own] > least)) > _MANY_SOURCES:
+            order = nearby_order(part, np.arange(part.nodes), SOURCES, control)
+            own, part = own[order], part.induced(order)
+        least = _diameter_by_waves(part, upper[own], depths[0][own], least, control)
     return least
 
 

@@ -69,6 +69,8 @@ class Race:
             # Its first steps often raise the lower bound, and so bring its estimate down.
             rival = max(self._left["cells"], usual)
             return now > _TRIAL * usual and bounds.outlook > _LEAD * rival
+        if not bounds.outlook:  # its first round brings the lower bound, by which it is judged
+            return False
         spent, early = earlier + now, bounds.upper > _NEARLY_DONE * bounds.lower
         left = self._left["cells"] = max(bounds.outlook, spent / 2, early * (usual - spent))
         on_trial = spent < _TRIAL * self._cells_at_best and bounds.outlook < self._cells_at_best

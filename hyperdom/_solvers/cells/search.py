@@ -60,7 +60,7 @@ class Refinement:
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
         while parts and not self.bounds.closed:
-            self.bounds.outlook = self._outlook()
+            self.bounds.outlook = self._outlook() if self._rounds else 0
             self._cap()
             mark(parts)
             self.control.check()
@@ -80,10 +80,12 @@ class Refinement:
         return frontier
 
     def _outlook(self) -> float:
-        """Where the search will end soon, the quadruples level off in the hundred thousands."""
+        """Where the search will end soon, the quadruples level off near the number of vertices."""
         quadruples = sum(len(part.bound) for part in self._parts)
         gap = self._largest_bound() / max(1, self.bounds.lower) - 1
-        growth = np.clip(quadruples / 2e5, 1, 4) ** 3 * np.clip(gap, 0.3, 3)
+        growth = np.clip(quadruples / max(2e5, 2 * self.graph.nodes), 1, 4) ** 3 * np.clip(
+            gap, 0.3, 3
+        )
         return self.policy.quadruple_seconds * quadruples * growth
 
     def _largest_bound(self) -> int:

@@ -26,6 +26,7 @@ from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import OVERRUN, Pace, Plan, Planner, StagePlan
 
 _REPLAN_SECONDS, _NOISE_SECONDS, _GRACE_SECONDS = 0.2, 0.02, 2
+_FEW_HEADS = 1 / 16
 
 
 class Budget(NamedTuple):
@@ -146,8 +147,11 @@ class Descent:
         """2τ is at most either diagonal, so the stage needs no shorter ones than its least 2τ."""
         survey, bounds, control, left = self._survey, self._bounds, self._control, self._place.left
         with control.phase("renumber"):
-            kept = survey.order[:left]
-            kept = kept[nearby_order(survey.graph, kept, SOURCES, control)]  # for tight waves
+            kept = survey.order[:left].copy()
+            # Tight waves need clusters. Where few vertices start a search, those will do.
+            heads = left - self._planner.shallow(plan.least - 1)
+            clustered = kept[-heads:] if 0 < heads < left * _FEW_HEADS else kept
+            clustered[:] = clustered[nearby_order(survey.graph, clustered, SOURCES, control)]
             vertex_of = np.concatenate([kept, survey.order[left:]])
             graph, reach = survey.graph.induced(vertex_of), 2 * survey.depth[kept]
         longest, is_split = int(reach.max()), self._planner.splits_pairs(plan.least)
