@@ -11,6 +11,7 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.shortcuts.contraction import contract
 from hyperdom._distances.shortcuts.dissection import dissect
 from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._distances.waves import search_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -22,6 +23,9 @@ from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.search import Refinement, Round
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.solver import Solver
+
+# The shortcuts cost the cube of each separator. On a flat graph that is little.
+_CUBE_SECONDS, _USUAL_SEARCHES = 2e-10, 5000
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,10 @@ class CellSolver(Solver):
         with control.phase("separators"):
             dissection = dissect(graph, control)
             graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
+        seconds = _CUBE_SECONDS * (np.diff(dissection.tree.first).astype(float) ** 3).sum()
+        if seconds > _USUAL_SEARCHES * search_seconds(graph):  # `auto` may prefer to give up now
+            bounds.outlook = seconds
+            bounds.on_change()
         with control.phase("shortcuts"):
             diameter = 2 * int(depth.max())
             shortcuts = contract(graph, dissection, diameter, self._lane_type(diameter), control)
