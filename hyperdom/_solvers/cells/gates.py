@@ -55,7 +55,9 @@ class Gates:
             self._own.ball = _Ball(
                 np.zeros(graph.nodes, np.int32), np.empty(graph.nodes, np.uint32)
             )
-        reach = int(self._slack * cells.radius[b]) if len(rim) > TILE else 0
+        # A value is at most A's radius and twice the reach, and four values must fit their type.
+        room = (np.iinfo(values.dtype).max // 4 - int(cells.radius.max())) // 2
+        reach = min(int(self._slack * cells.radius[b]), room) if len(rim) > TILE else 0
         guard, gap = np.empty(len(members), np.uint32), np.full(len(members), reach + 1)
         _post_guards(graph, cell, rim, reach, self._own.ball, guard, gap)
         guards, guard_of = np.unique(guard[rim], return_inverse=True)
