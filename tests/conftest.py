@@ -34,3 +34,8 @@ def project(tmp_path):
     for name in ("Snakefile", "config.yaml", "data/published.csv"):
         shutil.copy(ROOT / name, folder / name)
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time, and all workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None
