@@ -1,5 +1,6 @@
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -39,3 +40,10 @@ def project(tmp_path):
 def pytest_make_parametrize_id(val, argname):
     """Archives hold the time, and all workers must give a test the same name."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(autouse=True, scope="session")
+def without_waiting_for_the_disk():
+    """Some tests save thousands of checkpoints."""
+    with mock.patch("os.fsync", lambda _: None):
+        yield

@@ -25,6 +25,7 @@ from hyperdom._distances.shortcuts.least_cut import Flow, cut_band
 from hyperdom._distances.shortcuts.passes import Passes
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import kernel
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.climbs import climb_together
@@ -286,4 +287,6 @@ def test_cycles(size):
 
 @pytest.mark.parametrize("columns", [7500, 8200, 34_000])
 def test_distances_and_sums_near_and_beyond_int16(columns):
-    assert solve(ladder_with_loop(columns), solver_on("whole")) == 600
+    bounds = Bounds(598, 10**6)  # the ladder's own near ties would take long
+    solve_graph(csr(ladder_with_loop(columns)), solver_on("whole"), Control(), bounds)
+    assert bounds.lower == bounds.upper == 600

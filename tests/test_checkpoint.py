@@ -116,7 +116,7 @@ def saved_state(path):
 # The command, in short steps that it saves at once and reports. It hangs after its first argument's
 # number of them, so that it is sure to be killed before its end.
 IN_STEPS = """
-import itertools, sys, time
+import itertools, os, sys, time
 from hyperdom import _cli
 from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
@@ -128,6 +128,7 @@ _checkpoint.INTERVAL_SECONDS = _checkpoint._WORK_PER_SAVE = passes.ROUND_SECONDS
 top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
 plan.Planner.plan = lambda *_: plan.Plan(1, None, 0)
 descent.Budget.peeled_at_once = 4
+os.fsync = lambda _: None  # thousands of saves need not wait for the disk
 steps, mark = itertools.count(), Bounds.mark
 
 def reported(bounds, place):

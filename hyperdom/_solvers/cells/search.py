@@ -67,7 +67,8 @@ class Refinement:
             frontier = parts.pop()
             frontier = self._thinned(frontier.only(frontier.bound > self.bounds.to_beat))
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
-                parts += frontier.halves()
+                # The more promising goes first, and may raise the lower bound for the other.
+                parts += sorted(frontier.halves(), key=lambda half: half.bound.max())
         self._cap()
 
     def _thinned(self, frontier: Frontier) -> Frontier:

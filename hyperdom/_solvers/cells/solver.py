@@ -48,11 +48,7 @@ class CellSolver(Solver):
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
         with control.phase("renumber"):
-            # Neighbours then lie near each other in memory.
-            from_first = distances_from(graph, 0)
-            order = np.argsort(
-                from_first.astype(np.min_scalar_type(from_first.max())), kind="stable"
-            )
+            order = _search_order(graph)
             graph = graph.induced(order)
             control.check()
             depth = _central_depth(graph)
@@ -101,6 +97,12 @@ class CellSolver(Solver):
         # A vector's values lie within ±diameter, and p + q adds up four of them.
         narrow = 4 * diameter < np.iinfo(np.int16).max and not self._policy.force_wide
         return np.int16 if narrow else np.int32
+
+
+def _search_order(graph: Graph) -> Array:
+    """Neighbours then lie near each other in memory."""
+    distance = distances_from(graph, 0)
+    return np.argsort(distance.astype(np.min_scalar_type(distance.max())), kind="stable")
 
 
 def _central_depth(graph: Graph) -> Array:
