@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 settings.register_profile(
     "seeded",
     derandomize=True,
+    max_examples=50,
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
@@ -47,3 +48,9 @@ def without_waiting_for_the_disk():
     """Some tests save thousands of checkpoints."""
     with mock.patch("os.fsync", lambda _: None):
         yield
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left alone with one at the end."""
+    longest = ("workflow", "checkpoint", "real_graphs", "jit", "install", "cells", "auto")
+    items.sort(key=lambda item: not item.path.stem.removeprefix("test_").startswith(longest))

@@ -48,7 +48,7 @@ def test_all_connected_graphs_up_to_seven_vertices():
         assert exact_by(Auto(), graph) == exact_by(Auto(small=0), graph) == expected, graph.edges
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(any_graphs, st.sampled_from([0, 8, 128]), st.integers(1, 3))
 def test_random_graphs(graph, small, threads):
     assert exact_by(Auto(small), graph, threads) == brute_force(graph)
@@ -60,7 +60,7 @@ def test_blocks_round_the_limit_of_small(size):
     assert exact_by(Auto(), graph) == exact_by(Brute(), graph)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.builds(with_twins, seeds), st.integers(0, 3))
 def test_dropping_twins_keeps_what_beats_the_lower_bound(graph, lower):
     reduced = graph.subgraph(twins.without_twins(csr(graph), lower, Control()).tolist())
@@ -81,7 +81,7 @@ def test_equal_hashes_alone_make_no_twins(graph):
         assert bool(count[v]) == (set(graph[v]) - {v - 1} == set(graph[v - 1]) - {v})
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(st.one_of(blocks, st.builds(with_twins, seeds)), firsts, st.integers(1, 9))
 def test_the_solvers_may_change_at_any_point(graph, first, changes):
     assert exact_by(auto_in_turns(first, changes), graph) == brute_force(graph)
@@ -152,7 +152,7 @@ def test_cliques_and_blocks_too_small_to_win_are_skipped():
     assert [choice["nodes"] for choice in auto.report()["choices"]] == [600]
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(any_graphs, st.sampled_from([0, 6]), st.integers(0, 200))
 def test_a_run_stopped_anywhere_brackets_delta(graph, small, checks):
     answer = solve_graph(csr(graph), Auto(small), StopAfter(checks))

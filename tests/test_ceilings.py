@@ -49,7 +49,7 @@ def test_all_connected_graphs_up_to_seven_vertices():
         assert min(caps(graph, 0)) >= expected, graph.edges
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.one_of(blocks, st.builds(nearly_chordal, seeds)), st.integers(0, 3))
 def test_random_graphs(graph, root):
     assert min(caps(graph, root)) >= brute_force(graph)

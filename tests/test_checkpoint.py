@@ -124,15 +124,17 @@ from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.far_apart import solver as far_apart
 from hyperdom._solvers.triples import descent, plan
 
-_checkpoint.INTERVAL_SECONDS = _checkpoint._WORK_PER_SAVE = passes.ROUND_SECONDS = 0
+passes.ROUND_SECONDS = 0
 top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
 plan.Planner.plan = lambda *_: plan.Plan(1, None, 0)
 descent.Budget.peeled_at_once = 4
-os.fsync = lambda _: None  # thousands of saves need not wait for the disk
-steps, mark = itertools.count(), Bounds.mark
+os.fsync = lambda _: None
+steps, mark, unsaved = itertools.count(), Bounds.mark, set()
+_checkpoint.Checkpoint.save_if_due = lambda self: unsaved and unsaved.pop() and self.save()
 
 def reported(bounds, place):
     mark(bounds, place)
+    unsaved.add("step")
     print("step", flush=True)
     time.sleep(600 * (next(steps) == int(sys.argv[1])))
 

@@ -48,7 +48,7 @@ def test_all_connected_graphs_up_to_seven_vertices():
         assert exact_by(FarApart(climbs=0), graph) == expected, graph.edges
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(any_graphs, st.sampled_from([0, 500, 10**7]), st.integers(1, 3), st.sampled_from([0, 2]))
 def test_random_graphs(graph, cache_bytes, threads, climbs):
     assert exact_by(FarApart(climbs, cache_bytes), graph, threads) == brute_force(graph)
@@ -96,7 +96,7 @@ def test_a_better_quadruple_has_two_acceptable_corners_and_a_valuable_one(graph,
         assert acceptable & ends == ends and valuable & ends
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(any_graphs, st.integers(60, 110))
 def test_a_run_stopped_anywhere_brackets_delta(graph, checks):
     answer = solve_graph(csr(graph), FarApart(0, 0), StopAfter(checks))

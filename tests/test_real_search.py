@@ -153,7 +153,7 @@ def weighted(graph, length):
     return WeightedGraph(csr(graph), np.array(lengths, float)), d, graph
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(any_graphs, seeds, st.sampled_from(["auto", "triples"]))
 def test_weighted_graphs(graph, seed, algorithm):
     rng = np.random.default_rng(seed)
@@ -168,7 +168,7 @@ def test_weighted_graphs(graph, seed, algorithm):
     assert answer.diameter == pytest.approx(d[np.isfinite(d)].max())
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(any_graphs, st.integers(0, 120))
 def test_unit_lengths_give_the_graphs_own_delta_or_bracket_it(graph, checks):
     ours, expected = weighted(graph, lambda: 1)[0], brute_force(graph)

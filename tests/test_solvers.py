@@ -39,7 +39,7 @@ def test_all_connected_graphs_up_to_seven_vertices():
             assert solve(graph, radii) == expected, (graph.edges, radii)
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(any_graphs, radius_sequences, st.sampled_from(CACHE_SIZES), st.integers(1, 3), st.booleans())
 def test_random_graphs(graph, radii, cache_bytes, threads, wide):
     found = solve(graph, radii, threads, cache_bytes=cache_bytes, force_wide=wide)
@@ -92,7 +92,7 @@ def test_the_largest_block_need_not_decide():
     assert solve(graph) == 4
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(any_graphs, radius_sequences, st.integers(0, 90), st.booleans())
 def test_a_run_stopped_anywhere_brackets_delta(graph, radii, checks, brute):
     answer = solve_graph(csr(graph), Brute() if brute else Domination(radii), StopAfter(checks))

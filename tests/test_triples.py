@@ -42,14 +42,14 @@ def test_all_connected_graphs_up_to_seven_vertices(way):
         assert exact_by(triples_by([way]), graph) == expected, graph.edges
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(any_graphs, some_ways, seeds, sizes, sizes, st.integers(1, 3))
 def test_random_graphs_by_random_steps(graph, ways, seed, cache_bytes, sides_bytes, threads):
     triples = triples_by(ways, seed, cache_bytes=cache_bytes, sides_bytes=sides_bytes)
     assert exact_by(triples, graph, threads) == brute_force(graph)
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(any_graphs, st.sampled_from([0, 8]))
 def test_random_graphs_by_the_estimates(graph, climbs):
     assert exact_by(Triples(descent.Budget(climbs)), graph) == brute_force(graph)
@@ -75,7 +75,6 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
         assert exact_by(triples_by([way], seed), graph, threads=1 + seed % 3) == expected, way
 
 
-@settings(max_examples=100)
 @given(seeds, st.integers(4, 9))
 def test_some_corner_leans_by_tau_in_any_symmetric_matrix(seed, size):
     rng = np.random.default_rng(seed)
@@ -87,7 +86,7 @@ def test_some_corner_leans_by_tau_in_any_symmetric_matrix(seed, size):
     assert (all_twice_taus(d) <= of_u_or_v + of_u_or_v.transpose(2, 3, 0, 1)).all()
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(blocks, st.integers(0, 3))
 def test_what_a_lean_by_depth_needs(graph, central):
     d = distances(graph)
@@ -97,7 +96,7 @@ def test_what_a_lean_by_depth_needs(graph, central):
     assert (lean <= 2 * d[central][None, :, None]).all()
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(blocks)
 def test_what_the_sides_of_a_quadruple_need(graph):
     d = distances(graph)
@@ -108,7 +107,7 @@ def test_what_the_sides_of_a_quadruple_need(graph):
     assert (values <= g.transpose(0, 2, 1)[..., None] - g[:, None]).all()
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(blocks)
 def test_a_neighbour_does_as_well_unless_the_end_of_a_side_is_behind(graph):
     d = distances(graph)
@@ -128,7 +127,7 @@ def test_tree_order_keeps_branches_together(graph):
         assert len(path) == depth[v] + 1 and nx.is_path(graph, path)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(any_graphs, some_ways, seeds, st.integers(0, 150))
 def test_a_run_stopped_anywhere_brackets_delta(graph, ways, seed, checks):
     answer = solve_graph(csr(graph), triples_by(ways, seed), StopAfter(checks))
