@@ -4,8 +4,7 @@ import random
 
 from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.triples.descent import Budget
-from hyperdom._solvers.triples.plan import Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import Budget, Plan, Planner, StagePlan
 from hyperdom._solvers.triples.solver import Triples
 
 WAYS = ["peeling", "long pairs", "deep vertices"]

@@ -1,5 +1,6 @@
 """The solvers' side of shards: between them they miss nothing, and each searches only a share."""
 
+import math
 from unittest import mock
 
 import networkx as nx
@@ -19,6 +20,7 @@ from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.shard import Shard
 from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
+from hyperdom._solvers.triples.survey import Survey
 
 SOLVERS = {
     **{way: lambda seed, way=way: triples_by([way], seed) for way in WAYS},
@@ -81,6 +83,13 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
     second = shard_bounds(graph, Auto(), 1, 2, Control(3), expected - 1)
     assert first.shard.split == second.shard.split != {}
     assert max(first.lower, second.lower) == expected
+
+
+def test_the_estimate_for_hubs_ignores_the_free_memory():
+    graph, tight = csr(nx.barabasi_albert_graph(21_000, 2, 1)), Control(8)
+    tight.spare_bytes = lambda: 30e6
+    with mock.patch("hyperdom._solvers.triples.survey.row_seconds", return_value=math.inf):
+        assert Survey(graph, tight).row_seconds == Survey(graph, Control()).row_seconds < math.inf
 
 
 @given(blocks, seeds, st.integers(2, 4))

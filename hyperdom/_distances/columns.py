@@ -6,7 +6,7 @@ import threading
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_rows import HubRows, hub_rows
+from hyperdom._distances.hub_rows import HUBS, HubRows, hub_rows
 from hyperdom._distances.sweeps import run_sweep
 from hyperdom._distances.transposing import SPARE_TILES, to_columns, to_rows
 from hyperdom._distances.waves import WAVE_BYTES_PER_VERTEX, Wave, arrive, run_wave, spread
@@ -60,29 +60,37 @@ class Columns:
 
     def of(self, sources: Array) -> Array:
         """d(sources[i], v) is at v * TILE + i, until this thread's next call."""
-        if self._hubs and self._by_hubs.is_due():
+        if self._hubs:
             if not hasattr(self._own, "rows"):
                 self._own.rows = tile_zeros(TILE * self._width, self._dtype)
             rows, starts = self._own.rows, np.arange(len(sources)) * self._width
-            if self._by_hubs.note(self._hubs.fill(sources, self._width, rows, starts)):
+            if self._fill_by_hubs(sources, self._width, rows, starts):
                 to_columns(rows.reshape(TILE, -1), self._columns())
                 return self._columns()
         return self._search(sources)
 
     def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
         """The same as rows from `starts` on, to the first `width` vertices, in whole tiles."""
-        by_hubs = self._hubs and self._by_hubs.is_due() and self._hubs
-        if not (by_hubs and self._by_hubs.note(by_hubs.fill(sources, width, distance, starts))):
+        if not self._fill_by_hubs(sources, width, distance, starts):
             to_rows(self._search(sources), width, distance, starts)
 
     def hubs(self) -> HubRows | None:
-        """The first call decides. It takes over this thread's columns."""
+        """The first call decides, by the graph alone. It takes over this thread's columns."""
         if not self._has_sought_hubs:
             self._has_sought_hubs = True
             self._hubs = hub_rows(
                 self._graph, self._dtype, self._step, self.fill_rows, self._control
             )
         return self._hubs
+
+    def hubs_if_room(self) -> HubRows | None:
+        size = (HUBS + TILE * self._control.threads) * self._width * np.dtype(self._dtype).itemsize
+        return self.hubs() if size < self._control.spare_bytes() / 4 else self._hubs
+
+    def _fill_by_hubs(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
+        if not self._hubs or not self._by_hubs.is_due():
+            return False
+        return self._by_hubs.note(self._hubs.fill(sources, width, distance, starts))
 
     def _columns(self) -> Array:
         if not hasattr(self._own, "columns"):
@@ -92,7 +100,7 @@ class Columns:
     def _search(self, sources: Array) -> Array:
         graph, control, columns = self._graph, self._control, self._columns()
         if next(self._searches) == SEARCHES_BEFORE_HUBS:
-            self.hubs()
+            self.hubs_if_room()
         if self._most_turns > graph.nodes and self._by_sweep.is_due():
             swept = run_sweep(graph, sources, columns, self._step, self._most_turns, control)
             if self._by_sweep.note(swept):

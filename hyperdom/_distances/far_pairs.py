@@ -71,7 +71,7 @@ def far_apart_band(
         return found
 
     heads = np.flatnonzero(reach >= shortest)
-    if len(heads) > SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs()):
+    if len(heads) > SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
         searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
     step = SOURCES * _WAVES_PER_THREAD * control.threads
     while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):

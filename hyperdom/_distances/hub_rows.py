@@ -83,15 +83,11 @@ def hub_rows(
     fill_rows: Callable[[Array, int, Array, Array], None],
     control: Control,
 ) -> HubRows | None:
-    """None if the graph has no hubs worth the name, or their rows or sums would not fit."""
+    """None if the graph has no hubs worth the name, or the sums would not fit `dtype`."""
     degree, width = graph.degrees(), tiled_size(graph.nodes)
-    size = (HUBS + TILE * control.threads) * width * np.dtype(dtype).itemsize
-    if (
-        graph.nodes < HUBS
-        or degree.max() < SKEW * degree.mean()
-        or size > control.spare_bytes() / 4
-    ):
+    if graph.nodes < HUBS or degree.max() < SKEW * degree.mean():
         return None
+    control.reserve(HUBS * width * np.dtype(dtype).itemsize)
     hubs = np.argsort(-degree, kind="stable")[:HUBS]
     rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)
     groups = np.arange(HUBS).reshape(-1, TILE)

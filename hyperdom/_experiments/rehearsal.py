@@ -12,8 +12,7 @@ from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
-from hyperdom._solvers.triples.descent import Budget
-from hyperdom._solvers.triples.plan import Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import Budget, Plan, Planner, StagePlan
 from hyperdom._solvers.triples.solver import Triples
 
 

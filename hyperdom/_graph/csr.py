@@ -42,6 +42,14 @@ class Graph(NamedTuple):
         forward = tails < self.neighbours
         return np.column_stack([tails[forward], self.neighbours[forward]])
 
+    def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
+        """Their lists, joined; and where each starts, followed by the end."""
+        first = self.offsets[vertices].astype(np.int64)
+        degree = self.offsets[vertices + 1] - first
+        starts = np.append(0, degree.cumsum())
+        arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
+        return self.neighbours[arcs], starts
+
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
         reserve(16 * (len(self.neighbours) + len(tails)))

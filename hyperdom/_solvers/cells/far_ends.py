@@ -16,9 +16,7 @@ from hyperdom._solvers.cells.frontier import Frontier, starts_of
 
 def with_far_ends(graph: Graph, passes: Passes, frontier: Frontier, control: Control) -> Frontier:
     members, quadruples = frontier.members, frontier.quadruples
-    first, degree = graph.offsets[members], graph.offsets[members + 1] - graph.offsets[members]
-    start = starts_of(degree)
-    around = graph.neighbours[np.repeat(first - start[:-1], degree) + np.arange(start[-1])]
+    around, start = graph.neighbours_of(members)
     targets, row_of = np.unique(np.append(around, members), return_inverse=True)
 
     def far_from(source: int) -> Array:

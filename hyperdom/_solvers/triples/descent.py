@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.waves import SOURCES
@@ -23,19 +22,10 @@ from hyperdom._solvers.triples.leaning import Position, Space, search_leaning
 from hyperdom._solvers.triples.long_pairs import LongPairs
 from hyperdom._solvers.triples.own_diagonals import search_diagonals
 from hyperdom._solvers.triples.peeling import Peeler
-from hyperdom._solvers.triples.plan import OVERRUN, Pace, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import OVERRUN, Budget, Pace, Plan, Planner, StagePlan
 
 _REPLAN_SECONDS, _NOISE_SECONDS, _GRACE_SECONDS = 0.2, 0.02, 2
 _FEW_HEADS = 1 / 16
-
-
-class Budget(NamedTuple):
-    """It decides speed and memory, never δ."""
-
-    climbs: int = 8
-    cache_bytes: float = 1.2e9
-    sides_bytes: float = 5e8
-    peeled_at_once: int = 256  # for each thread
 
 
 @dataclass(frozen=True)
@@ -167,8 +157,7 @@ class Descent:
         # Some pair at the largest distance is far-apart.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
-            seen = distances_from(survey.graph, int(survey.mean.argmax())).max()
-            bounds.diameter = diameter if len(band.ends) else int(seen), diameter
+            bounds.diameter = diameter if len(band.ends) else survey.long_distance(), diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
             self._climb(band.ends[band.distance == diameter], vertex_of)

@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.far_pairs import BYTES_PER_SIGHTING
-from hyperdom._distances.waves import row_seconds
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.survey import Survey
@@ -15,7 +13,6 @@ from hyperdom._solvers.triples.survey import Survey
 # Seconds for each, as measured on the families and the real graphs of docs/measurements.md.
 _SIGHTING, _TILE, _TRIPLE, _SIDE = 6e-8, 5e-9, 5e-8, 3e-7
 _SET_UP = 400  # rows, for a stage
-_CACHE_ENTRIES, _SIDES_BYTES = 1.2e9, 5e8
 
 OVERRUN = 3  # how far estimates can be out
 _GROWTH = 5  # from one stage's time to the next
@@ -23,6 +20,18 @@ _HOPE = 100  # times a short stage, at which an estimate from too low a bound is
 _MOST_BYTES = 3e9  # for the pairs of a stage
 _MOST_LENGTHS = 32
 _MOST_PAIRS = 1000  # of the sample, on which to count leaning corners
+
+
+class Budget(NamedTuple):
+    """It decides speed and memory, never δ."""
+
+    climbs: int = 8
+    cache_bytes: float = 1.2e9
+    sides_bytes: float = 5e8
+    peeled_at_once: int = 256  # for each thread
+
+
+_USUAL = Budget()  # which the estimates assume, with a byte for each distance
 
 
 class StagePlan(NamedTuple):
@@ -46,7 +55,7 @@ class Pace(NamedTuple):
 
 def _completing_rows(points: Any, triples: Any) -> Any:
     """Rows that do not all fit in the cache are computed several times."""
-    return np.minimum(2 * triples, points * np.maximum(1, points**2 / _CACHE_ENTRIES))
+    return np.minimum(2 * triples, points * np.maximum(1, points**2 / _USUAL.cache_bytes))
 
 
 class Planner:
@@ -55,9 +64,7 @@ class Planner:
         probes, self._sources = survey.distance.shape
         self._per_source = survey.graph.nodes / self._sources
         self._per_entry = self._per_source * survey.graph.nodes / probes
-        typical = survey.order[len(survey.order) // 2]
-        by_waves = row_seconds(survey.graph, distances_from(survey.graph, typical))
-        self.row = min(by_waves, survey.hub_row_seconds)
+        self.row = survey.row_seconds
 
     def splits_pairs(self, least: int) -> bool:
         """Whether shards share out the pairs of this stage, instead of its corners."""
@@ -107,7 +114,7 @@ class Planner:
         seen = np.minimum.reduceat(behind.sum(axis=1), starts)
         # A few sides end nearby. Many need the rows of the whole graph, again and again if the
         # cache is too small for those.
-        passes = 1 if stop * survey.graph.nodes < _CACHE_ENTRIES else 1 + (stop - first) / 256
+        passes = 1 if stop * survey.graph.nodes < _USUAL.cache_bytes else 1 + (stop - first) / 256
         rows = min(passes * stop, seen[seen > 1].sum() * self._per_entry)
         # The larger δ, the more triples a side has.
         per_side = (_SIDE + _TILE * stop / 64 / 20) * (1 + lower / 4)
@@ -185,7 +192,7 @@ class Planner:
             # The sample misses nearby triples, and far below the centre those are many.
             doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
             # Each run of corners that fits in memory needs the heads' rows again.
-            again = deep * min(deep / 64, left * deep / 64 * 6 // _SIDES_BYTES) / 2
+            again = deep * min(deep / 64, left * deep / 64 * 6 // _USUAL.sides_bytes) / 2
             seconds[least] = max(1, doubt) * (
                 self.row
                 * (2.5 * deep + again + 1.5 * _completing_rows(left, triples / 3) + _SET_UP)

@@ -7,8 +7,8 @@ from hyperdom._solvers.ceilings import cap_by_depth, cap_by_diameter, cap_by_lay
 from hyperdom._solvers.climbing import climb_from_afar
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.triples.closing import close_cycles
-from hyperdom._solvers.triples.descent import Budget, Descent
-from hyperdom._solvers.triples.plan import Planner
+from hyperdom._solvers.triples.descent import Descent
+from hyperdom._solvers.triples.plan import Budget, Planner
 from hyperdom._solvers.triples.schedule import Schedule, spare_for
 from hyperdom._solvers.triples.survey import Survey
 

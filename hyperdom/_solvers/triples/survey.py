@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns
+from hyperdom._distances.columns import Columns, column_type
 from hyperdom._distances.tree_order import tree_order
-from hyperdom._distances.waves import SOURCES
+from hyperdom._distances.waves import SOURCES, row_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -24,10 +24,10 @@ class Survey:
         self.graph, degree = graph, graph.degrees()
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
-        narrow = 8 * distances_from(graph, 0).max() <= np.iinfo(np.int16).max
-        columns = Columns(graph, np.int16 if narrow else np.int32, control)
-        hubs = graph.nodes > _FEW and columns.hubs()
-        self.hub_row_seconds = hubs.row_seconds(sources[: SOURCES // 2]) if hubs else math.inf
+        two_ways = 4 * int(distances_from(graph, 0).max())
+        columns = Columns(graph, column_type(two_ways), control)
+        hubs = graph.nodes > _FEW and columns.hubs()  # whatever the memory, so that shards agree
+        by_hubs = hubs.row_seconds(sources[: SOURCES // 2]) if hubs else math.inf
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
@@ -40,6 +40,8 @@ class Survey:
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
         self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse
         self.rank[self.order] = np.arange(graph.nodes)
+        typical = distances_from(graph, self.order[graph.nodes // 2])
+        self.row_seconds = min(row_seconds(graph, typical), by_hubs)
 
         # int64 (n,): runs of nearby vertices, which shards take whole.
         self.run_of: Array = np.empty_like(self.order)
@@ -47,16 +49,14 @@ class Survey:
 
         affordable = int(np.searchsorted(degree[shuffled[:_MOST_PROBES]].cumsum(), _MOST_ARCS))
         self.probes = shuffled[: max(SOURCES, min(affordable, graph.nodes // 8))]  # sources first
-        self.distance: Array = table[self.probes]  # lane (probes, sources)
-        starts = degree[self.probes].cumsum() - degree[self.probes]
+        self.distance: Array = table[self.probes].astype(np.int32)  # (probes, sources)
+        neighbour, starts = graph.neighbours_of(self.probes)
         probe = np.repeat(np.arange(len(self.probes)), degree[self.probes])
-        shift = graph.offsets[self.probes] - starts
-        neighbour = graph.neighbours[np.arange(len(probe)) + shift[probe]]
         step = table[neighbour] - self.distance[probe]
         rank = self.rank[neighbour].astype(np.int32)
         # int32 (probes, sources): the earliest neighbour that is farther from the source, or n.
         self.farther: Array = np.minimum.reduceat(
-            np.where(step > 0, rank[:, None], graph.nodes), starts
+            np.where(step > 0, rank[:, None], graph.nodes), starts[:-1]
         )
         earlier = rank < self.rank[self.probes][probe]
         # For each arc to an earlier neighbour: its probe, and the earlier sources behind that.
@@ -64,3 +64,7 @@ class Survey:
         before = self.rank[sources] < self.rank[self.probes][self.arc_probe, None]
         self.behind: Array = (step[earlier] >= 0) & before  # bool (arcs, sources)
         self.strictly_behind: Array = (step[earlier] > 0) & before
+
+    def long_distance(self) -> int:
+        """A lower bound on the diameter."""
+        return int(distances_from(self.graph, int(self.mean.argmax())).max())
