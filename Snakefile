@@ -50,6 +50,7 @@ hide_secrets()
 # A cluster's nodes may have no network, and the others take less time than a job's wait.
 localrules:
     fetch,
+    ask_again,
     summary,
     check,
     publish,
@@ -58,9 +59,7 @@ localrules:
 rule all:
     default_target: True
     input:
-        rules.check.output,
-        # Otherwise a retry that was aborted would never be made up for.
-        retried_graphs,
+        after_asking_again(*rules.check.output),
     threads: 1
     resources:
         mem_mb=100,

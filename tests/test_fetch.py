@@ -28,7 +28,12 @@ from hyperdom._experiments.fetch import fetch
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.live_map import live_map
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.retries import content_stamps, plan_attempts
+from hyperdom._experiments.retries import (
+    ask_again,
+    awaited_from_servers,
+    content_stamps,
+    plan_attempts,
+)
 
 GRAPH = b"0 1\n1 2\n2 3\n3 0\n"
 ZIPPED = gzip.compress(GRAPH)
@@ -253,7 +258,7 @@ def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_err
 
     def attempts(online=True, **changes):
         access = {"mirror": None, "offline": False, "strict": False} | changes
-        return plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent, online)["g"]
+        return attempts_of({"g": {"sources": [source]}}, access, online)["g"]
 
     assert "the mirror typo is no folder" in get(source, mirror="typo")
     assert (attempts(), attempts(strict=True)) == (0, 1)
@@ -263,6 +268,14 @@ def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_err
     assert (attempts(), attempts()) == (1, 0)
     with pytest.raises(InputError, match=r"g is unavailable.*HTTP 404"):
         get(source, strict=True)
+
+
+def attempts_of(origins, access, online=True):
+    """As the workflow settles them."""
+    raw, answers = FOLDER.parent, FOLDER.with_name("answers.json")
+    awaited = awaited_from_servers(origins, access, raw) if online else []
+    ask_again({name: origins[name] for name in awaited}, access, answers)
+    return plan_attempts(origins, access, raw, json.loads(answers.read_text())["back"])
 
 
 class Runs:
@@ -278,7 +291,7 @@ class Runs:
         for name, url in plan.secret_urls.items():
             self.monkeypatch.setenv(name, url)
         origins, found = {name: plan.origin(name) for name in graphs}, {}
-        for name, attempts in plan_attempts(origins, plan.access, FOLDER.parent, True).items():
+        for name, attempts in attempts_of(origins, plan.access).items():
             if self.params.get(name) != (origins[name], attempts):
                 self.params[name], folder = (origins[name], attempts), FOLDER.with_name(name)
                 shutil.rmtree(folder, ignore_errors=True)
@@ -469,9 +482,7 @@ def test_what_release_0_2_took_by_name_is_fetched_again(server, origin, checksum
     note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": origin.format(**source)}
     write(FOLDER / "fetched.json", json.dumps(note).encode())
     access = {"mirror": None, "offline": True, "strict": False}
-    assert plan_attempts({"g": {"sources": [source]}}, access, FOLDER.parent, False) == {
-        "g": attempts
-    }
+    assert attempts_of({"g": {"sources": [source]}}, access) == {"g": attempts}
 
 
 @pytest.mark.parametrize("status", [200, 401])

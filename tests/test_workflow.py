@@ -168,7 +168,7 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
         assert "HTTP 404. Put {b}<b>.txt into" in output
         output += snakemake(project, *settings, flags=["--report", "report.html"])
         os.utime(mine)
-        assert "Nothing to be done" in snakemake(project, *settings)
+        assert "rule solve" not in snakemake(project, *settings)
 
         # Another graph, of the same size and with an old date. Snakemake's records are not needed.
         mine.write_text(SQUARE.replace("3 0", "3 4"))

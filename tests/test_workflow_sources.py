@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import lzma
+import re
 from itertools import combinations
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -116,21 +117,24 @@ def test_each_further_source_gives_the_same_graph(served, server, monkeypatch, n
         del server.routes[urlsplit(source["url"]).path]
 
 
-def test_only_a_real_run_asks_a_server_and_a_page_reruns_nothing(project, server):
+def test_only_a_job_asks_a_server_and_a_page_reruns_no_other(project, server):
     def run(*flags):
-        return snakemake(project, "offline=false", flags=[*flags, "--no-hooks"])
+        output = snakemake(project, "offline=false", flags=[*flags, "--no-hooks"])
+        return re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.MULTILINE)
 
     server.routes["/g.txt"] = [reply(b"<html>Request %d</html>" % number) for number in range(9)]
-    configure(project, {"g": f"{server.url}/g.txt"})
-    run("data/raw/g")
+    only = {"solve_in": {"domination": [], "cells": [], "auto": ["quick"]}}
+    configure(project, {"g": {"url": f"{server.url}/g.txt", **only}})
+    run()
     for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"]):
-        run(*flags)
+        assert run(*flags) == []
     assert server.hits.total() == 1
-    assert "Nothing to be done" in run("data/raw/g")
+    assert set(run()) - {"all"} == {"ask_again"}
     assert server.hits.total() == 2
     server.routes["/g.txt"] = [reply(SQUARE.encode())]
-    run("data/raw/g")
-    assert (project / "data/raw/g/g.txt").read_text() == SQUARE
+    run()
+    assert table(project, "table2")["g"]["auto_delta"] == "1.0"
+    assert run() == []
 
 
 def test_no_command_grows_with_the_suite(project):

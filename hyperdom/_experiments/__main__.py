@@ -11,6 +11,7 @@ from hyperdom._experiments.plan_files import read_part
 # Step, and its module. Importing only that one keeps the small jobs quick.
 _STEPS = {
     "fetch": "fetch",
+    "ask_again": "retries",
     "rehearse": "rehearsal",
     "prepare": "graphs",
     "describe": "graphs",

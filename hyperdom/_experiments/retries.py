@@ -6,7 +6,9 @@ it keeps a second run from rebuilding every table for nothing.
 
 import re
 import sys
+from collections.abc import Container
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -22,21 +24,37 @@ from hyperdom._experiments.candidates import (
 )
 from hyperdom._experiments.config import Config
 from hyperdom._experiments.urls import is_url, revealed, shown
-from hyperdom._runtime.atomic import write_text
+from hyperdom._runtime.atomic import write_json, write_text
 
 
 def plan_attempts(
-    origins: dict[str, Config], access: Config, raw: Path, online: bool
+    origins: dict[str, Config], access: Config, raw: Path, back: Container[str] = ()
 ) -> dict[str, int]:
-    """Unless `online`, no server is asked, and what it might have now is left for a later run."""
+    """No server is asked. `back` has the graphs that `ask_again` has found on one."""
+    return {
+        name: failed_attempts(raw / name) + (name in back or _is_due(name, origin, access, raw))
+        for name, origin in origins.items()
+    }
 
-    def attempts(name: str) -> int:
-        folder, origin = raw / name, origins[name]
-        is_due = has_note(folder) and _is_due(name, read_note(folder), origin, access, online)
-        return failed_attempts(folder) + is_due
 
-    with ThreadPoolExecutor(16) as pool:
-        return dict(zip(origins, pool.map(attempts, origins), strict=True))
+def awaited_from_servers(origins: dict[str, Config], access: Config, raw: Path) -> list[str]:
+    return [
+        name
+        for name, origin in origins.items()
+        if _better_places(name, origin, access, raw, str) and not _is_due(name, origin, access, raw)
+    ]
+
+
+def ask_again(origins: dict[str, Config], access: Config, output: Path) -> None:
+    """The step that lists, beside their folders, which of these graphs a server has by now."""
+
+    def is_back(name: str) -> bool:
+        found = _any_has(_better_places(name, origins[name], access, output.parent, str))
+        sys.stdout.write(f"{name}: {'a' if found else 'no'} server has it now\n")
+        return found
+
+    with ThreadPoolExecutor(16) as pool:  # so that silent servers are waited for only once
+        write_json(output, {"back": list(compress(origins, pool.map(is_back, origins)))})
 
 
 def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
@@ -52,13 +70,20 @@ def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
     return [str(stamp)]
 
 
-def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config, online: bool) -> bool:
+def _is_due(name: str, origin: Config, access: Config, raw: Path) -> bool:
+    if not has_note(raw / name):
+        return False
+    note = read_note(raw / name)
+    if "unavailable" in note and access["strict"]:
+        return True
     if "sources" not in origin:
-        return "unavailable" in note and access["strict"]
+        return False
     if _shows_the_mirrors_login(note, access):
         return True
+    if _any_has(_better_places(name, origin, access, raw, Path)):
+        return True
     if "unavailable" in note:
-        return access["strict"] or _any_has(name, candidates(name, origin, access), online)
+        return False
     if "form" in note:
         return note["form"] not in other_forms(name, access)
 
@@ -68,7 +93,7 @@ def _is_due(name: str, note: dict[str, Any], origin: Config, access: Config, onl
         return not is_source and any(is_doubtful(name, f, access) for f in source_files(origin))
     if note["origin_sha256"] and _content(Path(place)) not in (None, note["origin_sha256"]):
         return True
-    return "caution" in note and _is_superseded(name, note, origin, access, online)
+    return "caution" in note and _has_lapsed(name, place, access)
 
 
 def _shows_the_mirrors_login(note: dict[str, Any], access: Config) -> bool:
@@ -77,30 +102,34 @@ def _shows_the_mirrors_login(note: dict[str, Any], access: Config) -> bool:
     return login is not None and any(login[1] in str(fact) for fact in note.values())
 
 
-def _is_superseded(
-    name: str, note: dict[str, Any], origin: Config, access: Config, online: bool
-) -> bool:
-    """A file that was taken by its name alone stands only while there is nothing better."""
-    place, file = note["origin"], Path(note["origin"])
+def _has_lapsed(name: str, place: str, access: Config) -> bool:
+    """Whether the file there may no longer be taken by its name alone."""
+    file = Path(place)
     was_removed = not is_url(place) and file.parent.is_dir() and not file.exists()
-    if was_removed or is_contested(
+    return was_removed or is_contested(
         name, unquote(file.name) if is_url(place) else file.name, access
-    ):
-        return True
-    better = [other for other in candidates(name, origin, access) if not other.by_name_alone]
-    return _any_has(name, better, online)
+    )
 
 
-def _any_has(name: str, places: list[Candidate], online: bool) -> bool:
+def _better_places(
+    name: str, origin: Config, access: Config, raw: Path, kind: type[Path | str]
+) -> list[Candidate]:
+    """Paths or URLs, for a graph that is unavailable or was taken by its name alone."""
+    note = read_note(raw / name) if "sources" in origin and has_note(raw / name) else {}
+    return [
+        place
+        for place in (candidates(name, origin, access) if note else [])
+        if isinstance(place.location, kind)
+        and ("unavailable" in note or ("caution" in note and not place.by_name_alone))
+    ]
+
+
+def _any_has(places: list[Candidate]) -> bool:
+    if not places:
+        return False
     from hyperdom._experiments.fetch import has  # slow to import
 
-    local = [place for place in places if isinstance(place.location, Path)]
-    remote = [place for place in places if place not in local]
-    if any(map(has, local)):
-        return True
-    if online and remote:
-        sys.stderr.write(f"Asking the servers of {name} again.\n")
-    return online and any(map(has, remote))
+    return any(map(has, places))
 
 
 def _content(file: Path) -> str | None:

@@ -48,9 +48,7 @@ rule check:
 
 rule publish:
     input:
-        rules.check.output,
-        list(PLAN.pages["tables"]),
-        list(PLAN.pages["figures"]),
+        after_asking_again(*rules.check.output, *PLAN.pages["tables"], *PLAN.pages["figures"]),
         plan=planned(PLAN.pages),
     output:
         f"docs/{SUITE}/README.md",

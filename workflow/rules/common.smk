@@ -1,15 +1,18 @@
 import fcntl
 import json
 import re
+from functools import cache
 
 from snakemake.logging import logger
 
+from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.plan_files import plan_file
-from hyperdom._experiments.retries import plan_attempts
+from hyperdom._experiments.retries import awaited_from_servers, plan_attempts
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
 RAW = Path("data/raw")
+ANSWERS = RAW / ".answers.json"
 ATTEMPTS = {}
 # Snakemake formats this path, so braces in the name of the project's folder are doubled.
 CONDA = re.sub(
@@ -60,14 +63,16 @@ def figure(name, caption, title):
     return [reported(png, caption, "Figures", title), pdf]
 
 
-def settle_attempts(graphs):
-    """For input functions: only by then is it known whether jobs will be run, and for which graphs."""
+def origins(graphs):
+    return {name: PLAN.origin(name) for name in graphs}
+
+
+def settle_attempts(graphs, back=()):
     if not workflow.is_main_process:
         return
-    runs_jobs = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
-    origins = {name: PLAN.origin(name) for name in graphs if name not in ATTEMPTS}
+    unsettled = origins(name for name in graphs if name not in ATTEMPTS)
     try:
-        ATTEMPTS.update(plan_attempts(origins, PLAN.access, RAW, online=runs_jobs))
+        ATTEMPTS.update(plan_attempts(unsettled, PLAN.access, RAW, back))
     except InputError as error:
         sys.exit(f"hyperdom: {error}")
 
@@ -77,9 +82,36 @@ def stamps(wildcards):
     return STAMPS.get(wildcards.graph, [])
 
 
-def retried_graphs(wildcards):
-    settle_attempts(PLAN.used_graphs)  # together, so that silent servers are waited for only once
-    return expand(rules.fetch.output, graph=[name for name in ATTEMPTS if ATTEMPTS[name]])
+@cache
+def to_ask_for():
+    """For input functions: only by then is it known whether jobs will be run."""
+    if workflow.executor_plugin is None or workflow.dryrun or workflow.touch:
+        return []
+    if not workflow.is_main_process:
+        return []
+    try:
+        awaited = awaited_from_servers(origins(PLAN.used_graphs), PLAN.access, RAW)
+    except InputError as error:
+        sys.exit(f"hyperdom: {error}")
+    if awaited:
+        ANSWERS.unlink(missing_ok=True)
+    return awaited
+
+
+def after_asking_again(*files):
+    """A final rule's input. No other job is planned until the servers have answered."""
+
+    def inputs(wildcards):
+        back = []
+        if to_ask_for():
+            checkpoints.ask_again.get()
+            back = load_json(ANSWERS)["back"]
+        settle_attempts(PLAN.used_graphs, back)
+        # Otherwise a retry that was aborted would never be made up for.
+        retried = [name for name in ATTEMPTS if ATTEMPTS[name]]
+        return [*files, *expand(rules.fetch.output, graph=retried)]
+
+    return inputs
 
 
 def hide_secrets():

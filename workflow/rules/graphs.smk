@@ -35,6 +35,26 @@ rule fetch:
         """
 
 
+checkpoint ask_again:
+    output:
+        ANSWERS,
+    log:
+        "logs/ask_again.log",
+    conda:
+        CONDA
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        origins=lambda wildcards: plan_file(origins(to_ask_for())),
+    shell:
+        """
+        python -m hyperdom._experiments ask_again {params.origins:q} "$HYPERDOM_ACCESS" \
+            {output:q} 2>&1 | tee {log:q}
+        """
+
+
 rule prepare:
     input:
         raw=rules.fetch.output[0],
