@@ -64,7 +64,7 @@ def test_the_readmes_commands_and_added_graph(project):
         tool = words[2]
         assert shutil.which(tool, path=Path(sys.executable).parent)
         if tool != "pytest":  # which is running
-            scope = [record, "--config", "offline=true"] * (tool == "snakemake")
+            scope = [record, "--no-hooks", "--config", "offline=true"] * (tool == "snakemake")
             command = [sys.executable, "-m", *words[2:], *scope]
             outputs[tool] = subprocess.check_output(command, cwd=project, text=True)
     assert "δ = 1\n" in outputs["snakemake"] and "δ = 1\n" in outputs["hyperdom"]

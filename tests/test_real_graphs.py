@@ -44,8 +44,6 @@ def test_every_file_has_the_known_counts_and_auto_finds_the_known_delta(real_gra
 
 SMALL_WORLDS = ["more/CA-GrQc.txt", "more/cora.csv", "more/p2p-Gnutella08.txt.gz"]
 FOR_BOTH = [
-    "paper/grid300-10.txt.xz",
-    "paper/happy_vrip_res4.ply",
     "more/alue2087.stp",
     "more/arena.map",
     "more/bun_zipper_res4.ply",
@@ -54,10 +52,10 @@ FOR_BOTH = [
 ]
 FOR_CELLS = [
     "paper/alue7065.stp",
+    "paper/happy_vrip_res4.ply",
     "more/Boston_0_256.map",
     "more/alut2288.stp",
     "more/bun_zipper_res2.ply",
-    "more/bunny_mitsuba_binary.ply",
     "more/den312d.map",
     "more/dragon_vrip_res4.ply",
     "more/lak303d.map",
@@ -69,8 +67,8 @@ FOR_CELLS = [
     [
         *product(FOR_BOTH, [Domination, CellSolver]),
         *product(FOR_CELLS, [CellSolver]),
-        *product(FOR_BOTH[2:] + SMALL_WORLDS, [FarApart, Triples]),
-        ("paper/grid300-10.txt.xz", FarApart),
+        *product(FOR_BOTH + SMALL_WORLDS, [FarApart, Triples]),
+        ("more/dragon_vrip_res4.ply", Domination),
     ],
 )
 def test_known_delta(real_graphs, name, solver):

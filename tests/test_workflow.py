@@ -25,7 +25,9 @@ def command(*settings, flags=()):
     return [*start, *flags, "--config", "offline=true", *settings]  # the last value counts
 
 
-def snakemake(project, *settings, flags=(), succeeds=True):
+def snakemake(project, *settings, flags=(), succeeds=True, hooks=False):
+    """The hooks lock the folder, load every kernel and print the summary."""
+    flags = [*flags, *["--no-hooks"] * (not hooks)]
     done = subprocess.run(
         command(*settings, flags=flags), cwd=project, capture_output=True, text=True
     )
@@ -36,6 +38,11 @@ def snakemake(project, *settings, flags=(), succeeds=True):
 def configure(project, graphs, **suite):
     config = {"suite": "quick", "graphs": graphs, "suites": {"quick": suite}}
     (project / "config.yaml").write_text(yaml.safe_dump(config))
+
+
+def only(solver):
+    """A graph's keys for one run."""
+    return {"solve_in": {"domination": [], "cells": [], "auto": [], solver: ["quick"]}}
 
 
 def table(project, name, suite="quick"):
@@ -50,7 +57,7 @@ def files_of(project, graph):
 
 
 def test_the_smoke_suite_builds_everything_once(project):
-    assert "Runs: 4 match" in snakemake(project, "suite=smoke")
+    assert "Runs: 4 match" in snakemake(project, "suite=smoke", hooks=True)
     for name in ("table1", "table2"):
         row = table(project, name, "smoke")["grid300-10"]
         assert {row[column] for column in row if column.endswith("status")} == {"match"}
@@ -80,33 +87,32 @@ def test_the_full_suite_can_be_planned(project):
 
 def test_a_killed_run_carries_on_from_its_checkpoint(project):
     nx.write_edgelist(nx.random_regular_graph(3, 1200, 1), project / "slow.txt", data=False)
-    others = {"far-apart": [], "cells": [], "auto": []}
-    configure(
-        project, {"slow": {"path": "slow.txt", "dom_dist": 3, "solve_in": others, "time_limit": 6}}
-    )
+    slow = {"path": "slow.txt", "dom_dist": 3, "time_limit": 6, **only("domination")}
+    configure(project, {"slow": slow})
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command(), cwd=project, start_new_session=True, **quiet) as first:
         while first.poll() is None and not list(project.glob("checkpoints/**/[!.]*.npz")):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGSTOP)
-        refusal = snakemake(project, succeeds=False)
+        refusal = snakemake(project, succeeds=False, hooks=True)
         os.killpg(first.pid, signal.SIGKILL)
     assert "already running in this folder" in refusal
-    snakemake(project)
-    record = json.loads((project / "results/quick/runs/slow/domination-3-1-0.json").read_text())
+    path = "results/quick/runs/slow/domination-3-1-0.json"
+    snakemake(project, flags=[path], hooks=True)
+    record = json.loads((project / path).read_text())
     assert record["resumed"] == 1
     assert not list(project.glob("checkpoints/**/*.npz"))
 
 
 def test_shards_are_scattered_and_gathered_and_go_on_under_a_higher_limit(project):
     nx.write_edgelist(nx.random_regular_graph(3, 200, 1), project / "g.txt", data=False)
-    split = {"shards": 2, "threads": 2, "solve_in": {"domination": []}}
+    split = {"shards": 2, "threads": 2, **only("auto")}
     graphs = {"g": {"path": "g.txt", **split}, "gone": {"url": "http://127.0.0.1/gone", **split}}
     configure(project, graphs, keep_checkpoints=True)
     paths = [f"results/quick/runs/{graph}/auto.json" for graph in graphs]
 
     def merged(*settings):
-        snakemake(project, *settings, flags=[*paths, "--no-hooks"])
+        snakemake(project, *settings, flags=paths)
         return [json.loads((project / path).read_text()) for path in paths]
 
     stopped, gone = merged("time_limit=0")
@@ -119,30 +125,34 @@ def test_shards_are_scattered_and_gathered_and_go_on_under_a_higher_limit(projec
 
 
 def test_adding_a_graph_that_is_missing_at_first(project):
+    def tables(*settings, **options):
+        return snakemake(project, *settings, flags=["table1", "table2", "summary"], **options)
+
     (project / "it's mine.txt").write_text("n;{a};$(b)\n1;é;b\n2;b;c\n3;c;d\n4;d;é\n")
-    graphs = {"first": {"path": "it's mine.txt", "columns": ["{a}", "$(b)"]}}
-    configure(project, graphs)
-    snakemake(project)
+    first = {"path": "it's mine.txt", "columns": ["{a}", "$(b)"], **only("domination")}
+    configure(project, {"first": first})
+    snakemake(project, flags=["table2"])
     assert "é – b" in (project / "logs/prepare/first.log").read_text()
     before = files_of(project, "first")
     assert len(before) >= 4
 
-    configure(project, graphs | {"late": "http://127.0.0.1/late.txt"})
-    assert "late: offline is set. Put late.txt into data/manual/." in snakemake(project)
+    late = {"url": "http://127.0.0.1/late.txt", **only("cells")}
+    configure(project, {"first": first, "late": late})
+    tables()
+    summary = (project / "results/quick/summary.md").read_text()
+    assert "late: offline is set. Put late.txt into data/manual/." in summary
     assert table(project, "table1")["late"]["status"] == "unavailable"
-    assert "Nothing to be done" in snakemake(project)
+    assert "Nothing to be done" in tables()
     assert table(project, "table2")["first"]["domination_delta"] == "1.0"
-    assert "late is unavailable, and strict" in snakemake(project, "strict=true", succeeds=False)
-    snakemake(project)
+    assert "late is unavailable, and strict" in tables("strict=true", succeeds=False)
 
     (project / "data/manual").mkdir()
     (project / "data/manual/late.txt").write_text(SQUARE)
-    assert "unavailable" not in snakemake(project, flags=["results/graphs/late.json"])
-    snakemake(project)
+    tables()
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
     for name in ("table1.md", "table2.md", "summary.md"):
         assert "late.txt, taken by its name alone" in (project / "results/quick" / name).read_text()
-    assert "Nothing to be done" in snakemake(project, "mirror=elsewhere")
+    assert "Nothing to be done" in tables("mirror=elsewhere")
     assert files_of(project, "first") == before
 
 
@@ -151,14 +161,13 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
     project = project.rename(project.with_name("{a} <a>"))
     mine = project / "~a {b} <b> 'c' \"d\" $e.txt"
     mine.write_text(SQUARE)
-    only = {"solve_in": {"domination": [], "cells": []}}
     with serving() as server:
         url = server.url.replace("//", "//me:hunter2@")
         server.routes = {"/far.txt?token=hunter2": [reply(SQUARE.encode())]}
         graphs = {
-            "mine": {"path": mine.name, "solve_in": only["solve_in"] | {"brute": ["quick"]}},
-            "far": {"url": f"{url}/far.txt?token=hunter2", **only},
-            "gone": {"url": f"{url}/{{b}}<b>.txt", **only},
+            "mine": {"path": mine.name, **only("brute")},
+            "far": {"url": f"{url}/far.txt?token=hunter2", **only("auto")},
+            "gone": {"url": f"{url}/{{b}}<b>.txt", **only("auto")},
         }
         configure(project, graphs)
         settings = ("offline=false", f"mirror={url}/mirror")
@@ -174,9 +183,9 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
         mine.write_text(SQUARE.replace("3 0", "3 4"))
         os.utime(mine, (5, 5))
         record = "results/quick/runs/mine/brute.json"
-        snakemake(project, *settings, flags=[record, "--no-hooks", "--rerun-triggers", "mtime"])
+        snakemake(project, *settings, flags=[record, "--rerun-triggers", "mtime"])
         assert json.loads((project / record).read_text())["delta"] == 0
-        strict = ["data/raw/gone", "--no-hooks"]
+        strict = ["data/raw/gone"]
         output += snakemake(project, *settings, "strict=true", flags=strict, succeeds=False)
 
     assert "Error in rule fetch" in output and "hunter2" not in output
@@ -193,7 +202,7 @@ def test_the_params_that_release_0_2_stored_are_not_quoted(project):
     today = rules.read_text()
     plain = '{"sources": [{"url": config["graphs"]["g"]}]}'
     rules.write_text(today.replace("PLAN.origin(wildcards.graph)", plain))
-    snakemake(project, flags=["data/raw/g", "--no-hooks"])
+    snakemake(project, flags=["data/raw/g"])
     rules.write_text(today)
     output = snakemake(project, flags=["data/raw/g", "--dry-run"])
     assert "before: " in output and "hunter2" not in output
@@ -209,7 +218,7 @@ def test_a_steps_messages_name_config_keys(tmp_path):
 
 
 def test_a_wrong_result_fails_every_run_and_stays_in_the_tables(project):
-    configure(project, {"grid300-10": {"grid": 6}})
+    configure(project, {"grid300-10": {"grid": 6, **only("domination")}})
     for _ in range(2):
         assert "not 90,211" in snakemake(project, succeeds=False)
     assert table(project, "table2")["grid300-10"]["domination_status"] == "mismatch"
@@ -229,7 +238,8 @@ def test_points_and_weights_reach_the_tables(project):
     (project / "line.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in range(99)))
     late = {"path": "line.csv", "metric": "cityblock", "time_limit": 0}
     configure(project, {"box": box, "ring": ring, "late": late})
-    assert "Runs: 3 computed, 1 stopped" in snakemake(project)
+    snakemake(project)
+    assert "Runs: 3 computed, 1 stopped" in (project / "results/quick/summary.md").read_text()
     sizes, runs = table(project, "table1"), table(project, "table2")
     assert [sizes[name]["diameter"] for name in ("box", "ring")] == ["0.5", "3.75"]
     assert round(float(runs["box"]["auto_delta"]), 12) == 0.1

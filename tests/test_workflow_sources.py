@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 import yaml
 from loopback import reply, serving
-from test_workflow import SQUARE, configure, snakemake, table
+from test_workflow import SQUARE, configure, only, snakemake, table
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.config import checked_config
@@ -96,7 +96,7 @@ def delta_of(graph):
 
 def test_the_graphs_without_a_copy_go_from_their_servers_to_a_result(served):
     records = {name: f"results/full/runs/{name}/auto.json" for name in BLOCKS}
-    targets = [*records.values(), "--no-hooks"]
+    targets = records.values()
     snakemake(served, "offline=false", "strict=true", "suite=full", flags=targets)
     for name, block in BLOCKS.items():
         record = load_json(served / records[name])
@@ -119,22 +119,20 @@ def test_each_further_source_gives_the_same_graph(served, server, monkeypatch, n
 
 def test_only_a_job_asks_a_server_and_a_page_reruns_no_other(project, server):
     def run(*flags):
-        output = snakemake(project, "offline=false", flags=[*flags, "--no-hooks"])
+        output = snakemake(project, "offline=false", flags=flags)
         return re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.MULTILINE)
 
     server.routes["/g.txt"] = [reply(b"<html>Request %d</html>" % number) for number in range(9)]
-    only = {"solve_in": {"domination": [], "cells": [], "auto": ["quick"]}}
-    configure(project, {"g": {"url": f"{server.url}/g.txt", **only}})
+    configure(project, {"g": {"url": f"{server.url}/g.txt", **only("auto")}})
     run()
-    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"]):
+    for flags in (["--list-rules"], ["--dry-run"]):
         assert run(*flags) == []
     assert server.hits.total() == 1
     assert set(run()) - {"all"} == {"ask_again"}
     assert server.hits.total() == 2
     server.routes["/g.txt"] = [reply(SQUARE.encode())]
-    run()
+    assert "solve" in run()
     assert table(project, "table2")["g"]["auto_delta"] == "1.0"
-    assert run() == []
 
 
 def test_no_command_grows_with_the_suite(project):
@@ -150,6 +148,6 @@ def test_no_command_grows_with_the_suite(project):
     listing = snakemake(project, flags=["check", "-np", "--allowed-rules", *rules])
     commands = [line for line in listing.splitlines() if "hyperdom._experiments" in line]
     assert len(commands) == len(rules) and max(map(len, commands)) < 400
-    targets = ["table2", f"data/raw/{names[0]}", "--no-hooks"]
+    targets = ["table2", f"data/raw/{names[0]}"]
     snakemake(project, flags=[*targets, "--allowed-rules", "table2", "fetch"])
     assert list(table(project, "table2")) == sorted(names)

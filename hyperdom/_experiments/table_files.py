@@ -1,13 +1,15 @@
 """Writing a table as CSV, Markdown, LaTeX or HTML."""
 
+import csv
 import html
+import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+from tabulate import tabulate
 
 from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._runtime.atomic import write_text
@@ -46,11 +48,19 @@ def write_table(table: Table, paths: Iterable[Path], further: Sequence[Table] = 
     tables = [part for part in (table, *further) if part.shown]
     for path in paths:
         if path.suffix == ".csv":
-            text = pd.DataFrame(table.data, dtype=object).to_csv(index=False, lineterminator="\n")
+            text = _csv(table.data)
         else:
             render = {".md": _markdown, ".tex": _latex, ".html": _html}[path.suffix]
             text = _HTML_HEAD * (render is _html) + "\n".join(map(render, tables))
         write_text(path, text)
+
+
+def _csv(rows: list[dict[str, Any]]) -> str:
+    columns, text = dict.fromkeys(column for row in rows for column in row), io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 def _columns(table: Table) -> list[str]:
@@ -91,9 +101,9 @@ def _superscript(number: int) -> str:
 
 def _markdown(table: Table) -> str:
     columns = _columns(table)
-    frame = pd.DataFrame(_cells(table.shown, columns, escape_markdown, _superscript), None, columns)
+    cells = _cells(table.shown, columns, escape_markdown, _superscript)
     alignment = ["left" if _is_text(column) else "right" for column in columns]
-    body = frame.to_markdown(index=False, disable_numparse=True, colalign=alignment)
+    body = tabulate(cells, columns, "pipe", disable_numparse=True, colalign=alignment)
     notes = [f"{_superscript(n)} {escape_markdown(t)}" for t, n in _footnotes(table.shown).items()]
     return "\n\n".join([escape_markdown(table.caption), body, *notes]) + "\n"
 
