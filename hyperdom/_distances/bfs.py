@@ -1,4 +1,4 @@
-"""Plain breadth-first search."""
+"""Breadth-first search, from the other side where a level is wide (Beamer et al., 2012)."""
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -7,6 +7,7 @@ from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.jit import Array, kernel
 
 UNREACHED = -1
+_WIDE, _CROWDED = 32, 8  # at most so many times the level: all vertices, and the unreached ones
 
 
 def distances_from(graph: Graph, source: int | Array, dtype: DTypeLike = np.int32) -> Array:
@@ -20,15 +21,23 @@ def distances_from(graph: Graph, source: int | Array, dtype: DTypeLike = np.int3
 
 @kernel
 def _search(graph: Graph, distance: Array, queue: Array, tail: int) -> None:
-    head = 0
+    head, depth, nodes = 0, 0, len(distance)
     while head < tail:
-        u = queue[head]
-        head += 1
-        next_depth = distance[u] + 1
-        for arc in range(graph.offsets[u], graph.offsets[u + 1]):
-            v = graph.neighbours[arc]
-            if distance[v] == UNREACHED:
-                distance[v] = next_depth
-                queue[tail] = v
-                tail += 1
-                expect_visit(graph, v)
+        level, depth = tail, depth + 1
+        if _WIDE * (level - head) > nodes and _CROWDED * (level - head) > nodes - level:
+            # Most arcs of so wide a level lead nowhere new, but the rest soon find a parent in it.
+            for v in range(nodes):
+                if distance[v] == UNREACHED:
+                    for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+                        if distance[graph.neighbours[arc]] == depth - 1:
+                            distance[v], queue[tail], tail = depth, v, tail + 1
+                            break
+        else:
+            for i in range(head, level):
+                u = queue[i]
+                for arc in range(graph.offsets[u], graph.offsets[u + 1]):
+                    v = graph.neighbours[arc]
+                    if distance[v] == UNREACHED:
+                        distance[v], queue[tail], tail = depth, v, tail + 1
+                        expect_visit(graph, v)
+        head = level

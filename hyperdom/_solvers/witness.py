@@ -1,4 +1,4 @@
-"""Checking a witness by plain breadth-first search, apart from any solver."""
+"""Checking a witness by breadth-first search, apart from any solver."""
 
 from collections.abc import Sequence
 
