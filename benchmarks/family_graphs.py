@@ -41,10 +41,16 @@ def _hyperbolic(n: int, random: Generator) -> Array:
     radius = 2 * math.log(0.573 * n)
     r = np.arccosh(random.uniform(1, math.cosh(0.75 * radius), n)) / 0.75
     angle, cosh, sinh = random.uniform(0, 2 * math.pi, n), np.cosh(r), np.sinh(r)
-    edges = []
-    for u in range(n):
-        apart = cosh[u] * cosh[:u] - sinh[u] * sinh[:u] * np.cos(angle[u] - angle[:u])
-        edges += [(u, v) for v in np.flatnonzero(apart <= math.cosh(radius))]
+    # A vertex's neighbours farther out lie within the angle of one that is as far out as itself.
+    widest = np.arccos(np.clip((cosh**2 - math.cosh(radius)) / sinh**2, -1, 1)) + 1e-6
+    order, edges = np.argsort(angle), []
+    around = np.concatenate([angle[order] + turn * 2 * math.pi for turn in (-1, 0, 1)])
+    spans = np.searchsorted(around, np.column_stack([angle - widest, angle + widest]))
+    for u, span in enumerate(spans):
+        near = order[np.arange(*span) % n]
+        near = near[r[near] > r[u]]
+        apart = cosh[u] * cosh[near] - sinh[u] * sinh[near] * np.cos(angle[u] - angle[near])
+        edges += [(u, v) for v in near[apart <= math.cosh(radius)]]
     return np.array(edges)
 
 

@@ -7,12 +7,13 @@ and as a diagonal 2τ ≤ 2, their distance.
 
 import numpy as np
 
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import MAX_VERTICES, Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 
 # Dropping twins makes new ones. Another round is worth it after one that dropped this share.
 _WORTHWHILE = 0.05
+_VERTEX_BITS = MAX_VERTICES.bit_length()
 
 
 def without_twins(graph: Graph, lower: int, control: Control) -> Array:
@@ -33,7 +34,9 @@ def _twins_before(graph: Graph) -> Array:
     around = np.add.reduceat(own[graph.neighbours], graph.offsets[:-1].astype(np.int64))
     count = np.zeros(graph.nodes, np.int64)
     for hashes in (around, around + own):  # twins without and with an edge between them
-        _count_runs(graph, np.argsort(hashes, kind="stable"), hashes, count)
+        keys = hashes << _VERTEX_BITS | np.arange(graph.nodes)
+        keys.sort()  # several times faster than argsort
+        _count_runs(graph, keys & (1 << _VERTEX_BITS) - 1, hashes, count)
     return count
 
 
