@@ -21,22 +21,26 @@ def without_twins(graph: Graph, lower: int, control: Control) -> Array:
     kept = np.arange(graph.nodes)
     while True:
         control.check()
-        keep = np.flatnonzero(_twins_before(graph) < (1 if lower >= 2 else 2))
+        keep = np.flatnonzero(_twins_before(graph, control) < (1 if lower >= 2 else 2))
         kept = kept[keep]
         if len(keep) > (1 - _WORTHWHILE) * graph.nodes or len(keep) < 4:
             return kept
         graph = graph.induced(keep)
 
 
-def _twins_before(graph: Graph) -> Array:
+def _twins_before(graph: Graph, control: Control) -> Array:
     """For each vertex, a number of twins before it. Hashes only propose them."""
     own = np.random.default_rng(0).integers(2**63, size=graph.nodes)
     around = np.add.reduceat(own[graph.neighbours], graph.offsets[:-1].astype(np.int64))
     count = np.zeros(graph.nodes, np.int64)
-    for hashes in (around, around + own):  # twins without and with an edge between them
+
+    def count_by(hashes: Array) -> None:
         keys = hashes << _VERTEX_BITS | np.arange(graph.nodes)
         keys.sort()  # several times faster than argsort
         _count_runs(graph, keys & (1 << _VERTEX_BITS) - 1, hashes, count)
+
+    # Twins without and with an edge between them. No vertex has both kinds.
+    control.map(count_by, (around, around + own))
     return count
 
 

@@ -5,7 +5,6 @@ With c the centre of A, each b gets d(c, b), and each a the largest or least d(a
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, 
 from hyperdom._solvers.cells.splitting import Cells
 from hyperdom._solvers.cells.vectors import Vectors
 
-_GUARDS_AT_ONCE = 8 * TILE
+_RUNS = 8  # for each thread
 
 
 class _Post(NamedTuple):
@@ -52,11 +51,11 @@ class Filler:
         with control.phase("upper_vectors"):
             order = np.argsort(upper.second, kind="stable")
             groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
-            posts = control.map(partial(self._post, upper, Gates(self.graph, cells, slack)), groups)
+            gates = Gates(self.graph, cells, slack)
+            length = 1 + len(groups) // (_RUNS * control.threads)
             # Small cells share their passes. No two threads may write one pair's values.
-            batch = np.cumsum([len(post.guards) for post in posts]) // _GUARDS_AT_ONCE
-            cuts = [0, *(np.flatnonzero(np.diff(batch)) + 1), len(posts)]
-            control.map(partial(self._fill_upper, upper), [posts[a:b] for a, b in pairwise(cuts)])
+            runs = [groups[at : at + length] for at in range(0, len(groups), length)]
+            control.map(partial(self._fill_upper, upper, gates), runs)
 
     def _of_second(self, vectors: Vectors, pairs: Array | slice = np.s_[:]) -> Array:
         """Where the values of B start."""
@@ -81,8 +80,9 @@ class Filler:
         _fill_ranges(upper.values, upper.start[pairs], of_b, -far)
         return _Post(pairs, *gates.guards(upper.second[pairs[0]], upper.values, of_b, far))
 
-    def _fill_upper(self, upper: Vectors, posts: list[_Post]) -> None:
-        """One search from each guard."""
+    def _fill_upper(self, upper: Vectors, gates: Gates, groups: list[Array]) -> None:
+        """One search from each guard. Posting holds the GIL, so other threads search meanwhile."""
+        posts = [self._post(upper, gates, pairs) for pairs in groups]
         far, guards = self.passes.far, np.concatenate([post.guards for post in posts])
         starts = np.cumsum([0, *(len(post.guards) for post in posts)])
         for first in range(0, len(guards), TILE):
