@@ -59,7 +59,7 @@ localrules:
 rule all:
     default_target: True
     input:
-        after_asking_again(*rules.check.output),
+        whole_suite,
     threads: 1
     resources:
         mem_mb=100,

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import lzma
+import os
 import re
 from itertools import combinations
 from pathlib import Path
@@ -130,6 +131,10 @@ def test_only_a_job_asks_a_server_and_a_page_reruns_no_other(project, server):
     assert server.hits.total() == 1
     assert set(run()) - {"all"} == {"ask_again"}
     assert server.hits.total() == 2
+    (project / "docs/quick").mkdir(parents=True)
+    (project / "docs/quick/README.md").touch()
+    os.utime(project / "docs/quick/README.md", (0, 0))
+    assert run("publish") == ["publish"]
     server.routes["/g.txt"] = [reply(SQUARE.encode())]
     assert "solve" in run()
     assert table(project, "table2")["g"]["auto_delta"] == "1.0"

@@ -48,7 +48,9 @@ rule check:
 
 rule publish:
     input:
-        after_asking_again(*rules.check.output, *PLAN.pages["tables"], *PLAN.pages["figures"]),
+        rules.check.output,
+        list(PLAN.pages["tables"]),
+        list(PLAN.pages["figures"]),
         plan=planned(PLAN.pages),
     output:
         f"docs/{SUITE}/README.md",

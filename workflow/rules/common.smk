@@ -98,20 +98,19 @@ def to_ask_for():
     return awaited
 
 
-def after_asking_again(*files):
-    """A final rule's input. No other job is planned until the servers have answered."""
+def whole_suite(wildcards):
+    """No other job is planned until the servers have answered.
 
-    def inputs(wildcards):
-        back = []
-        if to_ask_for():
-            checkpoints.ask_again.get()
-            back = load_json(ANSWERS)["back"]
-        settle_attempts(PLAN.used_graphs, back)
-        # Otherwise a retry that was aborted would never be made up for.
-        retried = [name for name in ATTEMPTS if ATTEMPTS[name]]
-        return [*files, *expand(rules.fetch.output, graph=retried)]
-
-    return inputs
+    Only for a rule without output: Snakemake would take one whose output exists for done.
+    """
+    back = []
+    if to_ask_for():
+        checkpoints.ask_again.get()
+        back = load_json(ANSWERS)["back"]
+    settle_attempts(PLAN.used_graphs, back)
+    # Otherwise a retry that was aborted would never be made up for.
+    retried = [name for name in ATTEMPTS if ATTEMPTS[name]]
+    return [*rules.check.output, *expand(rules.fetch.output, graph=retried)]
 
 
 def hide_secrets():
