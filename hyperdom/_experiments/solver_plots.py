@@ -47,8 +47,9 @@ def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
             gigabytes, colour = record["peak_memory_mb"] / 1000, colours[solver]
             _bar(time, y, record["seconds"], seconds_text(record), colour, record["exact"])
             _bar(memory, y, gigabytes, f"{gigabytes:.2f}", colour, record["exact"])
-            if solver in _PAPER_PREFIX and graph in papers:
-                _mark_published(time, memory, y, papers[graph], _PAPER_PREFIX[solver])
+            rival = "domination" if solver == "auto" and "domination" not in records else solver
+            if rival in _PAPER_PREFIX and graph in papers:
+                _mark_published(time, memory, y, papers[graph], _PAPER_PREFIX[rival])
             y += 1
         y += 1
     time.set_yticks(middles, list(runs))
@@ -72,7 +73,8 @@ def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
         figure,
         f"Times are {method_text(run for row in runs.values() for run in row.values())}. "
         f"{_threads_text(runs)} The paper's figures come from other machines and other "
-        "implementations. An open diamond is a run that a limit stopped there.",
+        "implementations. An open diamond is a run that a limit stopped there, and one beside auto "
+        "is the paper's domination.",
     )
     return figure
 
