@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import StrMethodFormatter
+from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from hyperdom._experiments.compare import PaperRow, read_published, upper_bound
 from hyperdom._experiments.config import solver_columns
@@ -60,6 +60,7 @@ def draw_solvers(rows: list[Table2Row], papers: dict[str, PaperRow]) -> Figure:
         axes.set(xlabel=label, xlim=(least / (most / least) ** 0.12, most))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.9g}"))
         axes.tick_params(axis="x", which="minor", labelbottom=False)
+        axes.xaxis.set_major_locator(LogLocator(numticks=7))  # the labels are long
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x", color="0.9")
         axes.set_axisbelow(True)
