@@ -101,7 +101,7 @@ def to_ask_for():
 def whole_suite(wildcards):
     """No other job is planned until the servers have answered.
 
-    Only for a rule without output: Snakemake would take one whose output exists for done.
+    The target must have no output, or Snakemake would take it for done once that exists.
     """
     back = []
     if to_ask_for():
