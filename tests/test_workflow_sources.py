@@ -133,7 +133,7 @@ def test_only_a_job_asks_a_server_and_a_page_reruns_no_other(project, server):
     assert server.hits.total() == 2
     (project / "docs/quick").mkdir(parents=True)
     (project / "docs/quick/README.md").touch()
-    os.utime(project / "docs/quick/README.md", (0, 0))
+    os.utime(project / "docs/quick/README.md", (5, 5))
     assert run("publish") == ["publish"]
     server.routes["/g.txt"] = [reply(SQUARE.encode())]
     assert "solve" in run()
