@@ -86,7 +86,7 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
 
 
 def test_the_estimate_for_hubs_ignores_the_free_memory():
-    graph, tight = csr(nx.barabasi_albert_graph(21_000, 2, 1)), Control(8)
+    graph, tight = csr(nx.wheel_graph(21_000)), Control(8)
     tight.spare_bytes = lambda: 30e6
     with mock.patch("hyperdom._solvers.triples.survey.row_seconds", return_value=math.inf):
         assert Survey(graph, tight).row_seconds == Survey(graph, Control()).row_seconds < math.inf

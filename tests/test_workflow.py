@@ -148,7 +148,7 @@ def test_adding_a_graph_that_is_missing_at_first(project):
 
     (project / "data/manual").mkdir()
     (project / "data/manual/late.txt").write_text(SQUARE)
-    tables()
+    snakemake(project)
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
     for name in ("table1.md", "table2.md", "summary.md"):
         assert "late.txt, taken by its name alone" in (project / "results/quick" / name).read_text()
@@ -171,7 +171,7 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
         }
         configure(project, graphs)
         settings = ("offline=false", f"mirror={url}/mirror")
-        output = snakemake(project, *settings, flags=["--printshellcmds"])
+        output = snakemake(project, *settings, flags=["--printshellcmds"], hooks=True)
         assert table(project, "table2")["mine"]["brute_delta"] == "1.0"
         assert table(project, "table1")["far"]["edges"] == "4"
         assert "HTTP 404. Put {b}<b>.txt into" in output
