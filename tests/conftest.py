@@ -53,4 +53,9 @@ def without_waiting_for_the_disk():
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that no worker is left alone with one at the end."""
     longest = ("workflow", "checkpoint", "real_graphs", "jit", "install", "cells", "auto")
-    items.sort(key=lambda item: not item.path.stem.removeprefix("test_").startswith(longest))
+
+    def rank(item):
+        name = item.path.stem.removeprefix("test_")
+        return [*map(name.startswith, longest), True].index(True)
+
+    items.sort(key=rank)

@@ -23,6 +23,7 @@ from hyperdom._distances.shortcuts import dissection
 from hyperdom._distances.shortcuts.contraction import contract
 from hyperdom._distances.shortcuts.least_cut import Flow, cut_band
 from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._graph.csr import starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
@@ -30,7 +31,7 @@ from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.climbs import climb_together
 from hyperdom._solvers.cells.filling import Filler
-from hyperdom._solvers.cells.frontier import all_quadruples, starts_of
+from hyperdom._solvers.cells.frontier import all_quadruples
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.search import at_centres

@@ -28,12 +28,7 @@ from hyperdom._experiments.fetch import fetch
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.live_map import live_map
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.retries import (
-    ask_again,
-    awaited_from_servers,
-    content_stamps,
-    plan_attempts,
-)
+from hyperdom._experiments.retries import ask_again, content_stamps, plan_retry
 
 GRAPH = b"0 1\n1 2\n2 3\n3 0\n"
 ZIPPED = gzip.compress(GRAPH)
@@ -273,9 +268,10 @@ def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_err
 def attempts_of(origins, access, online=True):
     """As the workflow settles them."""
     raw, answers = FOLDER.parent, FOLDER.with_name("answers.json")
-    awaited = awaited_from_servers(origins, access, raw) if online else []
-    ask_again({name: origins[name] for name in awaited}, access, answers)
-    return plan_attempts(origins, access, raw, json.loads(answers.read_text())["back"])
+    retries = {name: plan_retry(name, origin, access, raw) for name, origin in origins.items()}
+    ask_again({n: origins[n] for n in origins if online and retries[n].awaited}, access, answers)
+    back = json.loads(answers.read_text())["back"]
+    return {name: retry.attempts + (name in back) for name, retry in retries.items()}
 
 
 class Runs:

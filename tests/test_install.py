@@ -60,11 +60,7 @@ def test_a_git_url(tmp_path, source):
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
         run(*git, *arguments)
     run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", f"git+{source.as_uri()}")
-    files = [
-        {path.relative_to(folder) for path in folder.glob("hyperdom/**/*.py")}
-        for folder in (source, tmp_path / "site")
-    ]
-    assert files[0] == files[1] and (tmp_path / "site/bin/hyperdom").exists()
+    solve_with(tmp_path / "site", tmp_path / "home")
 
 
 def test_help_imports_nothing_heavy():

@@ -56,6 +56,7 @@ FOR_CELLS = [
     "more/Boston_0_256.map",
     "more/alut2288.stp",
     "more/bun_zipper_res2.ply",
+    "more/bunny_mitsuba_binary.ply",
     "more/den312d.map",
     "more/dragon_vrip_res4.ply",
     "more/lak303d.map",
@@ -68,7 +69,8 @@ FOR_CELLS = [
         *product(FOR_BOTH, [Domination, CellSolver]),
         *product(FOR_CELLS, [CellSolver]),
         *product(FOR_BOTH + SMALL_WORLDS, [FarApart, Triples]),
-        ("more/dragon_vrip_res4.ply", Domination),
+        *product(["paper/grid300-10.txt.xz"], [Domination, CellSolver, FarApart]),
+        ("paper/happy_vrip_res4.ply", Domination),
     ],
 )
 def test_known_delta(real_graphs, name, solver):

@@ -35,11 +35,11 @@ CACHE_SIZES = [0, 1000, 5000, 50_000, 10**7]
 def test_all_connected_graphs_up_to_seven_vertices():
     for graph, expected in small_connected_graphs():
         assert solve_graph(csr(graph), Brute(), Control()).lower == expected, graph.edges
-        for radii in [(0,), (2, 0), (3, 1, 0)]:
+        for radii in [(0,), (1, 0), (2, 0), (2, 1, 0), (3, 1, 0)]:
             assert solve(graph, radii) == expected, (graph.edges, radii)
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(any_graphs, radius_sequences, st.sampled_from(CACHE_SIZES), st.integers(1, 3), st.booleans())
 def test_random_graphs(graph, radii, cache_bytes, threads, wide):
     found = solve(graph, radii, threads, cache_bytes=cache_bytes, force_wide=wide)

@@ -16,6 +16,7 @@ import yaml
 from loopback import reply, serving
 
 from hyperdom import hyperbolicity
+from hyperdom._solvers.registry import SOLVERS
 
 SQUARE = "0 1\n1 2\n2 3\n3 0\n"
 
@@ -42,7 +43,11 @@ def configure(project, graphs, **suite):
 
 def only(solver):
     """A graph's keys for one run."""
-    return {"solve_in": {"domination": [], "cells": [], "auto": [], solver: ["quick"]}}
+    return {"solve_in": {name: [] for name in SOLVERS} | {solver: ["quick"]}}
+
+
+def jobs_in(output):
+    return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.MULTILINE))
 
 
 def table(project, name, suite="quick"):
@@ -148,6 +153,8 @@ def test_adding_a_graph_that_is_missing_at_first(project):
 
     (project / "data/manual").mkdir()
     (project / "data/manual/late.txt").write_text(SQUARE)
+    snakemake(project, flags=["results/graphs/late.json"])
+    assert json.loads((project / "results/graphs/late.json").read_text())["edges"] == 4
     snakemake(project)
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
     for name in ("table1.md", "table2.md", "summary.md"):
@@ -177,7 +184,7 @@ def test_odd_paths_secret_urls_and_further_solvers(project, monkeypatch):
         assert "HTTP 404. Put {b}<b>.txt into" in output
         output += snakemake(project, *settings, flags=["--report", "report.html"])
         os.utime(mine)
-        assert "rule solve" not in snakemake(project, *settings)
+        assert jobs_in(snakemake(project, *settings)) - {"all"} == {"ask_again"}
 
         # Another graph, of the same size and with an old date. Snakemake's records are not needed.
         mine.write_text(SQUARE.replace("3 0", "3 4"))

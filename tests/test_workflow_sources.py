@@ -5,7 +5,6 @@ import hashlib
 import json
 import lzma
 import os
-import re
 from itertools import combinations
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -14,7 +13,7 @@ import networkx as nx
 import pytest
 import yaml
 from loopback import reply, serving
-from test_workflow import SQUARE, configure, only, snakemake, table
+from test_workflow import SQUARE, configure, jobs_in, only, snakemake, table
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.config import checked_config
@@ -120,21 +119,20 @@ def test_each_further_source_gives_the_same_graph(served, server, monkeypatch, n
 
 def test_only_a_job_asks_a_server_and_a_page_reruns_no_other(project, server):
     def run(*flags):
-        output = snakemake(project, "offline=false", flags=flags)
-        return re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):", output, re.MULTILINE)
+        return jobs_in(snakemake(project, "offline=false", flags=flags))
 
     server.routes["/g.txt"] = [reply(b"<html>Request %d</html>" % number) for number in range(9)]
     configure(project, {"g": {"url": f"{server.url}/g.txt", **only("auto")}})
     run()
-    for flags in (["--list-rules"], ["--dry-run"]):
-        assert run(*flags) == []
+    for flags in (["--list-rules"], ["--dry-run"], ["--dag", "dot"]):
+        assert not run(*flags)
     assert server.hits.total() == 1
-    assert set(run()) - {"all"} == {"ask_again"}
+    assert run() - {"all"} == {"ask_again"}
     assert server.hits.total() == 2
     (project / "docs/quick").mkdir(parents=True)
     (project / "docs/quick/README.md").touch()
     os.utime(project / "docs/quick/README.md", (5, 5))
-    assert run("publish") == ["publish"]
+    assert run("publish") == {"publish"}
     server.routes["/g.txt"] = [reply(SQUARE.encode())]
     assert "solve" in run()
     assert table(project, "table2")["g"]["auto_delta"] == "1.0"

@@ -6,11 +6,10 @@ it keeps a second run from rebuilding every table for nothing.
 
 import re
 import sys
-from collections.abc import Container
 from concurrent.futures import ThreadPoolExecutor
 from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from hyperdom._experiments.availability import checksum_of, failed_attempts, has_note, read_note
@@ -27,29 +26,28 @@ from hyperdom._experiments.urls import is_url, revealed, shown
 from hyperdom._runtime.atomic import write_json, write_text
 
 
-def plan_attempts(
-    origins: dict[str, Config], access: Config, raw: Path, back: Container[str] = ()
-) -> dict[str, int]:
-    """No server is asked. `back` has the graphs that `ask_again` has found on one."""
-    return {
-        name: failed_attempts(raw / name) + (name in back or _is_due(name, origin, access, raw))
-        for name, origin in origins.items()
-    }
+class Retry(NamedTuple):
+    attempts: int  # one more if `ask_again` finds the graph
+    awaited: bool  # only a server may have it now
 
 
-def awaited_from_servers(origins: dict[str, Config], access: Config, raw: Path) -> list[str]:
-    return [
-        name
-        for name, origin in origins.items()
-        if _better_places(name, origin, access, raw, str) and not _is_due(name, origin, access, raw)
-    ]
+def plan_retry(name: str, origin: Config, access: Config, raw: Path) -> Retry:
+    """No server is asked."""
+    failures = failed_attempts(raw / name)
+    if not has_note(raw / name):
+        return Retry(failures, False)
+    note = read_note(raw / name)
+    files, urls = _better_places(name, origin, access, note)
+    is_due = _any_has(files) or _is_outdated(name, origin, access, note)
+    return Retry(failures + is_due, bool(urls) and not is_due)
 
 
 def ask_again(origins: dict[str, Config], access: Config, output: Path) -> None:
     """The step that lists, beside their folders, which of these graphs a server has by now."""
 
     def is_back(name: str) -> bool:
-        found = _any_has(_better_places(name, origins[name], access, output.parent, str))
+        _, urls = _better_places(name, origins[name], access, read_note(output.parent / name))
+        found = _any_has(urls)
         sys.stdout.write(f"{name}: {'a' if found else 'no'} server has it now\n")
         return found
 
@@ -70,17 +68,12 @@ def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
     return [str(stamp)]
 
 
-def _is_due(name: str, origin: Config, access: Config, raw: Path) -> bool:
-    if not has_note(raw / name):
-        return False
-    note = read_note(raw / name)
+def _is_outdated(name: str, origin: Config, access: Config, note: dict[str, Any]) -> bool:
     if "unavailable" in note and access["strict"]:
         return True
     if "sources" not in origin:
         return False
     if _shows_the_mirrors_login(note, access):
-        return True
-    if _any_has(_better_places(name, origin, access, raw, Path)):
         return True
     if "unavailable" in note:
         return False
@@ -112,16 +105,16 @@ def _has_lapsed(name: str, place: str, access: Config) -> bool:
 
 
 def _better_places(
-    name: str, origin: Config, access: Config, raw: Path, kind: type[Path | str]
-) -> list[Candidate]:
-    """Paths or URLs, for a graph that is unavailable or was taken by its name alone."""
-    note = read_note(raw / name) if "sources" in origin and has_note(raw / name) else {}
-    return [
+    name: str, origin: Config, access: Config, note: dict[str, Any]
+) -> tuple[list[Candidate], list[Candidate]]:
+    """Files and URLs, for a graph that is unavailable or was taken by its name alone."""
+    places = [
         place
-        for place in (candidates(name, origin, access) if note else [])
-        if isinstance(place.location, kind)
-        and ("unavailable" in note or ("caution" in note and not place.by_name_alone))
+        for place in (candidates(name, origin, access) if "sources" in origin else [])
+        if "unavailable" in note or ("caution" in note and not place.by_name_alone)
     ]
+    files = [place for place in places if isinstance(place.location, Path)]
+    return files, [place for place in places if place not in files]
 
 
 def _any_has(places: list[Candidate]) -> bool:

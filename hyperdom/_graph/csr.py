@@ -19,6 +19,11 @@ _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
 _SHOWN_EDGES = 3
 
 
+def starts_of(sizes: Array) -> Array:
+    """Where each of some joined lists starts, followed by the end."""
+    return np.append(0, np.cumsum(sizes, dtype=np.int64))
+
+
 class Graph(NamedTuple):
     """A simple undirected graph on 0..n-1. Unsigned indices spare kernels a sign test."""
 
@@ -43,10 +48,10 @@ class Graph(NamedTuple):
         return np.column_stack([tails[forward], self.neighbours[forward]])
 
     def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
-        """Their lists, joined; and where each starts, followed by the end."""
+        """Their lists, joined; and their starts."""
         first = self.offsets[vertices].astype(np.int64)
         degree = self.offsets[vertices + 1] - first
-        starts = np.append(0, degree.cumsum())
+        starts = starts_of(degree)
         arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
         return self.neighbours[arcs], starts
 

@@ -7,13 +7,14 @@ from snakemake.logging import logger
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.plan_files import plan_file
-from hyperdom._experiments.retries import awaited_from_servers, plan_attempts
+from hyperdom._experiments.retries import plan_retry
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
 RAW = Path("data/raw")
 ANSWERS = RAW / ".answers.json"
-ATTEMPTS = {}
+RETRIES = {}
+BACK = set()
 # Snakemake formats this path, so braces in the name of the project's folder are doubled.
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
@@ -63,22 +64,23 @@ def figure(name, caption, title):
     return [reported(png, caption, "Figures", title), pdf]
 
 
-def origins(graphs):
-    return {name: PLAN.origin(name) for name in graphs}
-
-
-def settle_attempts(graphs, back=()):
+def settle_retries(graphs):
     if not workflow.is_main_process:
         return
-    unsettled = origins(name for name in graphs if name not in ATTEMPTS)
     try:
-        ATTEMPTS.update(plan_attempts(unsettled, PLAN.access, RAW, back))
+        for name in graphs:
+            if name not in RETRIES:
+                RETRIES[name] = plan_retry(name, PLAN.origin(name), PLAN.access, RAW)
     except InputError as error:
         sys.exit(f"hyperdom: {error}")
 
 
+def attempts(name):
+    return RETRIES[name].attempts + (name in BACK) if name in RETRIES else 0
+
+
 def stamps(wildcards):
-    settle_attempts([wildcards.graph])
+    settle_retries([wildcards.graph])
     return STAMPS.get(wildcards.graph, [])
 
 
@@ -86,13 +88,8 @@ def stamps(wildcards):
 def to_ask_for():
     """For input functions: only by then is it known whether jobs will be run."""
     if workflow.executor_plugin is None or workflow.dryrun or workflow.touch:
-        return []
-    if not workflow.is_main_process:
-        return []
-    try:
-        awaited = awaited_from_servers(origins(PLAN.used_graphs), PLAN.access, RAW)
-    except InputError as error:
-        sys.exit(f"hyperdom: {error}")
+        return {}
+    awaited = {name: PLAN.origin(name) for name in RETRIES if RETRIES[name].awaited}
     if awaited:
         ANSWERS.unlink(missing_ok=True)
     return awaited
@@ -103,14 +100,12 @@ def whole_suite(wildcards):
 
     The target must have no output, or Snakemake would take it for done once that exists.
     """
-    back = []
+    settle_retries(PLAN.used_graphs)
     if to_ask_for():
         checkpoints.ask_again.get()
-        back = load_json(ANSWERS)["back"]
-    settle_attempts(PLAN.used_graphs, back)
+        BACK.update(load_json(ANSWERS)["back"])
     # Otherwise a retry that was aborted would never be made up for.
-    retried = [name for name in ATTEMPTS if ATTEMPTS[name]]
-    return [*rules.check.output, *expand(rules.fetch.output, graph=retried)]
+    return [*rules.check.output, *expand(rules.fetch.output, graph=list(filter(attempts, RETRIES)))]
 
 
 def hide_secrets():

@@ -27,7 +27,7 @@ rule fetch:
         runtime=60,
     params:
         origin=as_json(lambda wildcards: PLAN.origin(wildcards.graph)),
-        failures=lambda wildcards: ATTEMPTS.get(wildcards.graph, 0),
+        failures=lambda wildcards: attempts(wildcards.graph),
     shell:
         """
         python -m hyperdom._experiments fetch {params.origin:q} "$HYPERDOM_ACCESS" {output:q} \
@@ -47,7 +47,7 @@ checkpoint ask_again:
         mem_mb=2000,
         runtime=60,
     params:
-        origins=lambda wildcards: plan_file(origins(to_ask_for())),
+        origins=lambda wildcards: plan_file(to_ask_for()),
     shell:
         """
         python -m hyperdom._experiments ask_again {params.origins:q} "$HYPERDOM_ACCESS" \

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
@@ -20,8 +18,6 @@ from hyperdom._solvers.climbing import climb_from_afar
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
-
-_FEW_TWINS = 0.005  # the share that is not worth a climb and a copy of the graph
 
 
 @dataclass(frozen=True)
@@ -90,8 +86,6 @@ class Auto(Solver):
     def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
         with control.phase("choose"):
             kept = without_twins(graph, 2, control)
-            if len(kept) > (1 - _FEW_TWINS) * graph.nodes:
-                kept = np.arange(graph.nodes)
             own = bounds.apart(graph.nodes)
             if (
                 len(kept) < graph.nodes

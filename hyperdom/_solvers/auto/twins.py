@@ -13,6 +13,7 @@ from hyperdom._runtime.jit import Array, inlined, kernel
 
 # Dropping twins makes new ones. Another round is worth it after one that dropped this share.
 _WORTHWHILE = 0.05
+_FEW = 0.005  # the share that is not worth a copy of the graph
 _VERTEX_BITS = MAX_VERTICES.bit_length()
 
 
@@ -22,6 +23,8 @@ def without_twins(graph: Graph, lower: int, control: Control) -> Array:
     while True:
         control.check()
         keep = np.flatnonzero(_twins_before(graph, control) < (1 if lower >= 2 else 2))
+        if len(keep) > (1 - _FEW) * graph.nodes:
+            return kept
         kept = kept[keep]
         if len(keep) > (1 - _WORTHWHILE) * graph.nodes or len(keep) < 4:
             return kept

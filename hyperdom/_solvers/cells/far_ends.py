@@ -7,11 +7,11 @@ areas tie for the best, and no bound can drop those.
 import numpy as np
 
 from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, store
-from hyperdom._solvers.cells.frontier import Frontier, starts_of
+from hyperdom._solvers.cells.frontier import Frontier
 
 
 def with_far_ends(graph: Graph, passes: Passes, frontier: Frontier, control: Control) -> Frontier:

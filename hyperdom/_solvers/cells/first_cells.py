@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._graph.csr import Graph, expect_visit, starts_of
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.cells.frontier import Frontier, all_quadruples, starts_of
+from hyperdom._solvers.cells.frontier import Frontier, all_quadruples
 from hyperdom._solvers.place import numbering_of
 
 _SIZE = 100  # vertices, which a first cell should have at least

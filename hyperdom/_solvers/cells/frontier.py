@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._graph.csr import starts_of
 from hyperdom._runtime.jit import Array
 
 
@@ -38,7 +39,3 @@ def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
     diagonals = np.column_stack(np.triu_indices(len(start) - 1)).astype(np.int32)
     quadruples = np.hstack([diagonals[side] for side in np.triu_indices(len(diagonals))])
     return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int32))
-
-
-def starts_of(sizes: Array) -> Array:
-    return np.append(0, np.cumsum(sizes, dtype=np.int64))

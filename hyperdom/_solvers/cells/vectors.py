@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._graph.csr import starts_of
 from hyperdom._runtime.jit import Array, inlined
 from hyperdom._runtime.lanes import WIDTH
-from hyperdom._solvers.cells.frontier import starts_of
 from hyperdom._solvers.cells.splitting import Cells
 
 DIAGONALS = ((0, 1), (2, 3))
