@@ -150,12 +150,13 @@ def test_adding_a_graph_that_is_missing_at_first(project):
     assert "Nothing to be done" in tables()
     assert table(project, "table2")["first"]["domination_delta"] == "1.0"
     assert "late is unavailable, and strict" in tables("strict=true", succeeds=False)
+    snakemake(project)
 
     (project / "data/manual").mkdir()
     (project / "data/manual/late.txt").write_text(SQUARE)
     snakemake(project, flags=["results/graphs/late.json"])
     assert json.loads((project / "results/graphs/late.json").read_text())["edges"] == 4
-    snakemake(project)
+    tables()
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
     for name in ("table1.md", "table2.md", "summary.md"):
         assert "late.txt, taken by its name alone" in (project / "results/quick" / name).read_text()
