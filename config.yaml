@@ -119,7 +119,7 @@ graphs:
     suites: *paper
     solve_in: { domination: [overnight, full], cells: [full], auto: *paper }
     repeats: 1
-    baseline_time_limit: { overnight: 7200 } # long enough to lose clearly
+    baseline_time_limit: { overnight: 1800 } # long enough to lose clearly
 
   grid300-10:
     grid: 300
