@@ -68,6 +68,7 @@ rule all:
 
 onstart:
     lock_folder()
+    lift_local_rate_limit()
     if subprocess.run([sys.executable, "-m", "hyperdom._experiments", "rehearse"]).returncode:
         sys.exit(2)  # the step has said why
 

@@ -117,6 +117,12 @@ def hide_secrets():
     settings.config_args = [without_secrets(text, given) for text in settings.config_args or []]
 
 
+def lift_local_rate_limit():
+    """Under it, each finished job leaves a timer that reviews all waiting jobs every second."""
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def lock_folder():
     """Keep a second run out until this process ends, however it ends."""
     descriptor = os.open(".snakemake/hyperdom.lock", os.O_CREAT | os.O_WRONLY)
