@@ -60,19 +60,18 @@ class Columns:
 
     def of(self, sources: Array) -> Array:
         """d(sources[i], v) is at v * TILE + i, until this thread's next call."""
-        if self._hubs and self._by_hubs.is_due():
+        if self._hubs:
             if not hasattr(self._own, "rows"):
                 self._own.rows = tile_zeros(TILE * self._width, self._dtype)
             rows, starts = self._own.rows, np.arange(len(sources)) * self._width
-            if self._by_hubs.note(self._hubs.fill(sources, self._width, rows, starts)):
+            if self._fill_by_hubs(sources, self._width, rows, starts):
                 to_columns(rows.reshape(TILE, -1), self._columns())
                 return self._columns()
         return self._search(sources)
 
     def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
         """The same as rows from `starts` on, to the first `width` vertices, in whole tiles."""
-        hubs = self._hubs if self._hubs and self._by_hubs.is_due() else None
-        if not (hubs and self._by_hubs.note(hubs.fill(sources, width, distance, starts))):
+        if not self._fill_by_hubs(sources, width, distance, starts):
             to_rows(self._search(sources), width, distance, starts)
 
     def hubs(self) -> HubRows | None:
@@ -87,6 +86,11 @@ class Columns:
     def hubs_if_room(self) -> HubRows | None:
         size = (HUBS + TILE * self._control.threads) * self._width * np.dtype(self._dtype).itemsize
         return self.hubs() if size < self._control.spare_bytes() / 4 else self._hubs
+
+    def _fill_by_hubs(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
+        if not self._hubs or not self._by_hubs.is_due():
+            return False
+        return self._by_hubs.note(self._hubs.fill(sources, width, distance, starts))
 
     def _columns(self) -> Array:
         if not hasattr(self._own, "columns"):
