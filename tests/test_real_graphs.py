@@ -70,7 +70,7 @@ FOR_CELLS = [
         *product(FOR_CELLS, [CellSolver]),
         *product(FOR_BOTH + SMALL_WORLDS, [FarApart, Triples]),
         *product(["paper/grid300-10.txt.xz"], [Domination, CellSolver, FarApart]),
-        ("paper/happy_vrip_res4.ply", Domination),
+        *product(["paper/happy_vrip_res4.ply", "more/dragon_vrip_res4.ply"], [Domination]),
     ],
 )
 def test_known_delta(real_graphs, name, solver):
