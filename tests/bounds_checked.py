@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from graphs import brute_force, csr, cycle_with_chords, exact_by, holed_grid, with_hub
-from routes import WAYS, triples_by
+from routes import METHODS, triples_by
 
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
@@ -21,7 +21,7 @@ from hyperdom._solvers.registry import SOLVERS, new_solver
 ROUTES = {
     "domination by levels": lambda: Domination((2, 1, 0)),
     "domination in little memory": lambda: Domination((3, 1, 0), cache_bytes=1000),
-    **{f"triples by {way}": partial(triples_by, [way]) for way in WAYS},
+    **{f"triples by {method}": partial(triples_by, [method]) for method in METHODS},
 }
 
 
@@ -78,30 +78,30 @@ def shared_item(values, index):
 
 
 @kernel
-def touch(values, index, way):
-    if way == 0:
+def touch(values, index, method):
+    if method == 0:
         values[index] = 1
-    elif way == 1:
+    elif method == 1:
         return inlined_item(values, index)
-    elif way == 2:
+    elif method == 2:
         return called_item(values, index)
-    elif way == 3:
+    elif method == 3:
         return shared_item(values, index)
-    elif way == 4:
+    elif method == 4:
         return load(values, index)[0]
-    elif way == 5:
+    elif method == 5:
         return load_tile(values, index)[0]
-    elif way == 6:
+    elif method == 6:
         store(values, index, load(values, 0))
     prefetch(values, 10**9)
     return 0
 
 
-@pytest.mark.parametrize(("way", "width"), [*enumerate([1, 1, 1, 1, WIDTH, TILE, WIDTH])])
-def test_each_way_to_an_array_is_checked(way, width):
+@pytest.mark.parametrize(("method", "width"), [*enumerate([1, 1, 1, 1, WIDTH, TILE, WIDTH])])
+def test_each_way_to_an_array_is_checked(method, width):
     values = np.zeros(400, np.int16)[200:300]
-    assert touch(values, len(values) - width, way) == 0
+    assert touch(values, len(values) - width, method) == 0
     # For one item, a negative index counts from the end.
     for outside in (len(values) - width + 1, -1 if width > 1 else -len(values) - 1):
         with pytest.raises(IndexError):
-            touch(values, outside, way)
+            touch(values, outside, method)

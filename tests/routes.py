@@ -4,25 +4,25 @@ import random
 
 from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.triples.plan import Budget, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.triples.solver import Triples
 
-WAYS = ["peeling", "long pairs", "deep vertices"]
+METHODS = ["peeling", "long pairs", "deep vertices"]
 
 
-def triples_by(ways, seed=0, **budget):
+def triples_by(methods, seed=0, **budget):
     """It takes random steps of these ways. Without climbs, those must find the best quadruple."""
     rng = random.Random(seed)
 
     class AtRandom(Planner):
         def plan(self, left, lower, upper, spare):
-            way = rng.choice(ways)
-            if way == "peeling":
-                return Plan(rng.randrange(max(1, left // 2), left), None, 1e9)
-            stage = StagePlan(rng.randint(lower + 1, upper), way == "deep vertices")
-            return Plan(left, stage, 1e9)
+            method = rng.choice(methods)
+            if method == "peeling":
+                return Step(rng.randrange(max(1, left // 2), left), None, 1e9)
+            stage = StagePlan(rng.randint(lower + 1, upper), method == "deep vertices")
+            return Step(left, stage, 1e9)
 
-    return Triples(Budget(**{"climbs": 0} | budget), AtRandom)
+    return Triples(Budget(**{"local_searches": 0} | budget), AtRandom)
 
 
 def auto_in_turns(first, changes=2, small=0):

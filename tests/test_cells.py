@@ -19,26 +19,26 @@ from graphs import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hyperdom._distances.shortcuts import dissection
-from hyperdom._distances.shortcuts.contraction import contract
-from hyperdom._distances.shortcuts.least_cut import Flow, cut_band
-from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._distances.contraction_hierarchy import dissection
+from hyperdom._distances.contraction_hierarchy.contraction import contract
+from hyperdom._distances.contraction_hierarchy.min_cut import Flow, cut_band
+from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.climbs import climb_together
+from hyperdom._solvers.cells.branch_and_bound import at_centres
 from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import all_quadruples
+from hyperdom._solvers.cells.local_search import search_together
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.scan import refine
-from hyperdom._solvers.cells.search import at_centres
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.cells.splitting import split_cells
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
-from hyperdom._solvers.climbing import climb
+from hyperdom._solvers.local_search import local_search
 
 PATHS = {
     "far ends": {"crowding": 0},
@@ -54,7 +54,9 @@ paths = st.sampled_from(list(PATHS))
 
 
 def solver_on(path, **changes):
-    return CellSolver(Policy(**{"climbs": False, "first_cells": 1, **PATHS[path], **changes}))
+    return CellSolver(
+        Policy(**{"local_searches": False, "first_cells": 1, **PATHS[path], **changes})
+    )
 
 
 def solve(graph, solver, threads=1):
@@ -63,19 +65,19 @@ def solve(graph, solver, threads=1):
     return answer.lower
 
 
-def with_passes(graph, dtype=np.int16, threads=1):
+def with_phast(graph, dtype=np.int16, threads=1):
     """The graph in the numbers of its tree, its distances, and its passes."""
     control = Control(threads)
     tree = dissection.dissect(csr(graph), control)
     renumbered = csr(graph).induced(tree.vertex_of)
     d = distances(graph)[np.ix_(tree.vertex_of, tree.vertex_of)]
     shortcuts = contract(renumbered, tree, int(d.max()), dtype, control)
-    return renumbered, d, Passes(tree, shortcuts, control)
+    return renumbered, d, Phast(tree, shortcuts, control)
 
 
 def one_round(graph, seed, dtype=np.int16, slack=0):
     """Random cells of some of the vertices, all their quadruples, and the vectors."""
-    graph, d, passes = with_passes(graph, dtype)
+    graph, d, phast = with_phast(graph, dtype)
     rng = np.random.default_rng(seed)
     members = rng.permutation(len(d))[: max(1, int(len(d) * rng.uniform(0.6, 1.2)))]
     if seed % 2:  # compact cells instead of scattered ones
@@ -83,14 +85,14 @@ def one_round(graph, seed, dtype=np.int16, slack=0):
     sizes = np.bincount(rng.integers(0, rng.integers(1, 6), len(members)))
     start = starts_of(sizes[sizes > 0])
     quadruples = all_quadruples(members, start, 0).quadruples
-    return d, quadruples, *vectors_of(graph, passes, members, start, quadruples, slack)
+    return d, quadruples, *vectors_of(graph, phast, members, start, quadruples, slack)
 
 
-def vectors_of(graph, passes, members, start, quadruples, slack=0):
-    cells, live = split_cells(passes, members.astype(np.uint32), start, Control())
-    upper = unfilled_vectors(cells, quadruples, DIAGONALS, passes.dtype)
-    lower = unfilled_vectors(cells, quadruples, SIDES, passes.dtype)
-    Filler(graph, passes, cells, live, Control()).fill(upper, lower, slack)
+def vectors_of(graph, phast, members, start, quadruples, slack=0):
+    cells, live = split_cells(phast, members.astype(np.uint32), start, Control())
+    upper = unfilled_vectors(cells, quadruples, DIAGONALS, phast.dtype)
+    lower = unfilled_vectors(cells, quadruples, SIDES, phast.dtype)
+    Filler(graph, phast, cells, live, Control()).fill(upper, lower, slack)
     return cells, upper, lower
 
 
@@ -126,8 +128,8 @@ def test_shortcuts_give_every_distance(graph, dtype):
     graph = nx.convert_node_labels_to_integers(
         graph.subgraph(max(nx.connected_components(graph), key=len))
     )
-    _, d, passes = with_passes(graph, dtype, threads=2)
-    assert (passes.between(np.arange(len(d), dtype=np.uint32)) == d).all()
+    _, d, phast = with_phast(graph, dtype, threads=2)
+    assert (phast.between(np.arange(len(d), dtype=np.uint32)) == d).all()
 
 
 @kernel
@@ -198,10 +200,10 @@ def test_every_better_quadruple_stays_live_and_within_its_bound(graph, seed, mar
 
 
 def test_a_quadruple_that_wins_by_the_least_margin_stays_live():
-    graph, d, passes = with_passes(nx.cycle_graph(8))
+    graph, d, phast = with_phast(nx.cycle_graph(8))
     members = np.concatenate([[0], *(np.flatnonzero(d[0] == length) for length in (4, 2))])
     quadruples = np.array([[0, 1, 2, 3]], np.int32)
-    cells, upper, lower = vectors_of(graph, passes, members, np.arange(5), quadruples)
+    cells, upper, lower = vectors_of(graph, phast, members, np.arange(5), quadruples)
     left = refine(cells, quadruples, upper, lower, 3, Control())
     assert (left.members.tolist(), left.bound.tolist()) == (members.tolist(), [4])
     assert not len(refine(cells, quadruples, upper, lower, 4, Control()).bound)
@@ -227,7 +229,7 @@ def test_random_graphs(graph, path, first_cells, threads, wide):
 
 
 @given(any_graphs)
-def test_random_graphs_with_climbing(graph):
+def test_random_graphs_with_local_search(graph):
     assert solve(graph, CellSolver()) == brute_force(graph)
 
 
@@ -256,28 +258,30 @@ def test_scarce_memory_splits_the_search(monkeypatch):
 
 
 @given(any_graphs, paths, st.integers(0, 300), st.booleans())
-def test_a_run_stopped_anywhere_brackets_delta(graph, path, checks, climbs):
-    answer = solve_graph(csr(graph), solver_on(path, climbs=climbs), StopAfter(checks))
+def test_a_run_stopped_anywhere_brackets_delta(graph, path, checks, local_searches):
+    answer = solve_graph(
+        csr(graph), solver_on(path, local_searches=local_searches), StopAfter(checks)
+    )
     assert answer.lower <= brute_force(graph) <= answer.upper
 
 
 @given(blocks, seeds)
-def test_a_climb_reports_its_true_value_and_ends_no_lower(graph, seed):
+def test_a_local_search_reports_its_true_value_and_ends_no_lower(graph, seed):
     start = np.random.default_rng(seed).integers(0, len(graph), 4)
     taus = all_twice_taus(distances(graph))
-    value, corners = climb(csr(graph), start, Control())
+    value, corners = local_search(csr(graph), start, Control())
     assert value == taus[tuple(corners)] >= taus[tuple(start)]
 
 
 @given(blocks, seeds)
-def test_climbs_together_report_a_true_value(graph, seed):
-    _, d, passes = with_passes(graph)
+def test_local_searches_together_report_a_true_value(graph, seed):
+    _, d, phast = with_phast(graph)
     starts = np.random.default_rng(seed).integers(0, len(d), (3, 4), np.uint32)
     _, live = split_cells(
-        passes, np.arange(len(d), dtype=np.uint32), np.array([0, len(d)]), Control()
+        phast, np.arange(len(d), dtype=np.uint32), np.array([0, len(d)]), Control()
     )
     between, taus = d[starts[:, :, None], starts[:, None, :]], all_twice_taus(d)
-    value, corners = climb_together(passes, live, starts, between, Control())
+    value, corners = search_together(phast, live, starts, between, Control())
     assert value == taus[tuple(corners)]
 
 

@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from graphs import StopAfter, csr, cycle_with_chords, exact_by, holed_grid
-from routes import WAYS, auto_in_turns, triples_by
+from routes import METHODS, auto_in_turns, triples_by
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._formats.read import read_graph
@@ -33,7 +33,7 @@ from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
 from hyperdom._solvers.place import Place
 from hyperdom._solvers.registry import SOLVERS
-from hyperdom._solvers.triples import deep_vertices, long_pairs, survey
+from hyperdom._solvers.triples import deep_vertices, long_pairs, sample
 
 STORED = Path(__file__).parent / "stored"
 UNFINISHED = STORED / "unfinished-v1"
@@ -45,8 +45,8 @@ MAKERS = {
     "brute": Brute,
     "domination": lambda: Domination((2, 1, 0)),
     "far-apart": lambda: FarApart(0),
-    "cells": lambda: CellSolver(Policy(climbs=False, most_quadruples=300)),
-    "triples": lambda: triples_by(WAYS, sides_bytes=0, peeled_at_once=2),
+    "cells": lambda: CellSolver(Policy(local_searches=False, most_quadruples=300)),
+    "triples": lambda: triples_by(METHODS, sides_bytes=0, peeled_at_once=2),
     "auto": lambda: auto_in_turns("cells", 5, small=6),
 }
 
@@ -56,7 +56,7 @@ def short_steps(monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
     monkeypatch.setattr(top_pairs, "BAND_PAIRS", 50)
     monkeypatch.setattr(far_apart.solver, "ROUND_PAIRS", 5)
-    monkeypatch.setattr(far_apart.pairs, "BAND_SIGHTINGS", 60)
+    monkeypatch.setattr(far_apart.pairs, "BAND_FAR_PAIRS", 60)
     monkeypatch.setattr(deep_vertices, "ENDS_AT_ONCE", 8)
     monkeypatch.setattr(long_pairs, "DIAGONALS_AT_ONCE", 20)
 
@@ -122,12 +122,12 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import passes, top_pairs
 from hyperdom._solvers.far_apart import solver as far_apart
-from hyperdom._solvers.triples import descent, plan
+from hyperdom._solvers.triples import search, plan
 
 passes.ROUND_SECONDS = 0
 top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
-plan.Planner.plan = lambda *_: plan.Plan(1, None, 0)
-descent.Budget.peeled_at_once = 4
+plan.Planner.plan = lambda *_: plan.Step(1, None, 0)
+search.Budget.peeled_at_once = 4
 os.fsync = lambda _: None
 steps, mark, unsaved = itertools.count(), Bounds.mark, set()
 _checkpoint.Checkpoint.save_if_due = lambda self: unsaved and unsaved.pop() and self.save()
@@ -288,7 +288,7 @@ def test_a_place_of_another_revision_is_given_up_and_the_bounds_kept(tmp_path, m
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("name", "module", "order"),
-    [("cells", cells_solver, "_search_order"), ("triples", survey, "tree_order")],
+    [("cells", cells_solver, "_search_order"), ("triples", sample, "tree_order")],
 )
 def test_a_place_under_another_numbering_is_given_up(
     tmp_path, monkeypatch, short_steps, name, module, order, seed

@@ -13,13 +13,13 @@ from hyperdom._distances import hub_rows
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.hub_bounds import may_be_far
-from hyperdom._distances.labelling import build_labels
+from hyperdom._distances.label_correcting import run_label_correcting
 from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
-from hyperdom._distances.sweeps import run_sweep
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.control import Control
+from hyperdom._solvers.domination.hub_labels.labelling import build_labels
 
 LARGER = [
     holed_grid(1, 20, 25),
@@ -121,7 +121,7 @@ def test_the_diameter_is_the_largest_of_the_components(graph, single_rounds, mar
 
 
 @pytest.mark.parametrize("graph", [*LARGER, nx.cycle_graph(301), holed_grid(1, 4, 90)])
-def test_eccentricities_by_waves(graph, monkeypatch):
+def test_eccentricities_by_multi_source_searches(graph, monkeypatch):
     monkeypatch.setattr(eccentricity_module, "_SINGLE_ROUNDS", 1)
     expected, both = distances(graph).max(axis=1), csr(nx.disjoint_union(LARGER[2], graph))
     assert (eccentricities(csr(graph), Control(2)) == expected).all()
@@ -131,13 +131,15 @@ def test_eccentricities_by_waves(graph, monkeypatch):
 
 @pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16), (np.int32, 1)])
 @pytest.mark.parametrize("graph", [*LARGER, nx.cycle_graph(253)])
-def test_a_sweep_equals_bfs_from_any_sources_or_gives_up(graph, dtype, step):
+def test_label_correcting_equals_bfs_from_any_sources_or_gives_up(graph, dtype, step):
     d, rng = distances(graph), np.random.default_rng(0)
     columns = np.empty(len(d) * 64, dtype)
     for sources in (rng.permutation(len(d))[:64], np.argsort(d[0])[:64], np.array([5])):
-        assert run_sweep(csr(graph), sources, columns, step, 1e9, Control())
+        assert run_label_correcting(csr(graph), sources, columns, step, 1e9, Control())
         assert (columns.reshape(-1, 64)[:, : len(sources)] == step * d[:, sources]).all()
-    assert not run_sweep(csr(graph), np.arange(0, 70, 9), columns, step, len(d), Control())
+    assert not run_label_correcting(
+        csr(graph), np.arange(0, 70, 9), columns, step, len(d), Control()
+    )
 
 
 @pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
@@ -145,7 +147,7 @@ def test_a_sweep_equals_bfs_from_any_sources_or_gives_up(graph, dtype, step):
 @pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(700, 2, 1), holed_grid(1, 20, 25)])
 def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
     monkeypatch.setattr(hub_rows, "SKEW", 0)
-    monkeypatch.setattr(hub_rows, "WAVE_WORK", work)
+    monkeypatch.setattr(hub_rows, "BFS_WORK", work)
     monkeypatch.setattr(columns_module, "SEARCHES_BEFORE_HUBS", 1)
     d, columns = step * distances(graph), columns_module.Columns(csr(graph), dtype, Control(), step)
     with mock.patch.object(columns, "_search", wraps=columns._search) as search:

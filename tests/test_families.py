@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 from family_graphs import FAMILIES, family_edges
 from graphs import exact_by
-from routes import WAYS, triples_by
+from routes import METHODS, triples_by
 
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
@@ -15,5 +15,5 @@ def test_a_small_graph_of_each_family(name):
     graph = nx.Graph(family_edges(name, 200, seed=1).tolist())
     expected = exact_by(Brute(), graph)
     assert exact_by(Auto(small=0), graph, threads=2) == expected
-    for way in WAYS:
-        assert exact_by(triples_by([way]), graph) == expected, way
+    for method in METHODS:
+        assert exact_by(triples_by([method]), graph) == expected, method

@@ -45,18 +45,18 @@ def masks(d_x, d_y, reach, d_central, x_y, lower):
 
 def test_all_connected_graphs_up_to_seven_vertices():
     for graph, expected in small_connected_graphs():
-        assert exact_by(FarApart(climbs=0), graph) == expected, graph.edges
+        assert exact_by(FarApart(local_searches=0), graph) == expected, graph.edges
 
 
 @settings(max_examples=200)
 @given(any_graphs, st.sampled_from([0, 500, 10**7]), st.integers(1, 3), st.sampled_from([0, 2]))
-def test_random_graphs(graph, cache_bytes, threads, climbs):
-    assert exact_by(FarApart(climbs, cache_bytes), graph, threads) == brute_force(graph)
+def test_random_graphs(graph, cache_bytes, threads, local_searches):
+    assert exact_by(FarApart(local_searches, cache_bytes), graph, threads) == brute_force(graph)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_larger_graphs_with_many_bands_and_rounds(seed, monkeypatch):
-    monkeypatch.setattr(pairs, "BAND_SIGHTINGS", 100)
+    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", 100)
     monkeypatch.setattr(solver, "ROUND_PAIRS", 40)
     graph = holed_grid(seed, 14, 22) if seed % 2 else nx.random_regular_graph(3, 200, seed)
     expected = exact_by(Brute(), graph)
@@ -73,7 +73,7 @@ def test_some_best_quadruple_has_far_apart_diagonals(graph):
 @pytest.mark.parametrize("sightings", [10, 10**6])
 @pytest.mark.parametrize("lower", [0, 9])
 def test_the_bands_hold_exactly_the_far_apart_pairs_in_order(monkeypatch, sightings, lower):
-    monkeypatch.setattr(pairs, "BAND_SIGHTINGS", sightings)
+    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", sightings)
     graph = holed_grid(1, 15, 25)
     d = distances(graph)
     bands = pairs.far_apart_bands(csr(graph), d.max(axis=0), Bounds(lower, 99), Control(2))

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom._distances.dijkstra import lengths_from
-from hyperdom._metric.inputs import WeightedGraph
+from hyperdom._metric.distances import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.brute.solver import try_all
-from hyperdom._solvers.real import guesses, matrix, search, space
-from hyperdom._solvers.real.solve import solve_distances, solve_weighted
+from hyperdom._solvers.by_distances import solve_distances, solve_weighted
 from hyperdom._solvers.real_bounds import RealBounds
+from hyperdom._solvers.triples.real import guesses, matrix, search, stage
 
 
 class Table:
@@ -86,7 +86,7 @@ def by_the_kernel(d):
 @pytest.fixture(autouse=True)
 def no_head_start(monkeypatch):
     """The search itself must find the best quadruple, and the sample must be able to mislead."""
-    monkeypatch.setattr(search, "CLIMBS", 0)
+    monkeypatch.setattr(search, "LOCAL_SEARCHES", 0)
     monkeypatch.setattr(guesses, "_RANDOM_LANDMARKS", 2)
     monkeypatch.setattr(matrix, "_SAMPLE", 20)
 
@@ -114,7 +114,7 @@ def test_matrices_of_several_tiles_in_short_runs(kind, monkeypatch):
         d = KINDS[kind](np.random.default_rng(seed), size)
         expect_exact(d, by_the_kernel(d), threads=1 + seed)
         monkeypatch.setattr(search, "SIDES_BYTES", 0)
-        monkeypatch.setattr(search, "CLIMBS", 4)
+        monkeypatch.setattr(search, "LOCAL_SEARCHES", 4)
 
 
 @pytest.mark.parametrize("choice", range(5))
@@ -134,7 +134,7 @@ def test_near_ties_that_rounding_would_put_in_the_wrong_order():
 
 @pytest.mark.parametrize("kind", ["plane", "no metric", "noisy tree"])
 def test_a_run_in_many_short_parts(kind, monkeypatch):
-    monkeypatch.setattr(space, "ENDS_AT_ONCE", 8)
+    monkeypatch.setattr(stage, "ENDS_AT_ONCE", 8)
     d, bounds = KINDS[kind](np.random.default_rng(1), 100), RealBounds()
     expected = by_the_kernel(d)
     for checks in range(0, 10**4, 3):

@@ -8,7 +8,7 @@ import pytest
 from graphs import StopAfter, any_graphs, blocks, brute_force, csr, holed_grid, seeds
 from hypothesis import given
 from hypothesis import strategies as st
-from routes import WAYS, triples_by
+from routes import METHODS, triples_by
 
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.auto.solver import Auto
@@ -18,14 +18,14 @@ from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
-from hyperdom._solvers.triples.survey import Survey
 
 SOLVERS = {
-    **{way: lambda seed, way=way: triples_by([way], seed) for way in WAYS},
-    "all ways": lambda seed: triples_by(WAYS, seed),
-    "cells": lambda _: CellSolver(Policy(climbs=False)),
+    **{method: lambda seed, method=method: triples_by([method], seed) for method in METHODS},
+    "all methods": lambda seed: triples_by(METHODS, seed),
+    "cells": lambda _: CellSolver(Policy(local_searches=False)),
 }
 
 
@@ -88,8 +88,12 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
 def test_the_estimate_for_hubs_ignores_the_free_memory():
     graph, tight = csr(nx.wheel_graph(21_000)), Control(8)
     tight.spare_bytes = lambda: 30e6
-    with mock.patch("hyperdom._solvers.triples.survey.row_seconds", return_value=math.inf):
-        assert Survey(graph, tight).row_seconds == Survey(graph, Control()).row_seconds < math.inf
+    with mock.patch("hyperdom._solvers.triples.sample.row_seconds", return_value=math.inf):
+        assert (
+            DistanceSample(graph, tight).row_seconds
+            == DistanceSample(graph, Control()).row_seconds
+            < math.inf
+        )
 
 
 @given(blocks, seeds, st.integers(2, 4))

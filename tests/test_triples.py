@@ -18,7 +18,7 @@ from graphs import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from routes import WAYS, triples_by
+from routes import METHODS, triples_by
 
 from hyperdom._distances import columns
 from hyperdom._distances.tree_order import tree_order
@@ -26,33 +26,33 @@ from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.triples import closing, deep_vertices, descent, graph_rows, lists, long_pairs
+from hyperdom._solvers.triples import closing, deep_vertices, graph_rows, lists, long_pairs, search
 from hyperdom._solvers.triples.plan import Planner
+from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.solver import Triples
-from hyperdom._solvers.triples.survey import Survey
 from hyperdom._solvers.witness import twice_delta
 
 sizes = st.sampled_from([0, 1000, 10**7])
-some_ways = st.lists(st.sampled_from(WAYS), min_size=1, max_size=3)
+some_methods = st.lists(st.sampled_from(METHODS), min_size=1, max_size=3)
 
 
-@pytest.mark.parametrize("way", WAYS)
-def test_all_connected_graphs_up_to_seven_vertices(way):
+@pytest.mark.parametrize("method", METHODS)
+def test_all_connected_graphs_up_to_seven_vertices(method):
     for graph, expected in small_connected_graphs():
-        assert exact_by(triples_by([way]), graph) == expected, graph.edges
+        assert exact_by(triples_by([method]), graph) == expected, graph.edges
 
 
 @settings(max_examples=200)
-@given(any_graphs, some_ways, seeds, sizes, sizes, st.integers(1, 3))
-def test_random_graphs_by_random_steps(graph, ways, seed, cache_bytes, sides_bytes, threads):
-    triples = triples_by(ways, seed, cache_bytes=cache_bytes, sides_bytes=sides_bytes)
+@given(any_graphs, some_methods, seeds, sizes, sizes, st.integers(1, 3))
+def test_random_graphs_by_random_steps(graph, methods, seed, cache_bytes, sides_bytes, threads):
+    triples = triples_by(methods, seed, cache_bytes=cache_bytes, sides_bytes=sides_bytes)
     assert exact_by(triples, graph, threads) == brute_force(graph)
 
 
 @settings(max_examples=75)
 @given(any_graphs, st.sampled_from([0, 8]))
-def test_random_graphs_by_the_estimates(graph, climbs):
-    assert exact_by(Triples(descent.Budget(climbs)), graph) == brute_force(graph)
+def test_random_graphs_by_the_estimates(graph, local_searches):
+    assert exact_by(Triples(search.Budget(local_searches)), graph) == brute_force(graph)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -68,11 +68,11 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
         holed_grid(seed, 5, 50),
     ][seed % 5]
     monkeypatch.setattr(long_pairs, "FEW_MATES", [0, 10**6][seed % 2])
-    monkeypatch.setattr(columns, "VISITS_PER_TURN", [0.01, 4][seed % 3 == 0])
+    monkeypatch.setattr(columns, "VISITS_PER_SCAN", [0.01, 4][seed % 3 == 0])
     expected = exact_by(Brute(), graph)
-    assert exact_by(triples_by(WAYS, seed, cache_bytes=20_000, sides_bytes=0), graph) == expected
-    for way in WAYS:
-        assert exact_by(triples_by([way], seed), graph, threads=1 + seed % 3) == expected, way
+    assert exact_by(triples_by(METHODS, seed, cache_bytes=20_000, sides_bytes=0), graph) == expected
+    for method in METHODS:
+        assert exact_by(triples_by([method], seed), graph, threads=1 + seed % 3) == expected, method
 
 
 @given(seeds, st.integers(4, 9))
@@ -128,13 +128,13 @@ def test_tree_order_keeps_branches_together(graph):
 
 
 @settings(max_examples=100)
-@given(any_graphs, some_ways, seeds, st.integers(0, 150))
-def test_a_run_stopped_anywhere_brackets_delta(graph, ways, seed, checks):
-    answer = solve_graph(csr(graph), triples_by(ways, seed), StopAfter(checks))
+@given(any_graphs, some_methods, seeds, st.integers(0, 150))
+def test_a_run_stopped_anywhere_brackets_delta(graph, methods, seed, checks):
+    answer = solve_graph(csr(graph), triples_by(methods, seed), StopAfter(checks))
     assert answer.lower <= brute_force(graph) <= answer.upper
 
 
-@pytest.mark.parametrize("trouble", [OutOfMemory, descent._TooSlow])
+@pytest.mark.parametrize("trouble", [OutOfMemory, search._TooSlow])
 def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
     graph, tried = nx.random_regular_graph(3, 200, 1), []
 
@@ -142,32 +142,32 @@ def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
         tried.append(True)
         raise trouble
 
-    monkeypatch.setattr(descent.Descent, "_search", fail)
+    monkeypatch.setattr(search.TriplesSearch, "_search", fail)
     monkeypatch.setattr(Planner, "side_seconds", lambda *_: 0.5)
     monkeypatch.setattr(Control, "thread_seconds", property(lambda _: 10 * len(tried)))
     assert exact_by(Triples(), graph) == exact_by(Brute(), graph)
     assert tried
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("size", [61, 63, 65, 67, 127, 129, 133, 257])
-def test_distances_round_the_limit_of_one_byte(size, way):
-    assert exact_by(triples_by([way]), nx.cycle_graph(size)) == 2 * (size // 4) - (size % 4 == 1)
+def test_distances_round_the_limit_of_one_byte(size, method):
+    assert exact_by(triples_by([method]), nx.cycle_graph(size)) == 2 * (size // 4) - (size % 4 == 1)
 
 
-@pytest.mark.parametrize("way", WAYS)
-def test_the_widest_rows(way, monkeypatch):
+@pytest.mark.parametrize("method", METHODS)
+def test_the_widest_rows(method, monkeypatch):
     monkeypatch.setattr(graph_rows, "row_type", lambda _: np.int32)
     monkeypatch.setattr(long_pairs, "_NARROW", 0)
     graph = holed_grid(0, 9, 11)
-    assert exact_by(triples_by([way]), graph) == exact_by(Brute(), graph)
+    assert exact_by(triples_by([method]), graph) == exact_by(Brute(), graph)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_closing_cycles_finds_true_quadruples(seed, monkeypatch):
     monkeypatch.setattr(closing, "_SHARE", 1e9)
     graph, bounds = csr(nx.random_regular_graph(3, 300, seed)), Bounds(4, 100)
-    closing.close_cycles(Planner(Survey(graph, Control())), bounds, Control(2))
+    closing.close_cycles(Planner(DistanceSample(graph, Control())), bounds, Control(2))
     assert twice_delta(graph, bounds.witness) == bounds.lower > 4
 
 

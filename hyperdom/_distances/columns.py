@@ -7,16 +7,22 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.hub_rows import HUBS, HubRows, hub_rows
-from hyperdom._distances.sweeps import run_sweep
+from hyperdom._distances.label_correcting import run_label_correcting
+from hyperdom._distances.multi_source_bfs import (
+    BFS_BYTES_PER_VERTEX,
+    MultiSourceBfs,
+    arrive,
+    run_multi_source_bfs,
+    spread,
+)
 from hyperdom._distances.transposing import SPARE_TILES, to_columns, to_rows
-from hyperdom._distances.waves import WAVE_BYTES_PER_VERTEX, Wave, arrive, run_wave, spread
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, store, tile_zeros, tiled_size, where
 
 SEARCHES_BEFORE_HUBS = 12  # whose rows cost four
-VISITS_PER_TURN = 4  # of a wave, in the time of one turn in a sweep
+VISITS_PER_SCAN = 4  # of a wave, in the time of one turn in a sweep
 
 
 def column_type(diameter: int) -> DTypeLike:
@@ -49,14 +55,14 @@ class Columns:
 
     def __init__(self, graph: Graph, dtype: DTypeLike, control: Control, step: int = 1) -> None:
         self._graph, self._dtype, self._control, self._step = graph, dtype, control, step
-        per_vertex = TILE * np.dtype(dtype).itemsize + WAVE_BYTES_PER_VERTEX
+        per_vertex = TILE * np.dtype(dtype).itemsize + BFS_BYTES_PER_VERTEX
         self.scratch_bytes = control.threads * per_vertex * graph.nodes
         control.reserve(self.scratch_bytes)
         self._own, self._width = threading.local(), tiled_size(graph.nodes)
-        self._most_turns, self._searches = 0.0, itertools.count(1)
+        self._most_scans, self._searches = 0.0, itertools.count(1)
         self._hubs: HubRows | None = None
         self._has_sought_hubs = False
-        self._by_sweep, self._by_hubs = _Attempts(), _Attempts()
+        self._by_correcting, self._by_hubs = _Attempts(), _Attempts()
 
     def of(self, sources: Array) -> Array:
         """d(sources[i], v) is at v * TILE + i, until this thread's next call."""
@@ -101,27 +107,35 @@ class Columns:
         graph, control, columns = self._graph, self._control, self._columns()
         if next(self._searches) == SEARCHES_BEFORE_HUBS:
             self.hubs_if_room()
-        if self._most_turns > graph.nodes and self._by_sweep.is_due():
-            swept = run_sweep(graph, sources, columns, self._step, self._most_turns, control)
-            if self._by_sweep.note(swept):
+        if self._most_scans > graph.nodes and self._by_correcting.is_due():
+            finished = run_label_correcting(
+                graph, sources, columns, self._step, self._most_scans, control
+            )
+            if self._by_correcting.note(finished):
                 return columns
         columns[sources * TILE + np.arange(len(sources))] = 0
         visits = np.zeros(1, np.int64)
-        run_wave(graph, sources, control, _advance, self._step, columns, visits)
-        self._most_turns = visits[0] / VISITS_PER_TURN
+        run_multi_source_bfs(graph, sources, control, _advance, self._step, columns, visits)
+        self._most_scans = visits[0] / VISITS_PER_SCAN
         return columns
 
 
 @kernel
 def _advance(
-    graph: Graph, wave: Wave, count: int, depth: int, step: int, columns: Array, visits: Array
+    graph: Graph,
+    bfs: MultiSourceBfs,
+    count: int,
+    depth: int,
+    step: int,
+    columns: Array,
+    visits: Array,
 ) -> tuple[int, int]:
     work = 0
     while count and work < SLICE_WORK:
         depth += step
-        count, arcs = spread(graph, wave, count)
+        count, arcs = spread(graph, bfs, count)
         work, visits[0] = work + arcs, visits[0] + count
         for i in range(count):
-            v, bits = arrive(wave, i)
+            v, bits = arrive(bfs, i)
             store(columns, v * TILE, where(bits, depth, load_tile(columns, v * TILE)))
     return count, depth

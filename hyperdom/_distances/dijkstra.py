@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._graph.blocks import components
-from hyperdom._metric.inputs import WeightedGraph
+from hyperdom._metric.distances import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
 from hyperdom._distances.nearby_order import nearby_order
-from hyperdom._distances.waves import SOURCES, wave_groups
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -96,11 +96,11 @@ def diameter_of(
         if np.count_nonzero((upper[own] > least) & (2 * depths[0][own] > least)) > _MANY_SOURCES:
             order = nearby_order(part, np.arange(part.nodes), SOURCES, control)
             own, part = own[order], part.induced(order)
-        least = _diameter_by_waves(part, upper[own], depths[0][own], least, control)
+        least = _diameter_by_groups(part, upper[own], depths[0][own], least, control)
     return least
 
 
-def _diameter_by_waves(
+def _diameter_by_groups(
     graph: Graph, upper: Array, depth: Array, least: int, control: Control
 ) -> int:
     """Of a connected graph, or `least` if that is more."""
@@ -134,7 +134,7 @@ def _settle(
         return farthest
 
     sources = sources[nearby_order(graph, sources, SOURCES, control)]
-    antipode, eccentricity = np.hstack(control.map(search, wave_groups(sources)))
+    antipode, eccentricity = np.hstack(control.map(search, source_groups(sources)))
     surprises = antipode[eccentricity > lower[sources]]
     lower[sources] = upper[sources] = eccentricity
     queue = np.empty(graph.nodes, np.uint32)

@@ -12,14 +12,14 @@ import numpy as np
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import SEARCHES_BEFORE_HUBS, Columns, column_type
 from hyperdom._distances.hub_bounds import may_be_far
-from hyperdom._distances.waves import SOURCES, wave_groups
+from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 
-BYTES_PER_SIGHTING = 32  # with the pairs and mates made from it
-_WAVES_PER_THREAD = 8  # between two looks at a band's size
+BYTES_PER_FAR_PAIR = 32  # with the pairs and mates made from it
+_GROUPS_PER_THREAD = 8  # between two looks at a band's size
 
 
 class Band(NamedTuple):
@@ -50,7 +50,7 @@ def far_apart_band(
     longest: int,
     shortest: int,
     control: Control,
-    most_sightings: float = math.inf,
+    most_far_pairs: float = math.inf,
 ) -> Band:
     """The pairs among the first `len(reach)` vertices; the others count as neighbours of none.
 
@@ -60,37 +60,37 @@ def far_apart_band(
     if longest - shortest >= widest_band(graph.nodes):
         raise OutOfMemory("memory limit")  # only with millions of vertices, most of them ends
     wanted = _Range(longest, shortest, graph.nodes.bit_length(), len(reach))
-    sightings, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
+    far_pairs, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
 
     columns = Columns(graph, column_type(max(longest, 2 * distances_from(graph, 0).max())), control)
 
-    def sight_from(sources: Array) -> Array:
+    def far_pairs_from(sources: Array) -> Array:
         distances, far = columns.of(sources), np.empty(len(reach), np.int64)
         found = np.empty(_mark_far(graph, distances, len(sources), wanted, far), np.int64)
-        _list_sightings(distances, sources, far, wanted, found)
+        _list_far_pairs(distances, sources, far, wanted, found)
         return found
 
     heads = np.flatnonzero(reach >= shortest)
     if len(heads) > SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
         searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
-    step = SOURCES * _WAVES_PER_THREAD * control.threads
+    step = SOURCES * _GROUPS_PER_THREAD * control.threads
     while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):
-        sightings += control.map(sight_from, wave_groups(now))
+        far_pairs += control.map(far_pairs_from, source_groups(now))
         searched[now] = True
-        if sum(map(len, sightings)) > most_sightings and wanted.shortest < longest:
-            joined = np.concatenate(sightings)
+        if sum(map(len, far_pairs)) > most_far_pairs and wanted.shortest < longest:
+            joined = np.concatenate(far_pairs)
             below = joined >> 2 * wanted.bits
-            width = max(1, int(np.searchsorted(np.bincount(below).cumsum(), most_sightings // 2)))
-            sightings[:] = [joined[below < width]]
+            width = max(1, int(np.searchsorted(np.bincount(below).cumsum(), most_far_pairs // 2)))
+            far_pairs[:] = [joined[below < width]]
             wanted = wanted._replace(shortest=longest - width + 1)
-        control.reserve(BYTES_PER_SIGHTING * sum(map(len, sightings)))
-    sighted = np.zeros(len(reach), bool)
-    for found in sightings:
-        _mark_ends(found, wanted, sighted)
-    sightings += control.map(sight_from, wave_groups(np.flatnonzero(sighted & ~searched)))
+        control.reserve(BYTES_PER_FAR_PAIR * sum(map(len, far_pairs)))
+    is_end = np.zeros(len(reach), bool)
+    for found in far_pairs:
+        _mark_ends(found, wanted, is_end)
+    far_pairs += control.map(far_pairs_from, source_groups(np.flatnonzero(is_end & ~searched)))
 
-    joined = np.concatenate(sightings)
-    sightings.clear()
+    joined = np.concatenate(far_pairs)
+    far_pairs.clear()
     joined.sort()
     count = _keep_pairs(joined)
     band = Band(np.empty((count, 2), np.uint32), np.empty(count, np.int32), wanted.shortest)
@@ -114,7 +114,7 @@ def _mark_far(graph: Graph, columns: Array, sources: int, wanted: _Range, far: A
 
 
 @kernel
-def _list_sightings(
+def _list_far_pairs(
     columns: Array, sources: Array, far: Array, wanted: _Range, found: Array
 ) -> None:
     count = 0
@@ -129,31 +129,31 @@ def _list_sightings(
 
 
 @inlined
-def _ends(sighting: int, wanted: _Range) -> tuple[int, int]:
+def _ends(far_pair: int, wanted: _Range) -> tuple[int, int]:
     mask = (1 << wanted.bits) - 1
-    return sighting >> wanted.bits & mask, sighting & mask
+    return far_pair >> wanted.bits & mask, far_pair & mask
 
 
 @kernel
-def _mark_ends(sightings: Array, wanted: _Range, sighted: Array) -> None:
-    for sighting in sightings:
-        a, b = _ends(sighting, wanted)
-        sighted[a] = sighted[b] = True
+def _mark_ends(far_pairs: Array, wanted: _Range, is_end: Array) -> None:
+    for far_pair in far_pairs:
+        a, b = _ends(far_pair, wanted)
+        is_end[a] = is_end[b] = True
 
 
 @kernel
-def _keep_pairs(sightings: Array) -> int:
+def _keep_pairs(far_pairs: Array) -> int:
     """Move to the front one sighting of each pair that both its ends have seen."""
     count, previous = 0, -1
-    for sighting in sightings:
-        sightings[count] = sighting
-        count += sighting == previous
-        previous = sighting
+    for far_pair in far_pairs:
+        far_pairs[count] = far_pair
+        count += far_pair == previous
+        previous = far_pair
     return count
 
 
 @kernel
-def _unpack(sightings: Array, wanted: _Range, band: Band) -> None:
+def _unpack(far_pairs: Array, wanted: _Range, band: Band) -> None:
     for i in range(len(band.distance)):
-        band.ends[i, 0], band.ends[i, 1] = _ends(sightings[i], wanted)
-        band.distance[i] = wanted.longest - (sightings[i] >> 2 * wanted.bits)
+        band.ends[i, 0], band.ends[i, 1] = _ends(far_pairs[i], wanted)
+        band.distance[i] = wanted.longest - (far_pairs[i] >> 2 * wanted.bits)

@@ -31,7 +31,7 @@ SKEW = 20  # times the mean degree, which the busiest vertex must have
 # Work is counted in tiles read.
 _ARC_WORK, _VISIT_WORK = 4, 16
 _WORK_SECONDS = 1e-9
-WAVE_WORK = 4  # for each arc and vertex of the graph
+BFS_WORK = 4  # for each arc and vertex of the graph
 
 
 class _Hubs(NamedTuple):
@@ -55,14 +55,14 @@ class HubRows:
 
     def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
         """The first `width` of each row, unless that would be more work than a wave."""
-        most = WAVE_WORK * (len(self._graph.neighbours) + self._graph.nodes)
+        most = BFS_WORK * (len(self._graph.neighbours) + self._graph.nodes)
         target = width, distance, starts
         return _fill(self._graph, self._hubs, self._scratch(), sources, target, most) >= 0
 
     def row_seconds(self, sources: Array) -> float:
         """About what one of these rows takes, with its storing."""
         graph, row = self._graph, self._scratch().row
-        target, most = (0, row, np.zeros_like(sources)), WAVE_WORK * len(graph.neighbours)
+        target, most = (0, row, np.zeros_like(sources)), BFS_WORK * len(graph.neighbours)
         work = _fill(graph, self._hubs, self._scratch(), sources, target, most)
         return math.inf if work < 0 else _WORK_SECONDS * (work / len(sources) + graph.nodes / 8)
 

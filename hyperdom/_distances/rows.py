@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import Columns
+from hyperdom._distances.multi_source_bfs import source_groups
 from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
-from hyperdom._distances.waves import wave_groups
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
@@ -92,7 +92,7 @@ class RowCache:
         self._owner[slots], self._last_used[slots] = missing, self._clock
         self.rows.start[missing] = slots * self._width
         self.computed += len(missing)
-        self._control.map(self._fill, wave_groups(missing))
+        self._control.map(self._fill, source_groups(missing))
 
     def _fill(self, sources: Array) -> None:
         starts = self.rows.start[sources]

@@ -16,7 +16,7 @@ from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.search import Round
+from hyperdom._solvers.cells.branch_and_bound import Round
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._wording import number_text
 

@@ -12,7 +12,7 @@ from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
-from hyperdom._solvers.triples.plan import Budget, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.triples.solver import Triples
 
 
@@ -25,22 +25,24 @@ def rehearse() -> None:
             solve_graph(_cycle(13), solver, Control())
         for size in (13, 125, 133, 301):
             graph, control = _cycle(size), Control()
-            triples = (Triples(Budget(climbs=0), way) for way in (_Peeling, _ByPairs, _ByDepth))
+            triples = (
+                Triples(Budget(local_searches=0), way) for way in (_Peeling, _ByPairs, _ByDepth)
+            )
             for solver in (*triples, FarApart(), Auto(small=0)):
                 solve_graph(graph, solver, control)
             diameter_of(graph, components(graph), control)
 
 
 class _Peeling(Planner):
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
-        return Plan(1, None, 0)
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
+        return Step(1, None, 0)
 
 
 class _ByPairs(Planner):
     by_depth = False
 
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
-        return Plan(left, StagePlan(lower + 1, self.by_depth), 1)
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
+        return Step(left, StagePlan(lower + 1, self.by_depth), 1)
 
 
 class _ByDepth(_ByPairs):

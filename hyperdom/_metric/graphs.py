@@ -8,7 +8,7 @@ import numpy as np
 
 from hyperdom._graph import blocks
 from hyperdom._graph.csr import LabelledGraph
-from hyperdom._metric.inputs import Distances, WeightedGraph
+from hyperdom._metric.distances import Distances, WeightedGraph
 from hyperdom._metric.space import Space
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
@@ -86,8 +86,8 @@ class GraphSpace(Space):
                 matrix[row:, row] = matrix[row, row:]
             return matrix
         from hyperdom._distances.matrix import distance_matrix
+        from hyperdom._distances.multi_source_bfs import SOURCES
         from hyperdom._distances.nearby_order import nearby_order
-        from hyperdom._distances.waves import SOURCES
 
         order = nearby_order(self.graph, chosen, SOURCES, control)
         control.reserve(self.bytes_among(size))

@@ -9,7 +9,7 @@ from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers
 from hyperdom._metric import geometries
 from hyperdom._metric.chords import ROUNDING, square_norms
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._metric.pairwise import JensenShannon
 from hyperdom._metric.slices import first_where
 from hyperdom._runtime.jit import Array

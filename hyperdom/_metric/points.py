@@ -10,14 +10,14 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers, as_numbers
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
 from hyperdom._metric.pairwise import Called, FromScipy
 from hyperdom._metric.prepared import read_prepared_points
 from hyperdom._metric.slices import as_slice, first_where, slices
 from hyperdom._metric.space import Space
 from hyperdom._metric.stored import checked_matrix, upper_triangle
-from hyperdom._metric.triangles import ALL_TRIED_UP_TO, find_shortcut
+from hyperdom._metric.triangles import ALL_TRIED_UP_TO, find_violation
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -92,17 +92,17 @@ class PointSpace(Space):
 
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         rounding = 2e-6 if self.numbers.values.dtype == np.float32 else 1e-12
-        return self._shortcut_notes(distances, chosen, 1, rounding)
+        return self._violation_notes(distances, chosen, 1, rounding)
 
-    def _shortcut_notes(
+    def _violation_notes(
         self, distances: Distances, chosen: Array, cost: float, rounding: float
     ) -> list[str]:
-        if not (found := find_shortcut(distances, cost, rounding)):
+        if not (found := find_violation(distances, cost, rounding)):
             return []
         x, y, z = (witness_text([label]) for label in self.ids[chosen[list(found[1:])]].tolist())
         return [
             f"The distances break the triangle inequality: d({x}, {z}) exceeds d({x}, {y}) + "
-            f"d({y}, {z}) by {found.saving:.3g}. {_STILL_EXACT}"
+            f"d({y}, {z}) by {found.excess:.3g}. {_STILL_EXACT}"
         ]
 
     def _content(self) -> Iterable[Array]:
@@ -150,7 +150,7 @@ class _ByName(PointSpace):
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         if self.metric not in NO_METRICS:
             return []
-        notes = self._shortcut_notes(distances, chosen, 2 + self.numbers.values.shape[1], 1e-12)
+        notes = self._violation_notes(distances, chosen, 2 + self.numbers.values.shape[1], 1e-12)
         if notes or ALL_TRIED_UP_TO >= len(chosen) == len(self.ids):
             return notes
         return [f"The {self.metric} distance can break the triangle inequality. {_STILL_EXACT}"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.objects import as_graph
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._metric.slices import slices
 from hyperdom._runtime.jit import Array
 
@@ -14,16 +14,16 @@ _ENTRIES = 16_000_000  # of a stored matrix, for the rows that are compared
 _LEAST_ROWS = 8
 
 
-class Shortcut(NamedTuple):
+class Violation(NamedTuple):
     """d(start, end) exceeds d(start, via) + d(via, end)."""
 
-    saving: float
+    excess: float
     start: int
     via: int
     end: int
 
 
-def find_shortcut(distances: Distances, cost: float, rounding: float) -> Shortcut | None:
+def find_violation(distances: Distances, cost: float, rounding: float) -> Violation | None:
     """`cost` is that of a distance, in stored entries. `rounding` is a share of the largest."""
     random, points = np.random.default_rng(0), np.arange(distances.size)
     order = random.permutation(points)
@@ -31,22 +31,22 @@ def find_shortcut(distances: Distances, cost: float, rounding: float) -> Shortcu
     matrix = distances.block(sample, sample)
     slack = rounding * matrix.max() + 3 * distances.error
     best = _among(matrix, sample)
-    if best.saving <= slack and len(sample) < len(points):
+    if best.excess <= slack and len(sample) < len(points):
         starts = np.sort(order[: max(_LEAST_ROWS, int(_ENTRIES / cost / len(points)))])
         best = max(_by_nearest(distances, starts[p]) for p in slices(len(starts), len(points)))
-    return best if best.saving > slack else None
+    return best if best.excess > slack else None
 
 
-def _among(matrix: Array, points: Array) -> Shortcut:
-    def by_way_of(via: int) -> Shortcut:
-        savings = matrix - matrix[via] - matrix[via, :, None]
-        start, end = divmod(int(savings.argmax()), len(points))
-        return Shortcut(savings[start, end], points[start], points[via], points[end])
+def _among(matrix: Array, points: Array) -> Violation:
+    def by_way_of(via: int) -> Violation:
+        excesses = matrix - matrix[via] - matrix[via, :, None]
+        start, end = divmod(int(excesses.argmax()), len(points))
+        return Violation(excesses[start, end], points[start], points[via], points[end])
 
     return max(map(by_way_of, range(len(points))))
 
 
-def _by_nearest(distances: Distances, starts: Array) -> Shortcut:
+def _by_nearest(distances: Distances, starts: Array) -> Violation:
     """An entry that is too long or too short shows most against a nearest neighbour's row."""
     points, each = np.arange(distances.size), np.arange(len(starts))
     rows = distances.block(starts, points)
@@ -54,7 +54,7 @@ def _by_nearest(distances: Distances, starts: Array) -> Shortcut:
     nearest = rows.argmin(axis=1)
     rows[each, starts] = 0
     gaps = rows - distances.block(nearest, points)
-    savings = abs(gaps) - rows[each, nearest, None]
-    i, end = divmod(int(savings.argmax()), len(points))
+    excesses = abs(gaps) - rows[each, nearest, None]
+    i, end = divmod(int(excesses.argmax()), len(points))
     start, via = (starts[i], nearest[i]) if gaps[i, end] > 0 else (nearest[i], starts[i])
-    return Shortcut(savings[i, end], start, via, end)
+    return Violation(excesses[i, end], start, via, end)

@@ -12,8 +12,8 @@ from hyperdom._run.real_search import RealSearch, expect_bytes
 from hyperdom._run.search import Found
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._solvers.by_distances import least_bytes
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
-from hyperdom._solvers.real.solve import least_bytes
 from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.registry import Method
 

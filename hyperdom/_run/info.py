@@ -6,10 +6,10 @@ import numpy as np
 
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._graph.blocks import Blocks
+from hyperdom._metric.distances import WeightedGraph
 from hyperdom._metric.graphs import GraphSpace, how_read
-from hyperdom._metric.inputs import WeightedGraph
 from hyperdom._metric.space import Space
-from hyperdom._metric.survey import survey
+from hyperdom._metric.summary import summarise
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import usable_cores
@@ -48,7 +48,7 @@ def describe_block(space: Space, control: Control) -> dict[str, Any]:
         if len(points) > _MOST_POINTS:
             return facts | too_many
         distances = space.among(points, control)
-        found = survey(distances, control)
+        found = summarise(distances, control)
         facts |= _of_eccentricities(found.eccentricities) | {"diameter": found.diameter}
         notes = space.notes_on(distances, points)
         return facts | {"mean_distance": found.mean_distance, "notes": notes}

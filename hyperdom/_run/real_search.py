@@ -6,18 +6,18 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._graph.blocks import Blocks
+from hyperdom._metric.distances import Distances
 from hyperdom._metric.graphs import GraphSpace
-from hyperdom._metric.inputs import Distances
 from hyperdom._metric.space import Space
-from hyperdom._metric.survey import survey
+from hyperdom._metric.summary import summarise
 from hyperdom._options import BATCH_SIZE, BATCHES, REAL_ALGORITHMS, ReadOptions
 from hyperdom._run.search import Found, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.real.matrix import tolerance_for
-from hyperdom._solvers.real.solve import least_bytes, solve_distances, solve_weighted
+from hyperdom._solvers.by_distances import least_bytes, solve_distances, solve_weighted
 from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.registry import Method
+from hyperdom._solvers.triples.real.matrix import tolerance_for
 
 
 class RealSearch(Search):
@@ -73,7 +73,7 @@ class RealSearch(Search):
     def _measured_diameter(self, control: Control) -> float | None:
         """The solver does not measure it if a checkpoint has left nothing to search."""
         if self._diameter is None and self._distances:
-            return survey(self._distances, control).diameter
+            return summarise(self._distances, control).diameter
         return self._diameter
 
     def _solve(

@@ -32,7 +32,7 @@ _FEW_COLUMNS = 3  # whose values may be 0, 1, 2 by chance
 _MOST_TITLES = 10
 
 
-class Layout(NamedTuple):
+class NumbersLayout(NamedTuple):
     source: Source
     delimiter: str
     commas: bool  # for decimal points
@@ -61,7 +61,7 @@ class Layout(NamedTuple):
         return 0 in self.texts and len(fields) == self.width and all(map(is_number, numbers))
 
 
-def find_layout(source: Source, first: list[NumberedLine], request: Request) -> Layout:
+def find_layout(source: Source, first: list[NumberedLine], request: Request) -> NumbersLayout:
     hint = SPREADSHEET_HINT.match(first[0][1])
     first, marks = first[bool(hint) :], comment_marks(source)
     lines = [line for line in first if not line[1].lstrip().startswith(comment_starts(marks))]
@@ -84,7 +84,7 @@ def find_layout(source: Source, first: list[NumberedLine], request: Request) -> 
         raise source.error("there are no rows below the header")
     cells = [c for row in body[:50] for at, c in enumerate(row.fields) if at not in texts]
     commas = has_decimal_commas([cell for cell in cells if not cell.isdecimal()], delimiter)
-    layout = Layout(source, delimiter, commas, header, body, width, texts)
+    layout = NumbersLayout(source, delimiter, commas, header, body, width, texts)
     above = [line for line in first if (header.line if header else 0) < line[0] < body[0].line]
     for number, line in above:
         if line.lstrip().startswith(tuple(marks)) and layout.is_marked_row(line):
@@ -212,7 +212,7 @@ def _are_codes(cells: list[str]) -> bool:
     return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
 
 
-def _commented_header(layout: Layout, comment: NumberedLine) -> Row | None:
+def _commented_header(layout: NumbersLayout, comment: NumberedLine) -> Row | None:
     """As NumPy and QIIME write it."""
     marks = re.escape(comment_marks(layout.source))
     line = re.sub(rf"^\s*+[{marks}]++ *+", "", comment[1]) if marks else ""

@@ -9,7 +9,7 @@ from hyperdom._errors import InputError, option
 from hyperdom._formats.ids import MISSING
 from hyperdom._formats.numbers.cells import Cells, is_number, is_word
 from hyperdom._formats.numbers.found import Numbers, Request, are_distinct
-from hyperdom._formats.numbers.layout import Layout, find_layout
+from hyperdom._formats.numbers.layout import NumbersLayout, find_layout
 from hyperdom._formats.numbers.sheet import Sheet, choose_labels, is_index
 from hyperdom._formats.numbers.stream import Stream
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells, part_of_rows
@@ -28,19 +28,19 @@ def read_table(stream: Stream, first: list[NumberedLine], request: Request) -> S
     return _read_rectangle(stream, layout, request)
 
 
-def _described(layout: Layout) -> str:
+def _described(layout: NumbersLayout) -> str:
     parts = ["table", split_at(layout.delimiter)] + ["decimal commas"] * layout.commas
     return ", ".join(parts + ([f"header in line {layout.header.line}"] if layout.header else []))
 
 
-def _has_words_first(layout: Layout, first: list[NumberedLine]) -> bool:
+def _has_words_first(layout: NumbersLayout, first: list[NumberedLine]) -> bool:
     """As GloVe has them, where a quote or a # is a word like any other."""
     is_plain = layout.delimiter == BLANKS and not (layout.header or layout.commas)
     quoted = sum(line.startswith('"') for _, line in first)
     return is_plain and layout.texts == [0] and layout.width > 1 and 2 * quoted < len(first)
 
 
-def _names(layout: Layout) -> list[str]:
+def _names(layout: NumbersLayout) -> list[str]:
     """One for each column."""
     if not layout.header:
         return []
@@ -55,7 +55,7 @@ def _names(layout: Layout) -> list[str]:
     return names
 
 
-def _read_rectangle(stream: Stream, layout: Layout, request: Request) -> Sheet:
+def _read_rectangle(stream: Stream, layout: NumbersLayout, request: Request) -> Sheet:
     source, names = layout.source, _names(layout)
     width = max(len(names), layout.width)
     dropped = request.dropped(names, width)
@@ -94,7 +94,7 @@ def _read_rectangle(stream: Stream, layout: Layout, request: Request) -> Sheet:
     return sheet._replace(labels=chosen, layout=sheet.layout + "".join(where))
 
 
-def _expect_only_text(sheet: Sheet, texts: dict[int, list[str]], layout: Layout) -> None:
+def _expect_only_text(sheet: Sheet, texts: dict[int, list[str]], layout: NumbersLayout) -> None:
     """A column that starts with words or empty cells may turn out to hold numbers."""
     for at, column in texts.items():
         numbers = sum(map(is_number, column))
@@ -104,7 +104,7 @@ def _expect_only_text(sheet: Sheet, texts: dict[int, list[str]], layout: Layout)
             raise InputError(cause, layout.source.name, sheet.place(row, at))
 
 
-def _padded(layout: Layout, line: int, fields: list[str], width: int) -> list[str]:
+def _padded(layout: NumbersLayout, line: int, fields: list[str], width: int) -> list[str]:
     """Empty cells at the end of a row are no fields, and matter only if they are read."""
     lacks_text = all(at in layout.texts for at in range(len(fields), width))
     if len(fields) < width and layout.delimiter != BLANKS and lacks_text:
@@ -114,7 +114,7 @@ def _padded(layout: Layout, line: int, fields: list[str], width: int) -> list[st
     raise InputError(cause, layout.source.name, place)
 
 
-def _without_numbered_header(sheet: Sheet, layout: Layout) -> tuple[Sheet, int]:
+def _without_numbered_header(sheet: Sheet, layout: NumbersLayout) -> tuple[Sheet, int]:
     """A matrix with a row too many may have integers for names. And how many rows were cut."""
     (rows, width), (line, top) = sheet.values.shape, layout.body[0]
     names = [top[at] for at in sheet.columns]
@@ -160,7 +160,7 @@ def _numbers_the_rows(sheet: Sheet, firsts: list[str], request: Request) -> bool
     return is_label
 
 
-def _has_labels(layout: Layout) -> bool:
+def _has_labels(layout: NumbersLayout) -> bool:
     if layout.header and not layout.header.fields[0]:
         return True
     return 2 * sum(is_word(row.fields[0]) for row in layout.body) > len(layout.body)
@@ -173,14 +173,14 @@ def _filled(fields: list[str], labelled: bool) -> list[int]:
     return list(range(full[0], full[-1] + 1)) if full else []
 
 
-def _is_triangle(layout: Layout) -> bool:
+def _is_triangle(layout: NumbersLayout) -> bool:
     labelled = _has_labels(layout)
     lengths = [len(_filled(row.fields, labelled)) for row in layout.body[:4]]
     steps = {later - earlier for earlier, later in pairwise(lengths)}
     return len(lengths) > 2 and steps in ({1}, {-1})
 
 
-def _read_triangle(stream: Stream, layout: Layout, request: Request) -> Numbers:
+def _read_triangle(stream: Stream, layout: NumbersLayout, request: Request) -> Numbers:
     request.expect_matrix("a triangle")
     source, labelled = layout.source, _has_labels(layout)
     cells, labels, starts, lines = Cells(source, layout.commas), list[str](), [0], []
@@ -201,7 +201,7 @@ def _read_triangle(stream: Stream, layout: Layout, request: Request) -> Numbers:
 
 
 def _labels_of_triangle(
-    layout: Layout, beside: list[str], part: Part, size: int
+    layout: NumbersLayout, beside: list[str], part: Part, size: int
 ) -> list[str] | None:
     """Without its diagonal, a triangle may lack a row at one end and a column at the other."""
     above = layout.header.fields if layout.header else []

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.waves import row_seconds, search_seconds
+from hyperdom._distances.multi_source_bfs import row_seconds, search_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds

@@ -10,13 +10,13 @@ from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zer
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.champion import new_champion, note_quadruple
+from hyperdom._solvers.incumbent import new_incumbent, note_quadruple
 
 SMALL = 2 * TILE  # vertices
 
 
 class _BlockScratch(NamedTuple):
-    champion: Array  # int64 (5,)
+    incumbent: Array  # int64 (5,)
     local: Array  # uint8 (n,): a vertex's number in the current block, if `vertex` agrees
     vertex: Array  # int64 (SMALL,)
     distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b
@@ -31,7 +31,7 @@ def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Cont
 
     def arguments() -> tuple[object, ...]:
         scratch = _BlockScratch(
-            new_champion(bounds.lower),
+            new_incumbent(bounds.lower),
             np.zeros(blocks.nodes, np.uint8),
             thread_zeros(SMALL, np.int64),
             thread_zeros(SMALL**2, np.int16),
@@ -42,7 +42,7 @@ def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Cont
         return scratch, edges, *(values[first:] for values in counts)
 
     for scratch, *_ in control.in_slices(_solve, len(blocks.sizes) - first, arguments):
-        bounds.raise_lower(scratch.champion[0], scratch.champion[1:])
+        bounds.raise_lower(scratch.incumbent[0], scratch.incumbent[1:])
     bounds.cap(0)
 
 
@@ -60,7 +60,7 @@ def _solve(
     while at < end and work < SLICE_WORK:
         size, own = sizes[at], edges[starts[at] : starts[at] + counts[at]]
         # 2δ ≤ diameter ≤ size / 2, and a clique has δ = 0.
-        if size // 2 > scratch.champion[0] and 2 * len(own) < size * (size - 1):
+        if size // 2 > scratch.incumbent[0] and 2 * len(own) < size * (size - 1):
             _measure(scratch, own, size)
             pairs = _list_far_apart(scratch, own, size)
             _try_pairs(scratch, pairs)
@@ -103,7 +103,7 @@ def _list_far_apart(scratch: _BlockScratch, edges: Array, size: int) -> int:
     for a in range(size):
         for b in range(a):
             far_apart = not (passed[a * SMALL + b] or passed[b * SMALL + a])
-            if far_apart and distance[a * SMALL + b] > scratch.champion[0]:
+            if far_apart and distance[a * SMALL + b] > scratch.incumbent[0]:
                 scratch.pairs[count, 0], scratch.pairs[count, 1] = a, b
                 count += 1
     return count
@@ -115,8 +115,8 @@ def _try_pairs(scratch: _BlockScratch, count: int) -> None:
     for i in range(count):
         x, y = scratch.pairs[i, 0], scratch.pairs[i, 1]
         from_x, from_y = distance[x * SMALL :], distance[y * SMALL :]
-        for j in range(i if from_x[y] > scratch.champion[0] else 0):
+        for j in range(i if from_x[y] > scratch.incumbent[0] else 0):
             u, v = scratch.pairs[j, 0], scratch.pairs[j, 1]
             sides = max(from_x[u] + from_y[v], from_y[u] + from_x[v])
             value = from_x[y] + distance[u * SMALL + v] - sides
-            note_quadruple(scratch.champion, value, vertex[u], vertex[v], vertex[x], vertex[y])
+            note_quadruple(scratch.incumbent, value, vertex[u], vertex[v], vertex[x], vertex[y])

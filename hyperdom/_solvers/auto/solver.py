@@ -14,7 +14,7 @@ from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, Stalled
-from hyperdom._solvers.climbing import climb_from_afar
+from hyperdom._solvers.local_search import search_from_periphery
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
@@ -53,7 +53,7 @@ class Auto(Solver):
         with control.phase("choose"):
             race = self._race(graph, control, partial(self._triples_seconds, graph, control))
             if bounds.shard.count > 1:
-                race.settle(partial(_climbed, graph, bounds.apart(graph.nodes), control))
+                race.settle(partial(_after_local_search, graph, bounds.apart(graph.nodes), control))
                 bounds.shard.note(self.name, block, race.running, numbering_of(place.kept))
         if place.within and (last := list(place.within)[-1]) in race.entrants:
             race.running = last
@@ -90,7 +90,7 @@ class Auto(Solver):
             if (
                 len(kept) < graph.nodes
                 and own.lower < 2
-                and _climbed(graph, own, control).lower < 2
+                and _after_local_search(graph, own, control).lower < 2
             ):
                 kept = without_twins(graph, own.lower, control)
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
@@ -134,6 +134,6 @@ class Auto(Solver):
         return self._solvers[name]
 
 
-def _climbed(graph: Graph, bounds: Bounds, control: Control) -> Bounds:
-    climb_from_afar(graph, int(graph.degrees().argmax()), 2, bounds, control)
+def _after_local_search(graph: Graph, bounds: Bounds, control: Control) -> Bounds:
+    search_from_periphery(graph, int(graph.degrees().argmax()), 2, bounds, control)
     return bounds

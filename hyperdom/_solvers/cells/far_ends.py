@@ -6,7 +6,7 @@ areas tie for the best, and no bound can drop those.
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._graph.csr import Graph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
@@ -14,15 +14,15 @@ from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, 
 from hyperdom._solvers.cells.frontier import Frontier
 
 
-def with_far_ends(graph: Graph, passes: Passes, frontier: Frontier, control: Control) -> Frontier:
+def with_far_ends(graph: Graph, phast: Phast, frontier: Frontier, control: Control) -> Frontier:
     members, quadruples = frontier.members, frontier.quadruples
     around, start = graph.neighbours_of(members)
     targets, row_of = np.unique(np.append(around, members), return_inverse=True)
 
     def far_from(source: int) -> Array:
         sources, masks = members[source : source + TILE], np.empty(len(members), np.int64)
-        tiles = np.empty(len(targets) * TILE, passes.dtype)
-        _mark_far(passes.from_vertices(sources), targets, row_of, start, tiles, masks)
+        tiles = np.empty(len(targets) * TILE, phast.dtype)
+        _mark_far(phast.from_vertices(sources), targets, row_of, start, tiles, masks)
         return masks
 
     far = np.array(control.map(far_from, range(0, len(members), TILE)))
@@ -38,11 +38,11 @@ def with_far_ends(graph: Graph, passes: Passes, frontier: Frontier, control: Con
 
 @kernel
 def _mark_far(
-    own: Pass, targets: Array, row_of: Array, start: Array, tiles: Array, masks: Array
+    own: PhastQuery, targets: Array, row_of: Array, start: Array, tiles: Array, masks: Array
 ) -> None:
     """For each member, the sources from which no neighbour is farther."""
     for i in range(len(targets)):
-        store(tiles, i * TILE, load_tile(own.fallen, fall_to(own, targets[i])))
+        store(tiles, i * TILE, load_tile(own.downward, search_down_to(own, targets[i])))
     for i in range(len(masks)):
         tile, masks[i] = load_tile(tiles, row_of[start[-1] + i] * TILE), -1
         for row in row_of[start[i] : start[i + 1]]:

@@ -9,32 +9,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to, rise
+from hyperdom._distances.contraction_hierarchy.phast import (
+    Phast,
+    PhastQuery,
+    search_down_to,
+    search_up,
+)
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, largest, load_tile
-from hyperdom._solvers.cells.gates import Gates
+from hyperdom._solvers.cells.entrances import Entrances
 from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, requests_for
-from hyperdom._solvers.cells.splitting import Cells
+from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors
 
 _RUNS = 8  # for each thread
 
 
-class _Post(NamedTuple):
-    """What `Gates.guards` gives for the pairs that share one B."""
+class _Portals(NamedTuple):
+    """What `Entrances.guards` gives for the pairs that share one B."""
 
     pairs: Array  # int64 (k,)
-    guards: Array  # uint32 (g,)
+    portals: Array  # uint32 (g,)
     least: Array  # lane (g, k)
 
 
 @dataclass
 class Filler:
     graph: Graph
-    passes: Passes
-    cells: Cells
+    phast: Phast
+    cells: SplitCells
     live: Live
     control: Control
 
@@ -43,7 +48,7 @@ class Filler:
         with control.phase("vectors_of_centres"):
             for vectors in (upper, lower):
                 wanted = vectors.first, vectors.second, self._of_second(vectors)
-                read_from(self.passes, cells.centre, self.live, wanted, vectors.values, control)
+                read_from(self.phast, cells.centre, self.live, wanted, vectors.values, control)
         with control.phase("lower_vectors"):
             order = _in_squares(lower.first, lower.second)
             groups = [order[at : at + TILE] for at in range(0, len(order), TILE)]
@@ -51,11 +56,11 @@ class Filler:
         with control.phase("upper_vectors"):
             order = np.argsort(upper.second, kind="stable")
             groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
-            gates = Gates(self.graph, cells, slack)
+            entrances = Entrances(self.graph, cells, slack)
             length = 1 + len(groups) // (_RUNS * control.threads)
             # Small cells share their passes. No two threads may write one pair's values.
             runs = [groups[at : at + length] for at in range(0, len(groups), length)]
-            control.map(partial(self._fill_upper, upper, gates), runs)
+            control.map(partial(self._fill_upper, upper, entrances), runs)
 
     def _of_second(self, vectors: Vectors, pairs: Array | slice = np.s_[:]) -> Array:
         """Where the values of B start."""
@@ -68,36 +73,36 @@ class Filler:
         used, which = np.unique(second, return_inverse=True)
         sizes = cells.start[used + 1] - cells.start[used]
         sources = [cells.members[cells.start[b] : cells.start[b + 1]] for b in used]
-        own, places = self.passes.start(np.concatenate(sources))
+        own, places = self.phast.start(np.concatenate(sources))
         lanes = np.column_stack([(sizes.cumsum() - sizes)[which], sizes[which]])
-        _enter(own.risen, places, lanes, self._of_second(lower, pairs), lower.values)
-        rise(own)
+        _enter(own.upward, places, lanes, self._of_second(lower, pairs), lower.values)
+        search_up(own)
         read_lanes(own, self.live, self._for_first(lower, pairs), lower.values)
 
-    def _post(self, upper: Vectors, gates: Gates, pairs: Array) -> _Post:
+    def _portals_for(self, upper: Vectors, entrances: Entrances, pairs: Array) -> _Portals:
         self.control.check()
-        far, of_b = self.passes.far, self._of_second(upper, pairs)
+        far, of_b = self.phast.far, self._of_second(upper, pairs)
         _fill_ranges(upper.values, upper.start[pairs], of_b, -far)
-        return _Post(pairs, *gates.guards(upper.second[pairs[0]], upper.values, of_b, far))
+        return _Portals(pairs, *entrances.portals(upper.second[pairs[0]], upper.values, of_b, far))
 
-    def _fill_upper(self, upper: Vectors, gates: Gates, groups: list[Array]) -> None:
+    def _fill_upper(self, upper: Vectors, entrances: Entrances, groups: list[Array]) -> None:
         """One search from each guard. Posting holds the GIL, so other threads search meanwhile."""
-        posts = [self._post(upper, gates, pairs) for pairs in groups]
-        far, guards = self.passes.far, np.concatenate([post.guards for post in posts])
-        starts = np.cumsum([0, *(len(post.guards) for post in posts)])
-        for first in range(0, len(guards), TILE):
+        chosen = [self._portals_for(upper, entrances, pairs) for pairs in groups]
+        far, portals = self.phast.far, np.concatenate([one.portals for one in chosen])
+        starts = np.cumsum([0, *(len(one.portals) for one in chosen)])
+        for first in range(0, len(portals), TILE):
             of_pairs, of_offsets = [], []
-            for at in range(starts.searchsorted(first, "right") - 1, len(posts)):
+            for at in range(starts.searchsorted(first, "right") - 1, len(chosen)):
                 if (lane := starts[at] - first) >= TILE:
                     break
-                least = posts[at].least[max(0, -lane) : TILE - lane].T
+                least = chosen[at].least[max(0, -lane) : TILE - lane].T
                 needed = least.min(axis=1) < far
                 tiles = np.full((np.count_nonzero(needed), TILE), far, least.dtype)
                 tiles[:, max(0, lane) :][:, : least.shape[1]] = least[needed]
-                of_pairs.append(posts[at].pairs[needed])
+                of_pairs.append(chosen[at].pairs[needed])
                 of_offsets.append(tiles)
             pairs, offsets = np.concatenate(of_pairs), np.concatenate(of_offsets).ravel()
-            own = self.passes.from_vertices(guards[first : first + TILE])
+            own = self.phast.from_vertices(portals[first : first + TILE])
             _read_largest(own, self.live, self._for_first(upper, pairs), offsets, upper.values)
 
     def _for_first(self, vectors: Vectors, pairs: Array) -> Requests:
@@ -121,25 +126,27 @@ def _fill_ranges(values: Array, starts: Array, stops: Array, value: int) -> None
 
 
 @kernel
-def _enter(risen: Array, places: Array, lanes: Array, of_b: Array, values: Array) -> None:
+def _enter(upward: Array, places: Array, lanes: Array, of_b: Array, values: Array) -> None:
     """Each lane has a start and a count in `places`. Blocks of those stay in the cache."""
     for first in range(0, len(places), 128):
         for lane in range(len(lanes)):
             start, size = lanes[lane, 0], lanes[lane, 1]
             own, from_centre = places[start:], values[of_b[lane] :]
             for i in range(np.uint64(min(first, size)), np.uint64(min(first + 128, size))):
-                risen[np.uint64(own[i] + lane)] = -from_centre[i]
+                upward[np.uint64(own[i] + lane)] = -from_centre[i]
 
 
 @kernel
-def _read_largest(own: Pass, live: Live, requests: Requests, offsets: Array, values: Array) -> None:
+def _read_largest(
+    own: PhastQuery, live: Live, requests: Requests, offsets: Array, values: Array
+) -> None:
     """Here a request's lane names a tile of `offsets`."""
     for run in range(len(live.runs) - 1):
         cell = live.cell[live.runs[run]]
         first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
         if first < stop:
             for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
-                tile = load_tile(own.fallen, fall_to(own, live.vertex[i]))
+                tile = load_tile(own.downward, search_down_to(own, live.vertex[i]))
                 for j in range(first, stop):
                     to = np.uint64(requests.to[j] + live.position[i])
                     gaps = tile - load_tile(offsets, requests.lane[j] * TILE)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE
@@ -52,7 +52,7 @@ def shares_of(live: Live, most: int) -> list[Live]:
 
 
 def read_from(
-    passes: Passes,
+    phast: Phast,
     sources: Array,
     live: Live,
     wanted: tuple[Array, Array, Array],
@@ -71,7 +71,7 @@ def read_from(
     def read(task: tuple[int, Array, Live]) -> None:
         first, own, share = task
         requests = requests_for(cell[own], source[own] - first, to[own], len(sources))
-        read_lanes(passes.from_vertices(sources[first : first + TILE]), share, requests, values)
+        read_lanes(phast.from_vertices(sources[first : first + TILE]), share, requests, values)
 
     shares = shares_of(live, -(-2 * control.threads // len(firsts)))
     tasks = zip(firsts, groups, strict=True)
@@ -79,13 +79,13 @@ def read_from(
 
 
 @kernel
-def read_lanes(own: Pass, live: Live, requests: Requests, values: Array) -> None:
+def read_lanes(own: PhastQuery, live: Live, requests: Requests, values: Array) -> None:
     for run in range(len(live.runs) - 1):
         cell = live.cell[live.runs[run]]
         first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
         if first < stop:
             for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
-                at = fall_to(own, live.vertex[i])
+                at = search_down_to(own, live.vertex[i])
                 for j in range(first, stop):
                     to = np.uint64(requests.to[j] + live.position[i])
-                    values[to] = own.fallen[np.uint64(at + requests.lane[j])]
+                    values[to] = own.downward[np.uint64(at + requests.lane[j])]

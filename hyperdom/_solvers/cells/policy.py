@@ -16,5 +16,5 @@ class Policy:
     most_for_far_ends: int = 20_000
     crowding: float = 3
     slack: float = 0.1  # the reach of a guard, as a part of its cell's radius
-    climbs: bool = True
+    local_searches: bool = True
     force_wide: bool = False

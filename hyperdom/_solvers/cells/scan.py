@@ -15,14 +15,14 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import WIDTH, Lanes, largest, load, maximum, minimum
 from hyperdom._solvers.cells.frontier import Frontier
-from hyperdom._solvers.cells.splitting import Cells
+from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors, find_values
 
 _NEVER = 2**40
 
 
 class _Scan(NamedTuple):
-    cells: Cells
+    cells: SplitCells
     upper: Vectors
     lower: Vectors
     to_beat: int
@@ -37,7 +37,12 @@ class _Scan(NamedTuple):
 
 
 def refine(
-    cells: Cells, quadruples: Array, upper: Vectors, lower: Vectors, to_beat: int, control: Control
+    cells: SplitCells,
+    quadruples: Array,
+    upper: Vectors,
+    lower: Vectors,
+    to_beat: int,
+    control: Control,
 ) -> Frontier:
     """The quadruples of half cells that may beat `to_beat`."""
     half_start = np.append(np.column_stack([cells.start[:-1], cells.middle]), cells.start[-1])

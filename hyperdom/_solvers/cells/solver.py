@@ -8,21 +8,21 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.shortcuts.contraction import contract
-from hyperdom._distances.shortcuts.dissection import dissect
-from hyperdom._distances.shortcuts.passes import Passes
-from hyperdom._distances.waves import search_seconds
+from hyperdom._distances.contraction_hierarchy.contraction import contract
+from hyperdom._distances.contraction_hierarchy.dissection import dissect
+from hyperdom._distances.contraction_hierarchy.phast import Phast
+from hyperdom._distances.multi_source_bfs import search_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.ceilings import cap_by_depth
+from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Round
 from hyperdom._solvers.cells.first_cells import first_frontier
 from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.policy import Policy
-from hyperdom._solvers.cells.search import Refinement, Round
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.solver import Solver
+from hyperdom._solvers.upper_bounds import cap_by_depth
 
 # The shortcuts cost the cube of each separator. On a flat graph that is little.
 _CUBE_SECONDS, _USUAL_SEARCHES = 2e-10, 5000
@@ -77,9 +77,9 @@ class CellSolver(Solver):
         def mark(parts: list[Frontier]) -> None:
             bounds.mark(CellsPlace(numbering, [(in_order[p.members], *p[1:]) for p in parts]))
 
-        passes = Passes(dissection, shortcuts, control)
-        Refinement(
-            graph, passes, order[in_order], self._policy, bounds, control, self._on_round
+        phast = Phast(dissection, shortcuts, control)
+        BranchAndBound(
+            graph, phast, order[in_order], self._policy, bounds, control, self._on_round
         ).run(parts, mark)
 
     def report(self) -> dict[str, Any]:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.cells.live import Live, read_from, sorted_live
 
 
-class Cells(NamedTuple):
+class SplitCells(NamedTuple):
     members: Array  # uint32 (live,): cell by cell, and half by half within each
     start: Array  # int64 (cells + 1,): of each cell
     middle: Array  # int64 (cells,): where its second half starts, which may be empty
@@ -19,14 +19,14 @@ class Cells(NamedTuple):
 
 
 def split_cells(
-    passes: Passes, members: Array, start: Array, control: Control
-) -> tuple[Cells, Live]:
+    phast: Phast, members: Array, start: Array, control: Control
+) -> tuple[SplitCells, Live]:
     live, each = sorted_live(members, start), np.arange(len(start) - 1)
 
     def row_from(chosen: Array) -> Array:
         """Each member's distance from the chosen one of its cell."""
-        row = np.empty(len(members), passes.dtype)
-        read_from(passes, members[chosen], live, (each, each, start[:-1]), row, control)
+        row = np.empty(len(members), phast.dtype)
+        read_from(phast, members[chosen], live, (each, each, start[:-1]), row, control)
         return row
 
     def where_largest(row: Array) -> Array:
@@ -43,7 +43,7 @@ def split_cells(
     centre = where_largest(-np.maximum(farthest, row_from(third)))
     radius = np.maximum.reduceat(row_from(centre), start[:-1]).astype(np.int64)
 
-    cells = Cells(np.empty_like(members), start, start[1:].copy(), members[centre], radius)
+    cells = SplitCells(np.empty_like(members), start, start[1:].copy(), members[centre], radius)
     moved = np.empty(len(members), np.int32)
     # Cutting a narrow cell would multiply the quadruples, and hardly tighten their bounds.
     _cut(members, from_b < from_a, 2 * span >= span.max(), cells, moved)
@@ -62,7 +62,7 @@ def _find_largest(row: Array, start: Array, chosen: Array) -> None:
 
 
 @kernel
-def _cut(members: Array, second: Array, is_wide: Array, cells: Cells, moved: Array) -> None:
+def _cut(members: Array, second: Array, is_wide: Array, cells: SplitCells, moved: Array) -> None:
     """`moved` gets each member's new position in its cell."""
     for cell in range(len(is_wide)):
         first, stop = cells.start[cell], cells.start[cell + 1]

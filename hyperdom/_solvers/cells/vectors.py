@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from hyperdom._graph.csr import starts_of
 from hyperdom._runtime.jit import Array, inlined
 from hyperdom._runtime.lanes import WIDTH
-from hyperdom._solvers.cells.splitting import Cells
+from hyperdom._solvers.cells.splitting import SplitCells
 
 DIAGONALS = ((0, 1), (2, 3))
 SIDES = ((0, 2), (0, 3), (1, 2), (1, 3))
@@ -27,7 +27,7 @@ class Vectors(NamedTuple):
 
 
 def unfilled_vectors(
-    cells: Cells, quadruples: Array, columns: tuple[tuple[int, int], ...], dtype: DTypeLike
+    cells: SplitCells, quadruples: Array, columns: tuple[tuple[int, int], ...], dtype: DTypeLike
 ) -> Vectors:
     """Vectors for the pairs that those columns of the quadruples make. No memory is touched yet."""
     sizes = np.diff(cells.start)
@@ -42,7 +42,7 @@ def unfilled_vectors(
 
 
 @inlined
-def find_values(cells: Cells, vectors: Vectors, a: int, b: int) -> tuple[int, int]:
+def find_values(cells: SplitCells, vectors: Vectors, a: int, b: int) -> tuple[int, int]:
     """Where the values of cell a and of cell b start, whichever is the smaller."""
     first = min(a, b)
     of_first = vectors.start[vectors.pair_of[first, max(a, b)]]

@@ -17,7 +17,7 @@ from hyperdom._solvers.domination.pruning import (
     quadruple_bound,
     twice_tau,
 )
-from hyperdom._solvers.domination.small_cells import Sheet, explore_small
+from hyperdom._solvers.domination.small_cells import PairLanes, explore_small
 from hyperdom._solvers.domination.top_scan import Top, scan_pair
 from hyperdom._solvers.domination.worker import (
     DONE,
@@ -50,7 +50,9 @@ class _Side(NamedTuple):
 
 
 @kernel
-def run_tasks(cells: Levels, top: Top, cache: BlockCache, sheet: Sheet, worker: Worker) -> None:
+def run_tasks(
+    cells: Levels, top: Top, cache: BlockCache, pair_lanes: PairLanes, worker: Worker
+) -> None:
     """Work on the stack for one slice."""
     state = worker.state[0]
     state.work = 0
@@ -64,7 +66,7 @@ def run_tasks(cells: Levels, top: Top, cache: BlockCache, sheet: Sheet, worker: 
             fresh, task.started = not task.started, True
             worker.explored[np.uint64(task.level - 1)] += fresh
             state.work += _LOOKUP_WORK
-            if not (fresh and explore_small(cells, cache, sheet, worker, task)):
+            if not (fresh and explore_small(cells, cache, pair_lanes, worker, task)):
                 _explore(_Call(cells, cache, worker, task))
 
 

@@ -14,7 +14,7 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination.block_cache import BlockCache
 from hyperdom._solvers.domination.explore import run_tasks
 from hyperdom._solvers.domination.pruning import Levels
-from hyperdom._solvers.domination.small_cells import Sheet, new_sheet
+from hyperdom._solvers.domination.small_cells import PairLanes, new_pair_lanes
 from hyperdom._solvers.domination.top_pairs import pair_bands
 from hyperdom._solvers.domination.top_scan import Top, bound_pairs
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
@@ -117,10 +117,10 @@ class Passes:
     ) -> None:
         """Search those pairs again, now exploring their quadruples."""
         queue = _PairQueue(pairs, stacks)
-        sheets = [new_sheet(self.top.distance.dtype) for _ in self.workers]
+        lanes = [new_pair_lanes(self.top.distance.dtype) for _ in self.workers]
         while not self.bounds.closed:
             self._start_round()
-            self.control.map(partial(self._run_tasks, queue, caches, sheets), range(len(caches)))
+            self.control.map(partial(self._run_tasks, queue, caches, lanes), range(len(caches)))
             self._pool_lower()
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
@@ -149,7 +149,7 @@ class Passes:
                 return at
 
     def _run_tasks(
-        self, queue: _PairQueue, caches: Sequence[BlockCache], sheets: list[Sheet], thread: int
+        self, queue: _PairQueue, caches: Sequence[BlockCache], lanes: list[PairLanes], thread: int
     ) -> None:
         worker, deadline = self.workers[thread], time.perf_counter() + ROUND_SECONDS
         while True:
@@ -157,7 +157,7 @@ class Passes:
                 replace_tasks(worker, queue.take())
             if not len(waiting_tasks(worker)):
                 return
-            run_tasks(self.cells, self.top, caches[thread], sheets[thread], worker)
+            run_tasks(self.cells, self.top, caches[thread], lanes[thread], worker)
             if time.perf_counter() >= deadline:
                 return
 

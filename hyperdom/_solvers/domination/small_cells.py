@@ -50,7 +50,7 @@ _FOUND = np.dtype([("u", np.int64), ("v", np.int64)])
 _BOUNDS_START = 2 * WIDTH**2
 
 
-class Sheet(NamedTuple):
+class PairLanes(NamedTuple):
     """Each thread has one. Masks and lanes are those of the pairs (x', y')."""
 
     of_v: Array  # _MASKS (WIDTH,): the masks of each v'
@@ -78,8 +78,8 @@ class _Pairs(NamedTuple):
     ys: int
 
 
-def new_sheet(dtype: DTypeLike) -> Sheet:
-    return Sheet(
+def new_pair_lanes(dtype: DTypeLike) -> PairLanes:
+    return PairLanes(
         thread_zeros(WIDTH, _MASKS),
         tile_zeros(_BOUNDS_START + WIDTH**3, dtype),
         thread_zeros(WIDTH**2, _FOUND),
@@ -89,7 +89,7 @@ def new_sheet(dtype: DTypeLike) -> Sheet:
 
 @inlined
 def explore_small(
-    cells: Levels, cache: BlockCache, sheet: Sheet, worker: Worker, task: Task
+    cells: Levels, cache: BlockCache, pair_lanes: PairLanes, worker: Worker, task: Task
 ) -> bool:
     """Do a fresh task. False if the rest, from `task.next_x` on, is left to the caller."""
     (first_u, us), (first_v, vs) = children(cells, task.u), children(cells, task.v)
@@ -111,12 +111,12 @@ def explore_small(
         lanes = Pair(first_x + row, first_y, load(cache.entries, xy + row * ys), x_radius, y_radius)
         mask = (pair_bound(lanes) > lower) & first_lanes(min(at_once, xs - row) * ys)
         pairs = _Pairs(lanes, mask, row, xs, ys)
-        _note_vs(cells, cache.entries, sheet, pairs, of_v, lower)
+        _note_vs(cells, cache.entries, pair_lanes, pairs, of_v, lower)
         considered, found, promising = _meet(
-            cells, cache.entries, sheet, pairs, of_u, of_v, uv, lower
+            cells, cache.entries, pair_lanes, pairs, of_u, of_v, uv, lower
         )
         before = state.height
-        if not _push_found(cells, sheet, worker, task.level + 1, pairs, found, promising):
+        if not _push_found(cells, pair_lanes, worker, task.level + 1, pairs, found, promising):
             state.height, task.next_x = before, row
             return False
         worker.considered[np.uint64(task.level)] += considered
@@ -142,22 +142,22 @@ def _describe(
 
 @inlined
 def _note_vs(
-    cells: Levels, entries: Array, sheet: Sheet, pairs: _Pairs, vs: _Children, lower: int
+    cells: Levels, entries: Array, pair_lanes: PairLanes, pairs: _Pairs, vs: _Children, lower: int
 ) -> None:
     for v in range(vs.size):
         cell, v_x, v_y = _describe(cells, entries, pairs, vs, v)
         acceptable, valuable = classify(cell, v_x, v_y, pairs.lanes, lower)
-        masks = sheet.of_v[np.uint64(v)]
+        masks = pair_lanes.of_v[np.uint64(v)]
         masks.acceptable, masks.valuable = acceptable & pairs.mask, valuable & pairs.mask
-        store(sheet.lanes, 2 * v * WIDTH, v_x)
-        store(sheet.lanes, (2 * v + 1) * WIDTH, v_y)
+        store(pair_lanes.lanes, 2 * v * WIDTH, v_x)
+        store(pair_lanes.lanes, (2 * v + 1) * WIDTH, v_y)
 
 
 @inlined
 def _meet(
     cells: Levels,
     entries: Array,
-    sheet: Sheet,
+    pair_lanes: PairLanes,
     pairs: _Pairs,
     us: _Children,
     vs: _Children,
@@ -170,26 +170,39 @@ def _meet(
         cell, u_x, u_y = _describe(cells, entries, pairs, us, u)
         acceptable, valuable = classify(cell, u_x, u_y, pairs.lanes, lower)
         for v in range(vs.size):
-            masks = sheet.of_v[np.uint64(v)]
+            masks = pair_lanes.of_v[np.uint64(v)]
             mask = valuable & masks.acceptable | acceptable & masks.valuable
             considered += count_bits(mask)
-            v_x, v_y = load(sheet.lanes, 2 * v * WIDTH), load(sheet.lanes, (2 * v + 1) * WIDTH)
+            v_x, v_y = (
+                load(pair_lanes.lanes, 2 * v * WIDTH),
+                load(pair_lanes.lanes, (2 * v + 1) * WIDTH),
+            )
             u_v = entries[np.uint64(uv + u * vs.size + v)]
             value = twice_tau(pairs.lanes, u_x, u_y, u_v, v_x, v_y)
             v_radius = cells.radius[np.uint64(vs.first + v)]
             bound = quadruple_bound(pairs.lanes, cell.radius, v_radius, value)
             mask &= bound > lower
             # Always writing, and counting only if found, avoids a branch that cannot be predicted.
-            entry = sheet.found[np.uint64(found)]
-            entry.u, entry.v, sheet.promising[np.uint64(found)] = us.first + u, vs.first + v, mask
-            store(sheet.lanes, _BOUNDS_START + found * WIDTH, bound)
+            entry = pair_lanes.found[np.uint64(found)]
+            entry.u, entry.v, pair_lanes.promising[np.uint64(found)] = (
+                us.first + u,
+                vs.first + v,
+                mask,
+            )
+            store(pair_lanes.lanes, _BOUNDS_START + found * WIDTH, bound)
             found, union = found + (mask != 0), union | mask
     return considered, found, union
 
 
 @inlined
 def _push_found(
-    cells: Levels, sheet: Sheet, worker: Worker, level: int, pairs: _Pairs, found: int, union: int
+    cells: Levels,
+    pair_lanes: PairLanes,
+    worker: Worker,
+    level: int,
+    pairs: _Pairs,
+    found: int,
+    union: int,
 ) -> bool:
     """Pair by pair, as `explore.py` does. False at a better quadruple or a full batch."""
     while union:
@@ -197,11 +210,13 @@ def _push_found(
         at = np.uint64(pairs.ys * WIDTH + lane)
         pair, first = make_pair(cells, pairs.lanes.x + _X_OF[at], pairs.lanes.y + _Y_OF[at], 0), 0
         while first < found:
-            chosen = (load(sheet.promising, first) & (1 << lane) > 0) & first_lanes(found - first)
+            chosen = (load(pair_lanes.promising, first) & (1 << lane) > 0) & first_lanes(
+                found - first
+            )
             while chosen:
                 i, chosen = first + lowest_bit(chosen), chosen & (chosen - 1)
-                entry = sheet.found[np.uint64(i)]
-                bound = sheet.lanes[np.uint64(_BOUNDS_START + i * WIDTH + lane)]
+                entry = pair_lanes.found[np.uint64(i)]
+                bound = pair_lanes.lanes[np.uint64(_BOUNDS_START + i * WIDTH + lane)]
                 push(worker, level, bound, entry.u, entry.v, pair.x, pair.y)
                 radii = cells.radius[np.uint64(entry.u)], cells.radius[np.uint64(entry.v)]
                 is_better = bound > quadruple_bound(pair, radii[0], radii[1], worker.state[0].lower)

@@ -7,15 +7,14 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
-from hyperdom._distances.labelling import build_labels
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.domination.block_cache import new_cache
 from hyperdom._solvers.domination.hierarchy import build_hierarchy, default_dom_dist
+from hyperdom._solvers.domination.hub_labels.labelling import build_labels
 from hyperdom._solvers.domination.passes import DominationPlace, Passes
 from hyperdom._solvers.domination.pruning import describe_cells, lane_type
 from hyperdom._solvers.domination.radii import (
@@ -28,11 +27,12 @@ from hyperdom._solvers.domination.top_distances import top_distances
 from hyperdom._solvers.domination.top_pairs import PAIR
 from hyperdom._solvers.domination.top_scan import index_top
 from hyperdom._solvers.domination.worker import Worker, new_worker
+from hyperdom._solvers.local_search import central_vertex, search_from_periphery
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.solver import Solver
 
 _CACHE_BYTES = 320 * 2**20  # for each thread
-_CLIMBS = 16
+_LOCAL_SEARCHES = 16
 _COUNTS = ("cells", "considered", "explored")
 
 
@@ -71,7 +71,9 @@ class Domination(Solver):
             return
         if not self._radii:
             with control.phase("climb"):
-                climb_from_afar(graph, central_vertex(graph, control), _CLIMBS, bounds, control)
+                search_from_periphery(
+                    graph, central_vertex(graph, control), _LOCAL_SEARCHES, bounds, control
+                )
                 dom_dist = default_dom_dist(graph, bounds.lower, control)
             self._radii = radius_sequence(dom_dist, self._ratio)
         with control.phase("hierarchy"):

@@ -10,10 +10,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._distances.contraction_hierarchy.contraction import contract
+from hyperdom._distances.contraction_hierarchy.dissection import Dissection, dissect
+from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._distances.matrix import distance_matrix
-from hyperdom._distances.shortcuts.contraction import contract
-from hyperdom._distances.shortcuts.dissection import Dissection, dissect
-from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel
@@ -47,22 +47,22 @@ def _by_shortcuts(
     control: Control,
 ) -> Array:
     shortcuts = contract(graph.induced(dissection.vertex_of), dissection, diameter, dtype, control)
-    passes = Passes(dissection, shortcuts, control)
+    phast = Phast(dissection, shortcuts, control)
     centres, size = np.argsort(dissection.vertex_of)[centres], len(centres)
     control.reserve(size**2 * np.dtype(dtype).itemsize)
     matrix, order = np.zeros(size**2 + TILE, dtype), np.argsort(centres)
 
     def fill_columns(first: int) -> None:
         sources = centres[first : first + TILE]
-        _read(passes.from_vertices(sources), len(sources), centres, order, matrix[first:])
+        _read(phast.from_vertices(sources), len(sources), centres, order, matrix[first:])
 
     control.map(fill_columns, range(0, size, TILE))
     return matrix
 
 
 @kernel
-def _read(own: Pass, sources: int, centres: Array, order: Array, columns: Array) -> None:
+def _read(own: PhastQuery, sources: int, centres: Array, order: Array, columns: Array) -> None:
     for row in order:
-        at = fall_to(own, centres[row])
+        at = search_down_to(own, centres[row])
         for lane in range(sources):
-            columns[row * len(centres) + lane] = own.fallen[at + lane]
+            columns[row * len(centres) + lane] = own.downward[at + lane]

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from hyperdom._distances.far_pairs import Band, far_apart_band, widest_band
-from hyperdom._distances.waves import SOURCES
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 
-BAND_SIGHTINGS = 4_000_000
+BAND_FAR_PAIRS = 4_000_000
 
 
 def far_apart_bands(
@@ -30,6 +30,6 @@ def far_apart_bands(
             shortest = min(longest, int(falling[sources]))
         shortest = max(shortest, longest - widest_band(graph.nodes) + 1)
         with control.phase("pairs"):
-            band = far_apart_band(graph, eccentricity, longest, shortest, control, BAND_SIGHTINGS)
+            band = far_apart_band(graph, eccentricity, longest, shortest, control, BAND_FAR_PAIRS)
         yield band
         longest, sources = band.shortest - 1, 4 * int(np.count_nonzero(falling >= band.shortest))

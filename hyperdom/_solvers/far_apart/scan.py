@@ -8,11 +8,11 @@ from hyperdom._distances.mates import Mates
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum, tiled
-from hyperdom._solvers.champion import new_champion, note_quadruple
+from hyperdom._solvers.incumbent import new_incumbent, note_quadruple
 
 
 class PairScratch(NamedTuple):
-    champion: Array  # int64 (5,)
+    incumbent: Array  # int64 (5,)
     acceptable: Array  # int64 (tiles,): a mask for each tile
     valuable: Array  # int64 (n,): a list of vertices
 
@@ -35,7 +35,7 @@ def known_from(mates: Mates, from_central: Array) -> Known:
 
 def new_scratch(nodes: int, lower: int) -> PairScratch:
     masks = thread_zeros(nodes // TILE + 1, np.int64)
-    return PairScratch(new_champion(lower), masks, np.empty(nodes, np.int64))
+    return PairScratch(new_incumbent(lower), masks, np.empty(nodes, np.int64))
 
 
 @kernel
@@ -50,7 +50,7 @@ def scan_pairs(
     work = 0
     while at < end and work < SLICE_WORK:
         x, y = ends[at, 0], ends[at, 1]
-        if rows.distance[rows.start[x] + y] <= scratch.champion[0]:
+        if rows.distance[rows.start[x] + y] <= scratch.incumbent[0]:
             return end  # 2τ is at most a diagonal, and later pairs are no farther apart
         work += 4 * len(known.tiles)
         for i in range(_list_valuable(scratch, rows, known, x, y)):
@@ -83,7 +83,7 @@ def classify(
 
 @inlined
 def _list_valuable(scratch: PairScratch, rows: Rows, known: Known, x: int, y: int) -> int:
-    from_x, from_y, lower = rows.start[x], rows.start[y], scratch.champion[0]
+    from_x, from_y, lower = rows.start[x], rows.start[y], scratch.incumbent[0]
     x_y, count = rows.distance[from_x + y], 0
     for first in known.tiles:
         scratch.acceptable[first // TILE], valuable = classify(
@@ -113,6 +113,6 @@ def _try_mates(scratch: PairScratch, rows: Rows, mates: Mates, u: int, x: int, y
             break  # this pair's turn is yet to come
         if scratch.acceptable[v // TILE] >> v % TILE & 1:
             sides = max(u_x + distance[from_y + v], u_y + distance[from_x + v])
-            note_quadruple(scratch.champion, mates.distance[at] + x_y - sides, u, v, x, y)
+            note_quadruple(scratch.incumbent, mates.distance[at] + x_y - sides, u, v, x, y)
         at += 1
     return at - mates.start[u] + 1

@@ -9,18 +9,18 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._distances.far_pairs import Band
 from hyperdom._distances.mates import index_mates
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache, row_type
-from hyperdom._distances.waves import SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.champion import hand_in
-from hyperdom._solvers.climbing import central_vertex, climb_from_afar
 from hyperdom._solvers.far_apart.pairs import far_apart_bands
 from hyperdom._solvers.far_apart.scan import Known, known_from, new_scratch, scan_pairs
+from hyperdom._solvers.incumbent import report_incumbent
+from hyperdom._solvers.local_search import central_vertex, search_from_periphery
 from hyperdom._solvers.place import Place
 from hyperdom._solvers.solver import Solver
 
@@ -39,7 +39,7 @@ class FarApartPlace(Place):
 @dataclass
 class FarApart(Solver):
     name = "far-apart"
-    climbs: int = 8
+    local_searches: int = 8
     cache_bytes: float = math.inf
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
@@ -48,7 +48,7 @@ class FarApart(Solver):
             central = central_vertex(graph, control)
             from_central = distances_from(graph, central)
             bounds.cap(2 * from_central.max())  # 2δ ≤ diameter
-            climb_from_afar(graph, central, self.climbs, bounds, control)
+            search_from_periphery(graph, central, self.local_searches, bounds, control)
         if bounds.closed:
             return
         with control.phase("renumber"):
@@ -105,5 +105,5 @@ class _BandScan:
         for scratch, *_ in self.control.in_slices(
             scan_pairs, len(ends), lambda: (new_scratch(nodes, lower), *shared)
         ):
-            hand_in(scratch.champion, self.vertex_of, self.bounds)
+            report_incumbent(scratch.incumbent, self.vertex_of, self.bounds)
         self.bounds.mark(FarApartPlace(None, self.vertex_of, rank + len(ends)))

@@ -7,7 +7,7 @@ from hyperdom._distances.rows import RowCache, Rows
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, anywhere, kernel
 from hyperdom._solvers.bounds import Bounds, least_side
-from hyperdom._solvers.champion import hand_in, new_champion, note_quadruple
+from hyperdom._solvers.incumbent import new_incumbent, note_quadruple, report_incumbent
 
 
 def complete_by_mates(
@@ -19,14 +19,14 @@ def complete_by_mates(
     control: Control,
 ) -> None:
     def arguments() -> tuple[Any, ...]:
-        return new_champion(bounds.to_beat), cache.rows, mates, triples
+        return new_incumbent(bounds.to_beat), cache.rows, mates, triples
 
     while len(triples):
         with control.phase("rows"):
             held = cache.hold_first(triples[:, 1:])
         with control.phase("fourths"):
-            for champion, *_ in control.in_slices(_try_mates, held, arguments):
-                hand_in(champion, vertex_of, bounds)
+            for incumbent, *_ in control.in_slices(_try_mates, held, arguments):
+                report_incumbent(incumbent, vertex_of, bounds)
         triples = triples[held:]
 
 
@@ -38,11 +38,13 @@ def least_diagonal(u_x: int, u_y: int, x_y: int, lower: int) -> int:
 
 
 @kernel
-def _try_mates(champion: Array, rows: Rows, mates: Mates, triples: Array, at: int, end: int) -> int:
+def _try_mates(
+    incumbent: Array, rows: Rows, mates: Mates, triples: Array, at: int, end: int
+) -> int:
     distance, work = rows.distance, 0
     while at < end and work < 4 * SLICE_WORK:
         u, x, y = triples[at, 0], triples[at, 1], triples[at, 2]
-        from_x, from_y, lower = rows.start[x], rows.start[y], champion[0]
+        from_x, from_y, lower = rows.start[x], rows.start[y], incumbent[0]
         u_x, u_y, x_y = distance[from_x + u], distance[from_y + u], distance[from_x + y]
         at, i = at + 1, mates.start[u]
         if x_y - abs(u_x - u_y) <= lower:  # d(u,v) is at most the way through x, or through y
@@ -51,7 +53,7 @@ def _try_mates(champion: Array, rows: Rows, mates: Mates, triples: Array, at: in
         while i < mates.start[u + 1] and mates.distance[i] >= least:
             v = mates.vertex[i]
             sides = max(u_x + distance[from_y + v], u_y + distance[from_x + v])
-            note_quadruple(champion, mates.distance[i] + x_y - sides, u, v, x, y)
+            note_quadruple(incumbent, mates.distance[i] + x_y - sides, u, v, x, y)
             i += 1
         work += 8 + i - mates.start[u]
     return at

@@ -27,16 +27,16 @@ _REMOTE = 0.01  # the share of the vertices that are tried as u
 
 def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
     """Raise the lower bound, by the same attempts on any number of threads."""
-    survey, done = planner.survey, 0
-    graph, spare = survey.graph, spare_for(bounds, control)
+    sample, done = planner.sample, 0
+    graph, spare = sample.graph, spare_for(bounds, control)
     while done < _MOST_ATTEMPTS and not bounds.closed and bounds.lower < _LONGEST:
         count = max(2, done)
         seconds = planner.plan(graph.nodes, bounds.to_beat, bounds.upper, spare).seconds
         if (done + count) * _ROWS * planner.row > _SHARE * seconds or graph.nodes < TILE:
             return
         if not done:
-            columns = Columns(graph, row_type(survey.diameter_bound), control)
-            remote = np.argsort(-survey.mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
+            columns = Columns(graph, row_type(sample.diameter_bound), control)
+            remote = np.argsort(-sample.mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
         corners = remote[np.arange(done, done + count) * 0x9E3779B1 % len(remote)]
         attempt = partial(_attempt, planner, columns, bounds.to_beat)
         for value, *quadruple in control.map(attempt, corners):
@@ -46,8 +46,8 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
 
 def _attempt(planner: Planner, columns: Columns, lower: int, u: int) -> list[int]:
     """2τ and its quadruple."""
-    from_u = distances_from(planner.survey.graph, u)
-    remoteness = np.where(from_u >= least_side(lower), from_u - planner.survey.mean, np.inf)
+    from_u = distances_from(planner.sample.graph, u)
+    remoteness = np.where(from_u >= least_side(lower), from_u - planner.sample.mean, np.inf)
     cut = np.partition(remoteness, TILE - 1)[TILE - 1]
     ends = np.append(np.flatnonzero(remoteness < cut), np.flatnonzero(remoteness == cut))[:TILE]
     tiles, best = columns.of(ends), np.zeros(4, np.int64)

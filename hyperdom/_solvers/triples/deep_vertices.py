@@ -20,7 +20,7 @@ from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.sample import DistanceSample
 
 ENDS_AT_ONCE = 256  # for each thread
 
@@ -30,7 +30,7 @@ class DeepVertices:
 
     def __init__(
         self,
-        survey: Survey,
+        sample: DistanceSample,
         left: int,
         least: int,
         cache_bytes: float,
@@ -40,12 +40,12 @@ class DeepVertices:
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
         lean = least_side(least - 1)
         # Corners, those of other shards, other ends, and other fourth vertices.
-        is_deep, is_end = survey.depth >= lean, 2 * survey.depth >= lean
-        kind = np.int8(3) - is_end - is_deep - (is_deep & bounds.shard.owns(survey.run_of))
-        kind[survey.rank >= left] = 4
+        is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
+        kind = np.int8(3) - is_end - is_deep - (is_deep & bounds.shard.owns(sample.run_of))
+        kind[sample.rank >= left] = 4
         # Large leans mostly stay within a branch, and so fall into few tiles.
-        vertex_of = survey.by_branch[np.argsort(kind[survey.by_branch], kind="stable")]
-        self._rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control)
+        vertex_of = sample.by_branch[np.argsort(kind[sample.by_branch], kind="stable")]
+        self._rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control)
         self.corners, self.heads, self.size = np.bincount(kind, minlength=3).cumsum()[:3].tolist()
         self.potential = self._rows.depth[: tiled_size(self.size)]
         self.least_nearness = -self.potential[: self.size].astype(np.int64)  # through the centre

@@ -18,7 +18,7 @@ from hyperdom._runtime.lanes import (
     tile_zeros,
     tiled_size,
 )
-from hyperdom._solvers.triples.leaning import Diagonals, Sides, Space
+from hyperdom._solvers.triples.leaning import Diagonals, Sides, Stage
 from hyperdom._solvers.triples.lists import Lists
 
 _TILES_PER_DIAGONAL = 12  # that can be compared in the time that its own search takes
@@ -31,7 +31,7 @@ class _Peaks(NamedTuple):
 
 
 def diagonals_from_rows(
-    space: Space,
+    stage: Stage,
     sides: Sides,
     at: int,
     at_once: int,
@@ -43,15 +43,15 @@ def diagonals_from_rows(
 
     `rows_of` is asked for at most `at_once` points.
     """
-    width, lists = tiled_size(space.size), Lists(space.size, 2, "diagonals", control)
+    width, lists = tiled_size(stage.size), Lists(stage.size, 2, "diagonals", control)
     by_tile = tile_zeros(sides.peak.shape[1] * width, sides.peak.dtype)
-    by_tile.reshape(-1, width)[:, : space.size] = sides.peak.T
-    peaks = _Peaks(sides, by_tile, space.potential)
-    points = at + np.flatnonzero(sides.nearest[at : space.heads] > sides.never)
+    by_tile.reshape(-1, width)[:, : stage.size] = sides.peak.T
+    peaks = _Peaks(sides, by_tile, stage.potential)
+    points = at + np.flatnonzero(sides.nearest[at : stage.heads] > sides.never)
 
     def of_points(own: Array) -> Iterator[Diagonals]:
         def arguments() -> tuple[object, ...]:
-            return rows_of(own), peaks, own, (space.least_lean, shortest())
+            return rows_of(own), peaks, own, (stage.least_lean, shortest())
 
         for ends in lists.filled(_list, len(own), arguments):
             rows = rows_of(own)

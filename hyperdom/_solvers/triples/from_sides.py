@@ -25,7 +25,7 @@ from hyperdom._runtime.lanes import (
 from hyperdom._solvers.bounds import least_side
 
 
-class Near(NamedTuple):
+class LargeProducts(NamedTuple):
     """For each row in the cache, the tiles that can hold a side with a large saving.
 
     The saving of ab is depth(a) + depth(b) − d(a,b), and never negative. 2τ ≤ g(v) − g(y) is at
@@ -44,31 +44,31 @@ class _Side(NamedTuple):
     lower: int
 
 
-def new_near(depth: Array, rows: int) -> Near:
+def new_large_products(depth: Array, rows: int) -> LargeProducts:
     words = -(-len(depth) // TILE**2)
-    return Near(depth, np.empty((rows, words), np.int64), np.full(rows, -1))
+    return LargeProducts(depth, np.empty((rows, words), np.int64), np.full(rows, -1))
 
 
 @inlined
-def _slot(near: Near, rows: Rows, a: int) -> int:
-    return rows.start[a] // len(near.depth)
+def _slot(products: LargeProducts, rows: Rows, a: int) -> int:
+    return rows.start[a] // len(products.depth)
 
 
 @kernel
-def mark_near(near: Near, rows: Rows, sides: Array, lower: int) -> None:
+def mark_large_products(products: LargeProducts, rows: Rows, sides: Array, lower: int) -> None:
     """Marks stay good: the lower bound only rises."""
     for side in sides:
         for a in side:
-            slot = _slot(near, rows, a)
-            if near.owner[slot] == a:
+            slot = _slot(products, rows, a)
+            if products.owner[slot] == a:
                 continue
-            near.owner[slot] = a
-            near.tiles[slot, :] = 0
-            for first in range(0, len(near.depth), TILE):
+            products.owner[slot] = a
+            products.tiles[slot, :] = 0
+            for first in range(0, len(products.depth), TILE):
                 distance = load_tile(rows.distance, rows.start[a] + first)
-                saving = load_tile(near.depth, first) + near.depth[a] - distance
-                if minimum(saving, distance) >= least_side(lower):
-                    near.tiles[slot, first // TILE**2] |= 1 << first // TILE % TILE
+                twice_product = load_tile(products.depth, first) + products.depth[a] - distance
+                if minimum(twice_product, distance) >= least_side(lower):
+                    products.tiles[slot, first // TILE**2] |= 1 << first // TILE % TILE
 
 
 @inlined
@@ -98,16 +98,19 @@ def _chosen(rows: Rows, side: _Side, first: int, split: tuple[int, int]) -> tupl
 
 
 @inlined
-def _split_at_centre(near: Near, side: _Side) -> tuple[int, int]:
-    at_centre = near.depth[side.u] - near.depth[side.x]
+def _split_at_centre(products: LargeProducts, side: _Side) -> tuple[int, int]:
+    at_centre = products.depth[side.u] - products.depth[side.x]
     return at_centre + least_side(side.lower), at_centre - least_side(side.lower)
 
 
 @inlined
-def _may_matter(near: Near, rows: Rows, side: _Side) -> tuple[bool, int]:
+def _may_matter(products: LargeProducts, rows: Rows, side: _Side) -> tuple[bool, int]:
     """A quick test on the marked tiles alone. Also returns how many it read."""
-    of_u, of_x = near.tiles[_slot(near, rows, side.u)], near.tiles[_slot(near, rows, side.x)]
-    split, work = _split_at_centre(near, side), len(of_u)
+    of_u, of_x = (
+        products.tiles[_slot(products, rows, side.u)],
+        products.tiles[_slot(products, rows, side.x)],
+    )
+    split, work = _split_at_centre(products, side), len(of_u)
     for word in range(len(of_u)):
         tiles = (of_u[word] | of_x[word]) & first_of_tile(side.u // TILE + 1 - word * TILE)
         while tiles:
@@ -133,10 +136,12 @@ def _extremes(rows: Rows, side: _Side) -> tuple[int, int]:
 
 
 @inlined
-def _best_split(near: Near, rows: Rows, side: _Side, high: int, low: int) -> tuple[int, int]:
+def _best_split(
+    products: LargeProducts, rows: Rows, side: _Side, high: int, low: int
+) -> tuple[int, int]:
     """Every v that some y suits, or the other way round, or some of both: whichever are fewest."""
     least_v, most_y = low + side.lower + 1, high - side.lower - 1
-    centre_v, centre_y = _split_at_centre(near, side)
+    centre_v, centre_y = _split_at_centre(products, side)
     mixed = max(least_v, centre_v), min(most_y, centre_y)
     all_v = all_y = some = 0
     for first in range(0, side.u, TILE):
@@ -161,20 +166,20 @@ def _add(triples: Array, found: int, corner: int, end: int, first: int, others: 
 
 @kernel
 def triples_of_sides(
-    near: Near, rows: Rows, sides: Array, lower: int, triples: Array, at: int, end: int
+    products: LargeProducts, rows: Rows, sides: Array, lower: int, triples: Array, at: int, end: int
 ) -> tuple[int, int]:
     found = work = 0
     while at < end and work < SLICE_WORK and found + 2 * sides[at, 0] <= len(triples):
         u, x = sides[at, 0] + 0, sides[at, 1] + 0
         side = _Side(u, x, rows.distance[rows.start[u] + x] + 0, lower)
-        matters, tiles = _may_matter(near, rows, side)
+        matters, tiles = _may_matter(products, rows, side)
         at, work = at + 1, work + 8 + tiles
         if not matters:
             continue
         high, low = _extremes(rows, side)
         work += 4 * u // TILE
         if high - low > lower:
-            split = _best_split(near, rows, side, high, low)
+            split = _best_split(products, rows, side, high, low)
             for first in range(0, u, TILE):
                 as_v, as_y = _chosen(rows, side, first, split)
                 found = _add(triples, found, x, u, first, as_v)

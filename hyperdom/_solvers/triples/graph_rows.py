@@ -10,13 +10,13 @@ from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
 from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.sample import DistanceSample
 
 
 class GraphRows:
     def __init__(
         self,
-        survey: Survey,
+        sample: DistanceSample,
         vertex_of: Array,
         cache_bytes: float,
         bounds: Bounds,
@@ -26,9 +26,9 @@ class GraphRows:
         """With `among`, there are only the rows and columns of that many first vertices."""
         self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
         with control.phase("renumber"):
-            self.graph = survey.graph.induced(vertex_of)
-        dtype = row_type(2 * int(survey.depth.max()))
-        self.depth = tiled(survey.depth[vertex_of], dtype)  # lane (n,), tiled
+            self.graph = sample.graph.induced(vertex_of)
+        dtype = row_type(2 * int(sample.depth.max()))
+        self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
         self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)
         self._fourths = Lists(self.graph.nodes, 4, "fourths", control)
 

@@ -43,13 +43,13 @@ class Position(NamedTuple):
     stop: int = 0
     at: int = 0
 
-    def share_of(self, space: "Space") -> float:
+    def share_of(self, stage: "Stage") -> float:
         """About how much of the search is done."""
-        run = max(0, self.stop - self.first) * min(1, self.at / space.heads)
-        return (self.first + run) / max(1, space.corners)
+        run = max(0, self.stop - self.first) * min(1, self.at / stage.heads)
+        return (self.first + run) / max(1, stage.corners)
 
 
-class Space(Protocol):
+class Stage(Protocol):
     """Points 0..size-1, of which only the first `corners` can lean. Tiles should be clusters."""
 
     size: int
@@ -92,7 +92,7 @@ class Sides(NamedTuple):
 
 
 def search_leaning(
-    space: Space,
+    stage: Stage,
     start: Position,
     mark: Callable[[Position], None],
     most_bytes: float,
@@ -100,22 +100,22 @@ def search_leaning(
 ) -> None:
     """Complete every triple in which a corner leans by enough, from `start` on."""
     first, stop, at = start
-    sides = _empty_sides(space, min(most_bytes, control.spare_bytes() / 3), control)
+    sides = _empty_sides(stage, min(most_bytes, control.spare_bytes() / 3), control)
     lists = Lists(sides.peak.shape[1] * TILE, 3, "triples", control)
 
     def triples_on(diagonals: Diagonals) -> Iterator[Array]:
-        shared, count = (sides, space.potential, first, diagonals), len(diagonals.length)
-        return lists.filled(_find_triples, count, lambda: (*shared, space.least_lean), _BATCH)
+        shared, count = (sides, stage.potential, first, diagonals), len(diagonals.length)
+        return lists.filled(_find_triples, count, lambda: (*shared, stage.least_lean), _BATCH)
 
-    while first < space.corners and not space.closed:
+    while first < stage.corners and not stage.closed:
         if first >= stop:
-            stop, at = space.corners, 0
+            stop, at = stage.corners, 0
         with control.phase("sides"):
-            position = Position(first, _collect(space, sides, first, stop, control), at)
-        for diagonals in space.diagonals(at, sides):
+            position = Position(first, _collect(stage, sides, first, stop, control), at)
+        for diagonals in stage.diagonals(at, sides):
             for triples in triples_on(diagonals):
-                space.complete(triples)
-                if space.closed:
+                stage.complete(triples)
+                if stage.closed:
                     return
                 mark(position)  # so that the caller can give up
             position = position._replace(at=diagonals.reached)
@@ -124,25 +124,25 @@ def search_leaning(
         mark(Position(first, stop, at))
 
 
-def _empty_sides(space: Space, most_bytes: float, control: Control) -> Sides:
-    dtype, tiles = space.potential.dtype, tiled_size(space.corners) // TILE
-    affordable = int(most_bytes / space.size / (2 * dtype.itemsize + 4))
+def _empty_sides(stage: Stage, most_bytes: float, control: Control) -> Sides:
+    dtype, tiles = stage.potential.dtype, tiled_size(stage.corners) // TILE
+    affordable = int(most_bytes / stage.size / (2 * dtype.itemsize + 4))
     width = tiled_size(max(1, min(tiles, affordable)))
-    entries = min(tiles * space.size, int(most_bytes / (TILE * dtype.itemsize)), 2**31 - 1)
-    entries = max(entries, space.size)
-    control.reserve(space.size * (width * (2 * dtype.itemsize + 4) + TILE * dtype.itemsize))
+    entries = min(tiles * stage.size, int(most_bytes / (TILE * dtype.itemsize)), 2**31 - 1)
+    entries = max(entries, stage.size)
+    control.reserve(stage.size * (width * (2 * dtype.itemsize + 4) + TILE * dtype.itemsize))
     return Sides(
-        tile_zeros(space.size * width, dtype).reshape(-1, width),
-        np.empty((space.size, width), np.int32),
+        tile_zeros(stage.size * width, dtype).reshape(-1, width),
+        np.empty((stage.size, width), np.int32),
         tile_zeros(entries * TILE, dtype),
-        tile_zeros(tiled_size(space.size), dtype),
+        tile_zeros(tiled_size(stage.size), dtype),
         int(np.iinfo(dtype).min),
     )
 
 
-def _collect(space: Space, sides: Sides, first: int, stop: int, control: Control) -> int:
+def _collect(stage: Stage, sides: Sides, first: int, stop: int, control: Control) -> int:
     """Fill in as many corners from `first` on as fit, and return the next."""
-    floor, side = space.least_nearness + space.least_lean, space.least_side
+    floor, side = stage.least_nearness + stage.least_lean, stage.least_side
     room, lock = len(sides.nearness) // TILE, threading.Lock()
     end, used, pending = first, 0, 0
     stop = min(stop, first + sides.peak.shape[1] * TILE)
@@ -150,22 +150,22 @@ def _collect(space: Space, sides: Sides, first: int, stop: int, control: Control
 
     def work(_: int) -> None:
         nonlocal end, used, pending
-        kept = np.empty(space.size, np.int64)
+        kept = np.empty(stage.size, np.int64)
         while True:
             with lock:
-                if end >= stop or used + (pending + 1) * space.size > room:
+                if end >= stop or used + (pending + 1) * stage.size > room:
                     return
                 own, end, pending = end, min(stop, end + TILE), pending + 1
             control.check()
             count = min(TILE, stop - own)
-            tile = (*space.distances(own, count), space.potential[own:], count, side)
+            tile = (*stage.distances(own, count), stage.potential[own:], count, side)
             kept_count = _select(sides, tile, floor, kept)
             with lock:
                 entry, used, pending = used, used + kept_count, pending - 1
             _keep(sides, tile, kept[:kept_count], (own - first) // TILE, entry)
 
     control.map(work, range(control.threads))
-    sides.peak.max(axis=1, out=sides.nearest[: space.size])
+    sides.peak.max(axis=1, out=sides.nearest[: stage.size])
     return end
 
 

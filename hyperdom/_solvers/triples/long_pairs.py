@@ -17,7 +17,7 @@ from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.by_mates import complete_by_mates
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.sample import DistanceSample
 
 DIAGONALS_AT_ONCE = 2**18
 _NARROW = np.iinfo(np.int16).max
@@ -30,7 +30,7 @@ class LongPairs:
 
     def __init__(
         self,
-        survey: Survey,
+        sample: DistanceSample,
         vertex_of: Array,
         band: Band,
         cache_bytes: float,
@@ -38,20 +38,20 @@ class LongPairs:
         control: Control,
     ) -> None:
         """It takes over the band's arrays, whose vertices are numbered by `vertex_of`."""
-        self._bounds, diameter = bounds, survey.diameter_bound
+        self._bounds, diameter = bounds, sample.diameter_bound
         mates = count_ends(band, len(vertex_of))
         is_end = mates > 0
-        is_corner = is_end & bounds.shard.owns(survey.run_of[vertex_of])
+        is_corner = is_end & bounds.shard.owns(sample.run_of[vertex_of])
         order = np.argsort(2 - is_end.astype(np.int8) - is_corner, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
         # Whole rows beat long lists of mates, but take a third row, and wider integers.
         self._complete: Callable[[Array], None]
         if (mates**2).sum() > FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
-            rows = GraphRows(survey, vertex_of, cache_bytes, bounds, control, self.size)
+            rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control, self.size)
             graph, self._complete = rows.graph, partial(rows.complete_all, among=self.size)
         else:
-            graph = survey.graph.induced(vertex_of)
+            graph = sample.graph.induced(vertex_of)
             cache = RowCache(graph, column_type(diameter), cache_bytes, control, self.size)
             self._complete = lambda triples: complete_by_mates(
                 triples, self._mates, cache, vertex_of, bounds, control
@@ -59,7 +59,7 @@ class LongPairs:
 
         self._step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
-        self.potential = tiled(np.rint(self._step * survey.mean[vertex_of[: self.size]]), dtype)
+        self.potential = tiled(np.rint(self._step * sample.mean[vertex_of[: self.size]]), dtype)
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
         _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
         self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))

@@ -15,24 +15,28 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.behind import list_sides
-from hyperdom._solvers.triples.from_sides import mark_near, new_near, triples_of_sides
+from hyperdom._solvers.triples.from_sides import (
+    mark_large_products,
+    new_large_products,
+    triples_of_sides,
+)
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.sample import DistanceSample
 
 _STAND_INS = 4  # tried for each vertex
 
 
 class Peeler:
     def __init__(
-        self, survey: Survey, cache_bytes: float, bounds: Bounds, control: Control
+        self, sample: DistanceSample, cache_bytes: float, bounds: Bounds, control: Control
     ) -> None:
         self._bounds, self._control = bounds, control
-        self._rows = rows = GraphRows(survey, survey.order, cache_bytes, bounds, control)
-        self._near = new_near(rows.depth, rows.cache.capacity)
-        depth = survey.depth[survey.order].astype(np.int64)
+        self._rows = rows = GraphRows(sample, sample.order, cache_bytes, bounds, control)
+        self._products = new_large_products(rows.depth, rows.cache.capacity)
+        depth = sample.depth[sample.order].astype(np.int64)
         self._merit = rows.graph.degrees() - depth * len(depth)  # of a stand-in
-        self._is_own = bounds.shard.owns(survey.run_of[survey.order])
+        self._is_own = bounds.shard.owns(sample.run_of[sample.order])
         self._sides = Lists(len(depth), 2, "sides", control)
         self._triples = Lists(2 * len(depth), 3, "triples", control)
 
@@ -60,8 +64,8 @@ class Peeler:
         def arguments() -> tuple[Any, ...]:
             held = self._held(sides)
             with self._control.phase("triples"):
-                mark_near(self._near, *held)
-            return self._near, *held
+                mark_large_products(self._products, *held)
+            return self._products, *held
 
         for triples in self._triples.filled(triples_of_sides, len(sides), arguments):
             self._rows.complete_all(triples, among)

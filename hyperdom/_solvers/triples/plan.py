@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.far_pairs import BYTES_PER_SIGHTING
+from hyperdom._distances.far_pairs import BYTES_PER_FAR_PAIR
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import least_side
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.sample import DistanceSample
 
 # Seconds for each, as measured on the families and the real graphs of docs/measurements.md.
 _SIGHTING, _TILE, _TRIPLE, _SIDE = 6e-8, 5e-9, 5e-8, 3e-7
@@ -25,7 +25,7 @@ _MOST_PAIRS = 1000  # of the sample, on which to count leaning corners
 class Budget(NamedTuple):
     """It decides speed and memory, never δ."""
 
-    climbs: int = 8
+    local_searches: int = 8
     cache_bytes: float = 1.2e9
     sides_bytes: float = 5e8
     peeled_at_once: int = 256  # for each thread
@@ -39,7 +39,7 @@ class StagePlan(NamedTuple):
     by_depth: bool  # among the deep vertices, or else among the long pairs
 
 
-class Plan(NamedTuple):
+class Step(NamedTuple):
     left: int  # peel until so many vertices are left,
     stage: StagePlan | None  # or else search this stage
     seconds: float  # to the end
@@ -59,12 +59,12 @@ def _completing_rows(points: Any, triples: Any) -> Any:
 
 
 class Planner:
-    def __init__(self, survey: Survey) -> None:
-        self.survey, self._depth, self.pace = survey, survey.depth[survey.order], Pace()
-        probes, self._sources = survey.distance.shape
-        self._per_source = survey.graph.nodes / self._sources
-        self._per_entry = self._per_source * survey.graph.nodes / probes
-        self.row = survey.row_seconds
+    def __init__(self, sample: DistanceSample) -> None:
+        self.sample, self._depth, self.pace = sample, sample.depth[sample.order], Pace()
+        probes, self._sources = sample.distance.shape
+        self._per_source = sample.graph.nodes / self._sources
+        self._per_entry = self._per_source * sample.graph.nodes / probes
+        self.row = sample.row_seconds
 
     def splits_pairs(self, least: int) -> bool:
         """Whether shards share out the pairs of this stage, instead of its corners."""
@@ -74,13 +74,13 @@ class Planner:
         """How many first vertices are too near the centre for a diagonal above `lower`."""
         return int(np.searchsorted(self._depth, lower // 2, "right"))
 
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
         def peeling_to(first: int) -> float:
             sides = self.pace.sides * self.side_seconds(first, left, lower)
             return 1.5 * self.row * (left - first) + sides
 
         shallow = min(left, self.shallow(lower))
-        best = Plan(shallow, None, peeling_to(shallow))
+        best = Step(shallow, None, peeling_to(shallow))
         step, staged = self._next_stage(left, lower, upper, spare)
         staged = staged._replace(patience=max(OVERRUN * step, min(staged.patience, best.seconds)))
         # A short stage is worth its time: the lower bound may rise, and all the estimates fall.
@@ -96,31 +96,31 @@ class Planner:
             # Two estimates can be out, so peeling a part must promise much.
             if (peeling := 2 * peeling_to(cut)) < best.seconds:
                 seconds = peeling + self._next_stage(cut, lower, upper, spare)[1].seconds
-                best = min(best, Plan(cut, None, seconds), key=lambda plan: plan.seconds)
+                best = min(best, Step(cut, None, seconds), key=lambda plan: plan.seconds)
         return best
 
     def side_seconds(self, first: int, stop: int, lower: int) -> float:
         """What peeling these vertices takes, apart from their rows."""
-        survey = self.survey
-        if stop - first < (window := min(stop - 1, survey.graph.nodes // 16)):  # too few probes
+        sample = self.sample
+        if stop - first < (window := min(stop - 1, sample.graph.nodes // 16)):  # too few probes
             return self.side_seconds(stop - window, stop, lower) * (stop - first) / window
-        rank = survey.rank[survey.probes][survey.arc_probe]
+        rank = sample.rank[sample.probes][sample.arc_probe]
         arcs = np.flatnonzero((first <= rank) & (rank < stop))
-        probe = survey.arc_probe[arcs]
-        behind = survey.behind[arcs] & (survey.distance[probe] >= least_side(lower))
+        probe = sample.arc_probe[arcs]
+        behind = sample.behind[arcs] & (sample.distance[probe] >= least_side(lower))
         if lower % 2:  # the other shortest sides can mostly be traded away
-            behind &= survey.strictly_behind[arcs] | (survey.distance[probe] > least_side(lower))
+            behind &= sample.strictly_behind[arcs] | (sample.distance[probe] > least_side(lower))
         starts = np.flatnonzero(np.diff(probe, prepend=-1))
         seen = np.minimum.reduceat(behind.sum(axis=1), starts)
         # A few sides end nearby. Many need the rows of the whole graph, again and again if the
         # cache is too small for those.
-        passes = 1 if stop * survey.graph.nodes < _USUAL.cache_bytes else 1 + (stop - first) / 256
+        passes = 1 if stop * sample.graph.nodes < _USUAL.cache_bytes else 1 + (stop - first) / 256
         rows = min(passes * stop, seen[seen > 1].sum() * self._per_entry)
         # The larger δ, the more triples a side has.
         per_side = (_SIDE + _TILE * stop / 64 / 20) * (1 + lower / 4)
         return seen.sum() * self._per_entry * per_side + self.row * max(0, rows - (stop - first))
 
-    def _next_stage(self, left: int, lower: int, upper: int, spare: float) -> tuple[float, Plan]:
+    def _next_stage(self, left: int, lower: int, upper: int, spare: float) -> tuple[float, Step]:
         """Its own time, and the plan. Short stages come first."""
         longest = max(lower + 1, min(upper, 2 * int(self._depth[left - 1])))
         lengths = np.unique(np.linspace(lower + 1, longest, _MOST_LENGTHS).astype(int))
@@ -139,56 +139,56 @@ class Planner:
         if seconds[last] < _GROWTH * seconds[at] / 2:
             at = last
         stage = StagePlan(int(lengths[at]), bool(both[:, at].argmin()))
-        return seconds[at], Plan(left, stage, seconds[last], both[:, at].max())
+        return seconds[at], Step(left, stage, seconds[last], both[:, at].max())
 
     def _long_pairs_seconds(
         self, left: int, lower: int, lengths: Array, spare: float
     ) -> tuple[Array, int]:
         """By the shortest diagonal; and the longest in the sample."""
-        survey, sources = self.survey, self._sources
-        inside = survey.rank[survey.probes] < left
+        sample, sources = self.sample, self._sources
+        inside = sample.rank[sample.probes] < left
         far = self._far(left)
         # How often each source is itself far from the remote ones among the others.
-        among = survey.distance[:sources]
+        among = sample.distance[:sources]
         remote = among >= np.sort(among, axis=1)[:, [sources * 3 // 4]]
         mutual = (far[:sources] & remote).sum(axis=1) / remote.sum(axis=1)
-        sighted = np.where(far, survey.distance, 0)
-        shares = [(sighted.max(axis=k) >= lengths[:, None]).mean(axis=1) for k in (0, 1)]
+        far_distance = np.where(far, sample.distance, 0)
+        shares = [(far_distance.max(axis=k) >= lengths[:, None]).mean(axis=1) for k in (0, 1)]
         heads = left - np.searchsorted(self._depth[:left], (lengths + 1) // 2)
-        ends = np.minimum(left, np.maximum(*shares) * survey.graph.nodes + heads / 2)
+        ends = np.minimum(left, np.maximum(*shares) * sample.graph.nodes + heads / 2)
 
-        y, x, weight = self._some_pairs(sighted > lower)
-        sightings = (survey.distance[y, x] >= lengths[:, None]) * weight
-        mutuals = sightings * mutual[x] / 2
-        pairs, listed = mutuals.sum(axis=1), sightings.sum(axis=1)
-        leaning = self._leaning(survey.mean[survey.probes], y, x, lower) @ inside[:sources]
+        y, x, weight = self._some_pairs(far_distance > lower)
+        far_pairs = (sample.distance[y, x] >= lengths[:, None]) * weight
+        mutuals = far_pairs * mutual[x] / 2
+        pairs, listed = mutuals.sum(axis=1), far_pairs.sum(axis=1)
+        leaning = self._leaning(sample.mean[sample.probes], y, x, lower) @ inside[:sources]
         # The sample misses a few triples, each of which may need rows of its own.
         triples = mutuals @ leaning * self._per_source + pairs / 1e4
         rows = np.maximum(heads, ends) + 1.5 * (ends + _completing_rows(ends, triples))
-        too_many = listed * BYTES_PER_SIGHTING > min(spare, _MOST_BYTES)
+        too_many = listed * BYTES_PER_FAR_PAIR > min(spare, _MOST_BYTES)
         return (
             self.row * (rows + _SET_UP)
             + _SIGHTING * listed * np.where(too_many, 1e4, 1)
             + _TILE * ends / 64 * (ends + pairs / 8)
             + triples * (_TRIPLE + _TILE * ends / 64 / 8)
-        ), int(sighted.max())
+        ), int(far_distance.max())
 
     def _deep_vertices_seconds(self, left: int, lengths: Array) -> Array:
         """By the least 2τ."""
-        survey, depth = self.survey, self.survey.depth[self.survey.probes]
-        inside, far = survey.rank[survey.probes] < left, self._far(left)
-        saving = depth[:, None] + depth[: self._sources] - survey.distance
+        sample, depth = self.sample, self.sample.depth[self.sample.probes]
+        inside, far = sample.rank[sample.probes] < left, self._far(left)
+        twice_product = depth[:, None] + depth[: self._sources] - sample.distance
         leans, seconds = [least_side(length - 1) for length in lengths.tolist()], {}
         for least in set(leans):
             deep = left - min(left, self.shallow(2 * least - 1))
             is_deep = inside & (depth >= least)
             both = is_deep[:, None] & is_deep[: self._sources]
             either = is_deep[:, None] | is_deep[: self._sources]
-            y, x, weight = self._some_pairs(either & far & (survey.distance >= 2 * least - 1))
+            y, x, weight = self._some_pairs(either & far & (sample.distance >= 2 * least - 1))
             leaning = self._leaning(depth, y, x, 2 * least - 1) @ inside[: self._sources]
             # A few in the sample stand for millions, and may be chance.
             triples = weight * max(0, leaning.sum() - 4) * self._per_source / 4 + deep
-            sides = np.count_nonzero(both & (saving >= least)) * self._per_entry
+            sides = np.count_nonzero(both & (twice_product >= least)) * self._per_entry
             # The sample misses nearby triples, and far below the centre those are many.
             doubt = (self._depth[left - 1 - deep // 2] / least) ** 2 * (1 + least / 8)
             # Each run of corners that fits in memory needs the heads' rows again.
@@ -203,8 +203,8 @@ class Planner:
 
     def _far(self, left: int) -> Array:
         """Which probes are far from which sources, among the first `left` vertices."""
-        inside = self.survey.rank[self.survey.probes] < left
-        return (self.survey.farther >= left) & inside[:, None] & inside[: self._sources]
+        inside = self.sample.rank[self.sample.probes] < left
+        return (self.sample.farther >= left) & inside[:, None] & inside[: self._sources]
 
     def _some_pairs(self, chosen: Array) -> tuple[Array, Array, float]:
         """Probes, sources, and how many ordered pairs of the graph each stands for."""
@@ -214,7 +214,7 @@ class Planner:
 
     def _leaning(self, potential: Array, y: Array, x: Array, lower: int) -> Array:
         """For each pair of a probe and a source, which sources lean on it."""
-        distance, own = self.survey.distance, potential[: self._sources]
+        distance, own = self.sample.distance, potential[: self._sources]
         slack = distance[y, x] - (lower + 1) / 2
         to_x = own - distance[x] >= (potential[y] - slack)[:, None]
         to_y = own - distance[y] >= (potential[x] - slack)[:, None]

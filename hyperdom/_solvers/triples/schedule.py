@@ -2,11 +2,11 @@
 
 import math
 
-from hyperdom._distances.waves import SOURCES
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.triples.plan import Plan, Planner
+from hyperdom._solvers.triples.plan import Planner, Step
 
 
 def spare_for(bounds: Bounds, control: Control) -> float:
@@ -16,9 +16,9 @@ def spare_for(bounds: Bounds, control: Control) -> float:
 
 class Schedule(Planner):
     def __init__(self, planner: Planner, first_bounds: Bounds) -> None:
-        super().__init__(planner.survey)
-        self._steps: list[Plan] = []
-        left, lower, upper = self.survey.graph.nodes, first_bounds.to_beat, first_bounds.upper
+        super().__init__(planner.sample)
+        self._steps: list[Step] = []
+        left, lower, upper = self.sample.graph.nodes, first_bounds.to_beat, first_bounds.upper
         self._lower = lower
         while lower < upper and left > self.shallow(lower):
             step = planner.plan(left, lower, upper, math.inf)
@@ -27,10 +27,10 @@ class Schedule(Planner):
 
     def splits_pairs(self, least: int) -> bool:
         # Just above an odd 2τ, only the whole list can show that no diagonal is long enough.
-        is_rare = least > self.survey.distance.max()
+        is_rare = least > self.sample.distance.max()
         return is_rare and (least, self._lower % 2) != (self._lower + 2, 0)
 
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Plan:
+    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
         return next(
             step
             for step in self._steps
@@ -39,6 +39,6 @@ class Schedule(Planner):
 
     def __str__(self) -> str:
         """All that the split depends on."""
-        survey = self.survey
+        sample = self.sample
         steps = [self._lower, *((step.left, *(step.stage or ())) for step in self._steps)]
-        return f"{numbering_of(survey.order, survey.run_of, survey.mean * SOURCES)} {steps}"
+        return f"{numbering_of(sample.order, sample.run_of, sample.mean * SOURCES)} {steps}"

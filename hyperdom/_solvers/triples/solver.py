@@ -3,14 +3,19 @@
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.ceilings import cap_by_depth, cap_by_diameter, cap_by_layers, cap_if_chordal
-from hyperdom._solvers.climbing import climb_from_afar
+from hyperdom._solvers.local_search import search_from_periphery
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.triples.closing import close_cycles
-from hyperdom._solvers.triples.descent import Descent
 from hyperdom._solvers.triples.plan import Budget, Planner
+from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.schedule import Schedule, spare_for
-from hyperdom._solvers.triples.survey import Survey
+from hyperdom._solvers.triples.search import TriplesSearch
+from hyperdom._solvers.upper_bounds import (
+    cap_by_depth,
+    cap_by_diameter,
+    cap_by_layering_partition,
+    cap_if_chordal,
+)
 
 
 class Triples(Solver):
@@ -31,26 +36,28 @@ class Triples(Solver):
             planner, bounds.even = Schedule(planner, own), own.even
             bounds.shard.note(self.name, graph, planner)
         if not bounds.closed:
-            Descent(planner, self._budget, bounds, control).run()
+            TriplesSearch(planner, self._budget, bounds, control).run()
 
     def _first_bounds(self, planner: Planner, bounds: Bounds, control: Control) -> None:
-        survey = planner.survey
-        graph = survey.graph
-        cap_by_depth(graph, survey.depth, bounds)
-        cap_by_diameter(bounds, survey.diameter_bound)
+        sample = planner.sample
+        graph = sample.graph
+        cap_by_depth(graph, sample.depth, bounds)
+        cap_by_diameter(bounds, sample.diameter_bound)
         with control.phase("climb"):
-            climb_from_afar(graph, survey.central, self._budget.climbs, bounds, control)
+            search_from_periphery(
+                graph, sample.central, self._budget.local_searches, bounds, control
+            )
         with control.phase("survey"):
             if bounds.lower <= 2 < bounds.upper:
                 cap_if_chordal(graph, bounds)
             if bounds.upper > 8 * bounds.lower:
-                cap_by_layers(graph, survey.depth, bounds, control)
-        if self._budget.climbs:
+                cap_by_layering_partition(graph, sample.depth, bounds, control)
+        if self._budget.local_searches:
             with control.phase("climb"):
                 close_cycles(planner, bounds, control)
 
     def _planner_for(self, graph: Graph, control: Control) -> Planner:
-        if self._planner is None or self._planner.survey.graph is not graph:
+        if self._planner is None or self._planner.sample.graph is not graph:
             with control.phase("survey"):
-                self._planner = self._new_planner(Survey(graph, control))
+                self._planner = self._new_planner(DistanceSample(graph, control))
         return self._planner

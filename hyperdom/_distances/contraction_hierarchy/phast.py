@@ -10,30 +10,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.contraction import Shortcuts
-from hyperdom._distances.shortcuts.dissection import Dissection, Tree
-from hyperdom._distances.shortcuts.rims import slot_of
+from hyperdom._distances.contraction_hierarchy.boundaries import slot_of
+from hyperdom._distances.contraction_hierarchy.contraction import Shortcuts
+from hyperdom._distances.contraction_hierarchy.dissection import Dissection, SeparatorTree
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, subroutine, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store, tile_zeros, where
 
 
-class Pass(NamedTuple):
+class PhastQuery(NamedTuple):
     """Each thread has one. A vertex's tile holds its distance in each of the searches."""
 
-    tree: Tree
+    tree: SeparatorTree
     shortcuts: Shortcuts
     far: int  # a lane without a source keeps this
-    risen: Array  # lane (k × TILE,): the tiles of the sources' ancestors, after the way up
-    risen_at: Array  # int32 (nodes,): where a node's start, in tiles; -1 for the other nodes
+    upward: Array  # lane (k × TILE,): the tiles of the sources' ancestors, after the way up
+    upward_at: Array  # int32 (nodes,): where a node's start, in tiles; -1 for the other nodes
     marked: Array  # int32 (nodes,): those ancestors
-    fallen: Array  # lane (slots × TILE,): the final tiles, on the path to the current node
-    place: Array  # int32 (slots,): likewise on the way up, their places in `risen`
+    downward: Array  # lane (slots × TILE,): the final tiles, on the path to the current node
+    place: Array  # int32 (slots,): likewise on the way up, their places in `upward`
     path: Array  # int32 (levels,)
     cursor: Array  # int64 (2,): the current node, and the number marked
 
 
-class Passes:
+class Phast:
     def __init__(self, dissection: Dissection, shortcuts: Shortcuts, control: Control) -> None:
         self._tree, self._shortcuts, self._control = dissection.tree, shortcuts, control
         self._slots, self._levels = dissection.slots, len(dissection.levels)
@@ -41,24 +41,24 @@ class Passes:
         self.far = int(np.iinfo(self.dtype).max // 2)
         self._own = threading.local()
 
-    def start(self, sources: Array) -> tuple[Pass, Array]:
-        """This thread's pass, and where in `risen` each source's tile goes before `rise`."""
+    def start(self, sources: Array) -> tuple[PhastQuery, Array]:
+        """This thread's pass, and where in `upward` each source's tile goes before `rise`."""
         self._control.check()
-        own = getattr(self._own, "current", None) or self._new_pass()
+        own = getattr(self._own, "current", None) or self._new_query()
         places = np.empty(len(sources), np.int64)
         size = _mark(own, sources, places) * TILE
-        if size > len(own.risen):
+        if size > len(own.upward):
             self._control.reserve(2 * size * self.dtype.itemsize)
-            own = own._replace(risen=tile_zeros(size + size // 2, self.dtype))
-        own.risen[:size] = own.far
+            own = own._replace(upward=tile_zeros(size + size // 2, self.dtype))
+        own.upward[:size] = own.far
         self._own.current = own
         return own, places
 
-    def from_vertices(self, sources: Array) -> Pass:
+    def from_vertices(self, sources: Array) -> PhastQuery:
         """One search from each. Spare lanes repeat them."""
         own, places = self.start(sources)
-        own.risen[np.resize(places, TILE) + np.arange(TILE)] = 0
-        rise(own)
+        own.upward[np.resize(places, TILE) + np.arange(TILE)] = 0
+        search_up(own)
         return own
 
     def between(self, vertices: Array) -> Array:
@@ -72,46 +72,46 @@ class Passes:
         self._control.map(fill, range(0, len(order), TILE))
         return matrix
 
-    def _new_pass(self) -> Pass:
+    def _new_query(self) -> PhastQuery:
         nodes = len(self._tree.parent)
-        return Pass(
+        return PhastQuery(
             self._tree,
             self._shortcuts,
             self.far,
-            risen=tile_zeros(TILE, self.dtype),
-            risen_at=np.full(nodes, -1, np.int32),
+            upward=tile_zeros(TILE, self.dtype),
+            upward_at=np.full(nodes, -1, np.int32),
             marked=np.empty(nodes, np.int32),
-            fallen=tile_zeros(self._slots * TILE, self.dtype),
+            downward=tile_zeros(self._slots * TILE, self.dtype),
             place=thread_zeros(self._slots, np.int32),
             path=thread_zeros(self._levels, np.int32),
             cursor=thread_zeros(2, np.int64),
         )
 
 
-def rise(own: Pass) -> None:
+def search_up(own: PhastQuery) -> None:
     own.marked[: own.cursor[1]].sort()
-    _rise(own)
+    _search_up(own)
 
 
 @kernel
-def _mark(own: Pass, sources: Array, places: Array) -> int:
+def _mark(own: PhastQuery, sources: Array, places: Array) -> int:
     """Make room for the sources' ancestors, and return the number of their tiles."""
     tree, count, tiles = own.tree, 0, 0
     for node in own.marked[: own.cursor[1]]:
-        own.risen_at[node] = -1
+        own.upward_at[node] = -1
     for i in range(len(sources)):
         node = home = tree.node_of[sources[i]]
-        while node >= 0 and own.risen_at[node] < 0:
-            own.marked[count], own.risen_at[node] = node, tiles
+        while node >= 0 and own.upward_at[node] < 0:
+            own.marked[count], own.upward_at[node] = node, tiles
             count, tiles = count + 1, tiles + tree.first[node + 1] - tree.first[node]
             node = tree.parent[node]
-        places[i] = (own.risen_at[home] + sources[i] - tree.first[home]) * TILE
+        places[i] = (own.upward_at[home] + sources[i] - tree.first[home]) * TILE
     own.cursor[0], own.cursor[1] = -1, count
     return tiles
 
 
 @inlined
-def _move_to(own: Pass, node: int) -> int:
+def _move_to(own: PhastQuery, node: int) -> int:
     """List in `path` those of its ancestors that the current node lacks, from the node up."""
     current, count, own.cursor[0] = own.cursor[0], 0, node
     while node >= 0 and not node <= current < own.tree.after[node]:
@@ -120,47 +120,49 @@ def _move_to(own: Pass, node: int) -> int:
 
 
 @kernel
-def _rise(own: Pass) -> None:
-    tree, shortcuts, risen = own.tree, own.shortcuts, own.risen
+def _search_up(own: PhastQuery) -> None:
+    tree, shortcuts, upward = own.tree, own.shortcuts, own.upward
     for node in own.marked[: own.cursor[1]][::-1]:
         for new in own.path[: _move_to(own, node)]:
             for i in range(tree.first[new + 1] - tree.first[new]):
-                own.place[tree.slot[new] + i] = own.risen_at[new] + i
+                own.place[tree.slot[new] + i] = own.upward_at[new] + i
         for v in range(tree.first[node + 1] - 1, tree.first[node] - 1, -1):
-            tile = load_tile(risen, (own.risen_at[node] + v - tree.first[node]) * TILE)
+            tile = load_tile(upward, (own.upward_at[node] + v - tree.first[node]) * TILE)
             if ~(tile >= own.far):
                 for i in range(np.uint64(shortcuts.start[v]), np.uint64(shortcuts.start[v + 1])):
                     at = own.place[shortcuts.slot[i]] * TILE
-                    store(risen, at, minimum(load_tile(risen, at), tile + shortcuts.length[i]))
+                    store(upward, at, minimum(load_tile(upward, at), tile + shortcuts.length[i]))
     own.cursor[0] = -1
 
 
 @inlined
-def fall_to(own: Pass, v: int) -> int:
-    """Where in `fallen` the vertex's final tile is, until the next call."""
+def search_down_to(own: PhastQuery, v: int) -> int:
+    """Where in `downward` the vertex's final tile is, until the next call."""
     if own.tree.node_of[v] != own.cursor[0]:
-        _fall(own, own.tree.node_of[v])
+        _search_down(own, own.tree.node_of[v])
     return slot_of(own.tree, v) * TILE
 
 
 @subroutine
-def _fall(own: Pass, target: int) -> None:
-    tree, shortcuts, fallen = own.tree, own.shortcuts, own.fallen
-    unreached = where(-1, own.far, load_tile(fallen, 0))
+def _search_down(own: PhastQuery, target: int) -> None:
+    tree, shortcuts, downward = own.tree, own.shortcuts, own.downward
+    unreached = where(-1, own.far, load_tile(downward, 0))
     for step in range(_move_to(own, target) - 1, -1, -1):
         node = own.path[step]
-        starts, risen_at = shortcuts.start[tree.first[node] :], own.risen_at[node]
+        starts, upward_at = shortcuts.start[tree.first[node] :], own.upward_at[node]
         for j in range(tree.first[node + 1] - tree.first[node]):
-            tile = unreached if risen_at < 0 else load_tile(own.risen, (risen_at + j) * TILE)
+            tile = unreached if upward_at < 0 else load_tile(own.upward, (upward_at + j) * TILE)
             for i in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
-                via = load_tile(fallen, shortcuts.slot[i] * TILE) + shortcuts.length[i]
+                via = load_tile(downward, shortcuts.slot[i] * TILE) + shortcuts.length[i]
                 tile = minimum(tile, via)
-            store(fallen, (tree.slot[node] + j) * TILE, tile)
+            store(downward, (tree.slot[node] + j) * TILE, tile)
 
 
 @kernel
-def _read_rows(own: Pass, vertices: Array, sources: Array, order: Array, matrix: Array) -> None:
+def _read_rows(
+    own: PhastQuery, vertices: Array, sources: Array, order: Array, matrix: Array
+) -> None:
     for target in order:
-        at = fall_to(own, vertices[target])
+        at = search_down_to(own, vertices[target])
         for lane in range(len(sources)):
-            matrix[target, sources[lane]] = own.fallen[at + lane]
+            matrix[target, sources[lane]] = own.downward[at + lane]

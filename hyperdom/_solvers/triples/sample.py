@@ -6,8 +6,8 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.multi_source_bfs import SOURCES, row_seconds
 from hyperdom._distances.tree_order import tree_order
-from hyperdom._distances.waves import SOURCES, row_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -19,7 +19,7 @@ _SHARED = 256
 _FEW = 20_000  # vertices, for which rows are cheap anyway
 
 
-class Survey:
+class DistanceSample:
     def __init__(self, graph: Graph, control: Control) -> None:
         self.graph, degree = graph, graph.degrees()
         shuffled = np.random.default_rng(0).permutation(graph.nodes)

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.fronts import (
+from hyperdom._distances.contraction_hierarchy.boundaries import slot_of
+from hyperdom._distances.contraction_hierarchy.fronts import (
     Front,
-    Level,
     Shape,
+    TreeLevel,
     copy,
     find_paths,
-    list_rim,
+    list_boundary,
     name_rows,
     shape_of,
 )
-from hyperdom._distances.shortcuts.rims import slot_of
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store, where
 
 
 @kernel
-def eliminate(graph: Graph, level: Level, front: Front, at: int, end: int) -> int:
+def eliminate(graph: Graph, level: TreeLevel, front: Front, at: int, end: int) -> int:
     """Fill in the nodes' `paths` and triangles. A step is one row, from the last up."""
     step, work = front.step[0], 0
     while at < end and work < 4 * SLICE_WORK:
@@ -34,7 +34,7 @@ def eliminate(graph: Graph, level: Level, front: Front, at: int, end: int) -> in
             continue
         row = shape.rows - step
         work += _reduce(front, row, shape, level.far)
-        if row < shape.rim:
+        if row < shape.boundary:
             target = level.own[level.place[node] + row * (row - 1) // 2 :]
         else:
             target = level.paths[find_paths(level, node, row, shape) :]
@@ -44,7 +44,7 @@ def eliminate(graph: Graph, level: Level, front: Front, at: int, end: int) -> in
 
 
 @subroutine
-def _assemble(graph: Graph, level: Level, front: Front, node: int, shape: Shape) -> None:
+def _assemble(graph: Graph, level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
     """Fill the lower triangle with the node's edges, and with the paths through its children."""
     tree, matrix, width = level.tree, front.matrix, shape.width
     name_rows(level, front, node, shape)
@@ -53,15 +53,15 @@ def _assemble(graph: Graph, level: Level, front: Front, node: int, shape: Shape)
             store(matrix, row * width + first, where(-1, level.far, load_tile(front.best, 0)))
     child = node + 1
     while child < tree.after[node]:
-        rows, at = front.rows[: list_rim(level, front, child)], np.uint64(level.place[child])
+        rows, at = front.rows[: list_boundary(level, front, child)], np.uint64(level.place[child])
         for i in range(len(rows)):
             for other in rows[:i]:
                 entry = np.uint64(max(rows[i], other) * width + min(rows[i], other))
                 matrix[entry] = min(matrix[entry], level.below[at])
                 at += np.uint64(1)
         child = tree.after[child]
-    for row in range(shape.rim, shape.rows):
-        v = tree.first[node] + row - shape.rim
+    for row in range(shape.boundary, shape.rows):
+        v = tree.first[node] + row - shape.boundary
         for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
             if w < v:
                 matrix[row * width + front.row_of[slot_of(tree, w)]] = 1
@@ -71,7 +71,7 @@ def _assemble(graph: Graph, level: Level, front: Front, node: int, shape: Shape)
 def _reduce(front: Front, row: int, shape: Shape, far: int) -> int:
     """Let its paths pass through the node's later vertices. Returns the work done."""
     matrix, width, count = front.matrix, shape.width, 0
-    for pivot in range(max(shape.rim, row + 1), shape.rows):
+    for pivot in range(max(shape.boundary, row + 1), shape.rows):
         front.rows[count] = pivot
         count += matrix[pivot * width + row] < far
     for i in range(0, count, 2):
@@ -82,4 +82,4 @@ def _reduce(front: Front, row: int, shape: Shape, far: int) -> int:
                 load_tile(matrix, row * width + first), load_tile(matrix, a + first) + to_a
             )
             store(matrix, row * width + first, minimum(best, load_tile(matrix, b + first) + to_b))
-    return shape.rows - shape.rim + count * (1 + row // TILE)
+    return shape.rows - shape.boundary + count * (1 + row // TILE)

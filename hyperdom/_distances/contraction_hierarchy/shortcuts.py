@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.fronts import (
+from hyperdom._distances.contraction_hierarchy.fronts import (
     Front,
-    Level,
     Shape,
+    TreeLevel,
     copy,
     find_paths,
-    list_rim,
+    list_boundary,
     name_rows,
     shape_of,
 )
@@ -29,7 +29,7 @@ _STRIP = 16  # rows that are mirrored together
 
 @kernel
 def choose(
-    level: Level, front: Front, count: Array, lines: Array, at: int, end: int
+    level: TreeLevel, front: Front, count: Array, lines: Array, at: int, end: int
 ) -> tuple[int, int]:
     """Each line gets a shortcut's vertex, slot and length. A step is one vertex."""
     step, found, work = front.step[0], 0, 0
@@ -39,11 +39,11 @@ def choose(
         if step == 0:
             _take_over(level, front, node, shape)
             work += shape.rows**2
-        if shape.rim + step == shape.rows:
+        if shape.boundary + step == shape.rows:
             _hand_down(level, front, node, shape)
             at, step = at + 1, 0
             continue
-        v, row = level.tree.first[node] + step, shape.rim + step
+        v, row = level.tree.first[node] + step, shape.boundary + step
         paths = level.paths[find_paths(level, node, row, shape) :][:row]
         count[v] = _choose(front, paths, shape.width, level.far, lines[found:])
         lines[found : found + count[v], 0] = v
@@ -53,25 +53,25 @@ def choose(
 
 
 @subroutine
-def _take_over(level: Level, front: Front, node: int, shape: Shape) -> None:
+def _take_over(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
     matrix, width = front.matrix, np.uint64(shape.width)
     name_rows(level, front, node, shape)
-    for row in range(shape.rim):
+    for row in range(shape.boundary):
         triangle = level.own[level.place[node] + row * (row - 1) // 2 :]
         copy(triangle, matrix[row * shape.width :], row)
         matrix[row * shape.width + row] = 0
-    for first in range(0, shape.rim, _STRIP):
-        for a in range(np.uint64(first), np.uint64(shape.rim)):
+    for first in range(0, shape.boundary, _STRIP):
+        for a in range(np.uint64(first), np.uint64(shape.boundary)):
             stop = a if a < np.uint64(first + _STRIP) else np.uint64(first + _STRIP)
             for b in range(np.uint64(first), stop):
                 matrix[b * width + a] = matrix[a * width + b]
 
 
 @subroutine
-def _hand_down(level: Level, front: Front, node: int, shape: Shape) -> None:
+def _hand_down(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
     child = node + 1
     while child < level.tree.after[node]:
-        rows, at = front.rows[: list_rim(level, front, child)], level.place[child]
+        rows, at = front.rows[: list_boundary(level, front, child)], level.place[child]
         for i in range(len(rows)):
             source, target = front.matrix[rows[i] * shape.width :], level.below[at:]
             for j in range(np.uint64(i)):

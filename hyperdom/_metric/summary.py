@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 _ROWS, _COLUMNS = 256, 4096
 
 
-class Survey(NamedTuple):
+class DistanceSummary(NamedTuple):
     eccentricities: Array  # float64 (n,)
     diameter: float
     mean_distance: float  # between distinct points
 
 
-def survey(distances: Distances, control: Control) -> Survey:
+def summarise(distances: Distances, control: Control) -> DistanceSummary:
     points = np.arange(distances.size)
 
     def of_share(first: int) -> tuple[Array, float]:
@@ -36,4 +36,4 @@ def survey(distances: Distances, control: Control) -> Survey:
     eccentricities = np.max(farthest, axis=0)
     diameter = distances.between(np.full(len(points), eccentricities.argmax()), points).max()
     pairs = max(1, len(points) * (len(points) - 1))
-    return Survey(eccentricities, float(diameter), float(sum(totals) / pairs))
+    return DistanceSummary(eccentricities, float(diameter), float(sum(totals) / pairs))

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Pass, Passes, fall_to
+from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
@@ -13,8 +13,8 @@ from hyperdom._solvers.cells.live import Live, shares_of
 _MOST_MOVES = 8
 
 
-def climb_together(
-    passes: Passes, live: Live, starts: Array, distance: Array, control: Control
+def search_together(
+    phast: Phast, live: Live, starts: Array, distance: Array, control: Control
 ) -> tuple[int, Array]:
     """The best 2τ on the way, and its quadruple. `distance` is 4 × 4 for each of the starts."""
     corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
@@ -25,8 +25,8 @@ def climb_together(
         for _ in range(_MOST_MOVES):
             # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
             v, x, y = partners = [u ^ 1, u ^ 2, u ^ 3]
-            rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(passes.dtype)
-            search = partial(_search, passes, corners[:, partners].T.ravel(), rests, weight)
+            rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(phast.dtype)
+            search = partial(_search, phast, corners[:, partners].T.ravel(), rests, weight)
             found = np.array(control.map(search, shares))
             found = found[found[:, :, 0].argmax(axis=0), np.arange(WIDTH)]
             corners[:, u], d[:, u, partners], d[:, partners, u] = found[:, 1], *[found[:, 2:]] * 2
@@ -40,24 +40,24 @@ def climb_together(
     return best
 
 
-def _search(passes: Passes, sources: Array, rests: Array, weight: int, live: Live) -> Array:
+def _search(phast: Phast, sources: Array, rests: Array, weight: int, live: Live) -> Array:
     """For each climb: the best score, its vertex, and that one's distances to v, x and y."""
-    found, scores = np.empty((WIDTH, 5), np.int64), np.full(WIDTH, -passes.far, passes.dtype)
+    found, scores = np.empty((WIDTH, 5), np.int64), np.full(WIDTH, -phast.far, phast.dtype)
     targets = live.vertex[live.runs[0] : live.runs[-1]]
-    _find_fourths(passes.from_vertices(sources), targets, rests, weight, scores, found)
+    _find_fourths(phast.from_vertices(sources), targets, rests, weight, scores, found)
     found[:, 0] = scores
     return found
 
 
 @kernel
 def _find_fourths(
-    own: Pass, targets: Array, rests: Array, weight: int, scores: Array, found: Array
+    own: PhastQuery, targets: Array, rests: Array, weight: int, scores: Array, found: Array
 ) -> None:
     for u in targets:
-        at = fall_to(own, u)
-        from_v = load(own.fallen, at)
-        p = from_v - load(own.fallen, at + WIDTH) + load(rests, 0)
-        q = from_v - load(own.fallen, at + 2 * WIDTH) + load(rests, WIDTH)
+        at = search_down_to(own, u)
+        from_v = load(own.downward, at)
+        p = from_v - load(own.downward, at + WIDTH) + load(rests, 0)
+        q = from_v - load(own.downward, at + 2 * WIDTH) + load(rests, WIDTH)
         # The smaller is at most the diameter and the larger twice that, so the score fits.
         least = maximum(minimum(p, q), 0)
         score = least + least + (maximum(maximum(p, q), 0) if weight else least)
@@ -66,4 +66,4 @@ def _find_fourths(
             lane, better = lowest_bit(better), better & (better - 1)
             scores[lane], found[lane, 1] = score[lane], u
             for partner in range(3):
-                found[lane, 2 + partner] = own.fallen[at + partner * WIDTH + lane]
+                found[lane, 2 + partner] = own.downward[at + partner * WIDTH + lane]

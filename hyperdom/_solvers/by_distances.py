@@ -9,16 +9,16 @@ import numpy as np
 from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import LabelledGraph
-from hyperdom._metric.inputs import Distances, WeightedGraph
+from hyperdom._metric.distances import Distances, WeightedGraph
+from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.brute.solver import expect_few, try_all
 from hyperdom._solvers.by_blocks import solve_blocks, stopped_by
-from hyperdom._solvers.real.matrix import matrix_bytes
-from hyperdom._solvers.real.paths import PathLengths
-from hyperdom._solvers.real.search import WIDTHS, MatrixPlace, MatrixSearch
-from hyperdom._solvers.real.space import Problem, exact_twice_deltas
 from hyperdom._solvers.real_bounds import UNBOUNDED, RealAnswer, RealBounds
+from hyperdom._solvers.triples.real.matrix import matrix_bytes
+from hyperdom._solvers.triples.real.search import WIDTHS, MatrixPlace, MatrixSearch
+from hyperdom._solvers.triples.real.stage import Problem, exact_twice_deltas
 from hyperdom._solvers.witness import any_quadruple
 
 _FEW_POINTS = 64  # of which `auto` tries all quadruples
@@ -68,8 +68,8 @@ def solve_weighted(
     by_start, total = np.argsort(blocks.starts), np.zeros(len(blocks.starts))
     if len(total):
         total[by_start] = np.add.reduceat(lengths_of(*blocks.edges.T), blocks.starts[by_start])
-    ceilings = np.where(blocks.sizes < 4, 0, total / 2)
-    stopped = stopped_by(partial(solve_blocks, blocks, ceilings, solve_block, bounds, control))
+    upper_bounds = np.where(blocks.sizes < 4, 0, total / 2)
+    stopped = stopped_by(partial(solve_blocks, blocks, upper_bounds, solve_block, bounds, control))
 
     witness = bounds.witness or any_quadruple(graph)
     if not (bounds.witness or bounds.closed):

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 
 from hyperdom._distances.far_pairs import Band, far_apart_band
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.nearby_order import nearby_order
-from hyperdom._distances.waves import SOURCES
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.ceilings import cap_by_diameter
-from hyperdom._solvers.climbing import climb_across
+from hyperdom._solvers.local_search import search_from_diagonals
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
 from hyperdom._solvers.triples.graph_rows import GraphRows
-from hyperdom._solvers.triples.leaning import Position, Space, search_leaning
+from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning
 from hyperdom._solvers.triples.long_pairs import LongPairs
 from hyperdom._solvers.triples.own_diagonals import search_diagonals
 from hyperdom._solvers.triples.peeling import Peeler
-from hyperdom._solvers.triples.plan import OVERRUN, Budget, Pace, Plan, Planner, StagePlan
+from hyperdom._solvers.triples.plan import OVERRUN, Budget, Pace, Planner, StagePlan, Step
+from hyperdom._solvers.upper_bounds import cap_by_diameter
 
 _REPLAN_SECONDS, _NOISE_SECONDS, _GRACE_SECONDS = 0.2, 0.02, 2
 _FEW_HEADS = 1 / 16
@@ -42,13 +42,13 @@ class _TooSlow(Exception):
     """A stage has taken far longer than was estimated, and longer than another way should."""
 
 
-class Descent:
+class TriplesSearch:
     def __init__(self, planner: Planner, budget: Budget, bounds: Bounds, control: Control) -> None:
         self._planner, self._budget, self._bounds, self._control = planner, budget, bounds, control
-        self._survey = survey = planner.survey
-        self._depth = survey.depth[survey.order]
-        numbering = numbering_of(survey.order)
-        start = TriplesPlace(numbering, survey.graph.nodes)
+        self._sample = sample = planner.sample
+        self._depth = sample.depth[sample.order]
+        numbering = numbering_of(sample.order)
+        start = TriplesPlace(numbering, sample.graph.nodes)
         self._place = bounds.resumed(TriplesPlace, numbering) or start
 
     def run(self) -> None:
@@ -71,7 +71,7 @@ class Descent:
         self._place = place
         self._bounds.mark(place)
 
-    def _plan(self) -> Plan:
+    def _plan(self) -> Step:
         bounds, spare = self._bounds, self._control.spare_bytes()
         with self._control.phase("survey"):
             plan = self._planner.plan(self._place.left, bounds.to_beat, bounds.upper, spare)
@@ -79,10 +79,10 @@ class Descent:
         self._mark(self._place)
         return plan
 
-    def _peel(self, plan: Plan) -> None:
+    def _peel(self, plan: Step) -> None:
         """Go on for as long as it is the best plan, at the pace that it really has."""
-        survey, planner, control = self._survey, self._planner, self._control
-        peeler = Peeler(survey, self._budget.cache_bytes, self._bounds, control)
+        sample, planner, control = self._sample, self._planner, self._control
+        peeler = Peeler(sample, self._budget.cache_bytes, self._bounds, control)
         most = self._budget.peeled_at_once * control.threads
         began, count = control.thread_seconds, 1
         # A measured pace is worth more than an estimate, so stages get a handicap.
@@ -121,11 +121,11 @@ class Descent:
         self._planner.pace = pace._replace(stages=stages)
 
     def _search(self, plan: StagePlan, deadline: float) -> None:
-        space: Space | None
+        space: Stage | None
         if plan.by_depth:
             left, cache_bytes = self._place.left, self._budget.cache_bytes
             space = DeepVertices(
-                self._survey, left, plan.least, cache_bytes, self._bounds, self._control
+                self._sample, left, plan.least, cache_bytes, self._bounds, self._control
             )
         else:
             plan, space = self._long_pairs(plan)
@@ -135,48 +135,48 @@ class Descent:
 
     def _long_pairs(self, plan: StagePlan) -> tuple[StagePlan, LongPairs | None]:
         """2τ is at most either diagonal, so the stage needs no shorter ones than its least 2τ."""
-        survey, bounds, control, left = self._survey, self._bounds, self._control, self._place.left
+        sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
         with control.phase("renumber"):
-            kept = survey.order[:left].copy()
+            kept = sample.order[:left].copy()
             # Tight waves need clusters. Where few vertices start a search, those will do.
             heads = left - self._planner.shallow(plan.least - 1)
             clustered = kept[-heads:] if 0 < heads < left * _FEW_HEADS else kept
-            clustered[:] = clustered[nearby_order(survey.graph, clustered, SOURCES, control)]
-            vertex_of = np.concatenate([kept, survey.order[left:]])
-            graph, reach = survey.graph.induced(vertex_of), 2 * survey.depth[kept]
+            clustered[:] = clustered[nearby_order(sample.graph, clustered, SOURCES, control)]
+            vertex_of = np.concatenate([kept, sample.order[left:]])
+            graph, reach = sample.graph.induced(vertex_of), 2 * sample.depth[kept]
         longest, is_split = int(reach.max()), self._planner.splits_pairs(plan.least)
         if is_split:
-            reach[~bounds.shard.owns(survey.run_of[kept])] = 0
+            reach[~bounds.shard.owns(sample.run_of[kept])] = 0
         with control.phase("pairs"):
             band = far_apart_band(graph, reach, longest, plan.least, control)
         if is_split:
-            rows = GraphRows(survey, vertex_of, self._budget.cache_bytes, bounds, control)
+            rows = GraphRows(sample, vertex_of, self._budget.cache_bytes, bounds, control)
             lower = max(plan.least - 1, bounds.to_beat)
-            search_diagonals(rows, band.ends, survey.mean[kept], lower, control)
+            search_diagonals(rows, band.ends, sample.mean[kept], lower, control)
             return plan, None
         # Some pair at the largest distance is far-apart.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
-            bounds.diameter = diameter if len(band.ends) else survey.long_distance(), diameter
+            bounds.diameter = diameter if len(band.ends) else sample.long_distance(), diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
-            self._climb(band.ends[band.distance == diameter], vertex_of)
+            self._local_search(band.ends[band.distance == diameter], vertex_of)
             plan = plan._replace(least=max(plan.least, bounds.to_beat + 1))
         if bounds.closed or not (count := np.count_nonzero(band.distance >= plan.least)):
             return plan, None
         band = Band(band.ends[:count], band.distance[:count], plan.least)
         with control.phase("mates"):
             return plan, LongPairs(
-                survey, vertex_of, band, self._budget.cache_bytes, bounds, control
+                sample, vertex_of, band, self._budget.cache_bytes, bounds, control
             )
 
-    def _climb(self, pairs: Array, vertex_of: Array) -> None:
-        count = min(len(pairs), self._budget.climbs // 2)
+    def _local_search(self, pairs: Array, vertex_of: Array) -> None:
+        count = min(len(pairs), self._budget.local_searches // 2)
         spread_out = vertex_of[pairs[np.arange(count) * len(pairs) // max(1, count)]]
         with self._control.phase("climb"):
-            climb_across(self._survey.graph, spread_out, self._bounds, self._control)
+            search_from_diagonals(self._sample.graph, spread_out, self._bounds, self._control)
 
-    def _lean(self, stage: Space, plan: StagePlan, deadline: float) -> None:
+    def _lean(self, stage: Stage, plan: StagePlan, deadline: float) -> None:
         start, began = Position(*self._place.position), self._control.thread_seconds
         if self._place.stage_numbering not in (None, stage.numbering):
             self._bounds.give_up(TriplesPlace.search)

@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.passes import Passes
+from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.cells.climbs import climb_together
 from hyperdom._solvers.cells.far_ends import with_far_ends
 from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.live import Live
+from hyperdom._solvers.cells.local_search import search_together
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.scan import refine
-from hyperdom._solvers.cells.splitting import Cells, split_cells
+from hyperdom._solvers.cells.splitting import SplitCells, split_cells
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
 
 _BYTES_PER_MEMBER = 50
@@ -45,9 +45,9 @@ class Round(NamedTuple):
 
 
 @dataclass
-class Refinement:
+class BranchAndBound:
     graph: Graph  # in the numbers of the passes
-    passes: Passes
+    phast: Phast
     vertex_of: Array  # int64 (n,): the block's own number for each vertex of `graph`
     policy: Policy
     bounds: Bounds
@@ -76,7 +76,7 @@ class Refinement:
         if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
             return frontier
         with self.control.phase("far_ends"):
-            frontier = with_far_ends(self.graph, self.passes, frontier, self.control)
+            frontier = with_far_ends(self.graph, self.phast, frontier, self.control)
         self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
         return frontier
 
@@ -105,12 +105,12 @@ class Refinement:
 
     def _round(self, frontier: Frontier) -> bool:
         """Add what is left of the frontier. False if its vectors do not fit in memory."""
-        control, passes = self.control, self.passes
+        control, phast = self.control, self.phast
         control.reserve(_BYTES_PER_MEMBER * len(frontier.members))
         with control.phase("split"):
-            cells, live = split_cells(passes, frontier.members, frontier.start, control)
+            cells, live = split_cells(phast, frontier.members, frontier.start, control)
         with control.phase("centres"):
-            distance = passes.between(cells.centre)
+            distance = phast.between(cells.centre)
             value, bound = at_centres(distance, cells.radius, frontier.quadruples)
         with control.phase("climb"):
             self._raise_lower(cells, live, frontier, distance, value)
@@ -118,13 +118,13 @@ class Refinement:
         if not len(quadruples):
             return True
 
-        upper = unfilled_vectors(cells, quadruples, DIAGONALS, passes.dtype)
-        lower = unfilled_vectors(cells, quadruples, SIDES, passes.dtype)
+        upper = unfilled_vectors(cells, quadruples, DIAGONALS, phast.dtype)
+        lower = unfilled_vectors(cells, quadruples, SIDES, phast.dtype)
         size = upper.values.nbytes + lower.values.nbytes
         if size > control.spare_bytes() / 2 and len(frontier.bound) > 1:
             return False
         control.reserve(size)
-        Filler(self.graph, passes, cells, live, control).fill(upper, lower, self.policy.slack)
+        Filler(self.graph, phast, cells, live, control).fill(upper, lower, self.policy.slack)
         with control.phase("scan"):
             left = refine(cells, quadruples, upper, lower, self.bounds.to_beat, control)
         self._parts.append(left)
@@ -134,7 +134,7 @@ class Refinement:
         return True
 
     def _raise_lower(
-        self, cells: Cells, live: Live, frontier: Frontier, distance: Array, value: Array
+        self, cells: SplitCells, live: Live, frontier: Frontier, distance: Array, value: Array
     ) -> None:
         """Take the best centres, which ends the search at single vertices. Climb from there."""
         row = value.argmax()
@@ -143,11 +143,11 @@ class Refinement:
         self._rounds += 1
         is_due = self._rounds.bit_count() == 1 or value[row] > self.bounds.lower
         self.bounds.raise_lower(value[row], self.vertex_of[centres])
-        if self.policy.climbs and is_due and not self.bounds.closed:
+        if self.policy.local_searches and is_due and not self.bounds.closed:
             starts = _distinct_starts(frontier, value)
             between = distance[starts[:, :, None], starts[:, None, :]]
-            found, corners = climb_together(
-                self.passes, live, cells.centre[starts], between, self.control
+            found, corners = search_together(
+                self.phast, live, cells.centre[starts], between, self.control
             )
             self.bounds.raise_lower(found, self.vertex_of[corners])
 

@@ -14,7 +14,7 @@ import numpy as np
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE
-from hyperdom._solvers.cells.splitting import Cells
+from hyperdom._solvers.cells.splitting import SplitCells
 
 
 class _Cell(NamedTuple):
@@ -29,15 +29,15 @@ class _Ball(NamedTuple):
     queue: Array  # uint32 (n,)
 
 
-class Gates:
-    def __init__(self, graph: Graph, cells: Cells, slack: float) -> None:
+class Entrances:
+    def __init__(self, graph: Graph, cells: SplitCells, slack: float) -> None:
         """A guard reaches `slack` times its cell's radius."""
         self._graph, self._cells, self._slack = graph, cells, slack
         self._index_of = np.full(graph.nodes, -1, np.int32)
         self._index_of[cells.members] = np.arange(len(cells.members), dtype=np.int32)
         self._own = threading.local()
 
-    def guards(self, b: int, values: Array, of_b: Array, none: int) -> tuple[Array, Array]:
+    def portals(self, b: int, values: Array, of_b: Array, none: int) -> tuple[Array, Array]:
         """The guards, and for each of them and each A the least d(c, b) − d(g, b), or `none`.
 
         `of_b` says where in `values` the distances from each A's centre to B start.
@@ -45,11 +45,14 @@ class Gates:
         graph, cells = self._graph, self._cells
         members = cells.members[cells.start[b] : cells.start[b + 1]]
         cell = _Cell(members, int(cells.centre[b]), int(cells.start[b]), self._index_of)
-        rim = np.empty(len(members), np.int64)
-        rim = rim[: _list_rim(graph, cell, rim)]
-        is_gate = np.ones((len(rim), len(of_b)), bool)
-        _keep_gates(graph, cell, rim, values, of_b, is_gate)
-        rim, is_gate = rim[is_gate.any(axis=1)], is_gate[is_gate.any(axis=1)]
+        boundary = np.empty(len(members), np.int64)
+        boundary = boundary[: _list_boundary(graph, cell, boundary)]
+        is_entrance = np.ones((len(boundary), len(of_b)), bool)
+        _keep_entrances(graph, cell, boundary, values, of_b, is_entrance)
+        boundary, is_entrance = (
+            boundary[is_entrance.any(axis=1)],
+            is_entrance[is_entrance.any(axis=1)],
+        )
 
         if not hasattr(self._own, "ball"):
             self._own.ball = _Ball(
@@ -57,13 +60,13 @@ class Gates:
             )
         # A value is at most A's radius and twice the reach, and four values must fit their type.
         room = (np.iinfo(values.dtype).max // 4 - int(cells.radius.max())) // 2
-        reach = min(int(self._slack * cells.radius[b]), room) if len(rim) > TILE else 0
-        guard, gap = np.empty(len(members), np.uint32), np.full(len(members), reach + 1)
-        _post_guards(graph, cell, rim, reach, self._own.ball, guard, gap)
-        guards, guard_of = np.unique(guard[rim], return_inverse=True)
-        least = np.full((len(guards), len(of_b)), none, values.dtype)
-        _gather_least(rim, is_gate, guard_of, gap, values, of_b, least)
-        return guards, least
+        reach = min(int(self._slack * cells.radius[b]), room) if len(boundary) > TILE else 0
+        portal, gap = np.empty(len(members), np.uint32), np.full(len(members), reach + 1)
+        _choose_portals(graph, cell, boundary, reach, self._own.ball, portal, gap)
+        portals, portal_of = np.unique(portal[boundary], return_inverse=True)
+        least = np.full((len(portals), len(of_b)), none, values.dtype)
+        _gather_least(boundary, is_entrance, portal_of, gap, values, of_b, least)
+        return portals, least
 
 
 @inlined
@@ -74,46 +77,46 @@ def _position(cell: _Cell, v: int) -> int:
 
 
 @kernel
-def _list_rim(graph: Graph, cell: _Cell, rim: Array) -> int:
+def _list_boundary(graph: Graph, cell: _Cell, boundary: Array) -> int:
     """Only a member with a neighbour outside can be a gate, or the centre when A is B."""
     count = 0
     for i in range(len(cell.members)):
         v = cell.members[i]
-        on_rim = v == cell.centre
+        on_boundary = v == cell.centre
         for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
-            on_rim |= _position(cell, w) < 0
-        rim[count] = i
-        count += on_rim
+            on_boundary |= _position(cell, w) < 0
+        boundary[count] = i
+        count += on_boundary
     return count
 
 
 @kernel
-def _keep_gates(
-    graph: Graph, cell: _Cell, rim: Array, values: Array, of_b: Array, is_gate: Array
+def _keep_entrances(
+    graph: Graph, cell: _Cell, boundary: Array, values: Array, of_b: Array, is_entrance: Array
 ) -> None:
-    for i in range(len(rim)):
-        v = cell.members[rim[i]]
+    for i in range(len(boundary)):
+        v = cell.members[boundary[i]]
         for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
             beside = _position(cell, w)
             for a in range(len(of_b) if beside >= 0 else 0):
-                is_gate[i, a] &= values[of_b[a] + beside] >= values[of_b[a] + rim[i]]
+                is_entrance[i, a] &= values[of_b[a] + beside] >= values[of_b[a] + boundary[i]]
 
 
 @kernel
-def _post_guards(
-    graph: Graph, cell: _Cell, gates: Array, reach: int, ball: _Ball, guard: Array, gap: Array
+def _choose_portals(
+    graph: Graph, cell: _Cell, entrances: Array, reach: int, ball: _Ball, portal: Array, gap: Array
 ) -> None:
     """Each gate beyond the reach of those so far becomes one. Members note the nearest."""
     distance, queue = ball
-    for gate in gates:
-        if gap[gate] <= reach:
+    for entrance in entrances:
+        if gap[entrance] <= reach:
             continue
-        queue[0], distance[cell.members[gate]], head, tail = cell.members[gate], 1, 0, 1
+        queue[0], distance[cell.members[entrance]], head, tail = cell.members[entrance], 1, 0, 1
         while head < tail:
             u, head = queue[head], head + 1
             position = _position(cell, u)
             if position >= 0 and distance[u] <= gap[position]:
-                guard[position], gap[position] = queue[0], distance[u] - 1
+                portal[position], gap[position] = queue[0], distance[u] - 1
             for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
                 if not distance[v] and distance[u] <= reach:
                     distance[v], queue[tail], tail = distance[u] + 1, v, tail + 1
@@ -123,16 +126,16 @@ def _post_guards(
 
 @kernel
 def _gather_least(
-    gates: Array,
-    is_gate: Array,
-    guard_of: Array,
+    entrances: Array,
+    is_entrance: Array,
+    portal_of: Array,
     gap: Array,
     values: Array,
     of_b: Array,
     least: Array,
 ) -> None:
-    for i in range(len(gates)):
+    for i in range(len(entrances)):
         for a in range(len(of_b)):
-            if is_gate[i, a]:
-                value = values[of_b[a] + gates[i]] - gap[gates[i]]
-                least[guard_of[i], a] = min(least[guard_of[i], a], value)
+            if is_entrance[i, a]:
+                value = values[of_b[a] + entrances[i]] - gap[entrances[i]]
+                least[portal_of[i], a] = min(least[portal_of[i], a], value)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyperdom._distances.dijkstra import Searcher
-from hyperdom._metric.inputs import WeightedGraph
+from hyperdom._metric.distances import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 

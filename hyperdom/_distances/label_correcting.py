@@ -17,7 +17,7 @@ from hyperdom._runtime.lanes import TILE, load_tile, minimum, prefetch, store
 _UNSEEN, _WAITING, _DONE = 0, 1, 2
 
 
-class _Sweep(NamedTuple):
+class _Search(NamedTuple):
     columns: Array  # lane (n × TILE,)
     step: int
     far: int  # above every distance
@@ -29,43 +29,43 @@ class _Sweep(NamedTuple):
     )
 
 
-def run_sweep(
-    graph: Graph, sources: Array, columns: Array, step: int, most_turns: float, control: Control
+def run_label_correcting(
+    graph: Graph, sources: Array, columns: Array, step: int, most_scans: float, control: Control
 ) -> bool:
     """Fill in a connected graph's columns, unless that takes more turns."""
     far, count = int(np.iinfo(columns.dtype).max) - step, len(sources)
     queue, again = (
         np.empty(size, np.uint32) for size in (graph.nodes, 2 ** graph.nodes.bit_length())
     )
-    sweep = _Sweep(
+    search = _Search(
         columns, step, far, np.zeros(graph.nodes, np.uint8), queue, again, thread_zeros(5, np.int64)
     )
     tiles = columns.reshape(-1, TILE)
     tiles[sources] = far
     tiles[sources, np.arange(count)] = 0
-    queue[:count], sweep.state[sources], sweep.cursor[2] = sources, _WAITING, count
+    queue[:count], search.state[sources], search.cursor[2] = sources, _WAITING, count
     while True:
         control.check()
-        if _advance(graph, sweep, int(most_turns) - graph.nodes):
+        if _advance(graph, search, int(most_scans) - graph.nodes):
             return True
-        if graph.nodes + sweep.cursor[4] > most_turns:
+        if graph.nodes + search.cursor[4] > most_scans:
             return False
 
 
 @kernel
-def _advance(graph: Graph, sweep: _Sweep, most_again: int) -> bool:
-    cursor = sweep.cursor
+def _advance(graph: Graph, search: _Search, most_again: int) -> bool:
+    cursor = search.cursor
     head, layer_end, tail, first, last = cursor[0], cursor[1], cursor[2], cursor[3], cursor[4]
     for _ in range(SLICE_WORK // 16):
         if head == layer_end and first == last:
             layer_end = tail
         if head < layer_end:
-            v, head = sweep.queue[head], head + 1
+            v, head = search.queue[head], head + 1
         elif first < last:  # before the next layer, which would pass on stale distances
-            v, first = sweep.again[first & len(sweep.again) - 1], first + 1
+            v, first = search.again[first & len(search.again) - 1], first + 1
         else:
             return True
-        tail, last = _pass_on(graph, sweep, v, tail, last)
+        tail, last = _scan(graph, search, v, tail, last)
         if last > most_again:
             break
     cursor[0], cursor[1], cursor[2], cursor[3], cursor[4] = head, layer_end, tail, first, last
@@ -73,19 +73,19 @@ def _advance(graph: Graph, sweep: _Sweep, most_again: int) -> bool:
 
 
 @inlined
-def _pass_on(graph: Graph, sweep: _Sweep, v: int, tail: int, last: int) -> tuple[int, int]:
-    columns, state = sweep.columns, sweep.state
-    further, state[v] = load_tile(columns, v * TILE) + sweep.step, _DONE
+def _scan(graph: Graph, search: _Search, v: int, tail: int, last: int) -> tuple[int, int]:
+    columns, state = search.columns, search.state
+    further, state[v] = load_tile(columns, v * TILE) + search.step, _DONE
     for arc in range(graph.offsets[v], graph.offsets[v + 1]):
         w = graph.neighbours[arc]
         if state[w] == _UNSEEN:
-            store(columns, w * TILE, minimum(further, sweep.far))
-            sweep.queue[tail], state[w], tail = w, _WAITING, tail + 1
+            store(columns, w * TILE, minimum(further, search.far))
+            search.queue[tail], state[w], tail = w, _WAITING, tail + 1
             expect_visit(graph, w)
             prefetch(columns, (w + 4) * TILE)  # nearby numbers come soon
             prefetch(columns, (w + 4) * TILE + TILE // 2)
         elif load_tile(columns, w * TILE) > further:
             store(columns, w * TILE, minimum(load_tile(columns, w * TILE), further))
             if state[w] == _DONE:
-                sweep.again[last & len(sweep.again) - 1], state[w], last = w, _WAITING, last + 1
+                search.again[last & len(search.again) - 1], state[w], last = w, _WAITING, last + 1
     return tail, last

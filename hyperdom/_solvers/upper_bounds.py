@@ -43,7 +43,7 @@ def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
         bounds.cap(2)
 
 
-def cap_by_layers(graph: Graph, depth: Array, bounds: Bounds, control: Control) -> None:
+def cap_by_layering_partition(graph: Graph, depth: Array, bounds: Bounds, control: Control) -> None:
     """δ is at most the width of the widest cluster, which says much of a long, thin graph.
 
     A cluster is a set of vertices at one depth that are joined without going any higher. Clusters

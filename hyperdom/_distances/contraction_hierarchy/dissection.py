@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.least_cut import Flow, cut_band
+from hyperdom._distances.contraction_hierarchy.min_cut import Flow, cut_band
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
@@ -16,7 +16,7 @@ _BAND = 12  # the part of the vertices on either side of it, among which that is
 _UNSEEN, _TAKEN = -2, -4
 
 
-class Tree(NamedTuple):
+class SeparatorTree(NamedTuple):
     """Each node is a separator or a leaf. Nodes and vertices are both numbered in preorder.
 
     An edge joins two vertices of one node, or of a node and its ancestor. Along a path from the
@@ -32,7 +32,7 @@ class Tree(NamedTuple):
 
 class Dissection(NamedTuple):
     vertex_of: Array  # uint32 (n,): the graph's own number for each vertex of the tree
-    tree: Tree
+    tree: SeparatorTree
     levels: list[Array]  # the nodes at each depth, rising
 
     @property
@@ -75,7 +75,8 @@ def dissect(graph: Graph, control: Control) -> Dissection:
     fields = first, number[above[preorder]], first.searchsorted(spans[preorder, 1]), slot[preorder]
     node_of = np.repeat(np.arange(count, dtype=np.int32), np.diff(first))
     levels = np.split(number[:-1], np.cumsum([len(level[0]) for level in found[:-1]], dtype=int))
-    return Dissection(order, Tree(*(field.astype(np.int32) for field in fields), node_of), levels)  # type: ignore[call-arg]
+    first, parent, after, slot = (field.astype(np.int32) for field in fields)
+    return Dissection(order, SeparatorTree(first, parent, after, slot, node_of), levels)
 
 
 @kernel

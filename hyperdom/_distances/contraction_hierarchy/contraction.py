@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.shortcuts.choice import choose
-from hyperdom._distances.shortcuts.dissection import Dissection
-from hyperdom._distances.shortcuts.elimination import eliminate
-from hyperdom._distances.shortcuts.fronts import Front, Level, empty_front
-from hyperdom._distances.shortcuts.rims import find_rims
+from hyperdom._distances.contraction_hierarchy.boundaries import find_boundaries
+from hyperdom._distances.contraction_hierarchy.dissection import Dissection
+from hyperdom._distances.contraction_hierarchy.elimination import eliminate
+from hyperdom._distances.contraction_hierarchy.fronts import Front, TreeLevel, empty_front
+from hyperdom._distances.contraction_hierarchy.shortcuts import choose
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
@@ -50,26 +50,28 @@ def contract(
 
 def _levels(
     graph: Graph, dissection: Dissection, diameter: int, dtype: DTypeLike, control: Control
-) -> list[Level]:
-    rims, own = find_rims(graph, dissection, control), np.diff(dissection.tree.first)
-    triangle, rows = rims.size * (rims.size - 1) // 2, rims.size + own
-    paths, place = own * (rows + rims.size - 1) // 2, np.empty_like(triangle)
+) -> list[TreeLevel]:
+    boundaries, own = find_boundaries(graph, dissection, control), np.diff(dissection.tree.first)
+    triangle, rows = boundaries.size * (boundaries.size - 1) // 2, boundaries.size + own
+    paths, place = own * (rows + boundaries.size - 1) // 2, np.empty_like(triangle)
     passed_on = in_fronts = 0
     for nodes in dissection.levels:
         place[nodes] = triangle[nodes].cumsum() - triangle[nodes]
         passed_on = max(passed_on, int(triangle[nodes].sum()))
         in_fronts = max(in_fronts, int(rows[nodes].max()) ** 2 * min(len(nodes), control.threads))
     control.reserve((2 * passed_on + in_fronts + int(paths.sum())) * np.dtype(dtype).itemsize)
-    shared = dissection.tree, rims, diameter + 1, place
+    shared = dissection.tree, boundaries, diameter + 1, place
     triangles, stored = np.empty((2, passed_on), dtype), np.empty(paths.sum(), dtype)
     path_start = paths.cumsum() - paths
     return [
-        Level(nodes, *shared, triangles[depth % 2], triangles[1 - depth % 2], path_start, stored)
+        TreeLevel(
+            nodes, *shared, triangles[depth % 2], triangles[1 - depth % 2], path_start, stored
+        )
         for depth, nodes in enumerate(dissection.levels)
     ]
 
 
-def _choose_all(levels: Iterable[Level], count: Array, control: Control) -> list[Array]:
+def _choose_all(levels: Iterable[TreeLevel], count: Array, control: Control) -> list[Array]:
     batches: list[Array] = []
 
     def arguments() -> tuple[Front, Array]:

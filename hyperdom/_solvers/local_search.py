@@ -23,7 +23,7 @@ def central_vertex(graph: Graph, control: Control) -> int:
     return int(np.where(total == total.min(), graph.degrees(), -1).argmax())
 
 
-def climb_from_afar(
+def search_from_periphery(
     graph: Graph, central: int, count: int, bounds: Bounds, control: Control
 ) -> None:
     """Raise the lower bound by `count` climbs, which start across a hole from the central vertex.
@@ -32,7 +32,7 @@ def climb_from_afar(
     """
     depth = distances_from(graph, central)
 
-    def climb_once(seed: int) -> tuple[int, list[int]]:
+    def search_once(seed: int) -> tuple[int, list[int]]:
         control.check()
         random = np.random.default_rng(seed)
         ties = random.random(graph.nodes, np.float32)
@@ -44,37 +44,40 @@ def climb_from_afar(
         x = int(np.argmax(np.minimum(saving, 2 * from_u) + ties))
         shared = depth + depth[x] - distances_from(graph, x)
         y = int(np.argmax(np.minimum(saving, saving[x]) - shared + ties))
-        return climb(graph, [central, u, x, y], control)
+        return local_search(graph, [central, u, x, y], control)
 
-    _climb_all(climb_once, count, bounds, control)
+    _search_all(search_once, count, bounds, control)
 
 
-def climb_across(graph: Graph, diagonals: Array, bounds: Bounds, control: Control) -> None:
+def search_from_diagonals(graph: Graph, diagonals: Array, bounds: Bounds, control: Control) -> None:
     """A climb from each of these pairs, with a third corner halfway between its ends."""
 
-    def climb_once(seed: int) -> tuple[int, list[int]]:
+    def search_once(seed: int) -> tuple[int, list[int]]:
         x, y = diagonals[seed]
         to_ends = np.maximum(distances_from(graph, x), distances_from(graph, y))
         u = int(
             np.argmin(to_ends + 2 * np.random.default_rng(seed).random(graph.nodes, np.float32))
         )
-        return climb(graph, [u, u, x, y], control)
+        return local_search(graph, [u, u, x, y], control)
 
-    _climb_all(climb_once, len(diagonals), bounds, control)
+    _search_all(search_once, len(diagonals), bounds, control)
 
 
-def _climb_all(
-    climb_once: Callable[[int], tuple[int, list[int]]], count: int, bounds: Bounds, control: Control
+def _search_all(
+    search_once: Callable[[int], tuple[int, list[int]]],
+    count: int,
+    bounds: Bounds,
+    control: Control,
 ) -> None:
     for first in range(0, count, 2 * control.threads):
         if bounds.closed:
             return
         seeds = range(first, min(count, first + 2 * control.threads))
-        for value, corners in control.map(climb_once, seeds):
+        for value, corners in control.map(search_once, seeds):
             bounds.raise_lower(value, corners)
 
 
-def climb(graph: Graph, start: Sequence[int], control: Control) -> tuple[int, list[int]]:
+def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[int, list[int]]:
     """The best 2τ on the way up from u, v, x, y, and its quadruple."""
     corners = [int(v) for v in start]
     rows = [distances_from(graph, v) for v in corners]

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.shortcuts.dissection import Tree
-from hyperdom._distances.shortcuts.rims import Rims
+from hyperdom._distances.contraction_hierarchy.boundaries import Boundaries
+from hyperdom._distances.contraction_hierarchy.dissection import SeparatorTree
 from hyperdom._runtime.jit import Array, inlined, thread_zeros
 from hyperdom._runtime.lanes import TILE, tile_zeros, tiled_size
 
 
-class Level(NamedTuple):
+class TreeLevel(NamedTuple):
     nodes: Array  # int64 (k,)
-    tree: Tree
-    rims: Rims
+    tree: SeparatorTree
+    boundaries: Boundaries
     far: int  # above every distance. A longer path is of no use, and counts as none.
     place: Array  # int64 (all nodes,): where a node's triangle starts in its level's array
     own: Array  # lane: these nodes' triangles
@@ -37,15 +37,18 @@ class Front(NamedTuple):
 
 
 class Shape(NamedTuple):
-    rim: int
+    boundary: int
     rows: int
     width: int
 
 
-def empty_front(level: Level) -> Front:
+def empty_front(level: TreeLevel) -> Front:
     tree, nodes = level.tree, level.nodes
     own = tree.first[nodes + 1] - tree.first[nodes]
-    rows, slots = tiled_size(int((level.rims.size[nodes] + own).max())), tree.slot[nodes] + own
+    rows, slots = (
+        tiled_size(int((level.boundaries.size[nodes] + own).max())),
+        tree.slot[nodes] + own,
+    )
     return Front(
         tile_zeros(rows**2, level.own.dtype),
         thread_zeros(rows, np.uint32),
@@ -57,31 +60,37 @@ def empty_front(level: Level) -> Front:
 
 
 @inlined
-def shape_of(level: Level, node: int) -> Shape:
-    rows = level.rims.size[node] + level.tree.first[node + 1] - level.tree.first[node]
-    return Shape(level.rims.size[node], rows, -(-rows // TILE) * TILE)
+def shape_of(level: TreeLevel, node: int) -> Shape:
+    rows = level.boundaries.size[node] + level.tree.first[node + 1] - level.tree.first[node]
+    return Shape(level.boundaries.size[node], rows, -(-rows // TILE) * TILE)
 
 
 @inlined
-def name_rows(level: Level, front: Front, node: int, shape: Shape) -> None:
-    of_rim, first = level.rims.slots[level.rims.start[node] :], level.tree.slot[node]
+def name_rows(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
+    of_boundary, first = (
+        level.boundaries.slots[level.boundaries.start[node] :],
+        level.tree.slot[node],
+    )
     for row in range(shape.rows):
-        slot = of_rim[row] if row < shape.rim else first + row - shape.rim
+        slot = of_boundary[row] if row < shape.boundary else first + row - shape.boundary
         front.slots[row], front.row_of[slot] = slot, row
 
 
 @inlined
-def list_rim(level: Level, front: Front, child: int) -> int:
+def list_boundary(level: TreeLevel, front: Front, child: int) -> int:
     """Put a child's rim into `rows`, and return its size."""
-    of_rim, size = level.rims.slots[level.rims.start[child] :], level.rims.size[child]
+    of_boundary, size = (
+        level.boundaries.slots[level.boundaries.start[child] :],
+        level.boundaries.size[child],
+    )
     for i in range(size):
-        front.rows[i] = front.row_of[of_rim[i]]
+        front.rows[i] = front.row_of[of_boundary[i]]
     return size
 
 
 @inlined
-def find_paths(level: Level, node: int, row: int, shape: Shape) -> int:
-    return level.path_start[node] + (row - shape.rim) * (row + shape.rim - 1) // 2
+def find_paths(level: TreeLevel, node: int, row: int, shape: Shape) -> int:
+    return level.path_start[node] + (row - shape.boundary) * (row + shape.boundary - 1) // 2
 
 
 @inlined

@@ -11,14 +11,14 @@ import numpy as np
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.place import Place
-from hyperdom._solvers.real import guesses
-from hyperdom._solvers.real.matrix import RoundedMatrix, matrix_bytes
-from hyperdom._solvers.real.space import MatrixSpace, Problem, check_best
 from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.triples.leaning import Position, search_leaning
+from hyperdom._solvers.triples.real import guesses
+from hyperdom._solvers.triples.real.matrix import RoundedMatrix, matrix_bytes
+from hyperdom._solvers.triples.real.stage import MatrixStage, Problem, check_best
 
 WIDTHS = (np.int16, np.int32, np.int64)
-CLIMBS = 32
+LOCAL_SEARCHES = 32
 SIDES_BYTES = 5e8
 CHECKING_SECONDS = 0.1  # always allowed, before a wider matrix looks cheaper
 _FINE_ENOUGH = 100  # a 2τ of so many times the entries' error
@@ -81,12 +81,12 @@ class MatrixSearch:
         patience = max(CHECKING_SECONDS, control.seconds - began) if can_widen else math.inf
         with control.phase("climb"):
             candidates = guesses.potentials(matrix.table)
-            if climbed := guesses.climbs(matrix.table, candidates[0], CLIMBS):
+            if climbed := guesses.local_searches(matrix.table, candidates[0], LOCAL_SEARCHES):
                 check_best(problem.distances, order, matrix, np.array(climbed), 0, bounds)
 
         @lru_cache(1)
-        def space_with(choice: int) -> MatrixSpace:
-            return MatrixSpace(problem, order, matrix, candidates[choice], bounds, control)
+        def stage_with(choice: int) -> MatrixStage:
+            return MatrixStage(problem, order, matrix, candidates[choice], bounds, control)
 
         hurry = False
         while bounds.upper > max(bounds.lower, finest):
@@ -98,13 +98,13 @@ class MatrixSearch:
                     place = replace(
                         place, stage=(least, guesses.best_potential(matrix.table, candidates, lean))
                     )
-                space = space_with(place.stage[1])
+                stage = stage_with(place.stage[1])
             try:
-                self._search(space, place, patience)
+                self._search(stage, place, patience)
             except _TooCoarse:
                 return
             # A long stage that raised nothing suggests that the lower bound is already the best.
-            hurry = space.triples > matrix.size**2 / 16 and bounds.lower < 1.01 * before
+            hurry = stage.triples > matrix.size**2 / 16 and bounds.lower < 1.01 * before
 
     def _next_least(self) -> float:
         """Stages above the lower bound are short, and often raise it. The last is then shorter."""
@@ -112,16 +112,16 @@ class MatrixSearch:
         # With a base point as the potential, no corner leans by more than 2δ.
         return lower if upper < 1.1 * lower else min(2.05 * lower, lower + (upper - lower) / 3)
 
-    def _search(self, space: MatrixSpace, place: MatrixPlace, patience: float) -> None:
+    def _search(self, stage: MatrixStage, place: MatrixPlace, patience: float) -> None:
         def mark(position: Position) -> None:
-            self._mark(replace(place, numbering=space.numbering, position=position))
-            if space.checking_seconds > patience:
+            self._mark(replace(place, numbering=stage.numbering, position=position))
+            if stage.checking_seconds > patience:
                 raise _TooCoarse
 
-        start, space.least, space.triples = Position(*place.position), place.stage[0], 0
-        if place.numbering not in (None, space.numbering):
+        start, stage.least, stage.triples = Position(*place.position), place.stage[0], 0
+        if place.numbering not in (None, stage.numbering):
             self._bounds.give_up(MatrixPlace.search)
             start = Position()
-        search_leaning(space, start, mark, SIDES_BYTES, self._control)
-        self._bounds.cap(space.least)
+        search_leaning(stage, start, mark, SIDES_BYTES, self._control)
+        self._bounds.cap(stage.least)
         self._mark(MatrixPlace(None, place.diameter, place.width))

@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyperdom._runtime.control import Control
-from hyperdom._solvers import ceilings
+from hyperdom._solvers import upper_bounds
 from hyperdom._solvers.bounds import Bounds
 
 HIGH = 1000
@@ -35,10 +35,10 @@ def nearly_chordal(seed):
 def caps(graph, root):
     depth, d = distances(graph)[root], distances(graph)
     found = [Bounds(0, HIGH) for _ in range(4)]
-    ceilings.cap_by_diameter(found[0], d.max())
-    ceilings.cap_by_depth(csr(graph), depth, found[1])
-    ceilings.cap_by_layers(csr(graph), depth, found[2], Control())
-    ceilings.cap_if_chordal(csr(graph), found[3])
+    upper_bounds.cap_by_diameter(found[0], d.max())
+    upper_bounds.cap_by_depth(csr(graph), depth, found[1])
+    upper_bounds.cap_by_layering_partition(csr(graph), depth, found[2], Control())
+    upper_bounds.cap_if_chordal(csr(graph), found[3])
     assert found[1].even == nx.is_bipartite(graph)
     assert (found[3].upper == 2) == nx.is_chordal(graph)
     return [bounds.upper for bounds in found]

@@ -13,14 +13,14 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined
 
 SOURCES = 64
-WAVE_BYTES_PER_VERTEX = 32
+BFS_BYTES_PER_VERTEX = 32
 
 # Gathering reads an arc about this many times faster than pushing writes along it.
 _GATHER_GAIN = 4
 _ARC_SECONDS = 1.5e-9
 
 
-class Wave(NamedTuple):
+class MultiSourceBfs(NamedTuple):
     seen: Array  # int64 (n + 1,)
     arriving: Array  # int64 (n + 1,): the sources that reach the vertex at the next depth
     frontier: Array  # uint32 (n + 1,)
@@ -42,11 +42,11 @@ def row_seconds(graph: Graph, distance: Array) -> float:
     return search_seconds(graph) * min(max(2, visits), 5) / SOURCES
 
 
-def wave_groups(sources: Array) -> list[Array]:
+def source_groups(sources: Array) -> list[Array]:
     return [sources[first : first + SOURCES] for first in range(0, len(sources), SOURCES)]
 
 
-def run_wave(
+def run_multi_source_bfs(
     graph: Graph,
     sources: Array,
     control: Control,
@@ -58,62 +58,62 @@ def run_wave(
     types = (np.int64, np.int64, np.uint32, np.int64, np.uint32)
     bits = 1 << np.arange(len(sources))
     seen, arriving, *frontier = (np.zeros(graph.nodes + 1, kind) for kind in types)
-    wave = Wave(seen, arriving, frontier[0], frontier[1], frontier[2], int(bits.sum()))
-    wave.frontier[: len(sources)] = sources
-    wave.seen[sources] = wave.frontier_bits[: len(sources)] = bits
+    bfs = MultiSourceBfs(seen, arriving, frontier[0], frontier[1], frontier[2], int(bits.sum()))
+    bfs.frontier[: len(sources)] = sources
+    bfs.seen[sources] = bfs.frontier_bits[: len(sources)] = bits
     count, depth = len(sources), 0
     while count:
         control.check()
-        count, depth = advance(graph, wave, count, depth, *arguments)
+        count, depth = advance(graph, bfs, count, depth, *arguments)
 
 
 @inlined
-def spread(graph: Graph, wave: Wave, count: int) -> tuple[int, int]:
+def spread(graph: Graph, bfs: MultiSourceBfs, count: int) -> tuple[int, int]:
     """Carry the frontier's bits over one edge. Returns the vertices reached and the arcs tried."""
     arcs = 0
-    for u in wave.frontier[:count]:
+    for u in bfs.frontier[:count]:
         arcs += np.int64(graph.offsets[u + 1] - graph.offsets[u])  # type: ignore[assignment]
     if _GATHER_GAIN * arcs < len(graph.neighbours):
-        return _push(graph, wave, count), arcs
-    return _gather(graph, wave), arcs
+        return _push(graph, bfs, count), arcs
+    return _gather(graph, bfs), arcs
 
 
 @inlined
-def _push(graph: Graph, wave: Wave, count: int) -> int:
+def _push(graph: Graph, bfs: MultiSourceBfs, count: int) -> int:
     reached = 0
     for i in range(count):
-        u, bits = wave.frontier[i], wave.frontier_bits[i]
+        u, bits = bfs.frontier[i], bfs.frontier_bits[i]
         for arc in range(graph.offsets[u], graph.offsets[u + 1]):
             v = graph.neighbours[arc]
-            new, before = bits & ~wave.seen[v], wave.arriving[v]
+            new, before = bits & ~bfs.seen[v], bfs.arriving[v]
             # Always writing, and counting only if new, avoids a branch that cannot be predicted.
-            wave.arriving[v] = before | new
-            wave.next_frontier[reached] = v
+            bfs.arriving[v] = before | new
+            bfs.next_frontier[reached] = v
             reached += (new != 0) & (before == 0)
     return reached
 
 
 @inlined
-def _gather(graph: Graph, wave: Wave) -> int:
+def _gather(graph: Graph, bfs: MultiSourceBfs) -> int:
     reached = 0
     for v in range(len(graph.offsets) - 1):
-        missing = wave.everyone & ~wave.seen[v]
+        missing = bfs.everyone & ~bfs.seen[v]
         if missing:
             nearby = 0
             for arc in range(graph.offsets[v], graph.offsets[v + 1]):
-                nearby |= wave.seen[graph.neighbours[arc]]
-            wave.arriving[v] = missing & nearby
-            wave.next_frontier[reached] = v
+                nearby |= bfs.seen[graph.neighbours[arc]]
+            bfs.arriving[v] = missing & nearby
+            bfs.next_frontier[reached] = v
             reached += missing & nearby != 0
     return reached
 
 
 @inlined
-def arrive(wave: Wave, i: int) -> tuple[int, int]:
+def arrive(bfs: MultiSourceBfs, i: int) -> tuple[int, int]:
     """Move the i-th vertex reached into the frontier. Returns it and its new bits."""
-    v = wave.next_frontier[i]
-    bits = wave.arriving[v]
-    wave.arriving[v] = 0
-    wave.seen[v] |= bits
-    wave.frontier[i], wave.frontier_bits[i] = v, bits
+    v = bfs.next_frontier[i]
+    bits = bfs.arriving[v]
+    bfs.arriving[v] = 0
+    bfs.seen[v] |= bits
+    bfs.frontier[i], bfs.frontier_bits[i] = v, bits
     return v, bits

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE, tiled
 from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.real.matrix import RoundedMatrix
 from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.real.matrix import RoundedMatrix
 
 ENDS_AT_ONCE = 64  # for each thread
 _CHECKED_AT_ONCE = 4096
@@ -53,7 +53,7 @@ def check_best(
         bounds.raise_lower(values.max(), some[values.argmax()])
 
 
-class MatrixSpace:
+class MatrixStage:
     """It finds every quadruple whose 2τ is above both `least` and the lower bound.
 
     Four entries make up a 2τ, so rounding moves it by at most four times their error. Whatever

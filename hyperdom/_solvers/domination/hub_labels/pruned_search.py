@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.labels import (
+from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.jit import Array, subroutine
+from hyperdom._solvers.domination.hub_labels.labels import (
     Labels,
     close_label,
     distance_to,
@@ -13,13 +15,11 @@ from hyperdom._distances.labels import (
     label_size,
     open_label,
 )
-from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._runtime.jit import Array, subroutine
 
 _LOOKAHEAD = 2
 
 
-class Tree(NamedTuple):
+class PrunedTree(NamedTuple):
     """The result of a pruned search, in search order, and its scratch space."""
 
     vertex: Array  # uint32 (n,)
@@ -31,14 +31,14 @@ class Tree(NamedTuple):
     table: Array  # int32 (n,)
 
 
-def empty_tree(nodes: int) -> Tree:
+def empty_tree(nodes: int) -> PrunedTree:
     types = (np.uint32, np.int32, np.int32, np.uint32, np.int32, np.bool_)
     vertex, depth, parent, queue, queue_parent, queued = (np.zeros(nodes, kind) for kind in types)
-    return Tree(vertex, depth, parent, queue, queue_parent, queued, hub_table(nodes))
+    return PrunedTree(vertex, depth, parent, queue, queue_parent, queued, hub_table(nodes))
 
 
 @subroutine
-def search_uncovered(graph: Graph, labels: Labels, root: int, tree: Tree) -> tuple[int, int]:
+def search_uncovered(graph: Graph, labels: Labels, root: int, tree: PrunedTree) -> tuple[int, int]:
     """Find the vertices whose distance to `root` the labels do not give yet.
 
     The search stops at a covered vertex: a hub lies on a shortest path to it, and so on one to

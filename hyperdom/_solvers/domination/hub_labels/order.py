@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._distances.labels import Labels
-from hyperdom._distances.pruned_search import Tree, search_uncovered
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
+from hyperdom._solvers.domination.hub_labels.labels import Labels
+from hyperdom._solvers.domination.hub_labels.pruned_search import PrunedTree, search_uncovered
 
 _SAMPLE_FACTOR = 4  # tree nodes in a sample, for each vertex of the graph
 _COVERED_SHARE = 0.7  # of a sample's paths; beyond it, the choice would fit the sample's noise
@@ -39,7 +39,9 @@ class _Sample(NamedTuple):
     pending: Array  # int32 (n,)
 
 
-def next_hubs(graph: Graph, labels: Labels, roots: Array, tree: Tree, control: Control) -> Array:
+def next_hubs(
+    graph: Graph, labels: Labels, roots: Array, tree: PrunedTree, control: Control
+) -> Array:
     """Some of `roots`, best first. They are the vertices that are not hubs yet, shuffled."""
     wanted = _SAMPLE_FACTOR * graph.nodes
     control.reserve((wanted + graph.nodes) * _NODE.itemsize)
@@ -72,7 +74,7 @@ def _grow(
     graph: Graph,
     labels: Labels,
     roots: Array,
-    tree: Tree,
+    tree: PrunedTree,
     sample: _Sample,
     trees: int,
     size: int,
@@ -87,7 +89,7 @@ def _grow(
 
 
 @inlined
-def _add_tree(sample: _Sample, first: int, tree: Tree, size: int) -> None:
+def _add_tree(sample: _Sample, first: int, tree: PrunedTree, size: int) -> None:
     for i in range(size):
         node = sample.nodes[first + i]
         node.vertex, node.depth = tree.vertex[i], tree.depth[i]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hyperdom._distances.nearby_order import clustered
-from hyperdom._metric.inputs import Distances
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE
@@ -63,14 +63,14 @@ def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
     return min(range(len(candidates)), key=demerit)
 
 
-def climbs(table: Array, mean: Array, count: int) -> list[list[int]]:
+def local_searches(table: Array, mean: Array, count: int) -> list[list[int]]:
     """Good quadruples. Half of the climbs start from the outermost points."""
     spread_out = np.linspace(0, len(mean) - 1, count // 2).astype(int)
     starts = np.union1d(np.argsort(-mean)[: count // 2], spread_out)
-    return [_climb(table, mean.astype(table.dtype), x) for x in starts]
+    return [_local_search(table, mean.astype(table.dtype), x) for x in starts]
 
 
-def _climb(table: Array, potential: Array, x: int) -> list[int]:
+def _local_search(table: Array, potential: Array, x: int) -> list[int]:
     """Start with x's longest diagonal by the potential, and move one corner at a time."""
 
     def best(values: Array, others: list[int]) -> int:

@@ -3,12 +3,22 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_order import next_hubs
-from hyperdom._distances.labels import Labels, append, empty_labels, make_room, repacked
-from hyperdom._distances.pruned_search import Tree, empty_tree, search_uncovered
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
+from hyperdom._solvers.domination.hub_labels.labels import (
+    Labels,
+    append,
+    empty_labels,
+    make_room,
+    repacked,
+)
+from hyperdom._solvers.domination.hub_labels.order import next_hubs
+from hyperdom._solvers.domination.hub_labels.pruned_search import (
+    PrunedTree,
+    empty_tree,
+    search_uncovered,
+)
 
 _SCRATCH_BYTES_PER_VERTEX = 100
 
@@ -35,7 +45,7 @@ def build_labels(graph: Graph, dtype: DTypeLike, control: Control) -> Labels:
 
 @kernel
 def _add_hubs(
-    graph: Graph, labels: Labels, hubs: Array, done: int, first_rank: int, tree: Tree
+    graph: Graph, labels: Labels, hubs: Array, done: int, first_rank: int, tree: PrunedTree
 ) -> tuple[int, bool]:
     """Labels name a hub by its rank, which keeps the busy part of a hub table in the cache."""
     work = 0

@@ -1,0 +1,1 @@
+"""Hub labels, from which the search gets the distances between cells below the top level."""

@@ -1,0 +1,23 @@
+"""A thread's best quadruple, as an array: its 2τ, then u, v, x, y; u is -1 until there is one."""
+
+import numpy as np
+
+from hyperdom._runtime.jit import Array, inlined, thread_zeros
+from hyperdom._solvers.bounds import Bounds
+
+
+def new_incumbent(lower: int) -> Array:
+    incumbent = thread_zeros(5, np.int64)
+    incumbent[0], incumbent[1] = lower, -1
+    return incumbent
+
+
+@inlined
+def note_quadruple(incumbent: Array, value: int, u: int, v: int, x: int, y: int) -> None:
+    if value > incumbent[0]:
+        incumbent[0], incumbent[1], incumbent[2], incumbent[3], incumbent[4] = value, u, v, x, y
+
+
+def report_incumbent(incumbent: Array, vertex_of: Array, bounds: Bounds) -> None:
+    if incumbent[1] >= 0:
+        bounds.raise_lower(incumbent[0], vertex_of[incumbent[1:]])
