@@ -44,8 +44,9 @@ CASES = {
 
 def make(name: str, folder: Path, scratch: Path) -> Path:
     kind, _, rest = name.partition("-")
-    if kind in FAMILIES:
-        return write_edges(scratch / f"{name}.txt", family_edges(kind, int(rest)))
+    family, _, size = name.rpartition("-")
+    if family in FAMILIES and size.isdecimal():
+        return write_edges(scratch / f"{name}.txt", family_edges(family, int(size)))
     if kind == "tenth":  # the vertices that are nearest to the first
         graph = largest_block(read_graph(make(rest, folder, scratch))).graph
         nearest = np.argsort(distances_from(graph, 0), kind="stable")[: graph.nodes // 10]

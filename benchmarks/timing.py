@@ -26,11 +26,12 @@ def write_edges(path: Path, edges: ArrayLike) -> Path:
     return path
 
 
-def solve(file: Path, *options: object) -> dict[str, Any]:
+def solve(file: Path, *options: object, checkout: Path | None = None) -> dict[str, Any]:
+    """With `checkout`, by the package in that folder."""
     command = [sys.executable, "-m", "hyperdom", "solve", file, "--json"]
     command += ["--largest-block"] * {"--metric", "--weight"}.isdisjoint(options)
     start = time.perf_counter()
-    output = subprocess.check_output([*map(str, [*command, *options])])
+    output = subprocess.check_output([*map(str, [*command, *options])], cwd=checkout)
     return json.loads(output) | {"process_seconds": time.perf_counter() - start}
 
 

@@ -1,8 +1,8 @@
 """What users can set. The command line's flags and the API's keywords have these names."""
 
-import math
 import numbers
 import re
+import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from os import PathLike
@@ -83,8 +83,6 @@ _METRIC_ALIASES = {
     "sokalmichener": "rogerstanimoto",
     "poincaré": "poincare",
 }
-REAL_ALGORITHMS = ("auto", "triples", "brute")  # those that take any distances
-SHARD_ALGORITHMS = ("auto", "cells", "triples")  # those that can be split
 BATCHES, BATCH_SIZE = 10, 1500  # where only the other is given
 
 
@@ -213,9 +211,10 @@ def pick(kind: type[Options], values: dict[str, Any]) -> Options:
 
 def expect_number(name: str, value: Any, least: int, whole: bool = False) -> None:
     kind = numbers.Integral if whole else numbers.Real
-    if value is not None and not (isinstance(value, kind) and least <= float(value) < math.inf):
+    is_number = isinstance(value, kind)
+    if value is not None and not (is_number and least <= value <= sys.float_info.max):
         noun = "a whole number" if whole else "a finite number"
-        raise InputError(f"{option(name)} must be {noun}, {least} or more, not {value!r}")
+        raise InputError(f"{option(name)} must be {noun}, {least} or more, not {value!r:.40}")
 
 
 def expect_path(name: str, value: object) -> None:

@@ -11,31 +11,32 @@ METHODS = ["peeling", "long pairs", "deep vertices"]
 
 
 def triples_by(methods, seed=0, **budget):
-    """It takes random steps of these ways. Without climbs, those must find the best quadruple."""
-    rng = random.Random(seed)
+    """It takes random steps of these methods, which must find the best quadruple unaided."""
 
     class AtRandom(Planner):
-        def plan(self, left, lower, upper, spare):
+        def plan(self, left, lower, upper):
+            # The same state gets the same step, as shards and resumed runs need.
+            rng = random.Random(f"{seed} {left} {lower} {upper}")
             method = rng.choice(methods)
             if method == "peeling":
-                return Step(rng.randrange(max(1, left // 2), left), None, 1e9)
+                return Step(rng.randrange(max(1, left // 2), left), None, 1e18)
             stage = StagePlan(rng.randint(lower + 1, upper), method == "deep vertices")
-            return Step(left, stage, 1e9)
+            return Step(left, stage, 1e18)
 
     return Triples(Budget(**{"local_searches": 0} | budget), AtRandom)
 
 
-def auto_in_turns(first, changes=2, small=0):
-    """Its solvers change after so many changes of the bounds or the place, and then ever more."""
+def auto_in_turns(first, forecasts=1, small=0):
+    """Its solvers change after so many forecasts, and then after ever more."""
 
     class InTurns(Race):
         def __init__(self, *arguments):
             super().__init__(*arguments)
-            self.running, self.turn, self.left = first, changes, changes
+            self.running, self.turn, self.left = first, forecasts, forecasts
 
-        def is_behind(self, bounds):
+        def is_behind(self, bounds, forecast):
             self.left -= 1
-            return self.left < 0 and len(self.entrants) > 1 and not bounds.closed
+            return self.left <= 0 and len(self.entrants) > 1 and not bounds.closed
 
         def change(self):
             super().change()

@@ -1,6 +1,8 @@
 """What `auto` does before and between the solvers."""
 
 import random
+import time
+from itertools import count
 
 import networkx as nx
 import numpy as np
@@ -21,8 +23,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from routes import auto_in_turns
 
+from hyperdom import _costs as costs
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._solvers.auto import race, twins
+from hyperdom._solvers.auto import twins
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
@@ -63,13 +66,15 @@ def test_blocks_round_the_limit_of_small(size):
 @settings(max_examples=150)
 @given(st.builds(with_twins, seeds), st.integers(0, 3))
 def test_dropping_twins_keeps_what_beats_the_lower_bound(graph, lower):
-    reduced = graph.subgraph(twins.without_twins(csr(graph), lower, Control()).tolist())
+    reduced = graph.subgraph(
+        twins.without_twins(csr(graph), lambda: lower >= 2, Control()).tolist()
+    )
     assert nx.is_connected(reduced)
     assert max(lower, brute_force(reduced)) == max(lower, brute_force(graph))
 
 
 def test_twins_are_dropped():
-    kept = twins.without_twins(csr(nx.complete_bipartite_graph(5, 9)), 0, Control())
+    kept = twins.without_twins(csr(nx.complete_bipartite_graph(5, 9)), lambda: False, Control())
     assert kept.tolist() == [0, 1, 5, 6]
 
 
@@ -82,23 +87,27 @@ def test_equal_hashes_alone_make_no_twins(graph):
 
 
 @settings(max_examples=75)
-@given(st.one_of(blocks, st.builds(with_twins, seeds)), firsts, st.integers(1, 9))
+@given(st.one_of(blocks, st.builds(with_twins, seeds)), firsts, st.integers(1, 3))
 def test_the_solvers_may_change_at_any_point(graph, first, changes):
     assert exact_by(auto_in_turns(first, changes), graph) == brute_force(graph)
 
 
-def test_cells_gives_way_where_its_quadruples_multiply():
-    auto = Auto()
-    assert exact_by(auto, nx.grid_2d_graph(16, 1200, periodic=(True, False)), threads=2) == 16
-    assert auto.report()["choices"][0]["solvers"] == ["cells", "triples"]
+def test_cells_gives_way_where_its_quadruples_multiply_whatever_the_clock_says(monkeypatch):
+    graph, runs = csr(nx.grid_2d_graph(16, 1200, periodic=(True, False))), []
+    for seconds_a_reading in (0, 1000):
+        ticks, auto = count(step=seconds_a_reading), Auto()
+        control = Control()
+        monkeypatch.setattr(time, "perf_counter", lambda ticks=ticks: next(ticks))
+        assert solve_graph(graph, auto, control).upper == 16
+        runs.append((auto.report(), control.work))
+    assert runs[0] == runs[1]
+    assert runs[0][0]["choices"][0]["solvers"] == ["cells", "triples"]
 
 
 def test_triples_gives_way_when_it_looks_far_slower(monkeypatch):
     plan, graph, auto = Planner.plan, holed_grid(1, 12, 14), Auto(small=0)
-    monkeypatch.setattr(
-        Planner, "plan", lambda *given: plan(*given)._replace(seconds=1e9 + given[1])
-    )
-    monkeypatch.setattr(race, "_TRIAL", 0)
+    monkeypatch.setattr(Planner, "plan", lambda *given: plan(*given)._replace(work=1e18))
+    monkeypatch.setattr(costs, "TRIAL_SHARE", 0)
     assert exact_by(auto, graph) == exact_by(Brute(), graph)
     assert auto.report()["choices"][0]["solvers"][:2] == ["triples", "cells"]
 

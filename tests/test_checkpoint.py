@@ -46,8 +46,8 @@ MAKERS = {
     "domination": lambda: Domination((2, 1, 0)),
     "far-apart": lambda: FarApart(0),
     "cells": lambda: CellSolver(Policy(local_searches=False, most_quadruples=300)),
-    "triples": lambda: triples_by(METHODS, sides_bytes=0, peeled_at_once=2),
-    "auto": lambda: auto_in_turns("cells", 5, small=6),
+    "triples": lambda: triples_by(METHODS, nearness_bytes=0, peeled_at_once=2),
+    "auto": lambda: auto_in_turns("cells", 2, small=6),
 }
 
 

@@ -7,9 +7,9 @@ from graphs import any_graphs, blocks, csr, distances, holed_grid
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hyperdom import _costs as costs
 from hyperdom._distances import columns as columns_module
 from hyperdom._distances import eccentricities as eccentricity_module
-from hyperdom._distances import hub_rows
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.hub_bounds import may_be_far
@@ -146,9 +146,9 @@ def test_label_correcting_equals_bfs_from_any_sources_or_gives_up(graph, dtype, 
 @pytest.mark.parametrize("work", [1, 1000])
 @pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(700, 2, 1), holed_grid(1, 20, 25)])
 def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
-    monkeypatch.setattr(hub_rows, "SKEW", 0)
-    monkeypatch.setattr(hub_rows, "BFS_WORK", work)
-    monkeypatch.setattr(columns_module, "SEARCHES_BEFORE_HUBS", 1)
+    monkeypatch.setattr(costs, "HUB_SKEW", 0)
+    monkeypatch.setattr(costs, "HUB_TILES_PER_ARC", work)
+    monkeypatch.setattr(costs, "SEARCHES_BEFORE_HUBS", 1)
     d, columns = step * distances(graph), columns_module.Columns(csr(graph), dtype, Control(), step)
     with mock.patch.object(columns, "_search", wraps=columns._search) as search:
         for first in range(0, len(d), 50):

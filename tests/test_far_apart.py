@@ -70,10 +70,10 @@ def test_some_best_quadruple_has_far_apart_diagonals(graph):
     assert values[far_apart][:, far_apart].max() == values.max()
 
 
-@pytest.mark.parametrize("sightings", [10, 10**6])
+@pytest.mark.parametrize("far_pairs", [10, 10**6])
 @pytest.mark.parametrize("lower", [0, 9])
-def test_the_bands_hold_exactly_the_far_apart_pairs_in_order(monkeypatch, sightings, lower):
-    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", sightings)
+def test_the_bands_hold_exactly_the_far_apart_pairs_in_order(monkeypatch, far_pairs, lower):
+    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", far_pairs)
     graph = holed_grid(1, 15, 25)
     d = distances(graph)
     bands = pairs.far_apart_bands(csr(graph), d.max(axis=0), Bounds(lower, 99), Control(2))

@@ -15,7 +15,7 @@ from scipy.spatial.distance import squareform
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._cli import main
-from hyperdom._metric.space import as_space
+from hyperdom._metric.read import as_space
 from hyperdom._options import METRICS, ReadOptions
 from hyperdom._runtime.control import Control
 

@@ -10,16 +10,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
-from hyperdom._distances.dijkstra import lengths_from
-from hyperdom._metric.distances import WeightedGraph
+from hyperdom import _costs as costs
+from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
+from hyperdom._graph.blocks import Blocks
+from hyperdom._graph.csr import WeightedGraph
+from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._runtime.control import Control
+from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.brute.solver import try_all
 from hyperdom._solvers.by_distances import solve_distances, solve_weighted
-from hyperdom._solvers.real_bounds import RealBounds
+from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.triples.real import guesses, matrix, search, stage
+from hyperdom._solvers.triples.solver import Triples
 
 
-class Table:
+class Table(Distances):
     def __init__(self, d, error=0.0):
         self.d, self.size, self.error = d, len(d), error
 
@@ -92,10 +97,10 @@ def no_head_start(monkeypatch):
 
 
 def expect_exact(d, expected, threads=1, error=0.0):
-    answer = solve_distances(Table(d, error), "triples", Control(threads), RealBounds())
+    answer = solve_distances(Table(d, error), Triples(), Control(threads), bounds := RealBounds())
     assert answer.lower == answer.upper == by_definition(d, [answer.witness])
-    assert 0 <= expected - answer.lower <= 2 * matrix.TOLERANCE * d.max() + 32 * error
-    assert len(set(answer.witness)) == 4 and abs(answer.diameter - d.max()) <= 2 * error
+    assert 0 <= expected - answer.lower <= 2 * tolerance_for(d.max(), error)
+    assert len(set(answer.witness)) == 4 and abs(bounds.diameter[0] - d.max()) <= 2 * error
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -113,7 +118,7 @@ def test_matrices_of_several_tiles_in_short_runs(kind, monkeypatch):
     for seed, size in enumerate([127, 150]):
         d = KINDS[kind](np.random.default_rng(seed), size)
         expect_exact(d, by_the_kernel(d), threads=1 + seed)
-        monkeypatch.setattr(search, "SIDES_BYTES", 0)
+        monkeypatch.setattr(costs, "NEARNESS_BYTES", 0)
         monkeypatch.setattr(search, "LOCAL_SEARCHES", 4)
 
 
@@ -138,7 +143,7 @@ def test_a_run_in_many_short_parts(kind, monkeypatch):
     d, bounds = KINDS[kind](np.random.default_rng(1), 100), RealBounds()
     expected = by_the_kernel(d)
     for checks in range(0, 10**4, 3):
-        answer = solve_distances(Table(d), "triples", StopAfter(checks), bounds)
+        answer = solve_distances(Table(d), Triples(), StopAfter(checks), bounds)
         assert answer.lower <= expected <= answer.upper
         if not answer.stopped:
             break
@@ -153,6 +158,10 @@ def weighted(graph, length):
     return WeightedGraph(csr(graph), np.array(lengths, float)), d, graph
 
 
+def by_blocks(ours, algorithm, control):
+    return solve_weighted(ours, Blocks(ours.graph), new_solver(algorithm), control, RealBounds())
+
+
 @settings(max_examples=75)
 @given(any_graphs, seeds, st.sampled_from(["auto", "triples"]))
 def test_weighted_graphs(graph, seed, algorithm):
@@ -162,22 +171,22 @@ def test_weighted_graphs(graph, seed, algorithm):
     assert lengths_from(ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
     parts = [list(part) for part in nx.connected_components(graph)]
     expected = max(by_the_kernel(d[np.ix_(part, part)].copy()) for part in parts)
-    answer = solve_weighted(ours, algorithm, Control(), RealBounds())
+    answer = by_blocks(ours, algorithm, Control())
     assert answer.lower == answer.upper == pytest.approx(expected, abs=1e-12)
     assert by_definition(d, [answer.witness]) == pytest.approx(expected, abs=1e-12)
-    assert answer.diameter == pytest.approx(d[np.isfinite(d)].max())
+    assert weighted_diameter(ours, Control()) == pytest.approx(d[np.isfinite(d)].max())
 
 
 @settings(max_examples=30)
 @given(any_graphs, st.integers(0, 120))
 def test_unit_lengths_give_the_graphs_own_delta_or_bracket_it(graph, checks):
     ours, expected = weighted(graph, lambda: 1)[0], brute_force(graph)
-    stopped = solve_weighted(ours, "triples", StopAfter(checks), RealBounds())
+    stopped = by_blocks(ours, "triples", StopAfter(checks))
     assert stopped.lower <= expected <= stopped.upper
-    assert solve_weighted(ours, "triples", Control(), RealBounds()).upper == expected
+    assert by_blocks(ours, "triples", Control()).upper == expected
 
 
 def test_a_weighted_graph_of_several_tiles():
     ours, d, _ = weighted(holed_grid(1, 13, 15), np.random.default_rng(0).random)
-    answer = solve_weighted(ours, "auto", Control(2), RealBounds())
+    answer = by_blocks(ours, "auto", Control(2))
     assert answer.upper == pytest.approx(by_the_kernel(d), abs=1e-12)

@@ -166,7 +166,7 @@ def test_a_checkpoint_keeps_its_shard_and_split(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="of shard 1/2"):
         hyperbolicity(GRID, checkpoint=saved)
 
-    monkeypatch.setitem(SOLVERS, "cells", Entry(**vars(SOLVERS["cells"]) | {"revision": 0}))
+    monkeypatch.setitem(SOLVERS, "cells", Entry(**vars(SOLVERS["cells"]) | {"split_revision": 1}))
     uppers = []
     before_the_search(monkeypatch, lambda bounds, _: uppers.append(bounds.upper))
     assert "test" not in read_part(solve_shard(GRID, "1/2", part, checkpoint=saved))["split"]

@@ -88,17 +88,17 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
 def test_the_estimate_for_hubs_ignores_the_free_memory():
     graph, tight = csr(nx.wheel_graph(21_000)), Control(8)
     tight.spare_bytes = lambda: 30e6
-    with mock.patch("hyperdom._solvers.triples.sample.row_seconds", return_value=math.inf):
+    with mock.patch("hyperdom._costs.row_work", return_value=math.inf):
         assert (
-            DistanceSample(graph, tight).row_seconds
-            == DistanceSample(graph, Control()).row_seconds
+            DistanceSample(graph, tight).row_work
+            == DistanceSample(graph, Control()).row_work
             < math.inf
         )
 
 
 @given(blocks, seeds, st.integers(2, 4))
 def test_shards_that_share_out_the_pairs(graph, seed, count):
-    with mock.patch.object(Schedule, "splits_pairs", lambda *_: True):
+    with mock.patch.object(Schedule, "shares_pairs", lambda *_: True):
         solvers = [triples_by(["long pairs", "peeling"], seed) for _ in range(count)]
         shards = [shard_bounds(graph, solvers[i], i, count, Control()) for i in range(count)]
     assert max(b.lower for b in shards) == max(b.upper for b in shards) == brute_force(graph)

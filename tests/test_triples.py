@@ -1,5 +1,7 @@
 """The triples solver, and each of its pruning rules, against brute force."""
 
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -20,13 +22,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from routes import METHODS, triples_by
 
-from hyperdom._distances import columns
+from hyperdom import _costs as costs
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.triples import closing, deep_vertices, graph_rows, lists, long_pairs, search
+from hyperdom._solvers.triples.estimates import Estimates
 from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.solver import Triples
@@ -44,8 +47,8 @@ def test_all_connected_graphs_up_to_seven_vertices(method):
 
 @settings(max_examples=200)
 @given(any_graphs, some_methods, seeds, sizes, sizes, st.integers(1, 3))
-def test_random_graphs_by_random_steps(graph, methods, seed, cache_bytes, sides_bytes, threads):
-    triples = triples_by(methods, seed, cache_bytes=cache_bytes, sides_bytes=sides_bytes)
+def test_random_graphs_by_random_steps(graph, methods, seed, cache_bytes, nearness_bytes, threads):
+    triples = triples_by(methods, seed, cache_bytes=cache_bytes, nearness_bytes=nearness_bytes)
     assert exact_by(triples, graph, threads) == brute_force(graph)
 
 
@@ -67,10 +70,12 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
         nx.connected_watts_strogatz_graph(200, 4, 0.1, seed=seed),
         holed_grid(seed, 5, 50),
     ][seed % 5]
-    monkeypatch.setattr(long_pairs, "FEW_MATES", [0, 10**6][seed % 2])
-    monkeypatch.setattr(columns, "VISITS_PER_SCAN", [0.01, 4][seed % 3 == 0])
+    monkeypatch.setattr(costs, "FEW_MATES", [0, 10**6][seed % 2])
+    monkeypatch.setattr(costs, "VISITS_PER_SCAN", [0.01, 4][seed % 3 == 0])
     expected = exact_by(Brute(), graph)
-    assert exact_by(triples_by(METHODS, seed, cache_bytes=20_000, sides_bytes=0), graph) == expected
+    assert (
+        exact_by(triples_by(METHODS, seed, cache_bytes=20_000, nearness_bytes=0), graph) == expected
+    )
     for method in METHODS:
         assert exact_by(triples_by([method], seed), graph, threads=1 + seed % 3) == expected, method
 
@@ -138,13 +143,13 @@ def test_a_run_stopped_anywhere_brackets_delta(graph, methods, seed, checks):
 def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
     graph, tried = nx.random_regular_graph(3, 200, 1), []
 
-    def fail(*_):
-        tried.append(True)
+    def fail(self, step, plan, work_limit):
+        tried.append(plan)
+        self._control.work = work_limit + 1
         raise trouble
 
     monkeypatch.setattr(search.TriplesSearch, "_search", fail)
-    monkeypatch.setattr(Planner, "side_seconds", lambda *_: 0.5)
-    monkeypatch.setattr(Control, "thread_seconds", property(lambda _: 10 * len(tried)))
+    monkeypatch.setattr(Estimates, "sides", lambda *_: 1e8)
     assert exact_by(Triples(), graph) == exact_by(Brute(), graph)
     assert tried
 
@@ -165,9 +170,11 @@ def test_the_widest_rows(method, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_closing_cycles_finds_true_quadruples(seed, monkeypatch):
-    monkeypatch.setattr(closing, "_SHARE", 1e9)
+    monkeypatch.setattr(costs, "CYCLES_SHARE", 1e9)
     graph, bounds = csr(nx.random_regular_graph(3, 300, seed)), Bounds(4, 100)
-    closing.close_cycles(Planner(DistanceSample(graph, Control())), bounds, Control(2))
+    closing.close_cycles(
+        Planner(DistanceSample(graph, Control()), lambda: math.inf), bounds, Control(2)
+    )
     assert twice_delta(graph, bounds.witness) == bounds.lower > 4
 
 

@@ -6,7 +6,9 @@ import threading
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_rows import HUBS, HubRows, hub_rows
+from hyperdom import _costs as costs
+from hyperdom._costs import Work
+from hyperdom._distances.hub_rows import HubRows, hub_rows, hub_table_bytes
 from hyperdom._distances.label_correcting import run_label_correcting
 from hyperdom._distances.multi_source_bfs import (
     BFS_BYTES_PER_VERTEX,
@@ -20,9 +22,6 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, store, tile_zeros, tiled_size, where
-
-SEARCHES_BEFORE_HUBS = 12  # whose rows cost four
-VISITS_PER_SCAN = 4  # of a wave, in the time of one turn in a sweep
 
 
 def column_type(diameter: int) -> DTypeLike:
@@ -77,6 +76,7 @@ class Columns:
 
     def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
         """The same as rows from `starts` on, to the first `width` vertices, in whole tiles."""
+        self._control.count(Work.STORED_TILE, width * len(sources) / TILE)
         if not self._fill_by_hubs(sources, width, distance, starts):
             to_rows(self._search(sources), width, distance, starts)
 
@@ -90,7 +90,8 @@ class Columns:
         return self._hubs
 
     def hubs_if_room(self) -> HubRows | None:
-        size = (HUBS + TILE * self._control.threads) * self._width * np.dtype(self._dtype).itemsize
+        own_rows = self._control.threads * TILE * self._width * np.dtype(self._dtype).itemsize
+        size = hub_table_bytes(self._graph, self._dtype) + own_rows
         return self.hubs() if size < self._control.spare_bytes() / 4 else self._hubs
 
     def _fill_by_hubs(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
@@ -105,7 +106,7 @@ class Columns:
 
     def _search(self, sources: Array) -> Array:
         graph, control, columns = self._graph, self._control, self._columns()
-        if next(self._searches) == SEARCHES_BEFORE_HUBS:
+        if next(self._searches) == costs.SEARCHES_BEFORE_HUBS:
             self.hubs_if_room()
         if self._most_scans > graph.nodes and self._by_correcting.is_due():
             finished = run_label_correcting(
@@ -114,9 +115,11 @@ class Columns:
             if self._by_correcting.note(finished):
                 return columns
         columns[sources * TILE + np.arange(len(sources))] = 0
-        visits = np.zeros(1, np.int64)
-        run_multi_source_bfs(graph, sources, control, _advance, self._step, columns, visits)
-        self._most_scans = visits[0] / VISITS_PER_SCAN
+        counts = np.zeros(2, np.int64)
+        run_multi_source_bfs(graph, sources, control, _advance, self._step, columns, counts)
+        control.count(Work.VISIT, counts[0])
+        control.count(Work.GROUP_ARC, counts[1])
+        self._most_scans = counts[0] / costs.VISITS_PER_SCAN
         return columns
 
 
@@ -128,13 +131,13 @@ def _advance(
     depth: int,
     step: int,
     columns: Array,
-    visits: Array,
+    counts: Array,
 ) -> tuple[int, int]:
     work = 0
     while count and work < SLICE_WORK:
         depth += step
         count, arcs = spread(graph, bfs, count)
-        work, visits[0] = work + arcs, visits[0] + count
+        work, counts[0], counts[1] = work + arcs, counts[0] + count, counts[1] + arcs
         for i in range(count):
             v, bits = arrive(bfs, i)
             store(columns, v * TILE, where(bits, depth, load_tile(columns, v * TILE)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._graph.blocks import components
-from hyperdom._metric.distances import WeightedGraph
+from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 
@@ -31,6 +31,31 @@ class Searcher:
         distance[:] = np.inf
         _search(self._weighted, sources.astype(np.uint32), self._heap, distance)
         return distance
+
+
+def nearest_lengths(weighted: WeightedGraph, sources: Array) -> Array:
+    """float64 (n,): each vertex's distance from the nearest of these distinct vertices."""
+    return Searcher(weighted).fill(np.empty(weighted.graph.nodes), sources)
+
+
+def lengths_between(weighted: WeightedGraph, a: Array, b: Array) -> Array:
+    """d(a[i], b[i]). Each path is summed from its smaller end, so that d is symmetric."""
+    a, b = np.minimum(a, b), np.maximum(a, b)
+    searcher, row, found = Searcher(weighted), np.empty(weighted.graph.nodes), np.empty(len(a))
+    order = np.argsort(a)
+    for own in np.split(order, np.flatnonzero(np.diff(a[order])) + 1):
+        found[own] = searcher.fill(row, a[own[:1]])[b[own]]
+    return found
+
+
+def path_error(weighted: WeightedGraph, eccentricity: float) -> float:
+    """How far rounding can move a distance, given any vertex's eccentricity (lemma T17).
+
+    A path has fewer than n edges and at most twice that length, and each addition rounds by 2⁻⁵³
+    of the sum. Sums of small whole numbers are exact.
+    """
+    is_exact = eccentricity < 2**50 and not (weighted.lengths % 1).any()
+    return 0.0 if is_exact else weighted.graph.nodes * 2.0**-52 * eccentricity
 
 
 def lengths_from(weighted: WeightedGraph, sources: Array, control: Control) -> Array:

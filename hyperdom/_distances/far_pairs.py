@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom import _costs as costs
+from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import SEARCHES_BEFORE_HUBS, Columns, column_type
+from hyperdom._distances.columns import Columns, column_type
 from hyperdom._distances.hub_bounds import may_be_far
 from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
 from hyperdom._graph.csr import Graph
@@ -68,10 +70,11 @@ def far_apart_band(
         distances, far = columns.of(sources), np.empty(len(reach), np.int64)
         found = np.empty(_mark_far(graph, distances, len(sources), wanted, far), np.int64)
         _list_far_pairs(distances, sources, far, wanted, found)
+        control.count(Work.FAR_PAIR, len(found))
         return found
 
     heads = np.flatnonzero(reach >= shortest)
-    if len(heads) > SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
+    if len(heads) > costs.SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
         searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
     step = SOURCES * _GROUPS_PER_THREAD * control.threads
     while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):

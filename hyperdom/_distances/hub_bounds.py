@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, tiled_size
@@ -26,6 +27,7 @@ def may_be_far(rows: Array, sources: Array, among: int, least: int, control: Con
         return rows, tiles.ravel(), sources, partners, least, lists, far
 
     control.in_slices(_mark_far, len(sources), arguments)
+    control.count(Work.HUB_TILE, partners.sum() / TILE + len(sources) * least * len(rows))
     return far
 
 

@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom import _costs as costs
+from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel, subroutine, thread_zeros
@@ -27,11 +29,9 @@ from hyperdom._runtime.lanes import (
 )
 
 HUBS = 4 * TILE
-SKEW = 20  # times the mean degree, which the busiest vertex must have
-# Work is counted in tiles read.
-_ARC_WORK, _VISIT_WORK = 4, 16
-_WORK_SECONDS = 1e-9
-BFS_WORK = 4  # for each arc and vertex of the graph
+_ARC_WORK, _VISIT_WORK = 4, 16  # how many tiles could be read in the time of one of these
+
+_Target = tuple[int, Array, Array]  # the rows' width, the array that gets them, and their starts
 
 
 class _Hubs(NamedTuple):
@@ -55,16 +55,21 @@ class HubRows:
 
     def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
         """The first `width` of each row, unless that would be more work than a wave."""
-        most = BFS_WORK * (len(self._graph.neighbours) + self._graph.nodes)
-        target = width, distance, starts
-        return _fill(self._graph, self._hubs, self._scratch(), sources, target, most) >= 0
+        most = costs.HUB_TILES_PER_ARC * (len(self._graph.neighbours) + self._graph.nodes)
+        return self._fill(sources, (width, distance, starts), most)[0]
 
-    def row_seconds(self, sources: Array) -> float:
-        """About what one of these rows takes, with its storing."""
-        graph, row = self._graph, self._scratch().row
-        target, most = (0, row, np.zeros_like(sources)), BFS_WORK * len(graph.neighbours)
-        work = _fill(graph, self._hubs, self._scratch(), sources, target, most)
-        return math.inf if work < 0 else _WORK_SECONDS * (work / len(sources) + graph.nodes / 8)
+    def row_work(self, sources: Array) -> float:
+        """The mean work of these rows, or infinity if a multi-source search would be faster."""
+        nowhere = 0, self._scratch().row, np.zeros_like(sources)
+        most = costs.HUB_TILES_PER_ARC * len(self._graph.neighbours)
+        finished, tiles = self._fill(sources, nowhere, most)
+        return costs.hub_row_work(self._graph.nodes, tiles / len(sources)) if finished else math.inf
+
+    def _fill(self, sources: Array, target: _Target, most_tiles: int) -> tuple[bool, int]:
+        scratch = self._scratch()
+        finished, tiles = _fill(self._graph, self._hubs, scratch, sources, target, most_tiles)
+        self._control.count(Work.HUB_TILE, tiles)
+        return finished, tiles
 
     def _scratch(self) -> _Scratch:
         self._control.check()
@@ -76,6 +81,10 @@ class HubRows:
         return self._own.scratch
 
 
+def hub_table_bytes(graph: Graph, dtype: DTypeLike) -> int:
+    return HUBS * tiled_size(graph.nodes) * np.dtype(dtype).itemsize
+
+
 def hub_rows(
     graph: Graph,
     dtype: DTypeLike,
@@ -85,9 +94,9 @@ def hub_rows(
 ) -> HubRows | None:
     """None if the graph has no hubs worth the name, or the sums would not fit `dtype`."""
     degree, width = graph.degrees(), tiled_size(graph.nodes)
-    if graph.nodes < HUBS or degree.max() < SKEW * degree.mean():
+    if graph.nodes < HUBS or degree.max() < costs.HUB_SKEW * degree.mean():
         return None
-    control.reserve(HUBS * width * np.dtype(dtype).itemsize)
+    control.reserve(hub_table_bytes(graph, dtype))
     hubs = np.argsort(-degree, kind="stable")[:HUBS]
     rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)
     groups = np.arange(HUBS).reshape(-1, TILE)
@@ -103,19 +112,19 @@ def _fill(
     hubs: _Hubs,
     scratch: _Scratch,
     sources: Array,
-    target: tuple[int, Array, Array],
+    target: _Target,
     most_work: int,
-) -> int:
-    """Returns the work done, or -1 on giving up."""
+) -> tuple[bool, int]:
+    """Returns whether it finished within `most_work`, and the work done, in tiles read."""
     (width, distance, starts), work = target, 0
     for i in range(len(sources)):
         # The first rows may take a little more than their share.
         if work * len(sources) > most_work * (i + len(sources) // 8):
-            return -1
+            return False, work
         work += _find_row(graph, hubs, scratch, sources[i])
         for first in range(0, width, TILE):
             store(distance, starts[i] + first, load_tile(scratch.row, first))
-    return work
+    return True, work
 
 
 @subroutine

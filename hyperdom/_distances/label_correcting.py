@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
@@ -44,18 +45,20 @@ def run_label_correcting(
     tiles[sources] = far
     tiles[sources, np.arange(count)] = 0
     queue[:count], search.state[sources], search.cursor[2] = sources, _WAITING, count
-    while True:
+    finished = False
+    while not finished and graph.nodes + search.cursor[4] <= most_scans:
         control.check()
-        if _advance(graph, search, int(most_scans) - graph.nodes):
-            return True
-        if graph.nodes + search.cursor[4] > most_scans:
-            return False
+        finished = _advance(graph, search, int(most_scans) - graph.nodes)
+    scans = search.cursor[0] + search.cursor[3]
+    control.count(Work.SCANNED_ARC, scans * len(graph.neighbours) / graph.nodes)
+    return finished
 
 
 @kernel
 def _advance(graph: Graph, search: _Search, most_again: int) -> bool:
     cursor = search.cursor
     head, layer_end, tail, first, last = cursor[0], cursor[1], cursor[2], cursor[3], cursor[4]
+    finished = False
     for _ in range(SLICE_WORK // 16):
         if head == layer_end and first == last:
             layer_end = tail
@@ -64,12 +67,13 @@ def _advance(graph: Graph, search: _Search, most_again: int) -> bool:
         elif first < last:  # before the next layer, which would pass on stale distances
             v, first = search.again[first & len(search.again) - 1], first + 1
         else:
-            return True
+            finished = True
+            break
         tail, last = _scan(graph, search, v, tail, last)
         if last > most_again:
             break
     cursor[0], cursor[1], cursor[2], cursor[3], cursor[4] = head, layer_end, tail, first, last
-    return False
+    return finished
 
 
 @inlined

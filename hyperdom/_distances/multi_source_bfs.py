@@ -17,7 +17,6 @@ BFS_BYTES_PER_VERTEX = 32
 
 # Gathering reads an arc about this many times faster than pushing writes along it.
 _GATHER_GAIN = 4
-_ARC_SECONDS = 1.5e-9
 
 
 class MultiSourceBfs(NamedTuple):
@@ -27,19 +26,6 @@ class MultiSourceBfs(NamedTuple):
     frontier_bits: Array  # int64 (n + 1,)
     next_frontier: Array  # uint32 (n + 1,)
     everyone: int  # the bits in use
-
-
-def search_seconds(graph: Graph) -> float:
-    """About the cost of one search."""
-    return _ARC_SECONDS * (len(graph.neighbours) + 6 * graph.nodes)
-
-
-def row_seconds(graph: Graph, distance: Array) -> float:
-    """Likewise for one source of a wave, from some vertex's distances. A wave visits a vertex once
-    for each distance that its sources have from it, and where those are many a sweep takes over."""
-    near = min(SOURCES, len(distance) - 1)
-    visits = min(2 * int(np.partition(distance, near)[near]), 0.6 * float(distance.mean()))
-    return search_seconds(graph) * min(max(2, visits), 5) / SOURCES
 
 
 def source_groups(sources: Array) -> list[Array]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -24,6 +25,7 @@ def nearby_order(graph: Graph, vertices: Array, group: int, control: Control) ->
         distance = distances_from(graph, int(nearest_landmark.argmax()))
         nearest_landmark = np.minimum(nearest_landmark, distance)
         columns.append(distance[vertices])
+    control.count(Work.ARC, (1 + _LANDMARKS) * graph.search_size)
     return clustered(np.column_stack(columns), group, control)
 
 

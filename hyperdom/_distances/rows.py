@@ -1,5 +1,6 @@
 """A cache of distance rows: for a vertex, its distance to every vertex of a connected graph."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -66,11 +67,19 @@ class RowCache:
         self._in_use = min(self.capacity, _FIRST_BYTES // self._row_bytes)
         self._clock = self.computed = 0
 
+    def in_parts(self, lines: Array) -> Iterator[Array]:
+        """A table of vertices in parts, each of which comes with its rows held."""
+        while len(lines):
+            count = self.hold_first(lines)
+            yield lines[:count]
+            lines = lines[count:]
+
     def hold_first(self, groups: Array) -> int:
         """Hold the vertices of as many of a table's first lines as fit, and return that number."""
-        wanted = np.zeros(self._nodes, bool)
-        lines = _want_first(groups, self.capacity, wanted)
-        self.hold(np.flatnonzero(wanted))
+        with self._control.phase("rows"):
+            wanted = np.zeros(self._nodes, bool)
+            lines = _want_first(groups, self.capacity, wanted)
+            self.hold(np.flatnonzero(wanted))
         return lines
 
     def hold(self, vertices: Array) -> None:

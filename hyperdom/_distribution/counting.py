@@ -9,7 +9,7 @@ import numpy as np
 
 from hyperdom._distribution.plot import expect_plottable, plot_distribution
 from hyperdom._errors import InputError
-from hyperdom._metric.space import as_space, one_blas_thread
+from hyperdom._metric.read import as_space, one_blas_thread
 from hyperdom._options import AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Distribution
 from hyperdom._runtime.control import Control, OutOfMemory

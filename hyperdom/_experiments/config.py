@@ -11,8 +11,8 @@ import yaml
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.urls import all_shown, is_url, shown
-from hyperdom._options import REAL_ALGORITHMS, ReadOptions
-from hyperdom._solvers.registry import SOLVERS
+from hyperdom._options import ReadOptions
+from hyperdom._solvers.registry import REAL_ALGORITHMS, SOLVERS
 from hyperdom._wording import is_real
 
 Config = dict[str, Any]

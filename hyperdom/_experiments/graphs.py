@@ -7,13 +7,8 @@ import numpy as np
 
 from hyperdom._experiments.availability import FORMAT_VERSION, read_note
 from hyperdom._experiments.config import READING_KEYS
-from hyperdom._formats.prepared import write_prepared
-from hyperdom._metric.graphs import GraphSpace
-from hyperdom._metric.points import PointSpace
-from hyperdom._metric.prepared import write_prepared_points
-from hyperdom._metric.space import as_space, one_blas_thread
+from hyperdom._metric.read import as_space, one_blas_thread
 from hyperdom._options import ReadOptions
-from hyperdom._run.info import describe_block
 from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._runtime.control import Control
 from hyperdom._wording import note_lines, read_lines
@@ -33,10 +28,7 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
     for line in read_lines(whole.facts()) + notes:
         print(line)
-    if isinstance(whole, GraphSpace):
-        write_prepared(output, whole.largest_block().labelled)
-    elif isinstance(whole, PointSpace):
-        write_prepared_points(output, whole.numbers, whole.metric)
+    whole.write_prepared(output)
 
 
 def describe(raw: Path, prepared: Path, output: Path) -> None:
@@ -48,5 +40,5 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
         metric = str(stored["metric"]) if "metric" in stored else None
         reading = ReadOptions(metric=metric, weight="weight" if "lengths" in stored else None)
     with one_blas_thread(reading):
-        description = describe_block(as_space(prepared, reading), Control())
+        description = as_space(prepared, reading).statistics(Control())
     write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

@@ -34,14 +34,14 @@ def rehearse() -> None:
 
 
 class _Peeling(Planner):
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
+    def plan(self, left: int, lower: int, upper: int) -> Step:
         return Step(1, None, 0)
 
 
 class _ByPairs(Planner):
     by_depth = False
 
-    def plan(self, left: int, lower: int, upper: int, spare: float) -> Step:
+    def plan(self, left: int, lower: int, upper: int) -> Step:
         return Step(left, StagePlan(lower + 1, self.by_depth), 1)
 
 

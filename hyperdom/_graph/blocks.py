@@ -27,6 +27,11 @@ class Components(NamedTuple):
     starts: Array  # int64 (components,)
     sizes: Array  # int64 (components,)
 
+    @property
+    def roots(self) -> Array:
+        """The first vertex of each."""
+        return self.vertices[self.starts]
+
 
 class Blocks:
     """The blocks of a graph, by falling number of vertices, then of edges."""
@@ -64,6 +69,20 @@ class Blocks:
         for start, end in slices("edges", graph.nodes, 2 * graph.edges):
             _list_edges(graph, self._block, free, edges, start, end)
         return edges
+
+    def heights(self, depth: Array) -> Array:
+        """For each block, the eccentricity within it of its vertex that is nearest to a root.
+
+        `depth` is the distance from the components' roots. Every path from a root into a block
+        passes through that vertex, so the eccentricity is the range of the block's depths.
+        """
+        deepest = np.zeros(len(self.sizes), depth.dtype)
+        nearest = np.full(len(self.sizes), depth.max())
+        for start, end in slices("depths", self.nodes):
+            below = start + np.flatnonzero(self._block[start:end] >= 0)
+            np.maximum.at(deepest, self._block[below], depth[below])
+            np.minimum.at(nearest, self._block[below], depth[self._parent[below]])
+        return (deepest - nearest)[self._order]
 
     def extract(self, index: int) -> LabelledGraph:
         """One block. Its ids are its vertices in the whole graph."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import search_size
 from hyperdom._errors import InputError
 from hyperdom._graph.sorted_lists import sorted_lists
 from hyperdom._runtime.jit import Array, inlined, kernel
@@ -37,6 +38,10 @@ class Graph(NamedTuple):
     @property
     def edges(self) -> int:
         return len(self.neighbours) // 2
+
+    @property
+    def search_size(self) -> int:
+        return search_size(self.nodes, len(self.neighbours))
 
     def degrees(self) -> Array:
         return np.diff(self.offsets.astype(np.int64))
@@ -74,6 +79,11 @@ class Graph(NamedTuple):
         for start, end in slices("subgraph", len(kept), 2 * self.edges):
             _copy_arcs(self, kept, number, free, subgraph, start, end)
         return subgraph
+
+
+class WeightedGraph(NamedTuple):
+    graph: Graph
+    lengths: Array  # float64 (2 edges,): of each arc in `graph.neighbours`; finite, not negative
 
 
 @kernel

@@ -1,28 +1,56 @@
-"""What is measured, when it is not a graph whose edges all count 1."""
+"""Distances that need not be whole numbers, as the solvers see them."""
 
-from typing import NamedTuple, Protocol
+import sys
+from abc import ABC, abstractmethod
 
-from hyperdom._graph.csr import Graph
+import numpy as np
+
 from hyperdom._runtime.jit import Array
 
+LARGEST = 1e300  # sums of such distances are still finite
+UNBOUNDED = sys.float_info.max  # stands for an upper bound that is not known yet
 
-class Distances(Protocol):
+
+class Distances(ABC):
     """A symmetric matrix of finite numbers, none negative, with a zero diagonal.
 
-    It need not obey the triangle inequality. Any thread may call its methods. If its geometry
-    bounds 2δ, it may have that as its `ceiling`.
+    Any thread may call its methods.
     """
 
     size: int
-    error: float  # no entry of a `block` is farther than this from what `between` gives
+    error = 0.0  # neither `block` nor `between` is farther than this from the true distance
+    terms = 1  # how many numbers of each point go into one distance
+    upper_bound = UNBOUNDED  # on 2δ, where the geometry gives one
+    is_metric = False  # whether the values of `block` obey the triangle inequality exactly
+    columns_at_once = 4096  # the width at which `block` is fastest
 
+    @abstractmethod
     def block(self, a: Array, b: Array) -> Array:
         """d(a[i], b[j]), as a new float64 array (len(a), len(b)), by the fastest means."""
 
+    @abstractmethod
     def between(self, a: Array, b: Array) -> Array:
-        """d(a[i], b[i]), float64 (k,). These values define δ."""
+        """d(a[i], b[i]), float64 (k,). A witness's value is computed from these."""
+
+    def may_be_diagonals(self, x: Array, y: Array) -> Array:
+        """Which of these pairs the search must try. All rows have been through `block` by now."""
+        return np.ones(len(x), bool)
+
+    def twice_deltas(self, quadruples: Array) -> Array:
+        return four_point_gaps(self.between(*six_pairs(quadruples)))
 
 
-class WeightedGraph(NamedTuple):
-    graph: Graph
-    lengths: Array  # float64 (2 edges,): of each arc in `graph.neighbours`; finite, not negative
+def six_pairs(quadruples: Array) -> tuple[Array, Array]:
+    """The ends of ab, ac, ad and then of cd, bd, bc, for each row a, b, c, d."""
+    return quadruples[:, [0, 0, 0, 2, 1, 1]].ravel(), quadruples[:, [1, 2, 3, 3, 3, 2]].ravel()
+
+
+def four_point_gaps(lengths: Array) -> Array:
+    """2δ of each quadruple, from the lengths of its `six_pairs`."""
+    sums = np.sort(lengths.reshape(-1, 2, 3).sum(axis=1))
+    return sums[:, 2] - sums[:, 1]
+
+
+def tolerance_for(diameter: float, error: float) -> float:
+    """By how much the true δ may exceed the one found, if the distances have this error."""
+    return 2.0**-46 * diameter + 16 * error

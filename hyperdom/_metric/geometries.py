@@ -1,25 +1,26 @@
 """Flat, spherical and hyperbolic distances, each as a well-conditioned function of a chord."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
 from hyperdom._metric.chords import ROUNDING, Chords, square_norms
+from hyperdom._metric.distances import Distances
 from hyperdom._metric.slices import slices
 from hyperdom._runtime.jit import Array
 
 _LEAST_ROWS = 64  # so that few rows do not gather all the other points at once
 
 
-class _OfChords(ABC):
+class _OfChords(Distances):
     # No distance is over `_reach` times the largest from the first point.
     _reach = 2.0
     # A relative error of the squared chord becomes at most this multiple of it in the distance.
     _condition = 0.5
 
     def __init__(self, points: Array) -> None:
-        self._chords, self.size = Chords(points), len(points)
+        self._chords, (self.size, self.terms) = Chords(points), points.shape
         scale = self._reach * self.between(np.zeros(self.size, int), np.arange(self.size)).max()
         relative = self._condition * self._chords.relative_error
         self.error = float(min(relative * scale, self._absolute_error() + 8 * ROUNDING * scale))
@@ -103,7 +104,7 @@ class Angular(_OfChords):
 
 class _Hyperbolic(_OfChords):
     # δ ≤ ln 2 in hyperbolic space (Nica and Špakula, 2016); the rest covers rounding.
-    ceiling = 2 * math.log(2) + 1e-9
+    upper_bound = 2 * math.log(2) + 1e-9
 
     def _absolute_error(self) -> float:
         return self._chords.relative_error  # one of sinh²(d/2) moves d by tanh(d/2) times as much

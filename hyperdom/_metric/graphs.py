@@ -1,36 +1,34 @@
-"""A graph as a space, with or without lengths."""
+"""A graph whose edges all count 1, as a space."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
+from hyperdom._distances.bfs import UNREACHED, distances_from
+from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._graph import blocks
 from hyperdom._graph.csr import LabelledGraph
-from hyperdom._metric.distances import Distances, WeightedGraph
-from hyperdom._metric.space import Space
+from hyperdom._metric.distances import Distances
+from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 
 _POOL_LIMITS = (512, 8192)
-_POOL_WORK = 2_000_000_000
-_DIJKSTRA_COST = 10  # in breadth-first searches
-_SOURCES_A_THREAD = 8
-
-
-def how_read(labelled: LabelledGraph) -> dict[str, Any]:
-    return {"read_as": labelled.how_read._asdict()} if labelled.how_read else {}
+_POOL_WORK = 2_000_000_000  # vertices and edges that breadth-first searches visit
 
 
 class GraphSpace(Space):
-    noun, other = "vertices", "another graph"
+    noun, other, absent = "vertices", "another graph", "the graph has no vertex"
+    measured_by, content = "breadth-first search", "ids or edges"
+    _search_cost = 1  # of one row, in breadth-first searches
 
     def __init__(self, labelled: LabelledGraph, weight: str | int | None = None) -> None:
-        self.labelled, self.graph, self.weight = labelled, labelled.graph, weight
+        self.labelled, self.graph, self._weight = labelled, labelled.graph, weight
         self.ids, self.notes = labelled.ids, list(labelled.notes)
-        lengths = labelled.lengths
-        self.weighted = None if lengths is None else WeightedGraph(self.graph, lengths)
 
     @cached_property
     def checksum(self) -> str:
@@ -51,16 +49,49 @@ class GraphSpace(Space):
         with suppress(Stopped):
             components = len(self.components.sizes)
         return {
-            **how_read(self.labelled),
-            **({} if self.weight is None else {"weight": self.weight}),
+            **self._how_read(),
+            **({} if self._weight is None else {"weight": self._weight}),
             "nodes": self.graph.nodes,
             "edges": self.graph.edges,
             "components": components,
             "graph_sha256": self.checksum,
         }
 
-    def largest_block(self) -> "GraphSpace":
-        return GraphSpace(blocks.largest_block(self.labelled), self.weight)
+    def statistics(self, control: Control) -> dict[str, Any]:
+        degree = self.graph.degrees()
+        return {
+            **self._sizes(),
+            **self._eccentricity_columns(control),
+            "min_degree": int(degree.min()),
+            "mean_degree": float(degree.mean()),
+            "max_degree": int(degree.max()),
+        }
+
+    def describe(self, control: Control) -> dict[str, Any]:
+        """The largest block's statistics are at the top, and the whole graph's under `whole`."""
+        block_count = len(self.find_blocks().sizes)
+        whole = {
+            "nodes": self.graph.nodes,
+            "edges": self.graph.edges,
+            "components": len(self.components.sizes),
+            "blocks": block_count,
+            "diameter": self.diameter(control),
+        }
+        block = self.largest_block().statistics(control)
+        notes = self.notes + block.get("notes", [])
+        return block | {"whole": whole, "notes": notes, **self._how_read()}
+
+    def write_prepared(self, path: Path) -> None:
+        from hyperdom._formats.prepared import write_prepared
+
+        write_prepared(path, self.largest_block().labelled)
+
+    def largest_block(self) -> Self:
+        return type(self)(blocks.largest_block(self.labelled), self._weight)
+
+    def subjects(self) -> Iterator[Self]:
+        yield self
+        yield self.largest_block()
 
     def connected(self) -> tuple[Space, Array]:
         parts = self.components
@@ -70,31 +101,25 @@ class GraphSpace(Space):
         vertices = np.sort(parts.vertices[parts.starts[largest] :][: parts.sizes[largest]])
         part = self.labelled.part(LabelledGraph(self.graph.induced(vertices), vertices))
         note = f"The graph has {len(parts.sizes):,} components; this is the largest."
-        return GraphSpace(part.noted(note), self.weight), vertices
+        return type(self)(part.noted(note), self._weight), vertices
+
+    def between(self, a: Array, b: Array) -> Array:
+        rows = {source: distances_from(self.graph, source) for source in set(a.tolist())}
+        found = np.array([rows[source][v] for source, v in zip(a.tolist(), b, strict=True)])
+        return np.where(found == UNREACHED, np.inf, found)
+
+    def diameter(self, control: Control) -> float:
+        return diameter_of(self.graph, self.components, control)
 
     def matrix(self, chosen: Array, control: Control) -> Array:
-        size = len(chosen)
-        if self.weighted:
-            from hyperdom._distances.dijkstra import lengths_from
-
-            control.reserve(self.bytes_among(size))
-            matrix, step = np.empty((size, size)), _SOURCES_A_THREAD * control.threads
-            for start in range(0, size, step):
-                part = slice(start, start + step)
-                matrix[part] = lengths_from(self.weighted, chosen[part], control)[:, chosen]
-            for row in range(size):  # a path's length depends on the end that it is summed from
-                matrix[row:, row] = matrix[row, row:]
-            return matrix
         from hyperdom._distances.matrix import distance_matrix
         from hyperdom._distances.multi_source_bfs import SOURCES
         from hyperdom._distances.nearby_order import nearby_order
 
-        order = nearby_order(self.graph, chosen, SOURCES, control)
+        size, order = len(chosen), nearby_order(self.graph, chosen, SOURCES, control)
         control.reserve(self.bytes_among(size))
-        padded, row_of = (
-            distance_matrix(self.graph, chosen[order], np.int32, control),
-            order.argsort(),
-        )
+        padded = distance_matrix(self.graph, chosen[order], np.int32, control)
+        row_of = order.argsort()
         return padded[: size**2].reshape(size, size)[np.ix_(row_of, row_of)]
 
     def among(self, chosen: Array, control: Control) -> Distances:
@@ -106,5 +131,12 @@ class GraphSpace(Space):
         return 8 * points**2
 
     def affordable_pool(self) -> int:
-        cost = (self.graph.nodes + self.graph.edges) * (_DIJKSTRA_COST if self.weighted else 1)
+        cost = (self.graph.nodes + self.graph.edges) * self._search_cost
         return int(np.clip(_POOL_WORK // cost, *_POOL_LIMITS))
+
+    def _eccentricity_columns(self, control: Control) -> dict[str, Any]:
+        return eccentricity_columns(eccentricities(self.graph, control))
+
+    def _how_read(self) -> dict[str, Any]:
+        how_read = self.labelled.how_read
+        return {"read_as": how_read._asdict()} if how_read else {}

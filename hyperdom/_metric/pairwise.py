@@ -8,8 +8,9 @@ import numpy as np
 
 from hyperdom._errors import InputError
 from hyperdom._metric.chords import ROUNDING
+from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.slices import as_slice, slices
-from hyperdom._metric.stored import LARGEST, Stored
+from hyperdom._metric.stored import Stored
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
@@ -19,7 +20,7 @@ PairFault: TypeAlias = Callable[[int, int, object], InputError]
 _PROBED_POINTS = 32
 
 
-class FromScipy:
+class FromScipy(Distances):
     """`cdist` gives `block` and `between` alike. They differ at most in how its sums round."""
 
     def __init__(self, points: Array, name: str, fault: PairFault) -> None:
@@ -27,6 +28,7 @@ class FromScipy:
 
         self._points, self.size = np.ascontiguousarray(points, np.float64), len(points)
         self._cdist, self._name, self._fault = cdist, name, fault
+        self.terms = points.shape[1]
         farthest = self.block(np.zeros(1, int), np.arange(self.size)).max()
         self.error = float(8 * (points.shape[1] + 8) * ROUNDING * farthest)
 
@@ -51,14 +53,13 @@ class FromScipy:
         return distances
 
 
-class JensenShannon:
+class JensenShannon(Distances):
     """In natural logarithms, as SciPy's, which loses half its digits on similar rows."""
-
-    error = 0.0
 
     def __init__(self, points: Array) -> None:
         points = np.ascontiguousarray(points, np.float64)
         self._shares, self.size = points / points.sum(axis=1, keepdims=True), len(points)
+        self.terms = points.shape[1]
 
     def block(self, a: Array, b: Array) -> Array:
         return self.between(a.repeat(len(b)), np.tile(b, len(a))).reshape(len(a), len(b))

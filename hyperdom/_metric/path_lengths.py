@@ -1,49 +1,63 @@
-"""The distances of a connected weighted graph, and its far-apart pairs."""
+"""The distances of a connected weighted graph, and its far-apart pairs.
+
+Whether a shortest path goes on beyond a vertex is a question of equality, which rounded sums answer
+differently from the two ends. So the search sees a copy of the graph whose lengths are multiples of
+one power of two, in which every sum is exact (lemma T17).
+"""
+
+import math
 
 import numpy as np
 
-from hyperdom._distances.dijkstra import Searcher
-from hyperdom._metric.distances import WeightedGraph
+from hyperdom._costs import Work
+from hyperdom._distances.dijkstra import Searcher, lengths_between, nearest_lengths, path_error
+from hyperdom._graph.csr import WeightedGraph
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 
 
-class PathLengths:
+class PathLengths(Distances):
+    is_metric = True
+
     def __init__(self, weighted: WeightedGraph, control: Control) -> None:
-        self._weighted, self._control, self.size = weighted, control, weighted.graph.nodes
-        reach = Searcher(weighted).fill(np.empty(self.size), np.zeros(1)).max()
-        # Each edge of a path rounds its length once, and the two directions differ by that. Sums of
-        # small whole numbers are exact.
-        whole = reach < 2**50 and (weighted.lengths % 1 == 0).all()
-        self.error = 0 if whole else self.size * 2.0**-52 * reach
+        self._weighted, self._control = weighted, control
+        self.size = self.columns_at_once = weighted.graph.nodes  # a search gives a whole row
+        eccentricity = float(nearest_lengths(weighted, np.zeros(1)).max())
+        self.error = path_error(weighted, eccentricity)
+        self._snapped = weighted._replace(lengths=_snapped(weighted.lengths, 2 * eccentricity))
         control.reserve(self.size**2 // 8)
         # Bit y of row x says that a shortest path from x goes on beyond y.
         self._passed = np.zeros((self.size, -(-self.size // 8)), np.uint8)
 
     def block(self, a: Array, b: Array) -> Array:
-        searcher, row, rows = (
-            Searcher(self._weighted),
-            np.empty(self.size),
-            np.empty((len(a), len(b))),
-        )
+        searcher, row = Searcher(self._snapped), np.empty(self.size)
+        rows = np.empty((len(a), len(b)))
         for i in range(len(a)):
             self._control.check()
             searcher.fill(row, a[i : i + 1]).take(b, out=rows[i], mode="clip")
-            _mark_passed(self._weighted, row, self._passed[a[i]])
+            _mark_passed(self._snapped, row, self._passed[a[i]])
+        self._control.count(Work.SETTLED, len(a) * self.size)
         return rows
 
     def between(self, a: Array, b: Array) -> Array:
-        a, b = np.minimum(a, b), np.maximum(a, b)
-        searcher, row, found = Searcher(self._weighted), np.empty(self.size), np.empty(len(a))
-        order = np.argsort(a)
-        for own in np.split(order, np.flatnonzero(np.diff(a[order])) + 1):
-            found[own] = searcher.fill(row, a[own[:1]])[b[own]]
-        return found
+        self._control.count(Work.SETTLED, len(np.unique(np.minimum(a, b))) * self.size)
+        return lengths_between(self._weighted, a, b)
 
-    def are_far_apart(self, x: Array, y: Array) -> Array:
-        """Moving an end of a diagonal along such a path adds as much to it as to any side."""
+    def may_be_diagonals(self, x: Array, y: Array) -> Array:
+        """The far-apart pairs (lemma G3)."""
         passed = self._passed[x, y >> 3] >> (y & 7) | self._passed[y, x >> 3] >> (x & 7)
         return passed & 1 == 0
+
+
+def _snapped(lengths: Array, diameter_bound: float) -> Array:
+    """The nearest multiples of 2ᵏ, for the least k at which 2⁵³⁺ᵏ is safely above the diameter.
+
+    An edge that is longer than that is on no shortest path, and is cut to that length.
+    """
+    exponent = math.frexp(diameter_bound * (1 + 2**-26))[1] if diameter_bound else 0
+    steps = np.rint(np.ldexp(np.minimum(lengths, math.ldexp(1, exponent)), 53 - exponent))
+    return np.ldexp(steps, exponent - 53)
 
 
 @kernel

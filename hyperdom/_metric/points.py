@@ -1,10 +1,11 @@
 """Points with a metric, or a matrix of distances, as a space."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from hyperdom._formats.numbers import Numbers, as_numbers
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
 from hyperdom._metric.pairwise import Called, FromScipy
-from hyperdom._metric.prepared import read_prepared_points
+from hyperdom._metric.prepared import read_prepared_points, write_prepared_points
 from hyperdom._metric.slices import as_slice, first_where, slices
-from hyperdom._metric.space import Space
+from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._metric.stored import checked_matrix, upper_triangle
+from hyperdom._metric.summary import summarise
 from hyperdom._metric.triangles import ALL_TRIED_UP_TO, find_violation
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
@@ -24,6 +26,8 @@ from hyperdom._runtime.jit import Array
 from hyperdom._wording import witness_text
 
 _POOL, _POOL_OF_CALLS = 4096, 1024
+# Eccentricities take all pairs. Beyond this many points, that is more than some minutes.
+_MOST_ECCENTRICITIES = 100_000
 _STILL_EXACT = "δ is exact all the same, but 2δ / diameter can be up to 2."
 
 
@@ -40,7 +44,8 @@ def read_points(source: Any, reading: ReadOptions) -> "PointSpace":
 
 
 class PointSpace(Space):
-    noun, other = "points", "other data"
+    noun, other, absent = "points", "other data", "there is no point"
+    measured_by, content = "their distances", "labels or numbers"
 
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         self.numbers, self.ids, self.notes = numbers, numbers.ids, list(numbers.notes)
@@ -67,11 +72,39 @@ class PointSpace(Space):
             "graph_sha256": self.checksum,
         }
 
-    def largest_block(self) -> Space:
+    def witness_keys(self, witness: Sequence[int]) -> dict[str, Any]:
+        """With the rows, since they may share a label."""
+        return super().witness_keys(witness) | {"witness_rows": list(witness)}
+
+    def statistics(self, control: Control) -> dict[str, Any]:
+        points = np.arange(len(self.ids))
+        if len(points) > _MOST_ECCENTRICITIES:
+            return self._sizes() | self._too_many()
+        distances = self.among(points, control)
+        summary = summarise(distances, control)
+        return {
+            **self._sizes(),
+            **eccentricity_columns(summary.eccentricities),
+            "diameter": summary.diameter,
+            "mean_distance": summary.mean_distance,
+            "notes": self.notes_on(distances, points),
+        }
+
+    def write_prepared(self, path: Path) -> None:
+        write_prepared_points(path, self.numbers, self.metric)
+
+    def largest_block(self) -> Self:
         raise InputError(f"{option('largest_block')} goes with graphs, not with {option('metric')}")
 
     def connected(self) -> tuple[Space, Array]:
         return self, np.arange(len(self.ids))
+
+    def between(self, a: Array, b: Array) -> Array:
+        chosen, position = np.unique([a, b], return_inverse=True)
+        return self.among(chosen, Control()).between(*position.reshape(2, -1))
+
+    def diameter(self, control: Control) -> float:
+        return summarise(self.among(np.arange(len(self.ids)), control), control).diameter
 
     def matrix(self, chosen: Array, control: Control) -> Array:
         distances, points = self.among(chosen, control), np.arange(len(chosen))

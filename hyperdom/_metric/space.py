@@ -1,13 +1,11 @@
 """Any input, as the commands see it: labelled points with distances."""
 
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Self
 
-from hyperdom._errors import InputError, option
-from hyperdom._formats.objects import as_graph
 from hyperdom._metric.distances import Distances
-from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
@@ -17,6 +15,9 @@ class Space(ABC):
     notes: list[str]
     noun: str  # for the points, in messages
     other: str  # for an input with another checksum
+    absent: str  # for an id that it does not have
+    measured_by: str  # how `between` gets its distances
+    content: str  # for what the checksum covers
 
     @property
     @abstractmethod
@@ -26,12 +27,40 @@ class Space(ABC):
     def facts(self) -> dict[str, Any]:
         """Its keys of the run record."""
 
+    def witness_keys(self, witness: Sequence[int]) -> dict[str, Any]:
+        return {"witness": self.ids[list(witness)].tolist()}
+
     @abstractmethod
-    def largest_block(self) -> "Space": ...
+    def statistics(self, control: Control) -> dict[str, Any]:
+        """The columns of Table 1, for a connected space."""
+
+    def describe(self, control: Control) -> dict[str, Any]:
+        """What `hyperdom info` shows."""
+        statistics = self.statistics(control)
+        return statistics | {"notes": self.notes + statistics.get("notes", [])}
+
+    @abstractmethod
+    def write_prepared(self, path: Path) -> None:
+        """Save what the workflow solves."""
+
+    @abstractmethod
+    def largest_block(self) -> Self: ...
+
+    def subjects(self) -> Iterator[Self]:
+        """What a run on this input can have solved: the whole, and then any part."""
+        yield self
 
     @abstractmethod
     def connected(self) -> tuple["Space", Array]:
         """The largest component, and its points in this space."""
+
+    @abstractmethod
+    def between(self, a: Array, b: Array) -> Array:
+        """d(a[i], b[i]) for a few pairs, by the plainest means. It is infinite without a path."""
+
+    @abstractmethod
+    def diameter(self, control: Control) -> float:
+        """The largest among the components."""
 
     @abstractmethod
     def matrix(self, chosen: Array, control: Control) -> Array:
@@ -53,25 +82,16 @@ class Space(ABC):
         """On what `among` gave."""
         return []
 
+    def _sizes(self) -> dict[str, Any]:
+        return {key: value for key, value in self.facts().items() if key != "components"}
 
-def as_space(source: Any, reading: ReadOptions) -> Space:
-    """Whatever the API takes. Each kind is imported only now, for a quick start."""
-    if reading.metric is None:
-        if reading.drop_columns:
-            advice = f"a graph's two are named by {option('columns')}"
-            raise InputError(f"{option('drop_columns')} goes with {option('metric')}; {advice}")
-        from hyperdom._metric.graphs import GraphSpace
-
-        return GraphSpace(as_graph(source, reading), reading.weight)
-    from hyperdom._metric.points import read_points
-
-    return read_points(source, reading)
+    def _too_many(self) -> dict[str, Any]:
+        return {"notes": [f"There are too many {self.noun} to measure all their distances."]}
 
 
-def one_blas_thread(reading: ReadOptions) -> AbstractContextManager[object]:
-    """The run's own threads each call BLAS, which would start more than `threads` allows."""
-    if reading.metric is None:
-        return nullcontext()
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas")
+def eccentricity_columns(eccentricity: Array) -> dict[str, Any]:
+    return {
+        "radius": eccentricity.min().item(),
+        "mean_eccentricity": float(eccentricity.mean()),
+        "diameter": eccentricity.max().item(),
+    }

@@ -6,10 +6,9 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers
+from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.slices import as_slice, first_where, slices
 from hyperdom._runtime.jit import Array
-
-LARGEST = 1e300  # sums of such distances are still finite
 
 _TILE = 256
 _SAMPLED_ROWS = 64
@@ -19,9 +18,7 @@ _SIX_DIGITS = 1e-5
 _ROOT_OF_ROUNDING = 1e-7  # what a matrix product leaves on the diagonal, under a square root
 
 
-class Stored:
-    error = 0.0
-
+class Stored(Distances):
     def __init__(self, values: Array, untidy: bool = False, chosen: Array | None = None) -> None:
         """It is `untidy` if rounding has left asymmetry, negatives or a diagonal."""
         self._values, self._untidy = values, untidy

@@ -8,14 +8,14 @@ import numpy as np
 from hyperdom._errors import option
 from hyperdom._metric.space import Space
 from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions, RunOptions
-from hyperdom._run.real_search import RealSearch, expect_bytes
-from hyperdom._run.search import Found
+from hyperdom._run.real_search import PointSearch, expect_bytes
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.by_distances import least_bytes
+from hyperdom._solvers.answer import Answer
+from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
-from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.registry import Method
+from hyperdom._solvers.triples.real.matrix import least_bytes
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class BatchPlace(Place):
     within: Place | StoredPlace | None
 
 
-class BatchSearch(RealSearch):
+class BatchSearch(PointSearch):
     def __init__(self, method: Method, reading: ReadOptions, options: RunOptions) -> None:
         super().__init__(method, reading)
         self._count = int(options.batches or BATCHES)
@@ -44,7 +44,7 @@ class BatchSearch(RealSearch):
         needed, advice = least_bytes(size) + space.bytes_among(size), option("batch_size")
         expect_bytes(needed, f"a batch of {size:,}", f"lower {advice}", control)
 
-    def run(self, space: Space, control: Control) -> Found:
+    def run(self, space: Space, control: Control) -> Answer:
         part, points = space.connected()
         if len(points) < len(space.ids):
             self.bounds.notes.append("The batches are from the largest component.")
@@ -58,11 +58,11 @@ class BatchSearch(RealSearch):
                 continue
             own = self._bounds_of(points[chosen], is_whole=self._size == len(space.ids))
             if stopped := self._solve(part, chosen, own, control):
-                return self._found(space, stopped)
+                return self._answer(space, stopped)
             self._deltas.append(own.lower / 2)
-            self._diameters.append(self._measured_diameter(Control(control.threads)) or 0.0)
+            self._diameters.append(self._diameter_of(own, Control(control.threads)) or 0.0)
             self.bounds.place = None
-        return self._found(space, "batches")
+        return self._answer(space, "batches")
 
     def diameter(self, space: Space, control: Control) -> float | None:
         return self._diameters[0] if self._diameters and self._size == len(space.ids) else None

@@ -58,8 +58,8 @@ class Checkpoint:
         if saved.get("revisions") == self._revisions:
             bounds.upper, bounds.place = saved["upper"], saved["place"]
             bounds.shard.split.update(saved.get("split", {}))
-        else:  # the share may be another by now, so only the lower bound holds
-            bounds.give_up(f"shard {shard}")
+        else:  # that search may have left out what this one needs, so only the lower bound holds
+            bounds.give_up(f"shard {shard}" if shard else self._problem["algorithm"])
             saved["history"] = []
         state.solver.restore(saved["report"])
         state.control.add_earlier(saved["seconds"], saved["phase_seconds"])

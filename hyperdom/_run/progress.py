@@ -50,7 +50,7 @@ def _line(state: RunState, stage: str) -> str:
         line += f": {step}"
     if state.history:  # there are no bounds while the graph is being read
         lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
-        if shard.count > 1 and upper is not None:
+        if shard.is_split and upper is not None:
             line = f"{share_text(shard.index + 1, shard.count, upper)}  {line}"
             upper = None
         line = f"{bounds_text(lower, upper)}  {line}"

@@ -1,26 +1,28 @@
 """The search of all the points of a matrix, a set of points or a weighted graph."""
 
+import math
 from typing import Any
 
 import numpy as np
 
+from hyperdom._distances.dijkstra import path_error
 from hyperdom._errors import InputError, option
-from hyperdom._graph.blocks import Blocks
-from hyperdom._metric.distances import Distances
-from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.distances import Distances, four_point_gaps, six_pairs, tolerance_for
 from hyperdom._metric.space import Space
 from hyperdom._metric.summary import summarise
-from hyperdom._options import BATCH_SIZE, BATCHES, REAL_ALGORITHMS, ReadOptions
-from hyperdom._run.search import Found, Search
+from hyperdom._metric.weighted import WeightedSpace
+from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions
+from hyperdom._run.search import Input, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.by_distances import least_bytes, solve_distances, solve_weighted
-from hyperdom._solvers.real_bounds import RealBounds
-from hyperdom._solvers.registry import Method
-from hyperdom._solvers.triples.real.matrix import tolerance_for
+from hyperdom._solvers.answer import Answer, answer_of
+from hyperdom._solvers.bounds import RealBounds
+from hyperdom._solvers.by_distances import solve_distances, solve_weighted
+from hyperdom._solvers.registry import REAL_ALGORITHMS, Method
+from hyperdom._solvers.triples.real.matrix import least_bytes
 
 
-class RealSearch(Search):
+class _RealSearch(Search[Input]):
     bounds: RealBounds
 
     def __init__(self, method: Method, reading: ReadOptions) -> None:
@@ -30,76 +32,97 @@ class RealSearch(Search):
                 f"{option('algorithm', method.algorithm)} takes only whole unweighted graphs; "
                 f"with {option(given)}, the solvers are {', '.join(REAL_ALGORITHMS)}"
             )
-        self._algorithm, self.bounds = method.algorithm, RealBounds()
-        self.problem = {"algorithm": method.algorithm}
+        super().__init__(method)
+        self.bounds = RealBounds()
         self.problem |= {"metric": reading.metric_name} if reading.metric else {}
-        self._distances: Distances | None = None
-        self._diameter: float | None = None
-        self._path_error = 0.0  # of a weighted graph's distance, as a share of the diameter
-
-    def expect_room(self, space: Space, control: Control) -> None:
-        advice = f"solve random batches, with {option('batches', BATCHES)} and "
-        advice += option("batch_size", BATCH_SIZE)
-        if isinstance(space, GraphSpace):
-            size = len(space.ids)
-            if least_bytes(size) > control.spare_bytes():  # only then are the blocks worth finding
-                size = int(Blocks(space.graph).sizes.max(initial=0))
-            expect_bytes(least_bytes(size), f"a block of {size:,} vertices", advice, control)
-        else:
-            size = len(space.ids)
-            needed = least_bytes(size) + space.bytes_among(size)
-            expect_bytes(needed, f"{size:,} points", advice, control)
-
-    def run(self, space: Space, control: Control) -> Found:
-        if isinstance(space, GraphSpace) and space.weighted:
-            answer = solve_weighted(space.weighted, self._algorithm, control, self.bounds)
-            self._diameter = answer.diameter
-            rounds = (space.weighted.lengths % 1).any() or (answer.diameter or 0) >= 2**50
-            self._path_error = 2.0**-52 * len(space.ids) * rounds
-            return Found(answer.lower, answer.upper, answer.witness, answer.stopped)
-        stopped = self._solve(space, np.arange(len(space.ids)), self.bounds, control)
-        return self._found(space, stopped)
-
-    def diameter(self, space: Space, control: Control) -> float | None:
-        return self._measured_diameter(control) if self.bounds.closed else self._diameter
-
-    def tolerance(self, diameter: float) -> float:
-        error = self._distances.error if self._distances else self._path_error * diameter
-        return float(tolerance_for(diameter, error))
 
     def report(self) -> dict[str, Any]:
         return {"parameters": {}}
 
-    def _measured_diameter(self, control: Control) -> float | None:
-        """The solver does not measure it if a checkpoint has left nothing to search."""
-        if self._diameter is None and self._distances:
+
+class WeightedSearch(_RealSearch[WeightedSpace]):
+    def expect_room(self, space: WeightedSpace, control: Control) -> None:
+        with control.phase("blocks"):
+            size = int(space.blocks.sizes.max(initial=0))
+        expect_bytes(least_bytes(size), f"a block of {size:,} vertices", _use_batches(), control)
+
+    def revisions(self, space: WeightedSpace) -> dict[str, int] | None:
+        """Release 0.3.0 could drop the best diagonal wherever sums of lengths are rounded."""
+        longest_path = float(space.weighted.lengths.max(initial=0)) * space.graph.nodes
+        may_drop = self.problem["algorithm"] != "brute" and path_error(space.weighted, longest_path)
+        return {"rounded lengths": 2} if may_drop else None
+
+    def run(self, space: WeightedSpace, control: Control) -> Answer:
+        return solve_weighted(space.weighted, space.blocks, self._solver, control, self.bounds)
+
+    def diameter_seconds(self, seconds: float) -> float:
+        """The tolerance follows from the diameter, so it is always worth its time."""
+        return math.inf
+
+    def diameter(self, space: WeightedSpace, control: Control) -> float:
+        return space.diameter(control)
+
+    def tolerance(self, space: WeightedSpace, diameter: float) -> float:
+        return _with_underflow(diameter, path_error(space.weighted, diameter))
+
+
+class PointSearch(_RealSearch[Space]):
+    _distances: Distances | None = None
+
+    def expect_room(self, space: Space, control: Control) -> None:
+        size = len(space.ids)
+        needed = least_bytes(size) + space.bytes_among(size)
+        expect_bytes(needed, f"{size:,} points", _use_batches(), control)
+
+    def run(self, space: Space, control: Control) -> Answer:
+        stopped = self._solve(space, np.arange(len(space.ids)), self.bounds, control)
+        return self._answer(space, stopped)
+
+    def diameter(self, space: Space, control: Control) -> float | None:
+        return self._diameter_of(self.bounds, control)
+
+    def tolerance(self, space: Space, diameter: float) -> float:
+        return _with_underflow(diameter, self._distances.error if self._distances else 0)
+
+    def _diameter_of(self, bounds: RealBounds, control: Control) -> float | None:
+        """A solver measures it on its way, unless there was nothing left to search."""
+        if not bounds.diameter and bounds.closed and self._distances:
             return summarise(self._distances, control).diameter
-        return self._diameter
+        return bounds.diameter[0] if bounds.diameter else None
 
     def _solve(
         self, space: Space, chosen: Array, bounds: RealBounds, control: Control
     ) -> str | None:
         """Returns why it stopped. The witness is in positions of `chosen`."""
-        is_first, self._distances, self._diameter = self._distances is None, None, None
+        is_first, self._distances = self._distances is None, None
         try:
             with control.phase("distances"):
                 self._distances = space.among(chosen, control)
                 self.bounds.notes += space.notes_on(self._distances, chosen) if is_first else []
         except Stopped as stop:
             return str(stop)
-        answer = solve_distances(self._distances, self._algorithm, control, bounds)
-        self._diameter = answer.diameter
-        return answer.stopped
+        return solve_distances(self._distances, self._solver, control, bounds).stopped
 
-    def _found(self, space: Space, stopped: str | None) -> Found:
+    def _answer(self, space: Space, stopped: str | None) -> Answer:
         bounds = self.bounds
         if not bounds.witness:  # the run stopped before there were distances
-            part, points = space.connected()
-            first, own = np.arange(min(4, len(points))), RealBounds()
-            solve_distances(part.among(first, Control()), "brute", Control(), own)
-            bounds.witness = tuple(np.resize(points[first], 4).tolist())
-            bounds.raise_lower(own.lower, bounds.witness)
-        return Found(bounds.lower, bounds.upper, bounds.witness, None if bounds.closed else stopped)
+            first = space.connected()[1][:4]
+            bounds.witness = tuple(np.resize(first, 4).tolist())
+            if len(first) == 4:
+                bounds.raise_lower(
+                    four_point_gaps(space.between(*six_pairs(first[None])))[0], first
+                )
+        return answer_of(bounds, bounds.witness, stopped)
+
+
+def _with_underflow(diameter: float, error: float) -> float:
+    """The tolerance. Below 10⁻³⁰⁸ floats are evenly spaced, so rounding no longer shrinks."""
+    return float(tolerance_for(diameter, error + math.ulp(0) * bool(diameter)))
+
+
+def _use_batches() -> str:
+    options = option("batches", BATCHES), option("batch_size", BATCH_SIZE)
+    return f"solve random batches, with {' and '.join(options)}"
 
 
 def expect_bytes(needed: int, what: str, advice: str, control: Control) -> None:

@@ -7,13 +7,13 @@ from typing import Any
 import numba
 import numpy as np
 
-from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
-from hyperdom._run.search import Found, Search
+from hyperdom._run.search import Search
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import cpu_name, peak_bytes
 from hyperdom._runtime.pacing import pacing
+from hyperdom._solvers.answer import Answer
 from hyperdom._version import __version__
 
 FORMAT_VERSION = 1
@@ -21,10 +21,10 @@ NO_DIAMETER = "There was no time for the diameter; `hyperdom info` computes it."
 
 
 def make_record(
-    space: Space, search: Search, found: Found, state: RunState, time_limit: float | None
+    space: Space, search: Search[Any], answer: Answer, state: RunState, time_limit: float | None
 ) -> dict[str, Any]:
-    control, exact = state.control, found.lower == found.upper
-    lower, upper = found.lower / 2, halved(found.upper)
+    control, exact = state.control, answer.lower == answer.upper
+    lower, upper = answer.lower / 2, halved(answer.upper)
     seconds, costs = control.seconds, _costs(state, time_limit, lower, upper)
 
     with pacing(control):
@@ -32,7 +32,7 @@ def make_record(
     control.stop_at = min(control.stop_at, seconds + search.diameter_seconds(seconds))
     with suppress(Stopped), control.phase("diameter"):
         diameter = search.diameter(space, control)
-    tolerance = None if diameter is None else search.tolerance(diameter)
+    tolerance = None if diameter is None else search.tolerance(space, diameter)
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
     if (facts["components"] or 0) > 1:
@@ -51,12 +51,10 @@ def make_record(
         "upper": upper,
         "exact": exact,
         **({} if tolerance is None else {"tolerance": tolerance}),
-        "stopped": found.stopped,
-        "witness": space.ids[list(found.witness)].tolist(),
-        # Rows may share a label.
-        **({} if isinstance(space, GraphSpace) else {"witness_rows": list(found.witness)}),
+        "stopped": answer.stopped,
+        **space.witness_keys(answer.witness),
         "diameter": diameter,
-        "relative_hyperbolicity": found.lower / diameter if exact and diameter else None,
+        "relative_hyperbolicity": answer.lower / diameter if exact and diameter else None,
         "notes": notes,
         "algorithm": search.problem["algorithm"],
         **facts,
@@ -67,7 +65,7 @@ def make_record(
 
 
 def unread_record(
-    search: Search, state: RunState, time_limit: float | None, stopped: str, notes: list[str]
+    search: Search[Any], state: RunState, time_limit: float | None, stopped: str, notes: list[str]
 ) -> dict[str, Any]:
     """Of a run that stopped before it had its input. All that it knows is δ ≥ 0."""
     return {

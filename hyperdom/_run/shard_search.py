@@ -6,14 +6,14 @@ from typing import Any
 from hyperdom._distances.bfs import distances_from
 from hyperdom._errors import InputError, option
 from hyperdom._metric.graphs import GraphSpace
-from hyperdom._metric.space import Space
-from hyperdom._options import SHARD_ALGORITHMS, ReadOptions, RunOptions
+from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._run.part import sealed
 from hyperdom._run.record import NO_DIAMETER
-from hyperdom._run.search import Found, GraphSearch
+from hyperdom._run.search import GraphSearch
 from hyperdom._run.siblings import Siblings
 from hyperdom._runtime.control import Control, Stopped
-from hyperdom._solvers.registry import SOLVERS, Method
+from hyperdom._solvers.answer import Answer
+from hyperdom._solvers.registry import SHARD_ALGORITHMS, SOLVERS, Method
 from hyperdom._solvers.shard import Shard
 
 # The diameter can cost as much as δ. The first shard gives it this share of its own time.
@@ -37,13 +37,14 @@ class ShardSearch(GraphSearch):
         number, count = options.shard
         self.bounds.shard = Shard(number - 1, count)
         self.problem["shard"] = f"{number}/{count}"
-        used = SHARD_ALGORITHMS if method.algorithm == "auto" else [method.algorithm]
-        self.revisions = {name: SOLVERS[name].revision for name in used}
+        self._used = SHARD_ALGORITHMS if method.algorithm == "auto" else [method.algorithm]
         self._output = Path(options.output)
         self._siblings: Siblings | None = None
 
-    def run(self, space: Space, control: Control) -> Found:
-        assert isinstance(space, GraphSpace)
+    def revisions(self, space: GraphSpace) -> dict[str, int]:
+        return {name: SOLVERS[name].split_revision or 0 for name in self._used}
+
+    def run(self, space: GraphSpace, control: Control) -> Answer:
         run = {
             "graph_sha256": space.checksum,
             "algorithm": self.problem["algorithm"],
@@ -64,17 +65,17 @@ class ShardSearch(GraphSearch):
     def diameter_seconds(self, seconds: float) -> float:
         return max(_DIAMETER_SHARE * seconds, _DIAMETER_SECONDS)
 
-    def diameter(self, space: Space, control: Control) -> int:
+    def diameter(self, space: GraphSpace, control: Control) -> int:
         if self.bounds.shard.index:
             raise Stopped
         return super().diameter(space, control)
 
-    def saved_form(self, record: dict[str, Any], space: Space, found: Found) -> dict[str, Any]:
-        assert isinstance(space, GraphSpace)
+    def saved_form(
+        self, record: dict[str, Any], space: GraphSpace, answer: Answer
+    ) -> dict[str, Any]:
         shard, at_most = self.bounds.shard, space.graph.nodes
         if record["components"]:
-            parts = space.components
-            at_most = 2 * int(distances_from(space.graph, parts.vertices[parts.starts]).max())
+            at_most = 2 * int(distances_from(space.graph, space.components.roots).max())
         return sealed(
             {
                 "shard": shard.index + 1,
@@ -82,10 +83,10 @@ class ShardSearch(GraphSearch):
                 **{key: value for key, value in record.items() if key not in _RESULT_KEYS},
                 "exact": False,
                 "notes": [note for note in record["notes"] if note != NO_DIAMETER],
-                "witness_vertices": found.witness,
+                "witness_vertices": answer.witness,
                 "share": {"at_most": record["upper"], "history": record["history"]},
                 "diameter_at_most": record["diameter"] or at_most,
                 "split": shard.split,
-                "revisions": self.revisions,
+                "revisions": self.revisions(space),
             }
         )

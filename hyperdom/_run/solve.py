@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
-from hyperdom._metric.space import as_space, one_blas_thread
+from hyperdom._metric.read import as_space, one_blas_thread
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
 from hyperdom._run.record import make_record, unread_record
-from hyperdom._run.search import new_search
+from hyperdom._run.search import GraphSearch, Search
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import expect_writable, write_json
 from hyperdom._runtime.control import Control, Stopped
@@ -36,7 +36,7 @@ def solve(
     graph: Any, reading: ReadOptions, method: Method, options: RunOptions, stop_on: Sequence[int]
 ) -> Outcome:
     _expect_own_files(graph, options)
-    search = new_search(method, reading, options)
+    search = _new_search(method, reading, options)
     memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
     state = RunState(search, control, search.bounds)
@@ -71,8 +71,9 @@ def solve(
         checkpoint = None
         if options.checkpoint:
             path = Path(options.checkpoint)
-            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions)
+            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions(space))
             checkpoint.resume(space.other)
+            search.check_resumed(space)
             limit_total()  # again, now that the earlier runs count
             limit, goes_on = options.time_limit, state.resumed and not state.bounds.closed
             if goes_on and limit is not None and control.own_seconds >= limit:
@@ -86,12 +87,29 @@ def solve(
                 checkpoint.save_if_due()
 
         with control.watched_by(on_check):
-            found = search.run(space, control)
+            answer = search.run(space, control)
         if checkpoint:
             checkpoint.save()
             state.bounds.notes += checkpoint.notes
-        record = make_record(space, search, found, state, time_limit)
-        return saved(search.saved_form(record, space, found), options.output, signals)
+        record = make_record(space, search, answer, state, time_limit)
+        return saved(search.saved_form(record, space, answer), options.output, signals)
+
+
+def _new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search[Any]:
+    """The one for the kind of space that `reading` gives. Late imports keep the start quick."""
+    if options.shard:
+        from hyperdom._run.shard_search import ShardSearch
+
+        return ShardSearch(method, reading, options)
+    if options.in_batches:
+        from hyperdom._run.batches import BatchSearch
+
+        return BatchSearch(method, reading, options)
+    if reading.is_real:
+        from hyperdom._run.real_search import PointSearch, WeightedSearch
+
+        return (WeightedSearch if reading.metric is None else PointSearch)(method, reading)
+    return GraphSearch(method)
 
 
 def saved(record: dict[str, Any], output: AnyPath | None, signals: list[int]) -> Outcome:

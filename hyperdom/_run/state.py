@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from hyperdom._metric.distances import UNBOUNDED
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.real_bounds import UNBOUNDED
 
 # Changes within this share of the time so far are one entry of the history.
 _RESOLUTION = 0.02

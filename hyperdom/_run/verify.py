@@ -1,7 +1,8 @@
-"""`hyperdom verify`: rechecking a run record's witness, without any solver."""
+"""`hyperdom verify`: checking a run record against itself and its input, without any solver."""
 
 import json
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,15 +11,18 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.source import open_source
-from hyperdom._metric.graphs import GraphSpace
-from hyperdom._metric.space import Space, as_space
+from hyperdom._metric.distances import four_point_gaps, six_pairs
+from hyperdom._metric.read import as_space
+from hyperdom._metric.space import Space
 from hyperdom._options import METRICS, ReadOptions
+from hyperdom._run.consistency import SIZES, contradictions
 from hyperdom._run.part import expect_no_part
-from hyperdom._runtime.control import Control
-from hyperdom._solvers.witness import twice_delta
+from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.machine import usable_cores
 from hyperdom._wording import number_text, witness_text
 
-_ROUNDING = 1e-10  # of the witness's longest distance: machines and paths' sums round differently
+_ROUNDING = 1e-10  # Machines may differ by this share of a real distance.
+DIAMETER_SECONDS = 5
 
 
 class Verdict(NamedTuple):
@@ -26,33 +30,110 @@ class Verdict(NamedTuple):
     text: str
 
 
+class _Refuted(Exception):
+    """Its argument says what the input contradicts."""
+
+
 def verify(file: Path, reading: ReadOptions, record_file: Path) -> Verdict:
     record = _read_record(record_file)
+    if fault := next(contradictions(record), None):
+        return Verdict(False, f"Not confirmed: the record contradicts itself: {fault}.")
     reading = reading if reading.is_real else _as_recorded(reading, record, record_file)
-    space, shown = as_space(file, reading), witness_text(record["witness"])
-    is_graph = isinstance(space, GraphSpace)
-    points = _positions(space, record)
-    if missing := [label for label, v in zip(record["witness"], points, strict=True) if v < 0]:
-        absent = "the graph has no vertex" if is_graph else "there is no point"
-        return Verdict(False, f"Not confirmed: {absent} {witness_text(missing[:1])}.")
-    if not (measured := _measure(space, points)):
-        return Verdict(False, f"Not confirmed: {shown} are not in one component.")
-    delta, rounding = measured
-    value = number_text(delta)
-    for claim in (record.get("lower"), record.get("delta")):
-        if claim is not None and not abs(claim - delta) <= rounding:
-            claimed = number_text(claim) if number_text(claim) != value else repr(claim)
-            return Verdict(False, f"Not confirmed: {shown} have δ = {value}, not {claimed}.")
-
-    method = "Dijkstra's algorithm" if reading.is_real else "breadth-first search"
+    space, rounding = as_space(file, reading), _ROUNDING * reading.is_real
+    try:
+        value, longest = _check_witness(space, record, rounding)
+        subject = _subject_of(space, record)
+        remarks = [
+            *_remarks_on(subject, space, record),
+            *_check_diameter(subject, record.get("diameter"), longest, rounding),
+        ]
+    except _Refuted as refuted:
+        return Verdict(False, f"Not confirmed: {refuted}.")
     lines = [
-        f"Confirmed by {method if is_graph else 'their distances'}: {shown} have δ = {value}.",
-        f"This proves the lower bound only, δ ≥ {value}. That no quadruple does better rests on "
-        "the solver's search; another --algorithm can repeat it.",
+        f"Confirmed as a lower bound only, δ ≥ {value}: by {space.measured_by}, "
+        f"{witness_text(record['witness'])} have δ = {value}.",
+        "The upper bound is not checked. That no quadruple does better rests on the solver's "
+        "search; another --algorithm can repeat it.",
     ]
-    if subject := _other_subject(space, reading, record):
-        lines.append(f"The record is of {subject}, so its upper bound may not hold here.")
-    return Verdict(True, "\n".join(lines))
+    return Verdict(True, "\n".join(lines + remarks))
+
+
+def _check_witness(space: Space, record: dict[str, Any], rounding: float) -> tuple[str, float]:
+    """Its δ as text, and its longest distance."""
+    points, shown = _positions(space, record), witness_text(record["witness"])
+    if missing := [label for label, v in zip(record["witness"], points, strict=True) if v < 0]:
+        raise _Refuted(f"{space.absent} {witness_text(missing[:1])}")
+    lengths = space.between(*six_pairs(np.array([points])))
+    if np.isinf(lengths).any():
+        raise _Refuted(f"{shown} are not in one component")
+    delta = four_point_gaps(lengths)[0] / 2 if len(set(points)) == 4 else 0
+    value = number_text(delta)
+    for claim in (record["lower"], record.get("delta")):
+        if claim is not None and abs(claim - delta) > rounding * lengths.max():
+            claimed = number_text(claim) if number_text(claim) != value else repr(claim)
+            raise _Refuted(f"{shown} have δ = {value}, not {claimed}")
+    return value, lengths.max()
+
+
+def _positions(space: Space, record: dict[str, Any]) -> list[int]:
+    """The witness's, or -1. By text, since the record may be of another format, or of an object."""
+    labels, witness = list(map(str, space.ids.tolist())), list(map(str, record["witness"]))
+    match record.get("witness_rows"):
+        case [int(), int(), int(), int()] as rows:
+            if all(0 <= v < len(labels) for v in rows) and [labels[v] for v in rows] == witness:
+                return list(rows)
+            if record.get("graph_sha256") == space.checksum:
+                raise _Refuted("the rows in `witness_rows` do not have the witness's labels")
+    position = {label: v for v, label in enumerate(labels)}
+    return [position.get(label, -1) for label in witness]
+
+
+def _subject_of(space: Space, record: dict[str, Any]) -> Space:
+    """The input or its largest block, whichever has the record's sizes."""
+    fitting, faults = [], []
+    for subject in space.subjects():
+        facts = subject.facts()
+        false = [
+            f"`{key}` is {facts[key]:,}, not {record[key]:,}"
+            for key in SIZES
+            if None not in (record.get(key), facts.get(key)) and record[key] != facts[key]
+        ]
+        if record.get("graph_sha256") == subject.checksum:
+            fitting, faults = [] if false else [subject], false
+            break
+        fitting, faults = fitting + [subject] * (not false), faults or false
+    if not fitting:
+        raise _Refuted(f"the record's sizes are not the input's: {'; '.join(faults)}")
+    return fitting[0]
+
+
+def _remarks_on(subject: Space, space: Space, record: dict[str, Any]) -> Iterator[str]:
+    """The same graph in another format or order has another checksum, so that is no fault."""
+    if subject is not space:
+        other = "this graph's largest block"
+    elif record.get("graph_sha256") not in (None, space.checksum):
+        other = f"other {space.content} than this file's"
+    elif record.get("graph_sha256") and record.get("metric") != space.facts().get("metric"):
+        other = "another metric"
+    else:
+        return
+    yield f"The record is of {other}, so its upper bound may not hold here."
+
+
+def _check_diameter(
+    space: Space, claim: float | None, at_least: float, rounding: float
+) -> Iterator[str]:
+    if claim is None:
+        return
+    if claim < at_least * (1 - rounding):
+        raise _Refuted(f"the witness has a distance of {number_text(at_least)}, above `diameter`")
+    try:
+        diameter = space.diameter(Control(usable_cores(), DIAMETER_SECONDS))
+    except Stopped:
+        yield "There was no time to check the diameter; `hyperdom info` computes it."
+        return
+    if not math.isclose(claim, diameter, rel_tol=rounding):
+        raise _Refuted(f"the diameter is {number_text(diameter)}, not {number_text(claim)}")
 
 
 def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> ReadOptions:
@@ -65,53 +146,14 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> Re
     return replace(reading, metric=metric, weight=weight, drop_columns=dropped)
 
 
-def _positions(space: Space, record: dict[str, Any]) -> list[int]:
-    """The witness's, or -1. By text, since the record may be of another format, or of an object."""
-    labels, witness = list(map(str, space.ids.tolist())), list(map(str, record["witness"]))
-    match record.get("witness_rows"):
-        case [int(), int(), int(), int()] as rows:
-            if all(0 <= v < len(labels) for v in rows) and [labels[v] for v in rows] == witness:
-                return list(rows)
-    position = {label: v for v, label in enumerate(labels)}
-    return [position.get(label, -1) for label in witness]
-
-
-def _measure(space: Space, points: Sequence[int]) -> tuple[float, float] | None:
-    """δ and its rounding, or None if the points are in several components."""
-    if isinstance(space, GraphSpace) and not space.weighted:
-        try:
-            return twice_delta(space.graph, points) / 2, 0
-        except ValueError:
-            return None
-    distinct = np.unique(points)
-    a, b = np.triu_indices(len(distinct), 1)
-    distances = space.among(distinct, Control()).between(a, b)
-    if np.isinf(distances).any():
-        return None
-    if len(distinct) < 4:
-        return 0, 0
-    sums = np.sort(distances[:3] + distances[:2:-1])  # each pair with the other two points
-    return (sums[2] - sums[1]) / 2, _ROUNDING * distances.max()
-
-
-def _other_subject(space: Space, reading: ReadOptions, record: dict[str, Any]) -> str | None:
-    checksum = record.get("graph_sha256")
-    if not checksum or checksum == space.checksum:
-        is_same = not checksum or record.get("metric") == reading.metric_name
-        return None if is_same else "another metric"
-    if not isinstance(space, GraphSpace):
-        return "other labels or numbers than this file's"
-    if checksum == space.largest_block().checksum:
-        return "this graph's largest block"
-    return "other ids or edges than this file's"
-
-
 def _read_record(path: Path) -> dict[str, Any]:
     source = open_source(path)
     try:
         record = json.loads(source.text)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not JSON ({error.msg})", error.lineno) from None
+    except (ValueError, RecursionError):
+        raise source.error("this JSON has a number too long, or lists too deep, to read") from None
     expect_no_part(record, path)
     match record:
         case {"witness": [_, _, _, _], "lower": int() | float()} if isinstance(

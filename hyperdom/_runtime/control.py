@@ -9,8 +9,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
+from hyperdom._costs import RATES, Work
 from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
-from hyperdom._runtime.machine import resident_bytes, usable_bytes, usable_cores
+from hyperdom._runtime.machine import resident_bytes, usable_bytes
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -35,7 +36,8 @@ class Control:
     def __init__(
         self, threads: int = 1, time_limit: float | None = None, memory_bytes: float | None = None
     ) -> None:
-        self.threads, self._cores = threads, usable_cores()
+        self.threads = threads
+        self.work, self._counting = 0.0, threading.Lock()
         self.phase_seconds: dict[str, float] = {}
         self.current_phase = self.current_step = ""
         self.limits_memory = memory_bytes is not None
@@ -67,10 +69,10 @@ class Control:
         """CPU time so far, without compilation. None after resuming a run that kept none."""
         return None if self._cpu_started is None else working_cpu_seconds() - self._cpu_started
 
-    @property
-    def thread_seconds(self) -> float:
-        """The clock for estimates of work, which are all for one thread."""
-        return self.seconds * min(self.threads, self._cores)
+    def count(self, kind: Work, amount: float) -> None:
+        """Add to `work`, which the planners go by in place of a clock. Any thread may call it."""
+        with self._counting:
+            self.work += RATES[kind] * float(amount)
 
     def add_earlier(self, seconds: float, phase_seconds: dict[str, float]) -> None:
         """Count in the time of a run that is being resumed. The time limit does not see it."""
@@ -97,6 +99,7 @@ class Control:
             self._watchers.clear()
 
     def check(self) -> None:
+        self.count(Work.CALL, 1)
         if watcher := self._watchers.get(threading.get_ident()):
             watcher()
         if self._stop_reason:
@@ -125,6 +128,11 @@ class Control:
         self._together(work, len(queue))
         return [outcomes[index] for index in range(len(outcomes))]
 
+    def runs_of(self, count: int, per_thread: int = _RUNS_PER_THREAD) -> list[tuple[int, int]]:
+        """The starts and ends of the runs in which `count` items are dealt to the threads."""
+        length = 1 + count // (per_thread * self.threads)
+        return [(at, min(at + length, count)) for at in range(0, count, length)]
+
     def in_slices(
         self, kernel: Callable[..., int], count: int, arguments: Callable[[], tuple[Any, ...]]
     ) -> list[tuple[Any, ...]]:
@@ -133,14 +141,12 @@ class Control:
         `kernel(*arguments, at, end)` does one slice of the items from `at` to `end`, and returns
         the next.
         """
-        length = max(1, count // (_RUNS_PER_THREAD * self.threads))
-        queue, used = deque(range(0, count, length)), []
+        queue, used = deque(self.runs_of(count)), []
 
         def work() -> None:
             own = arguments()
             used.append(own)
-            for at in _drain(queue):
-                end = min(at + length, count)
+            for at, end in _drain(queue):
                 while at < end:
                     self.check()
                     at = kernel(*own, at, end)

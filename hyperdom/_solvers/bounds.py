@@ -1,9 +1,10 @@
-"""What a solver knows about one graph, and where its search stands."""
+"""What a solver knows about one graph, and where its search stands. All bounds are on 2δ."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, Self, TypeVar
 
+from hyperdom._metric.distances import UNBOUNDED
 from hyperdom._runtime.jit import Array, anywhere
 from hyperdom._solvers.place import Place, StoredPlace
 from hyperdom._solvers.shard import Shard
@@ -13,12 +14,8 @@ OwnPlace = TypeVar("OwnPlace", bound=Place)
 
 @anywhere
 def least_side(lower: int) -> int:
-    """Of a graph's quadruple that beats `lower`, as τ is at most any side."""
+    """θ: no side of a graph's quadruple with 2τ > `lower` is shorter (lemma G1)."""
     return lower // 2 + 1
-
-
-class Stalled(Exception):
-    """Raised at a change of the bounds or the place, when another way looks faster."""
 
 
 @dataclass
@@ -28,14 +25,15 @@ class Bounds:
     lower: int
     upper: int
     witness: tuple[int, ...] | None = None  # None until the graph beats the starting value
-    place: Place | StoredPlace | None = None  # None is the start
+    place: Place | StoredPlace | None = None  # None is the start of the search
     on_change: Callable[[], None] = lambda: None
-    notes: list[str] = field(default_factory=list)  # for the record
-    even: bool = False  # whether every 2τ is
-    diameter: tuple[int, int] | None = None  # the range of the graph's, if the search has met it
-    outlook: float = 0  # the search's estimate of the work left, in seconds of one thread
-    shard: Shard = field(default_factory=Shard)  # `upper` holds only for its share
-    _part: "Bounds | None" = None  # that is being searched
+    # A solver calls this with its estimate of the work left. `auto` may raise to end its turn.
+    forecast: Callable[[float], None] = lambda _: None
+    notes: list[str] = field(default_factory=list)  # for the run record
+    even: bool = False  # whether every 2τ is even, as in a bipartite graph (lemma G5)
+    diameter: tuple[Any, Any] | None = None  # bounds on the diameter, if the search has found any
+    shard: Shard = field(default_factory=Shard)  # `upper` holds only for this shard's share
+    _part: "Bounds | None" = None  # the bounds of the subgraph that is being searched
 
     @property
     def closed(self) -> bool:
@@ -43,13 +41,13 @@ class Bounds:
 
     @property
     def to_beat(self) -> int:
-        """A better quadruple has a larger 2τ than this."""
+        """L: a better quadruple has a larger 2τ than this."""
         return self.lower | self.even
 
     def raise_lower(self, value: int, witness: Iterable[int]) -> None:
         if value > self.lower:
             self.lower, self.witness = int(value), tuple(int(v) for v in witness)
-            if self.shard.count > 1:  # the quadruple may be of another share
+            if self.shard.is_split:  # the quadruple may be of another share
                 self.upper = max(self.upper, self.lower)
             self.on_change()
 
@@ -75,7 +73,7 @@ class Bounds:
         self.on_change()
 
     def resumed(self, kind: type[OwnPlace], numbering: int | None = None) -> OwnPlace | None:
-        """The place to go on from. One that may mean something else by now is given up."""
+        """The place to go on from. One of another revision or numbering is given up."""
         if self.place is None:
             return None
         stored = self.place.stored()
@@ -93,12 +91,13 @@ class Bounds:
             "The search was repeated from the saved bounds."
         )
 
-    def apart(self, upper: int) -> "Bounds":
-        """Bounds for the steps that decide a shard's split, which pass on what they find.
+    def for_planning(self, upper: int) -> "Bounds":
+        """The bounds for the steps that decide how to search. They pass on what they find.
 
-        They start afresh: nothing that other shards or an earlier run have found may sway those.
+        A shard's start afresh, since all shards must decide alike, whatever each of them has
+        learnt from the others or from an earlier run.
         """
-        if self.shard.count == 1:
+        if not self.shard.is_split:
             return self
         own = Bounds(0, upper, shard=self.shard)
 
@@ -116,10 +115,11 @@ class Bounds:
         upper: int,
         enclosing: Callable[["Bounds"], Place],
         elsewhere: int = 0,
-    ) -> "Bounds":
-        """Bounds for a subgraph that keep these up to date. The rest is at most `elsewhere`.
+    ) -> Self:
+        """Bounds for a subgraph, whose vertex i is `vertex_of[i]`. They keep these up to date.
 
-        `enclosing` gives the place of the whole search, for the part's bounds.
+        `enclosing` gives the place of the whole search, from the subgraph's bounds. `elsewhere`
+        bounds the quadruples outside the subgraph.
         """
         part = type(self)(self.lower, upper, notes=self.notes, even=self.even, shard=self.shard)
         self._part = part
@@ -133,3 +133,22 @@ class Bounds:
 
         part.on_change = pass_on
         return part
+
+
+@dataclass
+class RealBounds(Bounds):
+    """The same in floating point. `upper` holds to within the tolerance (theorem R)."""
+
+    lower: Any = 0.0
+    upper: Any = UNBOUNDED
+
+    def raise_lower(self, value: float, witness: Iterable[int]) -> None:
+        if value > self.lower:
+            self.lower, self.witness = float(value), tuple(int(v) for v in witness)
+            self.upper = max(self.upper, self.lower)
+            self.on_change()
+
+    def cap(self, unsearched: float) -> None:
+        if max(self.lower, unsearched) < self.upper:
+            self.upper = max(self.lower, float(unsearched))
+            self.on_change()

@@ -19,6 +19,10 @@ class Entry:
     solver_class: str  # in the folder's solver.py
     # Raise it when the solver's results, counts or speed change. The workflow then reruns it.
     revision: int
+    # None if it cannot be split into shards. Raise it when a shard's share changes, and `merge`
+    # refuses older parts beside new ones.
+    split_revision: int | None = None
+    takes_real_distances: bool = False  # whether it has `solve_distances`
     # The solver's keys of the run record, as they are before any search.
     blank_report: Mapping[str, Any] = field(default_factory=lambda: {"parameters": {}})
     parameters: tuple[Parameter, ...] = ()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -81,12 +82,15 @@ def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[
     """The best 2τ on the way up from u, v, x, y, and its quadruple."""
     corners = [int(v) for v in start]
     rows = [distances_from(graph, v) for v in corners]
-    best, corner = (-1, corners.copy()), 0
+    d = np.array([row[corners] for row in rows]).tolist()
+    at_start = d[0][1] + d[2][3] - max(d[0][2] + d[1][3], d[0][3] + d[1][2])
+    best, corner = (at_start, corners.copy()), 0
     # Moving one vertex at a time sticks where P = Q, so at first the larger of them counts too.
     for weight in (3, 64):
         unmoved = 0
         for _ in range(_MOST_MOVES):
             control.check()
+            control.count(Work.ARC, graph.search_size)
             # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
             v, x, y = corner ^ 1, corner ^ 2, corner ^ 3
             diagonal = int(rows[x][corners[y]])

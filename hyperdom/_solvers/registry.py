@@ -23,6 +23,8 @@ def _package(name: str) -> str:
 SOLVERS: dict[str, Entry] = {
     name: import_module(_package(name)).ENTRY for name in get_args(Algorithm)
 }
+REAL_ALGORITHMS = [name for name, entry in SOLVERS.items() if entry.takes_real_distances]
+SHARD_ALGORITHMS = [name for name, entry in SOLVERS.items() if entry.split_revision]
 
 
 class Method(NamedTuple):

@@ -3,8 +3,12 @@
 import zlib
 from dataclasses import dataclass, field
 
+from hyperdom._errors import InputError, option
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import Array
+
+# 2³² over the golden ratio, whose multiples spread evenly (Fibonacci hashing).
+GOLDEN = 0x9E3779B1
 
 
 @dataclass(frozen=True)
@@ -19,14 +23,22 @@ class Shard:
     count: int = 1
     split: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def is_split(self) -> bool:
+        return self.count > 1
+
     def owns(self, items: Array) -> Array:
         """Which of these numbers are its own. A hash evens out any pattern in their costs."""
-        return (items.astype("int64") * 0x9E3779B1 % 2**32 * self.count) >> 32 == self.index
+        return (items.astype("int64") * GOLDEN % 2**32 * self.count) >> 32 == self.index
 
     def note(self, solver: str, graph: Graph, *how: object) -> None:
-        """`how` must settle what the items are."""
-        if self.count > 1:
-            checksum = zlib.crc32(graph.neighbours.astype("<u4").data)
-            self.split[f"{solver} on {graph.nodes} vertices, {checksum:08x}"] = " ".join(
-                map(str, how)
+        """Record how a solver splits a graph. `how` must settle what the shared items are."""
+        if not self.is_split:
+            return
+        checksum = zlib.crc32(graph.neighbours.astype("<u4").data)
+        key, split = f"{solver} on {graph.nodes} vertices, {checksum:08x}", " ".join(map(str, how))
+        if self.split.setdefault(key, split) != split:
+            raise InputError(
+                f"this shard's {option('checkpoint')} is from a run that split the search in "
+                "another way; delete it or name another file"
             )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.boundaries import find_boundaries
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection
 from hyperdom._distances.contraction_hierarchy.elimination import eliminate
@@ -40,6 +41,7 @@ def contract(
     count = np.zeros(graph.nodes, np.int64)
     batches = _choose_all(levels, count, control)
     del levels, level
+    control.count(Work.ELIMINATION, dissection.elimination_steps)
 
     start = np.append(0, count.cumsum())
     control.reserve(int(start[-1]) * (4 + np.dtype(dtype).itemsize))

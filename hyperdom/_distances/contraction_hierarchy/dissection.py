@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.min_cut import Flow, cut_band
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.control import Control
@@ -36,6 +37,10 @@ class Dissection(NamedTuple):
     levels: list[Array]  # the nodes at each depth, rising
 
     @property
+    def elimination_steps(self) -> float:
+        return float((np.diff(self.tree.first).astype(float) ** 3).sum())
+
+    @property
     def slots(self) -> int:
         return int((self.tree.slot + np.diff(self.tree.first)).max())
 
@@ -60,6 +65,7 @@ def dissect(graph: Graph, control: Control) -> Dissection:
     while len(spans):
         parts = _Parts(order, *scratch, flow, spans[:, [0, 1, 1, 1]].copy())
         control.in_slices(_cut_parts, len(spans), lambda parts=parts: (graph, parts))  # type: ignore[misc]
+        control.count(Work.SEPARATED, np.diff(spans).sum())
         found.append((spans, above, slot))
         cuts, count = parts.cuts, count + len(spans)
         sides = cuts[:, [1, 2, 2, 3]].reshape(-1, 2)

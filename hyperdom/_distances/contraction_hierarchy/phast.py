@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.boundaries import slot_of
 from hyperdom._distances.contraction_hierarchy.contraction import Shortcuts
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, SeparatorTree
@@ -30,7 +31,7 @@ class PhastQuery(NamedTuple):
     downward: Array  # lane (slots × TILE,): the final tiles, on the path to the current node
     place: Array  # int32 (slots,): likewise on the way up, their places in `upward`
     path: Array  # int32 (levels,)
-    cursor: Array  # int64 (2,): the current node, and the number marked
+    cursor: Array  # int64 (3,): the current node, the nodes marked, the shortcuts relaxed
 
 
 class Phast:
@@ -45,7 +46,8 @@ class Phast:
         """This thread's pass, and where in `upward` each source's tile goes before `rise`."""
         self._control.check()
         own = getattr(self._own, "current", None) or self._new_query()
-        places = np.empty(len(sources), np.int64)
+        self._control.count(Work.SHORTCUT, own.cursor[2])  # those of the query before
+        own.cursor[2], places = 0, np.empty(len(sources), np.int64)
         size = _mark(own, sources, places) * TILE
         if size > len(own.upward):
             self._control.reserve(2 * size * self.dtype.itemsize)
@@ -84,7 +86,7 @@ class Phast:
             downward=tile_zeros(self._slots * TILE, self.dtype),
             place=thread_zeros(self._slots, np.int32),
             path=thread_zeros(self._levels, np.int32),
-            cursor=thread_zeros(2, np.int64),
+            cursor=thread_zeros(3, np.int64),
         )
 
 
@@ -129,6 +131,7 @@ def _search_up(own: PhastQuery) -> None:
         for v in range(tree.first[node + 1] - 1, tree.first[node] - 1, -1):
             tile = load_tile(upward, (own.upward_at[node] + v - tree.first[node]) * TILE)
             if ~(tile >= own.far):
+                own.cursor[2] += shortcuts.start[v + 1] - shortcuts.start[v]
                 for i in range(np.uint64(shortcuts.start[v]), np.uint64(shortcuts.start[v + 1])):
                     at = own.place[shortcuts.slot[i]] * TILE
                     store(upward, at, minimum(load_tile(upward, at), tile + shortcuts.length[i]))
@@ -150,6 +153,7 @@ def _search_down(own: PhastQuery, target: int) -> None:
     for step in range(_move_to(own, target) - 1, -1, -1):
         node = own.path[step]
         starts, upward_at = shortcuts.start[tree.first[node] :], own.upward_at[node]
+        own.cursor[2] += starts[tree.first[node + 1] - tree.first[node]] - starts[0]
         for j in range(tree.first[node + 1] - tree.first[node]):
             tile = unreached if upward_at < 0 else load_tile(own.upward, (upward_at + j) * TILE)
             for i in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):

@@ -24,7 +24,9 @@ class _BlockScratch(NamedTuple):
     pairs: Array  # int64 (SMALL² / 2, 2)
 
 
-def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Control) -> None:
+def solve_small_blocks(
+    blocks: Blocks, upper_bounds: Array, first: int, bounds: Bounds, control: Control
+) -> None:
     """Close the whole graph's bounds, given that all blocks from `first` on are small."""
     with pacing(control):
         edges = blocks.edges
@@ -38,7 +40,7 @@ def solve_small_blocks(blocks: Blocks, first: int, bounds: Bounds, control: Cont
             thread_zeros(SMALL**2, bool),
             np.empty((SMALL**2 // 2, 2), np.int64),
         )
-        counts = blocks.starts, blocks.edge_counts, blocks.sizes
+        counts = blocks.starts, blocks.edge_counts, blocks.sizes, upper_bounds
         return scratch, edges, *(values[first:] for values in counts)
 
     for scratch, *_ in control.in_slices(_solve, len(blocks.sizes) - first, arguments):
@@ -53,14 +55,14 @@ def _solve(
     starts: Array,
     counts: Array,
     sizes: Array,
+    upper_bounds: Array,
     at: int,
     end: int,
 ) -> int:
     work = 0
     while at < end and work < SLICE_WORK:
         size, own = sizes[at], edges[starts[at] : starts[at] + counts[at]]
-        # 2δ ≤ diameter ≤ size / 2, and a clique has δ = 0.
-        if size // 2 > scratch.incumbent[0] and 2 * len(own) < size * (size - 1):
+        if upper_bounds[at] > scratch.incumbent[0]:
             _measure(scratch, own, size)
             pairs = _list_far_apart(scratch, own, size)
             _try_pairs(scratch, pairs)

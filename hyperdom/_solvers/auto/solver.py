@@ -4,28 +4,38 @@ import gc
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
+from hyperdom import _costs as costs
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
+from hyperdom._solvers.auto import ENTRY
 from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
-from hyperdom._solvers.bounds import Bounds, Stalled
+from hyperdom._solvers.bounds import Bounds, RealBounds
 from hyperdom._solvers.local_search import search_from_periphery
 from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
+
+if TYPE_CHECKING:
+    from hyperdom._solvers.triples.solver import Triples
 
 
 @dataclass(frozen=True)
 class AutoPlace(Place):
     search, revision = "auto", 2
 
-    kept: Array  # int64 (k,): the vertices that are left without twins
-    within: dict[str, Place | StoredPlace | None]  # by solver, the one that ran last at the end
+    kept: Array  # int64 (k,): the vertices that are left once the twins are dropped
+    within: dict[str, Place | StoredPlace | None]  # each solver's place; the last entry ran last
+
+
+class _Overtaken(Exception):
+    """Ends a solver's turn when the other looks faster."""
 
 
 class Auto(Solver):
@@ -37,23 +47,26 @@ class Auto(Solver):
         self._small_blocks = 0
         self._solvers: dict[str, Solver] = {}
 
-    def solve_rest(self, blocks: Blocks, first: int, bounds: Bounds, control: Control) -> bool:
+    def solve_rest(
+        self, blocks: Blocks, upper_bounds: Array, first: int, bounds: Bounds, control: Control
+    ) -> bool:
         if blocks.sizes[first] > self._small:
             return False
         self._small_blocks = len(blocks.sizes) - first
         with control.phase("small_blocks"):
-            solve_small_blocks(blocks, first, bounds, control)
+            solve_small_blocks(blocks, upper_bounds, first, bounds, control)
         return True
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        place = bounds.resumed(AutoPlace) or self._plan(graph, bounds, control)
+        place = bounds.resumed(AutoPlace) or self._drop_twins(graph, bounds, control)
         if len(place.kept) < 4:
             return bounds.cap(0)
         block, graph = graph, graph.induced(place.kept) if len(place.kept) < graph.nodes else graph
         with control.phase("choose"):
-            race = self._race(graph, control, partial(self._triples_seconds, graph, control))
-            if bounds.shard.count > 1:
-                race.settle(partial(_after_local_search, graph, bounds.apart(graph.nodes), control))
+            race = self._race(graph, control, partial(self._triples_work, graph, control))
+            if bounds.shard.is_split:
+                own = _without_twins(bounds, place, None).for_planning(graph.nodes)
+                race.settle(partial(_after_local_search, graph, own, control))
                 bounds.shard.note(self.name, block, race.running, numbering_of(place.kept))
         if place.within and (last := list(place.within)[-1]) in race.entrants:
             race.running = last
@@ -62,7 +75,7 @@ class Auto(Solver):
         while True:
             try:
                 return self._take_turn(race, graph, place, bounds, control)
-            except Stalled:
+            except _Overtaken:
                 pass
             except (OutOfMemory, MemoryError):
                 race.entrants.remove(race.running)
@@ -72,8 +85,12 @@ class Auto(Solver):
             place = bounds.resumed(AutoPlace) or place
             race.change()
 
+    def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
+        name = "brute" if distances.size <= costs.FEW_POINTS else "triples"
+        self._solver(name).solve_distances(distances, bounds, control)
+
     def report(self) -> dict[str, Any]:
-        report = super().report()
+        report = deepcopy(dict(ENTRY.blank_report))
         for solver in self._solvers.values():
             report |= {key: value for key, value in solver.report().items() if value != {}}
         return report | {"choices": deepcopy(self._choices), "small_blocks": self._small_blocks}
@@ -83,47 +100,37 @@ class Auto(Solver):
         for name in {name for choice in self._choices for name in choice["solvers"]}:
             self._solver(name).restore(report)
 
-    def _plan(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
+    def _drop_twins(self, graph: Graph, bounds: Bounds, control: Control) -> AutoPlace:
+        def reaches_two() -> bool:
+            own = bounds.for_planning(graph.nodes)
+            return own.lower >= 2 or _after_local_search(graph, own, control).lower >= 2
+
         with control.phase("choose"):
-            kept = without_twins(graph, 2, control)
-            own = bounds.apart(graph.nodes)
-            if (
-                len(kept) < graph.nodes
-                and own.lower < 2
-                and _after_local_search(graph, own, control).lower < 2
-            ):
-                kept = without_twins(graph, own.lower, control)
+            kept = without_twins(graph, reaches_two, control)
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
         self._choices.append(sizes | {"solvers": []})
         place = AutoPlace(None, kept, {})
         bounds.mark(place)
         return place
 
-    def _triples_seconds(self, graph: Graph, control: Control, bounds: Bounds) -> float:
-        return self._solver("triples").expected_seconds(graph, bounds, control)
+    def _triples_work(self, graph: Graph, control: Control, bounds: Bounds) -> float:
+        return cast("Triples", self._solver("triples")).expected_work(graph, bounds, control)
 
     def _take_turn(
         self, race: Race, graph: Graph, place: AutoPlace, bounds: Bounds, control: Control
     ) -> None:
         """Let a solver go on from its own place, for as long as it looks the faster."""
         name = race.running
-        others = {other: own for other, own in place.within.items() if other != name}
+        own = _without_twins(bounds, place, name)
 
-        def enclosing(part: Bounds) -> AutoPlace:
-            return replace(place, within=others | {name: part.place})
-
-        own = bounds.of_part(place.kept, bounds.upper, enclosing)
-        own.place, pass_on = place.within.get(name), own.on_change
-
-        def on_change() -> None:
-            pass_on()
-            if race.is_behind(own):
-                raise Stalled
+        def judge(forecast: float) -> None:
+            if race.is_behind(own, forecast):
+                raise _Overtaken
 
         if name not in self._choices[-1]["solvers"]:
             self._choices[-1]["solvers"].append(name)
-        bounds.mark(enclosing(own))
-        own.on_change = on_change
+        own.place, own.forecast = place.within.get(name), judge
+        bounds.mark(_with_place_of(place, name, own))
         self._solver(name).solve_block(graph, own, control)
         if own.diameter:  # twins are at most 2 apart
             bounds.diameter = own.diameter[0], max(2, own.diameter[1])
@@ -132,6 +139,18 @@ class Auto(Solver):
         if name not in self._solvers:
             self._solvers[name] = new_solver(name)
         return self._solvers[name]
+
+
+def _without_twins(bounds: Bounds, place: AutoPlace, solver: str | None) -> Bounds:
+    """Bounds in the numbers of the graph without twins. All work on that graph must use these."""
+    return bounds.of_part(place.kept, bounds.upper, partial(_with_place_of, place, solver))
+
+
+def _with_place_of(place: AutoPlace, solver: str | None, own: Bounds) -> AutoPlace:
+    if solver is None:
+        return place
+    others = {name: within for name, within in place.within.items() if name != solver}
+    return replace(place, within=others | {solver: own.place})
 
 
 def _after_local_search(graph: Graph, bounds: Bounds, control: Control) -> Bounds:

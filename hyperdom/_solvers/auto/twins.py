@@ -5,9 +5,12 @@ go round the one that is dropped. Only quadruples with both are lost. As a side 
 and as a diagonal 2τ ≤ 2, their distance.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hyperdom._graph.csr import MAX_VERTICES, Graph
+from hyperdom._graph.packed_sort import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 
@@ -17,12 +20,19 @@ _FEW = 0.005  # the share that is not worth a copy of the graph
 _VERTEX_BITS = MAX_VERTICES.bit_length()
 
 
-def without_twins(graph: Graph, lower: int, control: Control) -> Array:
-    """Vertices whose subgraph is connected, and has the same 2δ if either exceeds `lower`."""
-    kept = np.arange(graph.nodes)
+def without_twins(graph: Graph, reaches_two: Callable[[], bool], control: Control) -> Array:
+    """The vertices to keep: one of each class of twins if 2δ ≥ 2 is known, and otherwise two.
+
+    `reaches_two` may cost some searches, so it is asked only if there are twins to drop.
+    """
+    kept, copies = np.arange(graph.nodes), 0
     while True:
         control.check()
-        keep = np.flatnonzero(_twins_before(graph, control) < (1 if lower >= 2 else 2))
+        before = _twins_before(graph, control)
+        if not copies:
+            are_many = np.count_nonzero(before == 0) <= (1 - _FEW) * graph.nodes
+            copies = 2 if are_many and not reaches_two() else 1
+        keep = np.flatnonzero(before < copies)
         if len(keep) > (1 - _FEW) * graph.nodes:
             return kept
         kept = kept[keep]
@@ -38,9 +48,7 @@ def _twins_before(graph: Graph, control: Control) -> Array:
     count = np.zeros(graph.nodes, np.int64)
 
     def count_by(hashes: Array) -> None:
-        keys = hashes << _VERTEX_BITS | np.arange(graph.nodes)
-        keys.sort()  # several times faster than argsort
-        _count_runs(graph, keys & (1 << _VERTEX_BITS) - 1, hashes, count)
+        _count_runs(graph, packed_argsort(hashes, _VERTEX_BITS), hashes, count)
 
     # Twins without and with an edge between them. No vertex has both kinds.
     control.map(count_by, (around, around + own))

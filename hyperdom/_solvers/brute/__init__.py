@@ -2,4 +2,4 @@
 
 from hyperdom._solvers.entry import Entry
 
-ENTRY = Entry("Brute", revision=1)
+ENTRY = Entry("Brute", revision=1, takes_real_distances=True)

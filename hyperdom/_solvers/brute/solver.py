@@ -7,9 +7,10 @@ import numpy as np
 from hyperdom._distances.bfs import distances_from
 from hyperdom._errors import InputError, option
 from hyperdom._graph.csr import Graph
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, RealBounds
 from hyperdom._solvers.place import Place
 from hyperdom._solvers.solver import Solver
 
@@ -27,17 +28,28 @@ class Brute(Solver):
     name = "brute"
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
-        expect_few(graph.nodes)
+        _expect_few(graph.nodes)
         with control.phase("search"):
             distance = np.empty((graph.nodes, graph.nodes), np.int32)
             for v in range(graph.nodes):
                 control.check()
                 distance[v] = distances_from(graph, v)
-            bounds.cap(distance.max())  # 2δ ≤ diameter (Lemma 2 of the paper)
+            bounds.cap(distance.max())  # 2δ is at most the diameter (lemma G1)
             try_all(distance, bounds, control)
 
+    def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
+        _expect_few(distances.size)
+        with control.phase("search"):
+            a, b = np.triu_indices(distances.size, 1)
+            matrix = np.zeros((distances.size,) * 2)
+            matrix[a, b] = matrix[b, a] = distances.between(a, b)
+            diameter = float(matrix.max())
+            bounds.diameter = diameter, diameter
+            bounds.cap(2 * diameter)  # 2τ is at most both diagonals together
+            try_all(matrix, bounds, control)
 
-def expect_few(size: int) -> None:
+
+def _expect_few(size: int) -> None:
     if size > MAX_BLOCK:
         raise InputError(
             f"{option('algorithm', 'brute')} takes blocks of up to {MAX_BLOCK:,} vertices or "

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom import _costs as costs
+from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -60,9 +62,10 @@ class BranchAndBound:
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
         while parts and not self.bounds.closed:
-            self.bounds.outlook = self._outlook() if self._rounds else 0
             self._cap()
             mark(parts)
+            if self._rounds and not self.bounds.closed:  # the first round brings the lower bound
+                self.bounds.forecast(self._work_left())
             self.control.check()
             frontier = parts.pop()
             frontier = self._thinned(frontier.only(frontier.bound > self.bounds.to_beat))
@@ -80,14 +83,10 @@ class BranchAndBound:
         self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
         return frontier
 
-    def _outlook(self) -> float:
-        """Where the search will end soon, the quadruples level off near the number of vertices."""
+    def _work_left(self) -> float:
         quadruples = sum(len(part.bound) for part in self._parts)
-        gap = self._largest_bound() / max(1, self.bounds.lower) - 1
-        growth = np.clip(quadruples / max(2e5, 2 * self.graph.nodes), 1, 4) ** 3 * np.clip(
-            gap, 0.3, 3
-        )
-        return self.policy.quadruple_seconds * quadruples * growth
+        lower, upper = self.bounds.lower, self._largest_bound()
+        return costs.rounds_work(self.graph.nodes, quadruples, lower, upper)
 
     def _largest_bound(self) -> int:
         return max((part.bound.max(initial=0) for part in self._parts), default=0)
@@ -126,6 +125,8 @@ class BranchAndBound:
         control.reserve(size)
         Filler(self.graph, phast, cells, live, control).fill(upper, lower, self.policy.slack)
         with control.phase("scan"):
+            control.count(Work.QUADRUPLE, len(quadruples))
+            control.count(Work.MEMBER, np.diff(cells.start)[quadruples].sum())
             left = refine(cells, quadruples, upper, lower, self.bounds.to_beat, control)
         self._parts.append(left)
         self._cap()

@@ -24,7 +24,7 @@ from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, 
 from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors
 
-_RUNS = 8  # for each thread
+_RUNS = 8  # for each thread. Cells in one run share their queries, so runs should be long.
 
 
 class _Portals(NamedTuple):
@@ -57,9 +57,8 @@ class Filler:
             order = np.argsort(upper.second, kind="stable")
             groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
             entrances = Entrances(self.graph, cells, slack)
-            length = 1 + len(groups) // (_RUNS * control.threads)
             # Small cells share their passes. No two threads may write one pair's values.
-            runs = [groups[at : at + length] for at in range(0, len(groups), length)]
+            runs = [groups[at:end] for at, end in control.runs_of(len(groups), _RUNS)]
             control.map(partial(self._fill_upper, upper, entrances), runs)
 
     def _of_second(self, vectors: Vectors, pairs: Array | slice = np.s_[:]) -> Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
+from hyperdom._graph.packed_sort import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE
@@ -31,9 +32,7 @@ class Requests(NamedTuple):
 
 
 def sorted_live(members: Array, start: Array) -> Live:
-    keys = members.astype(np.int64) << 32 | np.arange(len(members))
-    keys.sort()
-    index = keys.astype(np.int32)
+    index = packed_argsort(members, 32).astype(np.int32)
     cell = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))[index]
     runs = np.concatenate([[0], np.flatnonzero(cell[1:] != cell[:-1]) + 1, [len(cell)]])
     return Live(members[index], cell, index - start.astype(np.int32)[cell], runs)

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Policy:
-    quadruple_seconds: float = 4e-6  # for one round
-
     # A frontier beyond these is searched in parts.
     most_cells: int = 2048
     most_quadruples: int = 1_000_000

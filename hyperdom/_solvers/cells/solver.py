@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom import _costs as costs
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._distances.multi_source_bfs import search_seconds
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.cells import ENTRY
 from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Round
 from hyperdom._solvers.cells.first_cells import first_frontier
 from hyperdom._solvers.cells.frontier import Frontier
@@ -23,9 +24,6 @@ from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.upper_bounds import cap_by_depth
-
-# The shortcuts cost the cube of each separator. On a flat graph that is little.
-_CUBE_SECONDS, _USUAL_SEARCHES = 2e-10, 5000
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class CellSolver(Solver):
     ) -> None:
         self._policy = policy or Policy()
         self._observer = on_round
-        self._rounds = super().report()["rounds"]
+        self._rounds = dict(ENTRY.blank_report["rounds"])
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
@@ -58,10 +56,8 @@ class CellSolver(Solver):
         with control.phase("separators"):
             dissection = dissect(graph, control)
             graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
-        seconds = _CUBE_SECONDS * (np.diff(dissection.tree.first).astype(float) ** 3).sum()
-        if seconds > _USUAL_SEARCHES * search_seconds(graph):  # `auto` may prefer to give up now
-            bounds.outlook = seconds
-            bounds.on_change()
+        if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
+            bounds.forecast(work)
         with control.phase("shortcuts"):
             diameter = 2 * int(depth.max())
             shortcuts = contract(graph, dissection, diameter, self._lane_type(diameter), control)

@@ -92,9 +92,7 @@ class _BandScan:
             self.bounds.cap(band.distance[at])
             if self.bounds.closed:
                 return
-            with self.control.phase("rows"):
-                ends = band.ends[at : at + ROUND_PAIRS]
-                ends = ends[: self.cache.hold_first(ends)]
+            ends = next(self.cache.in_parts(band.ends[at : at + ROUND_PAIRS]))
             with self.control.phase("scan"):
                 self._round(ends, known, first_rank + at)
             at += len(ends)

@@ -7,4 +7,4 @@ diagonal, among `long_pairs` or `deep_vertices`. `plan` weighs the three, and `d
 
 from hyperdom._solvers.entry import Entry
 
-ENTRY = Entry("Triples", revision=3)
+ENTRY = Entry("Triples", revision=4, split_revision=3, takes_real_distances=True)

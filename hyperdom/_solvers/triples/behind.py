@@ -9,7 +9,7 @@ from hyperdom._solvers.bounds import least_side
 @kernel
 def list_sides(
     rows: Rows, lines: Array, lower: int, sides: Array, at: int, end: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Each line has a vertex and its stand-ins."""
     found = work = 0
     while at < end and work < SLICE_WORK and found + lines[at, 0] <= len(sides):
@@ -31,7 +31,7 @@ def list_sides(
                 ends &= ends - 1
                 found += 1
         at, work = at + 1, work + 8 * line[0] // TILE + fewest
-    return at, found
+    return at, found, work
 
 
 @inlined

@@ -1,7 +1,9 @@
 """The best fourth vertex for each triple u, x, y of a graph, among the mates of u."""
 
+from functools import partial
 from typing import Any
 
+from hyperdom._costs import Work
 from hyperdom._distances.mates import Mates
 from hyperdom._distances.rows import RowCache, Rows
 from hyperdom._runtime.control import Control
@@ -18,16 +20,15 @@ def complete_by_mates(
     bounds: Bounds,
     control: Control,
 ) -> None:
-    def arguments() -> tuple[Any, ...]:
-        return new_incumbent(bounds.to_beat), cache.rows, mates, triples
+    def arguments(ends: Array) -> tuple[Any, ...]:
+        return new_incumbent(bounds.to_beat), cache.rows, mates, triples[: len(ends)]
 
-    while len(triples):
-        with control.phase("rows"):
-            held = cache.hold_first(triples[:, 1:])
+    for ends in cache.in_parts(triples[:, 1:]):
         with control.phase("fourths"):
-            for incumbent, *_ in control.in_slices(_try_mates, held, arguments):
+            control.count(Work.TRIPLE, len(ends))
+            for incumbent, *_ in control.in_slices(_try_mates, len(ends), partial(arguments, ends)):
                 report_incumbent(incumbent, vertex_of, bounds)
-        triples = triples[held:]
+        triples = triples[len(ends) :]
 
 
 @anywhere

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.rows import row_type
@@ -15,29 +16,24 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, maximum
 from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._solvers.shard import GOLDEN
 from hyperdom._solvers.triples.plan import Planner
-from hyperdom._solvers.triples.schedule import spare_for
 
-_SHARE = 0.03  # of the search's estimated time
-_ROWS = 150  # that one attempt costs
-_MOST_ATTEMPTS = 64
-_LONGEST = 24  # 2τ. Longer sides leave too much choice for 64 vertices.
-_REMOTE = 0.01  # the share of the vertices that are tried as u
+_REMOTE = 0.01  # This share of the vertices, the remotest, is tried as u.
 
 
 def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
     """Raise the lower bound, by the same attempts on any number of threads."""
-    sample, done = planner.sample, 0
-    graph, spare = sample.graph, spare_for(bounds, control)
-    while done < _MOST_ATTEMPTS and not bounds.closed and bounds.lower < _LONGEST:
+    sample, graph, done = planner.sample, planner.sample.graph, 0
+    while done < costs.MOST_CYCLES and not bounds.closed and bounds.lower < costs.LONGEST_CYCLE:
         count = max(2, done)
-        seconds = planner.plan(graph.nodes, bounds.to_beat, bounds.upper, spare).seconds
-        if (done + count) * _ROWS * planner.row > _SHARE * seconds or graph.nodes < TILE:
+        allowed = costs.CYCLES_SHARE * planner.plan(graph.nodes, bounds.to_beat, bounds.upper).work
+        if (done + count) * costs.CYCLE_ROWS * sample.row_work > allowed or graph.nodes < TILE:
             return
         if not done:
             columns = Columns(graph, row_type(sample.diameter_bound), control)
             remote = np.argsort(-sample.mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
-        corners = remote[np.arange(done, done + count) * 0x9E3779B1 % len(remote)]
+        corners = remote[np.arange(done, done + count) * GOLDEN % len(remote)]
         attempt = partial(_attempt, planner, columns, bounds.to_beat)
         for value, *quadruple in control.map(attempt, corners):
             bounds.raise_lower(value, quadruple)

@@ -81,7 +81,7 @@ class DeepVertices:
             yield Diagonals(found.ends[far], found.length[far], found.reached)
 
     def complete(self, triples: Array) -> None:
-        for some in self._rows.in_parts(triples):
+        for some in self._rows.cache.in_parts(triples):
             self._rows.complete(some[self._are_far(some[:, :0:-1].copy())], self._left)
 
     def _are_far(self, pairs: Array) -> Array:

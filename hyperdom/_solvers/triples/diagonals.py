@@ -66,7 +66,7 @@ def diagonals_from_rows(
 @kernel
 def _list(
     rows: Rows, peaks: _Peaks, points: Array, least: tuple[int, int], ends: Array, at: int, end: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     (lean, shortest), sides, size = least, peaks.sides, len(peaks.sides.peak)
     found = work = 0
     while at < end and work < SLICE_WORK and found + size <= len(ends):
@@ -88,7 +88,7 @@ def _list(
             while wanted:
                 ends[found, 0], ends[found, 1] = x, first + lowest_bit(wanted)
                 wanted, found = wanted & (wanted - 1), found + 1
-    return at, found
+    return at, found, work
 
 
 @inlined

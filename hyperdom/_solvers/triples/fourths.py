@@ -41,7 +41,7 @@ def _above(
 @kernel
 def find_fourths(
     rows: Rows, ranges: Ranges, triples: Array, wanted: Wanted, lines: Array, at: int, end: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Each line gets u, v, x, y, which are distinct."""
     distance, floor, tiles = rows.distance, wanted.floor, -(-wanted.among // TILE)
     found = work = 0
@@ -72,4 +72,4 @@ def find_fourths(
                             y,
                         )
                         found, floor = found + 1, max(floor, value - wanted.slack)
-    return at, found
+    return at, found, work

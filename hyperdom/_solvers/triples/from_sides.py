@@ -167,7 +167,7 @@ def _add(triples: Array, found: int, corner: int, end: int, first: int, others: 
 @kernel
 def triples_of_sides(
     products: LargeProducts, rows: Rows, sides: Array, lower: int, triples: Array, at: int, end: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     found = work = 0
     while at < end and work < SLICE_WORK and found + 2 * sides[at, 0] <= len(triples):
         u, x = sides[at, 0] + 0, sides[at, 1] + 0
@@ -184,4 +184,4 @@ def triples_of_sides(
                 as_v, as_y = _chosen(rows, side, first, split)
                 found = _add(triples, found, x, u, first, as_v)
                 found = _add(triples, found, u, x, first, as_y)
-    return at, found
+    return at, found, work

@@ -1,8 +1,8 @@
 """A renumbered graph with a cache of its rows, from which triples get their fourth corners."""
 
-from collections.abc import Iterator
 from typing import Any
 
+from hyperdom._costs import Work
 from hyperdom._distances.rows import RowCache, Rows, row_type
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -27,27 +27,19 @@ class GraphRows:
         self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
         with control.phase("renumber"):
             self.graph = sample.graph.induced(vertex_of)
+            control.count(Work.ARC, 2 * self.graph.search_size)
         dtype = row_type(2 * int(sample.depth.max()))
         self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
         self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)
-        self._fourths = Lists(self.graph.nodes, 4, "fourths", control)
-
-    def in_parts(self, lines: Array) -> Iterator[Array]:
-        """A table of vertices in parts, each with its rows held."""
-        while len(lines):
-            with self._control.phase("rows"):
-                count = self.cache.hold_first(lines)
-            yield lines[:count]
-            lines = lines[count:]
+        self._fourths = Lists(self.graph.nodes, 4, "fourths", control, Work.TRIPLE)
 
     def held(self, vertices: Array) -> Rows:
         """For vertices, or a table of them, whose rows are known to fit."""
-        with self._control.phase("rows"):
-            self.cache.hold_first(vertices.reshape(len(vertices), -1).astype("uint32", copy=False))
+        self.cache.hold_first(vertices.reshape(len(vertices), -1).astype("uint32", copy=False))
         return self.cache.rows
 
     def complete_all(self, triples: Array, among: int) -> None:
-        for some in self.in_parts(triples):
+        for some in self.cache.in_parts(triples):
             self.complete(some, among)
 
     def complete(self, triples: Array, among: int) -> None:

@@ -6,11 +6,12 @@ of every quadruple leans by at least its τ. None of this needs the triangle ine
 """
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
@@ -25,6 +26,7 @@ from hyperdom._runtime.lanes import (
     tiled_size,
     where,
 )
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
 
 _BATCH = 2**17  # triples. Rows are cheaper when many are asked for at once.
@@ -89,6 +91,16 @@ class Sides(NamedTuple):
     nearness: Array  # lane (entries × TILE,)
     nearest: Array  # lane (size,), tiled: the largest peak
     never: int
+
+
+def start_in(
+    stage: Stage, numbering: int | None, position: Sequence[int], search: str, bounds: Bounds
+) -> Position:
+    """A saved position, unless it was saved under another numbering."""
+    if numbering in (None, stage.numbering):
+        return Position(*position)
+    bounds.give_up(search)
+    return Position()
 
 
 def search_leaning(
@@ -157,6 +169,7 @@ def _collect(stage: Stage, sides: Sides, first: int, stop: int, control: Control
                     return
                 own, end, pending = end, min(stop, end + TILE), pending + 1
             control.check()
+            control.count(Work.TILE, stage.size)
             count = min(TILE, stop - own)
             tile = (*stage.distances(own, count), stage.potential[own:], count, side)
             kept_count = _select(sides, tile, floor, kept)
@@ -208,7 +221,7 @@ def _find_triples(
     triples: Array,
     at: int,
     end: int,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     found, work, width = 0, 0, sides.peak.shape[1]
     while at < end and work < SLICE_WORK and found + width * TILE <= len(triples):
         x, y = diagonals.ends[at, 0], diagonals.ends[at, 1]
@@ -233,4 +246,4 @@ def _find_triples(
                     triples[found, 1], triples[found, 2] = x, y
                     leaning &= leaning - 1
                     found += 1
-    return at, found
+    return at, found, work

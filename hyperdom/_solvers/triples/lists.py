@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
@@ -12,14 +13,17 @@ SPARE_LINES = 2**17
 
 
 class Lists:
-    def __init__(self, most_per_item: int, width: int, phase: str, control: Control) -> None:
+    def __init__(
+        self, most_per_item: int, width: int, phase: str, control: Control, item: Work = Work.TILE
+    ) -> None:
+        """A line has `width` numbers. `item` is the work of an item, beside the tiles read."""
         shape = (most_per_item + SPARE_LINES, width)
         self._lines = [np.empty(shape, np.uint32) for _ in range(control.threads)]
-        self._phase, self._control = phase, control
+        self._phase, self._control, self._item = phase, control, item
 
     def filled(
         self,
-        kernel: Callable[..., tuple[int, int]],
+        kernel: Callable[..., tuple[int, int, int]],
         count: int,
         arguments: Callable[[], tuple[Any, ...]],
         least: int = 1,
@@ -27,14 +31,17 @@ class Lists:
         """The lines that `count` items give, in parts of `least` or more, but for the last.
 
         `kernel(*arguments(), lines, at, end)` takes items for one slice, or until `lines` may
-        overflow. It returns the next item, and the number of lines.
+        overflow. It returns the next item, the number of lines, and the number of tiles read.
         """
         threads = len(self._lines)
         cuts = [count * thread // threads for thread in range(threads + 1)]
         at, end, shared = cuts[:-1], cuts[1:], tuple[Any, ...]()
 
         def fill(thread: int) -> Array:
-            at[thread], found = kernel(*shared, self._lines[thread], at[thread], end[thread])
+            first = at[thread]
+            at[thread], found, work = kernel(*shared, self._lines[thread], first, end[thread])
+            self._control.count(self._item, at[thread] - first)
+            self._control.count(Work.TILE, work)
             return self._lines[thread][:found].copy()
 
         waiting: list[Array] = []

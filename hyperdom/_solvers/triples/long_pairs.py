@@ -5,10 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._distances.columns import Columns, column_type
-from hyperdom._distances.far_pairs import Band
+from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
+from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
+from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, tiled
@@ -21,8 +25,27 @@ from hyperdom._solvers.triples.sample import DistanceSample
 
 DIAGONALS_AT_ONCE = 2**18
 _NARROW = np.iinfo(np.int16).max
-FEW_MATES = 100
 _FINEST = 16  # parts of an edge in which the potential is counted
+
+
+def order_for_pairs(sample: DistanceSample, left: int, least: int, control: Control) -> Array:
+    """All vertices, with the first `left` ordered so that a search's 64 sources are close."""
+    kept, heads = sample.order[:left].copy(), left - sample.shallow(least - 1)
+    sources = kept[-heads:] if 0 < heads < left * costs.FEW_HEADS else kept
+    sources[:] = sources[nearby_order(sample.graph, sources, SOURCES, control)]
+    return np.concatenate([kept, sample.order[left:]])
+
+
+def list_long_pairs(
+    graph: Graph, depth: Array, least: int, control: Control, owned: Array | bool = True
+) -> Band:
+    """The far-apart pairs of length `least` or more among the vertices that `depth` covers.
+
+    A pair's deeper end has at least half its length as depth. If that end is not `owned`, the pair
+    may be left out.
+    """
+    with control.phase("pairs"):
+        return far_apart_band(graph, 2 * depth * owned, 2 * int(depth.max()), least, control)
 
 
 class LongPairs:
@@ -47,7 +70,7 @@ class LongPairs:
         self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
         # Whole rows beat long lists of mates, but take a third row, and wider integers.
         self._complete: Callable[[Array], None]
-        if (mates**2).sum() > FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
+        if (mates**2).sum() > costs.FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
             rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control, self.size)
             graph, self._complete = rows.graph, partial(rows.complete_all, among=self.size)
         else:

@@ -12,34 +12,44 @@ import numpy as np
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
-from hyperdom._solvers.bounds import least_side
+from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.long_pairs import list_long_pairs, order_for_pairs
+from hyperdom._solvers.triples.sample import DistanceSample
 
 _STEP = 64  # parts of an edge in which the potential is counted
 
 
-def search_diagonals(
-    rows: GraphRows, diagonals: Array, mean: Array, lower: int, control: Control
+def search_own_diagonals(
+    sample: DistanceSample,
+    left: int,
+    least: int,
+    cache_bytes: float,
+    bounds: Bounds,
+    control: Control,
 ) -> None:
-    """Complete each triple that may beat `lower`, among the vertices that have a `mean`."""
-    potential, lists = (
-        np.rint(_STEP * mean).astype(np.int64),
-        Lists(len(mean), 3, "triples", control),
-    )
+    """This shard's share of the stage with the threshold `least`, on the first `left` vertices."""
+    with control.phase("renumber"):
+        vertex_of = order_for_pairs(sample, left, least, control)
+    rows, kept = GraphRows(sample, vertex_of, cache_bytes, bounds, control), vertex_of[:left]
+    owned = bounds.shard.owns(sample.run_of[kept])
+    band = list_long_pairs(rows.graph, sample.depth[kept], least, control, owned)
+    potential = np.rint(_STEP * sample.mean[kept]).astype(np.int64)
+    lists, lower = Lists(left, 3, "triples", control), max(least - 1, bounds.to_beat)
 
     def arguments(part: Array) -> tuple[Any, ...]:
         return rows.held(part), potential, part, lower
 
-    for part in rows.in_parts(diagonals):
-        for triples in lists.filled(_list_leaning, len(part), partial(arguments, part), len(mean)):
-            rows.complete_all(triples, len(mean))
+    for part in rows.cache.in_parts(band.ends):
+        for triples in lists.filled(_list_leaning, len(part), partial(arguments, part), left):
+            rows.complete_all(triples, left)
 
 
 @kernel
 def _list_leaning(
     rows: Rows, potential: Array, diagonals: Array, lower: int, triples: Array, at: int, end: int
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     found = work = 0
     while at < end and work < SLICE_WORK and found + len(potential) <= len(triples):
         x, y = diagonals[at, 0], diagonals[at, 1]
@@ -51,4 +61,4 @@ def _list_leaning(
                 triples[found, 0], triples[found, 1], triples[found, 2] = u, x, y
                 found += 1
         at, work = at + 1, work + len(potential)
-    return at, found
+    return at, found, work

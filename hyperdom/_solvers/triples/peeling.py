@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
@@ -34,11 +35,11 @@ class Peeler:
         self._bounds, self._control = bounds, control
         self._rows = rows = GraphRows(sample, sample.order, cache_bytes, bounds, control)
         self._products = new_large_products(rows.depth, rows.cache.capacity)
-        depth = sample.depth[sample.order].astype(np.int64)
+        depth = sample.rising_depth.astype(np.int64)
         self._merit = rows.graph.degrees() - depth * len(depth)  # of a stand-in
         self._is_own = bounds.shard.owns(sample.run_of[sample.order])
         self._sides = Lists(len(depth), 2, "sides", control)
-        self._triples = Lists(2 * len(depth), 3, "triples", control)
+        self._triples = Lists(2 * len(depth), 3, "triples", control, Work.SIDE)
 
     @property
     def first_rows(self) -> int:
@@ -50,10 +51,12 @@ class Peeler:
         lines = np.empty((stop - first, 1 + _STAND_INS), np.uint32)
         _choose_stand_ins(self._rows.graph, self._merit, stop, lines)
         lines = lines[self._is_own[lines[:, 0]]]
-        for part in self._rows.in_parts(lines):
+        for part in self._rows.cache.in_parts(lines):
             for sides in self._sides.filled(list_sides, len(part), partial(self._held, part)):
                 # By their far ends, so that each of those rows is needed once.
-                for some in self._rows.in_parts(sides[np.argsort(sides[:, 1], kind="stable")]):
+                for some in self._rows.cache.in_parts(
+                    sides[np.argsort(sides[:, 1], kind="stable")]
+                ):
                     self._settle(some, stop)
 
     def _held(self, lines: Array) -> tuple[Any, ...]:

@@ -4,19 +4,18 @@ import math
 
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
-from hyperdom._distances.multi_source_bfs import SOURCES, row_seconds
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
-# The estimates look at these vertices' distances to the sources, and at their neighbours'.
-_MOST_PROBES = 2048
-_MOST_ARCS = 30_000
-_SHARED = 256
-_FEW = 20_000  # vertices, for which rows are cheap anyway
+# The estimates look at the distances from the sources to so many probes, and to their neighbours.
+_MOST_PROBES, _MOST_ARCS = 2048, 30_000
+_RUN = 256  # A shard owns runs of up to this many nearby vertices, whose rows share their searches.
 
 
 class DistanceSample:
@@ -24,10 +23,11 @@ class DistanceSample:
         self.graph, degree = graph, graph.degrees()
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
-        two_ways = 4 * int(distances_from(graph, 0).max())
-        columns = Columns(graph, column_type(two_ways), control)
-        hubs = graph.nodes > _FEW and columns.hubs()  # whatever the memory, so that shards agree
-        by_hubs = hubs.row_seconds(sources[: SOURCES // 2]) if hubs else math.inf
+        sum_bound = 4 * int(distances_from(graph, 0).max())
+        columns = Columns(graph, column_type(sum_bound), control)
+        # The free memory has no say in this, so that all shards get the same estimate.
+        hubs = graph.nodes > costs.HUB_SAMPLE_FROM and columns.hubs()
+        by_hubs = hubs.row_work(sources[: SOURCES // 2]) if hubs else math.inf
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
@@ -40,12 +40,13 @@ class DistanceSample:
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
         self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse
         self.rank[self.order] = np.arange(graph.nodes)
+        self.rising_depth: Array = self.depth[self.order]  # int32 (n,)
         typical = distances_from(graph, self.order[graph.nodes // 2])
-        self.row_seconds = min(row_seconds(graph, typical), by_hubs)
+        self.row_work = min(costs.row_work(graph.search_size, typical), by_hubs)
 
         # int64 (n,): runs of nearby vertices, which shards take whole.
         self.run_of: Array = np.empty_like(self.order)
-        self.run_of[by_branch] = np.arange(graph.nodes) // min(_SHARED, 1 + graph.nodes // _SHARED)
+        self.run_of[by_branch] = np.arange(graph.nodes) // min(_RUN, 1 + graph.nodes // _RUN)
 
         affordable = int(np.searchsorted(degree[shuffled[:_MOST_PROBES]].cumsum(), _MOST_ARCS))
         self.probes = shuffled[: max(SOURCES, min(affordable, graph.nodes // 8))]  # sources first
@@ -64,6 +65,10 @@ class DistanceSample:
         before = self.rank[sources] < self.rank[self.probes][self.arc_probe, None]
         self.behind: Array = (step[earlier] >= 0) & before  # bool (arcs, sources)
         self.strictly_behind: Array = (step[earlier] > 0) & before
+
+    def shallow(self, lower: int) -> int:
+        """How many first vertices are too near the centre to hold a diagonal above `lower`."""
+        return int(np.searchsorted(self.rising_depth, lower // 2, "right"))
 
     def long_distance(self) -> int:
         """A lower bound on the diameter."""

@@ -1,4 +1,4 @@
-"""The way through a block: peeling, and stages of ever shorter diagonals, as the plan has it."""
+"""The main loop on one block: peeling and stages, in the order that the planner chooses."""
 
 import math
 from collections.abc import Sequence
@@ -7,64 +7,61 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._distances.far_pairs import Band, far_apart_band
-from hyperdom._distances.multi_source_bfs import SOURCES
-from hyperdom._distances.nearby_order import nearby_order
+from hyperdom import _costs as costs
+from hyperdom._distances.far_pairs import Band
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.local_search import search_from_diagonals
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
-from hyperdom._solvers.triples.graph_rows import GraphRows
-from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning
-from hyperdom._solvers.triples.long_pairs import LongPairs
-from hyperdom._solvers.triples.own_diagonals import search_diagonals
+from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning, start_in
+from hyperdom._solvers.triples.long_pairs import LongPairs, list_long_pairs, order_for_pairs
+from hyperdom._solvers.triples.own_diagonals import search_own_diagonals
 from hyperdom._solvers.triples.peeling import Peeler
-from hyperdom._solvers.triples.plan import OVERRUN, Budget, Pace, Planner, StagePlan, Step
+from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.upper_bounds import cap_by_diameter
-
-_REPLAN_SECONDS, _NOISE_SECONDS, _GRACE_SECONDS = 0.2, 0.02, 2
-_FEW_HEADS = 1 / 16
 
 
 @dataclass(frozen=True)
 class TriplesPlace(Place):
     search, revision = "triples", 2
 
-    left: int  # the vertices that are not peeled
-    stage: Sequence[Any] | None = None  # the `StagePlan` under way,
+    left: int  # so many first vertices are not peeled
+    stage: Sequence[Any] | None = None  # the `StagePlan` whose corners are being searched
     stage_numbering: int | None = None
-    position: Sequence[int] = ()  # and the `Position` in it
+    position: Sequence[int] = ()  # the `Position` in that stage
 
 
 class _TooSlow(Exception):
-    """A stage has taken far longer than was estimated, and longer than another way should."""
+    """A stage has done far more work than was estimated, and more than another method should."""
 
 
 class TriplesSearch:
     def __init__(self, planner: Planner, budget: Budget, bounds: Bounds, control: Control) -> None:
         self._planner, self._budget, self._bounds, self._control = planner, budget, bounds, control
         self._sample = sample = planner.sample
-        self._depth = sample.depth[sample.order]
         numbering = numbering_of(sample.order)
         start = TriplesPlace(numbering, sample.graph.nodes)
         self._place = bounds.resumed(TriplesPlace, numbering) or start
 
     def run(self) -> None:
         while not self._is_done():
-            plan = self._plan()
-            if stage := self._place.stage or plan.stage:
-                self._try_stage(
-                    StagePlan(*stage), plan.patience if stage == plan.stage else math.inf
-                )
+            step = self._plan()
+            if self._place.stage:
+                # A stage that was saved goes on by its corners, whatever is planned by now.
+                saved = StagePlan(*self._place.stage)
+                patience = step.patience if saved == step.stage else math.inf
+                step = Step(self._place.left, saved, step.work, patience)
+            if step.stage:
+                self._try_stage(step, step.stage)
                 self._mark(TriplesPlace(self._place.numbering, self._place.left))
             else:
-                self._peel(plan)
+                self._peel(step)
 
     def _is_done(self) -> bool:
-        # 2τ is at most a diagonal, and that at most the way through the centre.
-        self._bounds.cap(2 * self._depth[self._place.left - 1])
+        # 2τ is at most a diagonal (lemma G1), which is at most the path through the centre.
+        self._bounds.cap(2 * self._sample.rising_depth[self._place.left - 1])
         return self._bounds.closed
 
     def _mark(self, place: TriplesPlace) -> None:
@@ -72,95 +69,70 @@ class TriplesSearch:
         self._bounds.mark(place)
 
     def _plan(self) -> Step:
-        bounds, spare = self._bounds, self._control.spare_bytes()
         with self._control.phase("survey"):
-            plan = self._planner.plan(self._place.left, bounds.to_beat, bounds.upper, spare)
-        bounds.outlook = plan.seconds
+            step = self._planner.plan(self._place.left, self._bounds.to_beat, self._bounds.upper)
         self._mark(self._place)
-        return plan
+        self._bounds.forecast(step.work)
+        return step
 
-    def _peel(self, plan: Step) -> None:
-        """Go on for as long as it is the best plan, at the pace that it really has."""
-        sample, planner, control = self._sample, self._planner, self._control
-        peeler = Peeler(sample, self._budget.cache_bytes, self._bounds, control)
-        most = self._budget.peeled_at_once * control.threads
-        began, count = control.thread_seconds, 1
-        # A measured pace is worth more than an estimate, so stages get a handicap.
-        stages = 2 * planner.pace.stages[0], 2 * planner.pace.stages[1]
-        while not plan.stage:
-            since, stop, rows = control.thread_seconds, self._place.left, peeler.first_rows
-            replan_at = since + max(_REPLAN_SECONDS, (since - began) / 4)
-            while self._place.left > plan.left and control.thread_seconds < replan_at:
+    def _peel(self, step: Step) -> None:
+        """Go on for as long as peeling is the best plan, at the pace that it really has."""
+        bounds, control = self._bounds, self._control
+        peeler = Peeler(self._sample, self._budget.cache_bytes, bounds, control)
+        began, count, most = control.work, 1, self._budget.peeled_at_once * control.threads
+        self._planner.start_peeling()
+        while not step.stage:
+            since, stop, rows = control.work, self._place.left, peeler.first_rows
+            replan_at = since + max(costs.REPLAN_WORK, costs.REPLAN_SHARE * (since - began))
+            while self._place.left > step.left and control.work < replan_at:
                 count = min(4 * count, most)
-                first = max(plan.left, self._place.left - count * self._bounds.shard.count)
+                first = max(step.left, self._place.left - count * bounds.shard.count)
                 peeler.peel(first, self._place.left)
                 self._mark(replace(self._place, left=first))
                 if self._is_done():
                     return
-            taken = control.thread_seconds - since
-            rows = max(peeler.first_rows - rows, stop - self._place.left)
-            taken -= min(taken, OVERRUN * planner.row * rows)
-            expected = planner.side_seconds(self._place.left, stop, self._bounds.to_beat)
-            planner.pace = Pace((taken + _NOISE_SECONDS) / (expected + _NOISE_SECONDS), stages)
-            plan = self._plan()
+            left, work = self._place.left, control.work - since
+            rows = max(peeler.first_rows - rows, stop - left)
+            self._planner.note_peeling(left, stop, bounds.to_beat, work, rows)
+            step = self._plan()
 
-    def _try_stage(self, stage: StagePlan, patience: float) -> None:
-        began, pace = self._control.thread_seconds, self._planner.pace
+    def _try_stage(self, step: Step, plan: StagePlan) -> None:
+        began, allowed = self._control.work, step.patience + costs.STAGE_GRACE
         try:
-            return self._search(stage, began + patience + _GRACE_SECONDS)
+            self._search(step, plan, began + allowed)
         except _TooSlow:
-            slowness = (
-                2 * OVERRUN * (self._control.thread_seconds - began) / (patience + _GRACE_SECONDS)
-            )
+            self._planner.note_slow_stage(plan, (self._control.work - began) / allowed)
         except (OutOfMemory, MemoryError):
-            if self._bounds.shard.count > 1:  # it has no other way
+            if not self._planner.can_do_without(plan):
                 raise
-            slowness = math.inf
-        pairs, deep = pace.stages
-        stages = (pairs, deep * slowness) if stage.by_depth else (pairs * slowness, deep)
-        self._planner.pace = pace._replace(stages=stages)
 
-    def _search(self, plan: StagePlan, deadline: float) -> None:
-        space: Stage | None
+    def _search(self, step: Step, plan: StagePlan, work_limit: float) -> None:
+        given = self._sample, self._place.left, plan.least, self._budget.cache_bytes
+        stage: Stage | None = None
         if plan.by_depth:
-            left, cache_bytes = self._place.left, self._budget.cache_bytes
-            space = DeepVertices(
-                self._sample, left, plan.least, cache_bytes, self._bounds, self._control
-            )
+            stage = DeepVertices(*given, self._bounds, self._control)
+        elif step.shares_pairs:
+            search_own_diagonals(*given, self._bounds, self._control)
         else:
-            plan, space = self._long_pairs(plan)
-        if space and space.corners:
-            self._lean(space, plan, deadline)
+            plan, stage = self._long_pairs(plan)
+        if stage and stage.corners:
+            self._search_corners(stage, plan, step.work, work_limit)
         self._bounds.cap(plan.least - 1)
 
     def _long_pairs(self, plan: StagePlan) -> tuple[StagePlan, LongPairs | None]:
-        """2τ is at most either diagonal, so the stage needs no shorter ones than its least 2τ."""
+        """The stage, if any pair is long enough. Its threshold rises with the lower bound."""
         sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
         with control.phase("renumber"):
-            kept = sample.order[:left].copy()
-            # Tight waves need clusters. Where few vertices start a search, those will do.
-            heads = left - self._planner.shallow(plan.least - 1)
-            clustered = kept[-heads:] if 0 < heads < left * _FEW_HEADS else kept
-            clustered[:] = clustered[nearby_order(sample.graph, clustered, SOURCES, control)]
-            vertex_of = np.concatenate([kept, sample.order[left:]])
-            graph, reach = sample.graph.induced(vertex_of), 2 * sample.depth[kept]
-        longest, is_split = int(reach.max()), self._planner.splits_pairs(plan.least)
-        if is_split:
-            reach[~bounds.shard.owns(sample.run_of[kept])] = 0
-        with control.phase("pairs"):
-            band = far_apart_band(graph, reach, longest, plan.least, control)
-        if is_split:
-            rows = GraphRows(sample, vertex_of, self._budget.cache_bytes, bounds, control)
-            lower = max(plan.least - 1, bounds.to_beat)
-            search_diagonals(rows, band.ends, sample.mean[kept], lower, control)
-            return plan, None
-        # Some pair at the largest distance is far-apart.
+            vertex_of = order_for_pairs(sample, left, plan.least, control)
+            graph = sample.graph.induced(vertex_of)
+        band = list_long_pairs(graph, sample.depth[vertex_of[:left]], plan.least, control)
+        # A longest pair is far-apart, so it is in the band unless it is below the threshold.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
             bounds.diameter = diameter if len(band.ends) else sample.long_distance(), diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
-            self._local_search(band.ends[band.distance == diameter], vertex_of)
+            self._search_locally(band.ends[band.distance == diameter], vertex_of)
             plan = plan._replace(least=max(plan.least, bounds.to_beat + 1))
         if bounds.closed or not (count := np.count_nonzero(band.distance >= plan.least)):
             return plan, None
@@ -170,28 +142,26 @@ class TriplesSearch:
                 sample, vertex_of, band, self._budget.cache_bytes, bounds, control
             )
 
-    def _local_search(self, pairs: Array, vertex_of: Array) -> None:
+    def _search_locally(self, pairs: Array, vertex_of: Array) -> None:
         count = min(len(pairs), self._budget.local_searches // 2)
         spread_out = vertex_of[pairs[np.arange(count) * len(pairs) // max(1, count)]]
         with self._control.phase("climb"):
             search_from_diagonals(self._sample.graph, spread_out, self._bounds, self._control)
 
-    def _lean(self, stage: Stage, plan: StagePlan, deadline: float) -> None:
-        start, began = Position(*self._place.position), self._control.thread_seconds
-        if self._place.stage_numbering not in (None, stage.numbering):
-            self._bounds.give_up(TriplesPlace.search)
-            start = Position()
+    def _search_corners(
+        self, stage: Stage, plan: StagePlan, expected: float, work_limit: float
+    ) -> None:
+        place, control, began = self._place, self._control, self._control.work
+        start = start_in(stage, place.stage_numbering, place.position, place.search, self._bounds)
 
         def mark(position: Position) -> None:
-            now, share = self._control.thread_seconds, position.share_of(stage)
-            if now - began > OVERRUN * expected:
-                done = max(0.25, share - start.share_of(stage))
-                self._bounds.outlook = (now - began) * (1 - share) / done
-            place = self._place
             self._mark(TriplesPlace(place.numbering, place.left, plan, stage.numbering, position))
-            if now > deadline and share < 0.75:
+            spent, share = control.work - began, position.share_of(stage)
+            if spent > costs.OVERRUN * expected:
+                done = max(costs.LEAST_SHARE, share - start.share_of(stage))
+                self._bounds.forecast(spent * (1 - share) / done)
+            if control.work > work_limit and share < costs.NEARLY_THROUGH:
                 raise _TooSlow
 
-        expected = self._bounds.outlook
         mark(start)
-        search_leaning(stage, start, mark, self._budget.sides_bytes, self._control)
+        search_leaning(stage, start, mark, self._budget.nearness_bytes, control)

@@ -5,24 +5,25 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._costs import Work
 from hyperdom._distances.rows import Rows
-from hyperdom._metric.distances import Distances
+from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import tile_zeros, tiled_size
 
-TOLERANCE = 2.0**-46  # of the diameter
+WIDTHS = (np.int16, np.int32, np.int64)
 _ROWS_AT_ONCE = 256
 _SAMPLE = 4096
 
 
-def tolerance_for(diameter: float, error: float) -> float:
-    """By which a 2τ may exceed the one found, if the distances have this error."""
-    return TOLERANCE * diameter + 16 * error
-
-
 def matrix_bytes(points: int, dtype: DTypeLike) -> int:
     return points * tiled_size(points) * np.dtype(dtype).itemsize
+
+
+def least_bytes(points: int) -> int:
+    """The narrowest matrix, and an eighth more for what is kept of each of its tiles."""
+    return matrix_bytes(points, WIDTHS[0]) * 9 // 8
 
 
 class RoundedMatrix:
@@ -37,7 +38,6 @@ class RoundedMatrix:
         order: Array,
         sample: Array,
         dtype: DTypeLike,
-        columns_at_once: int,
         control: Control,
     ) -> None:
         """Point i is `order[i]`. `sample` has some distances, with one near the largest."""
@@ -53,7 +53,7 @@ class RoundedMatrix:
         while True:
             least = max(1.25 * self.diameter / capacity, np.finfo(float).smallest_subnormal)
             self.unit = whole if whole >= least else 2.0 ** math.ceil(math.log2(least))
-            rounding = self._fill(distances, order, columns_at_once, control) * self.unit
+            rounding = self._fill(distances, order, control) * self.unit
             self.error = rounding + distances.error  # of an entry
             self.tolerance = tolerance_for(self.diameter, distances.error)
             self.is_exact = 8 * self.error <= self.tolerance  # a tie in the matrix is a tie
@@ -62,13 +62,17 @@ class RoundedMatrix:
                 break
             whole *= self.is_exact
 
-    def _fill(self, distances: Distances, order: Array, step: int, control: Control) -> float:
+    def _fill(self, distances: Distances, order: Array, control: Control) -> float:
         """Sets the diameter, and returns the largest rounding in units."""
+
+        step = distances.columns_at_once
 
         def fill(corner: tuple[int, int]) -> tuple[float, int, int, float]:
             control.check()
             row, column = corner
             block = distances.block(order[row : row + _ROWS_AT_ONCE], order[column : column + step])
+            control.count(Work.ENTRY, block.size)
+            control.count(Work.PRODUCT_TERM, block.size * distances.terms)
             a, b = np.unravel_index(block.argmax(), block.shape)
             rounding = _round(
                 np.ascontiguousarray(block), self.unit, self.rows.distance, self.width, corner
@@ -86,11 +90,13 @@ def _common_unit(sample: Array, error: float) -> float:
     """One that divides all of the sample, or 0. With it, such data's many ties cost nothing."""
     values = np.unique(np.append(sample.ravel()[:: 1 + sample.size // _SAMPLE], sample.max()))
     finest, gaps = values[-1] * 1e-10, np.diff(values, prepend=0)
+    if finest < np.finfo(float).tiny:  # such a unit would have too few digits to divide by
+        return 0
     of_gap = values[-1] / round(values[-1] / gaps[gaps >= finest].min(initial=values[-1]))
     for unit in (of_gap, *10.0 ** -np.arange(13)):
         if unit > finest:
             rounding = abs(values / unit - np.rint(values / unit)).max() * unit
-            if rounding <= TOLERANCE * values[-1] / 8 + error:
+            if rounding <= tolerance_for(values[-1], 0) / 8 + error:
                 return float(unit)
     return 0
 

@@ -1,18 +1,19 @@
 """A rounded matrix as a space for the search of leaning corners."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE, tiled
+from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.real_bounds import RealBounds
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
@@ -23,20 +24,6 @@ ENDS_AT_ONCE = 64  # for each thread
 _CHECKED_AT_ONCE = 4096
 
 
-class Problem(NamedTuple):
-    distances: Distances
-    columns_at_once: int = 4096
-    # Which pairs need be tried as diagonals, given their ends. None is all.
-    may_be_diagonals: Callable[[Array, Array], Array] | None = None
-    is_metric: bool = False
-
-
-def exact_twice_deltas(distances: Distances, quadruples: Array) -> Array:
-    a, b = quadruples[:, [0, 0, 0, 2, 1, 1]], quadruples[:, [1, 2, 3, 3, 3, 2]]
-    sums = np.sort(distances.between(a.ravel(), b.ravel()).reshape(-1, 2, 3).sum(axis=1))
-    return sums[:, 2] - sums[:, 1]
-
-
 def check_best(
     distances: Distances,
     order: Array,
@@ -44,12 +31,16 @@ def check_best(
     quadruples: Array,
     slack: int,
     bounds: RealBounds,
+    control: Control,
 ) -> None:
     """Take the true values of those that are within `slack` of the best in the matrix."""
     rounded = twice_taus(matrix.rows, quadruples)
     best = order[quadruples[rounded >= rounded.max() - slack]]
+    control.count(Work.CHECKED, len(best))
+    control.count(Work.CHECKED_TERM, len(best) * distances.terms)
     for some in np.array_split(best, 1 + len(best) // _CHECKED_AT_ONCE):
-        values = exact_twice_deltas(distances, some)
+        control.count(Work.CALL, 1)
+        values = distances.twice_deltas(some)
         bounds.raise_lower(values.max(), some[values.argmax()])
 
 
@@ -62,17 +53,17 @@ class MatrixStage:
 
     def __init__(
         self,
-        problem: Problem,
+        distances: Distances,
         order: Array,
         matrix: RoundedMatrix,
         potential: Array,
         bounds: RealBounds,
         control: Control,
     ) -> None:
-        self._problem, self._order, self._matrix = problem, order, matrix
+        self._distances, self._order, self._matrix = distances, order, matrix
         self._bounds, self._control = bounds, control
         self.size = self.corners = self.heads = matrix.size
-        self.least, self.triples, self.checking_seconds = 0.0, 0, 0.0
+        self.least, self.triples, self.checking_work = 0.0, 0, 0.0
         self.potential = tiled(potential, matrix.table.dtype)
         self._ranges = unfilled_ranges(self.potential, len(matrix.rows.distance))
 
@@ -87,7 +78,7 @@ class MatrixStage:
         self.numbering = numbering_of(order, potential, *sums)
         high = self._ranges.high[:-TILE].reshape(self.size, -1)
         self.least_nearness = -high.max(axis=1).astype(np.int64)
-        self._fourths = Lists(self.size, 4, "fourths", control)
+        self._fourths = Lists(self.size, 4, "fourths", control, Work.TRIPLE)
 
     @property
     def closed(self) -> bool:
@@ -105,18 +96,18 @@ class MatrixStage:
     @property
     def least_side(self) -> int:
         # With the triangle inequality, τ is at most a side.
-        return max(1, (self.least_lean - 1) * self._problem.is_metric)
+        return max(1, (self.least_lean - 1) * self._distances.is_metric)
 
     def distances(self, first: int, count: int) -> tuple[Array, int]:
         return self._matrix.rows.distance[first:], self._matrix.width
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         rows, control, order = self._matrix.rows, self._control, self._order
-        at_once, wanted = ENDS_AT_ONCE * control.threads, self._problem.may_be_diagonals
+        at_once = ENDS_AT_ONCE * control.threads
         for found in diagonals_from_rows(
             self, sides, at, at_once, lambda _: rows, lambda: 1, control
         ):
-            kept = wanted(*order[found.ends.T]) if wanted else np.s_[:]
+            kept = self._distances.may_be_diagonals(*order[found.ends.T])
             yield Diagonals(found.ends[kept], found.length[kept], found.reached)
 
     def complete(self, triples: Array) -> None:
@@ -131,9 +122,15 @@ class MatrixStage:
 
         self.triples += len(triples)
         for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
-            began = self._control.seconds
+            began = self._control.work
             with self._control.phase("check"):
                 check_best(
-                    self._problem.distances, self._order, matrix, quadruples, slack, self._bounds
+                    self._distances,
+                    self._order,
+                    matrix,
+                    quadruples,
+                    slack,
+                    self._bounds,
+                    self._control,
                 )
-            self.checking_seconds += self._control.seconds - began
+            self.checking_work += self._control.work - began

@@ -1,0 +1,38 @@
+"""From whatever the API takes to a `Space`."""
+
+from contextlib import AbstractContextManager, nullcontext
+from os import PathLike
+from typing import Any
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.objects import as_graph
+from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.space import Space
+from hyperdom._options import ReadOptions
+
+
+def as_space(source: Any, reading: ReadOptions) -> Space:
+    """Points and lengths are imported only when they are wanted, for a quick start on graphs."""
+    if reading.metric is not None:
+        from hyperdom._metric.points import read_points
+
+        return read_points(source, reading)
+    if reading.drop_columns:
+        advice = f"a graph's two are named by {option('columns')}"
+        raise InputError(f"{option('drop_columns')} goes with {option('metric')}; {advice}")
+    if reading.weight is None:
+        return GraphSpace(as_graph(source, reading))
+    from hyperdom._metric.weighted import WeightedSpace
+
+    space = WeightedSpace(as_graph(source, reading), reading.weight)
+    space.expect_finite_sums(source if isinstance(source, str | PathLike) else None)
+    return space
+
+
+def one_blas_thread(reading: ReadOptions) -> AbstractContextManager[object]:
+    """The run's own threads each call BLAS, which would start more than `threads` allows."""
+    if reading.metric is None:
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
