@@ -1,12 +1,12 @@
 """The cost model: what each kind of work costs, and the numbers that the planners decide by.
 
 Nothing here can change δ, only the time that it takes. The unit of work is one operation on a tile
-of 64 distances. The solvers count what they do with `Control.count`, and the planners compare
-those counts with the estimates below, so no choice depends on a clock.
+of 64 distances. The solvers count what they do with `Control.count`, and the planners compare those
+counts with the estimates below, so no choice depends on a clock.
 
-`benchmarks/rates.py` measures `RATES` again. Judge any other change by `benchmarks/side_by_side.py`.
-The estimates also decide the shards' shares: after changing one, raise the solvers'
-`split_revision`.
+`benchmarks/rates.py` measures `RATES` again. Judge a change by `benchmarks/side_by_side.py`. The
+estimates also decide the shards' shares: after changing one, or a rate that it uses, raise the
+solvers' `split_revision`.
 """
 
 import math

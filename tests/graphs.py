@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import shortest_path
 
-from hyperdom._graph.csr import from_edges
+from hyperdom._graph.csr import WeightedGraph, from_edges
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.domination.solver import Domination
@@ -75,6 +75,24 @@ def with_hub(seed):
     graph = cycle_with_chords(seed, 28, 36)
     graph.add_edges_from((0, v) for v in random.Random(seed).sample(range(1, 28), 19))
     return graph
+
+
+def with_twins(seed):
+    rng = random.Random(seed)
+    graph = rng.choice([cycle_with_chords(seed, 4, 12), nx.path_graph(rng.randint(2, 4))])
+    for _ in range(rng.randint(1, 12)):
+        model, twin = rng.choice(list(graph)), len(graph)
+        graph.add_edges_from((twin, v) for v in [*graph[model], *[model] * rng.randint(0, 1)])
+    return graph
+
+
+def weighted(graph, length):
+    """With a `length()` for each edge: our graph, its distances, and that of networkx."""
+    graph = nx.convert_node_labels_to_integers(graph, ordering="sorted")
+    nx.set_edge_attributes(graph, {edge: length() for edge in graph.edges}, "weight")
+    lengths = [graph[u][v]["weight"] for u in sorted(graph) for v in sorted(graph[u])]
+    d = nx.floyd_warshall_numpy(graph, nodelist=sorted(graph))
+    return WeightedGraph(csr(graph), np.array(lengths, float)), d, graph
 
 
 def ladder_with_loop(columns):

@@ -1,6 +1,5 @@
 """What `auto` does before and between the solvers."""
 
-import random
 import time
 from itertools import count
 
@@ -18,6 +17,7 @@ from graphs import (
     holed_grid,
     seeds,
     small_connected_graphs,
+    with_twins,
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -37,15 +37,6 @@ from hyperdom._solvers.triples.solver import Triples
 firsts = st.sampled_from(["cells", "triples"])
 
 
-def with_twins(seed):
-    rng = random.Random(seed)
-    graph = rng.choice([cycle_with_chords(seed, 4, 12), nx.path_graph(rng.randint(2, 4))])
-    for _ in range(rng.randint(1, 12)):
-        model, twin = rng.choice(list(graph)), len(graph)
-        graph.add_edges_from((twin, v) for v in [*graph[model], *[model] * rng.randint(0, 1)])
-    return graph
-
-
 def test_all_connected_graphs_up_to_seven_vertices():
     for graph, expected in small_connected_graphs():
         assert exact_by(Auto(), graph) == exact_by(Auto(small=0), graph) == expected, graph.edges
@@ -61,16 +52,6 @@ def test_random_graphs(graph, small, threads):
 def test_blocks_round_the_limit_of_small(size):
     graph = cycle_with_chords(size, size, size)
     assert exact_by(Auto(), graph) == exact_by(Brute(), graph)
-
-
-@settings(max_examples=150)
-@given(st.builds(with_twins, seeds), st.integers(0, 3))
-def test_dropping_twins_keeps_what_beats_the_lower_bound(graph, lower):
-    reduced = graph.subgraph(
-        twins.without_twins(csr(graph), lambda: lower >= 2, Control()).tolist()
-    )
-    assert nx.is_connected(reduced)
-    assert max(lower, brute_force(reduced)) == max(lower, brute_force(graph))
 
 
 def test_twins_are_dropped():

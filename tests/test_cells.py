@@ -1,4 +1,4 @@
-"""The cells solver. Climbing is off unless said otherwise: a good start would hide bad pruning."""
+"""The cells solver. Local search is off unless said otherwise: it would hide bad pruning."""
 
 import networkx as nx
 import numpy as np
@@ -30,6 +30,7 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.branch_and_bound import at_centres
+from hyperdom._solvers.cells.far_ends import with_far_ends
 from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import all_quadruples
 from hyperdom._solvers.cells.local_search import search_together
@@ -124,12 +125,59 @@ def slacks(cells, vectors, d):
         nx.barabasi_albert_graph(1500, 2, seed=1),
     ],
 )
-def test_shortcuts_give_every_distance(graph, dtype):
+def test_lemma_c11_queries_give_every_distance(graph, dtype):
     graph = nx.convert_node_labels_to_integers(
         graph.subgraph(max(nx.connected_components(graph), key=len))
     )
     _, d, phast = with_phast(graph, dtype, threads=2)
     assert (phast.between(np.arange(len(d), dtype=np.uint32)) == d).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_lemma_c9_and_lemma_c10_shortcuts_are_paths_and_begin_all_shortest_ones(seed):
+    graph = holed_grid(seed, 10, 14) if seed % 2 else nx.random_regular_graph(3, 120, seed)
+    graph, d, phast = with_phast(graph)
+    tree, shortcuts, whole = phast._tree, phast._shortcuts, nx.Graph(graph.edge_array().tolist())
+    for v in range(1, len(d)):
+        node, ancestors = tree.node_of[v], []
+        while node >= 0:
+            node, ancestors = tree.parent[node], [*range(*tree.first[node : node + 2]), *ancestors]
+        own = slice(*shortcuts.start[v : v + 2])
+        heads, lengths = np.array(ancestors)[shortcuts.slot[own]], shortcuts.length[own]
+        for w, length in zip(heads.tolist(), lengths, strict=True):
+            through_later = whole.subgraph([w, *range(v, len(d))])
+            assert w < v and length == nx.shortest_path_length(through_later, v, w)
+        assert ((lengths[:, None] + d[heads, :v]).min(axis=0) == d[v, :v]).all()
+
+
+@given(blocks, seeds)
+def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed):
+    _, quadruples, cells, upper, lower = one_round(graph, seed)
+    left = refine(cells, quadruples, upper, lower, -1000, Control())
+    images = [min(tuple(row[list(order)]) for order in SYMMETRIES) for row in left.quadruples]
+    expected = all_quadruples(left.members, left.start, 0).quadruples
+    assert len(left.members) == len(cells.members)
+    assert sorted(images) == sorted(map(tuple, expected))
+
+
+@given(blocks, seeds)
+def test_lemma_c8_exactly_the_ends_of_far_apart_diagonals_stay(graph, seed):
+    graph, d, phast = with_phast(graph)
+    rng = np.random.default_rng(seed)
+    members = rng.permutation(len(d)).astype(np.uint32)
+    frontier = all_quadruples(members, np.unique([0, *rng.integers(len(d), size=4), len(d)]), 9)
+    frontier = frontier.only(rng.random(len(frontier.bound)) < 0.5 + (frontier.cells < 3))
+    far = np.array([(d[d[y] == 1] <= d[y]).all(axis=0) for y in range(len(d))])
+
+    def far_apart_quadruples(frontier):
+        held, members = np.zeros((len(d),) * 4, bool), members_by_cell(frontier)
+        for box in frontier.quadruples:
+            held[np.ix_(*(members[cell] for cell in box))] = True
+        return held & (far & far.T) & (far & far.T)[:, :, None, None]
+
+    left = with_far_ends(graph, phast, frontier, Control())
+    assert (far_apart_quadruples(left) == far_apart_quadruples(frontier)).all()
+    assert (far & far.T)[left.members].any(axis=1).all()
 
 
 @kernel
@@ -155,7 +203,7 @@ def test_a_band_is_cut_by_the_fewest_vertices(seed):
     seeds,
     st.sampled_from([np.int16, np.int32]),
 )
-def test_vectors_bound_the_true_distances_and_none_could_be_tighter(graph, seed, dtype):
+def test_lemma_c5_and_lemma_c6_vectors_are_true_and_none_could_be_tighter(graph, seed, dtype):
     d, _, cells, upper, lower = one_round(graph, seed, dtype)
     for vectors, sign in ((upper, 1), (lower, -1)):
         for slack in slacks(cells, vectors, d):
@@ -163,14 +211,14 @@ def test_vectors_bound_the_true_distances_and_none_could_be_tighter(graph, seed,
 
 
 @pytest.mark.parametrize("seed", [0, 2, 3, 4])
-def test_guards_loosen_upper_vectors_by_at_most_twice_their_reach(seed):
+def test_lemma_c7_portals_loosen_upper_vectors_by_at_most_twice_their_reach(seed):
     d, _, cells, upper, _ = one_round(holed_grid(seed, 30, 40), seed, slack=0.1)
     least = np.concatenate([slack.min(axis=1) for slack in slacks(cells, upper, d)])
     assert least.min() >= 0 and 0 < least.max() <= 0.2 * cells.radius.max()
 
 
 @given(blocks, seeds)
-def test_the_bound_from_centres_and_radii(graph, seed):
+def test_lemma_c1_the_bound_from_centres_and_radii(graph, seed):
     d, quadruples, cells, _, _ = one_round(graph, seed)
     taus, members = all_twice_taus(d), members_by_cell(cells)
     values, bounds = at_centres(d[np.ix_(cells.centre, cells.centre)], cells.radius, quadruples)
@@ -181,7 +229,9 @@ def test_the_bound_from_centres_and_radii(graph, seed):
 
 @settings(max_examples=150)
 @given(blocks, seeds, st.integers(1, 3), st.booleans())
-def test_every_better_quadruple_stays_live_and_within_its_bound(graph, seed, margin, alone):
+def test_lemma_c2_and_lemma_c3_every_better_quadruple_stays_live_within_its_bound(
+    graph, seed, margin, alone
+):
     d, quadruples, cells, upper, lower = one_round(graph, seed)
     taus = all_twice_taus(d)
     present = np.ix_(*[cells.members] * 4)
@@ -199,7 +249,7 @@ def test_every_better_quadruple_stays_live_and_within_its_bound(graph, seed, mar
     assert (claimed[present] >= taus[present]).all()
 
 
-def test_a_quadruple_that_wins_by_the_least_margin_stays_live():
+def test_lemma_c3_a_quadruple_that_wins_by_the_least_margin_stays_live():
     graph, d, phast = with_phast(nx.cycle_graph(8))
     members = np.concatenate([[0], *(np.flatnonzero(d[0] == length) for length in (4, 2))])
     quadruples = np.array([[0, 1, 2, 3]], np.int32)

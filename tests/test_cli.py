@@ -178,26 +178,6 @@ def test_info(write, capsys):
     assert re.search(r"^diameter +8 +4$", capsys.readouterr().out, re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    ("changes", "status", "text"),
-    [
-        ({}, 0, "lower bound only, δ ≥ 2"),
-        ({"graph_sha256": "0"}, 0, "other ids or edges"),
-        ({"lower": 2.5}, 1, "have δ = 2, not 2.5"),
-        ({"delta": 3}, 1, "have δ = 2, not 3"),
-        ({"witness": list("abcd")}, 1, "have δ = 0, not 2"),
-        ({"witness": list("abcx")}, 1, "not in one component"),
-        ({"witness": ["a", "b", "c", 7]}, 1, "no vertex 7"),
-        ({"witness": None}, 2, "expected a run record"),
-    ],
-)
-def test_verify(write, capsys, tmp_path, changes, status, text):
-    file = write(nx.union(nx.cycle_graph("abcdefgh"), nx.path_graph("xy")))
-    (tmp_path / "run.json").write_text(json.dumps(record_of(capsys, file) | changes))
-    assert main(["verify", file, str(tmp_path / "run.json")]) == status
-    assert text in "".join(capsys.readouterr())
-
-
 def test_distribution_with_a_plot(write, capsys, tmp_path):
     plot = tmp_path / "plot.png"
     assert main(["distribution", write(nx.cycle_graph(5)), "--json", "--plot", str(plot)]) == 0

@@ -145,7 +145,7 @@ def test_label_correcting_equals_bfs_from_any_sources_or_gives_up(graph, dtype, 
 @pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
 @pytest.mark.parametrize("work", [1, 1000])
 @pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(700, 2, 1), holed_grid(1, 20, 25)])
-def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
+def test_lemma_t14_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
     monkeypatch.setattr(costs, "HUB_SKEW", 0)
     monkeypatch.setattr(costs, "HUB_TILES_PER_ARC", work)
     monkeypatch.setattr(costs, "SEARCHES_BEFORE_HUBS", 1)
@@ -161,7 +161,7 @@ def test_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatc
 
 
 @pytest.mark.parametrize("among", [700, 450])
-def test_hubs_rule_out_only_sources_without_a_long_pair(among):
+def test_lemma_t15_hubs_rule_out_only_sources_without_a_long_pair(among):
     d = distances(nx.barabasi_albert_graph(700, 2, 1))
     sources, rows = np.arange(among), d[:60].astype(np.int8)
     bound = (d[:60, :among, None] + d[:60, None, :among]).min(axis=0).max(axis=1)

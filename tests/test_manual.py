@@ -79,3 +79,14 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+def test_each_lemma_is_named_in_the_code_and_has_a_test():
+    def found(pattern, files):
+        text = re.sub(r"\s*\n[\s#]*", " ", "\n".join(file.read_text() for file in files))
+        return {name.upper() for name in re.findall(pattern, text)}
+
+    stated = found(r"Lemma ([GTC]\d+):", ROOT.glob("docs/*.md"))
+    assert len(stated) > 30
+    assert found(r"lemma ([GTC]\d+)", ROOT.glob("hyperdom/**/*.py")) == stated
+    assert found(r"_lemma_([gtc]\d+)_", ROOT.glob("tests/test_*.py")) == stated

@@ -5,7 +5,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import StopAfter, any_graphs, brute_force, csr, holed_grid, seeds
+from graphs import StopAfter, any_graphs, brute_force, holed_grid, seeds, weighted
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
@@ -13,7 +13,6 @@ from scipy.spatial.distance import pdist, squareform
 from hyperdom import _costs as costs
 from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
 from hyperdom._graph.blocks import Blocks
-from hyperdom._graph.csr import WeightedGraph
 from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import RealBounds
@@ -130,13 +129,6 @@ def test_any_potential_will_do(choice, monkeypatch):
         expect_exact(d, by_definition(d))
 
 
-def test_near_ties_that_rounding_would_put_in_the_wrong_order():
-    for seed in range(30):
-        rng = np.random.default_rng(seed)
-        d = squareform(rng.integers(1, 4, pairs(16)) / 7 + rng.random(pairs(16)) * 1e-4)
-        expect_exact(d, by_definition(d))
-
-
 @pytest.mark.parametrize("kind", ["plane", "no metric", "noisy tree"])
 def test_a_run_in_many_short_parts(kind, monkeypatch):
     monkeypatch.setattr(stage, "ENDS_AT_ONCE", 8)
@@ -148,14 +140,6 @@ def test_a_run_in_many_short_parts(kind, monkeypatch):
         if not answer.stopped:
             break
     assert checks > 20 and answer.lower == answer.upper == expected and not bounds.notes
-
-
-def weighted(graph, length):
-    graph = nx.convert_node_labels_to_integers(graph, ordering="sorted")
-    nx.set_edge_attributes(graph, {edge: length() for edge in graph.edges}, "weight")
-    lengths = [graph[u][v]["weight"] for u in sorted(graph) for v in sorted(graph[u])]
-    d = nx.floyd_warshall_numpy(graph, nodelist=sorted(graph))
-    return WeightedGraph(csr(graph), np.array(lengths, float)), d, graph
 
 
 def by_blocks(ours, algorithm, control):

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from routes import METHODS, triples_by
 
-from hyperdom._runtime.control import Control
+from hyperdom import InputError
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
@@ -18,6 +19,8 @@ from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.triples import search
+from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
@@ -36,7 +39,7 @@ def shard_bounds(graph, solver, index, count, control, lower=0):
 
 
 @given(blocks, st.sampled_from(list(SOLVERS)), seeds, st.integers(2, 5))
-def test_shards_find_delta_whatever_each_knows(graph, name, seed, count):
+def test_lemma_t13_and_lemma_c12_shards_find_delta_whatever_each_knows(graph, name, seed, count):
     expected = brute_force(graph)
     shards = [
         shard_bounds(
@@ -97,8 +100,35 @@ def test_the_estimate_for_hubs_ignores_the_free_memory():
 
 
 @given(blocks, seeds, st.integers(2, 4))
-def test_shards_that_share_out_the_pairs(graph, seed, count):
+def test_lemma_t13_shards_that_share_out_the_pairs(graph, seed, count):
     with mock.patch.object(Schedule, "shares_pairs", lambda *_: True):
         solvers = [triples_by(["long pairs", "peeling"], seed) for _ in range(count)]
         shards = [shard_bounds(graph, solvers[i], i, count, Control()) for i in range(count)]
     assert max(b.lower for b in shards) == max(b.upper for b in shards) == brute_force(graph)
+
+
+def test_lemma_t13_a_resumed_stage_keeps_to_its_corners_though_its_threshold_has_risen():
+    class OneStage(Planner):
+        def plan(self, left, lower, upper):
+            return Step(left, StagePlan(lower + 1, by_depth=False), 1)
+
+    def run(bounds):
+        Triples(Budget(local_searches=0), OneStage).solve_block(graph, bounds, Control())
+
+    # A grid's longest pairs are so rare that the sample misses them.
+    graph, bounds = csr(nx.grid_2d_graph(60, 60)), Bounds(117, 10**6, shard=Shard(0, 2))
+    assert DistanceSample(graph, Control()).distance.max() < 118
+    with mock.patch.object(search, "search_leaning", side_effect=Stopped) as by_corners:
+        for _ in range(2):
+            with pytest.raises(Stopped):
+                run(bounds)
+            assert bounds.place.stage[0] == 118
+    assert by_corners.call_count == 2
+
+
+def test_a_shard_does_not_go_on_in_another_split():
+    bounds = shard_bounds(graph := holed_grid(1, 6, 7), triples_by(METHODS, 1), 0, 2, Control())
+    with pytest.raises(InputError, match="split the search in another way"):
+        solve_graph(
+            csr(graph), triples_by(METHODS, 2), Control(), Bounds(0, 99, shard=bounds.shard)
+        )

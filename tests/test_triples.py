@@ -1,4 +1,4 @@
-"""The triples solver, and each of its pruning rules, against brute force."""
+"""The triples solver against brute force. test_triples_lemmas.py takes its rules one by one."""
 
 import math
 
@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from graphs import (
     StopAfter,
-    all_twice_taus,
     any_graphs,
     blocks,
     brute_force,
@@ -25,7 +24,7 @@ from routes import METHODS, triples_by
 from hyperdom import _costs as costs
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._solvers.bounds import Bounds, least_side
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.triples import closing, deep_vertices, graph_rows, lists, long_pairs, search
@@ -78,48 +77,6 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
     )
     for method in METHODS:
         assert exact_by(triples_by([method], seed), graph, threads=1 + seed % 3) == expected, method
-
-
-@given(seeds, st.integers(4, 9))
-def test_some_corner_leans_by_tau_in_any_symmetric_matrix(seed, size):
-    rng = np.random.default_rng(seed)
-    d, f = np.triu(rng.integers(20, size=(size, size)), 1), rng.integers(-20, 20, size)
-    d += d.T
-    e = d - f[:, None] - f
-    lean = e - np.maximum(e[:, :, None], e[:, None, :])  # by u, x, y
-    of_u_or_v = np.maximum(lean[:, None], lean[None, :])
-    assert (all_twice_taus(d) <= of_u_or_v + of_u_or_v.transpose(2, 3, 0, 1)).all()
-
-
-@settings(max_examples=30)
-@given(blocks, st.integers(0, 3))
-def test_what_a_lean_by_depth_needs(graph, central):
-    d = distances(graph)
-    e = d - d[central][:, None] - d[central]
-    lean = e - np.maximum(e[:, :, None], e[:, None, :])
-    assert (lean <= d[central][:, None, None]).all()
-    assert (lean <= 2 * d[central][None, :, None]).all()
-
-
-@settings(max_examples=30)
-@given(blocks)
-def test_what_the_sides_of_a_quadruple_need(graph):
-    d = distances(graph)
-    values = all_twice_taus(d)
-    assert (least_side(values - 1) <= d[:, None, :, None]).all()
-    assert (values <= (d - abs(d[:, :, None] - d[:, None, :]))[:, None]).all()
-    g = d[:, None, :] - d[None, :, :]  # by u, x and a third
-    assert (values <= g.transpose(0, 2, 1)[..., None] - g[:, None]).all()
-
-
-@settings(max_examples=30)
-@given(blocks)
-def test_a_neighbour_does_as_well_unless_the_end_of_a_side_is_behind(graph):
-    d = distances(graph)
-    values = all_twice_taus(d)
-    for u, p in graph.to_directed().edges:
-        ahead = d[p] < d[u]
-        assert (values[p] >= values[u])[:, ahead][:, :, ahead].all()
 
 
 @given(blocks)

@@ -1,1 +1,1 @@
-"""Shortest-path distances: searches, eccentricities and hub labels."""
+"""Shortest-path distances: single searches, rows, far-apart pairs and eccentricities."""

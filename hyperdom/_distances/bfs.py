@@ -1,4 +1,4 @@
-"""Breadth-first search, from the other side where a level is wide (Beamer et al., 2012)."""
+"""Direction-optimising breadth-first search (Beamer, Asanović and Patterson, 2012)."""
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -7,11 +7,12 @@ from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.jit import Array, kernel
 
 UNREACHED = -1
-_WIDE, _CROWDED = 32, 8  # at most so many times the level: all vertices, and the unreached ones
+# A level is searched bottom-up if it has over 1/32 of all vertices, and 1/8 of the unreached.
+_WIDE, _CROWDED = 32, 8
 
 
 def distances_from(graph: Graph, source: int | Array, dtype: DTypeLike = np.int32) -> Array:
-    """From several distinct sources, the distance to the nearest."""
+    """int (n,): the distance from a source, or from the nearest of several distinct ones."""
     distance, queue = np.full(graph.nodes, UNREACHED, dtype), np.empty(graph.nodes, np.uint32)
     count = np.size(source)
     distance[source], queue[:count] = 0, source
@@ -25,7 +26,8 @@ def _search(graph: Graph, distance: Array, queue: Array, tail: int) -> None:
     while head < tail:
         level, depth = tail, depth + 1
         if _WIDE * (level - head) > nodes and _CROWDED * (level - head) > nodes - level:
-            # Most arcs of so wide a level lead nowhere new, but the rest soon find a parent in it.
+            # Most arcs out of so wide a level lead nowhere new, whereas an unreached vertex soon
+            # finds a parent in it.
             for v in range(nodes):
                 if distance[v] == UNREACHED:
                     for arc in range(graph.offsets[v], graph.offsets[v + 1]):

@@ -1,4 +1,4 @@
-"""The distances from up to 64 sources, as a tile for each vertex."""
+"""The distances from up to 64 sources, as one tile for each vertex, by the cheapest method."""
 
 import itertools
 import threading
@@ -25,12 +25,12 @@ from hyperdom._runtime.lanes import TILE, load_tile, store, tile_zeros, tiled_si
 
 
 def column_type(diameter: int) -> DTypeLike:
-    """The narrowest integer that will do."""
+    """The narrowest integer type that holds every distance, and one more."""
     return next(kind for kind in (np.int8, np.int16, np.int32) if diameter < np.iinfo(kind).max)
 
 
 class _Attempts:
-    """A way that fails is tried again after ever longer pauses."""
+    """A method that fails is tried again after pauses that double in length."""
 
     def __init__(self) -> None:
         self._failures = self._pause = 0
@@ -46,10 +46,10 @@ class _Attempts:
 
 
 class Columns:
-    """For a connected graph, in which an edge counts `step`.
+    """Distances in a connected graph, in which an edge has the length `step`.
 
-    A distance and one more step must fit `dtype`. It goes by hubs or sweeps where that is less work
-    than a wave.
+    The largest distance and one more step must fit `dtype`. The method is a multi-source BFS,
+    unless the hubs' rows or label correcting take less work.
     """
 
     def __init__(self, graph: Graph, dtype: DTypeLike, control: Control, step: int = 1) -> None:
@@ -75,13 +75,13 @@ class Columns:
         return self._search(sources)
 
     def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
-        """The same as rows from `starts` on, to the first `width` vertices, in whole tiles."""
+        """Write each source's distances to the first `width` vertices, from its `starts` on."""
         self._control.count(Work.STORED_TILE, width * len(sources) / TILE)
         if not self._fill_by_hubs(sources, width, distance, starts):
             to_rows(self._search(sources), width, distance, starts)
 
     def hubs(self) -> HubRows | None:
-        """The first call decides, by the graph alone. It takes over this thread's columns."""
+        """The hubs' rows, if the graph has hubs. The first call overwrites this thread's columns."""
         if not self._has_sought_hubs:
             self._has_sought_hubs = True
             self._hubs = hub_rows(
@@ -90,6 +90,7 @@ class Columns:
         return self._hubs
 
     def hubs_if_room(self) -> HubRows | None:
+        """The same, but not if they would take much of the free memory."""
         own_rows = self._control.threads * TILE * self._width * np.dtype(self._dtype).itemsize
         size = hub_table_bytes(self._graph, self._dtype) + own_rows
         return self.hubs() if size < self._control.spare_bytes() / 4 else self._hubs
@@ -133,6 +134,7 @@ def _advance(
     columns: Array,
     counts: Array,
 ) -> tuple[int, int]:
+    """`counts` adds up the vertices reached and the arcs tried."""
     work = 0
     while count and work < SLICE_WORK:
         depth += step

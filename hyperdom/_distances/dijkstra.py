@@ -1,4 +1,4 @@
-"""Shortest paths in a graph whose edges have lengths."""
+"""Shortest paths in a graph whose edges have lengths, by Dijkstra's algorithm."""
 
 from typing import NamedTuple
 
@@ -13,21 +13,21 @@ _CHILDREN = 4
 
 
 class _Heap(NamedTuple):
-    """A vertex enters again whenever its distance falls, so at most once for each arc."""
+    """A 4-ary heap. A vertex enters again whenever its distance falls, at most once an arc."""
 
     key: Array  # float64 (arcs + n + _CHILDREN,): infinite behind the last entry
     vertex: Array  # uint32, likewise
 
 
 class Searcher:
-    """For one thread."""
+    """It holds a heap for repeated searches, so each thread needs its own."""
 
     def __init__(self, weighted: WeightedGraph) -> None:
         self._weighted, size = weighted, len(weighted.lengths) + weighted.graph.nodes + _CHILDREN
         self._heap = _Heap(np.full(size, np.inf), np.empty(size, np.uint32))
 
     def fill(self, distance: Array, sources: Array) -> Array:
-        """With the distance to the nearest of these distinct vertices."""
+        """Set `distance` to that from the nearest of these distinct vertices, and return it."""
         distance[:] = np.inf
         _search(self._weighted, sources.astype(np.uint32), self._heap, distance)
         return distance
@@ -73,7 +73,7 @@ def lengths_from(weighted: WeightedGraph, sources: Array, control: Control) -> A
 
 
 def weighted_diameter(weighted: WeightedGraph, control: Control) -> float:
-    """The largest among the components, by the bounds of eccentricities.py."""
+    """The largest among the components, by the bounds on eccentricities in eccentricities.py."""
     parts, searcher = components(weighted.graph), Searcher(weighted)
     lower, upper = np.zeros(weighted.graph.nodes), np.full(weighted.graph.nodes, np.inf)
     part_of = np.repeat(np.arange(len(parts.sizes)), parts.sizes)
@@ -130,7 +130,7 @@ def _drop_first(heap: _Heap, size: int) -> int:
     heap.key[size] = np.inf
     while _CHILDREN * at + 1 < size:
         first = _CHILDREN * at + 1
-        # Without branches, which could not be predicted.
+        # The least child is chosen by arithmetic, since branches on it could not be predicted.
         left = first + (heap.key[first + 1] < heap.key[first])
         right = first + 2 + (heap.key[first + 3] < heap.key[first + 2])
         least = left + (right - left) * (heap.key[right] < heap.key[left])

@@ -2,7 +2,7 @@
 
 A search from s gives max(d, ecc(s) − d) ≤ ecc(v) ≤ ecc(s) + d, where d = d(s, v). Central sources
 give tight upper bounds, and the vertices farthest from them tight lower ones. Where single searches
-settle little, waves take over.
+settle little, multi-source searches take over.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, 
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
-_MANY_SOURCES = 32 * SOURCES  # for which it pays to renumber the graph
+_MANY_SOURCES = 32 * SOURCES  # From this many sources on, it pays to renumber the graph.
 
 
 def eccentricities(graph: Graph, control: Control) -> Array:
@@ -62,7 +62,7 @@ def diameter_of(
 ) -> int:
     """The largest among the components, given that it lies in the range `known`."""
     least, most = known or (0, _FAR)
-    # By component, so that each single search can start from one vertex in all of them.
+    # The vertices are ordered by component, so that one search can have a source in each.
     upper = np.minimum(np.repeat(parts.sizes - 1, parts.sizes), most)
     lower, position = np.zeros_like(upper), np.arange(graph.nodes)
 
@@ -84,9 +84,10 @@ def diameter_of(
         if upper.max() <= least:
             return least
         distance, eccentricity = search_from_best(upper)
-        # A central vertex that is on the way to the source's farthest bounds its surroundings too.
-        on_the_way = (distance + lower <= eccentricity) & (lower < upper)
-        depths.append(search_from_best(np.where(on_the_way, -lower, -graph.nodes))[0])
+        # A central vertex on a shortest path to the source's farthest vertex gives tight upper
+        # bounds.
+        on_the_path = (distance + lower <= eccentricity) & (lower < upper)
+        depths.append(search_from_best(np.where(on_the_path, -lower, -graph.nodes))[0])
         least = max(least, int(lower.max()))
         depths = [min(depths, key=lambda depth: np.sum((upper > least) & (2 * depth > least)))]
 
@@ -103,10 +104,10 @@ def diameter_of(
 def _diameter_by_groups(
     graph: Graph, upper: Array, depth: Array, least: int, control: Control
 ) -> int:
-    """Of a connected graph, or `least` if that is more."""
+    """The diameter of a connected graph, or `least` if that is more."""
     lower, columns = np.zeros_like(upper), Columns(graph, column_type(2 * depth.max()), control)
     for count in _batch_sizes():
-        # One end of a longer way is deeper than half of this one.
+        # A distance above `least` has an end whose depth is above `least` / 2.
         sources = np.flatnonzero((upper > least) & (2 * depth > least))
         if not len(sources):
             break
@@ -116,7 +117,7 @@ def _diameter_by_groups(
 
 
 def _batch_sizes() -> Iterator[int]:
-    """Small batches can use each other's bounds, and large ones make tight clusters."""
+    """Early batches are small, to use each other's bounds. Large ones have closer sources."""
     count = SOURCES
     while True:
         yield count
@@ -126,7 +127,7 @@ def _batch_sizes() -> Iterator[int]:
 def _settle(
     graph: Graph, columns: Columns, sources: Array, lower: Array, upper: Array, control: Control
 ) -> Array:
-    """Returns the farthest vertex from each source whose lower bound was too low."""
+    """Find the sources' eccentricities. Returns a farthest vertex of each that was underrated."""
 
     def search(group: Array) -> Array:
         farthest = np.empty((2, len(group)), np.int64)
@@ -144,7 +145,7 @@ def _settle(
 
 @kernel
 def _find_farthest(columns: Array, nodes: int, farthest: Array) -> None:
-    """For each source, a vertex and its distance."""
+    """`farthest` gets a farthest vertex of each source in one row, its distance in the other."""
     most = load_tile(columns, 0)
     for v in range(nodes):
         most = maximum(most, load_tile(columns, v * TILE))
@@ -159,7 +160,10 @@ def _find_farthest(columns: Array, nodes: int, farthest: Array) -> None:
 
 @kernel
 def _spread_upper(graph: Graph, rising: Array, upper: Array, queue: Array) -> None:
-    """Neighbours' eccentricities differ by at most 1. Bounds fall in rising order, so each once."""
+    """Lower the upper bounds round these sources, as neighbours' differ by at most 1.
+
+    The sources come by rising eccentricity, so each vertex's bound falls only once.
+    """
     head = tail = entered = 0
     while head < tail or entered < len(rising):
         if head == tail or (entered < len(rising) and upper[rising[entered]] <= upper[queue[head]]):
@@ -175,6 +179,7 @@ def _spread_upper(graph: Graph, rising: Array, upper: Array, queue: Array) -> No
 
 @kernel
 def _mark_lowest(graph: Graph, lower: Array, upper: Array, needed: Array) -> None:
+    """Mark the unsettled vertices that have no unsettled neighbour with a smaller lower bound."""
     for v in range(len(lower)):
         needed[v] = lower[v] < upper[v]
         for arc in range(graph.offsets[v], graph.offsets[v + 1] if needed[v] else graph.offsets[v]):

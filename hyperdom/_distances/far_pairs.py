@@ -1,7 +1,7 @@
-"""Listing the far-apart pairs: those where no neighbour of either end is farther from the other.
+"""Listing far-apart pairs, among which some best quadruple has its diagonals (lemma G3).
 
-Moving an end of a diagonal one step away from the other end adds 1 to the diagonal and at most 1
-to either sum of sides. So some best quadruple has two far-apart pairs as its diagonals.
+y is far from x if no neighbour of y is farther from x. A search from x lists these *far pairs*. A
+pair is far-apart if it is listed from both of its ends.
 """
 
 import math
@@ -20,8 +20,8 @@ from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 
-BYTES_PER_FAR_PAIR = 32  # with the pairs and mates made from it
-_GROUPS_PER_THREAD = 8  # between two looks at a band's size
+BYTES_PER_FAR_PAIR = 32  # This includes the far-apart pairs and mates made from it.
+_GROUPS_PER_THREAD = 8  # So many groups of sources are searched between two looks at a band's size.
 
 
 class Band(NamedTuple):
@@ -29,12 +29,15 @@ class Band(NamedTuple):
 
     ends: Array  # uint32 (pairs, 2): the smaller first
     distance: Array  # int32 (pairs,)
-    shortest: int  # where the range ends
+    shortest: int  # the least distance of the range
 
 
 class _Range(NamedTuple):
-    """A sighting says that one end of a pair is far from the other. From its highest bits down it
-    holds the distance below `longest`, and the smaller and the larger end in `bits` each."""
+    """The distances wanted, among the first `among` vertices, and how a far pair is packed.
+
+    From its highest bits down, a far pair holds `longest` less its distance, its smaller end and
+    its larger end. Each end takes `bits` bits.
+    """
 
     longest: int
     shortest: int
@@ -43,6 +46,7 @@ class _Range(NamedTuple):
 
 
 def widest_band(nodes: int) -> int:
+    """The most distances that one band can span, given the bits that its ends take."""
     return 2 ** (63 - 2 * nodes.bit_length())
 
 
@@ -54,13 +58,13 @@ def far_apart_band(
     control: Control,
     most_far_pairs: float = math.inf,
 ) -> Band:
-    """The pairs among the first `len(reach)` vertices; the others count as neighbours of none.
+    """The pairs that are far-apart within the first `len(reach)` vertices.
 
-    Each pair must have an end whose `reach` is at least its distance. The band ends above
-    `shortest` if it would be too large.
+    A pair is sure to be listed if one of its ends has a `reach` of at least its distance. The band
+    ends above `shortest` if it would have more than `most_far_pairs`.
     """
     if longest - shortest >= widest_band(graph.nodes):
-        raise OutOfMemory("memory limit")  # only with millions of vertices, most of them ends
+        raise OutOfMemory("memory limit")  # This takes millions of vertices and a huge diameter.
     wanted = _Range(longest, shortest, graph.nodes.bit_length(), len(reach))
     far_pairs, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
 
@@ -146,7 +150,7 @@ def _mark_ends(far_pairs: Array, wanted: _Range, is_end: Array) -> None:
 
 @kernel
 def _keep_pairs(far_pairs: Array) -> int:
-    """Move to the front one sighting of each pair that both its ends have seen."""
+    """Move to the front one copy of each pair that both its ends have listed. Returns how many."""
     count, previous = 0, -1
     for far_pair in far_pairs:
         far_pairs[count] = far_pair

@@ -1,4 +1,4 @@
-"""Ruling out long pairs without a search, by d(a, b) ≤ d(a, h) + d(h, b) for each hub h."""
+"""Ruling out long pairs without a search, by d(a, b) ≤ d(a, h) + d(h, b) (lemma T15)."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from hyperdom._runtime.lanes import TILE, load_tile, tiled_size
 def may_be_far(rows: Array, sources: Array, among: int, least: int, control: Control) -> Array:
     """Which sources may be at least `least` from one of the first `among` vertices.
 
-    `rows` are the hubs', the most central first.
+    `rows` are those of the hubs, by falling degree.
     """
-    # A source need only look at those that are far enough from the first hub.
+    # A source's partners are the vertices whose path to it through the first hub is long enough.
     depth = rows[0, :among].astype(np.int64)
     deepest = np.argsort(-depth, kind="stable")
     partners = np.searchsorted(-depth[deepest], depth[sources] - least, "right")

@@ -1,7 +1,7 @@
-"""Rows of distances from those of the busiest vertices, where most ways pass through one of them.
+"""Rows of distances from those of the hubs, the vertices of highest degree (lemma T14).
 
-A row is the least of a few hubs' rows, plus the way to each. If that is too much for v, it is too
-much all along v's shortest paths, so a search that stops wherever the row is right mends it.
+A row starts as the length of the best path through a hub. A search from the source then corrects
+it, and stops wherever it is already right. That is fast where most shortest paths pass a hub.
 """
 
 import math
@@ -29,7 +29,8 @@ from hyperdom._runtime.lanes import (
 )
 
 HUBS = 4 * TILE
-_ARC_WORK, _VISIT_WORK = 4, 16  # how many tiles could be read in the time of one of these
+# An arc and a vertex of that search cost as much as this many tiles.
+_ARC_WORK, _VISIT_WORK = 4, 16
 
 _Target = tuple[int, Array, Array]  # the rows' width, the array that gets them, and their starts
 
@@ -43,7 +44,7 @@ class _Hubs(NamedTuple):
 class _Scratch(NamedTuple):
     row: Array  # lane (n,), tiled
     to_hub: Array  # lane (HUBS,)
-    known: Array  # lane (HUBS,): the way through the hubs taken so far
+    known: Array  # lane (HUBS,): the length of the best path through the hubs taken so far
     taken: Array  # int64 (HUBS,)
     queue: Array  # uint32 (n,)
 
@@ -51,10 +52,10 @@ class _Scratch(NamedTuple):
 class HubRows:
     def __init__(self, graph: Graph, hubs: _Hubs, control: Control) -> None:
         self._graph, self._hubs, self._control, self._own = graph, hubs, control, threading.local()
-        self.rows = hubs.rows  # the busiest first
+        self.rows = hubs.rows  # by falling degree
 
     def fill(self, sources: Array, width: int, distance: Array, starts: Array) -> bool:
-        """The first `width` of each row, unless that would be more work than a wave."""
+        """Write the first `width` of each row. False if a multi-source BFS would be faster."""
         most = costs.HUB_TILES_PER_ARC * (len(self._graph.neighbours) + self._graph.nodes)
         return self._fill(sources, (width, distance, starts), most)[0]
 
@@ -92,7 +93,7 @@ def hub_rows(
     fill_rows: Callable[[Array, int, Array, Array], None],
     control: Control,
 ) -> HubRows | None:
-    """None if the graph has no hubs worth the name, or the sums would not fit `dtype`."""
+    """None if no degree stands out, or if the sum of two distances would not fit `dtype`."""
     degree, width = graph.degrees(), tiled_size(graph.nodes)
     if graph.nodes < HUBS or degree.max() < costs.HUB_SKEW * degree.mean():
         return None
@@ -153,7 +154,7 @@ def _find_row(graph: Graph, hubs: _Hubs, scratch: _Scratch, source: int) -> int:
 
 @subroutine
 def _take_hubs(hubs: _Hubs, scratch: _Scratch, source: int) -> int:
-    """From the nearest on, those that lie behind no other."""
+    """List the hubs that no shortest path reaches through a nearer hub, and count them."""
     to_hub, known, count, most = scratch.to_hub, scratch.known, 0, 0
     for hub in range(HUBS):
         to_hub[hub] = hubs.rows[hub, source]

@@ -1,8 +1,8 @@
-"""Searching from 64 sources in one pass, with a tile of distances for each vertex.
+"""A label-correcting search from 64 sources, with a tile of distances for each vertex.
 
-Vertices come in the order of their distance to the nearest source, and pass their whole tile on to
-their neighbours. One that improves after its turn takes another. In a mesh or on roads that is rare
-if the sources are near each other, while a wave would visit each vertex a dozen times.
+Vertices are scanned in the order of their distance to the nearest source, and pass their whole tile
+on to their neighbours. One that improves after its scan is scanned again. In a mesh or on roads
+that is rare if the sources are close, while a multi-source BFS visits each vertex a dozen times.
 """
 
 from typing import NamedTuple
@@ -21,19 +21,18 @@ _UNSEEN, _WAITING, _DONE = 0, 1, 2
 class _Search(NamedTuple):
     columns: Array  # lane (n × TILE,)
     step: int
-    far: int  # above every distance
+    far: int  # a value above every distance
     state: Array  # uint8 (n,)
     queue: Array  # uint32 (n,)
-    again: Array  # uint32 (a power of two above n,): a ring of those that take another turn
-    cursor: (
-        Array  # int64 (5,): head, end of the layer and tail of `queue`; head and tail of `again`
-    )
+    again: Array  # uint32 (a power of two above n,): a ring of the vertices to scan again
+    # int64 (5,): the head, the layer's end and the tail of `queue`; the head and tail of `again`.
+    cursor: Array
 
 
 def run_label_correcting(
     graph: Graph, sources: Array, columns: Array, step: int, most_scans: float, control: Control
 ) -> bool:
-    """Fill in a connected graph's columns, unless that takes more turns."""
+    """Fill in a connected graph's columns. False if that takes over `most_scans` scans."""
     far, count = int(np.iinfo(columns.dtype).max) - step, len(sources)
     queue, again = (
         np.empty(size, np.uint32) for size in (graph.nodes, 2 ** graph.nodes.bit_length())
@@ -64,7 +63,7 @@ def _advance(graph: Graph, search: _Search, most_again: int) -> bool:
             layer_end = tail
         if head < layer_end:
             v, head = search.queue[head], head + 1
-        elif first < last:  # before the next layer, which would pass on stale distances
+        elif first < last:  # These go before the next layer, or it would pass on stale distances.
             v, first = search.again[first & len(search.again) - 1], first + 1
         else:
             finished = True
@@ -86,7 +85,7 @@ def _scan(graph: Graph, search: _Search, v: int, tail: int, last: int) -> tuple[
             store(columns, w * TILE, minimum(further, search.far))
             search.queue[tail], state[w], tail = w, _WAITING, tail + 1
             expect_visit(graph, w)
-            prefetch(columns, (w + 4) * TILE)  # nearby numbers come soon
+            prefetch(columns, (w + 4) * TILE)  # Vertices with nearby numbers are scanned soon.
             prefetch(columns, (w + 4) * TILE + TILE // 2)
         elif load_tile(columns, w * TILE) > further:
             store(columns, w * TILE, minimum(load_tile(columns, w * TILE), further))

@@ -1,4 +1,4 @@
-"""A vertex's mates: the other ends of its far-apart pairs."""
+"""A vertex's mates: the other ends of its far-apart pairs (Borassi and others, 2015)."""
 
 from typing import NamedTuple
 

@@ -18,7 +18,9 @@ from hyperdom._runtime.lanes import TILE, lowest_bit
 
 
 def distance_matrix(graph: Graph, vertices: Array, dtype: DTypeLike, control: Control) -> Array:
-    """A square matrix, flattened and padded for tiles. Put nearby vertices next to each other."""
+    """A square matrix, flattened and padded for tiles. It is fastest if `vertices` are in an order
+    in which consecutive ones are close.
+    """
     size = len(vertices)
     scratch = (4 + BFS_BYTES_PER_VERTEX * control.threads) * graph.nodes
     control.reserve(size**2 * np.dtype(dtype).itemsize + scratch)

@@ -1,6 +1,6 @@
-"""Searching from 64 sources at once, each a bit of a vertex's words.
+"""Bit-parallel multi-source BFS (Then and others, 2014): 64 searches, with one bit for each.
 
-It is fastest when the sources are near each other: their searches then share work.
+It is fastest when the sources are close to each other, since their searches then share work.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from hyperdom._runtime.jit import Array, inlined
 SOURCES = 64
 BFS_BYTES_PER_VERTEX = 32
 
-# Gathering reads an arc about this many times faster than pushing writes along it.
+# Reading along an arc (bottom-up) is about this many times faster than writing along it.
 _GATHER_GAIN = 4
 
 
@@ -25,7 +25,7 @@ class MultiSourceBfs(NamedTuple):
     frontier: Array  # uint32 (n + 1,)
     frontier_bits: Array  # int64 (n + 1,)
     next_frontier: Array  # uint32 (n + 1,)
-    everyone: int  # the bits in use
+    everyone: int  # the mask of all the sources
 
 
 def source_groups(sources: Array) -> list[Array]:
@@ -39,8 +39,11 @@ def run_multi_source_bfs(
     advance: Callable[..., tuple[int, int]],
     *arguments: Any,
 ) -> None:
-    """`advance(graph, wave, count, depth, *arguments)` takes a frontier of `count` vertices some
-    depths on, and returns the new count and depth."""
+    """Search to the end, one slice at a time.
+
+    `advance(graph, bfs, count, depth, *arguments)` takes a frontier of `count` vertices some depths
+    on, and returns the new count and depth.
+    """
     types = (np.int64, np.int64, np.uint32, np.int64, np.uint32)
     bits = 1 << np.arange(len(sources))
     seen, arriving, *frontier = (np.zeros(graph.nodes + 1, kind) for kind in types)

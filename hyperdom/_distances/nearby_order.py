@@ -1,4 +1,4 @@
-"""An order of vertices in which neighbours in the order are near in the graph."""
+"""An order of vertices in which consecutive ones are close in the graph."""
 
 import numpy as np
 
@@ -12,9 +12,9 @@ _LANDMARKS = 8
 
 
 def nearby_order(graph: Graph, vertices: Array, group: int, control: Control) -> Array:
-    """A permutation of `vertices`' positions, in which each run of `group` is a tight cluster.
+    """A permutation of `vertices`' positions, in which each run of `group` lies close together.
 
-    Their coordinates are the distances to a few far-flung landmarks.
+    A vertex's coordinates are its distances to a few landmarks that are far from each other.
     """
     if len(vertices) <= group:
         return np.arange(len(vertices))

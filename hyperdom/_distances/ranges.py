@@ -1,4 +1,4 @@
-"""For each tile of a row, the range of d(a, v) − f(v), where f is a potential on the points."""
+"""For each tile of a row, the range of d(a, v) − f(v), where f is a potential (lemma T3)."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from hyperdom._runtime.lanes import (
 
 
 class Ranges(NamedTuple):
-    """The tile that starts at entry i of the rows is at i / TILE."""
+    """The range of the tile that starts at entry i of the rows is at i / TILE."""
 
     potential: Array  # lane (n,), tiled
     high: Array  # lane (entries / TILE + TILE,)

@@ -17,7 +17,7 @@ from hyperdom._runtime.lanes import (
     tiled_size,
 )
 
-# No group of vertices that a solver asks for together is larger.
+# No solver needs more rows than this at one time.
 _LEAST_ROWS = 5
 _FIRST_BYTES = 2**27
 
@@ -35,7 +35,7 @@ def row_type(diameter: int) -> DTypeLike:
 
 
 class RowCache:
-    """Evicts the rows unused for longest. Consecutive vertices should be near each other."""
+    """It evicts the least recently used rows. It is fastest if consecutive vertices are close."""
 
     ranges: Ranges | None = None
 
@@ -90,7 +90,8 @@ class RowCache:
         missing = np.sort(vertices[start < 0])
         if not len(missing):
             return
-        # Fresh memory costs about as much as a row, so it is taken only when rows come again.
+        # Touching new memory costs about as much as computing a row, so the cache grows only when
+        # evicted rows are asked for again.
         again = int(np.count_nonzero(self._was_held[missing]))
         self._in_use = min(self.capacity, max(self._in_use + 4 * again, 2 * len(vertices)))
         self._was_held[missing] = True

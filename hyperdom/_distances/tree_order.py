@@ -7,7 +7,7 @@ from hyperdom._runtime.jit import Array, kernel
 
 
 def tree_order(graph: Graph, depth: Array) -> Array:
-    """`depth` is the distance from the root. Each vertex hangs from its busiest parent."""
+    """`depth` is the distance from the root. Each vertex's parent is one of highest degree."""
     parent, size, position = (np.ones(graph.nodes, np.int64) for _ in range(3))
     _place(graph, depth, np.argsort(depth, kind="stable"), parent, size, position)
     return np.argsort(position)

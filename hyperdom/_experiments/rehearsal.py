@@ -20,13 +20,14 @@ def rehearse() -> None:
     others = [Domination((2, 1, 0)), CellSolver(), Auto()]
     with announcing_compilation():
         # On these cycles 2δ is below the diameter, so no phase is skipped. The longer ones need
-        # sweeps, and then rows of two bytes.
+        # label correcting, and then rows of two bytes.
         for solver in others:
             solve_graph(_cycle(13), solver, Control())
         for size in (13, 125, 133, 301):
             graph, control = _cycle(size), Control()
             triples = (
-                Triples(Budget(local_searches=0), way) for way in (_Peeling, _ByPairs, _ByDepth)
+                Triples(Budget(local_searches=0), planner)
+                for planner in (_Peeling, _ByPairs, _ByDepth)
             )
             for solver in (*triples, FarApart(), Auto(small=0)):
                 solve_graph(graph, solver, control)

@@ -36,7 +36,7 @@ class _OfChords(Distances):
 
     @abstractmethod
     def _absolute_error(self) -> float:
-        """What the chords' own comes to."""
+        """The error in a distance that the squared chords' absolute error can cause."""
 
     @abstractmethod
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
@@ -103,7 +103,7 @@ class Angular(_OfChords):
 
 
 class _Hyperbolic(_OfChords):
-    # δ ≤ ln 2 in hyperbolic space (Nica and Špakula, 2016); the rest covers rounding.
+    # δ ≤ ln 2 in hyperbolic space (lemma G9); the rest covers rounding.
     upper_bound = 2 * math.log(2) + 1e-9
 
     def _absolute_error(self) -> float:

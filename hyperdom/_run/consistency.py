@@ -11,14 +11,15 @@ _NUMBERS = ("lower", "upper", "delta", "diameter", "relative_hyperbolicity", "to
 SIZES = ("nodes", "edges", "components", "dimensions")
 
 
-def contradictions(record: dict[str, Any]) -> Iterator[str]:
-    """Each fault, as a clause. Take only the first: later tests rely on the earlier ones.
-
-    A key that is absent or null claims nothing, since older releases wrote fewer.
-    """
+def false_numbers(record: dict[str, Any]) -> Iterator[str]:
+    """A key that is absent or null claims nothing, since older releases wrote fewer."""
     for key in (*_NUMBERS, *SIZES):
         if record.get(key) is not None and not _is_amount(record[key]):
             yield f"`{key}` is {record[key]!r:.24}, not a finite number of 0 or more"
+
+
+def contradictions(record: dict[str, Any]) -> Iterator[str]:
+    """Each as a clause. The record must have no `false_numbers`."""
     yield from _of_bounds(record)
     yield from _of_diameter(record)
     yield from _of_steps(record)

@@ -15,7 +15,7 @@ from hyperdom._metric.distances import four_point_gaps, six_pairs
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
 from hyperdom._options import METRICS, ReadOptions
-from hyperdom._run.consistency import SIZES, contradictions
+from hyperdom._run.consistency import SIZES, contradictions, false_numbers
 from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import usable_cores
@@ -36,12 +36,14 @@ class _Refuted(Exception):
 
 def verify(file: Path, reading: ReadOptions, record_file: Path) -> Verdict:
     record = _read_record(record_file)
-    if fault := next(contradictions(record), None):
-        return Verdict(False, f"Not confirmed: the record contradicts itself: {fault}.")
+    if fault := next(false_numbers(record), None):
+        return Verdict(False, f"Not confirmed: {fault}.")
     reading = reading if reading.is_real else _as_recorded(reading, record, record_file)
     space, rounding = as_space(file, reading), _ROUNDING * reading.is_real
     try:
         value, longest = _check_witness(space, record, rounding)
+        if fault := next(contradictions(record), None):
+            raise _Refuted(f"the record contradicts itself: {fault}")
         subject = _subject_of(space, record)
         remarks = [
             *_remarks_on(subject, space, record),

@@ -16,7 +16,7 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    solver_class: str  # in the folder's solver.py
+    solver_class: str  # its name in the folder's solver.py
     # Raise it when the solver's results, counts or speed change. The workflow then reruns it.
     revision: int
     # None if it cannot be split into shards. Raise it when a shard's share changes, and `merge`
@@ -26,5 +26,5 @@ class Entry:
     # The solver's keys of the run record, as they are before any search.
     blank_report: Mapping[str, Any] = field(default_factory=lambda: {"parameters": {}})
     parameters: tuple[Parameter, ...] = ()
-    # From the values given to plain numbers and lists, or an InputError.
+    # It turns the values given into plain numbers and lists, or raises InputError.
     checked: Callable[..., dict[str, Any]] = dict

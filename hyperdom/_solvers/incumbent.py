@@ -1,4 +1,7 @@
-"""A thread's best quadruple, as an array: its 2τ, then u, v, x, y; u is -1 until there is one."""
+"""A thread's incumbent, the best quadruple that it has found.
+
+It is an array of 2τ, u, v, x and y. Until a quadruple beats the starting value, u is -1.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Good quadruples by local search: keep three vertices, and take the best fourth."""
+"""Good quadruples by local search: keep three corners, and take the best fourth, in turn."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,7 +16,7 @@ _SAMPLES = 64
 
 
 def central_vertex(graph: Graph, control: Control) -> int:
-    """The vertex that is nearest to a sample of the others, and then the busiest."""
+    """The vertex that is nearest to a sample of the others. Of several, one of highest degree."""
     total = np.zeros(graph.nodes, np.int64)
     for source in np.random.default_rng(0).integers(graph.nodes, size=_SAMPLES):
         control.check()
@@ -27,7 +27,7 @@ def central_vertex(graph: Graph, control: Control) -> int:
 def search_from_periphery(
     graph: Graph, central: int, count: int, bounds: Bounds, control: Control
 ) -> None:
-    """Raise the lower bound by `count` climbs, which start across a hole from the central vertex.
+    """Raise the lower bound by `count` local searches, each from a long cycle through the centre.
 
     Random starts seldom touch the few long cycles that decide δ in a small-world graph.
     """
@@ -40,18 +40,19 @@ def search_from_periphery(
         level = random.integers(depth.max() // 2, depth.max() + 1)
         u = int(np.argmax((depth == level) + ties))
         from_u = distances_from(graph, u)
-        # x and y lie on ways from u to the central vertex, as far from each other as they can.
-        saving = depth + depth[u] - from_u
-        x = int(np.argmax(np.minimum(saving, 2 * from_u) + ties))
-        shared = depth + depth[x] - distances_from(graph, x)
-        y = int(np.argmax(np.minimum(saving, saving[x]) - shared + ties))
+        # x and y lie on paths from u to the central vertex, as far from each other as they can.
+        # Their Gromov products with u, at the centre, are large, and that with each other is small.
+        with_u = depth + depth[u] - from_u
+        x = int(np.argmax(np.minimum(with_u, 2 * from_u) + ties))
+        with_x = depth + depth[x] - distances_from(graph, x)
+        y = int(np.argmax(np.minimum(with_u, with_u[x]) - with_x + ties))
         return local_search(graph, [central, u, x, y], control)
 
     _search_all(search_once, count, bounds, control)
 
 
 def search_from_diagonals(graph: Graph, diagonals: Array, bounds: Bounds, control: Control) -> None:
-    """A climb from each of these pairs, with a third corner halfway between its ends."""
+    """A local search from each of these pairs, with a third corner halfway between its ends."""
 
     def search_once(seed: int) -> tuple[int, list[int]]:
         x, y = diagonals[seed]
@@ -79,19 +80,20 @@ def _search_all(
 
 
 def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[int, list[int]]:
-    """The best 2τ on the way up from u, v, x, y, and its quadruple."""
+    """The best 2τ that the moves from u, v, x, y reach, and its quadruple."""
     corners = [int(v) for v in start]
     rows = [distances_from(graph, v) for v in corners]
     d = np.array([row[corners] for row in rows]).tolist()
     at_start = d[0][1] + d[2][3] - max(d[0][2] + d[1][3], d[0][3] + d[1][2])
     best, corner = (at_start, corners.copy()), 0
-    # Moving one vertex at a time sticks where P = Q, so at first the larger of them counts too.
+    # 2τ = min(P, Q), and moving one corner gets stuck where P = Q. So at first the larger of the
+    # two counts as well.
     for weight in (3, 64):
         unmoved = 0
         for _ in range(_MOST_MOVES):
             control.check()
             control.count(Work.ARC, graph.search_size)
-            # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
+            # τ is symmetric, so any corner can play u. Then these play v, x and y.
             v, x, y = corner ^ 1, corner ^ 2, corner ^ 3
             diagonal = int(rows[x][corners[y]])
             p_rest, q_rest = diagonal - rows[v][corners[y]], diagonal - rows[v][corners[x]]
@@ -112,10 +114,11 @@ def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[
 def _best_fourth(
     from_v: Array, from_x: Array, from_y: Array, p_rest: int, q_rest: int, weight: int, current: int
 ) -> tuple[int, int]:
+    """The u with the best score, and its 2τ. The smaller of P and Q counts `weight` times."""
     best = -(2**62)
     for u in range(len(from_v)):
         p, q = from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest
-        # The position rides in the low bits, so that the loop is a plain maximum and vectorises.
+        # u is packed into the low bits, so that the loop is a plain maximum and vectorises.
         best = max(best, (weight * min(p, q) + max(p, q)) << 28 | (u == current) << 27 | u)
     u = best & (2**27 - 1)
     return u, min(from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest)

@@ -11,7 +11,8 @@ from hyperdom._runtime.jit import Array
 
 @dataclass(frozen=True)
 class Place:
-    """Its fields are plain values, arrays, places, and lists and dicts of those. None may change.
+    """Its fields are plain values, arrays, places, and lists and dicts of those; all stay
+    unchanged.
 
     A position means something only under the numbering and the order of search that gave it.
     """

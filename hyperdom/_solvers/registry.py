@@ -48,6 +48,6 @@ def chosen_method(options: Mapping[str, Any]) -> Method:
 
 
 def new_solver(name: str, **parameters: Any) -> "Solver":
-    """Only now are its kernels imported, which slows the start-up."""
+    """Its kernels are imported only now, since that slows the start-up."""
     module = import_module(f"{_package(name)}.solver")
     return getattr(module, SOLVERS[name].solver_class)(**parameters)

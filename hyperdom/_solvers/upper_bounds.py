@@ -1,4 +1,4 @@
-"""Upper bounds that take a few searches. docs/solvers.md has the proofs."""
+"""Upper bounds that take a few searches."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._solvers.bounds import Bounds
 
-_MOST_SEARCHES = 200  # the work allowed for the clusters' widths, in searches of the whole graph
-_SMALL_CLUSTER = 16  # vertices; its width is then measured from each
+_MOST_SEARCHES = 200  # The clusters' diameters may take the work of this many whole searches.
+_SMALL_CLUSTER = 16  # A cluster of up to this many vertices is measured from each of them.
 
 
 class _Clusters(NamedTuple):
@@ -22,19 +22,18 @@ class _Clusters(NamedTuple):
 
 
 def cap_by_diameter(bounds: Bounds, diameter: int) -> None:
-    """Each side is at least τ and whole, and some diagonal is at least twice a side's bound."""
+    """δ ≤ ⌊diameter / 2⌋ (lemma G4)."""
     bounds.cap(diameter - diameter % 2)
 
 
 def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
-    """Take in what the distances from any one vertex show."""
-    # In a bipartite graph, the three sums of a quadruple have the same parity.
+    """From the distances to any one vertex: the parity (lemma G5), and a bound on the diameter."""
     bounds.even = _is_bipartite(graph, depth)
     bounds.cap(2 * int(depth.max()))
 
 
 def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
-    """A chordal graph has δ ≤ 1 (Brinkmann, Koolen and Moulton, 2001)."""
+    """A chordal graph has δ ≤ 1 (lemma G8)."""
     state, entries = (
         np.full((3, graph.nodes), -1, np.int32),
         np.empty((graph.edges + 1, 2), np.int32),
@@ -44,10 +43,10 @@ def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
 
 
 def cap_by_layering_partition(graph: Graph, depth: Array, bounds: Bounds, control: Control) -> None:
-    """δ is at most the width of the widest cluster, which says much of a long, thin graph.
+    """δ is at most the largest diameter of a cluster (lemma G6), which is small in a thin graph.
 
-    A cluster is a set of vertices at one depth that are joined without going any higher. Clusters
-    form a tree, whose distances fall short of the graph's by at most that width.
+    A cluster of the layering partition (Chepoi and Dragan, 2000) is a class of vertices at one
+    depth that are joined by paths that go no nearer to the root.
     """
     root, leader = np.arange(graph.nodes), np.empty(graph.nodes, np.int64)
     _join_clusters(graph, depth, np.argsort(-depth, kind="stable"), root, leader)
@@ -75,8 +74,11 @@ def _is_bipartite(graph: Graph, depth: Array) -> bool:
 
 @kernel
 def _is_chordal(graph: Graph, state: Array, entries: Array) -> bool:
-    """Visit the vertex with the most visited neighbours. Those must always form a clique, which
-    holds if the latest of them is joined to the others (Tarjan and Yannakakis, 1984)."""
+    """Maximum cardinality search (Tarjan and Yannakakis, 1984).
+
+    It always visits the vertex with the most visited neighbours. The graph is chordal if those
+    always form a clique, and that holds if the latest of them is joined to the others.
+    """
     visited, seen_by, top = state[0], state[1], state[2]  # `top` has a stack for each count
     seen_by[:] = 0
     entries[0, 0], entries[0, 1], top[0] = 0, -1, 0
@@ -115,7 +117,7 @@ def _are_joined(graph: Graph, u: int, v: int) -> bool:
 
 @kernel
 def _join_clusters(graph: Graph, depth: Array, falling: Array, root: Array, leader: Array) -> None:
-    """Union-find from the deepest layer up. A set's root is in the latest layer that it has."""
+    """Union-find from the deepest layer up. A set's root is always in its shallowest layer."""
     first = 0
     for i in range(len(falling)):
         u = falling[i]
@@ -140,6 +142,7 @@ def _find(root: Array, v: int) -> int:
 def _measure_clusters(
     graph: Graph, clusters: _Clusters, done: int, widest: int, useless: int
 ) -> tuple[int, int]:
+    """Bound the clusters' diameters from `done` on, until one reaches `useless`."""
     work = 0
     while done < len(clusters.start) - 1 and widest < useless and work < SLICE_WORK:
         own = clusters.members[clusters.start[done] : clusters.start[done + 1]]

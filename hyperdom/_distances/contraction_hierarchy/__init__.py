@@ -1,1 +1,1 @@
-"""A contraction hierarchy from nested separators, and searches in it. See docs/cells.md."""
+"""A contraction hierarchy from nested dissection, and PHAST queries in it. See docs/cells.md."""

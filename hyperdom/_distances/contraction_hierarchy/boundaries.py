@@ -1,4 +1,4 @@
-"""Each node's rim: the vertices of its ancestors that have a neighbour in its subtree."""
+"""Each node's boundary: the vertices of its ancestors that have a neighbour in its subtree."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 
 
 class Boundaries(NamedTuple):
-    start: Array  # int64 (nodes,): in `slots`
+    start: Array  # int64 (nodes,): where each node's boundary starts in `slots`
     size: Array  # int64 (nodes,)
     slots: Array  # uint32 (k,)
 
@@ -23,7 +23,7 @@ def slot_of(tree: SeparatorTree, v: int) -> int:
 
 def find_boundaries(graph: Graph, dissection: Dissection, control: Control) -> Boundaries:
     tree, slots = dissection.tree, dissection.slots
-    # Each vertex of a rim has an arc to the node, or is in a child's rim.
+    # Each vertex of a boundary has an arc to the node, or is in a child's boundary.
     room = np.append(np.diff(graph.offsets[tree.first].astype(np.int64)), 0)
     start, size = np.zeros((2, len(tree.parent)), np.int64)
     boundaries, used = Boundaries(start, size, np.empty(0, np.uint32)), 0

@@ -1,4 +1,4 @@
-"""Finding the shortcuts: one pass up the tree of separators, and one down."""
+"""Building the hierarchy: elimination up the separator tree, then the choice of shortcuts."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -16,21 +16,21 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 
-_BATCH = 2**16  # shortcuts
+_BATCH = 2**16  # A kernel returns after finding this many shortcuts.
 
 
 class Shortcuts(NamedTuple):
     """From each vertex, some shortest path to any earlier one begins with one of its shortcuts."""
 
     start: Array  # int64 (n + 1,)
-    slot: Array  # uint32 (shortcuts,): of the ancestor that it leads to
+    slot: Array  # uint32 (shortcuts,): the slot of the vertex that it leads to
     length: Array  # lane (shortcuts,)
 
 
 def contract(
     graph: Graph, dissection: Dissection, diameter: int, dtype: DTypeLike, control: Control
 ) -> Shortcuts:
-    """The graph is in the tree's numbers. `diameter` is an upper bound, and twice it must fit."""
+    """The graph is in the tree's numbers. Twice the bound `diameter` must fit `dtype`."""
     levels = _levels(graph, dissection, diameter, dtype, control)
     for level in reversed(levels):
         control.in_slices(
@@ -93,6 +93,7 @@ def _choose_all(levels: Iterable[TreeLevel], count: Array, control: Control) -> 
 
 @kernel
 def _file(lines: Array, shortcuts: Shortcuts) -> None:
+    """Copy a batch of lines to their vertices' places among the shortcuts."""
     at = 0
     for i in range(len(lines)):
         at = at + 1 if i and lines[i, 0] == lines[i - 1, 0] else shortcuts.start[lines[i, 0]]

@@ -1,4 +1,4 @@
-"""Nested dissection: cut the graph along a layer of a search, and then each side likewise."""
+"""Nested dissection: cut the graph along a BFS layer, and each side likewise."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,11 @@ from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 
-LEAF = 24  # vertices, which are not cut further
+LEAF = 24  # A part of up to this many vertices is not cut further.
+# A part above this size gets a second search, which finds a longer axis to cut across.
 _LARGE = 2000
-_WIDE = 40  # vertices, from which a separator is worth improving
-_BAND = 12  # the part of the vertices on either side of it, among which that is tried
+_WIDE = 40  # A separator of this many vertices or more is replaced by a minimum cut.
+_BAND = 12  # That cut is sought among 1/12 of the part's vertices on either side.
 _UNSEEN, _TAKEN = -2, -4
 
 
@@ -47,7 +48,7 @@ class Dissection(NamedTuple):
 
 class _Parts(NamedTuple):
     order: Array  # uint32 (n,): part by part
-    seeds: Array  # uint32 (n,): a search tries these from the back, for each component
+    seeds: Array  # uint32 (n,): the candidates for the next component's root, from the back
     queue: Array  # uint32 (n,)
     layer: Array  # int32 (n,): twice the depth, plus 1 with a deeper neighbour
     flow: Flow
@@ -105,10 +106,10 @@ def _cut(graph: Graph, parts: _Parts, cut: Array) -> int:
     first, stop, arcs = cut[0], cut[3], 0
     for i in range(first, stop):
         parts.queue[i] = parts.order[i]
-    # A second search starts where the first has ended, and so goes the long way.
+    # A second search starts where the first has ended, and so runs along the part's long axis.
     for _ in range(1 + (stop - first > _LARGE)):
         arcs = _search(graph, parts, first, stop)
-    if 2 * arcs <= (stop - first) ** 2:  # or else it is nearly a clique
+    if 2 * arcs <= (stop - first) ** 2:  # A part that is nearly a clique has no small separator.
         separator = _best_layer(parts, first, stop)
         _improve(graph, parts, first, stop, separator)
         _arrange(parts, cut, separator)
@@ -117,7 +118,7 @@ def _cut(graph: Graph, parts: _Parts, cut: Array) -> int:
 
 @subroutine
 def _search(graph: Graph, parts: _Parts, first: int, stop: int) -> int:
-    """Through one component after another, in ever deeper layers. Returns the arcs tried."""
+    """Search the part's components in turn, in ever deeper layers. Returns the arcs tried."""
     queue, layer = parts.queue, parts.layer
     for i in range(first, stop):
         parts.seeds[i], layer[queue[i]] = queue[i], _UNSEEN
@@ -142,7 +143,10 @@ def _search(graph: Graph, parts: _Parts, first: int, stop: int) -> int:
 
 @subroutine
 def _best_layer(parts: _Parts, first: int, stop: int) -> int:
-    """Its vertices with a deeper neighbour are few beside the smaller side."""
+    """The layer whose separator is smallest relative to the smaller side.
+
+    The separator consists of the layer's vertices that have a deeper neighbour.
+    """
     best, size, separator = (np.inf, 0), stop - first, 0
     for i in range(first, stop - 1):
         layer = parts.layer[parts.queue[i]]
@@ -150,7 +154,8 @@ def _best_layer(parts: _Parts, first: int, stop: int) -> int:
         if parts.layer[parts.queue[i + 1]] >> 1 == layer >> 1:
             continue
         left, right = i + 1 - first - separator, stop - i - 1
-        # Before a layer with most of the vertices lie hubs, without which it may fall apart.
+        # A layer with most of the vertices hangs from hubs. Cutting those out is unbalanced, but
+        # the rest may fall apart.
         at_hubs = parts.layer[parts.queue[first + 3 * size // 4]] >> 1 == (layer >> 1) + 1
         if 4 * left <= 3 * size and (4 * right <= 3 * size or at_hubs):
             merit = (separator + 1) / (min(left, right) + 1)
@@ -162,7 +167,7 @@ def _best_layer(parts: _Parts, first: int, stop: int) -> int:
 
 @subroutine
 def _improve(graph: Graph, parts: _Parts, first: int, stop: int, separator: int) -> None:
-    """A layer is jagged. The least cut near it is far smaller on roads, and straight on meshes."""
+    """Replace a layer by a minimum cut near it: far smaller on roads, and straighter on meshes."""
     queue, layer, start, end, size = parts.queue, parts.layer, stop, first, 0
     for i in range(first, stop):
         if layer[queue[i]] == separator:
@@ -181,7 +186,10 @@ def _improve(graph: Graph, parts: _Parts, first: int, stop: int, separator: int)
 
 @subroutine
 def _arrange(parts: _Parts, cut: Array, separator: int) -> None:
-    """Each side ends next to the separator, so that its own cut goes across."""
+    """Order the part as separator, first side, second side.
+
+    Each side ends next to the separator, so that its own cut will run across this one.
+    """
     at, back = cut[0], cut[3]
     for i in range(cut[0], cut[3]):
         v = parts.queue[i]
@@ -197,7 +205,10 @@ def _arrange(parts: _Parts, cut: Array, separator: int) -> None:
 
 @inlined
 def _take(parts: _Parts, first: int, stop: int) -> None:
-    """Shuffle a node's vertices, so that each has earlier ones nearby as witnesses."""
+    """Finish a node. Its vertices are shuffled, so that each has earlier ones nearby.
+
+    Paths through those make most of its shortcuts needless.
+    """
     order, state = parts.order, first
     for i in range(first, stop):
         parts.layer[order[i]] = _TAKEN

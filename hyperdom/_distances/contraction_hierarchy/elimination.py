@@ -1,4 +1,4 @@
-"""The way up: Gaussian elimination with (min, +), from the last vertex to the first."""
+"""From the leaves up: Gaussian elimination with (min, +), last vertex first (lemma C9)."""
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def _assemble(graph: Graph, level: TreeLevel, front: Front, node: int, shape: Sh
 
 @inlined
 def _reduce(front: Front, row: int, shape: Shape, far: int) -> int:
-    """Let its paths pass through the node's later vertices. Returns the work done."""
+    """Let a row's paths pass through the node's later vertices. Returns the work done."""
     matrix, width, count = front.matrix, shape.width, 0
     for pivot in range(max(shape.boundary, row + 1), shape.rows):
         front.rows[count] = pivot

@@ -1,6 +1,7 @@
-"""A node's *front*: a dense matrix of path lengths among its rim, and then its own vertices.
+"""A node's *front*: a dense matrix of path lengths among its boundary and its own vertices.
 
-Nodes are taken a level at a time. Between a node and its parent goes the lower triangle of its rim.
+The word is that of multifrontal elimination. Nodes are taken a level at a time. A node and its
+parent exchange the lower triangle of the matrix on the node's boundary.
 """
 
 from typing import NamedTuple
@@ -17,10 +18,10 @@ class TreeLevel(NamedTuple):
     nodes: Array  # int64 (k,)
     tree: SeparatorTree
     boundaries: Boundaries
-    far: int  # above every distance. A longer path is of no use, and counts as none.
+    far: int  # It exceeds every distance. A path this long is useless, and counts as none.
     place: Array  # int64 (all nodes,): where a node's triangle starts in its level's array
     own: Array  # lane: these nodes' triangles
-    below: Array  # lane: their children's
+    below: Array  # lane: their children's triangles
     path_start: Array  # int64 (all nodes,)
     paths: Array  # lane: from each vertex to the earlier rows of its front, through later vertices
 
@@ -31,7 +32,7 @@ class Front(NamedTuple):
     matrix: Array  # lane (rows × width,)
     slots: Array  # uint32 (rows,)
     row_of: Array  # uint32 (slots,)
-    rows: Array  # uint32 (rows,): for any list of them
+    rows: Array  # uint32 (rows,): scratch space for a list of rows
     best: Array  # lane (rows,), tiled
     step: Array  # int64 (1,)
 
@@ -67,6 +68,7 @@ def shape_of(level: TreeLevel, node: int) -> Shape:
 
 @inlined
 def name_rows(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
+    """Map the front's rows to slots and back. The boundary's rows come first."""
     of_boundary, first = (
         level.boundaries.slots[level.boundaries.start[node] :],
         level.tree.slot[node],
@@ -78,7 +80,7 @@ def name_rows(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
 
 @inlined
 def list_boundary(level: TreeLevel, front: Front, child: int) -> int:
-    """Put a child's rim into `rows`, and return its size."""
+    """Put the rows of a child's boundary into `front.rows`, and return their number."""
     of_boundary, size = (
         level.boundaries.slots[level.boundaries.start[child] :],
         level.boundaries.size[child],
@@ -90,6 +92,7 @@ def list_boundary(level: TreeLevel, front: Front, child: int) -> int:
 
 @inlined
 def find_paths(level: TreeLevel, node: int, row: int, shape: Shape) -> int:
+    """Where in `level.paths` those of one of the node's own rows start."""
     return level.path_start[node] + (row - shape.boundary) * (row + shape.boundary - 1) // 2
 
 

@@ -1,4 +1,4 @@
-"""The fewest vertices that cut a band of layers in two, from the most disjoint paths across it."""
+"""A minimum vertex cut of a band of BFS layers, from a maximum set of disjoint paths across it."""
 
 from typing import NamedTuple
 
@@ -9,19 +9,22 @@ _SOURCE, _UNSEEN = -1, -2
 
 
 class Flow(NamedTuple):
-    """The search *enters* a vertex, and *leaves* from the one before it on its path."""
+    """The paths, and a search for one more. Each vertex is split into an entry and an exit.
 
-    before: Array  # int32 (n,): on its path; itself if it is on none
+    From the entry of a vertex on a path, the search can only go back to its predecessor's exit.
+    """
+
+    before: Array  # int32 (n,): the predecessor on its path; itself if it is on none
     entered_from: Array  # int32 (n,)
     left_for: Array  # int32 (n,): the vertex whose entry let the search leave from this one
-    root: Array  # int32 (n,): of the search that left from it
+    root: Array  # int32 (n,): the root of the search tree that reached its exit
 
 
 @subroutine
 def cut_band(graph: Graph, band: Array, layer: Array, flow: Flow, queue: Array, cut: int) -> None:
     """Give the cut's vertices the layer `cut`, and the others one below or above.
 
-    The band is in the order of its layers, which are doubled.
+    The band is in the order of its layers. `layer` holds twice the depth, and a flag.
     """
     for v in band:
         flow.before[v] = v
@@ -52,7 +55,7 @@ def _add_paths(graph: Graph, band: Array, layer: Array, flow: Flow, queue: Array
                 continue
             flow.entered_from[w], behind = u, flow.before[w]
             if behind == w and layer[w] >> 1 == last:
-                _turn(flow, w)
+                _augment(flow, w)
                 added = True
                 break
             queue[tail], flow.left_for[behind], flow.root[behind] = behind, w, flow.root[u]
@@ -61,7 +64,8 @@ def _add_paths(graph: Graph, band: Array, layer: Array, flow: Flow, queue: Array
 
 
 @inlined
-def _turn(flow: Flow, w: int) -> None:
+def _augment(flow: Flow, w: int) -> None:
+    """Augment the flow along the search's path to w."""
     while w != _SOURCE:
         u = flow.before[w] = flow.entered_from[w]
         w = u if u == _SOURCE else flow.left_for[u]

@@ -1,8 +1,8 @@
-"""64 searches at once along shortcuts: up from the sources, and then down to the targets.
+"""PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011) for 64 sources at once.
 
-Some shortest path between any two vertices first rises and then falls in the tree, so only the
-ancestors of sources and targets are visited. The way down keeps one tile for each slot, and all of
-those fit in the CPU's cache.
+Some shortest path between any two vertices first goes up the hierarchy and then down (lemma C11).
+So a query searches up from its sources and then down to its targets, and visits only the ancestors
+of both. The downward search keeps one tile for each slot, and all of those fit in the CPU's cache.
 """
 
 import threading
@@ -24,12 +24,12 @@ class PhastQuery(NamedTuple):
 
     tree: SeparatorTree
     shortcuts: Shortcuts
-    far: int  # a lane without a source keeps this
-    upward: Array  # lane (k × TILE,): the tiles of the sources' ancestors, after the way up
-    upward_at: Array  # int32 (nodes,): where a node's start, in tiles; -1 for the other nodes
-    marked: Array  # int32 (nodes,): those ancestors
+    far: int  # the distance in a lane that no source has reached
+    upward: Array  # lane (k × TILE,): the tiles of the sources' ancestors, after the upward search
+    upward_at: Array  # int32 (nodes,): a node's first tile in `upward`; -1 if it has none
+    marked: Array  # int32 (nodes,): the nodes that have tiles there
     downward: Array  # lane (slots × TILE,): the final tiles, on the path to the current node
-    place: Array  # int32 (slots,): likewise on the way up, their places in `upward`
+    place: Array  # int32 (slots,): during the upward search, that path's tiles in `upward`
     path: Array  # int32 (levels,)
     cursor: Array  # int64 (3,): the current node, the nodes marked, the shortcuts relaxed
 
@@ -43,10 +43,11 @@ class Phast:
         self._own = threading.local()
 
     def start(self, sources: Array) -> tuple[PhastQuery, Array]:
-        """This thread's pass, and where in `upward` each source's tile goes before `rise`."""
+        """This thread's query, and each source's place in `upward`, to set before `search_up`."""
         self._control.check()
         own = getattr(self._own, "current", None) or self._new_query()
-        self._control.count(Work.SHORTCUT, own.cursor[2])  # those of the query before
+        # These are from the thread's previous query.
+        self._control.count(Work.SHORTCUT, own.cursor[2])
         own.cursor[2], places = 0, np.empty(len(sources), np.int64)
         size = _mark(own, sources, places) * TILE
         if size > len(own.upward):
@@ -57,7 +58,7 @@ class Phast:
         return own, places
 
     def from_vertices(self, sources: Array) -> PhastQuery:
-        """One search from each. Spare lanes repeat them."""
+        """A query with one source a lane, after its upward search. Spare lanes repeat sources."""
         own, places = self.start(sources)
         own.upward[np.resize(places, TILE) + np.arange(TILE)] = 0
         search_up(own)
@@ -114,7 +115,7 @@ def _mark(own: PhastQuery, sources: Array, places: Array) -> int:
 
 @inlined
 def _move_to(own: PhastQuery, node: int) -> int:
-    """List in `path` those of its ancestors that the current node lacks, from the node up."""
+    """Make this the current node. List in `path` its ancestors that are new, and count them."""
     current, count, own.cursor[0] = own.cursor[0], 0, node
     while node >= 0 and not node <= current < own.tree.after[node]:
         own.path[count], node, count = node, own.tree.parent[node], count + 1

@@ -1,4 +1,4 @@
-"""The way down: true distances within each front, and the few paths that are needed for them."""
+"""From the root down: the distances within each front, and the shortcuts (lemma C10)."""
 
 import numpy as np
 
@@ -24,14 +24,14 @@ from hyperdom._runtime.lanes import (
     where,
 )
 
-_STRIP = 16  # rows that are mirrored together
+_STRIP = 16  # This many rows are transposed together, to stay in the CPU's cache.
 
 
 @kernel
 def choose(
     level: TreeLevel, front: Front, count: Array, lines: Array, at: int, end: int
 ) -> tuple[int, int]:
-    """Each line gets a shortcut's vertex, slot and length. A step is one vertex."""
+    """A line gets a shortcut's tail, the slot of its head, and its length. A step is a vertex."""
     step, found, work = front.step[0], 0, 0
     while at < end and work < 4 * SLICE_WORK and found + len(front.rows) <= len(lines):
         node = level.nodes[at]
@@ -54,6 +54,7 @@ def choose(
 
 @subroutine
 def _take_over(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
+    """Fill the front with the distances within the node's boundary, which its parent has left."""
     matrix, width = front.matrix, np.uint64(shape.width)
     name_rows(level, front, node, shape)
     for row in range(shape.boundary):
@@ -69,6 +70,7 @@ def _take_over(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
 
 @subroutine
 def _hand_down(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
+    """Leave each child the distances within its boundary."""
     child = node + 1
     while child < level.tree.after[node]:
         rows, at = front.rows[: list_boundary(level, front, child)], level.place[child]
@@ -82,7 +84,10 @@ def _hand_down(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
 
 @subroutine
 def _choose(front: Front, paths: Array, width: int, far: int, lines: Array) -> int:
-    """Take the paths from the shortest up, but none that a way through those taken can match."""
+    """Take a vertex's paths as shortcuts, shortest first, but none that those taken can match.
+
+    This also gives the vertex's distances to the rows before it. Returns the number of shortcuts.
+    """
     matrix, row, count = front.matrix, len(paths), 0
     best, direct, length, taken = front.best, matrix[row * width :], 0, 0
     copy(paths, direct, row)

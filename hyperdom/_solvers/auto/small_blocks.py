@@ -12,7 +12,7 @@ from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.incumbent import new_incumbent, note_quadruple
 
-SMALL = 2 * TILE  # vertices
+SMALL = 2 * TILE  # A block of up to this many vertices is small.
 
 
 class _BlockScratch(NamedTuple):
@@ -20,7 +20,7 @@ class _BlockScratch(NamedTuple):
     local: Array  # uint8 (n,): a vertex's number in the current block, if `vertex` agrees
     vertex: Array  # int64 (SMALL,)
     distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b
-    passed: Array  # bool (SMALL²,): likewise: whether a neighbour of b is farther from a
+    passed: Array  # bool (SMALL²,): in the same layout, whether a neighbour of b is farther from a
     pairs: Array  # int64 (SMALL² / 2, 2)
 
 
@@ -94,7 +94,7 @@ def _measure(scratch: _BlockScratch, edges: Array, size: int) -> None:
 
 @inlined
 def _list_far_apart(scratch: _BlockScratch, edges: Array, size: int) -> int:
-    """Some best quadruple has far-apart diagonals (far_apart/pairs.py), none shorter than 2δ."""
+    """List the far-apart pairs (lemma G3) that are longer than the best 2τ (lemma G1)."""
     distance, passed, count = scratch.distance, scratch.passed, 0
     for row in range(0, size * SMALL, SMALL):
         passed[row : row + size] = False

@@ -1,9 +1,4 @@
-"""Dropping twins: vertices that have the same neighbours, apart from each other.
-
-Twins are equally far from every other vertex. So either can stand in for the other, and a path can
-go round the one that is dropped. Only quadruples with both are lost. As a side they give 2τ ≤ 0,
-and as a diagonal 2τ ≤ 2, their distance.
-"""
+"""Dropping twins: vertices that have the same neighbours, apart from each other (lemma G7)."""
 
 from collections.abc import Callable
 
@@ -14,9 +9,9 @@ from hyperdom._graph.packed_sort import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 
-# Dropping twins makes new ones. Another round is worth it after one that dropped this share.
+# Dropping twins makes new ones. Another round follows one that dropped at least this share.
 _WORTHWHILE = 0.05
-_FEW = 0.005  # the share that is not worth a copy of the graph
+_FEW = 0.005  # Dropping less than this share is not worth a copy of the graph.
 _VERTEX_BITS = MAX_VERTICES.bit_length()
 
 
@@ -42,7 +37,7 @@ def without_twins(graph: Graph, reaches_two: Callable[[], bool], control: Contro
 
 
 def _twins_before(graph: Graph, control: Control) -> Array:
-    """For each vertex, a number of twins before it. Hashes only propose them."""
+    """For each vertex, how many twins come before it, or fewer. Hashes only propose twins."""
     own = np.random.default_rng(0).integers(2**63, size=graph.nodes)
     around = np.add.reduceat(own[graph.neighbours], graph.offsets[:-1].astype(np.int64))
     count = np.zeros(graph.nodes, np.int64)
@@ -50,7 +45,8 @@ def _twins_before(graph: Graph, control: Control) -> Array:
     def count_by(hashes: Array) -> None:
         _count_runs(graph, packed_argsort(hashes, _VERTEX_BITS), hashes, count)
 
-    # Twins without and with an edge between them. No vertex has both kinds.
+    # The first hash finds twins without an edge between them, and the second those with one. No
+    # vertex has both kinds.
     control.map(count_by, (around, around + own))
     return count
 

@@ -1,4 +1,4 @@
-"""The plain search."""
+"""Brute force, on the matrix of all distances."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The rounds: split the cells, bound the quadruples of their halves, drop what cannot win."""
+"""The branch and bound: split the cells, bound the quadruples of halves, drop what cannot win."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -25,10 +25,10 @@ from hyperdom._solvers.cells.splitting import SplitCells, split_cells
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
 
 _BYTES_PER_MEMBER = 50
-_CANDIDATES = 5000  # quadruples, from which the climbs' starts are taken
-# Up to 16 children, with the copies made while they are sorted out.
+_CANDIDATES = 5000  # The local searches start from among this many best quadruples.
+# A quadruple has up to 16 children, which are copied while they are sorted out.
 _BYTES_PER_QUADRUPLE = 1500
-# Few enough to be searched whatever the memory: less would only add rounds.
+# This many quadruples are searched whatever the memory, since fewer would only add rounds.
 _SMALL_PART = 1000
 
 
@@ -37,7 +37,7 @@ class Round(NamedTuple):
 
     lower: int
     upper: int
-    members: list[Array]  # uint32 (live,): of each part
+    members: list[Array]  # uint32 (live,): the members of each frontier
     vertex_of: Array  # int64 (n,)
 
     @property
@@ -48,7 +48,7 @@ class Round(NamedTuple):
 
 @dataclass
 class BranchAndBound:
-    graph: Graph  # in the numbers of the passes
+    graph: Graph  # in the numbers of the separator tree
     phast: Phast
     vertex_of: Array  # int64 (n,): the block's own number for each vertex of `graph`
     policy: Policy
@@ -57,14 +57,15 @@ class BranchAndBound:
     on_round: Callable[[Round], None]
     _parts: list[Frontier] = field(default_factory=list)
     _rounds: int = 0
-    _doubt: float = 1  # that seeking far ends pays
+    _doubt: float = 1  # Seeking far-apart ends waits this many times longer, after it has failed.
 
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
         while parts and not self.bounds.closed:
             self._cap()
             mark(parts)
-            if self._rounds and not self.bounds.closed:  # the first round brings the lower bound
+            # A forecast needs the first round's bounds.
+            if self._rounds and not self.bounds.closed:
                 self.bounds.forecast(self._work_left())
             self.control.check()
             frontier = parts.pop()
@@ -75,6 +76,7 @@ class BranchAndBound:
         self._cap()
 
     def _thinned(self, frontier: Frontier) -> Frontier:
+        """The frontier without the vertices that end no far-apart diagonal, where that may pay."""
         live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
         if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
             return frontier
@@ -103,7 +105,7 @@ class BranchAndBound:
         )
 
     def _round(self, frontier: Frontier) -> bool:
-        """Add what is left of the frontier. False if its vectors do not fit in memory."""
+        """Push the children that may win. False if the frontier's vectors do not fit in memory."""
         control, phast = self.control, self.phast
         control.reserve(_BYTES_PER_MEMBER * len(frontier.members))
         with control.phase("split"):
@@ -137,10 +139,11 @@ class BranchAndBound:
     def _raise_lower(
         self, cells: SplitCells, live: Live, frontier: Frontier, distance: Array, value: Array
     ) -> None:
-        """Take the best centres, which ends the search at single vertices. Climb from there."""
+        """Take the best quadruple of centres, and search locally from the best few."""
         row = value.argmax()
         centres = cells.centre[frontier.quadruples[row]]
-        # Climbs cost passes, so they come ever more rarely unless the centres break the record.
+        # Local searches cost queries, so they come only in rounds 1, 2, 4, 8, … and when the
+        # centres raise the lower bound.
         self._rounds += 1
         is_due = self._rounds.bit_count() == 1 or value[row] > self.bounds.lower
         self.bounds.raise_lower(value[row], self.vertex_of[centres])
@@ -154,7 +157,7 @@ class BranchAndBound:
 
 
 def at_centres(distance: Array, radius: Array, quadruples: Array) -> tuple[Array, Array]:
-    """2τ of each quadruple's centres, and the paper's bound on 2τ within its cells."""
+    """2τ of each quadruple's centres, and the paper's bound on 2τ within its cells (lemma C1)."""
     u, v, x, y = quadruples.T
     u_v, x_y = distance[u, v], distance[x, y]
     value = u_v + x_y - np.maximum(distance[u, x] + distance[v, y], distance[u, y] + distance[v, x])
@@ -165,7 +168,7 @@ def at_centres(distance: Array, radius: Array, quadruples: Array) -> tuple[Array
 
 
 def _distinct_starts(frontier: Frontier, value: Array) -> Array:
-    """The best quadruples that share at most two cells with each other, so that climbs differ."""
+    """The best quadruples that share at most two cells, so that the local searches differ."""
     best = np.flatnonzero(value >= np.quantile(value, max(0, 1 - _CANDIDATES / len(value))))
     left = frontier.quadruples[best[np.argsort(-value[best], kind="stable")]]
     starts: list[Array] = []

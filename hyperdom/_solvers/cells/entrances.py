@@ -1,9 +1,10 @@
 """The few members of a cell B from which its upper vectors need searches.
 
-A *gate* for A has no neighbour in B that is nearer to the centre c of A. One step away from c adds
-1 to d(c, b) and at most 1 to d(a, b). So for every a, the largest d(a, b) − d(c, b) is at a gate.
+An *entrance* for A has no neighbour in B that is nearer to the centre c of A. For every a, the
+largest d(a, b) − d(c, b) is at an entrance (lemma C6).
 
-In a wide cell, one *guard* g stands for the gates near it, by d(a, b) ≤ d(a, g) + d(g, b).
+In a wide cell, one *portal* g stands for the entrances near it, by d(a, b) ≤ d(a, g) + d(g, b)
+(lemma C7).
 """
 
 import threading
@@ -25,22 +26,23 @@ class _Cell(NamedTuple):
 
 
 class _Ball(NamedTuple):
-    distance: Array  # int32 (n,): plus 1; 0 between searches
+    distance: Array  # int32 (n,): the distance plus 1; 0 between searches
     queue: Array  # uint32 (n,)
 
 
 class Entrances:
     def __init__(self, graph: Graph, cells: SplitCells, slack: float) -> None:
-        """A guard reaches `slack` times its cell's radius."""
+        """A portal serves the entrances within `slack` times its cell's radius."""
         self._graph, self._cells, self._slack = graph, cells, slack
         self._index_of = np.full(graph.nodes, -1, np.int32)
         self._index_of[cells.members] = np.arange(len(cells.members), dtype=np.int32)
         self._own = threading.local()
 
     def portals(self, b: int, values: Array, of_b: Array, none: int) -> tuple[Array, Array]:
-        """The guards, and for each of them and each A the least d(c, b) − d(g, b), or `none`.
+        """The portals g of cell `b`, and for each g and each A the least d(c, b) − d(g, b).
 
-        `of_b` says where in `values` the distances from each A's centre to B start.
+        That is over the entrances b that g serves, or `none`. `of_b` says where in `values` the
+        distances from each A's centre to B start.
         """
         graph, cells = self._graph, self._cells
         members = cells.members[cells.start[b] : cells.start[b + 1]]
@@ -71,14 +73,14 @@ class Entrances:
 
 @inlined
 def _position(cell: _Cell, v: int) -> int:
-    """Within the cell, or -1."""
+    """The vertex's position within the cell, or -1."""
     position = cell.index_of[v] - cell.first
     return position if 0 <= position < len(cell.members) else -1
 
 
 @kernel
 def _list_boundary(graph: Graph, cell: _Cell, boundary: Array) -> int:
-    """Only a member with a neighbour outside can be a gate, or the centre when A is B."""
+    """Only a member with a neighbour outside can be an entrance, or the centre when A is B."""
     count = 0
     for i in range(len(cell.members)):
         v = cell.members[i]
@@ -106,7 +108,7 @@ def _keep_entrances(
 def _choose_portals(
     graph: Graph, cell: _Cell, entrances: Array, reach: int, ball: _Ball, portal: Array, gap: Array
 ) -> None:
-    """Each gate beyond the reach of those so far becomes one. Members note the nearest."""
+    """An entrance out of reach of the portals so far becomes one. Members note the nearest."""
     distance, queue = ball
     for entrance in entrances:
         if gap[entrance] <= reach:

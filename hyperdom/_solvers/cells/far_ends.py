@@ -1,7 +1,6 @@
-"""Dropping the live vertices that end no far-apart diagonal.
+"""Dropping the live vertices that end no far-apart diagonal (lemma C8).
 
-Some best quadruple has two far-apart diagonals; see `_distances/far_pairs.py`. On a map, whole
-areas tie for the best, and no bound can drop those.
+On a map, whole areas tie for the best, and no bound can drop those.
 """
 
 import numpy as np
@@ -40,7 +39,7 @@ def with_far_ends(graph: Graph, phast: Phast, frontier: Frontier, control: Contr
 def _mark_far(
     own: PhastQuery, targets: Array, row_of: Array, start: Array, tiles: Array, masks: Array
 ) -> None:
-    """For each member, the sources from which no neighbour is farther."""
+    """For each member, the mask of the sources that it is far from."""
     for i in range(len(targets)):
         store(tiles, i * TILE, load_tile(own.downward, search_down_to(own, targets[i])))
     for i in range(len(masks)):
@@ -51,6 +50,7 @@ def _mark_far(
 
 @kernel
 def _find_pairs(far: Array, cell: Array, wanted: Array, found: Array, is_end: Array) -> None:
+    """Mark the ends and the cells of the far-apart pairs whose cells are a `wanted` diagonal."""
     for group in range(len(far)):
         for u in range(len(cell)):
             mask = far[group, u] & first_of_tile(len(cell) - group * TILE)

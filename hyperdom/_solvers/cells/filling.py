@@ -1,4 +1,4 @@
-"""Exact vectors from passes, without any block of distances.
+"""The vectors, from PHAST queries and without any block of distances (lemmas C5 to C7).
 
 With c the centre of A, each b gets d(c, b), and each a the largest or least d(a, b) − d(c, b).
 """
@@ -24,11 +24,11 @@ from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, 
 from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors
 
-_RUNS = 8  # for each thread. Cells in one run share their queries, so runs should be long.
+_RUNS = 8  # Each thread gets this many runs of cells. The cells of a run share their queries.
 
 
 class _Portals(NamedTuple):
-    """What `Entrances.guards` gives for the pairs that share one B."""
+    """What `Entrances.portals` gives for the pairs that share one B."""
 
     pairs: Array  # int64 (k,)
     portals: Array  # uint32 (g,)
@@ -67,7 +67,7 @@ class Filler:
         return vectors.start[:-1][pairs] + start[first + 1] - start[first]
 
     def _fill_lower(self, lower: Vectors, pairs: Array) -> None:
-        """One search for each pair, from all of B, in which b enters at time −d(c, b)."""
+        """One search for each pair, from all of B, in which b starts at −d(c, b) (lemma C5)."""
         cells, second = self.cells, lower.second[pairs]
         used, which = np.unique(second, return_inverse=True)
         sizes = cells.start[used + 1] - cells.start[used]
@@ -85,7 +85,7 @@ class Filler:
         return _Portals(pairs, *entrances.portals(upper.second[pairs[0]], upper.values, of_b, far))
 
     def _fill_upper(self, upper: Vectors, entrances: Entrances, groups: list[Array]) -> None:
-        """One search from each guard. Posting holds the GIL, so other threads search meanwhile."""
+        """One search from each portal. Choosing them holds the GIL, while other threads search."""
         chosen = [self._portals_for(upper, entrances, pairs) for pairs in groups]
         far, portals = self.phast.far, np.concatenate([one.portals for one in chosen])
         starts = np.cumsum([0, *(len(one.portals) for one in chosen)])
@@ -105,14 +105,14 @@ class Filler:
             _read_largest(own, self.live, self._for_first(upper, pairs), offsets, upper.values)
 
     def _for_first(self, vectors: Vectors, pairs: Array) -> Requests:
-        """For the values of each pair's A. Its lane is its position in `pairs`."""
+        """The requests for the values of each pair's A. A pair's lane is its place in `pairs`."""
         order = np.argsort(vectors.first[pairs], kind="stable")
         first, to = vectors.first[pairs[order]], vectors.start[pairs[order]]
         return requests_for(first, order, to, len(self.cells.centre))
 
 
 def _in_squares(first: Array, second: Array) -> Array:
-    """The Z-order of the pairs, in which a run has few cells, and nearby ones."""
+    """The pairs in Z-order (Morton order), in which a run has few cells, and nearby ones."""
     bits = np.arange(int(second.max()).bit_length())
     spread = (np.arange(second.max() + 1)[:, None] >> bits & 1) @ 4**bits
     return np.argsort(spread[first] + 2 * spread[second])
@@ -126,7 +126,10 @@ def _fill_ranges(values: Array, starts: Array, stops: Array, value: int) -> None
 
 @kernel
 def _enter(upward: Array, places: Array, lanes: Array, of_b: Array, values: Array) -> None:
-    """Each lane has a start and a count in `places`. Blocks of those stay in the cache."""
+    """Set each lane's sources to their starting distances.
+
+    A lane has a start and a count in `places`. They go in blocks that stay in the CPU's cache.
+    """
     for first in range(0, len(places), 128):
         for lane in range(len(lanes)):
             start, size = lanes[lane, 0], lanes[lane, 1]
@@ -139,7 +142,7 @@ def _enter(upward: Array, places: Array, lanes: Array, of_b: Array, values: Arra
 def _read_largest(
     own: PhastQuery, live: Live, requests: Requests, offsets: Array, values: Array
 ) -> None:
-    """Here a request's lane names a tile of `offsets`."""
+    """Raise each value to the largest d(a, portal) − offset. A request's lane names its offsets."""
     for run in range(len(live.runs) - 1):
         cell = live.cell[live.runs[run]]
         first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])

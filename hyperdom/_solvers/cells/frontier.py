@@ -9,12 +9,16 @@ from hyperdom._runtime.jit import Array
 
 
 class Frontier(NamedTuple):
-    """Up to symmetry, it holds each far-apart quadruple of its part that beats `lower`."""
+    """Open nodes of the branch and bound.
+
+    Between them, the frontiers hold a mirror image of each quadruple of vertices that has far-apart
+    diagonals and beats the lower bound.
+    """
 
     members: Array  # uint32 (live,): the live vertices, cell by cell
     start: Array  # int64 (cells + 1,): cell c is members[start[c] : start[c + 1]]
     quadruples: Array  # int32 (k, 4): rows U, V, X, Y with the diagonals U ≤ V and X ≤ Y
-    bound: Array  # int32 (k,): on 2τ within each quadruple
+    bound: Array  # int32 (k,): an upper bound on 2τ within each quadruple
 
     @property
     def cells(self) -> int:
@@ -36,6 +40,7 @@ class Frontier(NamedTuple):
 
 
 def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
+    """One of each eight mirror images (lemma C4)."""
     diagonals = np.column_stack(np.triu_indices(len(start) - 1)).astype(np.int32)
     quadruples = np.hstack([diagonals[side] for side in np.triu_indices(len(diagonals))])
     return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int32))

@@ -1,4 +1,4 @@
-"""A round's live vertices as the targets of passes, which read their lanes cell by cell."""
+"""A round's live vertices as the targets of PHAST queries, whose lanes are read cell by cell."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,11 +11,11 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE
 
-_LEAST_SHARE = 20_000  # targets, for which another thread's way up is worth its time
+_LEAST_SHARE = 20_000  # With this many targets, a thread's own upward search is worth its time.
 
 
 class Live(NamedTuple):
-    """Sorted, so that a pass visits each node once."""
+    """The live vertices by rising number, so that a query visits each tree node once."""
 
     vertex: Array  # uint32 (live,)
     cell: Array  # int32 (live,)
@@ -26,9 +26,9 @@ class Live(NamedTuple):
 class Requests(NamedTuple):
     """Each copies one lane at a cell's members into consecutive values."""
 
-    start: Array  # int64 (cells + 1,): of each cell's requests
+    start: Array  # int64 (cells + 1,): where each cell's requests start
     lane: Array  # int64 (k,)
-    to: Array  # int64 (k,): its first value
+    to: Array  # int64 (k,): where its values start
 
 
 def sorted_live(members: Array, start: Array) -> Live:

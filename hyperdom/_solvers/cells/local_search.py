@@ -1,4 +1,4 @@
-"""16 climbs at once among the live vertices: keep three corners, and take the best fourth."""
+"""16 local searches at once among the live vertices: keep three corners, take the best fourth."""
 
 from functools import partial
 
@@ -16,14 +16,13 @@ _MOST_MOVES = 8
 def search_together(
     phast: Phast, live: Live, starts: Array, distance: Array, control: Control
 ) -> tuple[int, Array]:
-    """The best 2τ on the way, and its quadruple. `distance` is 4 × 4 for each of the starts."""
+    """The best 2τ that the moves reach, and its quadruple. `distance` is 4 × 4 for each start."""
     corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
     shares, best, u = shares_of(live, control.threads), (-1, starts[0]), 0
-    # Moving one vertex at a time sticks where P = Q, so at first the larger of them counts too.
+    # The moves are those of `local_search` in ../local_search.py, with one query for all 16.
     for weight in (1, 0):
         scores, unmoved = np.full(WIDTH, -np.inf), 0
         for _ in range(_MOST_MOVES):
-            # Partners by the symmetry of τ: the opposite corner, then the other diagonal.
             v, x, y = partners = [u ^ 1, u ^ 2, u ^ 3]
             rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(phast.dtype)
             search = partial(_search, phast, corners[:, partners].T.ravel(), rests, weight)
@@ -41,7 +40,7 @@ def search_together(
 
 
 def _search(phast: Phast, sources: Array, rests: Array, weight: int, live: Live) -> Array:
-    """For each climb: the best score, its vertex, and that one's distances to v, x and y."""
+    """For each of the 16: the best score, its vertex, and that one's distances to v, x and y."""
     found, scores = np.empty((WIDTH, 5), np.int64), np.full(WIDTH, -phast.far, phast.dtype)
     targets = live.vertex[live.runs[0] : live.runs[-1]]
     _find_fourths(phast.from_vertices(sources), targets, rests, weight, scores, found)
@@ -58,7 +57,7 @@ def _find_fourths(
         from_v = load(own.downward, at)
         p = from_v - load(own.downward, at + WIDTH) + load(rests, 0)
         q = from_v - load(own.downward, at + 2 * WIDTH) + load(rests, WIDTH)
-        # The smaller is at most the diameter and the larger twice that, so the score fits.
+        # min(P, Q) is at most the diameter and max(P, Q) twice that, so the score fits its type.
         least = maximum(minimum(p, q), 0)
         score = least + least + (maximum(maximum(p, q), 0) if weight else least)
         better = score > load(scores, 0)

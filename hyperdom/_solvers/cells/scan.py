@@ -1,9 +1,9 @@
-"""The bound on quadruples of half cells, and the vertices that stay live.
+"""The bound on quadruples of half cells, and the vertices that stay live (lemmas C2 and C3).
 
 For u, v, x, y let P = d(u,v) + d(x,y) − d(u,x) − d(v,y), and Q the same with x and y swapped, so
 that 2τ = min(P, Q). The vectors bound P by p(u) + p(v) + p(x) + p(y), and Q likewise. So 2τ is at
-most the sum of the four cells' largest p, that of their largest q, and half that of their largest
-p + q.
+most the sum of the four cells' largest p, that of their largest q, and half that of their largest p
++ q.
 """
 
 from typing import NamedTuple
@@ -26,14 +26,14 @@ class _Scan(NamedTuple):
     upper: Vectors
     lower: Vectors
     to_beat: int
-    half_start: Array  # int64 (2 cells + 1,): of half 2c + h of cell c, in the members
-    half_chunk: Array  # int64 (2 cells + 1,): its first word of `live`
+    half_start: Array  # int64 (2 cells + 1,): where half 2c + h of cell c starts in the members
+    half_chunk: Array  # int64 (2 cells + 1,): that half's first word of `live`
     tail: Array  # lane (2 WIDTH,): a minimum with part of this blanks the lanes beyond a half's end
     # Each thread has its own of the rest.
     live: Array  # uint16 (k,): a mask for each WIDTH members
     starts: Array  # int64 (4, 3): by corner: where its up, and its lo for p and for q, start
     most: Array  # int64 (4, 2, 3): by corner and half: the largest p, q and p + q
-    needed: Array  # int64 (4, 2, 3): likewise: what a live vertex must exceed
+    needed: Array  # int64 (4, 2, 3): in the same layout, what a live vertex must exceed
 
 
 def refine(
@@ -146,7 +146,7 @@ def _find_maxima(scan: _Scan, corner: int, half: int, half_cell: int) -> int:
 
 @inlined
 def _bound_children(scan: _Scan, quadruple: Array, bounds: Array) -> bool:
-    """Bound the 16 choices of halves, and note what those that survive ask of their vertices."""
+    """Bound the 16 choices of halves (lemma C2), and note what the survivors ask of a vertex."""
     most, needed, survived = scan.most, scan.needed, False
     for corner in range(4):
         for half in range(2):
@@ -160,7 +160,8 @@ def _bound_children(scan: _Scan, quadruple: Array, bounds: Array) -> bool:
         if bound <= scan.to_beat or _is_mirror_image(quadruple, u, v, x, y):
             continue
         bounds[child], survived = bound, True
-        # A vertex is live if the three sums still pass with its terms in place of the maxima.
+        # A vertex is live if the three sums still pass with its terms in place of the maxima (lemma
+        # C3).
         spare = (p - scan.to_beat, q - scan.to_beat, both - 2 * scan.to_beat - 1)
         for corner in range(4):
             half = child >> (3 - corner) & 1
@@ -172,7 +173,7 @@ def _bound_children(scan: _Scan, quadruple: Array, bounds: Array) -> bool:
 
 @inlined
 def _is_mirror_image(quadruple: Array, u: int, v: int, x: int, y: int) -> bool:
-    """τ does not change when a diagonal is reversed, or the two are swapped. One order will do."""
+    """Whether another child of the quadruple has the same cells in another order (lemma C4)."""
     return (
         (quadruple[0] == quadruple[1] and u > v)
         or (quadruple[2] == quadruple[3] and x > y)

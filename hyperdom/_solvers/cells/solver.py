@@ -1,4 +1,4 @@
-"""The cells solver's way in: numbering, integer type, and the record of its rounds."""
+"""The entry to `cells`: the numbering, the hierarchy, and the record of its rounds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -96,13 +96,13 @@ class CellSolver(Solver):
 
 
 def _search_order(graph: Graph) -> Array:
-    """Neighbours then lie near each other in memory."""
+    """The BFS order, in which neighbours lie near each other in memory."""
     distance = distances_from(graph, 0)
     return np.argsort(distance.astype(np.min_scalar_type(distance.max())), kind="stable")
 
 
 def _central_depth(graph: Graph) -> Array:
-    """The distances from a vertex halfway between two far ones. The last is far from the first."""
+    """The distances from a vertex halfway between two far ones. The graph is in BFS order."""
     from_a = distances_from(graph, graph.nodes - 1)
     from_b = distances_from(graph, int(from_a.argmax()))
     return distances_from(graph, int(np.maximum(from_a, from_b).argmin()))

@@ -12,7 +12,7 @@ from hyperdom._solvers.cells.live import Live, read_from, sorted_live
 
 class SplitCells(NamedTuple):
     members: Array  # uint32 (live,): cell by cell, and half by half within each
-    start: Array  # int64 (cells + 1,): of each cell
+    start: Array  # int64 (cells + 1,): where each cell starts
     middle: Array  # int64 (cells,): where its second half starts, which may be empty
     centre: Array  # uint32 (cells,)
     radius: Array  # int64 (cells,)
@@ -37,7 +37,8 @@ def split_cells(
     from_a = row_from(where_largest(row_from(start[:-1])))
     b = where_largest(from_a)
     span, from_b = from_a[b].astype(np.int64), row_from(b)
-    # Halfway between the poles may be at the rim. A third far vertex pulls it inwards.
+    # A vertex halfway between the far members a and b may be at the cell's edge. A third far member
+    # pulls the centre inwards.
     farthest = np.maximum(from_a, from_b)
     third = where_largest(row_from(where_largest(-farthest)))
     centre = where_largest(-np.maximum(farthest, row_from(third)))
@@ -56,7 +57,7 @@ def _find_largest(row: Array, start: Array, chosen: Array) -> None:
     for cell in range(len(chosen)):
         own, best = row[start[cell] : start[cell + 1]], -(2**62)
         for i in range(len(own)):
-            # The position rides in the low bits, so that the loop is a plain maximum.
+            # The position is packed into the low bits, so that the loop is a plain maximum.
             best = max(best, own[i] << 32 | i)
         chosen[cell] = start[cell] + (best & (2**32 - 1))
 
@@ -78,5 +79,6 @@ def _cut(members: Array, second: Array, is_wide: Array, cells: SplitCells, moved
 
 @kernel
 def _follow(start: Array, moved: Array, live: Live) -> None:
+    """Give the live vertices their new positions."""
     for i in range(len(live.position)):
         live.position[i] = moved[start[live.cell[i]] + live.position[i]]

@@ -21,8 +21,8 @@ SIDES = ((0, 2), (0, 3), (1, 2), (1, 3))
 class Vectors(NamedTuple):
     first: Array  # int64 (pairs,): cell A of each pair
     second: Array  # int64 (pairs,)
-    pair_of: Array  # int32 (cells, cells): by A and B
-    start: Array  # int64 (pairs + 1,): of each pair in `values`: A's members, then B's
+    pair_of: Array  # int32 (cells, cells): the number of the pair A, B
+    start: Array  # int64 (pairs + 1,): where a pair starts in `values`: A's members, then B's
     values: Array  # lane (k,), padded
 
 

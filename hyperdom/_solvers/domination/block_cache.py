@@ -16,7 +16,7 @@ from hyperdom._solvers.domination.pruning import Levels
 from hyperdom._solvers.domination.worker import Worker
 
 _BLOCKS_IN_USE = 6
-# A block takes at most this part of the ring, or else is oversized.
+# A block takes at most this share of the ring, or else it is oversized.
 _PARTS = 64
 _ENTRIES_PER_SLOT = 32
 _SLOT = np.dtype([("key", np.int64), ("position", np.int64)])
@@ -27,7 +27,7 @@ _OVERSIZED = -1
 
 
 class BlockCache(NamedTuple):
-    capacity: int  # of the ring; a power of two
+    capacity: int  # the ring's size, a power of two
     row_room: int
     entries: Array  # lane (k,): the ring, then one spare row for each oversized block in use
     written: Array  # int64 (1,): one number: the entries laid down so far

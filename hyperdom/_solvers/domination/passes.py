@@ -31,7 +31,7 @@ class DominationPlace(Place):
     search, revision = "domination", 1
 
     pairs: Array  # PAIR (k,): those that the second pass has to search
-    pairs_done: int = 0  # by the first pass
+    pairs_done: int = 0  # how many pairs the first pass has done
     stacks: Sequence[Array] | None = None  # each TASK (k,); None during the first pass
 
 
@@ -162,7 +162,7 @@ class Passes:
                 return
 
     def _share_tasks(self) -> None:
-        """Give each idle thread every other task of the busiest."""
+        """Give each idle thread every other task of the thread that has the most."""
         for idle in self.workers:
             if not len(waiting_tasks(idle)):
                 busiest = max(self.workers, key=lambda worker: len(waiting_tasks(worker)))

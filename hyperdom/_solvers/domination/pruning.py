@@ -34,7 +34,7 @@ class Pair(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """As in `Levels`."""
+    """One cell's entries of `Levels`."""
 
     radius: Lanes
     reach: Lanes
@@ -81,7 +81,7 @@ def classify(cell: Cell, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int) -> tu
     acceptable &= ~(detour - reach - reach > -(2 * lower + 2))
     # Lemma 5: 3τ ≤ ecc(u) + d(x,y) − max(d(u,x), d(u,y)). Correction 2: equality passes.
     acceptable &= ~(maximum(to_x - kx, to_y - ky) - longest - reach > -((3 * lower + 4) // 2))
-    # Lemma 6: 2τ ≤ f(u) + f(v), since d(u,v) is at most the way through the central vertex.
+    # Lemma 6: 2τ ≤ f(u) + f(v), since d(u,v) is at most the path through the central vertex.
     valuable = ~(detour - remoteness - remoteness >= -lower)
     return acceptable, acceptable & valuable
 

@@ -51,7 +51,7 @@ _BOUNDS_START = 2 * WIDTH**2
 
 
 class PairLanes(NamedTuple):
-    """Each thread has one. Masks and lanes are those of the pairs (x', y')."""
+    """A thread's scratch space. Its masks and lanes are those of the pairs (x', y')."""
 
     of_v: Array  # _MASKS (WIDTH,): the masks of each v'
     lanes: Array  # lane: the distances of each v' from x' and y', then the bounds of each found

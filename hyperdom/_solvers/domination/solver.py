@@ -58,7 +58,7 @@ class Domination(Solver):
         self._force_wide = force_wide
         self._counts: Any = 0  # a row for each of _COUNTS, a column for each level
         self._first_pass_considered = 0
-        self._workers: list[Worker] = []  # their counts are not in those two yet
+        self._workers: list[Worker] = []  # The workers' own counts are not in those two totals yet.
         self._in_first_pass = False
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:

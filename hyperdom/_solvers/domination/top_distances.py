@@ -1,7 +1,7 @@
 """The matrix of distances between the top level's centres.
 
-They lie far apart, so a wave's searches share little work unless the graph is a small world. Where
-the graph has small separators, shortcuts are much faster.
+They lie far apart, so a multi-source BFS shares little work unless the graph is a small world.
+Where the graph has small separators, a contraction hierarchy is much faster.
 """
 
 import math
@@ -19,9 +19,9 @@ from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE
 
-_FEW_ARCS = 10**8  # of one search from each centre: waves take about a second
-_LAYER_PER_ROOT = 16  # beyond so many √n vertices at one depth, separators will be large
-# Contraction takes up to slots³ steps, and this many of them are still faster than a wave's arc.
+_FEW_ARCS = 10**8  # If the searches from all centres have fewer arcs, BFS takes about a second.
+_LAYER_PER_ROOT = 16  # With over 16√n vertices at one depth, the separators will be large.
+# Contraction takes up to slots³ steps, and this many of them are faster than one arc of BFS.
 _STEPS_PER_ARC = 200
 
 

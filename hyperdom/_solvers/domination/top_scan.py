@@ -45,8 +45,9 @@ class Top(NamedTuple):
     size: int
     tiles: int
     distance: Array  # lane (size²,)
-    farthest_in_tile: Array  # lane (size × tiles,): from each cell to each TILE of cells
-    farthest: Array  # lane (size,): from each cell
+    # lane (size × tiles,): the largest distance from each cell to each TILE of cells
+    farthest_in_tile: Array
+    farthest: Array  # lane (size,): the largest distance from each cell
 
 
 def index_top(distance: Array, size: int, control: Control) -> Top:
@@ -67,7 +68,7 @@ def bound_pairs(cells: Levels, top: Top, worker: Worker, pairs: Array, at: int, 
     while at < len(pairs) and state.work < SLICE_WORK:
         entry = pairs[at]
         pair = make_pair(cells, entry.x, entry.y, entry.distance)
-        state.pair_best = state.lower  # lower bounds than this would not be kept
+        state.pair_best = state.lower  # A pair with a smaller bound is not kept.
         if pair_bound(pair) > state.lower:
             _scan(cells, top, worker, pair, 0, False)
         entry.bound = min(pair_bound(pair), state.pair_best)
@@ -109,7 +110,7 @@ def _classify_all(cells: Levels, top: Top, worker: Worker, pair: Pair) -> int:
         occupied = 0
         for tile in range(first_tile, min(first_tile + TILE, top.tiles)):
             first = tile * TILE
-            # A cell with nothing as far away as x from y has no mates.
+            # A cell from which no other is as far as x is from y has no mates.
             mated = load_tile(top.farthest, first) >= pair.distance
             acceptable = valuable = 0
             if mated:

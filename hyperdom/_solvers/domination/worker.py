@@ -15,7 +15,7 @@ from hyperdom._solvers.domination.pruning import Pair
 TASK = np.dtype(
     [
         ("level", np.int32),  # of the quadruples to consider; 0 scans the top level for (x, y)
-        ("bound", np.int32),  # on 2τ within the cells; DONE once searched
+        ("bound", np.int32),  # an upper bound on 2τ within the cells; DONE once searched
         *((cell, np.int64) for cell in "uvxy"),
         *((f"next_{cell}", np.int32) for cell in "uxy"),  # the children at which to resume
         ("started", np.int32),
@@ -41,7 +41,8 @@ class Worker(NamedTuple):
     # For the current pair, a mask for each chunk of WIDTH cells, or each tile of the top level:
     acceptable: Array  # int64 (chunks,)
     valuable: Array  # int64 (chunks,)
-    # and the top level's groups of TILE tiles, with a mask of the tiles that are not empty:
+    # These are the top level's groups of TILE tiles, each with a mask of the tiles that are not
+    # empty.
     group_start: Array  # int64 (chunks,)
     group_tiles: Array  # int64 (chunks,)
 

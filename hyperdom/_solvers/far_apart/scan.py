@@ -51,7 +51,7 @@ def scan_pairs(
     while at < end and work < SLICE_WORK:
         x, y = ends[at, 0], ends[at, 1]
         if rows.distance[rows.start[x] + y] <= scratch.incumbent[0]:
-            return end  # 2τ is at most a diagonal, and later pairs are no farther apart
+            return end  # 2τ is at most a diagonal (lemma G1), and later pairs are no longer.
         work += 4 * len(known.tiles)
         for i in range(_list_valuable(scratch, rows, known, x, y)):
             work += _try_mates(scratch, rows, known.mates, scratch.valuable[i], x, y)
@@ -77,7 +77,7 @@ def classify(
     acceptable &= reach - maximum(to_x, to_y) + x_y >= (3 * lower + 4) // 2
     # Not in the paper: d(u,v) ≤ d(u,x) + d(v,x) gives 2τ ≤ d(x,y) + d(u,x) − d(u,y), and likewise.
     acceptable &= (to_x - to_y > lower - x_y) & (to_y - to_x > lower - x_y)
-    # 4τ ≤ 2·d(u,v) − both detours, and d(u,v) is at most the way through the central vertex.
+    # 4τ ≤ 2·d(u,v) − both detours, and d(u,v) is at most the path through the central vertex.
     return acceptable, acceptable & (to_central + to_central - detour > lower)
 
 

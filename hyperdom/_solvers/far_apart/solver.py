@@ -1,4 +1,4 @@
-"""The far-apart solver's phases, and its way through the pairs."""
+"""The far-apart solver's phases, and its scan of the pairs by falling distance."""
 
 import math
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ class FarApart(Solver):
         with control.phase("climb"):
             central = central_vertex(graph, control)
             from_central = distances_from(graph, central)
-            bounds.cap(2 * from_central.max())  # 2δ ≤ diameter
+            bounds.cap(2 * from_central.max())  # 2δ is at most the diameter (lemma G1).
             search_from_periphery(graph, central, self.local_searches, bounds, control)
         if bounds.closed:
             return

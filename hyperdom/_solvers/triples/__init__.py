@@ -1,8 +1,9 @@
-"""Our general solver: few triples of corners, each with its best fourth. See docs/triples.md.
+"""Our general solver: few triples of corners, each with its best fourth.
 
-`peeling` takes the vertices from the deepest up, and needs only the quadruples in which no
-neighbour can stand in for the deepest corner. `leaning` needs only the corners that lean on a
-diagonal, among `long_pairs` or `deep_vertices`. `plan` weighs the three, and `descent` follows it.
+docs/triples.md has the definitions, and the lemmas T1 to T18. `peeling` settles the vertices from
+the deepest inwards. A stage finds the corners that lean on a diagonal (`leaning`), among
+`long_pairs` or `deep_vertices`. `plan` chooses between the three methods, and `search` follows it.
+`real` runs stages on a matrix of real distances.
 """
 
 from hyperdom._solvers.entry import Entry

@@ -1,4 +1,4 @@
-"""The sides ux that are left to search when u is peeled: those with x behind a stand-in."""
+"""The sides ux that are left when u is peeled: those with x behind u (lemmas T7 and T8)."""
 
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
@@ -10,7 +10,7 @@ from hyperdom._solvers.bounds import least_side
 def list_sides(
     rows: Rows, lines: Array, lower: int, sides: Array, at: int, end: int
 ) -> tuple[int, int, int]:
-    """Each line has a vertex and its stand-ins."""
+    """A line has a vertex and its stand-ins. The choice that leaves the fewest sides is taken."""
     found = work = 0
     while at < end and work < SLICE_WORK and found + lines[at, 0] <= len(sides):
         line, stand_in, fewest, traded = lines[at], 0, 2**62, 0
@@ -44,10 +44,10 @@ def _count(rows: Rows, line: Array, stand_in: int, traded: int, lower: int) -> i
 
 @inlined
 def _ends(rows: Rows, line: Array, stand_in: int, traded: int, first: int, lower: int) -> int:
-    """`traded` has a bit for each neighbour q whose shortest sides are traded for others.
+    """The mask of the x in a tile whose sides ux are left, under this stand-in (lemma T7).
 
-    If `lower` is odd, a shortest side ux has exactly half the 2τ that is wanted. Then u lies on a
-    shortest path from x to y. So if q is nearer than u to x, it is farther than u from y.
+    `traded` has a bit for each other neighbour q that trades (lemma T8). The sides of length θ to
+    vertices that are nearer to q go, and the sides to all those that are farther from q come.
     """
     from_u = load_tile(rows.distance, rows.start[line[0]] + first)
     ends, instead = load_tile(rows.distance, rows.start[stand_in] + first) >= from_u, 0

@@ -1,4 +1,4 @@
-"""The best fourth vertex for each triple u, x, y of a graph, among the mates of u."""
+"""The best fourth corner of each triple u, x, y, among the mates of u (lemma T5)."""
 
 from functools import partial
 from typing import Any
@@ -33,7 +33,7 @@ def complete_by_mates(
 
 @anywhere
 def least_diagonal(u_x: int, u_y: int, x_y: int, lower: int) -> int:
-    """The least d(u,v) that can beat `lower`; see `classify` in far_apart/scan.py."""
+    """The least d(u,v) with which the triple can beat `lower` (lemma T5)."""
     by_detour = (2 * lower + 3 + u_x + u_y - x_y) // 2
     return max(by_detour, lower + 1 + max(u_x, u_y) + least_side(lower) - x_y)
 
@@ -48,7 +48,7 @@ def _try_mates(
         from_x, from_y, lower = rows.start[x], rows.start[y], incumbent[0]
         u_x, u_y, x_y = distance[from_x + u], distance[from_y + u], distance[from_x + y]
         at, i = at + 1, mates.start[u]
-        if x_y - abs(u_x - u_y) <= lower:  # d(u,v) is at most the way through x, or through y
+        if x_y - abs(u_x - u_y) <= lower:  # lemma G1
             continue
         least = least_diagonal(u_x, u_y, x_y, lower)
         while i < mates.start[u + 1] and mates.distance[i] >= least:

@@ -1,7 +1,8 @@
-"""Good quadruples in a small world, where climbs stick: close a cycle of four short sides.
+"""Good quadruples in a small world, where local search sticks: close a cycle of four short sides.
 
-Take a remote corner u, and the 64 vertices that are nearest to it for their own remoteness. One
-wave from those tries every two of them as x and y, with every v that is far enough from u.
+Take a remote corner u, and the 64 vertices that are nearest to it for their own mean distance. One
+multi-source search from those tries every two of them as x and y, with every v that is far enough
+from u. This only raises the lower bound.
 """
 
 from functools import partial
@@ -41,7 +42,7 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
 
 
 def _attempt(planner: Planner, columns: Columns, lower: int, u: int) -> list[int]:
-    """2τ and its quadruple."""
+    """The best 2τ above `lower` that has the corner u, or 0; and then its quadruple."""
     from_u = distances_from(planner.sample.graph, u)
     remoteness = np.where(from_u >= least_side(lower), from_u - planner.sample.mean, np.inf)
     cut = np.partition(remoteness, TILE - 1)[TILE - 1]
@@ -55,7 +56,7 @@ def _attempt(planner: Planner, columns: Columns, lower: int, u: int) -> list[int
 def _try_all(tiles: Array, ends: Array, from_u: Array, u_y: Array, lower: int, best: Array) -> None:
     """`best` gets 2τ, v, and the lanes of x and y."""
     for v in range(len(from_u)):
-        for x in range(TILE if from_u[v] > lower else 0):  # 2τ is at most a diagonal
+        for x in range(TILE if from_u[v] > lower else 0):  # lemma G1
             via_x, via_y = (
                 load_tile(tiles, v * TILE) + u_y[x],
                 load_tile(u_y, 0) + tiles[v * TILE + x],

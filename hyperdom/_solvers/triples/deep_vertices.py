@@ -1,8 +1,7 @@
-"""A graph's deep vertices as a space for the search of leaning corners.
+"""A stage of deep vertices, whose potential is the depth (lemma T6).
 
-With the depth as the potential, u leans on xy by the 2τ of u, the centre, x and y. That is at
-most u's depth, and at most twice that of x or y. Where most ways pass near the centre, few vertices
-are deep enough. The deeper end of a long enough diagonal is one of them too.
+A corner that leans enough has a depth of θ or more, and so has one end of its diagonal. Where most
+shortest paths pass near the centre, few vertices are that deep.
 """
 
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.sample import DistanceSample
 
-ENDS_AT_ONCE = 256  # for each thread
+ENDS_AT_ONCE = 256  # Each thread lists the diagonals of this many ends at a time.
 
 
 class DeepVertices:
@@ -39,16 +38,19 @@ class DeepVertices:
     ) -> None:
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
         lean = least_side(least - 1)
-        # Corners, those of other shards, other ends, and other fourth vertices.
+        # The kinds are: 0 for this shard's corners, 1 for other deep vertices, 2 for other possible
+        # ends, 3 for other fourth corners, and 4 for peeled vertices.
         is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
         kind = np.int8(3) - is_end - is_deep - (is_deep & bounds.shard.owns(sample.run_of))
         kind[sample.rank >= left] = 4
-        # Large leans mostly stay within a branch, and so fall into few tiles.
+        # A corner mostly leans on diagonals in its own branch of the BFS tree, so this order puts
+        # them into few tiles.
         vertex_of = sample.by_branch[np.argsort(kind[sample.by_branch], kind="stable")]
         self._rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control)
         self.corners, self.heads, self.size = np.bincount(kind, minlength=3).cumsum()[:3].tolist()
         self.potential = self._rows.depth[: tiled_size(self.size)]
-        self.least_nearness = -self.potential[: self.size].astype(np.int64)  # through the centre
+        # d(x,y) ≤ depth(x) + depth(y), so y's nearness to x is at least −depth(x).
+        self.least_nearness = -self.potential[: self.size].astype(np.int64)
         self.numbering = numbering_of(vertex_of)
         self._columns = Columns(self._rows.graph, self.potential.dtype, control)
 
@@ -85,7 +87,7 @@ class DeepVertices:
             self._rows.complete(some[self._are_far(some[:, :0:-1].copy())], self._left)
 
     def _are_far(self, pairs: Array) -> Array:
-        """Some best quadruple's diagonals are far-apart. Each pair's first row must be held."""
+        """Whether each second vertex is far from the first (lemma G3), whose row is held."""
         far = np.empty(len(pairs), bool)
         _mark_far(self._rows.graph, self._rows.cache.rows, self._left, pairs, far)
         return far

@@ -1,4 +1,4 @@
-"""The diagonals on which a corner may lean, from the rows of their smaller ends."""
+"""The diagonals on which a corner may lean, from the rows of their smaller ends (lemma T2)."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -21,7 +21,8 @@ from hyperdom._runtime.lanes import (
 from hyperdom._solvers.triples.leaning import Diagonals, Sides, Stage
 from hyperdom._solvers.triples.lists import Lists
 
-_TILES_PER_DIAGONAL = 12  # that can be compared in the time that its own search takes
+# So many tiles' peaks can be compared in the time of one diagonal's search.
+_TILES_PER_DIAGONAL = 12
 
 
 class _Peaks(NamedTuple):
@@ -39,9 +40,10 @@ def diagonals_from_rows(
     shortest: Callable[[], int],
     control: Control,
 ) -> Iterator[Diagonals]:
-    """Those whose smaller end is among the `heads`. Its row is held when a diagonal comes.
+    """The diagonals from `at` on whose smaller end is among the stage's `heads`.
 
-    `rows_of` is asked for at most `at_once` points.
+    That end's row is held when a diagonal is yielded. `rows_of` is asked for at most `at_once`
+    points. `shortest` gives the least length of a diagonal.
     """
     width, lists = tiled_size(stage.size), Lists(stage.size, 2, "diagonals", control)
     by_tile = tile_zeros(sides.peak.shape[1] * width, sides.peak.dtype)
@@ -93,11 +95,13 @@ def _list(
 
 @inlined
 def _own_tiles(sides: Sides, x: int, group: int) -> int:
+    """The mask of the tiles of corners that are kept for x, out of 64 from `group` on."""
     return load_tile(sides.peak, x * sides.peak.shape[1] + group) > sides.never
 
 
 @inlined
 def _sharing_a_tile(peaks: _Peaks, x: int, first: int, to_x: Lanes, to_y: Lanes) -> int:
+    """The mask of the y for which some tile of corners has a high enough peak at x and at y."""
     sharing = 0
     for group in range(0, peaks.sides.peak.shape[1], TILE):
         tiles = _own_tiles(peaks.sides, x, group)

@@ -1,4 +1,4 @@
-"""The fourth points v that take triples u, x, y above a floor, from whole rows of distances.
+"""The fourth corners v that take triples u, x, y above a floor, from whole rows (lemma T3).
 
 2τ = d(u,v) + d(x,y) − max(d(u,x) + d(v,y), d(u,y) + d(v,x)). A potential of v cancels in it, so the
 rows' ranges bound it for a whole tile of v. This needs no triangle inequality.
@@ -14,8 +14,8 @@ from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, 
 
 class Wanted(NamedTuple):
     among: int  # v is one of so many first points
-    floor: int  # 2τ must be above it,
-    slack: int  # and above every 2τ found less this
+    floor: int  # 2τ must be above this
+    slack: int  # 2τ must also be above each one found so far, less this
 
 
 def twice_taus(rows: Rows, quadruples: Array) -> Array:
@@ -33,6 +33,9 @@ def twice_taus(rows: Rows, quadruples: Array) -> Array:
 def _above(
     far: Array, near: Array, at: tuple[int, int, int], lengths: tuple[int, int, int], floor: int
 ) -> int:
+    """The mask of the lanes in which 2τ > `floor`, with d(u,·) from `far` and the sides from
+    `near`.
+    """
     u_x, u_y, x_y = lengths
     sides = maximum(load_tile(near, at[2]) + u_x, load_tile(near, at[1]) + u_y)
     return load_tile(far, at[0]) + x_y - sides > floor

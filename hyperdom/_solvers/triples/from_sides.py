@@ -1,6 +1,6 @@
-"""The triples that a side ux can be part of, among the vertices before u.
+"""The triples that a side ux can be part of, among the vertices before u (lemmas T9 to T11).
 
-Let g = d(u,·) − d(x,·). Then 2τ ≤ g(v) − g(y), so v must lie well towards x, or y well towards u.
+Let g = d(u,·) − d(x,·). Then 2τ ≤ g(v) − g(y), so g(v) must be high or g(y) low.
 """
 
 from typing import NamedTuple
@@ -26,15 +26,15 @@ from hyperdom._solvers.bounds import least_side
 
 
 class LargeProducts(NamedTuple):
-    """For each row in the cache, the tiles that can hold a side with a large saving.
+    """For each cached row a, the tiles with a b whose side ab has a large Gromov product.
 
-    The saving of ab is depth(a) + depth(b) − d(a,b), and never negative. 2τ ≤ g(v) − g(y) is at
-    most the savings of uy and xv together, so one of them is above half the lower bound.
+    Twice the product at the centre is depth(a) + depth(b) − d(a,b). Large means that this and
+    d(a,b) are both at least θ. Only such tiles can make a side matter (lemma T11).
     """
 
     depth: Array  # lane (n,), tiled
     tiles: Array  # int64 (rows, n / TILE²): a bit for each tile
-    owner: Array  # int64 (rows,): the vertex that they are of
+    owner: Array  # int64 (rows,): the vertex whose row the bits are for
 
 
 class _Side(NamedTuple):
@@ -56,7 +56,7 @@ def _slot(products: LargeProducts, rows: Rows, a: int) -> int:
 
 @kernel
 def mark_large_products(products: LargeProducts, rows: Rows, sides: Array, lower: int) -> None:
-    """Marks stay good: the lower bound only rises."""
+    """Mark the rows of the sides' ends. Old marks stay good, since the lower bound only rises."""
     for side in sides:
         for a in side:
             slot = _slot(products, rows, a)
@@ -73,8 +73,7 @@ def mark_large_products(products: LargeProducts, rows: Rows, sides: Array, lower
 
 @inlined
 def roles(to_u: Lanes, to_x: Lanes, length: int, lower: int) -> tuple[Lanes, int, int]:
-    """g, and the masks of the vertices that can be v and that can be y."""
-    # 2τ ≤ d(u,v) − |d(u,x) − d(v,x)|, as d(x,y) is at most the way through u or v. Likewise for y.
+    """g, and the masks of the vertices that can be v and that can be y (lemma T9)."""
     g, apart = to_u - to_x, to_u + to_x > lower + length
     as_v = apart & (g > lower - length) & (to_x >= least_side(lower))
     as_y = apart & ~(g >= length - lower) & (to_u >= least_side(lower))
@@ -92,20 +91,21 @@ def _roles_at(rows: Rows, side: _Side, first: int) -> tuple[Lanes, int, int]:
 
 @inlined
 def _chosen(rows: Rows, side: _Side, first: int, split: tuple[int, int]) -> tuple[int, int]:
-    """The v with g at least the one value, and the y with g at most the other."""
+    """The masks of the v with g ≥ `split[0]`, and of the y with g ≤ `split[1]`."""
     g, as_v, as_y = _roles_at(rows, side, first)
     return as_v & (g >= split[0]), as_y & ~(g > split[1])
 
 
 @inlined
 def _split_at_centre(products: LargeProducts, side: _Side) -> tuple[int, int]:
+    """The thresholds g(centre) ± θ (lemma T10)."""
     at_centre = products.depth[side.u] - products.depth[side.x]
     return at_centre + least_side(side.lower), at_centre - least_side(side.lower)
 
 
 @inlined
 def _may_matter(products: LargeProducts, rows: Rows, side: _Side) -> tuple[bool, int]:
-    """A quick test on the marked tiles alone. Also returns how many it read."""
+    """Whether those thresholds choose any vertex, and the tiles read to find out (lemma T11)."""
     of_u, of_x = (
         products.tiles[_slot(products, rows, side.u)],
         products.tiles[_slot(products, rows, side.x)],
@@ -139,7 +139,7 @@ def _extremes(rows: Rows, side: _Side) -> tuple[int, int]:
 def _best_split(
     products: LargeProducts, rows: Rows, side: _Side, high: int, low: int
 ) -> tuple[int, int]:
-    """Every v that some y suits, or the other way round, or some of both: whichever are fewest."""
+    """Of the three pairs of thresholds in lemma T10, the one that chooses the fewest vertices."""
     least_v, most_y = low + side.lower + 1, high - side.lower - 1
     centre_v, centre_y = _split_at_centre(products, side)
     mixed = max(least_v, centre_v), min(most_y, centre_y)

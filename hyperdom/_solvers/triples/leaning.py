@@ -2,7 +2,7 @@
 
 Take any potential f on the points, and call f(u) − d(u,x) the nearness of u to x. u leans on the
 diagonal xy by t if it is nearer to x than y is, and nearer to y than x is, each by t. Some corner
-of every quadruple leans by at least its τ. None of this needs the triangle inequality.
+of every quadruple leans by at least its τ (lemma T1). None of this needs the triangle inequality.
 """
 
 import threading
@@ -29,7 +29,7 @@ from hyperdom._runtime.lanes import (
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
 
-_BATCH = 2**17  # triples. Rows are cheaper when many are asked for at once.
+_BATCH = 2**17  # Triples are completed this many at a time, since rows are cheaper in bulk.
 
 
 class Diagonals(NamedTuple):
@@ -39,7 +39,7 @@ class Diagonals(NamedTuple):
 
 
 class Position(NamedTuple):
-    """Corners before `first` are done, and those up to `stop` for the diagonals before `at`."""
+    """Corners before `first` are done. So are those up to `stop`, for the diagonals before `at`."""
 
     first: int = 0
     stop: int = 0
@@ -52,14 +52,18 @@ class Position(NamedTuple):
 
 
 class Stage(Protocol):
-    """Points 0..size-1, of which only the first `corners` can lean. Tiles should be clusters."""
+    """Points 0..size-1, of which only the first `corners` may lean.
+
+    The search is fastest if each tile of points lies close together.
+    """
 
     size: int
     corners: int
     heads: int  # each diagonal has an end among so many first points
     numbering: int  # a checksum of all that gives a `Position` its meaning
     potential: Array  # lane (size,), tiled
-    least_nearness: Array  # int64 (size,): to each point, that of any other end of its diagonals
+    # int64 (size,): for each x, a lower bound on f(y) − d(x,y) over its diagonals xy
+    least_nearness: Array
 
     @property
     def closed(self) -> bool:
@@ -67,29 +71,30 @@ class Stage(Protocol):
 
     @property
     def least_lean(self) -> int:
-        """What a better quadruple needs of one corner. It may rise at any time."""
+        """The least lean of some corner of a better quadruple. It may rise at any time."""
 
     @property
     def least_side(self) -> int:
-        """Likewise of each side. It is above 0, which rules out a point beside itself."""
+        """The least side of a better quadruple. It is above 0, so no point is its own corner."""
 
     def distances(self, first: int, count: int) -> tuple[Array, int]:
         """Values and a stride: d(first + i, x) is at x * stride + i. Any thread may call it."""
 
     def diagonals(self, at: int, sides: "Sides") -> Iterator[Diagonals]:
-        """Those of the points from `at` on. It may leave out any that have no corner in `sides`."""
+        """Those of the points from `at` on. Any with no corner in `sides` may be left out."""
 
     def complete(self, triples: Array) -> None:
         """Find the best v for each row u, x, y."""
 
 
 class Sides(NamedTuple):
-    """The nearness of a run of corners to each point, for those tiles in which it may suffice."""
+    """The nearness of a run of corners to each point, for the tiles that lemma T2 leaves."""
 
-    peak: Array  # lane (size, tiles): the largest in the tile, or `never`
-    entry: Array  # int32 (size, tiles): its place in `nearness`, in tiles
+    # lane (size, tiles): the largest nearness in the tile, or `never` if it is left out
+    peak: Array
+    entry: Array  # int32 (size, tiles): the tile's place in `nearness`, counted in tiles
     nearness: Array  # lane (entries × TILE,)
-    nearest: Array  # lane (size,), tiled: the largest peak
+    nearest: Array  # lane (size,), tiled: each point's largest peak
     never: int
 
 
@@ -129,7 +134,7 @@ def search_leaning(
                 stage.complete(triples)
                 if stage.closed:
                     return
-                mark(position)  # so that the caller can give up
+                mark(position)  # The caller may give the stage up here.
             position = position._replace(at=diagonals.reached)
             mark(position)
         first = position.stop
@@ -195,6 +200,7 @@ def _nearness(sides: Sides, tile: _Tile, x: int) -> Lanes:
 
 @kernel
 def _select(sides: Sides, tile: _Tile, floor: Array, kept: Array) -> int:
+    """List the points to which some corner of the tile is near enough (lemma T2). Count them."""
     count = 0
     for x in range(len(floor)):
         kept[count] = x
@@ -204,6 +210,7 @@ def _select(sides: Sides, tile: _Tile, floor: Array, kept: Array) -> int:
 
 @kernel
 def _keep(sides: Sides, tile: _Tile, kept: Array, column: int, entry: int) -> None:
+    """Store the tile's nearness to each of those points, from `entry` on."""
     for x in kept:
         nearness = _nearness(sides, tile, x)
         store(sides.nearness, entry * TILE, nearness)
@@ -222,6 +229,7 @@ def _find_triples(
     at: int,
     end: int,
 ) -> tuple[int, int, int]:
+    """List each corner that leans on a diagonal by `lean` or more (lemma T2)."""
     found, work, width = 0, 0, sides.peak.shape[1]
     while at < end and work < SLICE_WORK and found + width * TILE <= len(triples):
         x, y = diagonals.ends[at, 0], diagonals.ends[at, 1]

@@ -1,4 +1,4 @@
-"""A graph's far-apart pairs down to some length, as a space for the search of leaning corners."""
+"""A stage of long pairs: the far-apart pairs down to the threshold are its diagonals (lemma T4)."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -25,7 +25,7 @@ from hyperdom._solvers.triples.sample import DistanceSample
 
 DIAGONALS_AT_ONCE = 2**18
 _NARROW = np.iinfo(np.int16).max
-_FINEST = 16  # parts of an edge in which the potential is counted
+_FINEST = 16  # The potential is rounded to this fraction of an edge, if 16 bits allow it.
 
 
 def order_for_pairs(sample: DistanceSample, left: int, least: int, control: Control) -> Array:
@@ -68,7 +68,7 @@ class LongPairs:
         order = np.argsort(2 - is_end.astype(np.int8) - is_corner, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
-        # Whole rows beat long lists of mates, but take a third row, and wider integers.
+        # Whole rows are faster than long lists of mates, but need u's row too, and wider integers.
         self._complete: Callable[[Array], None]
         if (mates**2).sum() > costs.FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
             rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control, self.size)
@@ -105,7 +105,7 @@ class LongPairs:
         return self._columns.of(np.arange(first, first + count)), TILE
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
-        """By their smaller ends, so that a run of them needs few rows."""
+        """They come by their smaller ends, so that a run of them needs few rows."""
         ends = np.empty((DIAGONALS_AT_ONCE + self.size, 2), np.uint32)
         length = np.empty(len(ends), np.int32)
         while at < self.size:
@@ -119,7 +119,7 @@ class LongPairs:
 
 @kernel
 def _renumber(band: Band, number: Array, potential: Array, step: int, least: Array) -> None:
-    """Also finds each point's least nearness."""
+    """Give the band's ends their new numbers, and find each point's `least_nearness`."""
     for i in range(len(band.ends)):
         x, y = number[band.ends[i, 0]], number[band.ends[i, 1]]
         band.ends[i, 0], band.ends[i, 1] = x, y
@@ -134,6 +134,6 @@ def _list_pairs(mates: Mates, lower: int, enough: int, room: Diagonals) -> tuple
         for i in range(mates.start[x], mates.start[x + 1]):
             room.ends[count, 0], room.ends[count, 1] = x, mates.vertex[i]
             room.length[count] = mates.distance[i]
-            count += (mates.vertex[i] > x) & (mates.distance[i] > lower)  # 2τ ≤ either diagonal
+            count += (mates.vertex[i] > x) & (mates.distance[i] > lower)  # lemma G1
         x += 1
     return x, count

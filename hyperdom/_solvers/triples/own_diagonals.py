@@ -1,7 +1,7 @@
-"""A shard's stage where long pairs are rare, and finding them is most of the work.
+"""A shard's stage where long pairs are rare, and finding them is most of the work (lemma T13).
 
-The shard lists only the pairs that its own vertices end. It then cannot know the other ends, so it
-tries every vertex as the corner that leans on such a diagonal, from the diagonal's two rows.
+The shard lists only the pairs that its own vertices end. It then cannot know the other pairs' ends,
+so it tries every vertex as the leaning corner, from the two rows of each diagonal.
 """
 
 from functools import partial
@@ -18,7 +18,7 @@ from hyperdom._solvers.triples.lists import Lists
 from hyperdom._solvers.triples.long_pairs import list_long_pairs, order_for_pairs
 from hyperdom._solvers.triples.sample import DistanceSample
 
-_STEP = 64  # parts of an edge in which the potential is counted
+_STEP = 64  # The potential is rounded to this fraction of an edge.
 
 
 def search_own_diagonals(
@@ -50,6 +50,7 @@ def search_own_diagonals(
 def _list_leaning(
     rows: Rows, potential: Array, diagonals: Array, lower: int, triples: Array, at: int, end: int
 ) -> tuple[int, int, int]:
+    """List each u that leans on a diagonal by over `lower` / 2 (lemma T1)."""
     found = work = 0
     while at < end and work < SLICE_WORK and found + len(potential) <= len(triples):
         x, y = diagonals[at, 0], diagonals[at, 1]

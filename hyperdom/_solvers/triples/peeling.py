@@ -1,8 +1,8 @@
 """Peeling: settling the quadruples of the last vertex u, among vertices numbered by depth.
 
-Let p be an earlier neighbour. If p is nearer than u to both x and y, it does as well as u. So one
-of u's sides, say to x, has an end *behind* u: p is no nearer to it. In a graph that is locally like
-a tree or a tube, few are.
+Let p be an earlier neighbour, the *stand-in*. If p is nearer than u to both x and y, it does as
+well as u (lemma T7). So only the sides ux matter whose end x is *behind* u: p is no nearer to it.
+In a graph that is locally like a tree or a tube, few are.
 """
 
 from functools import partial
@@ -25,7 +25,7 @@ from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.lists import Lists
 from hyperdom._solvers.triples.sample import DistanceSample
 
-_STAND_INS = 4  # tried for each vertex
+_STAND_INS = 4  # This many earlier neighbours of each vertex are tried.
 
 
 class Peeler:
@@ -36,7 +36,8 @@ class Peeler:
         self._rows = rows = GraphRows(sample, sample.order, cache_bytes, bounds, control)
         self._products = new_large_products(rows.depth, rows.cache.capacity)
         depth = sample.rising_depth.astype(np.int64)
-        self._merit = rows.graph.degrees() - depth * len(depth)  # of a stand-in
+        # A good stand-in is shallow, and then of high degree.
+        self._merit = rows.graph.degrees() - depth * len(depth)
         self._is_own = bounds.shard.owns(sample.run_of[sample.order])
         self._sides = Lists(len(depth), 2, "sides", control)
         self._triples = Lists(2 * len(depth), 3, "triples", control, Work.SIDE)
@@ -53,14 +54,14 @@ class Peeler:
         lines = lines[self._is_own[lines[:, 0]]]
         for part in self._rows.cache.in_parts(lines):
             for sides in self._sides.filled(list_sides, len(part), partial(self._held, part)):
-                # By their far ends, so that each of those rows is needed once.
+                # The sides are sorted by x, so that each of those rows is needed once.
                 for some in self._rows.cache.in_parts(
                     sides[np.argsort(sides[:, 1], kind="stable")]
                 ):
                     self._settle(some, stop)
 
     def _held(self, lines: Array) -> tuple[Any, ...]:
-        """Later steps may have evicted these rows."""
+        """The kernels' arguments. The rows are held again, as later steps may have evicted them."""
         return self._rows.held(lines), lines, self._bounds.to_beat
 
     def _settle(self, sides: Array, among: int) -> None:
@@ -78,7 +79,7 @@ class Peeler:
 def _choose_stand_ins(graph: Graph, merit: Array, stop: int, lines: Array) -> None:
     """Each line gets a vertex, and its best earlier neighbours. Spare places repeat the first.
 
-    The busiest parents are best, since most ways lead through them.
+    Parents of high degree are best, since most shortest paths lead through them.
     """
     for i in range(len(lines)):
         u, line = stop - 1 - i, lines[i]

@@ -1,4 +1,7 @@
-"""A sample of a graph's distances, and the centre, potential and order that it gives."""
+"""A sample of a graph's distances, and the centre, potential and order that it gives.
+
+The *sources* are 64 random vertices, and the *probes* up to 2,048, of which those are the first.
+"""
 
 import math
 
@@ -30,13 +33,13 @@ class DistanceSample:
         by_hubs = hubs.row_work(sources[: SOURCES // 2]) if hubs else math.inf
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
-        self.mean: Array = table.mean(axis=1)  # float64 (n,): the distance to the sources
+        self.mean: Array = table.mean(axis=1)  # float64 (n,): the mean distance to the sources
         self.central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
         self.depth = distances_from(graph, self.central)  # int32 (n,)
-        # No vertex is farther from v than the way through a source to that one's farthest.
+        # For each source s, ecc(v) ≤ d(v,s) + ecc(s).
         self.diameter_bound = int((table + table.max(axis=0)).min(axis=1).max())
         self.by_branch = by_branch = tree_order(graph, self.depth)  # int64 (n,)
-        # int64 (n,): the vertices in the order of peeling, the last first.
+        # int64 (n,): the vertices by depth. Peeling takes them from the end.
         self.order: Array = by_branch[np.argsort(self.depth[by_branch], kind="stable")]
         self.rank: Array = np.empty_like(self.order)  # int64 (n,): the inverse
         self.rank[self.order] = np.arange(graph.nodes)
@@ -44,7 +47,7 @@ class DistanceSample:
         typical = distances_from(graph, self.order[graph.nodes // 2])
         self.row_work = min(costs.row_work(graph.search_size, typical), by_hubs)
 
-        # int64 (n,): runs of nearby vertices, which shards take whole.
+        # int64 (n,): each vertex's run. A shard owns whole runs.
         self.run_of: Array = np.empty_like(self.order)
         self.run_of[by_branch] = np.arange(graph.nodes) // min(_RUN, 1 + graph.nodes // _RUN)
 
@@ -60,7 +63,8 @@ class DistanceSample:
             np.where(step > 0, rank[:, None], graph.nodes), starts[:-1]
         )
         earlier = rank < self.rank[self.probes][probe]
-        # For each arc to an earlier neighbour: its probe, and the earlier sources behind that.
+        # For each arc from a probe to an earlier neighbour: the probe, and which earlier sources
+        # are behind it with that neighbour as the stand-in.
         self.arc_probe: Array = probe[earlier]  # int64 (arcs,)
         before = self.rank[sources] < self.rank[self.probes][self.arc_probe, None]
         self.behind: Array = (step[earlier] >= 0) & before  # bool (arcs, sources)

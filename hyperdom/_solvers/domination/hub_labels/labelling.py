@@ -24,7 +24,7 @@ _SCRATCH_BYTES_PER_VERTEX = 100
 
 
 def build_labels(graph: Graph, dtype: DTypeLike, control: Control) -> Labels:
-    """Make every vertex a hub in turn, of those vertices that earlier hubs leave uncovered."""
+    """Each vertex in turn becomes a hub of the vertices whose distance to it is not yet covered."""
     control.reserve(_SCRATCH_BYTES_PER_VERTEX * graph.nodes)
     labels = repacked(empty_labels(graph.nodes, dtype), True, control)
     tree = empty_tree(graph.nodes)
@@ -47,7 +47,7 @@ def build_labels(graph: Graph, dtype: DTypeLike, control: Control) -> Labels:
 def _add_hubs(
     graph: Graph, labels: Labels, hubs: Array, done: int, first_rank: int, tree: PrunedTree
 ) -> tuple[int, bool]:
-    """Labels name a hub by its rank, which keeps the busy part of a hub table in the cache."""
+    """Labels name a hub by its rank, which keeps the most used part of a hub table in the cache."""
     work = 0
     while done < len(hubs) and work < SLICE_WORK:
         size, search_work = search_uncovered(graph, labels, hubs[done], tree)

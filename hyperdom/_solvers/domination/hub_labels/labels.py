@@ -13,9 +13,9 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store, tile_zeros
 
-FAR = 2**30  # above any distance; adding one to it stays within int32
+FAR = 2**30  # It exceeds any distance, and adding one to it stays within int32.
 
-_REPACK_STEP = 20_000  # vertices a slice
+_REPACK_STEP = 20_000  # This many vertices are copied between two checks.
 
 
 class Labels(NamedTuple):
@@ -63,7 +63,7 @@ def distance_to(labels: Labels, v: int, table: Array) -> int:
 def lane_table(labels: Labels) -> Array:
     """Scratch space for `fill_distances`: each hub's distances from WIDTH sources.
 
-    One more row stays as far as they all are between calls.
+    Between calls every entry is infinite. An extra last row always is, to reset the others from.
     """
     table = tile_zeros((len(labels.start) + 1) * WIDTH, labels.distance.dtype)
     table[:] = np.iinfo(table.dtype).max // 2

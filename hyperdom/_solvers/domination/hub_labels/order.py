@@ -15,8 +15,8 @@ from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._solvers.domination.hub_labels.labels import Labels
 from hyperdom._solvers.domination.hub_labels.pruned_search import PrunedTree, search_uncovered
 
-_SAMPLE_FACTOR = 4  # tree nodes in a sample, for each vertex of the graph
-_COVERED_SHARE = 0.7  # of a sample's paths; beyond it, the choice would fit the sample's noise
+_SAMPLE_FACTOR = 4  # A sample has this many tree nodes for each vertex of the graph.
+_COVERED_SHARE = 0.7  # Hubs are taken until they cover this share of its paths; the rest is noise.
 
 _NODE = np.dtype(
     [

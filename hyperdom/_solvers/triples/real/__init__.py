@@ -1,4 +1,4 @@
-"""δ of real distances: the leaning corners of `triples`, in a matrix rounded to integers.
+"""δ of real distances: stages of leaning corners, in a matrix that is rounded to integers.
 
-See docs/metrics.md and docs/triples.md.
+See docs/metrics.md, and theorem R in docs/triples.md.
 """

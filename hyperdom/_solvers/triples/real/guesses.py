@@ -25,7 +25,7 @@ def landmark_rows(distances: Distances, control: Control) -> Array:
 
 
 def order_by(rows: Array, control: Control) -> Array:
-    """Tiles of points whose distances differ by little more than a potential."""
+    """An order in which each tile has points whose rows differ by little more than a potential."""
     rows = rows / rows.max()
     rows -= rows.mean(axis=0)
     rows -= rows.mean(axis=1, keepdims=True)
@@ -34,7 +34,10 @@ def order_by(rows: Array, control: Control) -> Array:
 
 
 def potentials(table: Array) -> list[Array]:
-    """Each int64 (n,). The mean suits most inputs, and the distance to a centre tree-like ones."""
+    """Candidates, each int64 (n,): two mean distances, the distance to a centre, and mixtures.
+
+    A mean suits most inputs, and the distance to a centre tree-like ones.
+    """
     some = table[:: 1 + len(table) // _SAMPLE]
     mean = some.mean(axis=0)
     to_centre = table[mean.argmin()].astype(np.int64).clip(1)
@@ -46,7 +49,10 @@ def potentials(table: Array) -> list[Array]:
 
 
 def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
-    """The one with the fewest leaning corners in a sample, or else the smallest largest lean."""
+    """The number of the candidate with the fewest leaning corners in a sample.
+
+    Ties go to the one whose largest lean is least.
+    """
     random = np.random.default_rng(0)
     points = np.sort(random.permutation(len(table))[:_SAMPLE])
     d = table[np.ix_(points, points)].astype(np.int64)
@@ -64,7 +70,7 @@ def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
 
 
 def local_searches(table: Array, mean: Array, count: int) -> list[list[int]]:
-    """Good quadruples. Half of the climbs start from the outermost points."""
+    """Good quadruples. Half of the searches start from the outermost points."""
     spread_out = np.linspace(0, len(mean) - 1, count // 2).astype(int)
     starts = np.union1d(np.argsort(-mean)[: count // 2], spread_out)
     return [_local_search(table, mean.astype(table.dtype), x) for x in starts]

@@ -1,4 +1,4 @@
-"""All distances, rounded to multiples of a unit, with a measured bound on the error."""
+"""All distances, rounded to multiples of a unit, with a measured error (lemma T16)."""
 
 import math
 
@@ -54,16 +54,17 @@ class RoundedMatrix:
             least = max(1.25 * self.diameter / capacity, np.finfo(float).smallest_subnormal)
             self.unit = whole if whole >= least else 2.0 ** math.ceil(math.log2(least))
             rounding = self._fill(distances, order, control) * self.unit
-            self.error = rounding + distances.error  # of an entry
+            self.error = rounding + distances.error  # ε, the most by which an entry is off
             self.tolerance = tolerance_for(self.diameter, distances.error)
-            self.is_exact = 8 * self.error <= self.tolerance  # a tie in the matrix is a tie
-            # The sample may have misled.
+            # If so, a tie in the matrix is one within the tolerance.
+            self.is_exact = 8 * self.error <= self.tolerance
+            # The sample may have missed the largest distance, or one that the unit does not divide.
             if self.diameter <= capacity * self.unit and (self.is_exact or self.unit != whole):
                 break
             whole *= self.is_exact
 
     def _fill(self, distances: Distances, order: Array, control: Control) -> float:
-        """Sets the diameter, and returns the largest rounding in units."""
+        """Fill the matrix and set the diameter. Returns the largest rounding, in units."""
 
         step = distances.columns_at_once
 
@@ -87,7 +88,7 @@ class RoundedMatrix:
 
 
 def _common_unit(sample: Array, error: float) -> float:
-    """One that divides all of the sample, or 0. With it, such data's many ties cost nothing."""
+    """A unit that divides all of the sample, or 0. With one, ties need no checks in float64."""
     values = np.unique(np.append(sample.ravel()[:: 1 + sample.size // _SAMPLE], sample.max()))
     finest, gaps = values[-1] * 1e-10, np.diff(values, prepend=0)
     if finest < np.finfo(float).tiny:  # such a unit would have too few digits to divide by

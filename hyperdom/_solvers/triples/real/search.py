@@ -1,4 +1,4 @@
-"""The main loop on a matrix: stages of falling thresholds, in the narrowest integers that will do."""
+"""The main loop on a matrix: stages of falling thresholds, in the narrowest integers that do."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""A rounded matrix as a space for the search of leaning corners."""
+"""A stage on a rounded matrix."""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.lists import Lists
 from hyperdom._solvers.triples.real.matrix import RoundedMatrix
 
-ENDS_AT_ONCE = 64  # for each thread
+ENDS_AT_ONCE = 64  # Each thread lists the diagonals of this many ends at a time.
 _CHECKED_AT_ONCE = 4096
 
 
@@ -33,7 +33,7 @@ def check_best(
     bounds: RealBounds,
     control: Control,
 ) -> None:
-    """Take the true values of those that are within `slack` of the best in the matrix."""
+    """Measure again those that are within `slack` of the best in the matrix (lemma T18)."""
     rounded = twice_taus(matrix.rows, quadruples)
     best = order[quadruples[rounded >= rounded.max() - slack]]
     control.count(Work.CHECKED, len(best))
@@ -85,7 +85,7 @@ class MatrixStage:
         return self._bounds.closed
 
     def _floor(self, value: float) -> int:
-        """A quadruple above `value` and the tolerance is above this in the matrix."""
+        """A quadruple above `value` plus the tolerance is above this in the matrix (lemma T16)."""
         matrix, value = self._matrix, min(value, 2 * self._matrix.diameter)
         return math.floor((value + matrix.tolerance - 4 * matrix.error) / matrix.unit)
 
@@ -95,7 +95,7 @@ class MatrixStage:
 
     @property
     def least_side(self) -> int:
-        # With the triangle inequality, τ is at most a side.
+        # In a metric τ is at most a side, and rounding takes at most 1 from that (lemma T16).
         return max(1, (self.least_lean - 1) * self._distances.is_metric)
 
     def distances(self, first: int, count: int) -> tuple[Array, int]:
@@ -115,7 +115,8 @@ class MatrixStage:
         slack = 0 if matrix.is_exact else math.floor(8 * matrix.error / matrix.unit) + 1
 
         def arguments() -> tuple[Any, ...]:
-            # Below `least` it is a gift, and only worth checking if it is clearly better.
+            # A quadruple below the threshold need not be found. It is still checked if it beats the
+            # lower bound by more than rounding explains.
             lower = self._bounds.lower
             floor = self._floor(min(max(self.least, lower), lower + 8 * matrix.error))
             return matrix.rows, self._ranges, triples, Wanted(self.size, floor, slack)
