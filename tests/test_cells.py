@@ -153,7 +153,8 @@ def test_lemma_c9_and_lemma_c10_shortcuts_are_paths_and_begin_all_shortest_ones(
 @given(blocks, seeds)
 def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed):
     _, quadruples, cells, upper, lower = one_round(graph, seed)
-    left = refine(cells, quadruples, upper, lower, -1000, Control())
+    upper.values[:] += 100  # so that every child passes
+    left = refine(cells, quadruples, upper, lower, 0, Control())
     images = [min(tuple(row[list(order)]) for order in SYMMETRIES) for row in left.quadruples]
     expected = all_quadruples(left.members, left.start, 0).quadruples
     assert len(left.members) == len(cells.members)

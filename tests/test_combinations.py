@@ -3,15 +3,21 @@
 import json
 import random
 from itertools import count
+from pathlib import Path
 
 import networkx as nx
 import pytest
-from graphs import cycle_with_chords, holed_grid
+from graphs import StopAfter, csr, cycle_with_chords, holed_grid
 
 from hyperdom import _costs as costs
 from hyperdom import hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
 from hyperdom._runtime.control import Control, Stopped
+from hyperdom._solvers.auto.solver import Auto
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.witness import twice_delta
 
 
 def drawn_graph(rng):
@@ -24,7 +30,11 @@ def drawn_graph(rng):
     ):
         joint, graph = rng.randrange(len(graph)), nx.disjoint_union(graph, other)
         graph.add_edges_from([(joint, len(graph) - 1)] * rng.randint(0, 1))
-    for model in rng.sample(range(len(graph)), rng.choice([0, 12, 30])):
+    return shuffled_with_twins(graph, rng.choice([0, 12, 30]), rng)
+
+
+def shuffled_with_twins(graph, twins, rng):
+    for model in rng.sample(range(len(graph)), twins):
         twin = len(graph)
         graph.add_edges_from([(twin, v) for v in [*graph[model], *[model] * rng.randint(0, 1)]])
     return nx.relabel_nodes(graph, dict(enumerate(rng.sample(range(len(graph)), len(graph)))))
@@ -85,3 +95,21 @@ def test_features_in_combination(seed, tmp_path, monkeypatch):
                 assert record["lower"] <= delta <= record["upper"]
                 assert main(["verify", str(file), str(tmp_path / "run.json")]) == 0
     assert record["delta"] == pytest.approx(delta, abs=1e-11)
+
+
+def test_a_shards_witness_is_in_the_graphs_own_numbers_at_every_moment(monkeypatch):
+    monkeypatch.setattr(costs, "CELLS_FROM", 0)
+    for seed in range(40):
+        graph = csr(shuffled_with_twins(holed_grid(seed, 20, 24), 30, random.Random(seed)))
+        bounds = Bounds(0, 10**6, shard=Shard(0, 2))
+
+        def check(graph=graph, bounds=bounds):
+            assert not bounds.witness or twice_delta(graph, bounds.witness) == bounds.lower
+
+        bounds.on_change = check
+        assert solve_graph(graph, Auto(), StopAfter(150), bounds).lower > 0
+
+
+def test_a_large_grid_with_twins_in_two_shards(tmp_path):
+    grid = Path(__file__).parent / "cases" / "solvers" / "grid-with-twins.txt.xz"
+    assert merge(solve_shard(grid, (i, 2), tmp_path / f"{i}.json") for i in (1, 2)).delta == 38

@@ -131,7 +131,7 @@ def test_the_smallest_and_largest_scales(kind, scale, tmp_path):
 def test_a_diameter_that_is_all_but_zero_beside_exact_zeros():
     d = np.zeros((80, 80))
     d[70, 71] = d[71, 70] = 1e-315
-    assert hyperbolicity(d, metric="precomputed").delta == 5e-316
+    assert hyperbolicity(d, metric="precomputed").delta == d.max() / 2
 
 
 def test_paths_too_long_to_add_up_are_refused_but_an_unused_edge_is_not():

@@ -81,7 +81,7 @@ class Columns:
             to_rows(self._search(sources), width, distance, starts)
 
     def hubs(self) -> HubRows | None:
-        """The hubs' rows, if the graph has hubs. The first call overwrites this thread's columns."""
+        """The hubs' rows, if the graph has hubs. A first call overwrites this thread's columns."""
         if not self._has_sought_hubs:
             self._has_sought_hubs = True
             self._hubs = hub_rows(
