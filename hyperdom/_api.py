@@ -16,6 +16,7 @@ from hyperdom._options import (
     Metric,
     ReadOptions,
     RunOptions,
+    Symmetrize,
     expect_path,
     pick,
 )
@@ -58,6 +59,8 @@ def hyperbolicity(
     comments: str | None = None,
     bipartite: bool | None = None,
     drop_columns: Sequence[str | int] = (),
+    transpose: bool = False,
+    symmetrize: Symmetrize | None = None,
 ) -> Result:
     """The exact Gromov hyperbolicity δ of a graph or of points, with four that attain it.
 
@@ -72,7 +75,7 @@ def hyperbolicity(
         or a list of pairs or weighted triples. It is taken as undirected, and as unweighted unless
         `weight` is given. With `metric` it is a file, array, frame or tensor with a row a point.
     metric : str or callable, optional
-        ``"precomputed"`` for a square or condensed matrix of distances. For points, a metric of
+        ``"precomputed"`` for distances: square, condensed or in pairs. For points, a metric of
         SciPy's ``pdist``, ``"angular"``, ``"poincare"``, ``"lorentz"``, ``"haversine"``, or a
         function of two rows. The triangle inequality need not hold. See docs/metrics.md.
     weight : str or int, optional
@@ -119,7 +122,8 @@ def hyperbolicity(
         The file's format, if its content and suffix do not tell. docs/formats.md lists them.
         ``"matrix"`` and ``"edges"`` also say what an array or a data frame is.
     member : str, optional
-        The file in a zip or tar archive, the sheet in a workbook, or the array in an ``.npz``.
+        The file in a zip or tar archive, the sheet in a workbook, the array in an ``.npz``, or the
+        tensor in a safetensors file.
     encoding : str, optional
         The file's text encoding, such as ``"cp1251"``.
     diagonals : {"no-cut", "none", "cut", "paper"}, default "no-cut"
@@ -129,13 +133,18 @@ def hyperbolicity(
     header : bool, optional
         Whether a table's first row is a header.
     columns : pair of str or int, optional
-        A table's two columns with the edges, by name or from 1.
+        A table's two columns with the edges, or with the pairs of a list of distances, by name or
+        from 1.
     comments : str, optional
         Each of these characters starts a comment line; ``"#%"`` by default.
     bipartite : bool, optional
         Whether the two ends of an edge are different kinds of thing, so that user 7 is not item 7.
     drop_columns : sequence of str or int, optional
         With `metric`: columns to leave out, such as a class label, by name or from 1.
+    transpose : bool, default False
+        With `metric`: the points are the columns, as the samples of a table of features are.
+    symmetrize : {"mean", "min", "max"}, optional
+        With ``metric="precomputed"``: how the two entries of each pair become its distance.
 
     Returns
     -------

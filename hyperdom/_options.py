@@ -71,6 +71,8 @@ Metric: TypeAlias = Literal[
     "sqeuclidean",
     "yule",
 ]
+Symmetrize: TypeAlias = Literal["mean", "min", "max"]
+SYMMETRIZATIONS = get_args(Symmetrize)
 FORMATS, DIAGONALS, METRICS = get_args(Format), get_args(Diagonals), get_args(Metric)
 # Other names in SciPy and scikit-learn. SciPy's minkowski has p = 2 unless told otherwise.
 _METRIC_ALIASES = {
@@ -103,6 +105,8 @@ class ReadOptions:
     weight: str | int | None = None  # for graphs: what holds the lengths of the edges
     drop_columns: Sequence[str | int] = ()  # for points and matrices: names, or numbers from 1
     metric: str | Callable[..., float] | None = None  # the input is then points or a matrix
+    transpose: bool = False  # The points are the columns.
+    symmetrize: str | None = None  # how a matrix's two entries for a pair become one
 
     def __post_init__(self) -> None:
         dropped: Any = () if self.drop_columns is None else self.drop_columns
@@ -123,6 +127,8 @@ class ReadOptions:
         expect_one_of("diagonals", self.diagonals, DIAGONALS)
         expect_one_of("header", self.header, [None, True, False])
         expect_one_of("bipartite", self.bipartite, [None, True, False])
+        expect_one_of("transpose", self.transpose, [True, False])
+        expect_one_of("symmetrize", self.symmetrize, [None, *SYMMETRIZATIONS])
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
             raise InputError(f"{option('columns')} must be two names, or two numbers from 1")
         if self.delimiter is not None and len(self.separator) != 1:
@@ -140,6 +146,15 @@ class ReadOptions:
             return f"{getattr(self.metric, '__name__', type(self.metric).__name__)}()"
         name = None if self.metric is None else str(self.metric).lower()
         return _METRIC_ALIASES.get(name or "", name)
+
+    def for_numbers(self) -> dict[str, Any]:
+        """Those given of the options that change points or a matrix, as a record has them."""
+        given = {
+            "drop_columns": list(self.drop_columns),
+            "transpose": self.transpose,
+            "symmetrize": self.symmetrize,
+        }
+        return {name: value for name, value in given.items() if value}
 
     @property
     def is_real(self) -> bool:

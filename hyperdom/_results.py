@@ -42,7 +42,7 @@ class Result:
         What was ignored or guessed, and anything else that bears on the result.
     read_as : dict or None
         For a table: its ``layout`` in words, and its ``first_edges``.
-    metric, weight, drop_columns
+    metric, weight, drop_columns, transpose, symmetrize
         Those options, or None. A function is given by its name.
     dimensions : int or None
         Those of the points.
@@ -112,6 +112,8 @@ class Result:
     metric: str | None = None
     weight: str | int | None = None
     drop_columns: list[str | int] | None = None
+    transpose: bool | None = None
+    symmetrize: str | None = None
     dimensions: int | None = None
     nodes: int | None
     edges: int | None

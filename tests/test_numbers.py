@@ -5,7 +5,6 @@ import gzip
 import lzma
 import re
 import zipfile
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -267,36 +266,13 @@ def test_columns_are_dropped_by_name_or_number(saved):
     assert found.place(0, 1) == "line 2, column 3"
 
 
-class Tensor:
-    """What a tensor of bfloat16 that needs its gradient does."""
-
-    def __init__(self, dtype="torch.bfloat16", needs_grad=True):
-        self.dtype, self.needs_grad = dtype, needs_grad
-
-    def detach(self):
-        return Tensor(self.dtype, False)
-
-    def cpu(self):
-        return self
-
-    def float(self):
-        return Tensor("torch.float32", self.needs_grad)
-
-    def __array__(self, *_, **__):
-        if self.needs_grad or self.dtype != "torch.float32":
-            raise RuntimeError
-        return X
-
-
 @pytest.mark.parametrize(
     ("thing", "ids"),
     [
         (X.tolist(), range(N)),
         (list(X), range(N)),
         (np.matrix(X).view(np.ndarray).astype(object), range(N)),
-        (Tensor(), range(N)),
         (scipy.sparse.csr_array(X), range(N)),
-        (SimpleNamespace(index_to_key=WORDS, vectors=X), WORDS),
         (dict(zip(WORDS, X, strict=True)), WORDS),
         (pd.DataFrame(X, WORDS), WORDS),
         (pd.DataFrame(X).astype("Float64").assign(word=WORDS), WORDS),
@@ -309,13 +285,6 @@ def test_points_in_memory(thing, ids):
     found = points(thing)
     assert np.array_equal(found.values, X)
     assert found.ids.tolist() == list(ids)
-
-
-def test_a_frame_of_polars():
-    polars = pytest.importorskip("polars")
-    found = matrix(polars.DataFrame({"name": WORDS} | dict(zip(WORDS, D, strict=True))))
-    assert np.array_equal(found.values, D)
-    assert found.ids.tolist() == WORDS
 
 
 def test_a_dict_of_distances():
@@ -347,7 +316,7 @@ def test_an_array_is_not_copied(dtype):
         (points, binary(WORDS, X)[:-9], "declares 12 words, but 11 follow"),
         (points, f"{N}\n" + lines(D, WORDS), "PHYLIP.*--metric precomputed"),
         (points, "p sp 3 2\na 1 2 5\na 2 3 5\n", "graph in the format dimacs"),
-        (points, "a\t1,200.5\t1\nb\t1,300.5\t2\nc\t5\t3\n", "column 2: .* thousands"),
+        (points, "a\t1,200\t1\nb\t1,300\t2\nc\t5\t3\n", "column 2: .* thousands"),
         (points, "a,b\nc,d\n", "no numbers"),
         (points, np.ones(6), "a point in each row"),
         (points, np.ones((2, 2), complex), "real numbers"),

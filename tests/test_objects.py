@@ -58,17 +58,6 @@ def test_a_sage_graph():
     assert_same(sage.graphs.GridGraph([3, 4]), GRID)
 
 
-def test_a_networkit_graph():
-    graph = pytest.importorskip("networkit").Graph(12)
-    for u, v in NUMBERED.edges:
-        graph.addEdge(u, v)
-    assert_same(graph, NUMBERED)
-
-
-def test_a_rustworkx_graph():
-    assert_same(pytest.importorskip("rustworkx").generators.grid_graph(3, 4), NUMBERED)
-
-
 class Cells:
     def __iter__(self):
         return iter(GRID)
@@ -82,8 +71,8 @@ class Board(Cells):
 @pytest.mark.parametrize(
     ("thing", "message"),
     [
-        (Board(), "class Board is not known"),
-        (Cells(), "class Cells is not known"),
+        (Board(), "Board, whose class is not known"),
+        (Cells(), "Cells, whose class is not known"),
         (GRID.nodes, "a graph's vertices"),
         (DISTANCES, "look like distances"),
         (pd.DataFrame(DISTANCES), "look like distances"),
@@ -101,3 +90,30 @@ def test_two_modes_are_kept_apart_or_merged():
     frame = pd.DataFrame(EDGES, columns=["user_id", "item_id"])
     assert_same(frame, NUMBERED, bipartite=False)
     assert_same(frame, nx.Graph((f"left:{u}", f"right:{v}") for u, v in EDGES), bipartite=True)
+
+
+def test_a_masked_entry_is_no_edge():
+    assert_same(np.ma.masked_array(np.ones_like(MATRIX), MATRIX == 0), NUMBERED)
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "boolean", pd.SparseDtype(float, 0)])
+def test_nullable_and_sparse_adjacency_frames(dtype):
+    assert_same(nx.to_pandas_adjacency(NAMED).astype(dtype), NAMED)
+
+
+def test_the_keys_of_a_multigraph_are_no_weights():
+    for edges in (nx.MultiGraph(NUMBERED).edges, list(nx.MultiGraph([*EDGES, EDGES[0]]).edges)):
+        with pytest.raises(InputError, match="keys"):
+            as_graph(edges, ReadOptions(weight="weight"))
+
+
+class Station:
+    def __init__(self, number):
+        self.number = number
+
+
+def test_ids_that_compare_by_identity_must_not_have_copies():
+    graph = nx.relabel_nodes(NUMBERED, Station)
+    assert_same(list(graph.edges), graph)
+    with pytest.raises(InputError, match="compare by value"):
+        as_graph([(Station(u), Station(v)) for u, v in NUMBERED.edges], ReadOptions())

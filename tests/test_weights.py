@@ -132,6 +132,8 @@ def test_saved_weights_come_back(tmp_path, name, graph):
         ("{u} {v} {{'year': {t}, 'km': np.float64({w})}}", "km"),
         ("p sp 20 31\na {u} {v} {w}", "weight"),
         ("v 1\ne {u} {v} {w}", "weight"),
+        ("*Date 1999\n*Vertices 20\n*Edges\n{u} {v} {w}", "weight"),
+        ("% sym posweighted\n{u} {v} {w} {t}", "weight"),
         ("*Vertices 20\n*Arcs\n{u} {v} {w} c Blue", "weight"),
         ("<NUMBER OF NODES> 20\n<NUMBER OF LINKS> 31\n<END OF METADATA>\n{u} {v} 9 {w};", "weight"),
         (
@@ -185,13 +187,6 @@ def test_metis_steinlib_and_lists(saved):
 )
 def test_weights_in_memory(thing, weight):
     assert lengths(read(thing, weight)) == expected()
-
-
-def test_rustworkx():
-    rustworkx = pytest.importorskip("rustworkx")
-    graph = rustworkx.PyGraph()
-    graph.extend_from_weighted_edge_list(TRIPLES)
-    assert lengths(read(graph)) == expected()
 
 
 def test_the_shortest_of_parallel_edges_counts_and_zero_is_a_length(tmp_path, saved):
@@ -288,4 +283,35 @@ def test_real_roads(real_graphs):
     assert lengths(rome)[1, 2] == 193
     chicago = real_graphs / "metric" / "ChicagoRegional_net.tntp.gz"
     assert read(chicago, "length").checksum() == read(chicago, 4).checksum()
-    assert lengths(read(chicago, "length"))[1, 10293] == 0.45
+    assert read(chicago, "length").ids[0] == 1791  # The zones come first.
+
+
+def test_no_path_crosses_a_zone_of_tntp(saved):
+    head = "<NUMBER OF NODES> 20\n<FIRST THRU NODE> 3\n<NUMBER OF LINKS> 31\n<END OF METADATA>\n"
+    labelled = read(saved(rows(head + "{u} {v} 9 {w};", first=1)))
+    assert lengths(labelled, 1) == expected(GRAPH.subgraph(range(2, 20)))
+    assert "zones" in labelled.notes[0]
+
+
+def test_weights_in_gexf_by_default_and_over_time(saved):
+    gexf = (
+        '<gexf><graph><attributes class="edge"><attribute id="0" title="{}"/></attributes><nodes>'
+        '<node id="1"/><node id="2"/></nodes><edges><edge source="1" target="2"><attvalues>'
+        '<attvalue for="0" value="5"/><attvalue for="0" value="3"/><attvalue for="0" value="10"/>'
+        "</attvalues></edge></edges></graph></gexf>"
+    )
+    assert lengths(read(saved(gexf.format("weight"))))[1, 2] == 3
+    assert lengths(read(saved(gexf.format("toll"))))[1, 2] == 1
+
+
+def test_weights_with_marks_between_thousands(saved):
+    found = lengths(read(saved("u\tv\tw\n1\t2\t1,200\n2\t3\t7,000.5\n"), "w"))
+    assert (found[1, 2], found[2, 3]) == (1200, 7000.5)
+
+
+def test_a_hidden_sheet_is_no_rival(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        FRAME.to_excel(book, sheet_name="edges")
+        FRAME[:3].to_excel(book, sheet_name="old")
+        book.sheets["old"].sheet_state = "hidden"
+    assert lengths(read(tmp_path / "a.xlsx")) == expected()

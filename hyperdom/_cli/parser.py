@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hyperdom._cli import commands
 from hyperdom._errors import option
-from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, METRICS
+from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, METRICS, SYMMETRIZATIONS
 from hyperdom._solvers.registry import DEFAULT, SOLVERS
 from hyperdom._version import __version__
 
@@ -132,12 +132,14 @@ def _add_distances(command: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="those that are no coordinates, by name or from 1",
     )
+    add("--transpose", action="store_true", help="the points are the columns")
+    add("--symmetrize", choices=SYMMETRIZATIONS, help="of a matrix's two entries for each pair")
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading", "Most files need none of these.").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    add("--member", metavar="NAME", help="the file in an archive, or a workbook's sheet")
+    add("--member", metavar="NAME", help="the file in an archive, or a sheet, array or tensor")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--delimiter", metavar="CHAR", help="between a table's fields; or tab, or space")
     add("--header", action=argparse.BooleanOptionalAction, help="whether its first row is one")

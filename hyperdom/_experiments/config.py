@@ -59,20 +59,7 @@ def checked_config(config: Config, schema_file: Path) -> Config:
 
     _expect_key(["suite"], config["suite"], config["suites"])
     for name, graph in graphs.items():
-        for suite in graph.get("suites", []):
-            _expect_key(["graphs", name, "suites"], suite, config["suites"])
-        graph.setdefault("suites", _DEFAULT_SUITES)
-        for solver, suites in graph.get("solve_in", {}).items():
-            for suite in suites:
-                _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
-        _settle_by_suite(name, graph, config)
-        if is_real(graph):
-            _expect_real_solvers(name, graph)
-            graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
-        else:
-            graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
-        _expect_readable(["graphs", name], graph)
-        _expect_forms(name, graph)
+        _settle_graph(name, graph, config)
     chosen = config["suites"][config["suite"]]
     for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
         _expect_plain(["suites", config["suite"]], figure["graph"], graphs)
@@ -84,6 +71,24 @@ def checked_config(config: Config, schema_file: Path) -> Config:
     if isinstance(only := config.get("only") or [], str):
         only = [name.strip() for name in only.split(",")]
     return {**config, **switches, "mirror": mirror, "only": only, "graphs": graphs}
+
+
+def _settle_graph(name: str, graph: Config, config: Config) -> None:
+    """Check its entry, and fill in its suites and solvers."""
+    for suite in graph.get("suites", []):
+        _expect_key(["graphs", name, "suites"], suite, config["suites"])
+    graph.setdefault("suites", _DEFAULT_SUITES)
+    for solver, suites in graph.get("solve_in", {}).items():
+        for suite in suites:
+            _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
+    _settle_by_suite(name, graph, config)
+    if is_real(graph):
+        _expect_real_solvers(name, graph)
+        graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
+    else:
+        graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
+    _expect_readable(["graphs", name], graph)
+    _expect_forms(name, graph)
 
 
 def _settle_by_suite(name: str, graph: Config, config: Config) -> None:

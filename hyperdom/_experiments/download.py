@@ -70,30 +70,32 @@ def _attempt(url: str, target: Path, timeouts: tuple[float, float]) -> None:
                 raise _refusal(response)
             with atomic_writer(target) as stream:
                 stream.writelines(response.raw.stream(2**20, decode_content=False))
-    except requests.ReadTimeout:
-        raise _Transient("no answer in time") from None
-    except requests.ConnectionError as error:
-        if cause := _tls_failure(error):
-            raise Unavailable(cause) from None
-        # A host that is unknown, refuses or stays silent is not worth a wait.
-        if isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
-            raise Unavailable("no connection") from None
-        raise _Transient("the connection broke") from None
-    # The errors' own texts quote URLs, with their secrets.
-    except requests.TooManyRedirects:
-        raise Unavailable("too many redirects") from None
     except InputError:  # from writing the file
         raise
-    except ValueError:
-        raise Unavailable("the address, or one that it leads to, is no valid HTTP URL") from None
-    except requests.RequestException as error:
-        raise Unavailable(f"the request failed ({type(error).__name__})") from None
-    except urllib3.exceptions.HTTPError:
-        raise _Transient("the download was cut off") from None
-    except OSError:  # all that requests raises for this
-        raise Unavailable("REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names no file") from None
+    except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
+        raise _failure(error) from None
     if response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip"):
         _undo_transport_gzip(target)
+
+
+def _failure(error: Exception) -> Unavailable:
+    """In our own words, since the errors' texts quote URLs, with their secrets."""
+    if isinstance(error, requests.ConnectionError):
+        if cause := _tls_failure(error):
+            return Unavailable(cause)
+        # A host that is unknown, refuses or stays silent is not worth a wait.
+        is_absent = isinstance(error.args[0], urllib3.exceptions.MaxRetryError)
+        return Unavailable("no connection") if is_absent else _Transient("the connection broke")
+    failures: dict[type[Exception], Unavailable] = {
+        requests.ReadTimeout: _Transient("no answer in time"),
+        requests.TooManyRedirects: Unavailable("too many redirects"),
+        ValueError: Unavailable("the address, or one that it leads to, is no valid HTTP URL"),
+        requests.RequestException: Unavailable(f"the request failed ({type(error).__name__})"),
+        urllib3.exceptions.HTTPError: _Transient("the download was cut off"),
+        # requests raises nothing more specific for this.
+        OSError: Unavailable("REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names no file"),
+    }
+    return next(failure for kind, failure in failures.items() if isinstance(error, kind))
 
 
 def _refusal(response: requests.Response) -> Unavailable:

@@ -79,7 +79,12 @@ def _is_outdated(name: str, origin: Config, access: Config, note: dict[str, Any]
         return False
     if "form" in note:
         return note["form"] not in other_forms(name, access)
+    return _is_from_outdated_place(name, origin, access, note)
 
+
+def _is_from_outdated_place(
+    name: str, origin: Config, access: Config, note: dict[str, Any]
+) -> bool:
     place = note["origin"]
     if "origin_sha256" not in note:  # from release 0.2.0, which took any file of the right name
         is_source = any(shown(place) == shown(source["url"]) for source in origin["sources"])

@@ -83,6 +83,11 @@ def is_archive(data: bytes) -> bool:
     )
 
 
+def is_safetensors(data: bytes) -> bool:
+    """It starts with the length of its header, which is JSON."""
+    return data[4:9] == b"\0\0\0\0{" and 2 <= int.from_bytes(data[:4], "little") <= 10**8
+
+
 def packed_format(data: bytes) -> str | None:
     """The format, if this is a zip file that is a graph as a whole."""
     if not data.startswith(b"PK\x03\x04"):
@@ -131,6 +136,9 @@ def _choose(names: list[str], member: str | None) -> str:
             raise Unpackable(f"the archive has {len(matches) or 'no'} files called {member}")
         return matches[0]
     graphs = [name for name in names if not any(map(_NO_GRAPH.match, parts[name]))]
+    # QIIME 2 has its result in UUID/data, beside the record of how it was made.
+    if {("VERSION",), ("metadata.yaml",)} <= {path[1:] for path in parts.values()}:
+        graphs = [name for name in graphs if parts[name][1:2] == ("data",)] or graphs
     # KONECT has the edges in out.NAME, beside meta.NAME and files of attributes.
     if any(PurePosixPath(name).name.startswith("meta.") for name in graphs):
         graphs = [name for name in graphs if PurePosixPath(name).name.startswith("out.")] or graphs

@@ -59,6 +59,7 @@ def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
     labels = sorted({*columns[0], *columns[1]})
     _expect_names(source, labels, line_of)
     _note_placeholders(source, columns, line_of)
+    _note_capitals(source, labels, line_of)
     same = _look_alikes(source, labels, line_of)
     ids = np.array([label for label in labels if label not in same], object)
     vertex = {label: v for v, label in enumerate(paced("ids", ids))}
@@ -107,6 +108,17 @@ def _note_placeholders(source: Source, columns: list[Array], line_of: Callable[[
             f"{text!r} in line {line_of(text)} was read as a vertex. If it marks a missing value, "
             "drop its rows."
         )
+
+
+def _note_capitals(source: Source, labels: list[str], line_of: Callable[[str], int]) -> None:
+    first: dict[str, str] = {}
+    for label in paced("ids", labels):
+        if (other := first.setdefault(label.lower(), label)) != label and len(label) > 1:
+            source.notes.append(
+                f"{other[:40]!r} in line {line_of(other)} and {label[:40]!r} in line "
+                f"{line_of(label)} differ only in case, and are two vertices."
+            )
+            return
 
 
 def _note_padding(

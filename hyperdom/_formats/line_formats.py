@@ -18,7 +18,9 @@ from hyperdom._graph.csr import LabelledGraph
 
 _GLANCE = 2000  # lines
 _TGF_DIVIDER = re.compile(r"\n#[ \t]*+\n")
-_TNTP_COUNT = re.compile(r"^[ \t]*+<NUMBER OF (NODES|LINKS)>[ \t]*+([0-9]{1,18})", re.MULTILINE)
+_TNTP_COUNT = re.compile(
+    r"^[ \t]*+<(?:NUMBER OF|FIRST) (NODES|LINKS|THRU NODE)>[ \t]*+([0-9]{1,18})", re.MULTILINE
+)
 _TNTP_END = "<END OF METADATA>"
 _ANY_LINE = Dialect(comments="")
 _TNTP_NAMES = "init_node term_node capacity length free_flow_time b power speed toll link_type"
@@ -68,8 +70,12 @@ def is_lgl(source: Source) -> bool:
         return False
     if not all(len(fields) < 3 and all(map(NUMBER.fullmatch, fields[1:])) for fields in listed):
         return False
-    if source.suffix == ".lgl":
-        return True
+    return source.suffix == ".lgl" or _has_lgl_heads(source, rows)
+
+
+def _has_lgl_heads(source: Source, rows: list[list[str]]) -> bool:
+    heads = [fields for fields in rows if fields[0] == "#"]
+    listed = [fields for fields in rows if fields[0] != "#"]
     names = {fields[0] for fields in listed}
     recurring = sum(fields[1] in names for fields in heads)
     if all(len(fields) == 1 for fields in listed):
@@ -171,7 +177,7 @@ def read_tntp(source: Source) -> LabelledGraph:
     """The network files of the Transportation Networks collection."""
     end = source.text.find(_TNTP_END)
     counts = {name: int(count) for name, count in _TNTP_COUNT.findall(source.text, 0, max(0, end))}
-    if len(counts) < 2:
+    if not {"NODES", "LINKS"} <= counts.keys():
         raise source.error(
             f"expected TNTP's <NUMBER OF NODES>, <NUMBER OF LINKS> and {_TNTP_END}; of a network's "
             "files, the links are in the one that ends in _net"
@@ -179,7 +185,14 @@ def read_tntp(source: Source) -> LabelledGraph:
     line = source.line_at(end)
     body = source.text[end + len(_TNTP_END) :].replace(";", " ")
     lines = EdgeLines(source, body, line, "~", names=_tntp_names(body), own="length")
-    return lines.graph(counts["NODES"], counts["LINKS"], line)
+    labelled = lines.graph(counts["NODES"], counts["LINKS"], line)
+    zones = min(counts.get("THRU NODE", 1), counts["NODES"]) - 1
+    if zones < 1:
+        return labelled
+    through = np.arange(zones, counts["NODES"])
+    return labelled.part(LabelledGraph(labelled.graph.induced(through), through)).noted(
+        f"The first {zones:,} vertices are zones, which no path may cross, and were left out."
+    )
 
 
 def _tntp_names(body: str) -> tuple[str, ...]:

@@ -1,13 +1,15 @@
 """GML through networkx; GraphML and GEXF through ElementTree. The ids are the `id` keys."""
 
+import math
 import re
 from collections.abc import Callable
 from xml.etree import ElementTree
 
 from hyperdom._formats.objects.libraries import from_networkx
 from hyperdom._formats.pieces import lines_of
+from hyperdom._formats.rows import NUMBER
 from hyperdom._formats.source import DIRECTIONS_NOTE, Source
-from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
+from hyperdom._formats.weights import OWN, find_name, in_edge, lengths_of_data, weights_note
 from hyperdom._graph.csr import LabelledGraph, from_labels
 from hyperdom._runtime.pacing import paced, slices
 
@@ -88,23 +90,29 @@ def read_gexf(source: Source) -> LabelledGraph:
     if graphs[0].get("mode") == "dynamic":
         source.notes.append("Times are ignored: the graph has every edge that it ever has.")
     names, defaults = _declared(root.findall(".//{*}attributes[@class='edge']/*"), "title")
-    if weighted := len(root.findall(".//{*}edge[@weight]")):
-        defaults.setdefault(OWN, "1")  # Gephi leaves it out
-        if source.options.weight is None:
-            source.notes.append(weights_note())
-        elif source.options.weight == OWN and weighted < len(root.findall(".//{*}edge")):
+    weighted = len(root.findall(".//{*}edge[@weight]"))
+    if weighted or find_name(OWN, list(names.values())) is None:
+        defaults.setdefault(OWN, "1")  # Gephi leaves it out.
+        if source.options.weight == OWN and weighted < len(root.findall(".//{*}edge")):
             source.notes.append("An edge without a weight has length 1, as GEXF defines.")
+    source.notes += [weights_note()] * (weighted > 0 and source.options.weight is None)
 
     def attributes(edge: ElementTree.Element) -> _Attributes:
-        data = (
-            (v.get("for", v.get("id", "")), v.get("value")) for v in edge.iterfind("*/{*}attvalue")
-        )
+        # An attribute may have a value for each period. The last of these, the shortest, counts.
+        values = sorted(edge.iterfind("*/{*}attvalue"), key=_size, reverse=True)
+        data = ((value.get("for", value.get("id", "")), value.get("value")) for value in values)
         own = {name: edge.get(name) for name in (OWN, "label") if name in edge.attrib}
         return defaults | own | {names.get(key, key): text for key, text in data}
 
     return _graph_of_elements(
         source, root, ".//{*}nodes/{*}node", ".//{*}edges/{*}edge", attributes
     )
+
+
+def _size(value: ElementTree.Element) -> float:
+    """What is no number comes below all, so that it is the one that gets checked."""
+    text = value.get("value", "").strip()
+    return float(text) if NUMBER.fullmatch(text) else -math.inf
 
 
 def _declared(keys: list[ElementTree.Element], title: str) -> tuple[dict[str, str], _Attributes]:

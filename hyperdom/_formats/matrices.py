@@ -80,7 +80,7 @@ def from_sparse(
     if cause := size_fault(sum(shape) if options.bipartite else shape[0]):
         raise fault(f"the matrix has {cause}")
     if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices
+        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices.
     entries = matrix.tocoo()
     present = entries.data != 0
     notes = [weights_note()] * (options.weight is None and bool(np.any(entries.data[present] != 1)))

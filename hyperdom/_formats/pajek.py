@@ -31,8 +31,7 @@ def read_pajek(source: Source) -> LabelledGraph:
     def keep(found: Iterator[_Edge]) -> None:
         for edge in found:
             edges.extend(edge[:3])
-            if source.options.weight is not None:
-                weights.append(edge[3])
+            weights.extend(edge[3:] if source.options.weight is not None else ())
 
     for keyword, (line, words), rows in _first_network(source):
         if keyword == "*vertices" and not nodes and len(words) > 1:
@@ -78,7 +77,10 @@ def _first_network(source: Source) -> Iterator[tuple[str, Row, Iterator[Row]]]:
                     f"Only the first network was read; another starts in line {opening.line}."
                 )
                 return
-        elif keyword not in ("*description", "*end") and not has_ended:
+        elif keyword in ("*description", "*end") or has_ended:
+            continue
+        # Before the vertices, a line such as *Date is a remark.
+        elif has_started or keyword in ("*vertices", *_EDGES) or next(rows, None):
             has_started = True
             yield keyword, opening, rows
 

@@ -58,7 +58,8 @@ _OPENINGS = {
     "gexf": r"\s*+(?:<[?!][^>]*+>\s*+)*+<gexf[\s>]",
     "graphml": r"\s*<[?!\w][\s\S]*?<?graphml[\s>]|\s*<graphml[\s>]",
     "gml": _COMMENTS + r"(?:(?:creator|version)\s.*\n\s*)*+graph\s*\[",
-    "pajek": _COMMENTS + r"\*(network|vertices|partition|vector|description)\s",
+    "pajek": _COMMENTS
+    + r"(?:\*[a-z].*+\n\s*+){0,9}?\*(network|vertices|partition|vector|description)\s",
     "off": _COMMENTS + r"(st)?c?n?4?off(\s*\n|\s+\d+\s+\d+\s+\d)",
     "obj": _COMMENTS
     + r"(?:(?:mtllib|usemtl|o|g|s)\b.*\n"
@@ -132,8 +133,10 @@ def _detect(source: Source) -> str:
     refuse_by_name(source)
     if by_name := next((name for name in _SUFFIXES if source.suffix in _SUFFIXES[name]), None):
         return by_name
-    if options.columns or source.suffix in (".csv", ".tsv"):
-        return "edges"
+    return "edges" if options.columns or source.suffix in (".csv", ".tsv") else _by_lines(source)
+
+
+def _by_lines(source: Source) -> str:
     if source.suffix == ".sif" and _imported("line_formats.is_sif")(source):
         return "sif"
     return next((name for name, test in _TESTS.items() if _imported(test)(source)), "edges")

@@ -104,15 +104,20 @@ def split_lines(source: Source, lines: Iterable[NumberedLine], dialect: Dialect)
                 fields = _FIELD_OR_TUPLE.findall(line + ",")
             else:
                 fields = line.split(delimiter)
-            fields = [field.strip() for field in fields]
-            while fields and not fields[-1]:
-                fields.pop()
+            fields = _trimmed(fields)
         if attributes:
             fields.append(attributes)
         if recut and fields:
             fields = recut(fields)
         if fields:
             yield Row(number, fields)
+
+
+def _trimmed(fields: list[str]) -> list[str]:
+    fields = [field.strip() for field in fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
 
 
 def is_attributes(field: str) -> bool:

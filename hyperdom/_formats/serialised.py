@@ -13,7 +13,7 @@ from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
 from hyperdom._formats.objects.arrays import from_array
 from hyperdom._formats.objects.containers import from_container
-from hyperdom._formats.objects.frames import Frame, frame_of, from_frame
+from hyperdom._formats.objects.frames import frame_of, from_frame
 from hyperdom._formats.objects.node_link import is_node_link
 from hyperdom._formats.source import Source
 from hyperdom._graph.csr import LabelledGraph
@@ -25,15 +25,13 @@ _BYTES_PER_EDGE = 200
 
 def read_json(source: Source) -> LabelledGraph:
     source.expect_memory(_JSON_GROWTH * len(source.text))
+    data = parsed_json(source)
     try:
-        data = _parsed(source.text)
         if isinstance(data, dict) and not is_node_link(data):
             data = _with_integer_keys(data)
         elif isinstance(data, list):  # JSON has lists for tuples
             data = [list(map(_tuple, row)) if isinstance(row, list) else row for row in data]
         labelled = from_container(data, source.error, source.options)
-    except json.JSONDecodeError as error:
-        raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise source.error("the JSON is nested too deeply") from None
     if not labelled.graph.edges:
@@ -93,8 +91,7 @@ def load_array(stream: IO[bytes], size: int) -> Array:
     return formats.read_array(stream, allow_pickle=False)
 
 
-def load_parquet(source: Source) -> tuple[Any, list[Any]]:
-    """The table, and which of its columns pandas stored as its index."""
+def load_parquet(source: Source) -> Any:
     try:
         import pyarrow
         import pyarrow.parquet
@@ -108,7 +105,7 @@ def load_parquet(source: Source) -> tuple[Any, list[Any]]:
         source.expect_memory(4 * unpacked + per_row * file.metadata.num_rows)
         table = file.read(use_threads=False)
         table.validate(full=True)
-        return table, (table.schema.pandas_metadata or {}).get("index_columns", [])
+        return table
     except InputError:
         raise
     except (*DAMAGE, pyarrow.ArrowException) as error:
@@ -116,29 +113,30 @@ def load_parquet(source: Source) -> tuple[Any, list[Any]]:
 
 
 def read_parquet(source: Source) -> LabelledGraph:
-    table, index = load_parquet(source)
-    frame = frame_of(table)
-    if frame is None or not table.num_rows:
+    frame = frame_of(table := load_parquet(source))
+    if not table.num_rows:
         raise source.error("the table has no rows")
-    if index == frame.names[-1:] and len(frame.names) == table.num_rows + 1:
-        labels = frame.columns[-1].tolist()
-        frame = Frame(frame.columns[:-1], frame.names[:-1], labels)
     labelled = from_frame(frame, source.error, source.options)
     return labelled if labelled.how_read else labelled.read_as("Parquet table")
 
 
-def _parsed(text: str) -> object:
+def parsed_json(source: Source) -> Any:
+    """One value, or a list of those in its lines."""
+    line = 0  # of the value at hand, if there are several
     try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-        try:  # one value in each line
-            return [json.loads(line) for line in text.split("\n") if line.strip()]
-        except ValueError:
-            raise error from None
-    except ValueError as error:  # a number of thousands of digits
-        raise json.JSONDecodeError(str(error).partition(":")[0], text, 0) from None
+        try:
+            return json.loads(source.text)
+        except json.JSONDecodeError as error:
+            first = source.text.lstrip().partition("\n")[0]
+            if error.msg != "Extra data" or first.count("{") != first.count("}"):
+                raise
+        values = []
+        for line, text in enumerate(source.text.split("\n")):  # noqa: B007
+            values += [json.loads(text.rstrip().removesuffix(","))] if text.strip() else []
+        return values
+    except (RecursionError, ValueError) as error:
+        cause = getattr(error, "msg", "it is nested too deeply, or a number is too long")
+        raise source.error(f"not valid JSON: {cause}", line + getattr(error, "lineno", 1)) from None
 
 
 def _tuple(value: object) -> object:

@@ -12,10 +12,12 @@ from hyperdom._formats.archives import (
     Unpackable,
     decompressed,
     is_archive,
+    is_safetensors,
     packed_format,
     read_all,
     take_member,
 )
+from hyperdom._formats.foreign import foreign_cause
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.machine import usable_bytes
@@ -116,20 +118,24 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     try:
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as stream:
             data = decompressed(read_all(stream))
+        if cause := foreign_cause(name, data):
+            raise InputError(cause, name)
         if is_archive(data):
             member, data = take_member(data, options.member)
             name += f"/{member}" * bool(member)
             data = decompressed(data)
+            if cause := foreign_cause(name, data):
+                raise InputError(cause, name)
             if member and packed_format(data):  # its size is checked too, and its sheet is open
                 data, options = take_member(data, None)[1], replace(options, member=None)
-        elif options.member:
+        elif options.member and not is_safetensors(data):
             raise Unpackable(
                 f"{option('member')} goes with a tar or zip archive, which this is not"
             )
     except OSError as error:
         raise InputError(error.strerror or str(error), name) from None
-    except Unpackable as cause:
-        raise InputError(str(cause), name) from None
+    except Unpackable as error:
+        raise InputError(str(error), name) from None
     if not data or data.isspace():
         raise InputError("the file is empty", name)
     if looks_like_html(data):

@@ -3,6 +3,8 @@
 import re
 
 from hyperdom._errors import option
+from hyperdom._formats.archives import is_safetensors
+from hyperdom._formats.matrices import for_numbers
 from hyperdom._formats.source import Source
 
 _HEAD = 8192
@@ -25,6 +27,8 @@ _FORMATS = {
     "Tulip": r"\s*+\(tlp\b",
     "Ligra's adjacency array": r"(?:weighted)?adjacencygraph\s",
     "TSPLIB": r"(?:\s*+(?:name|comment|type)\s*+:.*+){2,}+\s*+dimension\s*+:",
+    "NEXUS": r"\s*+#nexus\b",
+    "MEGA": r"\s*+#mega\s*+!",
     "XML, but neither GraphML nor GEXF": r"\s*+<(?:\?xml|!--|(\w++)[\s>](?s:.*?)</\w++>)",
 }
 _TRIPLE = re.compile(_REMARKS + rf"{_TERM}[ \t]++<[^\s<>]++>[ \t]++[<_\"].*\.[ \t]*+$", re.M)
@@ -58,9 +62,11 @@ def refuse_by_name(source: Source) -> None:
     triangles = int.from_bytes(source.data[80:84], "little")
     if len(source.data) == 84 + 50 * triangles or (source.suffix == ".stl" and "\0" in text):
         name = "an STL mesh"
-    if name == "TSPLIB":
+    if is_safetensors(source.data):
+        raise source.error(f"this is safetensors, not a graph; {for_numbers()}")
+    if name in ("TSPLIB", "NEXUS", "MEGA"):
         advice = f"for its matrix of distances, use {option('metric', 'precomputed')}"
-        raise source.error(f"this is TSPLIB, not a graph; {advice}", 1)
+        raise source.error(f"this is {name}, not a graph; {advice}", 1)
     if name:
         better = "PLY, OBJ or OFF" if "STL" in name else "GraphML or CSV"
         raise source.error(f"this is {name}, which is not read; save it as {better}", 1)

@@ -2,7 +2,6 @@
 
 import ast
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -12,7 +11,6 @@ from hyperdom._errors import Fault, InputError, option
 from hyperdom._runtime.jit import Array
 
 OWN = "weight"  # as a name: whatever the format has for a weight
-DECIMAL_COMMA = re.compile(r"[+-]?[0-9]++,([0-9]++(?:[eE][+-]?[0-9]++)?)")
 
 Weight: TypeAlias = str | int
 # Makes the error for a cause in the edge at a position.
@@ -49,13 +47,6 @@ def listed(names: Iterable[object]) -> str:
 def in_edge(fault: Fault, pairs: Sequence[Sequence[Any]] | Array) -> EdgeFault:
     """For inputs without lines, where the place of an edge is its ends."""
     return lambda cause, at: fault(f"edge {pairs[at][0]!s:.40} – {pairs[at][1]!s:.40}: {cause}")
-
-
-def has_decimal_commas(cells: Sequence[str], delimiter: str) -> bool:
-    """1,234 could be a thousand and more, except between semicolons."""
-    fractions = [match[1] for match in map(DECIMAL_COMMA.fullmatch, cells) if match]
-    evident = any(delimiter == ";" or len(fraction) != 3 for fraction in fractions)
-    return evident and not any(re.fullmatch(r"[+-]?\d*+\.\d++", cell) for cell in cells)
 
 
 def as_lengths(weights: Sequence[Any] | Array, fault: EdgeFault) -> Array:

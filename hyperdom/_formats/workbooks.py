@@ -34,7 +34,12 @@ def open_sheet(source: Source) -> tuple[str, Source]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            texts = {s.title: _as_csv(s) for s in book.worksheets if wanted in (None, s.title)}
+            sheets = [
+                s
+                for s in book.worksheets
+                if s.title == wanted or (not wanted and s.sheet_state == "visible")
+            ]
+            texts = {sheet.title: _as_csv(sheet) for sheet in sheets}
     except (*DAMAGE, AttributeError, LookupError, SyntaxError, TypeError) as error:
         raise source.error(f"the workbook is damaged or cut off ({error})") from None
     filled = [title for title, text in texts.items() if text.strip(",\r\n")]

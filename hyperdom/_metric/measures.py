@@ -21,11 +21,22 @@ BOOLEAN = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 # These can break the triangle inequality.
 NO_METRICS = ("braycurtis", "correlation", "cosine", "sqeuclidean", *BOOLEAN)
 
+_MEASURES: dict[str, Measure] = {
+    "euclidean": geometries.Euclidean,
+    "sqeuclidean": geometries.SquaredEuclidean,
+    "cosine": geometries.Cosine,
+    "angular": geometries.Angular,
+    "correlation": geometries.correlation,
+    "jensenshannon": JensenShannon,
+    "haversine": geometries.haversine,
+    "poincare": geometries.Poincare,
+    "lorentz": geometries.Lorentz,
+}
 _LARGEST_COORDINATE = 1e100  # sums of squares are then finite
 _OFF_HYPERBOLOID = 1e-4  # as a share of the first coordinate; four printed decimals stay within it
 
 
-def own_measure(name: str, numbers: Numbers) -> Measure | None:
+def own_measure(name: str, numbers: Numbers, notes: list[str]) -> Measure | None:
     """None leaves the metric to SciPy."""
     _refuse(
         numbers,
@@ -33,32 +44,25 @@ def own_measure(name: str, numbers: Numbers) -> Measure | None:
         lambda value: f"a coordinate must be a finite number up to 1e100, not {value}",
     )
     match name:
-        case "euclidean":
-            return geometries.Euclidean
-        case "sqeuclidean":
-            return geometries.SquaredEuclidean
         case "seuclidean" | "mahalanobis":
             return _standardised(name, numbers)
         case "cosine" | "angular":
             cause = f"a zero vector has no direction, and so no {name} distance"
             _refuse(numbers, lambda rows: ~rows.any(axis=1), lambda _: cause)
-            return geometries.Cosine if name == "cosine" else geometries.Angular
         case "correlation":
             cause = "a constant row has no correlation"
             _refuse(numbers, lambda rows: np.ptp(rows, axis=1) == 0, lambda _: cause)
-            return geometries.correlation
         case "jensenshannon":
             cause = f"{name} takes rows of shares or counts"
             _refuse(numbers, lambda rows: rows < 0, lambda value: f"{cause}, not {value!s}")
             _refuse(numbers, lambda rows: ~rows.any(axis=1), lambda _: f"{cause}, not only zeros")
-            return JensenShannon
         case "haversine":
-            return _on_sphere(numbers)
+            _expect_on_sphere(numbers)
         case "poincare":
-            return _in_ball(numbers)
+            _expect_in_ball(numbers)
         case "lorentz":
-            return _on_hyperboloid(numbers)
-    return None
+            _expect_on_hyperboloid(numbers, notes)
+    return _MEASURES.get(name)
 
 
 def _refuse(numbers: Numbers, test: Callable[[Array], Any], why: Callable[[Array], str]) -> None:
@@ -68,7 +72,7 @@ def _refuse(numbers: Numbers, test: Callable[[Array], Any], why: Callable[[Array
         raise InputError(why(numbers.values[where]), numbers.path, place)
 
 
-def _on_sphere(numbers: Numbers) -> Measure:
+def _expect_on_sphere(numbers: Numbers) -> None:
     takes = "haversine takes latitude and longitude in radians"
     if (columns := numbers.values.shape[1]) != 2:
         cause = f"{takes}, but there are {columns:,} columns; see {option('drop_columns')}"
@@ -78,33 +82,59 @@ def _on_sphere(numbers: Numbers) -> Measure:
         lambda rows: abs(rows) > np.array([np.pi / 2, 2 * np.pi]) + 1e-4,
         lambda value: f"{takes}, and {value!s} is out of range; multiply degrees by π / 180",
     )
-    return geometries.haversine
 
 
-def _in_ball(numbers: Numbers) -> Measure:
+def _expect_in_ball(numbers: Numbers) -> None:
     def why(point: Array) -> str:
         norm = np.linalg.norm(point.astype(np.float64))
         return f"this point is outside the Poincaré ball: its norm is {norm:.10g}, not below 1"
 
     _refuse(numbers, lambda rows: geometries.room_in_ball(rows) <= 0, why)
-    return geometries.Poincare
 
 
-def _on_hyperboloid(numbers: Numbers) -> Measure:
+def _expect_on_hyperboloid(numbers: Numbers, notes: list[str]) -> None:
     def height(rows: Array) -> Array:
         return np.sqrt(1 + square_norms(rows[:, 1:].astype(np.float64)))
 
     if numbers.values.shape[1] < 2:
         raise InputError("lorentz takes points with two or more coordinates", numbers.path)
+    sample = numbers.values[:: 1 + len(numbers.values) // 1000].astype(np.float64)
+    precision = _precision(sample)
+    _expect_unit_curvature(numbers, sample, precision)
+    allowed = max(_OFF_HYPERBOLOID, 2 * precision)
+    if (abs(sample[:, 0] / height(sample) - 1) > _OFF_HYPERBOLOID).any():
+        notes.append(
+            "The points have half precision. The first coordinate is computed from the others."
+        )
     _refuse(
         numbers,
-        lambda rows: abs(rows[:, 0] / height(rows) - 1) > _OFF_HYPERBOLOID,
+        lambda rows: abs(rows[:, 0] / height(rows) - 1) > allowed,
         lambda point: (
             "this point is off the hyperboloid of curvature −1: its first coordinate must be "
             f"√(1 + x₁² + x₂² + …) = {height(point[None])[0]:.10g}, not {point[0]!s}"
         ),
     )
-    return geometries.Lorentz
+
+
+def _precision(values: Array) -> float:
+    """The relative step of the narrowest of bfloat16, float16, float32 and float64 that has all."""
+    mantissas = np.frexp(values)[0]
+    bits = next((n for n in (8, 11, 24) if not (mantissas * 2**n % 1).any()), 53)
+    return 2.0 ** (1 - bits)
+
+
+def _expect_unit_curvature(numbers: Numbers, sample: Array, precision: float) -> None:
+    """Far from the origin all hyperboloids are close, but x₀² − x₁² − … still tells them apart."""
+    nearest = sample[np.argsort(abs(sample[:, 0]))[:25]]
+    radii = nearest[:, 0] ** 2 - square_norms(nearest[:, 1:])
+    k = float(np.median(radii))
+    noise = max(10 * np.median(abs(radii - k)), 4 * precision * np.median(nearest[:, 0] ** 2))
+    if len(np.unique(nearest[:, 0])) > 3 and k > 0 and abs(k - 1) > max(noise, 1e-3):
+        raise InputError(
+            f"the points are on the hyperboloid x₀² − x₁² − x₂² − … = {k:.4g}, not 1; divide them "
+            f"by √{k:.4g}, and multiply δ by it",
+            numbers.path,
+        )
 
 
 def _standardised(name: str, numbers: Numbers) -> Measure:

@@ -49,7 +49,7 @@ class PointSpace(Space):
 
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         self.numbers, self.ids, self.notes = numbers, numbers.ids, list(numbers.notes)
-        self.metric, self._dropped = str(reading.metric_name), list(reading.drop_columns)
+        self.metric, self._options = str(reading.metric_name), reading.for_numbers()
         self.dimensions: int | None = numbers.values.shape[1]
 
     @cached_property
@@ -60,11 +60,12 @@ class PointSpace(Space):
         return digest.hexdigest()
 
     def facts(self) -> dict[str, Any]:
-        read_as = {"layout": self.numbers.layout, "first_edges": []}
+        layout = ", ".join(filter(None, [self.numbers.layout, self.numbers.roles]))
+        read_as = {"layout": layout, "first_edges": []}
         return {
-            **({"read_as": read_as} if self.numbers.path else {}),
+            **({"read_as": read_as} if self.numbers.path or self.numbers.roles else {}),
             "metric": self.metric,
-            **({"drop_columns": self._dropped} if self._dropped else {}),
+            **self._options,
             **({"dimensions": self.dimensions} if self.dimensions else {}),
             "nodes": len(self.ids),
             "edges": None,
@@ -165,7 +166,7 @@ class _Precomputed(PointSpace):
 class _ByName(PointSpace):
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         super().__init__(numbers, reading)
-        self._measure, values = own_measure(self.metric, numbers), numbers.values
+        self._measure, values = own_measure(self.metric, numbers, self.notes), numbers.values
         if self.metric in BOOLEAN and first_where(values, lambda rows: (rows != 0) & (rows != 1)):
             self.notes.append(f"{self.metric} is meant for 0 and 1, but there are other values.")
         if len(values) == values.shape[1] > 3 and not values.diagonal().any():

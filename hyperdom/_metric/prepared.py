@@ -39,7 +39,7 @@ def read_prepared_points(source: object) -> Numbers | None:
         raise InputError(f"format version {version} needs a newer hyperdom", source)
     if values.dtype not in (np.float32, np.float64) or values.shape[:-1] != ids.shape:
         raise InputError("the prepared values do not fit their ids", source)
-    return Numbers(values, ids, layout="prepared points", path=str(source))
+    return Numbers(values, ids, "prepared points", path=str(source))
 
 
 def _is_prepared(path: Path) -> bool:

@@ -17,9 +17,9 @@ def as_space(source: Any, reading: ReadOptions) -> Space:
         from hyperdom._metric.points import read_points
 
         return read_points(source, reading)
-    if reading.drop_columns:
-        advice = f"a graph's two are named by {option('columns')}"
-        raise InputError(f"{option('drop_columns')} goes with {option('metric')}; {advice}")
+    for name in reading.for_numbers():
+        advice = f"; a graph's two are named by {option('columns')}" * (name == "drop_columns")
+        raise InputError(f"{option(name)} goes with {option('metric')}{advice}")
     if reading.weight is None:
         return GraphSpace(as_graph(source, reading))
     from hyperdom._metric.weighted import WeightedSpace

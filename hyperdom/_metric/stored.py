@@ -16,6 +16,9 @@ _SAMPLED_ROWS = 64
 _SINGLE_ROUNDING = 2e-6  # some steps in float32, whatever type the matrix has by now
 _SIX_DIGITS = 1e-5
 _ROOT_OF_ROUNDING = 1e-7  # what a matrix product leaves on the diagonal, under a square root
+_ROOT_STEPS = 8  # Such a product errs by up to the square of this many roundings.
+_ROOT_OF_SINGLE = _ROOT_STEPS * float(np.finfo(np.float32).eps) ** 0.5  # the same in float32
+_SIMILARITIES = "; these look like similarities, so convert them to distances"
 
 
 class Stored(Distances):
@@ -61,45 +64,76 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
     def fault(row: int, column: int, cause: str) -> InputError:
         return InputError(cause, numbers.path, numbers.place(row, column))
 
-    if values.shape[0] != values.shape[1]:
-        raise InputError(
-            f"a matrix of distances is square, but this is {values.shape[0]:,} × "
-            f"{values.shape[1]:,}; for points, use {option('metric', 'euclidean')}",
-            numbers.path,
-        )
     least, largest = float(values.min()), float(values.max())
     if not -LARGEST <= least <= largest <= LARGEST:
         where = first_where(values, lambda rows: ~(abs(rows.astype(np.float64)) <= LARGEST))
         assert where
         cause = f"a distance must be a finite number up to {LARGEST:g}, not {values[where]}"
         raise fault(where[0], where[1], cause)
-    last_bits = 16 * float(np.finfo(values.dtype).eps) * max(largest, 0)
+    sample = values[:: max(1, len(values) // _SAMPLED_ROWS)].astype(np.float64)
+    sample = sample[(sample > 0) & (sample < 2**53)]
+    is_whole = bool((sample == sample.round()).all())
+    was_single = values.dtype == np.float32 or (not is_whole and _was_single(sample))
+    last_bits = 16 * float(np.finfo(np.float32 if was_single else float).eps) * max(largest, 0)
+    noise = largest * (_ROOT_OF_SINGLE if was_single and not is_whole else _ROOT_OF_ROUNDING)
     if least < -last_bits and (where := first_where(values, lambda rows: rows < -last_bits)):
         raise fault(where[0], where[1], f"a distance cannot be negative, but is {values[where]!s}")
     if least < 0:
         notes.append(f"Distances down to {least:.2g} are taken as 0.")
 
     diagonal = values.diagonal()
-    for row in np.flatnonzero(diagonal > max(last_bits, _ROOT_OF_ROUNDING * largest)).tolist():
+    for row in np.flatnonzero(diagonal > max(last_bits, noise)).tolist():
         cause = f"the diagonal must be 0, but has {diagonal[row]!s}"
-        raise fault(row, row, cause + "; are these similarities?" * bool(diagonal[row] == largest))
+        raise fault(
+            row, row, cause + _SIMILARITIES * bool(diagonal[row] >= 0.99 * values[row].max())
+        )
     if diagonal.max() > 0:
         notes.append(f"The diagonal, which has up to {diagonal.max():.2g}, is taken as 0.")
 
-    widest, allowed = 0.0, _rounding(values, largest)
-    for rows, columns in _upper_tiles(len(values)):
-        gaps = abs(np.subtract(values[rows, columns], values[columns, rows].T, dtype=np.float64))
-        widest = max(widest, gaps.max())
-        if widest > allowed:
-            i, j = (np.argwhere(gaps > allowed)[0] + np.array([rows.start, columns.start])).tolist()
-            there = f"{values[j, i]!s} at {numbers.place(j, i)}"
-            raise fault(i, j, f"the matrix is not symmetric: it has {values[i, j]!s}, but {there}")
+    widest = _asymmetry(numbers, _rounding(sample, values.dtype, largest), noise * (not is_whole))
     if widest:
         notes.append(
             f"The matrix is symmetric only to within {widest:.2g}. Each distance is the mean of "
             "its two entries."
         )
-    return Stored(values, untidy=bool(notes)), notes
+    stored = Stored(values, untidy=bool(notes))
+    if len(sample) > 10 and 65 <= sample.min() < largest <= 100 and not is_whole:
+        notes.append(
+            "All values are from 65 to 100, as in percent identities, which are similarities."
+        )
+    return stored, notes
+
+
+def _asymmetry(numbers: Numbers, printed: float, noise: float) -> float:
+    """The widest gap between two entries of a pair, if rounding explains all.
+
+    `printed` bounds what printing leaves. The root of a matrix product errs by up to `noise`² in
+    its square, which is much in a short distance. Other formulas may lose half of the digits.
+    """
+    values, widest, always = numbers.values, 0.0, max(printed, noise / _ROOT_STEPS)
+    for rows, columns in _upper_tiles(len(values)):
+        there, back = values[rows, columns].astype(np.float64), values[columns, rows].T
+        gaps = abs(there - back)
+        widest = max(widest, gaps.max())
+        if gaps.max() <= always:
+            continue
+        is_wide = (gaps > always) & (np.sqrt(gaps) * np.sqrt(abs(there + back)) > noise)
+        for i, j in (np.argwhere(is_wide)[:1] + np.array([rows.start, columns.start])).tolist():
+            raise InputError(
+                f"the matrix is not symmetric, so it needs {option('symmetrize')}: it has "
+                f"{values[i, j]!s}, but {values[j, i]!s} at {numbers.place(j, i)}",
+                numbers.path,
+                numbers.place(i, j),
+            )
+    return widest
+
+
+def _was_single(sample: Array) -> bool:
+    """Whether the values are those of float32, as they are or printed with its 6 to 9 digits."""
+    some = sample[:: 1 + len(sample) // 500]
+    texts = (repr(value).partition("e")[0] for value in some.tolist())
+    digits = max(len(text.replace(".", "").strip("0")) for text in texts)
+    return digits >= 6 and (digits <= 9 or bool((some.astype(np.float32) == some).all()))
 
 
 def upper_triangle(stored: Stored) -> Iterator[Array]:
@@ -115,14 +149,12 @@ def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
             yield slice(row, row + _TILE), slice(column, column + _TILE)
 
 
-def _rounding(values: Array, largest: float) -> float:
+def _rounding(sample: Array, dtype: np.dtype, largest: float) -> float:
     """How far two entries can differ that were meant to be equal."""
-    sample = values[:: max(1, len(values) // _SAMPLED_ROWS)].astype(np.float64)
-    sample = sample[(sample > 0) & (sample < 2**53)]
     printed = (k for k in range(10) if 2 * (sample.round(k) == sample).sum() > len(sample))
     decimals = next(printed, None)
     if decimals == 0:  # whole numbers are exact
-        return float(np.finfo(values.dtype).eps) * largest
+        return float(np.finfo(dtype).eps) * largest
     if decimals and decimals >= 3 and 10.0**-decimals <= largest / 100:
         return max(1.001 * 10.0**-decimals, _SIX_DIGITS * largest)
     return _SINGLE_ROUNDING * largest

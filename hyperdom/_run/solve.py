@@ -75,9 +75,7 @@ def solve(
             checkpoint.resume(space.other)
             search.check_resumed(space)
             limit_total()  # again, now that the earlier runs count
-            limit, goes_on = options.time_limit, state.resumed and not state.bounds.closed
-            if goes_on and limit is not None and control.own_seconds >= limit:
-                state.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
+            _note_if_out_of_time(state, control, options.time_limit)
 
         def on_check() -> None:
             search.on_check()
@@ -93,6 +91,12 @@ def solve(
             state.bounds.notes += checkpoint.notes
         record = make_record(space, search, answer, state, time_limit)
         return saved(search.saved_form(record, space, answer), options.output, signals)
+
+
+def _note_if_out_of_time(state: RunState, control: Control, limit: float | None) -> None:
+    goes_on = state.resumed and not state.bounds.closed
+    if goes_on and limit is not None and control.own_seconds >= limit:
+        state.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
 
 
 def _new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search[Any]:

@@ -143,9 +143,11 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> Re
     if record.get("metric") not in (None, *METRICS):
         cause = f"the metric was the function {record['metric']}; name one with {option('metric')}"
         raise InputError(cause, path)
-    dropped = reading.drop_columns or record.get("drop_columns") or ()
+    recorded = {
+        key: record[key] for key in ("drop_columns", "transpose", "symmetrize") if record.get(key)
+    }
     metric, weight = record.get("metric"), record.get("weight")
-    return replace(reading, metric=metric, weight=weight, drop_columns=dropped)
+    return replace(reading, metric=metric, weight=weight, **recorded | reading.for_numbers())
 
 
 def _read_record(path: Path) -> dict[str, Any]:

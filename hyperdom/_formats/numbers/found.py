@@ -8,6 +8,7 @@ import numpy as np
 from hyperdom._errors import Fault, option
 from hyperdom._formats.weights import listed
 from hyperdom._graph.csr import as_labels
+from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array
 
 # Where the input has the value of a row and column, or the whole row if the column is None.
@@ -22,22 +23,23 @@ def place_in_array(row: int, column: int | None = None) -> str:
 class Numbers(NamedTuple):
     values: Array  # float32 or float64 (n, k). It may be the user's own: never write to it.
     ids: Array  # int64 or object (n,): distinct
-    notes: tuple[str, ...] = ()
     layout: str = "array"
+    roles: str = ""  # of the input's columns
     place: Place = place_in_array
+    notes: tuple[str, ...] = ()
     path: str | None = None  # as messages show it
 
 
 class Request(NamedTuple):
     matrix: bool
-    drop_columns: Sequence[str | int]
+    options: ReadOptions
     fault: Fault
     notes: list[str]  # readers add to them
 
     def dropped(self, names: Sequence[Any], width: int) -> set[int]:
         """The positions of the columns that the user does not want."""
         texts, found = list(map(str, names)), set()
-        for text in (str(column).strip() for column in self.drop_columns or ()):
+        for text in (str(column).strip() for column in self.options.drop_columns):
             if text.isdecimal() and len(text) < 10 and 1 <= int(text) <= width:
                 found.add(at := int(text) - 1)
                 if text in texts and texts[at] != text:
@@ -60,7 +62,7 @@ class Request(NamedTuple):
             raise self.fault(
                 f"this is {kind}, which holds distances; use {option('metric', 'precomputed')}"
             )
-        if self.drop_columns:
+        if self.options.drop_columns:
             raise self.fault(f"{option('drop_columns')} goes with a table, but this is {kind}")
 
     def ids(self, labels: Sequence[Any] | None, count: int) -> Array:

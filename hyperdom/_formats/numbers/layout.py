@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from hyperdom._errors import option
 from hyperdom._formats.ids import ERROR_CELL
+from hyperdom._formats.number_syntax import Syntax, syntax_of
 from hyperdom._formats.numbers.cells import is_number, is_word
+from hyperdom._formats.numbers.delimiter import find_delimiter
 from hyperdom._formats.numbers.found import Request, is_integer
+from hyperdom._formats.numbers.vector_cells import holds_vectors, is_vector, with_whole_vectors
 from hyperdom._formats.rows import (
     BLANKS,
     SPREADSHEET_HINT,
@@ -22,12 +25,10 @@ from hyperdom._formats.rows import (
     without_remark,
 )
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.dialects import PUNCTUATION
 from hyperdom._formats.tables.names import is_generic
 from hyperdom._formats.tables.table import split_leniently
-from hyperdom._formats.weights import has_decimal_commas
 
-_WEIGHED_LINES, _WEIGHED_CHARACTERS = 20, 2000
+_WEIGHED_LINES = 20
 _FEW_COLUMNS = 3  # whose values may be 0, 1, 2 by chance
 _MOST_TITLES = 10
 
@@ -35,11 +36,12 @@ _MOST_TITLES = 10
 class NumbersLayout(NamedTuple):
     source: Source
     delimiter: str
-    commas: bool  # for decimal points
+    syntax: Syntax
     header: Row | None
     body: list[Row]  # the first rows below it
     width: int
-    texts: list[int]  # the columns that hold no numbers
+    texts: list[int]  # the columns that hold neither numbers nor vectors
+    vectors: list[int]
 
     def rows(self, lines: Iterable[NumberedLine]) -> Iterator[Row]:
         starts = comment_starts(comment_marks(self.source))
@@ -49,7 +51,8 @@ class NumbersLayout(NamedTuple):
             if number >= self.body[0].line
             and (not line.lstrip().startswith(starts) or self.is_marked_row(line))
         )
-        return split_lines(self.source, kept, _dialect(self.delimiter))
+        whole = with_whole_vectors(kept, self.source) if self.vectors else kept
+        return split_lines(self.source, whole, _dialect(self.delimiter))
 
     def is_marked_row(self, line: str) -> bool:
         """Whether what starts like a comment is a row, as that of the label #ff0000 is."""
@@ -67,10 +70,11 @@ def find_layout(source: Source, first: list[NumberedLine], request: Request) -> 
     lines = [line for line in first if not line[1].lstrip().startswith(comment_starts(marks))]
     if len(lines) < 2 and source.options.comments is None:  # all labels may start with a mark
         lines = [line for line in first if line[1].lstrip()[1:2] != " "]
+    lines = list(with_whole_vectors(lines))
     given = source.options.separator or ("\t" if source.options.format == "tsv" else "")
-    delimiter = given or (hint[1] if hint else _find_delimiter(source, lines))
+    delimiter = given or (hint[1] if hint else find_delimiter(source, lines))
     rows = split_leniently(source, lines, _dialect(delimiter))
-    if not any(is_number(cell) for row in rows for cell in row.fields):
+    if not any(is_number(cell) or is_vector(cell) for row in rows for cell in row.fields):
         raise source.error(f"there are no numbers; see {option('delimiter')}")
     rows = _below_titles(rows, request)
     below = rows[1:] or rows
@@ -78,13 +82,27 @@ def find_layout(source: Source, first: list[NumberedLine], request: Request) -> 
     texts = [at for at in range(width) if _holds_text(below, at)]
     if width > 1 and not texts and _has_odd_words(rows):
         texts = [0]
-    header = rows[0] if _is_header(source, rows, width, texts, request) else None
+    numbers = len(set(range(1, width)) - set(texts))  # The first column may have ids.
+    vectors = [at for at in texts if holds_vectors(_column(below, at), numbers)]
+    names_vectors = vectors and not any(map(is_vector, rows[0].fields))
+    is_header = (
+        source.options.header is not False
+        if names_vectors
+        else _is_header(source, rows, width, texts, request)
+    )
+    header, texts = rows[0] if is_header else None, [at for at in texts if at not in vectors]
     body = rows[bool(header) :]
     if not body:
         raise source.error("there are no rows below the header")
-    cells = [c for row in body[:50] for at, c in enumerate(row.fields) if at not in texts]
-    commas = has_decimal_commas([cell for cell in cells if not cell.isdecimal()], delimiter)
-    layout = NumbersLayout(source, delimiter, commas, header, body, width, texts)
+    others = {*texts, *vectors}
+    cells = (
+        c
+        for row in body[: max(50, 5000 // width)]
+        for at, c in enumerate(row.fields)
+        if at not in others
+    )
+    syntax = syntax_of(cells, delimiter)
+    layout = NumbersLayout(source, delimiter, syntax, header, body, width, texts, vectors)
     above = [line for line in first if (header.line if header else 0) < line[0] < body[0].line]
     for number, line in above:
         if line.lstrip().startswith(tuple(marks)) and layout.is_marked_row(line):
@@ -103,33 +121,12 @@ def _dialect(delimiter: str) -> Dialect:
     return Dialect(delimiter, recut=recut if delimiter == BLANKS else None)
 
 
-def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
-    """The one that leaves the most text in numbers."""
-    lines = [(number, line[:_WEIGHED_CHARACTERS]) for number, line in lines[-_WEIGHED_LINES:]]
-
-    def cells(delimiter: str) -> list[str]:
-        rows = split_leniently(source, lines, Dialect(delimiter))
-        return [cell for row in rows for cell in row.fields]
-
-    def covered(delimiter: str) -> int:
-        return sum(len(cell) + 1 for cell in cells(delimiter) if is_number(cell))
-
-    present = [mark for mark in PUNCTUATION if 2 * sum(mark in t for _, t in lines) >= len(lines)]
-    if not present:
-        return BLANKS
-    best = max(present, key=covered)
-    crowded = sum(sum(map(is_number, cell.split())) > 1 for cell in cells(best))
-    if not covered(best) or (crowded and covered(BLANKS) >= 1.5 * covered(best)):
-        return BLANKS
-    return best
-
-
 def _below_titles(rows: list[Row], request: Request) -> list[Row]:
     """A title has no row of numbers above it, and is far from as wide as the table."""
     width = max(len(row.fields) for row in rows[-_WEIGHED_LINES:])
     skipped = 0
     for row, below in pairwise(rows[: _MOST_TITLES + 1]):
-        is_named = not any(map(is_number, below.fields))
+        is_named = not any(is_number(cell) or is_vector(cell) for cell in below.fields)
         is_lone = len(row.fields) == 1 and (width > 2 or is_named) and is_word(row.fields[0])
         starts_triangle = request.matrix and len(below.fields) == 2 and not is_named
         is_prose = is_named and is_word(row.fields[0]) and len(row.fields) != len(below.fields)
@@ -169,7 +166,7 @@ def _counts_columns(fields: list[str], start: int = 0) -> bool:
 def _is_header(
     source: Source, rows: list[Row], width: int, texts: list[int], request: Request
 ) -> bool:
-    (line, fields), below = rows[0], rows[1:]
+    fields, below = rows[0].fields, rows[1:]
     if source.options.header is not None or not below:
         return bool(source.options.header)
     # R has no name for the column of labels.
@@ -184,8 +181,14 @@ def _is_header(
     firsts = _column(below, 0)
     if not fields[0] and len(fields) > 1 and any(firsts) and (0 in texts or _are_codes(firsts)):
         return True
-    if not _are_codes(names):
-        return False
+    return _are_codes(names) and _are_numbered_names(rows, names, shift, width, texts, request)
+
+
+def _are_numbered_names(
+    rows: list[Row], names: list[str], shift: bool, width: int, texts: list[int], request: Request
+) -> bool:
+    """Whether a first row of distinct integers names the columns."""
+    (line, fields), below = rows[0], rows[1:]
     numeric = [at for at in range(shift, width) if at not in texts][:50]
     over_decimals = any(not any(map(is_integer, _column(below, at))) for at in numeric)
     counts = _counts_columns(names) or (len(names) > 2 and _counts_columns(names, 1))

@@ -1,232 +1,133 @@
 """Points and matrices that are in memory already. No library is imported to recognise its types."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
-from numbers import Number
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.numbers.cells import is_word, number_in
-from hyperdom._formats.numbers.found import (
-    Numbers,
-    Request,
-    are_distinct,
-    place_in_array,
-)
-from hyperdom._formats.numbers.sheet import Sheet, choose_labels, is_index, numbers_of_sheet
+from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.frames import as_real, table_of_array, table_of_frame
+from hyperdom._formats.numbers.records import find_frame, frame_of_records, is_row
+from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.numbers.triangles import part_of_rows
-from hyperdom._formats.objects.frames import Frame, as_objects, frame_of, is_missing, pandas_columns
-from hyperdom._formats.objects.libraries import as_array, converter_of, is_a, is_sparse
+from hyperdom._formats.objects.frames import Frame, as_objects, frame_of, pandas_columns
+from hyperdom._formats.objects.kinds import Kind, is_a, kind_of, unknown_cause
+from hyperdom._formats.objects.values import as_array, as_sparse
 from hyperdom._graph.csr import as_labels
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import usable_bytes
 
-_GLANCE = 300  # rows
 
-
-def numbers_of_object(thing: Any, request: Request) -> Numbers:
-    found = _read(thing, request)
-    numbers = numbers_of_sheet(found, request) if isinstance(found, Sheet) else found
-    return numbers._replace(notes=tuple(request.notes))
-
-
-def _read(thing: Any, request: Request) -> Sheet | Numbers:
-    if converter_of(thing):
+def table_of_object(thing: Any, request: Request) -> Table | Numbers:
+    readers = {
+        Kind.SPARSE: _of_sparse,
+        Kind.FRAME: _of_frame,
+        Kind.ARRAY: _of_array,
+        Kind.KEYED_VECTORS: lambda keyed, _: _labelled(keyed.vectors, keyed.index_to_key, request),
+        Kind.DISTANCE_MATRIX: lambda matrix, _: _labelled(matrix.data, matrix.ids, request),
+        Kind.MAPPING: _of_mapping,
+        Kind.ITEMS: lambda items, _: _of_rows(list(items), request),
+    }
+    kind = kind_of(thing)
+    if kind is Kind.GRAPH and getattr(thing, "x", None) is None:
         raise request.fault(
             f"this is a graph; leave out {option('metric')}, and name any lengths with "
             f"{option('weight')}"
         )
-    if is_sparse(thing):
-        return _of_sparse(thing, request)
-    if is_a(thing, "pandas", "DataFrame"):
-        return _of_pandas(thing, request)
-    if frame := thing if isinstance(thing, Frame) else frame_of(thing):
-        return _of_frame(frame, request)
-    if hasattr(thing, "index_to_key") and hasattr(thing, "vectors"):  # as gensim has them
-        keys = list(thing.index_to_key)
-        return sheet_of_array(as_array(thing.vectors), request)._replace(labels=keys)
-    if hasattr(thing, "ids") and hasattr(thing, "data"):  # as scikit-bio has them
-        return sheet_of_array(as_array(thing.data), request)._replace(labels=list(thing.ids))
+    if kind not in readers:
+        raise request.fault(unknown_cause(thing, "a path, an array, a frame or rows"))
+    return readers[kind](thing, request)
+
+
+def _labelled(values: Any, labels: Any, request: Request) -> Table:
+    return table_of_array(as_array(values), request)._replace(row_labels=list(labels))
+
+
+def _of_array(thing: Any, request: Request) -> Table | Numbers:
     if np.ma.is_masked(thing):
-        return sheet_of_array(thing.astype(float).filled(np.nan), request)
-    if hasattr(thing, "__array__") or hasattr(thing, "detach"):
-        values = as_array(thing)
-        if values.dtype != object or values.ndim != 1:
-            return sheet_of_array(values, request)
-    if isinstance(thing, Mapping):
-        return _of_mapping(thing, request)
-    if not isinstance(thing, Iterable) or isinstance(thing, bytes | Set):
-        raise request.fault(
-            f"expected a path, an array, a frame or rows, not this {type(thing).__name__}"
-        )
-    return _of_rows(list(thing), request)
+        return table_of_array(thing.astype(float).filled(np.nan), request)
+    values = as_array(thing)
+    if values.dtype == object and values.ndim == 1:
+        found = _of_rows(values.tolist(), request)
+    else:
+        found = table_of_array(values, request)
+    # The index of a Series of distances may say which pair each belongs to.
+    if request.matrix and is_a(thing, "pandas", "Series") and isinstance(found, Table):
+        return found._replace(row_labels=thing.index.tolist())
+    return found
 
 
-def sheet_of_array(values: Array, request: Request) -> Sheet:
-    layout = f"array of shape {values.shape}"
-    if values.ndim == 1 and (names := values.dtype.names):
-        return _of_frame(Frame([values[name] for name in names], names), request)
-    if values.ndim == 1 and request.matrix and not request.drop_columns:
-        sheet = sheet_of_array(values[:, None], request)
-        return sheet._replace(layout=layout, place=lambda row, _: f"entry {row}")
-    if values.ndim != 2:
-        advice = "a square or condensed matrix" if request.matrix else "a point in each row"
-        if values.ndim == 1 and not request.matrix:
-            advice += f", or {option('metric', 'precomputed')} for a condensed matrix"
-        raise request.fault(f"expected {advice}; this is an {layout}")
-    if values.dtype.kind in "OUS":
-        return _of_frame(Frame(list(values.T)), request)._replace(layout=layout)
-    width = values.shape[1]
-    return Sheet(_real(values, request), layout, range(width)).without(request.dropped((), width))
-
-
-def _real(values: Array, request: Request) -> Array:
-    if not np.can_cast(values.dtype, np.float64, "same_kind"):
-        raise request.fault(f"expected real numbers, not {values.dtype}")
-    is_single = values.dtype.kind == "f" and values.itemsize == 4
-    return values.astype(np.float32 if is_single else np.float64, copy=False)
-
-
-def _of_sparse(matrix: Any, request: Request) -> Sheet:
+def _of_sparse(thing: Any, request: Request) -> Table:
     if request.matrix:
         raise request.fault(
             f"a sparse matrix lacks distances; as a graph, it needs {option('weight', 'weight')} "
             f"and no {option('metric')}, and if its gaps are zeros, make it dense"
         )
+    matrix = as_sparse(thing, request.fault)
     if (needed := 8 * np.prod(matrix.shape, dtype=float)) > usable_bytes():
         raise request.fault(f"its rows take {needed / 1e9:.1f} GB, too much for the free memory")
     if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices
-    sheet = sheet_of_array(matrix.toarray(), request)
-    return sheet._replace(layout=f"sparse matrix of shape {matrix.shape}")
+        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices.
+    table = table_of_array(matrix.toarray(), request)
+    return table._replace(layout=f"sparse matrix of shape {matrix.shape}")
 
 
-def _of_pandas(table: Any, request: Request) -> Sheet:
-    labels, names = table.index.tolist(), list(table.columns)
-    is_plain = all(isinstance(kind, np.dtype) and kind.kind == "f" for kind in table.dtypes)
-    if not is_plain:
-        return _of_frame(Frame(pandas_columns(table), names, labels), request)
-    values = _real(table.to_numpy(), request)
-    sheet = Sheet(values, f"frame of shape {table.shape}", range(len(names)), names, labels)
-    return sheet.without(request.dropped(names, len(names)))
+def _of_frame(frame: Any, request: Request) -> Table:
+    if not is_a(frame, "pandas", "DataFrame"):
+        return table_of_frame(frame_of(frame), request)
+    index, names = frame.index.tolist(), list(frame.columns)
+    if not all(isinstance(kind, np.dtype) and kind.kind == "f" for kind in frame.dtypes):
+        return table_of_frame(Frame(pandas_columns(frame), names, index), request)
+    table = table_of_array(frame.to_numpy(), request, names)  # which copies nothing
+    return table._replace(layout=f"frame of shape {frame.shape}", row_labels=index)
 
 
-def _of_frame(frame: Frame, request: Request) -> Sheet:
-    """Columns of numbers, of text, or with a vector in each cell."""
-    count, names = len(frame.columns), list(frame.names)
-    dropped = request.dropped(names, count)
-    kept = {at: column for at, column in enumerate(frame.columns) if at not in dropped}
-    has_numbers = any(column.dtype.kind in "biuf" for column in kept.values())
-    blocks, texts = dict[int, Array](), dict[str, Sequence[Any]]()
-    for at, column in kept.items():
-        called = f"{names[at]!r:.40}" if names else str(at + 1)
-        numbered = at == 0 and names and is_index(names[0]) and column.dtype.kind in "iu"
-        if numbered and are_distinct(column.tolist()):
-            request.notes.append(f"Column {called} was read as the labels of the rows.")
-            texts[called] = column.tolist()
-        elif _holds_text(column, has_numbers):
-            texts[called] = column.tolist()
-        else:
-            blocks[at] = _as_block(column, at, request)
-    rows = len(frame.columns[0]) if count else 0
-    labels = frame.row_labels
-    if labels is None or list(labels) == list(range(rows)):
-        labels = choose_labels(texts, request) or labels
-    else:
-        choose_labels({"": labels} | texts, request)
-    columns = [at for at, block in blocks.items() for _ in range(block.shape[1])]
-    values = np.hstack(list(blocks.values())) if blocks else np.empty((rows, 0))
-    kept_names = [names[at] for at in columns] if names and len(columns) == len(blocks) else None
-    return Sheet(values, f"frame of shape {(rows, count)}", columns, kept_names, labels)
-
-
-def _holds_text(column: Array, beside_numbers: bool) -> bool:
-    if column.dtype.kind not in "OUS":
-        return column.dtype.kind in "mM"
-    cells = [cell for cell in column[:_GLANCE].tolist() if not is_missing(cell)]
-    cells = [cell.decode("latin-1") if isinstance(cell, bytes) else cell for cell in cells]
-    if beside_numbers and cells and all(isinstance(c, str) and c.isdecimal() for c in cells):
-        return True  # such as postal codes
-    words = sum(
-        is_word(cell)
-        if isinstance(cell, str)
-        else not isinstance(cell, Number | Iterable | np.bool_)
-        for cell in cells
-    )
-    return 2 * words > len(cells)
-
-
-def _as_block(column: Array, at: int, request: Request) -> Array:
-    """Real (rows, 1), or wider for vectors."""
-    if column.dtype.kind not in "OUS":
-        return _real(column if column.ndim == 2 else column[:, None], request)
-    cells = column.astype(str).tolist() if column.dtype.kind == "S" else column.tolist()
-    if cells and _is_row(cells[0]):
-        vectors = [as_array(cell) for cell in cells]
-        for row, vector in enumerate(vectors):
-            if vector.ndim != 1 or vector.shape != vectors[0].shape:
-                raise request.fault(f"{place_in_array(row, at)}: the vectors differ in shape")
-        return _real(np.array(vectors), request)
-    values = np.empty((len(cells), 1))
-    for row, cell in enumerate(cells):
-        if (value := _number(cell)) is None:
-            raise request.fault(f"{place_in_array(row, at)}: expected a number, found {cell!r:.40}")
-        values[row] = value
-    return values
-
-
-def _number(cell: Any) -> float | None:
-    if isinstance(cell, str):
-        return number_in(cell)
-    try:
-        return np.nan if is_missing(cell) else float(cell)
-    except (OverflowError, TypeError, ValueError):
-        return None
-
-
-def _is_row(item: object) -> bool:
-    is_sized = isinstance(item, Iterable) and getattr(item, "ndim", 1) > 0
-    return (is_sized or hasattr(item, "detach")) and not isinstance(item, str | bytes | Set)
-
-
-def _of_mapping(rows: Mapping[Any, Any], request: Request) -> Sheet | Numbers:
-    """A dict of dicts, or for points a vector for each key."""
-    if not all(map(_is_row, rows.values())):
+def _of_mapping(rows: Mapping[Any, Any], request: Request) -> Table | Numbers:
+    """A table inside a dict, a row for each key, or a distance for each pair."""
+    if frame := find_frame(rows, request.fault):
+        return table_of_frame(frame, request)
+    are_pairs = all(type(key) is tuple and not is_row(value) for key, value in rows.items())
+    if request.matrix and rows and are_pairs:
+        return table_of_frame(Frame([as_objects(list(rows.values()))], (), list(rows)), request)
+    if not all(map(is_row, rows.values())):
         raise request.fault("expected a vector or a dict of distances for each key")
     found = _of_rows(list(rows.values()), request)
-    if not isinstance(found, Sheet):
+    if not isinstance(found, Table):
         return found._replace(ids=as_labels(list(rows))) if len(found.ids) == len(rows) else found
-    if not request.matrix:
-        request.notes.append("Each key is a point. If the keys are columns, pass a frame.")
-    return found._replace(labels=list(rows), layout=f"dict of {len(rows):,} rows")
+    if not (request.matrix or request.options.transpose):
+        request.notes.append(
+            f"Each key is a point. If the keys are columns, use {option('transpose', True)}."
+        )
+    return found._replace(row_labels=list(rows), layout=f"dict of {len(rows):,} rows")
 
 
-def _of_rows(items: list[Any], request: Request) -> Sheet | Numbers:
-    if not any(map(_is_row, items)):
-        return sheet_of_array(np.array(items, object if items else float), request)
+def _of_rows(items: list[Any], request: Request) -> Table | Numbers:
+    if not any(map(is_row, items)):
+        cells = as_objects(items) if items else np.empty(0)
+        is_text = bool(items) and isinstance(items[0], str) and not request.matrix
+        return table_of_array(cells[:, None] if is_text else cells, request)
     if all(isinstance(item, Mapping) for item in items):
-        names = list(dict.fromkeys(name for item in items for name in item))
-        columns = [as_objects([item.get(name) for item in items]) for name in names]
-        return _of_frame(Frame(columns, names), request)
+        return table_of_frame(frame_of_records(items), request)
     rows = [_as_row(item, at, request) for at, item in enumerate(items)]
     odd = next((at for at, row in enumerate(rows) if row.shape != rows[0].shape), None)
     if odd is None:
-        return sheet_of_array(np.array(rows), request)
+        return table_of_array(np.array(rows), request)
     is_numeric = all(row.ndim == 1 and row.dtype != object for row in rows)
     if request.matrix and is_numeric and (triangle := part_of_rows(rows)):
         part, size = triangle
         request.expect_matrix("a triangle")
-        square = part.expanded(_real(np.concatenate(rows), request), size, request.fault)
-        return Numbers(square, np.arange(size), layout=part.value)
+        square = part.expanded(as_real(np.concatenate(rows), request), size, request.fault)
+        return Numbers(square, np.arange(size), part.value)
     raise request.fault(f"row {odd} has {rows[odd].size} values, but row 0 has {rows[0].size}")
 
 
 def _as_row(item: Any, at: int, request: Request) -> Array:
-    if not _is_row(item) or isinstance(item, Mapping):
-        raise request.fault(f"row {at}, {item!r:.40}, is not a row of numbers")
-    if hasattr(item, "__array__") or hasattr(item, "detach"):
+    kind = kind_of(item) if is_row(item) else None
+    if kind is Kind.ARRAY:
         return as_array(item)
+    if kind is not Kind.ITEMS:
+        raise request.fault(f"row {at}, {item!r:.40}, is not a row of numbers")
     cells = list(item)
     is_plain = set(map(type, cells)) <= {float, int, np.float64}
     return np.array(cells) if is_plain else as_objects(cells)

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from hyperdom._errors import InputError
-from hyperdom._formats.numbers.cells import Cells, is_number, number_in
+from hyperdom._formats.number_syntax import PLAIN_SYNTAX
+from hyperdom._formats.numbers.cells import Cells, is_number
 from hyperdom._formats.numbers.found import Numbers, Request
 from hyperdom._formats.numbers.stream import Stream
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells
@@ -31,7 +32,7 @@ def is_phylip(first: list[NumberedLine]) -> bool:
         return False
     rows = [line.split() for line in below]
     goes_on = [len(words) for words in rows[:2]] == [2, 3] and all(map(is_number, rows[0]))
-    if goes_on and number_in(rows[0][1]) != 0:
+    if goes_on and PLAIN_SYNTAX.number_in(rows[0][1]) != 0:
         return False  # the count is the tip of a triangle
     return any(len(words) > 1 and is_number(words[-1]) for words in rows)
 

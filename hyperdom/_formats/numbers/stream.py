@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.archives import DAMAGE, decompressing, is_archive
+from hyperdom._formats.archives import DAMAGE, decompressing, is_archive, is_safetensors
+from hyperdom._formats.foreign import foreign_cause
 from hyperdom._formats.rows import NumberedLine
 from hyperdom._formats.source import STANDARD_INPUT, Source, as_western, open_source
 from hyperdom._options import ReadOptions
@@ -69,11 +70,15 @@ class Stream(NamedTuple):
 
 
 def open_stream(path: Path, options: ReadOptions) -> Stream:
-    if path != STANDARD_INPUT and not options.member and _is_large_file(path):
+    if path != STANDARD_INPUT and _is_large_file(path):
         stream = Stream(Source(str(path), b"", options), lambda: path.open("rb"))
         with stream.opened() as data:
             stream.source.data = data.read(_HEAD)
-        if not is_archive(stream.source.data):
+        if cause := foreign_cause(str(path), stream.source.data):
+            raise stream.source.error(cause)
+        if is_safetensors(stream.source.data) or not (
+            options.member or is_archive(stream.source.data)
+        ):
             return stream
     return stream_of(open_source(path, options))
 

@@ -40,9 +40,7 @@ class Part(Enum):
     def expanded(self, listed: Array, size: int, fault: Fault) -> Array:
         if self is Part.SQUARE:
             return listed.reshape(size, size)
-        if (needed := size * size * listed.itemsize) > usable_bytes():
-            raise fault(f"the matrix takes {needed / 1e9:.1f} GB, too much for the free memory")
-        square, start = np.zeros((size, size), listed.dtype), 0
+        square, start = new_square(size, listed.dtype, fault), 0
         for row in range(size):
             columns = self.columns(row, size)
             part = slice(columns.start, columns.stop)
@@ -51,13 +49,19 @@ class Part(Enum):
         return square
 
 
+def new_square(size: int, dtype: np.dtype, fault: Fault) -> Array:
+    if (needed := size * size * dtype.itemsize) > usable_bytes():
+        raise fault(f"the matrix takes {needed / 1e9:.1f} GB, too much for the free memory")
+    return np.zeros((size, size), dtype)
+
+
 def condensed_size(entries: int) -> int | None:
     """The number of points that have this many pairs."""
     size = (1 + math.isqrt(1 + 8 * entries)) // 2
     return size if size * (size - 1) == 2 * entries else None
 
 
-def part_of_rows(rows: Sequence[Sequence[float] | Array]) -> tuple[Part, int] | None:
+def part_of_rows(rows: Sequence[Array]) -> tuple[Part, int] | None:
     """If the rows are a triangle, which, and of what size. An empty row may be left out."""
     lengths = [len(row) for row in rows]
     for part, with_diagonal, end in (
@@ -68,10 +72,21 @@ def part_of_rows(rows: Sequence[Sequence[float] | Array]) -> tuple[Part, int] | 
         if rising == list(range(len(rows))):
             return part, len(rows)
         if rising == list(range(1, len(rows) + 1)):
-            # Nearly all zeros are a diagonal too, whose fault is then shown.
-            has_diagonal = 2 * sum(row[end] == 0 for row in rows) > len(rows)
+            has_diagonal = _is_diagonal(rows, end)
             return (with_diagonal, len(rows)) if has_diagonal else (part, len(rows) + 1)
     return None
+
+
+def _is_diagonal(rows: Sequence[Array], end: int) -> bool:
+    """Whether the rows' entries at one `end` are mostly zero, or the largest, as in similarities.
+
+    A diagonal that is not all zero is refused later, with its place.
+    """
+    ends = np.array([row[end] for row in rows])
+    others = np.array([np.delete(row, end).astype(float).max(initial=-np.inf) for row in rows])
+    is_telling = len(rows) > 5 or (len(rows) > 2 and np.allclose(ends, ends[0]))
+    are_largest = (ends >= others).all() and 4 * (ends > others).sum() >= 3 * len(rows)
+    return bool(2 * (ends == 0).sum() > len(rows) or (is_telling and are_largest))
 
 
 def numbers_of_cells(cells: Cells, part: Part, ids: Array, layout: str) -> Numbers:
@@ -86,8 +101,8 @@ def numbers_of_cells(cells: Cells, part: Part, ids: Array, layout: str) -> Numbe
     return Numbers(values, ids, layout=f"{layout}, {part.value}", place=place)
 
 
-def mirrored(square: Array) -> tuple[Array, str] | None:
-    """If one triangle has only zeros or NaN and the other has distances: the whole, and which."""
+def mirrored(square: Array) -> tuple[Array, str]:
+    """The whole matrix, and which triangle it is from if the other has only zeros or NaN."""
     size = len(square)
     for kept, name in ((square, "lower"), (square.T, "upper")):
         # Each is one pass, which in a full matrix ends with the first row.
@@ -95,11 +110,11 @@ def mirrored(square: Array) -> tuple[Array, str] | None:
         if not (are_zeros or all(np.isnan(kept[row, row + 1 :]).all() for row in range(size))):
             continue
         if size < 3 or not any((kept[row, :row] > 0).any() for row in range(size)):
-            return None
+            break
         whole = kept.copy()
         for row in range(size):
             whole[:row, row] = kept[row, :row]
         if np.isnan(whole.diagonal()).all():
             np.fill_diagonal(whole, 0)
         return whole, name
-    return None
+    return square, ""

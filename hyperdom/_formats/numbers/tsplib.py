@@ -53,7 +53,12 @@ def read_tsplib(stream: Stream, first: list[NumberedLine], request: Request) -> 
     if len(cells) != part.entries(size, size):
         cause = f"{name} of this DIMENSION has {part.entries(size, size):,} numbers"
         raise source.error(f"{cause}, but {_SECTION} has {len(cells):,}", line)
-    return numbers_of_cells(cells, part, np.arange(1, size + 1), "TSPLIB")
+    numbers = numbers_of_cells(cells, part, np.arange(1, size + 1), "TSPLIB")
+    # A tour never stays at a city, so writers put any large number on the diagonal.
+    if (diagonal := numbers.values.diagonal()).any() and (diagonal == diagonal[0]).all():
+        request.notes.append(f"The diagonal, which has {diagonal[0]:g}, is taken as 0.")
+        np.fill_diagonal(numbers.values, 0)
+    return numbers
 
 
 def _header(first: list[NumberedLine]) -> dict[str, tuple[int, str]]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from hyperdom._formats.numbers.cells import Cells, is_number
 from hyperdom._formats.numbers.found import Request
-from hyperdom._formats.numbers.sheet import Sheet
 from hyperdom._formats.numbers.stream import Stream
+from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.rows import NumberedLine
 from hyperdom._formats.source import Source, as_western
+from hyperdom._runtime.jit import Array
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,12})[ \t]++([0-9]{1,9})\s*+")
 _BINARY_COUNTS = re.compile(rb"([0-9]{1,12}) ([1-9][0-9]{0,8}) ?\r?\n")
@@ -33,7 +34,7 @@ def binary_counts(data: bytes) -> re.Match[bytes] | None:
     return counts if not is_text and _NO_TEXT.search(body) else None
 
 
-def read_binary(stream: Stream, counts: re.Match[bytes], request: Request) -> Sheet:
+def read_binary(stream: Stream, counts: re.Match[bytes], request: Request) -> Table:
     source, count, width = stream.source, int(counts[1]), int(counts[2])
     source.expect_memory(4 * count * width)
     values, words = np.empty((count, width), np.float32), []
@@ -58,8 +59,16 @@ def read_binary(stream: Stream, counts: re.Match[bytes], request: Request) -> Sh
         number = "" if column is None else f", column {column + 1}"
         return f"word {row + 1} ({words[row]!r:.40}){number}"
 
-    sheet = Sheet(values, "word2vec binary", range(1, width + 1), None, words, place)
-    return sheet.without(request.dropped((), width + 1))
+    return _table(values, words, request)._replace(layout="word2vec binary", place=place)
+
+
+def _table(values: Array, words: list[str], request: Request) -> Table:
+    width = values.shape[1] + 1
+    table = Table(
+        values, range(1, width), width, "a word and its vector in each line", (), {0: words}
+    )
+    kept = sorted(set(table.numeric) - request.dropped((), width))
+    return table._replace(numbers=table.taken(kept), numeric=kept)
 
 
 def _decoded(source: Source, word: bytes) -> str:
@@ -84,17 +93,17 @@ def text_counts(first: list[NumberedLine]) -> tuple[int, int] | None:
     )
 
 
-def read_word2vec(stream: Stream, count: int, width: int, request: Request) -> Sheet:
-    sheet = read_vectors(stream.source, islice(stream.lines(), 1, None), width, request)
-    if len(sheet.values) != count:
-        cause = f"this line declares {count:,} words, but {len(sheet.values):,} follow"
+def read_word2vec(stream: Stream, count: int, width: int, request: Request) -> Table:
+    table = read_vectors(stream.source, islice(stream.lines(), 1, None), width, request)
+    if table.rows != count:
+        cause = f"this line declares {count:,} words, but {table.rows:,} follow"
         raise stream.source.error(cause, 1)
-    return sheet._replace(layout="word2vec text")
+    return table._replace(layout="word2vec text")
 
 
 def read_vectors(
     source: Source, lines: Iterable[NumberedLine], width: int, request: Request
-) -> Sheet:
+) -> Table:
     """Lines of a word and `width` numbers. The word may be anything, also several or a blank."""
     cells, words, columns = Cells(source), [], range(1, width + 1)
     for number, line in lines:
@@ -115,6 +124,4 @@ def read_vectors(
         line = f"line {cells.line_of(row * width)}"
         return line if column is None else f"{line}, column {column + 1}"
 
-    values = cells.values().reshape(-1, width)
-    sheet = Sheet(values, "a word and its vector in each line", columns, None, words, place)
-    return sheet.without(request.dropped((), width + 1))
+    return _table(cells.values().reshape(-1, width), words, request)._replace(place=place)

@@ -1,5 +1,7 @@
 """NumPy arrays: edges in rows or in columns, or an adjacency matrix."""
 
+import numpy as np
+
 from hyperdom._errors import Fault, option
 from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency, not_square
 from hyperdom._formats.objects.containers import from_container
@@ -12,6 +14,8 @@ _WIDEST_EDGES = 4  # u, v, weight and time
 
 
 def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGraph:
+    if np.ma.is_masked(values):
+        return _from_masked(values, fault, options)
     if values.ndim == 1 and (names := values.dtype.names):
         return from_frame(Frame([values[name] for name in names], names), fault, options)
     if values.ndim == 1 and values.dtype == object and all(type(v) is tuple for v in values):
@@ -33,6 +37,13 @@ def from_array(values: Array, fault: Fault, options: ReadOptions) -> LabelledGra
     elif not options.columns and (width < 2 or (numeric and width > _WIDEST_EDGES)):
         raise fault(_shape_fault(values))
     return from_frame(Frame(list(values.T)), fault, options)
+
+
+def _from_masked(values: Array, fault: Fault, options: ReadOptions) -> LabelledGraph:
+    """To SciPy a masked entry is no edge. In a list of edges it would be a missing end."""
+    if values.ndim != 2 or (len(set(values.shape)) > 1 and not options.bipartite):
+        raise fault("the array has masked entries, which only an adjacency matrix may have")
+    return from_dense(np.ma.filled(values, 0), fault, options)
 
 
 def _shape_fault(values: Array) -> str:

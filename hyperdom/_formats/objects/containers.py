@@ -1,7 +1,7 @@
 """Python's own containers, as programs and JSON files have them."""
 
-import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,67 +14,38 @@ from hyperdom._formats.objects.frames import (
     as_objects,
     ends_of_pairs,
     from_frame,
-    is_missing,
 )
-from hyperdom._formats.objects.libraries import is_a
+from hyperdom._formats.objects.kinds import Kind, kind_of
 from hyperdom._formats.objects.node_link import from_node_link, is_node_link
+from hyperdom._formats.objects.values import as_array, by_value, is_missing
 from hyperdom._formats.tables.names import is_generic, named_pairs
 from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note
-from hyperdom._graph.csr import LabelledGraph, from_labels
+from hyperdom._graph.csr import Ends, LabelledGraph, from_labels
 from hyperdom._options import ReadOptions
 
-_GRAPH_CLASS = re.compile(r"(?i).*(graph|net|network|tree|grid|lattice|mesh|poset|complex)")
-_GRAPH_PART = re.compile(r"(?i)vert(ex|ices)|node|neighbo|adjacen|^_*adj$|successor|degree")
+_FEW_EDGES = 3  # whose weights may equal the keys of a multigraph by chance
 
 
 def from_container(graph: Any, fault: Fault, options: ReadOptions) -> LabelledGraph:
-    is_view = type(graph).__name__.endswith(("EdgeView", "EdgeDataView", "EdgesView", "EdgeList"))
-    if is_a(graph, "networkx", "NodeView") or is_a(graph, "networkx", "NodeDataView"):
-        raise fault("these are a graph's vertices; pass the graph itself")
-    if isinstance(graph, Mapping) and not is_view:
+    if kind_of(graph) is Kind.MAPPING:
         return _from_mapping(graph, fault, options)
-    if not is_view and _may_be_a_graph(graph):
-        raise fault(
-            f"the graph class {type(graph).__name__} is not known; pass a list of its edges"
-        )
-    try:
-        if isinstance(graph, bytes):
-            raise TypeError
-        items = list(graph)
-        if items and all(isinstance(item, Mapping) for item in items):
-            return _from_records(items, fault, options)
-        rows = [(item,) if isinstance(item, str) else tuple(item) for item in items]
-    except TypeError:
-        raise fault(
-            "expected a path, a graph, a matrix, a table, a dict of neighbours or pairs of ids, "
-            f"not this {type(graph).__name__}"
-        ) from None
-    labelled = _from_rows(rows, items[0] if items else (), fault, options)
-    if is_view or isinstance(graph, Sequence | Set | Iterator | ValuesView | np.ndarray):
-        return labelled
-    # Its items could be vertices, such as the cells (0, 0), (0, 1), (1, 1) of a board.
-    name = type(graph).__name__
-    if sum(len(row) > 1 and row[0] == row[1] for row in rows) > 1 and not options.format:
-        raise fault(f"the class {name} is not known, and may list vertices; pass a list of edges")
-    return labelled.noted(f"The class {name} is not known. Each of its items was read as an edge.")
+    items = list(graph) if kind_of(graph) is Kind.ITEMS else [graph]
+    if items and all(kind_of(item) is Kind.MAPPING for item in items):
+        return _from_records(items, fault, options)
+    return _from_rows(
+        [_as_row(item, fault) for item in items], items[0] if items else (), fault, options
+    )
 
 
-def _may_be_a_graph(thing: object) -> bool:
-    """Iterating over a graph gives its vertices, which may be pairs too."""
-    if type(thing).__module__ in ("builtins", "collections", "itertools"):
-        return False
-    if any(_GRAPH_CLASS.fullmatch(kind.__name__) for kind in type(thing).__mro__):
-        return True
-    if isinstance(thing, Iterator | list | tuple):
-        return False
-    names = dir(thing)
-    if any(map(_GRAPH_PART.search, names)) or any("edge" in n for n in dir(type(thing))):
-        return True
-    # One that holds its edges, and gives just those, is a list of them.
-    edges = getattr(thing, "edges", None)
-    return edges is not None and not (
-        isinstance(thing, Iterable) and isinstance(edges, Iterable) and list(edges) == list(thing)
+def _as_row(item: Any, fault: Fault) -> tuple[Any, ...]:
+    kind = kind_of(item)
+    if kind is Kind.ARRAY and isinstance(values := as_array(item).tolist(), list | tuple):
+        return tuple(values)
+    if kind is Kind.ITEMS or isinstance(item, str):
+        return by_value((item,) if isinstance(item, str) else tuple(item))
+    raise fault(
+        f"expected pairs of ids, but there is a {type(item).__name__}; pass the edges of one graph"
     )
 
 
@@ -85,13 +56,7 @@ def _from_rows(
     width, notes = max(widths, default=2), []
     if options.columns or (names and width > 2 and len(widths) == 1):
         return from_frame(_frame_of_rows(rows, names, fault), fault, options)
-    if len(widths) == 1 and options.format != "edges" and (len(rows) == width or options.format):
-        numeric = all(isinstance(value, Real | np.bool_) for row in rows for value in row)
-        if numeric and (options.format or is_adjacency(np.array(rows, float))):
-            if len(rows) != width and not options.bipartite:
-                raise fault(f"an adjacency matrix is square, not {len(rows)} × {width}")
-            return from_dense(np.array(rows, float), fault, options)
-    if labelled := _with_weights(rows, fault, options):
+    if labelled := _as_matrix(rows, fault, options) or _with_weights(rows, fault, options):
         return labelled
     if width > 2 and options.format != "edges" and _list_each_other(rows):
         return _from_neighbours(dict(enumerate(rows)), fault, options)
@@ -113,6 +78,31 @@ def _from_rows(
     return graph_of_modes(ends, options.bipartite, names[:2], fault).noted(*notes)
 
 
+def _as_matrix(
+    rows: list[tuple[Any, ...]], fault: Fault, options: ReadOptions
+) -> LabelledGraph | None:
+    widths = {len(row) for row in rows}
+    is_square = widths == {len(rows)}
+    if len(widths) != 1 or options.format == "edges" or not (is_square or options.format):
+        return None
+    if not all(isinstance(value, Real | np.bool_) for row in rows for value in row):
+        return None
+    values = np.array(rows, float)
+    if options.format and not (is_square or options.bipartite):
+        raise fault(f"an adjacency matrix is square, not {len(rows)} × {min(widths)}")
+    return from_dense(values, fault, options) if options.format or is_adjacency(values) else None
+
+
+def _are_keys(rows: list[tuple[Any, ...]], ends: Ends) -> bool:
+    """Whether the last items number the parallel edges, as in a multigraph of networkx."""
+    seen = Counter[tuple[int, ...]]()
+    for row, pair in zip(rows, map(tuple, ends.pairs.tolist()), strict=True):
+        if type(row[-1]) is not int or row[-1] != seen[pair]:
+            return False
+        seen[pair] += 1
+    return len(rows) > _FEW_EDGES
+
+
 def _with_weights(
     rows: list[tuple[Any, ...]], fault: Fault, options: ReadOptions
 ) -> LabelledGraph | None:
@@ -122,6 +112,8 @@ def _with_weights(
     if not has_dicts and (options.weight != OWN or any(len(row) > 3 for row in rows)):
         return from_frame(_frame_of_rows(rows, (), fault), fault, options)
     ends = ends_of_pairs([row[:2] for row in rows], fault)
+    if _are_keys(rows, ends):
+        raise fault("the third items are a multigraph's keys, not weights; pass the graph itself")
     data = [row[-1] if len(row) > 2 else None for row in rows]
     lengths = lengths_of_data(data, options.weight, fault, in_edge(fault, rows))
     return graph_of_modes(ends._replace(lengths=lengths), options.bipartite, (), fault)
@@ -178,7 +170,34 @@ def _from_mapping(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) 
         and all(isinstance(w, Real) for w in graph.values())
     ):
         return _from_rows([(*edge, weight) for edge, weight in graph.items()], (), fault, options)
-    # pandas has several ways to make a dict of a table.
+    if labelled := _as_table(graph, fault, options):
+        return labelled
+    for vertex, listed in graph.items():
+        if _holds_edges(listed):
+            raise fault(
+                f"{vertex!r:.40} has edges, not neighbours; pass one edge_index, or "
+                "the .to_homogeneous() of a HeteroData"
+            )
+        if isinstance(listed, str | bytes) or not isinstance(listed, Iterable):
+            raise fault(
+                f"expected a list of neighbours for each key, but {vertex!r:.40} has {listed!r:.40}"
+            )
+    if _has_columns(graph, options):
+        columns = [c.values() if isinstance(c, Mapping) else by_value(c) for c in graph.values()]
+        return from_frame(
+            Frame([as_objects(list(c)) for c in columns], list(graph)), fault, options
+        )
+    return _from_neighbours(
+        {by_value(v): by_value(listed) for v, listed in graph.items()}, fault, options
+    )
+
+
+def _holds_edges(value: Any) -> bool:
+    return "edge_index" in value if isinstance(value, Mapping) else getattr(value, "ndim", 1) != 1
+
+
+def _as_table(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) -> LabelledGraph | None:
+    """pandas has several ways to make a dict of a table."""
     data, values = graph.get("data"), list(graph.values())
     if isinstance(data, list) and isinstance(names := graph.get("columns"), list):
         if data and all(isinstance(row, list) and len(row) == len(names) for row in data):
@@ -192,19 +211,11 @@ def _from_mapping(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) 
         names = [name for name in values[0] if isinstance(name, str) and name not in graph]
         if any(pair.stem is None for pair in named_pairs(names)):
             return _from_records(values, fault, options)
-    for vertex, listed in graph.items():
-        if isinstance(listed, str | bytes) or not isinstance(listed, Iterable):
-            raise fault(
-                f"expected a list of neighbours for each key, but {vertex!r:.40} has {listed!r:.40}"
-            )
-    if _has_columns(graph, options):
-        columns = [list(c.values() if isinstance(c, Mapping) else c) for c in values]
-        return from_frame(Frame(list(map(as_objects, columns)), list(graph)), fault, options)
-    return _from_neighbours(graph, fault, options)
+    return None
 
 
 def _from_neighbours(graph: Mapping[Any, Any], fault: Fault, options: ReadOptions) -> LabelledGraph:
-    pairs = [(vertex, other) for vertex, listed in graph.items() for other in listed]
+    pairs = [(vertex, by_value(other)) for vertex, listed in graph.items() for other in listed]
     if not pairs and len(graph) > 1:
         raise fault("no key has a neighbour")
     if any(map(is_missing, graph)):

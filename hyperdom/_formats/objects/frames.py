@@ -1,6 +1,5 @@
 """Tables in memory, with an edge in each row: data frames, and whatever is made into one."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from hyperdom._errors import Fault, InputError, option
 from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency
-from hyperdom._formats.objects.libraries import is_a
+from hyperdom._formats.objects.kinds import is_a
+from hyperdom._formats.objects.values import by_value, expect_values, is_missing
 from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
 from hyperdom._formats.tables.evidence import plain
 from hyperdom._formats.tables.names import MOST_COLUMNS, named_pairs
@@ -27,14 +27,25 @@ class Frame(NamedTuple):
     columns: Sequence[Array]  # each (m,), of any dtype
     names: Sequence[Any] = ()
     row_labels: Sequence[Any] | None = None
+    stored_index: Sequence[int] = ()  # the columns in which Arrow keeps the index of pandas
 
     @property
     def texts(self) -> list[str]:
         """The names, unless they only number the columns."""
         return [str(name) for name in self.names] if any(map(_is_text, self.names)) else []
 
+    def without_stored_index(self) -> "Frame":
+        """With the columns of that index as the labels of the rows."""
+        if not self.stored_index:
+            return self
+        levels = [self.columns[at].tolist() for at in self.stored_index]
+        kept = [at for at in range(len(self.columns)) if at not in self.stored_index]
+        labels = levels[0] if len(levels) == 1 else list(zip(*levels, strict=True))
+        return Frame([self.columns[at] for at in kept], [self.names[at] for at in kept], labels)
 
-def frame_of(table: Any) -> Frame | None:
+
+def frame_of(table: Any) -> Frame:
+    """Of pandas, Polars or Arrow."""
     if is_a(table, "pandas", "DataFrame"):
         levels = list(table.index.names)
         named = named_pairs([str(name) for name in (*levels, *table.columns)])
@@ -46,16 +57,20 @@ def frame_of(table: Any) -> Frame | None:
         )
     if is_a(table, "polars", "DataFrame"):
         return Frame([column.to_numpy() for column in table.get_columns()], table.columns)
-    if is_a(table, "pyarrow", "Table"):
-        arrays = [column.to_numpy(zero_copy_only=False) for column in table.columns]
-        return Frame(arrays, table.column_names)
-    return None
+    names, index = table.column_names, (table.schema.pandas_metadata or {}).get("index_columns", [])
+    arrays = [column.to_numpy(zero_copy_only=False) for column in table.columns]
+    return Frame(arrays, names, stored_index=[at for at, name in enumerate(names) if name in index])
 
 
 def pandas_columns(table: Any) -> list[Array]:
-    columns = [table.iloc[:, at] for at in range(table.shape[1])]
-    # With a missing value, integers would come as floats.
-    return [c.to_numpy(None if isinstance(c.dtype, np.dtype) else object) for c in columns]
+    def as_numpy(column: Any) -> Array:
+        # Nullable and sparse columns name the plain type that they wrap.
+        plain = getattr(column.dtype, "numpy_dtype", getattr(column.dtype, "subtype", column.dtype))
+        fits = plain is column.dtype or (plain.kind in "biuf" and not column.hasnans)
+        # With a missing value, integers would come as floats.
+        return column.to_numpy(plain if isinstance(plain, np.dtype) and fits else object)
+
+    return [as_numpy(table.iloc[:, at]) for at in range(table.shape[1])]
 
 
 def as_objects(values: Sequence[Any]) -> Array:
@@ -67,7 +82,8 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     if len(columns) < 2:
         raise fault(f"a table of edges needs two columns, not {len(columns)}")
     if not options.columns and options.format != "edges":
-        if labelled := _as_matrix(frame, fault, options):
+        indexed = frame.without_stored_index()
+        if indexed.columns and (labelled := _as_matrix(indexed, fault, options)):
             return labelled
         if len(columns[0]) == 2 < len(columns) and not names and options.weight is None:
             rows = [np.concatenate([column[at : at + 1] for column in columns]) for at in (0, 1)]
@@ -92,12 +108,6 @@ def from_frame(frame: Frame, fault: Fault, options: ReadOptions) -> LabelledGrap
     if weights is not None:
         return labelled.read_as(f"{how}, weights in column {weights + 1}", ends)
     return labelled.noted(other_columns_note(), *notes).read_as(how, ends)
-
-
-def is_missing(value: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    is_nan = isinstance(value, float | np.floating) and value != value
-    return bool(is_nan or value is None or (pandas and (value is pandas.NA or value is pandas.NaT)))
 
 
 def _is_text(name: object) -> bool:
@@ -192,13 +202,16 @@ def _ends(tails: Array, heads: Array, fault: Fault, merge: bool) -> tuple[Ends, 
 
 
 def ends_of_pairs(pairs: Sequence[tuple[Any, ...]], fault: Fault) -> Ends:
+    pairs = list(map(by_value, pairs))
     for number, pair in enumerate(pairs):
         if len(pair) != 2 or any(map(is_missing, pair)):
             raise fault(f"edge {number}, {pair!r:.80}, is not a pair of ids")
     try:
-        return ends_of_labels(list(dict.fromkeys(end for pair in pairs for end in pair)), pairs)
+        ids = list(dict.fromkeys(end for pair in pairs for end in pair))
     except TypeError as error:
-        raise fault(f"ids must be hashable ({error})") from None
+        raise fault(f"ids must be hashable ({error}); pass the edges of one graph") from None
+    expect_values(ids, 2 * len(pairs), fault)
+    return ends_of_labels(ids, pairs)
 
 
 def _with_numbers_for_their_texts(sides: list[list[Any]]) -> list[list[Any]]:

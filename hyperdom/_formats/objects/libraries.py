@@ -1,13 +1,13 @@
 """The graph classes of networkx, igraph, Sage, networkit, rustworkx and PyTorch Geometric."""
 
-import re
-import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from hyperdom._errors import Fault, InputError, option
+from hyperdom._formats.objects.kinds import is_a
+from hyperdom._formats.objects.values import as_array
 from hyperdom._formats.source import DIRECTIONS_NOTE
 from hyperdom._formats.two_mode import two_sided
 from hyperdom._formats.weights import (
@@ -25,21 +25,7 @@ from hyperdom._runtime.jit import Array
 _Converter = Callable[[Any, Weight | None], LabelledGraph]
 
 
-def from_library(graph: Any, weight: Weight | None) -> LabelledGraph | None:
-    if convert := converter_of(graph):
-        return convert(graph, weight)
-    if isinstance(graph, Mapping):
-        has_index = type(graph) is dict and hasattr(graph.get("edge_index"), "shape")
-        return _from_edge_index(graph.get, list(graph), weight) if has_index else None
-    if hasattr(graph, "columns") or getattr(graph, "edge_index", None) is None:
-        return None
-    names = (
-        graph.keys() if callable(getattr(graph, "keys", None)) else getattr(graph, "__dict__", ())
-    )
-    return _from_edge_index(lambda name: getattr(graph, name, None), list(names), weight)
-
-
-def converter_of(graph: object) -> _Converter | None:
+def from_library(graph: Any, weight: Weight | None) -> LabelledGraph:
     converters: dict[tuple[str, str], _Converter] = {
         ("networkx", "Graph"): from_networkx,
         ("igraph", "Graph"): _from_igraph,
@@ -48,29 +34,17 @@ def converter_of(graph: object) -> _Converter | None:
         ("rustworkx", "PyGraph"): _from_rustworkx,
         ("rustworkx", "PyDiGraph"): _from_rustworkx,
     }
-    return next((convert for kind, convert in converters.items() if is_a(graph, *kind)), None)
-
-
-def is_a(thing: object, library: str, name: str) -> bool:
-    return any(
-        kind.__name__ == name and kind.__module__.partition(".")[0] == library
-        for kind in type(thing).__mro__
+    for kind, convert in converters.items():
+        if is_a(graph, *kind):
+            return convert(graph, weight)
+    if type(graph) is dict:
+        return _from_edge_index(graph.get, list(graph), weight)
+    if is_a(graph, "torch_geometric", "EdgeStorage") and graph.is_bipartite():
+        return _from_edge_index(graph.get, list(graph), weight, two_modes=True)
+    names = (
+        graph.keys() if callable(getattr(graph, "keys", None)) else getattr(graph, "__dict__", ())
     )
-
-
-def is_sparse(matrix: object) -> bool:
-    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
-
-
-def as_array(values: Any) -> Array:
-    if hasattr(values, "detach") and hasattr(values, "cpu"):  # a tensor of PyTorch
-        values = values.detach().cpu()
-        values = values.to_dense() if "sparse" in str(getattr(values, "layout", "")) else values
-        if re.search("bfloat16|float8", str(getattr(values, "dtype", ""))):  # NumPy has neither
-            values = values.float()
-        if not hasattr(values, "__array__"):
-            return values.numpy()
-    return np.asarray(values)
+    return _from_edge_index(lambda name: getattr(graph, name, None), list(names), weight)
 
 
 def from_networkx(
@@ -126,7 +100,9 @@ def _lengths(
     return lengths_of_data([data for *_, data in triples], weight, fault, in_edge(fault, triples))
 
 
-def _from_edge_index(attribute: Any, names: list[Any], weight: Weight | None) -> LabelledGraph:
+def _from_edge_index(
+    attribute: Any, names: list[Any], weight: Weight | None, two_modes: bool = False
+) -> LabelledGraph:
     index = as_array(attribute("edge_index"))
     if index.ndim != 2 or len(index) != 2 or (index.size and index.dtype.kind not in "iu"):
         raise InputError(f"edge_index must be 2 × m integers, not {index.dtype} of {index.shape}")
@@ -136,7 +112,7 @@ def _from_edge_index(attribute: Any, names: list[Any], weight: Weight | None) ->
         raise InputError(f"edge_index has the negative vertex {index.min()}")
     weighted = attribute("edge_weight") is not None
     lengths = None if weight is None else _edge_values(attribute, names, weight, index.T)
-    if all(size is not None for size in sizes):  # its convention for two modes
+    if two_modes or all(size is not None for size in sizes):  # PyG's convention for two modes
         left, right = (range(int(side.max(initial=-1)) + 1) for side in index)
         return _noted(two_sided(left, right, index[0], index[1], lengths), False, weighted)
     used = int(index.max(initial=-1)) + 1

@@ -240,6 +240,9 @@ class _Contest(NamedTuple):
             return not other.loops
         if name.firm or _are_categories(other, presumed) or _loops_by_chance(other, presumed):
             return False
+        # Among weak names, such as x,y beside u,v, the order of the columns is no evidence.
+        if other.at in self.named and not presumed.shared and other.shared:
+            return True
         dated = name.maybe_times and _are_years(presumed)
         if not (is_text or is_first or dated or other.at in self.named):
             return False

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.ids import ends_of_texts
+from hyperdom._formats.number_syntax import PLAIN_SYNTAX, syntax_of
 from hyperdom._formats.plain_pairs import PlainPairs, joined, narrowed
 from hyperdom._formats.rows import (
     BLANKS,
@@ -32,7 +33,6 @@ from hyperdom._formats.two_mode import KONECT_TWO_MODE, graph_of_modes
 from hyperdom._formats.weights import (
     Weight,
     as_lengths,
-    has_decimal_commas,
     lengths_of_data,
     other_columns_note,
     printed_attributes,
@@ -41,6 +41,7 @@ from hyperdom._graph.csr import Ends, LabelledGraph, ends_of_integers
 from hyperdom._runtime.jit import Array
 
 _PADDED = re.compile(r"0\d")
+_KONECT = re.compile(r"%[ \t]*+(?:a?sym|bip)\b")
 _MOST_FURTHER_WORDS = 10_000
 
 
@@ -102,6 +103,8 @@ def _find_layout(table: TextTable, heading: Heading) -> Layout:
     fault = partial(source.error, line=(header or body[0]).line)
     options = source.options
     given = given_columns(options.columns, names, fault) if options.columns else None
+    if not (given or header) and _KONECT.match(source.text):
+        given = 0, 1  # Its further columns are a weight and a time.
     skipped = len(body) > 2 and counts.may_be_counts(body[0], body[1:])
     rows = [row.fields for row in body[skipped:] if row.fields != names] or [body[0].fields]
     if table.dialect.delimiter == BLANKS:
@@ -158,8 +161,8 @@ def _read_lengths(layout: Layout, weight: Weight, edges: int) -> Array:
     delimiter = layout.table.dialect.delimiter
     if delimiter == ",":
         _expect_no_cut_weight(layout)
-    if has_decimal_commas(cells, delimiter):
-        cells = [cell.replace(",", ".") for cell in cells]
+    if (syntax := syntax_of(cells, delimiter)) != PLAIN_SYNTAX:
+        cells = [syntax.plain(cell) or cell for cell in cells]
     return as_lengths(cells, at_edge)
 
 
