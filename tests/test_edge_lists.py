@@ -112,7 +112,8 @@ def test_ids_of_every_kind(solve, ids, pattern):
         ("4 4\n" + square([0, 1, 2, 3], "{u} {v}"), "Line 1 was read as counts"),
         ("# Nodes: 9 Edges: 20\n" + square([1, 2, 3, 4]), "Is it cut off"),
         (square([1, 2, 3, 4]) + "4,x\n", "not 'x' in line 5"),
-        (square(CITIES) + "NEW YORK,null\n", "differ only in case"),
+        (square(CITIES) + "NEW YORK,null\n", "almost alike"),
+        (square(CITIES) + "New York.,null\n", "almost alike"),
         (square(CITIES).encode("cp1252"), "Windows-1252"),
     ],
 )

@@ -102,6 +102,14 @@ def test_long_vectors_in_cells(source):
             lines(X, [f"{code} {code}" for code in CODES]),
             "labels in column 1, coordinates in columns 3 to 7, no use of column 2",
         ),
+        (
+            lines(X, [f"{row // 2} {code}" for row, code in enumerate(CODES)]),
+            "labels in column 2, coordinates in columns 3 to 7, no use of column 1",
+        ),
+        (
+            FRAME.set_axis([f"({row}.5, 20.0]" for row in range(N)]).to_csv(),
+            "labels in column 1, coordinates in columns 2 to 6",
+        ),
         (FRAME.assign(sample_id=CODES), "labels in column 6, coordinates in columns 1 to 5"),
         (
             FRAME.assign(zip=list(map(str, CODES))).convert_dtypes(),
@@ -281,6 +289,9 @@ FAR = 1000 * np.random.default_rng(2).normal(size=(30, 3))
             "inside its text",
         ),
         ('{"v": [1.5, 2]}\n{"v": [1.5, 3]}\n{"v": [1.5,\n', "euclidean", "line 3: not valid JSON"),
+        (FRAME.assign(embedding="AAAAPwAAgD8AAAAPwAAgD8="), "euclidean", "seems to hold vectors"),
+        (FRAME.assign(e=[str({"v": v}) for v in VECTORS]), "euclidean", "seems to hold vectors"),
+        (lines([(a, b, 1000, d) for a, b, d in pairs()]), "precomputed", "drop_columns"),
         (np.ones((2, 5, 3)), "euclidean", r"shape \(2, 5, 3\)"),
         (pickle.dumps(X), "euclidean", "pickle.load"),
         (b"\x89HDF\r\n\x1a\n" + bytes(99), None, "HDF5"),

@@ -59,9 +59,9 @@ def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
     labels = sorted({*columns[0], *columns[1]})
     _expect_names(source, labels, line_of)
     _note_placeholders(source, columns, line_of)
-    _note_capitals(source, labels, line_of)
     same = _look_alikes(source, labels, line_of)
     ids = np.array([label for label in labels if label not in same], object)
+    _note_near_misses(source, ids, line_of)
     vertex = {label: v for v, label in enumerate(paced("ids", ids))}
     for end, column in enumerate(columns):
         renumbered = np.zeros(len(texts), np.int32)
@@ -110,13 +110,14 @@ def _note_placeholders(source: Source, columns: list[Array], line_of: Callable[[
         )
 
 
-def _note_capitals(source: Source, labels: list[str], line_of: Callable[[str], int]) -> None:
+def _note_near_misses(source: Source, labels: Array, line_of: Callable[[str], int]) -> None:
     first: dict[str, str] = {}
     for label in paced("ids", labels):
-        if (other := first.setdefault(label.lower(), label)) != label and len(label) > 1:
+        folded = unicodedata.normalize("NFKC", label).lower().removesuffix(".")
+        if len(label) > 1 and (other := first.setdefault(folded, label)) != label:
             source.notes.append(
                 f"{other[:40]!r} in line {line_of(other)} and {label[:40]!r} in line "
-                f"{line_of(label)} differ only in case, and are two vertices."
+                f"{line_of(label)} are spelled almost alike, but are two vertices."
             )
             return
 

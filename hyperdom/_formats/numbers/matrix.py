@@ -1,6 +1,7 @@
 """A table as a matrix of distances: square, condensed, or a list of pairs."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -139,7 +140,7 @@ def _aligned(
 
 def _as_in_r(label: object) -> str:
     """R makes `X10.a` of a column's name `10-a`."""
-    return re.sub(r"\W", ".", str(label)).lstrip("X")
+    return re.sub(r"\W", ".", unicodedata.normalize("NFC", str(label))).lstrip("X")
 
 
 def _only_count(labels: Sequence[Any]) -> bool:

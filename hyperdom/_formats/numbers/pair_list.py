@@ -135,7 +135,9 @@ def _distance_column(table: Table, ends: _Ends, request: Request) -> int:
         raise request.fault("no column of numbers is left for the distances")
     named = [at for at in left if _DISTANCE.fullmatch(table.name(at))]
     if all(table.name(at).isdecimal() or not table.name(at) for at in left):
+        # Integers before decimals may be a count or a length.
         named = [at for at in left if at > max(ends.columns, default=-1)][:1]
+        named = [at for at in named if not table.is_whole(at) or all(map(table.is_whole, left))]
         if named and len(left) > 1:
             request.notes.append(
                 f"The distances are in column {named[0] + 1}, the first after the two ids. For a "

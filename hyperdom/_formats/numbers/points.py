@@ -8,24 +8,25 @@ import numpy as np
 
 from hyperdom._errors import option
 from hyperdom._formats.numbers.found import Numbers, Request
-from hyperdom._formats.numbers.roles import Roles, chosen_labels, is_named_as_id, unnamed_ids
+from hyperdom._formats.numbers.roles import Roles, chosen_labels, id_columns
 from hyperdom._formats.numbers.table import Table, are_whole, glance
 from hyperdom._formats.tables.names import named_pairs
 from hyperdom._runtime.jit import Array
 
 _EMBEDDING = re.compile(r"(?i).*(embedding|vector|latent).*|(.*[\W_])?(emb|vec|values)")
+_DECIMAL = re.compile(r"(?<![\w.])\d++\.\d++(?!\.)")
 _CLASS = re.compile(r"(?i)(.*[\W_])?(label|class|target|cluster|category|group|id)s?")
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average|all")
 _FEATURE = re.compile(
     r"(?i)#?(z?otu|asv|feature|gene|probe|taxon|taxonomy|transcript|clade)s?([\W_]?(id|name))?"
     r"|id_ref|(z?otu|asv|ens[a-z]*[gt])_?\d+(\.\d+)?"
 )
-_MOST_OF_VARIANCE = 0.75
+_MOST_OF_VARIANCE = 0.8
 _FEW_ROWS = 8  # In fewer, a column may have whole numbers or most of the variance by chance.
 
 
 def points_of(table: Table, request: Request) -> Numbers:
-    ids = [at for at in table.numeric if is_named_as_id(table, at)] or unnamed_ids(table)
+    ids = id_columns(table)
     label, labels = chosen_labels(table, ids, request)
     if table.vectors:
         measured = [_vector_column(table, request)]
@@ -36,6 +37,7 @@ def points_of(table: Table, request: Request) -> Numbers:
                 f"were left out: {table.called(others)}."
             )
     else:
+        _expect_no_hidden_vectors(table, request)
         measured = columns = [at for at in table.numeric if at not in ids]
         values = table.taken(measured)
         if ids:
@@ -79,6 +81,20 @@ def _vector_column(table: Table, request: Request) -> int:
             f"{option('drop_columns', table.options_for(found[1:]))}"
         )
     return found[0]
+
+
+def _expect_no_hidden_vectors(table: Table, request: Request) -> None:
+    """Vectors in a form that is not read, such as base64, must not leave the rest as the points."""
+    for at in table.texts:
+        cells = [str(cell)[:1000] for cell in table.cells[at][:50]]
+        crowded = sum(len(_DECIMAL.findall(cell)) > 2 for cell in cells)
+        if 2 * crowded > len(cells) or (
+            _EMBEDDING.fullmatch(table.name(at)) and len(cells[0]) > 20
+        ):
+            raise request.fault(
+                f"column {table.called([at])} seems to hold vectors, but not as lists of numbers; "
+                f"convert them, or use {option('drop_columns', table.options_for([at]))}"
+            )
 
 
 def _without_total(table: Table, values: Array, request: Request) -> Array:

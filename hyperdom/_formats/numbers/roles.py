@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hyperdom._formats.numbers.found import Request, are_distinct
-from hyperdom._formats.numbers.table import SPELLED_COLUMNS, Table, are_whole, glance
+from hyperdom._formats.numbers.table import Table, are_whole, glance
 from hyperdom._formats.tables.names import names_an_index
 from hyperdom._runtime.jit import Array
 
@@ -95,21 +95,28 @@ _EVIDENCE: list[tuple[Callable[[_Leading], bool], int]] = [
 _ENOUGH_EVIDENCE = 2
 
 
-def unnamed_ids(table: Table) -> list[int]:
-    """The first columns of a text without names, as far as their values show them to be ids."""
-    found: list[int] = []
-    if table.names or not table.is_untyped or table.rows < 3:
-        return found
-    for k, at in enumerate(table.numeric[: min(SPELLED_COLUMNS, len(table.numeric) - 1)]):
-        column = _Leading(table.numbers[:, k], table.numbers[:, k + 1 :])
-        if found and np.array_equal(column.values, table.numbers[:, k - 1]):
-            found.append(at)
-        elif at == k and at in table.cells and are_distinct(table.cells[at]):
-            score = sum(weight for test, weight in _EVIDENCE if test(column))
-            found += [at] * (score >= _ENOUGH_EVIDENCE and not found)
-        if at not in found:
-            break
+def id_columns(table: Table) -> list[int]:
+    """The columns of numbers that name the points, with any that copy their neighbour."""
+    found = [at for at in table.numeric if is_named_as_id(table, at)] or _unnamed_ids(table)
+    for at in found[-1:]:
+        # R calls a saved index X. Any other name says that the column is a quantity.
+        is_open = at + 1 in table.numeric[:-1] and table.name(at + 1) in ("", "X")
+        if is_open and np.array_equal(table.column(at), table.column(at + 1)):
+            found.append(at + 1)
     return found
+
+
+def _unnamed_ids(table: Table) -> list[int]:
+    """In a text without names, the first columns of integers, up to one that evidently has ids."""
+    if table.names or not table.is_untyped or table.rows < 3:
+        return []
+    for k, at in enumerate(takewhile(table.cells.__contains__, table.numeric[:-1])):
+        column = _Leading(table.numbers[:, k], table.numbers[:, k + 1 :])
+        score = sum(weight for test, weight in _EVIDENCE if test(column))
+        is_eligible = are_distinct(table.cells[at]) and (at == 0 or column.is_before_decimals())
+        if is_eligible and score >= _ENOUGH_EVIDENCE:
+            return list(table.numeric[: k + 1])
+    return []
 
 
 def chosen_labels(

@@ -45,8 +45,9 @@ def holds_vectors(cells: Sequence[str], numbers_beside: int) -> bool:
         return False
     lengths = {len(items_of(cell)) for cell in vectors}
     if any("." in cell or "e-" in cell for cell in vectors):
-        # A short one without brackets is more likely two fields that were not split.
-        return bool(_OPENING.match(vectors[0])) or max(lengths) > min(2, numbers_beside)
+        # Two numbers without square brackets are more often an interval, or two unsplit fields.
+        is_list = all("[" in cell and "]" in cell for cell in vectors)
+        return is_list or max(lengths) > min(2, numbers_beside)
     # Beside numbers, a list of integers is more often a date, a cell of a grid or some tokens.
     return not numbers_beside or (len(lengths) == 1 and all("[" in cell for cell in vectors))
 
