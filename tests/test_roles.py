@@ -85,6 +85,14 @@ def test_vectors_in_a_cell_are_the_points(source, printed, sep):
         assert "'tokens'" in found.notes[0]
 
 
+def test_a_decimal_comma_does_not_part_a_vector(source):
+    text = "".join(f"{word}\t{lines([row])}" for word, row in zip(WORDS, X, strict=True))
+    assert np.array_equal(points(source(text.replace(".", ","))).values, X)
+    cells = [";".join(map(str, vector)).replace(".", ",") for vector in VECTORS]
+    with pytest.raises(InputError, match="expected a number"):
+        points(pd.DataFrame({"word": WORDS, "vector": cells}))
+
+
 def test_long_vectors_in_cells(source):
     values = np.random.default_rng(0).normal(size=(9, 900)).round(6)
     frame = pd.DataFrame({"stars": range(9), "vector": list(values)})  # NumPy wraps its lines.

@@ -29,8 +29,7 @@ class _Split(NamedTuple):
     def encloses(self, inner: "_Split") -> bool:
         """Whether each row has a vector, of which the other delimiter would lose a part."""
         rows = self.rows[len(self.rows) > 1 :]  # The first may be a header.
-        # Two numbers in a cell are as likely an id and a value, or one with a decimal comma.
-        vectors = [[c for c in row if is_vector(c) and len(items_of(c)) > 2] for row in rows]
+        vectors = [list(filter(_is_plainly_a_vector, row)) for row in rows]
         if len(set(map(len, rows))) > 1 or not all(vectors):
             return False
         if len(rows[0]) < 2 or (self.delimiter == BLANKS and len({r[0] for r in rows}) < len(rows)):
@@ -39,6 +38,12 @@ class _Split(NamedTuple):
         if self.delimiter == "\t" and len(vectors[0]) == 1 and not has_decimals:
             return True
         return self.in_numbers() + self.in_vectors() > inner.in_numbers() + len(rows)
+
+
+def _is_plainly_a_vector(cell: str) -> bool:
+    """Two numbers are as likely an id and a value, and decimal commas belong to a table."""
+    items = items_of(cell) if is_vector(cell) else []
+    return len(items) > 2 and not any("," in item for item in items)
 
 
 def find_delimiter(source: Source, lines: list[NumberedLine]) -> str:

@@ -11,6 +11,7 @@ _OPENING = re.compile(r"(?:(?:np\.)?array\(|tensor\()?+[\[({]++\s*+")
 _CLOSING = re.compile(r"[\])}]++(?:,\s*+\w++=[^\[\]]*+)?,?$")
 _SCALAR = re.compile(r"(?:np\.)?float\d\d\(([^()]*+)\)")
 _BETWEEN = re.compile(r"\s*+[,;|]\s*+|\s++")
+_BETWEEN_DECIMAL_COMMAS = re.compile(r"\s*+[;|]\s*+|(?<!,)\s++")
 _BRACKETED = re.compile(
     r"""("[^"]*+")|(?<![^\s,;|:])(\[++[-+.\d\s][-+.,;\deE\s]*+\]++),?(?![^\s,;|])"""
 )
@@ -24,7 +25,13 @@ def items_of(cell: str) -> list[str]:
     if opening := _OPENING.match(cell):
         closing = _CLOSING.search(cell, max(opening.end(), len(cell) - _START))
         cell = cell[opening.end() : closing.start()] if closing else cell
-    return _BETWEEN.split(cell.strip().removesuffix(","))
+    return _split(cell.strip().removesuffix(","))
+
+
+def _split(text: str) -> list[str]:
+    """Where something else parts the numbers too, a comma between digits is part of a number."""
+    is_mixed = re.search(r"\d,\d", text) and re.search(r"\d(?:\s*+[;|]|\s++[-+\d])", text)
+    return (_BETWEEN_DECIMAL_COMMAS if is_mixed else _BETWEEN).split(text)
 
 
 def is_vector(cell: str) -> bool:
@@ -32,7 +39,7 @@ def is_vector(cell: str) -> bool:
     if is_number(cell) or is_dressed(cell):
         return False
     opening = _OPENING.match(cell)
-    items = _BETWEEN.split(_SCALAR.sub(r"\1", cell[opening.end() if opening else 0 :][:_START]))
+    items = _split(_SCALAR.sub(r"\1", cell[opening.end() if opening else 0 :][:_START]))
     if opening:
         return len(items) > 1 and is_number(items[0]) and bool(_CLOSING.search(cell[-_START:]))
     return len(items) > 1 and all(map(is_number, items[: -1 if len(cell) > _START else None]))
