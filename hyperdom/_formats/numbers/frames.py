@@ -38,8 +38,7 @@ def table_of_array(values: Array, request: Request, names: Sequence[Any] = ()) -
         return table_of_frame(Frame(list(values.T)), request)._replace(layout=layout)
     width = values.shape[1]
     table = Table(as_real(values, request), range(width), width, layout, names)
-    kept = sorted(set(range(width)) - request.dropped(names, width))
-    return table._replace(numbers=table.taken(kept), numeric=kept)
+    return table.without(request.dropped(names, width))
 
 
 def as_real(values: Array, request: Request) -> Array:

@@ -96,17 +96,22 @@ def _find_ends(table: Table, request: Request) -> _Ends | None:
     scored = [
         (ends.completeness(), ends)
         for ends in _candidates(table, holds_ids)
-        if set(table.numeric) - set(ends.columns) and len(ends.ids) ** 2 <= 8 * table.rows
+        if set(table.numeric) - set(ends.columns) and _could_pair(table, len(ends.ids))
     ]
     scored = [(share, ends) for share, ends in scored if share >= 0.5 and len(ends.ids) > 2]
     # Two columns of classes list all their pairs too, but have fewer.
-    best = max(scored, key=lambda entry: (entry[0] * len(entry[1].ids)) ** 2, default=None)
+    best = max(scored, key=lambda entry: entry[0] * len(entry[1].ids), default=None)
     return best[1] if best else None
+
+
+def _could_pair(table: Table, ids: int) -> bool:
+    """Whether it has rows for about a quarter of the pairs of so many ids."""
+    return ids**2 <= 8 * table.rows
 
 
 def _candidates(table: Table, holds_ids: list[int]) -> Iterator[_Ends]:
     labels = {at: table.labels(at) for at in holds_ids}
-    few = [at for at in holds_ids if len(set(map(str, labels[at]))) ** 2 <= 8 * table.rows]
+    few = [at for at in holds_ids if _could_pair(table, len(set(map(str, labels[at]))))]
     for columns in combinations(few, 2):
         yield _ends(columns, labels[columns[0]], labels[columns[1]])
     if table.row_labels and all(

@@ -58,6 +58,11 @@ class Table(NamedTuple):
         position = {at: k for k, at in enumerate(self.numeric)}
         return self.numbers.take([position[at] for at in columns], axis=1)
 
+    def without(self, dropped: set[int]) -> "Table":
+        """Without those of its columns of numbers."""
+        kept = [at for at in self.numeric if at not in dropped]
+        return self._replace(numbers=self.taken(kept), numeric=kept)
+
     def is_whole(self, at: int) -> bool:
         return at in self.numeric and bool(are_whole(self.column(at)))
 

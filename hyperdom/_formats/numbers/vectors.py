@@ -67,8 +67,7 @@ def _table(values: Array, words: list[str], request: Request) -> Table:
     table = Table(
         values, range(1, width), width, "a word and its vector in each line", (), {0: words}
     )
-    kept = sorted(set(table.numeric) - request.dropped((), width))
-    return table._replace(numbers=table.taken(kept), numeric=kept)
+    return table.without(request.dropped((), width))
 
 
 def _decoded(source: Source, word: bytes) -> str:
@@ -121,7 +120,7 @@ def read_vectors(
         words.append(word or line[0])
 
     def place(row: int, column: int | None) -> str:
-        line = f"line {cells.line_of(row * width)}"
+        line = f"line {cells.line_of_row(row)}"
         return line if column is None else f"{line}, column {column + 1}"
 
     return _table(cells.values().reshape(-1, width), words, request)._replace(place=place)

@@ -28,9 +28,10 @@ _FEW_EDGES = 3  # whose weights may equal the keys of a multigraph by chance
 
 
 def from_container(graph: Any, fault: Fault, options: ReadOptions) -> LabelledGraph:
-    if kind_of(graph) is Kind.MAPPING:
+    kind = kind_of(graph)
+    if kind is Kind.MAPPING:
         return _from_mapping(graph, fault, options)
-    items = list(graph) if kind_of(graph) is Kind.ITEMS else [graph]
+    items = list(graph) if kind is Kind.ITEMS else [graph]
     if items and all(kind_of(item) is Kind.MAPPING for item in items):
         return _from_records(items, fault, options)
     return _from_rows(
