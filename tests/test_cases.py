@@ -16,7 +16,6 @@ CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text().splitlines(), del
 REFUSALS = {
     "ascii.stl": "STL",
     "comment-first.dot": "DOT",
-    "edge-id-first.txt": "--columns 2,3",
     "error-cell.tsv": "line 2: '#N/A'",
     "hashtag.csv": "--comments %",
     "kg-ntriples.nt": "--columns 1,3",

@@ -160,7 +160,7 @@ def matrix_text(matrix):
     ("content", "message", "options", "ids"),
     [
         (
-            "id,person,friend\n" + square([1, 2, 3, 4], "{i},{u},{v}"),
+            "rival,person,friend\n1,1,2\n1,2,3\n5,3,4\n4,4,1\n",
             r"line 1: .*columns=\[",
             {"columns": ["person", "friend"]},
             [1, 2, 3, 4],

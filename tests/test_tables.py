@@ -137,6 +137,7 @@ def test_a_command_shows_how_a_table_was_read(tmp_path, capsys, command):
     path = tmp_path / "contacts.csv"
     path.write_text(table(GRID, "t,i,j\n{t},{u},{v}"))
     layout = "edge list, split at commas, header in line 1, columns 2 and 3 (i, j)"
+    layout += ", no use of column 1"
     assert main([command, str(path)]) == 0
     assert f"read as  {layout}\nedges    0 – 5, 0 – 1, 1 – 6, …\n" in capsys.readouterr().out
     assert main([command, str(path), "--json"]) == 0

@@ -11,7 +11,7 @@ from hyperdom._formats.ids import ends_of_texts
 from hyperdom._formats.pairs import EdgeLines, own_lengths
 from hyperdom._formats.rows import BLANKS, NUMBER, Dialect, Row, numbered_lines, rows_of
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.evidence import overlap
+from hyperdom._formats.tables.columns import overlap
 from hyperdom._formats.tables.names import is_generic, named_pairs
 from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import LabelledGraph

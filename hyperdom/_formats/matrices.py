@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import Fault, option
+from hyperdom._formats.object_values import with_checked_indices
 from hyperdom._formats.two_mode import two_sided
 from hyperdom._formats.weights import as_lengths, expect_own, weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph, from_positions, size_fault
@@ -79,9 +80,7 @@ def from_sparse(
         raise fault(not_square(f"unlike one of shape {shape}"))
     if cause := size_fault(sum(shape) if options.bipartite else shape[0]):
         raise fault(f"the matrix has {cause}")
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices.
-    entries = matrix.tocoo()
+    entries = with_checked_indices(matrix).tocoo()
     present = entries.data != 0
     notes = [weights_note()] * (options.weight is None and bool(np.any(entries.data[present] != 1)))
     # A matrix of blocks stores zeros to fill them.

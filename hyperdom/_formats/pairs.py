@@ -12,7 +12,7 @@ from hyperdom._errors import InputError
 from hyperdom._formats.pieces import lines_of, pieces_of
 from hyperdom._formats.plain_pairs import PlainPairs, joined, narrowed
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.weight_column import named_column
+from hyperdom._formats.tables.request import named_column
 from hyperdom._formats.weights import OWN, Weight, as_lengths, expect_own, no_weights, weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph
 from hyperdom._runtime.jit import Array

@@ -17,8 +17,8 @@ from hyperdom._options import ReadOptions
 _TABLES = ("edges", "csv", "tsv", "matrix", "edge-index")
 # Each format's module and function. Only one is imported, since some bring in large libraries.
 _READERS = {
-    **dict.fromkeys(_TABLES, "tables.read.read_table"),
-    "adjlist": "tables.adjacency_list.read_adjacency_list",
+    **dict.fromkeys(_TABLES, "edges.read.read_table"),
+    "adjlist": "edges.adjacency_list.read_adjacency_list",
     "metis": "metis.read_metis",
     "dimacs": "dimacs.read_dimacs",
     "stp": "steinlib.read_steinlib",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from hyperdom._errors import InputError
 from hyperdom._formats.pieces import pieces_of
 from hyperdom._formats.source import Source
 
@@ -111,6 +112,17 @@ def split_lines(source: Source, lines: Iterable[NumberedLine], dialect: Dialect)
             fields = recut(fields)
         if fields:
             yield Row(number, fields)
+
+
+def split_leniently(source: Source, lines: list[NumberedLine], dialect: Dialect) -> list[Row]:
+    """For lines that are only weighed, in which a quote may be left open."""
+    rows: list[Row] = []
+    try:
+        rows.extend(split_lines(source, lines, dialect))
+    except InputError:
+        rest = [(n, text.replace('"', "")) for n, text in lines if not rows or n > rows[-1].line]
+        rows.extend(split_lines(source, rest, dialect))
+    return rows
 
 
 def _trimmed(fields: list[str]) -> list[str]:

@@ -11,11 +11,12 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
+from hyperdom._formats.edges.frames import from_frame
 from hyperdom._formats.objects.arrays import from_array
 from hyperdom._formats.objects.containers import from_container
-from hyperdom._formats.objects.frames import frame_of, from_frame
 from hyperdom._formats.objects.node_link import is_node_link
 from hyperdom._formats.source import Source
+from hyperdom._formats.tables.frames import frame_of
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.jit import Array
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from hyperdom._errors import option
 from hyperdom._formats.archives import DAMAGE
+from hyperdom._formats.edges.read import read_table
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.read import read_table
 from hyperdom._graph.csr import LabelledGraph
 
 

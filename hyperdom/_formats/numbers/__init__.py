@@ -7,14 +7,15 @@ from typing import Any
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers.files import read_file
-from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.matrix import matrix_of
 from hyperdom._formats.numbers.objects import table_of_object
 from hyperdom._formats.numbers.points import points_of
 from hyperdom._formats.numbers.stream import open_stream
 from hyperdom._formats.numbers.symmetry import symmetrized
-from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.source import guessed_encoding_note
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import Table
 from hyperdom._options import ReadOptions
 
 __all__ = ["Numbers", "as_numbers"]

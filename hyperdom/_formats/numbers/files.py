@@ -6,18 +6,19 @@ import re
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE, is_safetensors
 from hyperdom._formats.numbers import phylip, tsplib, vectors
-from hyperdom._formats.numbers.found import Numbers, Request
-from hyperdom._formats.numbers.frames import table_of_array, table_of_frame
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.nexus import read_mega, read_nexus
 from hyperdom._formats.numbers.objects import table_of_object
 from hyperdom._formats.numbers.safetensors import read_safetensors
 from hyperdom._formats.numbers.stream import Stream, stream_of
-from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.numbers.text import read_table
-from hyperdom._formats.objects.frames import frame_of
 from hyperdom._formats.read import binary_format, opening_format
 from hyperdom._formats.serialised import load_array, load_arrays, load_parquet, parsed_json
 from hyperdom._formats.source import Source, looks_like_html
+from hyperdom._formats.tables.frames import frame_of
+from hyperdom._formats.tables.from_frames import table_of_array, table_of_frame
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import Table
 from hyperdom._formats.unread import refuse_stand_in
 from hyperdom._formats.weights import listed
 from hyperdom._formats.workbooks import open_sheet

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
-from hyperdom._formats.numbers.cells import Cells
-from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells
 from hyperdom._formats.source import Source
+from hyperdom._formats.tables.cells import Cells
+from hyperdom._formats.tables.request import Request
 
 _COMMENT = re.compile(r"('(?:[^'\n]|'')*+')|\[[^\[\]]*+\]")
 _WORD = re.compile(r"'((?:[^'\n]|'')*+)'|([^\s;]++)")

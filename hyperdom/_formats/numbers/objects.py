@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.numbers.found import Numbers, Request
-from hyperdom._formats.numbers.frames import as_real, table_of_array, table_of_frame
-from hyperdom._formats.numbers.records import find_frame, frame_of_records, is_row
-from hyperdom._formats.numbers.table import Table
+from hyperdom._formats.numbers.found import Numbers
+from hyperdom._formats.numbers.records import find_frame, frame_of_records
 from hyperdom._formats.numbers.triangles import part_of_rows
-from hyperdom._formats.objects.frames import Frame, as_objects, frame_of, pandas_columns
-from hyperdom._formats.objects.kinds import Kind, is_a, kind_of, unknown_cause
-from hyperdom._formats.objects.values import as_array, as_sparse
+from hyperdom._formats.object_kinds import Kind, is_a, kind_of, unknown_cause
+from hyperdom._formats.object_values import as_array, as_sparse, is_row, with_checked_indices
+from hyperdom._formats.tables.frames import Frame, as_objects, frame_of, pandas_columns
+from hyperdom._formats.tables.from_frames import as_real, table_of_array, table_of_frame
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import Table
 from hyperdom._graph.csr import as_labels
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import usable_bytes
@@ -67,9 +68,7 @@ def _of_sparse(thing: Any, request: Request) -> Table:
     matrix = as_sparse(thing, request.fault)
     if (needed := 8 * np.prod(matrix.shape, dtype=float)) > usable_bytes():
         raise request.fault(f"its rows take {needed / 1e9:.1f} GB, too much for the free memory")
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)  # SciPy's conversions trust the indices.
-    table = table_of_array(matrix.toarray(), request)
+    table = table_of_array(with_checked_indices(matrix).toarray(), request)
     return table._replace(layout=f"sparse matrix of shape {matrix.shape}")
 
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.numbers.found import Numbers, Request
-from hyperdom._formats.numbers.roles import Roles, is_named_as_id
-from hyperdom._formats.numbers.table import Table
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.triangles import new_square
-from hyperdom._formats.tables.columns import given_columns
 from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.request import Request, given_columns
+from hyperdom._formats.tables.roles import Roles, is_named_as_id
+from hyperdom._formats.tables.table import Table
 from hyperdom._runtime.jit import Array
 
 _DISTANCE = re.compile(r"(?i)(.*[\W_])?(d|dist|distances?|dissimilarity|divergence)([\W_].*)?")

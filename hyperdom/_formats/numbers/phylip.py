@@ -7,11 +7,12 @@ import numpy as np
 
 from hyperdom._errors import InputError
 from hyperdom._formats.number_syntax import PLAIN_SYNTAX
-from hyperdom._formats.numbers.cells import Cells, is_number
-from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.stream import Stream
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells
 from hyperdom._formats.rows import NumberedLine
+from hyperdom._formats.tables.cells import Cells, is_number
+from hyperdom._formats.tables.request import Request
 
 _STRICT_NAME = 10  # characters
 _PARTS = (Part.SQUARE, Part.LOWER_DIAGONAL, Part.UPPER_DIAGONAL, Part.LOWER, Part.UPPER)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.numbers.found import Numbers, Request
-from hyperdom._formats.numbers.roles import Roles, chosen_labels, id_columns
-from hyperdom._formats.numbers.table import Table, are_whole, glance
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.roles import Roles, chosen_labels, id_columns
+from hyperdom._formats.tables.table import Table, are_whole, glance
 from hyperdom._runtime.jit import Array
 
 _EMBEDDING = re.compile(r"(?i).*(embedding|vector|latent).*|(.*[\W_])?(emb|vec|values)")

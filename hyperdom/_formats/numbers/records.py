@@ -1,16 +1,12 @@
 """Nested lists and dicts as a frame: records, JSON Lines, and the replies of embedding services."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hyperdom._errors import Fault
-from hyperdom._formats.objects.frames import Frame, as_objects
+from hyperdom._formats.object_values import is_row, is_sequence
+from hyperdom._formats.tables.frames import Frame, as_objects
 from hyperdom._formats.weights import listed
-
-
-def is_row(item: object) -> bool:
-    is_sized = isinstance(item, Iterable) and getattr(item, "ndim", 1) > 0
-    return is_sized and not isinstance(item, str | bytes | Set)
 
 
 def frame_of_records(records: Sequence[Any], index: Sequence[Any] | None = None) -> Frame:
@@ -48,10 +44,6 @@ def find_frame(document: Mapping[Any, Any], fault: Fault) -> Frame | None:
         return Frame(list(map(as_objects, zip(*rows, strict=True))), names, labels)
     beside = {name: v for name, v in flat.items() if is_sequence(v) and len(v) == len(rows)}
     return Frame([as_objects(list(column)) for column in beside.values()], list(beside))
-
-
-def is_sequence(item: object) -> bool:
-    return is_row(item) and not isinstance(item, Mapping)
 
 
 def _is_table(item: Any) -> bool:

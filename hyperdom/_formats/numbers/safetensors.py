@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.numbers.found import Request
-from hyperdom._formats.numbers.frames import table_of_array
 from hyperdom._formats.numbers.stream import Stream
-from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.source import Source
+from hyperdom._formats.tables.from_frames import table_of_array
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import Table
 
 # NumPy has no bfloat16, which is the upper half of a float32.
 _TYPES = {"BF16": "<u2", "BOOL": "?"} | {

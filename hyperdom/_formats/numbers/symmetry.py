@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.triangles import new_square
+from hyperdom._formats.tables.request import Request
 from hyperdom._runtime.jit import Array
 
 _COMBINED: dict[str, Callable[[Array, Array], Array]] = {

@@ -7,8 +7,8 @@ from enum import Enum
 import numpy as np
 
 from hyperdom._errors import Fault
-from hyperdom._formats.numbers.cells import Cells
 from hyperdom._formats.numbers.found import Numbers
+from hyperdom._formats.tables.cells import Cells
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import usable_bytes
 

@@ -5,11 +5,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from hyperdom._formats.numbers.cells import Cells
-from hyperdom._formats.numbers.found import Numbers, Request
+from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.stream import Stream
 from hyperdom._formats.numbers.triangles import Part, numbers_of_cells
 from hyperdom._formats.rows import NumberedLine
+from hyperdom._formats.tables.cells import Cells
+from hyperdom._formats.tables.request import Request
 
 _KEY = re.compile(r"\s*+([A-Za-z_]{3,}+)\s*+:?\s*+(.*)")
 _SECTION = "EDGE_WEIGHT_SECTION"

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from hyperdom._formats.numbers.cells import Cells, is_number
-from hyperdom._formats.numbers.found import Request
 from hyperdom._formats.numbers.stream import Stream
-from hyperdom._formats.numbers.table import Table
 from hyperdom._formats.rows import NumberedLine
 from hyperdom._formats.source import Source, as_western
+from hyperdom._formats.tables.cells import Cells, is_number
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import Table
 from hyperdom._runtime.jit import Array
 
 _COUNTS = re.compile(r"\s*+([0-9]{1,12})[ \t]++([0-9]{1,9})\s*+")

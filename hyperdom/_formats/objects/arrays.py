@@ -3,9 +3,10 @@
 import numpy as np
 
 from hyperdom._errors import Fault, option
+from hyperdom._formats.edges.frames import from_frame
 from hyperdom._formats.matrices import for_numbers, from_dense, is_adjacency, not_square
 from hyperdom._formats.objects.containers import from_container
-from hyperdom._formats.objects.frames import Frame, from_frame
+from hyperdom._formats.tables.frames import Frame
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array

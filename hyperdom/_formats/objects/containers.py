@@ -8,16 +8,12 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import Fault, option
+from hyperdom._formats.edges.frames import ends_of_pairs, from_frame
 from hyperdom._formats.matrices import from_dense, is_adjacency
-from hyperdom._formats.objects.frames import (
-    Frame,
-    as_objects,
-    ends_of_pairs,
-    from_frame,
-)
-from hyperdom._formats.objects.kinds import Kind, kind_of
+from hyperdom._formats.object_kinds import Kind, kind_of
+from hyperdom._formats.object_values import as_array, by_value, is_missing
 from hyperdom._formats.objects.node_link import from_node_link, is_node_link
-from hyperdom._formats.objects.values import as_array, by_value, is_missing
+from hyperdom._formats.tables.frames import Frame, as_objects
 from hyperdom._formats.tables.names import is_generic, named_pairs
 from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import OWN, in_edge, lengths_of_data, weights_note

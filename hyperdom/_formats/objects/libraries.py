@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import Fault, InputError, option
-from hyperdom._formats.objects.kinds import is_a
-from hyperdom._formats.objects.values import as_array
+from hyperdom._formats.object_kinds import is_a, library_of_graph
+from hyperdom._formats.object_values import as_array
 from hyperdom._formats.source import DIRECTIONS_NOTE
 from hyperdom._formats.two_mode import two_sided
 from hyperdom._formats.weights import (
@@ -26,17 +26,15 @@ _Converter = Callable[[Any, Weight | None], LabelledGraph]
 
 
 def from_library(graph: Any, weight: Weight | None) -> LabelledGraph:
-    converters: dict[tuple[str, str], _Converter] = {
-        ("networkx", "Graph"): from_networkx,
-        ("igraph", "Graph"): _from_igraph,
-        ("sage", "GenericGraph"): _from_sage,
-        ("networkit", "Graph"): _from_networkit,
-        ("rustworkx", "PyGraph"): _from_rustworkx,
-        ("rustworkx", "PyDiGraph"): _from_rustworkx,
+    converters: dict[str, _Converter] = {
+        "networkx": from_networkx,
+        "igraph": _from_igraph,
+        "sage": _from_sage,
+        "networkit": _from_networkit,
+        "rustworkx": _from_rustworkx,
     }
-    for kind, convert in converters.items():
-        if is_a(graph, *kind):
-            return convert(graph, weight)
+    if library := library_of_graph(graph):
+        return converters[library](graph, weight)
     if type(graph) is dict:
         return _from_edge_index(graph.get, list(graph), weight)
     if is_a(graph, "torch_geometric", "EdgeStorage") and graph.is_bipartite():

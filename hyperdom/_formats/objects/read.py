@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import InputError, option
+from hyperdom._formats.edges.frames import from_frame
 from hyperdom._formats.matrices import from_sparse
+from hyperdom._formats.object_kinds import Kind, kind_of, unknown_cause
+from hyperdom._formats.object_values import as_array, as_sparse
 from hyperdom._formats.objects.arrays import from_array
 from hyperdom._formats.objects.containers import from_container
-from hyperdom._formats.objects.frames import frame_of, from_frame
-from hyperdom._formats.objects.kinds import Kind, kind_of, unknown_cause
 from hyperdom._formats.objects.libraries import from_library
-from hyperdom._formats.objects.values import as_array, as_sparse
+from hyperdom._formats.tables.frames import frame_of
 from hyperdom._formats.weights import no_weights
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions

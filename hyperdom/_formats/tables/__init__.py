@@ -1,1 +1,1 @@
-"""Tables: weighing the ways in which rows of fields may hold a graph."""
+"""What all tables share: one dialect finder, one header rule, and `Table`, the typed columns."""

@@ -1,254 +1,189 @@
-"""Finding how a table's lines are split into fields."""
+"""Finding how a table's lines are split into fields: each delimiter in them is tried and scored."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from hyperdom._errors import option
 from hyperdom._formats.rows import (
     BLANKS,
-    NUMBER,
     SPREADSHEET_HINT,
     TUPLE,
     Dialect,
     NumberedLine,
     Row,
     comment_marks,
-    is_attributes,
-    without_remark,
+    split_leniently,
 )
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.evidence import overlap
-from hyperdom._formats.tables.table import Excerpt, split_leniently
+from hyperdom._formats.tables.cells import is_dressed, is_number, is_unbalanced
+from hyperdom._formats.tables.excerpt import Excerpt
+from hyperdom._formats.tables.request import Holds
+from hyperdom._formats.tables.spellings import (
+    PRINTED_ROW,
+    has_terminator,
+    known_share,
+    overlap_in,
+    respelled,
+    unwrapped,
+    without_terminator,
+)
+from hyperdom._formats.tables.vector_cells import is_vector, items_of
 
 PUNCTUATION = ("\t", ";", ",", "|")
 
 _ARROWS = ("<->", "-->", "->", "=>", "→", "↔", "--", " - ")
-_LAST_RESORTS = ("->", "--", "::", ":")
-_MOST_LINES = 2000
-_MOST_FIELDS = 6
-# Names have blanks in them, so blanks outdo punctuation only if this share of the ids recurs.
-_CONVINCING_OVERLAP = 0.2
+_MOST_LINES, _MOST_CHARACTERS = 2000, 50_000
+_LINE_END = 1000  # characters, at each end of a long line
+_MOST_FIELDS = 5
 _QUOTED_WORD = re.compile(rf"""(?<!\S)(?:"[^"]*+"|{TUPLE})(?!\S)|\{{'.*""")
-_TIGHT_COMMA = re.compile(r",(?! )")
-_PRINTED_ROW = re.compile(rf"\s*+\[?(?:{TUPLE}|\[[^][]*+\]|\{{[^{{}}]*+\}})\]?,?\s*+")
-_PRINTED_FIELD = re.compile(rf"""'[^']*+'|"[^"]*+"|\{{.*|(?:[^\s,()]++|{TUPLE})++""")
-_LISTED_FIELD = re.compile(rf"""'[^']*+'|"[^"]*+"|\{{.*|(?=\S)(?:[^,()]++|{TUPLE})++""")
-_INTERACTION = re.compile(r"(.{1,200}?) \([^()]{1,60}\) (.{1,200})")  # as Cytoscape names an edge
-
-_Recut = Callable[[list[str]], list[str]]
 
 
-class _Split(NamedTuple):
-    """What a delimiter makes of the lines."""
+class _Split:
+    """What a dialect makes of the lines."""
 
-    delimiter: str
-    rows: list[list[str]]  # those with two fields or more
-    short: int  # how many have fewer
+    def __init__(self, dialect: Dialect, rows: list[Row], holds: Holds) -> None:
+        self.dialect, self.holds, self.rows = dialect, holds, [row.fields for row in rows]
+        self.body = self.rows[len(self.rows) > 2 :]  # The first may be a header.
+        self.long = [row for row in self.rows if len(row) > 1]
+        cells = [cell for row in self.rows for cell in row]
+        values = (cell for cell in cells if _is_value(cell, holds))
+        pairs = combinations(range(_MOST_FIELDS), 2) if holds.ids else ()
+        overlaps = [overlap_in(self.long, *pair) for pair in pairs] or [0]
+        self.shares = {
+            "values": sum(len(cell) + 1 for cell in values)
+            / sum((len(c) + 1 for c in cells), 1e-9),
+            "first ids": overlaps[0],
+            "any ids": max(overlaps),
+            "own rows": known_share(rows) if holds is Holds.NEIGHBOURS else 0,
+        }
+        self.most = self.shares  # of each, among all that are tried
 
-    def column(self, at: int) -> list[str]:
-        return [fields[at] if at < len(fields) else "" for fields in self.rows]
+    def has_most(self, share: str, part: float = 1) -> bool:
+        return self.shares[share] >= part * self.most[share] > 0
 
-    def overlap(self, first: int = 0, second: int = 1) -> float:
-        pairs = zip(self.column(first), self.column(second), strict=True)
-        edges = [(u, v) for u, v in pairs if u and v and u != v]
-        return overlap({u for u, _ in edges}, {v for _, v in edges})
+    def has_crowded_ids(self) -> bool:
+        counts = [max(sum(map(is_number, cell.split())) for cell in row[:2]) for row in self.body]
+        return 2 * sum(count > 1 for count in counts) > len(counts)
 
-    def numbers(self) -> int:
-        return sum(all(map(NUMBER.fullmatch, fields[:2])) for fields in self.rows)
+    def has_marked_ids(self) -> bool:
+        others = set(PUNCTUATION) - {self.dialect.delimiter} if self.holds.ids else set()
+        return 2 * sum(not others.isdisjoint("".join(row[:2])) for row in self.body) > len(
+            self.body
+        )
 
-    def fit(self) -> tuple[float, ...]:
-        """How much the fields look like ids."""
-        others = re.compile("|".join(re.escape(p) for p in PUNCTUATION if p != self.delimiter))
-        clean = sum(not any(map(others.search, fields[:2])) for fields in self.rows)
-        anywhere = max(self.overlap(*pair) for pair in combinations(range(_MOST_FIELDS), 2))
-        if self.delimiter == "\t":  # ids have commas far more often than tabs
-            clean = len(self.rows)
-        leads = self.overlap() > 0
-        rare = -PUNCTUATION.index(self.delimiter) if anywhere else -len(PUNCTUATION)
-        tidy = leads and 2 * clean > len(self.rows)
-        return tidy, -self.short, rare, leads, clean, self.numbers(), self.overlap(), anywhere
-
-    def has_ids_with(self, mark: str) -> bool:
-        """Whether two columns share ids that all have the mark inside, such as 3,4 or sp|P1."""
-        marked = [
-            at
-            for at in range(_MOST_FIELDS)
-            if all(mark in field[1:-1] for field in self.column(at)[len(self.rows) > 2 :])
-        ]
-        return any(self.overlap(*pair) for pair in combinations(marked, 2))
-
-    def is_even(self) -> bool:
-        return len(set(map(len, self.rows[1:]))) <= 1
+    def has_a_cut_cell(self) -> bool:
+        return any(is_unbalanced(cell) or cell.count('"') % 2 for row in self.body for cell in row)
 
 
-def given_delimiter(source: Source) -> str | None:
+# The evidence for a dialect: each test, and its weight. docs/scores.md has examples.
+_EVIDENCE: list[tuple[Callable[[_Split], bool], int]] = [
+    (lambda split: split.dialect.delimiter == "\t", 8),
+    (lambda split: split.dialect.delimiter in (*PUNCTUATION, *_ARROWS), 4),
+    (lambda split: 2 * len(split.long) >= len(split.rows), 9),
+    (lambda split: len(split.rows[0]) == len(split.rows[-1]) > 1, 5),
+    (lambda split: split.has_most("values"), 3),
+    (lambda split: split.has_most("values", 0.9), 3),
+    (lambda split: split.shares["first ids"] >= 0.2, 4),
+    (lambda split: split.has_most("first ids"), 1),
+    (lambda split: split.has_most("any ids", 0.9), 4),
+    (lambda split: split.has_most("own rows"), 9),
+    (_Split.has_crowded_ids, -7),
+    (_Split.has_marked_ids, -2),
+    (_Split.has_a_cut_cell, -6),
+    (lambda split: len(split.body) > 2 and len({row[0] for row in split.body}) == 1, -8),
+]
+
+
+def _is_value(cell: str, holds: Holds) -> bool:
+    """Two numbers are as likely an id and a value, and decimal commas belong to a table."""
+    items = items_of(cell) if not holds.ids and is_vector(cell) else []
+    return is_number(cell) or is_dressed(cell) or (len(items) > 2 and "," not in "".join(items))
+
+
+def given_delimiter(source: Source, excerpt: Excerpt) -> str | None:
     if source.options.delimiter:
         return source.options.separator
     if source.options.format == "tsv":
         return "\t"
-    hint = SPREADSHEET_HINT.match(source.text)
+    hint = SPREADSHEET_HINT.match(excerpt.first[0][1]) if excerpt.first else None
     return hint[1] if hint else None
 
 
-def find_dialect(source: Source, excerpt: Excerpt, comments: str | None = None) -> Dialect:
-    dialect = Dialect(comments=comments, python=True)
-    lines = excerpt.content(comment_marks(source, dialect))
-    lines = lines[: _MOST_LINES // 2] + lines[_MOST_LINES // 2 :: 1 + len(lines) // _MOST_LINES]
-    delimiter = given_delimiter(source)
-    if not delimiter and lines and all(_PRINTED_ROW.fullmatch(line) for _, line in lines):
-        return Dialect("\n", comments, recut=_unwrapped)
-    ended = not delimiter and len(lines) > 1 and all(_has_terminator(line) for _, line in lines)
-    if ended:
+def find_dialect(
+    source: Source,
+    excerpt: Excerpt,
+    holds: Holds,
+    comments: str | None = None,
+    others: Sequence[Dialect] = (),
+) -> Dialect:
+    """`others` are the dialects that the reader knows besides those with a plain delimiter."""
+    plain = Dialect(comments=comments, python=holds.ids)
+    lines = _weighed(excerpt.content(comment_marks(source, plain)))
+    given = given_delimiter(source, excerpt)
+    is_open = holds is Holds.EDGES and not given and bool(lines)
+    if is_open and all(PRINTED_ROW.fullmatch(line) for _, line in lines):
+        return Dialect("\n", comments, recut=unwrapped)
+    is_ended = is_open and len(lines) > 1 and all(has_terminator(line) for _, line in lines)
+    if is_ended:
         lines = [(number, line.rstrip()[:-1]) for number, line in lines]
-    dialect = dialect._replace(delimiter=delimiter or _find_delimiter(source, lines))
-    if ended:
-        return dialect._replace(recut=_without_terminator)
-    if source.options.columns:
-        return dialect
-    rows = split_leniently(source, lines, dialect)
-    if dialect.delimiter == "," and _has_loose_commas(lines, rows):
-        return Dialect("\n", comments, recut=lambda fields: _TIGHT_COMMA.split(fields[0]))
-    halves = _halves([row.fields for row in rows]) if dialect.delimiter == BLANKS else None
-    return dialect._replace(recut=_interactions(rows) or halves)
+    tried = [
+        plain._replace(delimiter=mark) for mark in ([given] if given else _marks(lines, holds))
+    ]
+    if holds is Holds.EDGES and not (source.options.columns or is_ended):
+        tried = [respelled(each, lines, split_leniently(source, lines, each)) for each in tried]
+    best = _best(source, lines, holds, tried if given else [*tried, *others])
+    return best._replace(recut=without_terminator) if is_ended else best
 
 
-def _has_terminator(line: str) -> bool:
-    """Whether it ends like a statement or an item, as in `a -> b;`."""
-    text = line.rstrip()
-    return text.endswith((";", ",")) and text.count(text[-1]) == 1
+def _weighed(lines: list[NumberedLine]) -> list[NumberedLine]:
+    """The first lines and some later ones, as far as they stay within the limits."""
+    lines = [(number, _shortened(line)) for number, line in lines]
+    size = sum(len(line) for _, line in lines)
+    count = min(_MOST_LINES, _MOST_CHARACTERS * len(lines) // (size + 1)) // 2 + 1
+    return lines[:count] + lines[count :: 1 + len(lines) // (2 * count)]
 
 
-def _without_terminator(fields: list[str]) -> list[str]:
-    last = fields[-1].rstrip(";, ")
-    return fields[:-1] + [last] * bool(last)
+def _shortened(line: str) -> str:
+    """Without the middle of a long line, which is cut at two of its commonest marks."""
+    if len(line) <= 2 * _LINE_END:
+        return line
+    start, end = line[:_LINE_END], line[-_LINE_END:]
+    mark = max((*PUNCTUATION, BLANKS), key=end.count)
+    return start.rpartition(mark)[0] + mark + end.partition(mark)[2]
 
 
-def _has_loose_commas(lines: list[NumberedLine], rows: list[Row]) -> bool:
-    """Whether a comma before a blank is part of a name, as in `Lee, A.,Ray, B.`."""
-    if any('"' in line or "(" in line for _, line in lines):
-        return False
-    tight = _Split(",", [_TIGHT_COMMA.split(line) for _, line in lines], 0)
-    if not any(", " in text for text in tight.column(1)) or min(map(len, tight.rows)) < 2:
-        return False
-    return tight.overlap() > _Split(",", [row.fields for row in rows], 0).overlap()
+def _marks(lines: list[NumberedLine], holds: Holds) -> list[str]:
+    """Blanks, and the marks that half of the lines have. Titles and bad lines may lack them."""
+    bare = [_QUOTED_WORD.sub("x", line).replace("://", "") for _, line in lines]
+    # A vertex without neighbours needs no delimiter.
+    least = 1 if holds is Holds.NEIGHBOURS else max(1, len(bare) / 2)
+
+    def present(marks: Sequence[str]) -> list[str]:
+        return [mark for mark in marks if sum(mark in line for line in bare) >= least]
+
+    colons = ["::"] if present([BLANKS, "\t"]) else ["::", ":"]  # Ids often have one.
+    rare = present(_ARROWS)[:1] + present(colons)[:1] if holds is Holds.EDGES else []
+    return [*present(PUNCTUATION), BLANKS, *rare]
 
 
-def _find_delimiter(source: Source, lines: list[NumberedLine]) -> str:
-    def split(delimiter: str) -> _Split:
-        rows = split_leniently(source, lines, Dialect(delimiter, python=True))
-        long = [row.fields for row in rows if len(row.fields) > 1]
-        return _Split(delimiter, long, len(rows) - len(long))
-
-    def splits(delimiters: tuple[str, ...]) -> list[_Split]:
-        # Titles and a bad line or two must not hide the delimiter.
-        found = (split(d) for d in delimiters if 2 * sum(d in line for line in bare) >= len(bare))
-        return [each for each in found if len(each.rows) >= max(1, each.short)]
-
-    bare = [_QUOTED_WORD.sub("x", line) for _, line in lines]
-    candidates, blanks = splits(PUNCTUATION), split(BLANKS)
-    for arrow in splits(_ARROWS)[:1]:
-        others = [each.overlap(0, at) for each in (blanks, *candidates) for at in (1, 2)]
-        if len(blanks.rows) < len(arrow.rows) or not blanks.is_even():
-            others = others[2:]  # names of several words
-        if arrow.is_even() and arrow.overlap() >= max(others, default=0) and arrow.overlap():
-            return arrow.delimiter
-    if not candidates:
-        are_links = any("://" in line for line in bare)
-        resorts = (
-            splits(_LAST_RESORTS) if len(blanks.rows) <= blanks.short and not are_links else []
-        )
-        return resorts[0].delimiter if resorts else BLANKS
-    fits = [each.fit() if len(candidates) > 1 else () for each in candidates]
-    best = [each for each, fit in zip(candidates, fits, strict=True) if fit == max(fits)]
-    if _blanks_outdo(blanks, best[0]):
-        return BLANKS
-    if len(best) > 1 and best[0].delimiter != "\t":
-        first, second = (each.delimiter for each in best[:2])
-        raise source.error(
-            f"the fields may be split at {first!r} or at {second!r}; choose "
-            f"{option('delimiter', first)} or {option('delimiter', second)}",
-            lines[-1][0],
-        )
-    return best[0].delimiter
-
-
-def _blanks_outdo(blanks: _Split, marked: _Split) -> bool:
-    if len(blanks.rows) < len(marked.rows):
-        return False
-    if all(field.endswith(marked.delimiter) for field in blanks.column(0)):
-        return marked.delimiter == "," and not marked.overlap() and bool(_halves(blanks.rows))
-    words = [[len(field.split()) for field in fields[:2]] for fields in marked.rows]
-    if marked.delimiter == "\t" and all(max(counts) <= 1 for counts in words[1:]):
-        # Both give the same ids, but for lines typed with blanks, or lined up with more tabs.
-        known = {field for fields in marked.rows for field in fields[:2]}
-        typed = sum(not known.isdisjoint(fields[:2]) for fields in blanks.rows) > len(marked.rows)
-        typed |= blanks.numbers() > marked.numbers() and len(blanks.rows) > len(marked.rows)
-        lined_up = blanks.is_even() and any(0 in counts for counts in words[1:])
-        if typed or lined_up or len(words) > 1:
-            return typed or lined_up
-    if blanks.is_even() and blanks.has_ids_with(marked.delimiter):
-        return True
-    if marked.overlap() > 0 and not (marked.short and blanks.overlap() > marked.overlap()):
-        return False
-    if all(first == second > 1 for first, second in words[1:] or words):
-        return False
-    if 2 * blanks.numbers() > len(blanks.rows) and blanks.numbers() > marked.numbers():
-        return True
-    even = marked.delimiter != "\t" and blanks.is_even()
-    return blanks.overlap() >= _CONVINCING_OVERLAP or (even and blanks.overlap() > 0)
-
-
-def _unwrapped(fields: list[str]) -> list[str]:
-    """The items of a printed pair, such as ('a', 'b') or [0 1]."""
-    line = fields[0].rstrip(",")
-    if line.startswith("[[") or (line.startswith("[(") and not line.endswith("]")):
-        line = line[1:]
-    line = line[:-1] if line.endswith((")]", "]]")) and line[0] != "[" else line
-    pattern = _LISTED_FIELD if "," in line else _PRINTED_FIELD
-    items = pattern.findall(line[1:-1].removesuffix("]"))
-    return [item[1:-1] if item[0] in "'\"" else item.strip() for item in items]
-
-
-def _interactions(rows: list[Row]) -> _Recut | None:
-    """Cytoscape's edge tables have both ends in the column `name`, as in `A (pp) B`."""
-    names = [name.lower() for name in rows[0].fields] if len(rows) > 1 else []
-    at = next((names.index(name) for name in ("name", "shared name") if name in names), None)
-    if at is None or "source" in names or not {"interaction", "shared interaction"} & set(names):
-        return None
-    if not all(len(fields) > at and _INTERACTION.fullmatch(fields[at]) for _, fields in rows[1:]):
-        return None
-
-    def recut(fields: list[str]) -> list[str]:
-        if fields == rows[0].fields:
-            return ["source", "target"]
-        ends = _INTERACTION.fullmatch(fields[at]) if at < len(fields) else None
-        return list(ends.groups()) if ends else fields[:1]
-
-    return recut
-
-
-def _halves(rows: list[list[str]]) -> _Recut | None:
-    """Between blanks, names that all have the same number of words: `Ann Lee Bob Ray 0.5`."""
-    table = list(map(without_remark, rows))
-    widths = Counter(len(fields) - is_attributes(fields[-1]) for fields in table)
-    if len(widths) != 1 or not 4 <= (width := min(widths)) <= 9:
-        return None
-    found = (_names_of_size(table, width, size) for size in range(width // 2, 1, -1))
-    return next(filter(None, found), None)
-
-
-def _names_of_size(table: list[list[str]], width: int, size: int) -> _Recut | None:
-    def recut(fields: list[str]) -> list[str]:
-        if len(without_remark(fields)) - is_attributes(fields[-1]) != width:
-            return [" ".join(fields)]
-        return [" ".join(fields[:size]), " ".join(fields[size : 2 * size]), *fields[2 * size :]]
-
-    words, names = _Split(BLANKS, table, 0), _Split(BLANKS, list(map(recut, table)), 0)
-    if all(NUMBER.fullmatch(word) for fields in table for word in fields[:size]):
-        return None
-    by_word = max(words.overlap(at, at + size) for at in range(size))
-    joined = names.overlap()
-    return recut if joined > 2 * words.overlap() and 3 * joined >= by_word else None
+def _best(source: Source, lines: list[NumberedLine], holds: Holds, tried: list[Dialect]) -> Dialect:
+    """The first with the highest score. Between two marks of punctuation, the user must choose."""
+    if len(tried) == 1:
+        return tried[0]
+    splits = [_Split(each, split_leniently(source, lines, each), holds) for each in tried]
+    most = {name: max(split.shares[name] for split in splits) for name in splits[0].shares}
+    score = {}
+    for split in (split for split in splits if split.rows):
+        split.most = most
+        score[split] = sum(weight for test, weight in _EVIDENCE if test(split))
+    best, *tied = [split for split in score if score[split] == max(score.values())] or splits[:1]
+    for rival in tied:
+        first, second = best.dialect.delimiter, rival.dialect.delimiter
+        if {first, second} <= set(PUNCTUATION) and not rival.dialect.recut and rival.long:
+            raise source.error(
+                f"the fields may be split at {first!r} or at {second!r}; choose "
+                f"{option('delimiter', first)} or {option('delimiter', second)}",
+                lines[-1][0],
+            )
+    return best.dialect

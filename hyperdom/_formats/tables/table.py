@@ -1,110 +1,91 @@
-"""A text file as a table: its dialect, and the sample of its rows that is weighed."""
+"""Typed columns: what text, frames and arrays become."""
 
-from collections.abc import Iterator
-from itertools import islice, takewhile
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeAlias
 
-from hyperdom._errors import InputError
-from hyperdom._formats.rows import (
-    BLANKS,
-    Dialect,
-    NumberedLine,
-    Row,
-    comment_marks,
-    numbered_lines,
-    rows_of,
-    split_lines,
-    without_comments,
-)
-from hyperdom._formats.source import Source
-from hyperdom._runtime.pacing import pace
+import numpy as np
 
-_WHOLE_LINES, _FIRST_LINES, _SPREAD_LINES = 10_000, 1000, 4000
-_MOST_CHARACTERS = 2_000_000  # in each of those parts
-_DELIMITER_NAMES = {BLANKS: "blanks", "\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
+from hyperdom._runtime.jit import Array
+
+SPELLED_COLUMNS = 3  # Integers in so many first columns may be ids, and are also kept as written.
+
+_GLANCE = 200  # rows
+
+# Where the input has the value of a row and column, or the whole row if the column is None.
+Place: TypeAlias = Callable[[int, int | None], str]
 
 
-class Excerpt(NamedTuple):
-    """All lines of a small file, or a large one's first lines and others from all over it."""
-
-    first: list[NumberedLine]
-    spread: list[NumberedLine]
-    whole: bool
-
-    def content(self, marks: str) -> list[NumberedLine]:
-        return list(without_comments(self.first + self.spread, marks))
+def place_in_array(row: int, column: int | None = None) -> str:
+    """Counted from 0, as Python does."""
+    return f"row {row}" + ("" if column is None else f", column {column}")
 
 
-class TextTable(NamedTuple):
-    source: Source
-    dialect: Dialect
-    excerpt: Excerpt
-    sample: list[Row]  # the excerpt's rows
+class Table(NamedTuple):
+    """Columns are known by their positions in the input, from 0. Dropped ones are absent."""
+
+    numbers: Array  # float32 or float64 (rows, len(numeric)); it may be the user's own
+    numeric: Sequence[int]  # the columns of numbers, in rising order
+    width: int  # of the input
+    layout: str
+    names: Sequence[Any] = ()  # one for each column of the input, or none
+    cells: Mapping[int, Sequence[Any]] = MappingProxyType({})  # text, and integers as written
+    vectors: Mapping[int, Array] = MappingProxyType({})  # each float32 or float64 (rows, k)
+    row_labels: Sequence[Any] | None = None  # those that the format keeps apart from the columns
+    place: Place = place_in_array
+    is_untyped: bool = False  # It was text, which does not tell an id from a quantity.
 
     @property
-    def marks(self) -> str:
-        return comment_marks(self.source, self.dialect)
+    def rows(self) -> int:
+        return len(self.numbers)
 
-    def rows(self, skipped: int = 0) -> Iterator[Row]:
-        return islice(rows_of(self.source, self.dialect), skipped, None)
+    @property
+    def texts(self) -> list[int]:
+        return [at for at in sorted(self.cells) if at not in self.numeric]
 
-    def fields_of(self, line: str) -> list[str]:
-        rows = split_leniently(self.source, [(0, line)], self.dialect)
-        return rows[0].fields if rows else []
+    def name(self, at: int) -> str:
+        return str(self.names[at]) if self.names else ""
 
-    def split_at(self) -> str:
-        return split_at(self.dialect.delimiter)
+    def called(self, columns: Sequence[int]) -> str:
+        """As messages list them."""
+        shown = [f"{self.names[at]!r:.40}" if self.name(at) else str(at + 1) for at in columns[:8]]
+        return ", ".join(shown) + ", …" * (len(columns) > 8)
 
+    def options_for(self, columns: Sequence[int]) -> list[str | int]:
+        """As an option would name them."""
+        return [self.name(at) if self.name(at)[:1].isalpha() else at + 1 for at in columns]
 
-def split_at(delimiter: str) -> str:
-    return f"split at {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}"
+    def column(self, at: int) -> Array:
+        return self.numbers[:, self.numeric.index(at)]
 
+    def taken(self, columns: Sequence[int]) -> Array:
+        """Those columns of numbers, not copied if they are all."""
+        if list(columns) == list(self.numeric):
+            return self.numbers
+        position = {at: k for k, at in enumerate(self.numeric)}
+        return self.numbers.take([position[at] for at in columns], axis=1)
 
-def excerpt_of(source: Source) -> Excerpt:
-    text, marks = source.text, comment_marks(source)
-    first, size, content = [], 0, 0
-    small = len(text) <= _MOST_CHARACTERS and text.count("\n") <= _WHOLE_LINES
-    for number, line in numbered_lines(source):
-        first.append((number, line))
-        size += len(line) + 1
-        content += any(without_comments([(number, line)], marks))
-        if not small and content > 3 and (content >= _FIRST_LINES or size > _MOST_CHARACTERS):
-            break
-    else:
-        return Excerpt(first, [], whole=True)
+    def without(self, dropped: set[int]) -> "Table":
+        """Without those of its columns of numbers."""
+        kept = [at for at in self.numeric if at not in dropped]
+        return self._replace(numbers=self.taken(kept), numeric=kept)
 
-    pace("text", size, len(text))
-    spread, number, start = [], len(first) + 1, size
-    count = max(1, min(_SPREAD_LINES, _MOST_CHARACTERS * len(first) // size))
-    for step in range(1, count + 1):
-        inside = size + (len(text) - size - 2) * step // count
-        found = text.rfind("\n", start, max(start, inside)) + 1
-        if found > start:
-            number, start = number + text.count("\n", start, found), found
-            end = text.find("\n", start)
-            spread.append((number, text[start : end if end >= 0 else None].lstrip("\ufeff")))
-    return Excerpt(first, spread, whole=False)
+    def is_whole(self, at: int) -> bool:
+        return at in self.numeric and bool(are_whole(self.column(at)))
 
-
-def table_of(source: Source, excerpt: Excerpt, dialect: Dialect) -> TextTable:
-    last = excerpt.first[-1][0] if excerpt.first else 0
-    sample = list(takewhile(lambda row: row.line <= last, rows_of(source, dialect)))
-    if dialect.delimiter == BLANKS and len(sample) > 1:
-        # pandas starts with a blank for the empty name of its index.
-        top, below = (excerpt.first[row.line - 1][1] for row in sample[:2])
-        narrower = len(sample[0].fields) + 1 == len(sample[1].fields)
-        if narrower and top.startswith(" ") and not below.startswith(" "):
-            sample[0].fields.insert(0, "")
-    # Where quoted fields span lines, a line from the middle may be part of one.
-    if not any("\n" in field for row in sample for field in row.fields):
-        lines = without_comments(excerpt.spread, comment_marks(source, dialect))
-        sample += split_leniently(source, list(lines), dialect)
-    return TextTable(source, dialect, excerpt, sample)
+    def labels(self, at: int) -> Sequence[Any]:
+        """A column's cells as ids."""
+        if at in self.cells:
+            return self.cells[at]
+        values = self.column(at).tolist()
+        return list(map(int, values)) if self.is_whole(at) else values
 
 
-def split_leniently(source: Source, lines: list[NumberedLine], dialect: Dialect) -> list[Row]:
-    """For lines that are only weighed, in which a quote may be left open."""
-    try:
-        return list(split_lines(source, lines, dialect))
-    except InputError:
-        return list(split_lines(source, [(n, text.replace('"', "")) for n, text in lines], dialect))
+def are_whole(values: Array) -> Array:
+    """For each column, or for a single one."""
+    return (np.isfinite(values) & (values == np.round(values))).all(axis=0)
+
+
+def glance(values: Array) -> Array:
+    """Some rows from all over."""
+    return values[:: 1 + len(values) // _GLANCE]

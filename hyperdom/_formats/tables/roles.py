@@ -1,4 +1,4 @@
-"""What each column of a table of points or distances is for, and which only label the rows."""
+"""What each column of a table is for, and which only label the rows."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._formats.numbers.found import Request, are_distinct
-from hyperdom._formats.numbers.table import Table, are_whole, glance
 from hyperdom._formats.tables.names import names_an_index
+from hyperdom._formats.tables.request import Request, are_distinct
+from hyperdom._formats.tables.table import Table, are_whole, glance
 from hyperdom._runtime.jit import Array
 
 # What pandas, Arrow and R call an index that was saved as a column.
@@ -35,10 +35,12 @@ class Roles(NamedTuple):
             f"{measured_as} in": self.measured,
             "no use of": set(range(table.width)) - {*self.measured, *self.ends, self.label},
         }
-        return ", ".join(f"{role} {_runs(sorted(own))}" for role, own in roles.items() if own)
+        return ", ".join(
+            f"{role} {listed_columns(sorted(own))}" for role, own in roles.items() if own
+        )
 
 
-def _runs(columns: list[int]) -> str:
+def listed_columns(columns: list[int]) -> str:
     """Such as `columns 1 and 3 to 5`."""
     runs = [[at for _, at in run] for _, run in groupby(enumerate(columns), lambda e: e[1] - e[0])]
     parts: list[str] = []
@@ -84,7 +86,7 @@ class _Leading(NamedTuple):
         return bool(is_telling and dwarfs and not are_whole(others).any())
 
 
-# The evidence that such a column holds ids: each test, and its weight. See docs/formats.md.
+# The evidence that such a column holds ids: each test, and its weight. See docs/scores.md.
 _EVIDENCE: list[tuple[Callable[[_Leading], bool], int]] = [
     (lambda column: column.counts_from(0), 2),
     (lambda column: column.counts_from(1), 1),

@@ -32,6 +32,10 @@ def is_dressed(cell: str) -> bool:
     return len(cell) < 40 and bool(_DRESSED.fullmatch(cell)) and not cell.isdecimal()
 
 
+def is_unbalanced(cell: str) -> bool:
+    return sum(map(cell.count, "([{")) != sum(map(cell.count, ")]}"))
+
+
 class Cells:
     """The numbers of a file, in its order, and the line of each."""
 

@@ -2,13 +2,13 @@
 
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from hyperdom._errors import Fault
-from hyperdom._formats.objects.kinds import is_a
+from hyperdom._formats.object_kinds import is_a
 from hyperdom._runtime.jit import Array
 
 
@@ -40,6 +40,22 @@ def as_sparse(matrix: Any, fault: Fault) -> Any:
     if "sparse_bs" in str(matrix.layout):  # A matrix of blocks stores zeros to fill them.
         found.eliminate_zeros()
     return found
+
+
+def with_checked_indices(matrix: Any) -> Any:
+    """SciPy's conversions trust the indices of a sparse matrix."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return matrix
+
+
+def is_row(item: object) -> bool:
+    is_sized = isinstance(item, Iterable) and getattr(item, "ndim", 1) > 0
+    return is_sized and not isinstance(item, str | bytes | Set)
+
+
+def is_sequence(item: object) -> bool:
+    return is_row(item) and not isinstance(item, Mapping)
 
 
 def is_missing(value: object) -> bool:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from hyperdom._formats.numbers.cells import is_dressed, is_number
 from hyperdom._formats.rows import NumberedLine
 from hyperdom._formats.source import Source
+from hyperdom._formats.tables.cells import is_dressed, is_number
 
 _OPENING = re.compile(r"(?:(?:np\.)?array\(|tensor\()?+[\[({]++\s*+")
 _CLOSING = re.compile(r"[\])}]++(?:,\s*+\w++=[^\[\]]*+)?,?$")

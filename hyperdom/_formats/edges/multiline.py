@@ -7,7 +7,7 @@ from itertools import islice
 from hyperdom._formats.ids import ends_of_texts
 from hyperdom._formats.rows import NumberedLine, comment_marks, numbered_lines, without_comments
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.table import Excerpt
+from hyperdom._formats.tables.excerpt import Excerpt
 from hyperdom._formats.weights import lengths_of_data, printed_attributes
 from hyperdom._graph.csr import LabelledGraph
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from hyperdom._errors import option
 from hyperdom._formats.number_syntax import PLAIN_SYNTAX
-from hyperdom._formats.numbers.cells import is_word
-from hyperdom._formats.numbers.found import Request, place_in_array
-from hyperdom._formats.numbers.records import is_sequence
-from hyperdom._formats.numbers.table import SPELLED_COLUMNS, Table
-from hyperdom._formats.numbers.vector_cells import holds_vectors, items_of
-from hyperdom._formats.objects.frames import Frame
-from hyperdom._formats.objects.values import as_array, is_missing
+from hyperdom._formats.object_values import as_array, is_missing, is_sequence
+from hyperdom._formats.tables.cells import is_word
+from hyperdom._formats.tables.frames import Frame
+from hyperdom._formats.tables.request import Request
+from hyperdom._formats.tables.table import SPELLED_COLUMNS, Table, place_in_array
+from hyperdom._formats.tables.vector_cells import holds_vectors, items_of
 from hyperdom._runtime.jit import Array
 
 _GLANCE = 300  # rows

@@ -81,6 +81,12 @@ def kind_of(thing: object) -> Kind | None:
     return next((kind for kind, holds in tests.items() if holds), None)
 
 
+def library_of_graph(graph: object) -> str | None:
+    """None if it is a graph only by its `edge_index`."""
+    listed = (name for name in _classes_of(graph) if _CLASSES.get(name) is Kind.GRAPH)
+    return next((library for library, _ in listed), None)
+
+
 def unknown_cause(thing: object, expected: str) -> str:
     name, classes = type(thing).__name__, _classes_of(thing)
     hint = next((hint for known, hint in _HINTS.items() if known in classes), None)

@@ -8,8 +8,8 @@ import numpy as np
 from hyperdom._errors import option
 from hyperdom._formats.ids import ERROR_CELL
 from hyperdom._formats.rows import BLANKS, NUMBER, Row
-from hyperdom._formats.tables.evidence import plain
-from hyperdom._formats.tables.table import TextTable
+from hyperdom._formats.tables.columns import plain
+from hyperdom._formats.tables.text import TextTable
 from hyperdom._graph.csr import Ends
 from hyperdom._runtime.jit import Array
 
@@ -41,8 +41,6 @@ def expect_only_comments(
 ) -> None:
     """Refuse or note a comment that could be an edge."""
     source = table.source
-    if source.options.comments is not None:
-        return
     widths = {len(row.fields) for row in body}
     rows = [row for row in _marked_rows(table) if max(columns) < len(row.fields)]
     if not rows:
@@ -61,12 +59,11 @@ def expect_only_comments(
         bare = plain(first.lstrip(table.marks))
         switched_off = bare in known or (are_numbers and bool(NUMBER.fullmatch(bare)))
         joined, among_edges = not known.isdisjoint(pair), line > body[0].line
-        if are_numbers and table.dialect.delimiter == BLANKS:
-            is_edge = False  # such as #nodes 12
-        elif are_numbers:
-            is_edge = joined and among_edges and not switched_off
+        is_edge = joined and not switched_off
+        if are_numbers:  # Between blanks, it is such as `#nodes 12`.
+            is_edge = is_edge and among_edges and table.dialect.delimiter != BLANKS
         else:
-            is_edge = first in known or first[0] in marked_ids or (joined and not switched_off)
+            is_edge = is_edge or first in known or first[0] in marked_ids
         if is_edge and (joined or among_edges):
             raise source.error(
                 f"{first[:40]!r} may start a comment or be an id; choose "
@@ -96,7 +93,7 @@ def _marked_rows(table: TextTable) -> Iterator[Row]:
     """The comments in which something other than a blank follows the mark."""
     text, line, counted = table.source.text, 1, 0
     present = "".join(mark for mark in table.marks if mark in text)
-    if not present:
+    if not present or table.source.options.comments is not None:
         return
     end = text.find("\n", max(map(text.rfind, present)))
     blanks = r"\s" if table.dialect.delimiter == BLANKS else r" \n"

@@ -4,28 +4,32 @@ import re
 from array import array
 from collections.abc import Iterator
 from copy import copy
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
+from hyperdom._formats.edges.multiline import NETWORKX_BANNER, is_multiline, read_multiline
 from hyperdom._formats.ids import ends_of_texts
 from hyperdom._formats.pairs import own_lengths
 from hyperdom._formats.rows import (
     BLANKS,
-    NUMBER,
     TUPLE,
     Dialect,
-    Row,
-    comment_marks,
     is_attributes,
+    split_leniently,
 )
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables.dialects import PUNCTUATION, given_delimiter
-from hyperdom._formats.tables.evidence import Column, Kind
-from hyperdom._formats.tables.multiline import NETWORKX_BANNER, is_multiline, read_multiline
-from hyperdom._formats.tables.names import is_generic, named_pairs
-from hyperdom._formats.tables.table import Excerpt, TextTable, excerpt_of, split_leniently, table_of
+from hyperdom._formats.tables.columns import CellKind, Column
+from hyperdom._formats.tables.dialects import find_dialect, given_delimiter
+from hyperdom._formats.tables.excerpt import excerpt_of
+from hyperdom._formats.tables.header_score import HEADER_SCORE, Top
+from hyperdom._formats.tables.heading import Heading
+from hyperdom._formats.tables.names import named_pairs
+from hyperdom._formats.tables.request import Holds
+from hyperdom._formats.tables.spellings import known_share
+from hyperdom._formats.tables.text import TextTable, table_of
 from hyperdom._formats.two_mode import graph_of_modes
 from hyperdom._formats.weights import weights_note
 from hyperdom._graph.csr import Ends, LabelledGraph
@@ -45,15 +49,13 @@ def read_adjacency_list(source: Source) -> LabelledGraph:
     excerpt = excerpt_of(source)
     if is_multiline(source, excerpt):
         return read_multiline(source)
-    table = _best_table(source, excerpt)
-    first = table.sample[0].fields if table.sample else []
+    dialect = find_dialect(source, excerpt, Holds.NEIGHBOURS, others=_DIALECTS)
+    table = table_of(source, excerpt, dialect)
+    first, *below = [row.fields for row in table.sample] or [[]]
     has_header = source.options.header
-    if has_header is None and len(first) > 1:
-        below = {field for row in table.sample[1:] for field in row.fields}
-        unlike = all(map(NUMBER.fullmatch, filter(None, below))) or all(map(is_generic, first[:2]))
-        has_header = bool(below) and unlike and not any(map(NUMBER.fullmatch, first))
-        has_header = has_header and below.isdisjoint(first)
-    lists = _Lists(table, int(bool(has_header)))
+    if has_header is None:
+        has_header = bool(below) and Top(first, below, Holds.NEIGHBOURS).score >= HEADER_SCORE
+    lists = _Lists(table, int(has_header))
     if NETWORKX_BANNER.match(source.text) and not (lists.has_own_rows and lists.closed == 1):
         raise source.error(
             "networkx gives each vertex one line, but here ids seem to have blanks or to start "
@@ -62,46 +64,66 @@ def read_adjacency_list(source: Source) -> LabelledGraph:
     return lists.graph()
 
 
-def find_adjacency_list(table: TextTable, skipped: int) -> LabelledGraph | None:
+def find_adjacency_list(table: TextTable, heading: Heading) -> LabelledGraph | None:
     """The graph if the rows are evidently lists of neighbours, and a refusal if they may be."""
-    source, body = table.source, table.sample[skipped:]
-    if not body:
+    # A row of one field is no title here, but a vertex without neighbours.
+    header, has_heading = heading.header, any(len(row.fields) > 1 for row in heading.above)
+    skipped = len(heading.above) * has_heading
+    body = table.sample[skipped:]
+    are_pairs = all(len(row.fields) == 2 for row in table.sample[len(heading.above) :])
+    if are_pairs or (header and named_pairs(header.fields)):
         return None
     if skipped and (listed := find_listed_cells(table, skipped)):
         return listed
-    rows = [_neighbours(row.fields) for row in body]
-    widths = {len(fields) for fields in rows}
-    if widths == {2} or max(widths) < 2 or any(is_attributes(fields[-1]) for fields in rows):
+    rows = _Rows([_neighbours(row.fields) for row in body])
+    if not rows.could_be_lists():
         return None
-    firsts, seconds = (Column([f[at] for f in rows if len(f) > at]) for at in (0, 1))
-    further = Column([field for fields in rows for field in fields[2:]] or seconds.values)
-    if further.kind not in (firsts.kind, seconds.kind) or further.kind == Kind.FILLER:
-        return None
-    tidy = sum(len(set(fields[1:])) == len(fields) - 1 for fields in rows) == len(rows)
-    if firsts.is_key and tidy:
+    if rows.have_own_vertices():
         try:
             lists = _Lists(table, skipped)
         except InputError:
-            return None  # the edge list's reader has the better message
-        if lists.is_evident(widths):
+            return None  # The reader of edges has the better message.
+        if lists.is_evident(rows.widths):
             return lists.graph()
-    if max(widths) < 3 or len(widths) == 1:
-        return None
-    ends = firsts.distinct | seconds.distinct
-    mostly_vertices = 2 * sum(value in ends for value in further.values) > len(further.values)
-    if len(widths - {1}) > 2:
-        doubtful = mostly_vertices or (firsts.is_key and further.kind == Kind.INTEGER)
-    else:
-        varied = 2 * len(further.distinct) > len(further.values) > 1
-        doubtful = firsts.is_key and tidy and mostly_vertices and varied and len(rows) > _FEW_ROWS
-    if doubtful and (further.kind == Kind.INTEGER or table.dialect.delimiter != BLANKS):
-        raise source.error(
-            f"rows have {min(widths)} to {max(widths)} ids; choose {option('format', 'adjlist')} "
-            f"(a vertex and its neighbours), {option('format', 'metis')} or "
-            f"{option('columns', [1, 2])} (one edge a row)",
+    is_unquoted_text = rows.further.kind != CellKind.INTEGER and table.dialect.delimiter == BLANKS
+    if rows.are_doubtful() and not is_unquoted_text:
+        raise table.source.error(
+            f"rows have {min(rows.widths)} to {max(rows.widths)} ids; choose "
+            f"{option('format', 'adjlist')} (a vertex and its neighbours), "
+            f"{option('format', 'metis')} or {option('columns', [1, 2])} (one edge a row)",
             body[0].line,
         )
     return None
+
+
+class _Rows:
+    """A sample of rows that may each be a vertex and its neighbours."""
+
+    def __init__(self, rows: list[list[str]]) -> None:
+        self.rows, self.widths = rows, set(map(len, rows))
+        self.firsts, self.seconds = (Column([f[at] for f in rows if len(f) > at]) for at in (0, 1))
+        self.further = Column([cell for row in rows for cell in row[2:]] or self.seconds.values)
+
+    def could_be_lists(self) -> bool:
+        if self.widths in ({1}, {2}) or any(is_attributes(row[-1]) for row in self.rows):
+            return False
+        return CellKind.FILLER != self.further.kind in (self.firsts.kind, self.seconds.kind)
+
+    def have_own_vertices(self) -> bool:
+        """Whether no vertex starts two rows, and no row lists one twice."""
+        return self.firsts.is_key and all(len(set(row[1:])) == len(row) - 1 for row in self.rows)
+
+    def are_doubtful(self) -> bool:
+        if max(self.widths) < 3 or len(self.widths) == 1:
+            return False
+        ends, further = self.firsts.distinct | self.seconds.distinct, self.further
+        are_vertices = 2 * sum(value in ends for value in further.values) > len(further.values)
+        if len(self.widths - {1}) > 2:
+            return are_vertices or (self.firsts.is_key and further.kind == CellKind.INTEGER)
+        is_varied = 2 * len(further.distinct) > len(further.values) > 1
+        return (
+            self.have_own_vertices() and are_vertices and is_varied and len(self.rows) > _FEW_ROWS
+        )
 
 
 def _neighbours(fields: list[str]) -> list[str]:
@@ -110,21 +132,16 @@ def _neighbours(fields: list[str]) -> list[str]:
     return fields[:1] + [field for field in fields[1:end] if field]
 
 
-def _keyed(fields: list[str]) -> list[str]:
-    """The vertex and the items of a line such as `v: a b c` or `v<tab>[a, b, c]`."""
-    line = fields[0]
+def _keyed(fields: list[str], at_commas: bool = False) -> list[str]:
+    """The vertex and the items of a line such as `v: a b c` or `v,"[a, b, c]"`."""
+    line = "\t".join(fields)
     end = _KEY_END.search(line) or _LOOSE_KEY_END.search(line)
     key, rest = (line[: end.start()], line[end.end() :]) if end else (line, "")
     rest = _ARROW.sub(",", rest)
     items = ["".join(item) for item in _ITEM.findall(rest)]
-    if "," in rest and not set(rest) & set("'\"[{("):
-        items = [item.strip() for item in rest.split(",")]  # names may have blanks
+    if (at_commas or "," in rest) and not set(rest) & set("'\"[{("):
+        items = [item.strip() for item in rest.split(",")]  # Names may have blanks.
     return [key.strip().strip("'\""), *items]
-
-
-def _keyed_cell(fields: list[str]) -> list[str]:
-    """The same for a row `v,"a, b, c"`."""
-    return _keyed(["\t".join(fields)])
 
 
 def _without_weights(fields: list[str]) -> list[str]:
@@ -132,26 +149,11 @@ def _without_weights(fields: list[str]) -> list[str]:
     return [fields[0].removesuffix(":"), *(_WEIGHT.sub("", field) for field in fields[1:])]
 
 
-def _known_share(rows: list[Row]) -> float:
-    """The share of the neighbours that have a row of their own."""
-    listed = [field for row in rows for field in row.fields[1:] if field]
-    keys = {row.fields[0] for row in rows}
-    return sum(field in keys for field in listed) / len(listed) if listed else -1
-
-
-def _best_table(source: Source, excerpt: Excerpt) -> TextTable:
-    if delimiter := given_delimiter(source):
-        return table_of(source, excerpt, Dialect(delimiter, python=True))
-    lines = excerpt.content(comment_marks(source))
-    dialects = [Dialect(delimiter, python=True) for delimiter in (*PUNCTUATION, BLANKS)]
-    dialects += [Dialect(",", recut=_keyed_cell), Dialect(recut=_without_weights)]
-    dialects.insert(0 if _has_colons(lines) else len(dialects), Dialect("\n", recut=_keyed))
-
-    def fit(dialect: Dialect) -> tuple[float, int]:
-        rows = split_leniently(source, lines, dialect)
-        return _known_share(rows), sum(len(row.fields) > 1 for row in rows)
-
-    return table_of(source, excerpt, max(dialects, key=fit))
+_KEYED = (_keyed, partial(_keyed, at_commas=True))
+_DIALECTS = (
+    Dialect(recut=_without_weights),
+    *(Dialect(delimiter, recut=recut) for delimiter in ("\n", ",") for recut in _KEYED),
+)
 
 
 def _has_colons(lines: list[tuple[int, str]]) -> bool:
@@ -161,23 +163,23 @@ def _has_colons(lines: list[tuple[int, str]]) -> bool:
 def find_listed_cells(table: TextTable, skipped: int = 0) -> LabelledGraph | None:
     """Lines such as `v: a b c` or `v<tab>a,b,c`, whose delimiter does not part the neighbours."""
     source, body = table.source, table.sample[skipped:]
-    if given_delimiter(source) or any(is_attributes(row.fields[-1]) for row in body):
-        return None
-    if body and len(body[0].fields) > 2 and any(p.firm for p in named_pairs(body[0].fields)):
+    is_named = any(len(f) > 2 and pair.firm for _, f in body[:1] for pair in named_pairs(f))
+    has_data = any(is_attributes(row.fields[-1]) for row in body)
+    if is_named or has_data or given_delimiter(source, table.excerpt):
         return None
     cells = chain.from_iterable(row.fields[:2] for row in body)
-    if table.dialect.recut or not any(map(_LOOSE_KEY_END.search, cells)):
+    if table.dialect.recut or not any(_LOOSE_KEY_END.search(c) or _ARROW.match(c) for c in cells):
         return None
     lines = [line for line in table.excerpt.content(table.marks) if line[0] >= body[0].line]
-    keyed = Dialect("\n", table.dialect.comments, recut=_keyed)
-    if table.dialect.delimiter == "," and all(len(row.fields) <= 2 for row in body):
-        keyed = table.dialect._replace(recut=_keyed_cell)
+    in_cell = table.dialect.delimiter == "," and all(len(row.fields) <= 2 for row in body)
+    tried = (Dialect("," if in_cell else "\n", table.dialect.comments, recut=r) for r in _KEYED)
+    keyed = max(tried, key=lambda each: known_share(split_leniently(source, lines, each)))
     rows = split_leniently(source, lines, keyed)
     keys = [row.fields[0] for row in rows]
-    share = _known_share(rows)
+    share = known_share(rows)
     colons = _has_colons(lines) and len(lines) > 1
     colons = colons and (share > 0.5 or not any(map(_LOOSE_KEY_END.search, keys)))
-    if len(set(keys)) < len(keys) or (share <= max(0, _known_share(body)) and not colons):
+    if len(set(keys)) < len(keys) or (share <= max(0, known_share(body)) and not colons):
         return None
     lists = _Lists(table._replace(dialect=keyed), skipped)
     if colons or lists.is_evident({len(row.fields) for row in rows}):

@@ -1,86 +1,14 @@
-"""What a table's values say about a column, and about two columns as the ends of edges."""
+"""What a table's values say about two columns as the ends of edges."""
 
-import re
-from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
-from enum import Enum
 from functools import cached_property
 from itertools import pairwise
 
-from hyperdom._formats.ids import MISSING
-from hyperdom._formats.rows import NUMBER, is_attributes
+from hyperdom._formats.tables.columns import CellKind, Column
 
-TELLING_COUNT = 3  # if chance would give this many of something, having none is no accident
-
-_TIME = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)([T ].*)?"
-    r"|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AaPp][Mm])?"
-)
-_DECIMAL_COMMA = re.compile(r"-?\d++,\d++")
-_DECORATED = re.compile(r"(?:\w++=)?+(.+?)(?:[:;,.]| [-+.\d]++)?$")
-_ARROW = re.compile(r".(?:->|=>|→| -- ).")
-_FILLER = re.compile(r"[-=<>→↔:;,.|~]++")
-
-
-class Kind(Enum):
-    INTEGER, TEXT, DECIMAL, TIME, FILLER = range(5)
-
-
-def overlap(first: set[str], second: set[str]) -> float:
-    """The share of all values that both have."""
-    shared = len(first & second)
-    return shared and shared / (len(first) + len(second) - shared)
-
-
-def plain(text: str) -> str:
-    """One spelling for each integer."""
-    if text.isalpha() or len(text) > 40 or not NUMBER.fullmatch(text):
-        return text
-    if text.isdecimal():
-        return text.lstrip("0") or "0"
-    number = Decimal(text)
-    return str(int(number)) if number.adjusted() < 40 and number == int(number) else text
-
-
-class Column:
-    def __init__(self, cells: Sequence[str]) -> None:
-        spelling = {cell: plain(cell) for cell in set(cells)}
-        self.values = [spelling[cell] for cell in cells]
-        self.counts = Counter(filter(None, self.values))
-        self.distinct = set(self.counts)
-        self.is_key = len(self.distinct) == len(cells)  # no value comes twice
-        self.is_full = 10 * self.counts.total() >= 9 * len(cells)
-
-    @cached_property
-    def kind(self) -> Kind:
-        known = [value for value in self.distinct if not MISSING.fullmatch(value)]
-        known = known or list(self.distinct)
-        if all(map(is_attributes, known)) or (len(known) == 1 and _FILLER.fullmatch(known[0])):
-            return Kind.FILLER
-        if all(NUMBER.fullmatch(value) or _DECIMAL_COMMA.fullmatch(value) for value in known):
-            whole = all(value.lstrip("-").isdecimal() and len(value) <= 40 for value in known)
-            return Kind.INTEGER if whole else Kind.DECIMAL
-        return Kind.TIME if all(map(_TIME.fullmatch, known)) else Kind.TEXT
-
-    @cached_property
-    def counts_rows(self) -> bool:
-        """Whether it starts 0, 1, 2, … or 1, 2, 3, …"""
-        first = self.values[:100]
-        return self.is_key and any(
-            first == [str(at) for at in range(start, start + len(first))] for start in (0, 1)
-        )
-
-    @property
-    def rises(self) -> bool:
-        """Whether it has integers in order."""
-        order = [(len(value), value) for value in self.values]
-        return self.kind == Kind.INTEGER and order == sorted(order)
-
-    @cached_property
-    def integers(self) -> list[int]:
-        """The distinct values of a column of integers, in order."""
-        return sorted(int(value) for value in self.distinct if NUMBER.fullmatch(value))
+TELLING_COUNT = 3  # If chance would give this many of something, having none is no accident.
+SOME_OVERLAP = 0.15
+FEW_ROWS = 5  # in which small integers fall into any pattern by chance
 
 
 class Pairing:
@@ -92,6 +20,7 @@ class Pairing:
         self.rows = len(self.tails.values)
         self.kinds = {self.tails.kind, self.heads.kind}
         self.shared = self.tails.distinct & self.heads.distinct
+        self.fewest_values = min(len(side.distinct) for side in self.sides)
         self.vertices = len(self.tails.distinct) + len(self.heads.distinct) - len(self.shared)
 
     @cached_property
@@ -101,7 +30,7 @@ class Pairing:
 
     @cached_property
     def overlap(self) -> float:
-        if self.whole or self.kinds != {Kind.INTEGER}:
+        if self.whole or self.kinds != {CellKind.INTEGER}:
             return len(self.shared) / max(1, self.vertices)
         # A sample of a large graph repeats few ids, so integers are compared by their ranges.
         first, second = self.tails.integers, self.heads.integers
@@ -167,24 +96,49 @@ class Pairing:
         return not (self.tails.is_key or self.heads.is_key)
 
     @property
-    def is_tree(self) -> bool:
-        return self.whole and self.is_flawless and not self.has_cycles
+    def is_scattered(self) -> bool:
+        """Whether its components have fewer than four vertices on average."""
+        return self.whole and 4 * self.cycles_and_components[1] > self.vertices
+
+    @property
+    def shares_words(self) -> bool:
+        return CellKind.TEXT in self.kinds and bool(self.shared)
+
+    @property
+    def counts_rows(self) -> bool:
+        return any(side.counts_rows for side in self.sides)
+
+    @property
+    def has_one_range(self) -> bool:
+        """Whether both sides have integers, whose largest differ by at most a half."""
+        if self.kinds != {CellKind.INTEGER}:
+            return False
+        low, high = sorted(side.integers[-1] for side in self.sides)
+        return low > 0 and 2 * high <= 3 * low
+
+    @property
+    def numbers_its_vertices(self) -> bool:
+        """Whether its ids are all integers from 0 or 1 up to the largest."""
+        if self.kinds != {CellKind.INTEGER} or self.counts_rows:
+            return False
+        ids = sorted({*self.tails.integers, *self.heads.integers})
+        return len(ids) > FEW_ROWS and ids[0] in (0, 1) and ids[-1] - ids[0] == len(ids) - 1
 
     @property
     def is_sorted(self) -> bool:
-        """Whether the rows rise by the tails, and among equal tails by the heads."""
+        """Whether the rows rise by the tails, and among equal tails, which exist, by the heads."""
         order = [(len(u), u, len(v), v) for u, v in self.edges]
-        return all(earlier < later for earlier, later in pairwise(order))
+        return not self.tails.is_key and all(earlier < later for earlier, later in pairwise(order))
 
     @property
     def holds_ids(self) -> bool:
-        return self.kinds <= {Kind.INTEGER, Kind.TEXT}
+        return self.kinds <= {CellKind.INTEGER, CellKind.TEXT}
 
     @property
     def is_alike(self) -> bool:
         """Whether the two hold the same kind of thing."""
-        if self.kinds != {Kind.INTEGER} or self.shared:
-            return len(self.kinds) == 1 or (bool(self.shared) and Kind.TEXT in self.kinds)
+        if self.kinds != {CellKind.INTEGER} or self.shared:
+            return len(self.kinds) == 1 or (bool(self.shared) and CellKind.TEXT in self.kinds)
         low, high = sorted([self.tails.integers, self.heads.integers])
         return high[0] - low[-1] <= 2 * max(low[-1] - low[0], high[-1] - high[0], 5)
 
@@ -198,18 +152,3 @@ class Pairing:
 
     def shown(self) -> str:
         return ", ".join(f"{u[:20]} – {v[:20]}" for u, v in self.edges[:2])
-
-
-def are_fragments(pairing: Pairing) -> bool:
-    """Whether the sides share no id since they are cut badly, as in `edge(1,2).` or `a=1 b=2`."""
-    sides = [side.distinct for side in pairing.sides]
-    if pairing.shared or Kind.TEXT not in pairing.kinds or not all(sides):
-        return False
-
-    def is_unbalanced(text: str) -> bool:
-        return sum(map(text.count, "([{")) != sum(map(text.count, ")]}"))
-
-    if any(all(map(is_unbalanced, side)) for side in sides) or all(map(_ARROW.search, sides[0])):
-        return True
-    bare = [{_DECORATED.sub(r"\1", text[:200], 1) for text in side} for side in sides]
-    return 3 * len(bare[0] & bare[1]) > min(map(len, bare)) and len(bare[0] & bare[1]) > 1

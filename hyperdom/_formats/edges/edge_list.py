@@ -3,12 +3,16 @@
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
+from hyperdom._formats.edges import counts
+from hyperdom._formats.edges.comments import expect_only_comments
+from hyperdom._formats.edges.roles import EdgeRoles, find_roles
 from hyperdom._formats.ids import ends_of_texts
 from hyperdom._formats.number_syntax import PLAIN_SYNTAX, syntax_of
 from hyperdom._formats.plain_pairs import PlainPairs, joined, narrowed
@@ -21,14 +25,11 @@ from hyperdom._formats.rows import (
     without_remark,
 )
 from hyperdom._formats.source import Source
-from hyperdom._formats.tables import counts
-from hyperdom._formats.tables.columns import TableBody, choose_columns, given_columns
-from hyperdom._formats.tables.comments import expect_only_comments
-from hyperdom._formats.tables.heading import Heading
+from hyperdom._formats.tables.columns import Column, Sample
+from hyperdom._formats.tables.heading import Heading, doubtful_row_note, skipped_note
 from hyperdom._formats.tables.names import named_pairs
-from hyperdom._formats.tables.points import doubt_points
-from hyperdom._formats.tables.table import TextTable
-from hyperdom._formats.tables.weight_column import weighted_columns
+from hyperdom._formats.tables.request import given_columns
+from hyperdom._formats.tables.text import TextTable
 from hyperdom._formats.two_mode import KONECT_TWO_MODE, graph_of_modes
 from hyperdom._formats.weights import (
     Weight,
@@ -52,13 +53,11 @@ class Layout(NamedTuple):
     heading: Heading
     body: list[Row]  # of the sample
     names: list[str]
-    columns: tuple[int, int]
-    weights: int | None = None  # their column, unless none are asked for or they are in dicts
+    roles: EdgeRoles
 
     @property
-    def end_names(self) -> list[str]:
-        has_names = max(self.columns) < len(self.names) and not self.names[-1].isdecimal()
-        return [self.names[at] for at in self.columns] if has_names else []
+    def columns(self) -> tuple[int, int]:
+        return self.roles.ends
 
     def rows(self) -> Iterator[Row]:
         header = self.heading.header
@@ -97,8 +96,8 @@ def _find_layout(table: TextTable, heading: Heading) -> Layout:
         marked = any(line.lstrip()[1:2].isalnum() for _, line in table.excerpt.first)
         advice = f"; if its ids start with # or %, use {option('comments', '')}"
         raise source.error("the file has no edges" + advice * (marked and not table.sample))
-    names = heading.names(
-        [row for row in body if not header or row.fields != header.fields] or body
+    names = _names(
+        header, [row for row in body if not header or row.fields != header.fields] or body
     )
     fault = partial(source.error, line=(header or body[0]).line)
     options = source.options
@@ -109,16 +108,22 @@ def _find_layout(table: TextTable, heading: Heading) -> Layout:
     rows = [row.fields for row in body[skipped:] if row.fields != names] or [body[0].fields]
     if table.dialect.delimiter == BLANKS:
         rows = [fields[:1] + without_remark(fields[1:]) for fields in rows]
-    is_edge_list = options.format == "edges"
-    cells = TableBody(rows, table.excerpt.whole, names, not heading.in_comment, is_edge_list)
-    has_dicts = any(is_attributes(fields[-1]) for fields in rows)
-    if options.weight is None or (has_dicts and options.weight not in names):
-        columns = given or choose_columns(cells, fault)
-        source.notes += [] if given else doubt_points(cells, columns, fault)
-        return Layout(table, heading, body, names, columns)
-    return Layout(
-        table, heading, body, names, *weighted_columns(cells, options.weight, given, fault)
-    )
+    sample = Sample(rows, table.excerpt.whole, names, not heading.in_comment)
+    if options.weight not in names and any(is_attributes(fields[-1]) for fields in rows):
+        options = replace(options, weight=None)  # It is a key of the dicts.
+    return Layout(table, heading, body, names, find_roles(sample, given, options, fault))
+
+
+def _names(header: Row | None, body: list[Row]) -> list[str]:
+    """One for each column, as far as they can be matched."""
+    names = header.fields if header else []
+    if not all(len(row.fields) == len(names) + 1 for row in body):
+        return names
+    # R writes row names, and no header field for them.
+    firsts = Column([row.fields[0] for row in body])
+    if not (firsts.is_key and all(map(str.isdecimal, firsts.values))):
+        return names
+    return ["", *names] if firsts.counts_rows and firsts.values[0] == "1" else []
 
 
 def _starts_with_counts(layout: Layout) -> bool:
@@ -127,7 +132,7 @@ def _starts_with_counts(layout: Layout) -> bool:
 
 def _graph(layout: Layout, ends: Ends) -> LabelledGraph:
     table, header = layout.table, layout.heading.header
-    source, (tail, head) = table.source, layout.columns
+    source = table.source
     expect_only_comments(table, ends, layout.columns, layout.body)
     bipartite = source.options.bipartite
     if bipartite is None and KONECT_TWO_MODE.search(source.text, 0, 2000):
@@ -135,17 +140,15 @@ def _graph(layout: Layout, ends: Ends) -> LabelledGraph:
     fault = partial(source.error, line=(header or layout.body[0]).line)
     if (weight := source.options.weight) is not None:
         ends = ends._replace(lengths=_read_lengths(layout, weight, len(ends.pairs)))
-    labelled = graph_of_modes(ends, bipartite, layout.end_names, fault)
+    labelled = graph_of_modes(ends, bipartite, layout.roles.names, fault)
     how = ["edge list"] + [table.split_at()] * (table.dialect.delimiter != "\n")
     how += [f"header in line {header.line}"] if header else []
-    names = " ({:.40}, {:.40})".format(*layout.end_names) if layout.end_names else ""
-    how += [f"columns {tail + 1} and {head + 1}{names}"]
-    how += [] if layout.weights is None else [f"weights in column {layout.weights + 1}"]
-    return labelled.read_as(", ".join(how), ends)
+    source.notes += layout.roles.notes
+    return labelled.read_as(", ".join([*how, layout.roles.described()]), ends)
 
 
 def _read_lengths(layout: Layout, weight: Weight, edges: int) -> Array:
-    source, column = layout.table.source, layout.weights
+    source, column = layout.table.source, layout.roles.weights
     lines, cells = [], []
     for line, fields in layout.rows():
         lines.append(line)
@@ -326,34 +329,26 @@ def _expect_no_lost_edge(layout: Layout, ends: Ends) -> None:
 
 def _note_doubtful_first_row(layout: Layout, ends: Ends) -> None:
     """Some headers cannot be told from an edge."""
-    (line, fields), table = layout.body[0], layout.table
-    if len(ends.pairs) < 4 or layout.heading.header or line > 1:
+    first, table = layout.body[0], layout.table
+    if len(ends.pairs) < 4 or layout.heading.header or first.line > 1:
         return
-    if fields == [str(at) for at in range(len(fields))]:  # as pandas calls unnamed columns
-        repeated = (ends.pairs[1:] == ends.pairs[0]).all(axis=1).any()
-        doubtful = table.dialect.delimiter != BLANKS and not repeated
-    elif ends.ids.dtype == object and not any(map(NUMBER.fullmatch, fields)):
-        degrees = np.bincount(ends.pairs.ravel())
-        alone = degrees[ends.pairs].max(axis=1) == 1
-        doubtful = (alone[0] and 10 * alone[1:].sum() < len(alone)) or any(
-            pair.stem is None or pair.stem in ("node", "v", "") for pair in named_pairs(fields)
-        )
-        doubtful = doubtful and fields[:2] not in (["a", "b"], ["A", "B"])
+    if ends.ids.dtype == object and not any(map(NUMBER.fullmatch, first.fields)):
+        alone = np.bincount(ends.pairs.ravel())[ends.pairs].max(axis=1) == 1
+        is_doubtful = alone[0] and 10 * alone[1:].sum() < len(alone)
+        is_named = any(pair.stem in (None, "node", "v", "") for pair in named_pairs(first.fields))
+        is_doubtful = (is_doubtful or is_named) and first.fields[:2] not in (["a", "b"], ["A", "B"])
     else:
-        return
-    if doubtful:
-        table.source.notes.append(
-            f"Line 1 was read as an edge. If it is a header, use {option('header', True)}."
-        )
+        is_repeated = (ends.pairs[1:] == ends.pairs[0]).all(axis=1).any()
+        is_doubtful = layout.heading.is_doubtful and not is_repeated
+        is_doubtful = is_doubtful and table.dialect.delimiter != BLANKS
+    if is_doubtful:
+        table.source.notes.append(doubtful_row_note(first, "an edge"))
 
 
 def _note_layout(layout: Layout, lone_counts: list[Row]) -> None:
     source, heading = layout.table.source, layout.heading
-    titles = [row for row in heading.above if row is not heading.header and row not in lone_counts]
-    for rows, role in ((titles, "a title"), (lone_counts, "a count")):
-        if rows:
-            more = f" and {len(rows) - 1} more" * (len(rows) > 1)
-            source.notes.append(f"Line {rows[0].line}{more} was skipped as {role}.")
+    source.notes += skipped_note([row for row in heading.titles() if row not in lone_counts])
+    source.notes += skipped_note(lone_counts, "a count")
     last = layout.body[-1].fields
     others = [field for at, field in enumerate(last) if at not in layout.columns]
     others = without_remark(["", *others])[1:]

@@ -1,0 +1,1 @@
+"""Tables that hold a graph: as an edge a row, lists of neighbours, or a matrix."""
