@@ -32,6 +32,8 @@ def hyperbolicity(
     *,
     metric: Metric | Callable[[Any, Any], float] | None = None,
     weight: str | int | None = None,
+    curvature: float | None = None,
+    through: Any = None,
     batches: int | None = None,
     batch_size: int | None = None,
     seed: int = 0,
@@ -81,6 +83,12 @@ def hyperbolicity(
     weight : str or int, optional
         The attribute with the edges' lengths, or their column by name or from 1. ``"weight"`` is
         also the format's own.
+    curvature : float, optional
+        C, for ``"poincare"`` and ``"lorentz"`` with the curvature −C; 1 by default. That is
+        geoopt's ``PoincareBall(c=C)`` and ``Lorentz(k=1 / C)``.
+    through : id, optional
+        Try only the quadruples that contain this vertex or row label. Their largest value, the
+        base-point δ, is the result's ``lower``, and twice that its ``upper``.
     batches, batch_size : int, optional
         Solve random batches of points instead of the whole: 10, and of 1,500, where only the other
         is given. The result has their exact values as ``batches``, and only a lower bound on δ.
@@ -88,7 +96,8 @@ def hyperbolicity(
         That of the batches.
     algorithm : {"auto", "domination", "far-apart", "cells", "triples", "brute"}, optional
         The solver. All are exact. The default, ``"auto"``, picks one for each block. Only it,
-        ``"triples"`` and ``"brute"`` go with `metric`, `weight` and `batches`.
+        ``"triples"`` and ``"brute"`` go with `metric` and `batches`; `weight` also takes
+        ``"cells"``.
     largest_block : bool, default False
         Solve only the biconnected component with the most vertices, as [1]_ does. Its δ can be
         below the graph's.
@@ -155,8 +164,7 @@ def hyperbolicity(
     Raises
     ------
     InputError
-        If the input or an option is faulty, a file can be read in two ways, or a matrix of all
-        distances is needed and cannot fit.
+        If the input or an option is faulty, or a file can be read in two ways.
 
     See Also
     --------
@@ -180,9 +188,9 @@ def hyperbolicity(
 
 
 def solve_shard(graph: Any, shard: tuple[int, int] | str, output: AnyPath, **options: Any) -> Path:
-    """Search one share of an unweighted graph, and save it as a part for `merge`.
+    """Search one share of a graph or of points, and save it as a part for `merge`.
 
-    The shards of a graph can run in any order, or at once on several machines.
+    The shards of an input can run in any order, or at once on several machines.
 
     Parameters
     ----------
@@ -305,8 +313,8 @@ def distribution(
     plot : path, optional
         Save a bar chart as PNG, PDF or SVG. It needs matplotlib.
     **reading
-        The keywords of `hyperbolicity` that say how the input is read: `metric`, `weight`, and
-        those from `format` on.
+        The keywords of `hyperbolicity` that say how the input is read: `metric`, `weight`,
+        `curvature`, and those from `format` on.
 
     Returns
     -------

@@ -37,6 +37,7 @@ class Work(Enum):
     SETTLED = "a vertex that Dijkstra's algorithm settles"
     ENTRY = "an entry of a matrix of real distances"
     PRODUCT_TERM = "a coordinate of such an entry"
+    QUANTISED_TERM = "a coordinate of an entry from points of 16 bits"
     CHECKED = "a quadruple that is measured again in float64"
     CHECKED_TERM = "a coordinate of such a quadruple"
     CALL = "a return from a kernel to Python"
@@ -61,6 +62,7 @@ RATES = {
     Work.SETTLED: 22.0,
     Work.ENTRY: 1.2,
     Work.PRODUCT_TERM: 0.012,
+    Work.QUANTISED_TERM: 0.003,
     Work.CHECKED: 65.0,
     Work.CHECKED_TERM: 1.0,
     Work.CALL: 14000.0,
@@ -221,7 +223,32 @@ LONGEST_CYCLE = 24  # and none from this 2δ on, where 64 vertices are too few t
 
 FEW_POINTS = 64  # `auto` tries all quadruples of up to this many points.
 FINE_ENOUGH = 100  # A 2τ below this many times the entries' error needs wider integers.
-CHECKING_WORK = 2e7  # Checks in float64 may take this much, or as much as the matrix took.
+MOST_WAITING = 2**20  # Without a matrix, triples are completed at least this many at a time.
+
+
+def pays_to_keep(matrix_bytes: int, quantised_terms: int | None, spare_bytes: float) -> bool:
+    """Quantised points of few coordinates give their distances faster than a large matrix fills."""
+    is_cheap = quantised_terms is not None and quantised_terms < 200 and matrix_bytes > 3e8
+    return matrix_bytes < spare_bytes / 2 and not is_cheap
+
+
+def beats_the_mean(leaning: int, under_mean: int) -> bool:
+    """Whether a potential with so many leaning corners in the sample is worth its longer lists."""
+    return 2 * (leaning + 10) < under_mean
+
+
+def side_list_bytes(spare_bytes: float) -> float:
+    return min(spare_bytes / 2, 8e9)
+
+
+def window_bytes(spare_bytes: float) -> float:
+    """For the parts of rows with which triples are completed."""
+    return min(spare_bytes / 8, 2e8)
+
+
+def patience(points: int, terms: int) -> float:
+    """A stage's completions, or its checks, may take as much work as a pass over the distances."""
+    return max(2e7, points**2 * (0.5 + RATES[Work.QUANTISED_TERM] * terms))
 
 
 def next_threshold(lower: float, upper: float) -> float:
@@ -288,6 +315,11 @@ def costly_hierarchy_work(steps: float, search_size: int) -> float | None:
     """The work of eliminating the separators, if it is far more than on a flat graph."""
     work = RATES[Work.ELIMINATION] * steps
     return work if work > _COSTLY_HIERARCHY * RATES[Work.ARC] * search_size else None
+
+
+def is_slower_than_a_sweep(spent: float, forecast: float, nodes: int) -> bool:
+    """With lengths, `triples` needs a search from each vertex. Forecasts are mostly too high."""
+    return spent + forecast / 4 > RATES[Work.SETTLED] * nodes**2
 
 
 def least_triples_work(nodes: int, row: float) -> float:

@@ -107,6 +107,7 @@ class ReadOptions:
     metric: str | Callable[..., float] | None = None  # the input is then points or a matrix
     transpose: bool = False  # The points are the columns.
     symmetrize: str | None = None  # how a matrix's two entries for a pair become one
+    curvature: float | None = None  # C, for hyperbolic space of curvature −C
 
     def __post_init__(self) -> None:
         dropped: Any = () if self.drop_columns is None else self.drop_columns
@@ -123,6 +124,7 @@ class ReadOptions:
                 f"{option('weight')} goes with graphs, and {option('metric')} with points and "
                 "matrices; give only one"
             )
+        self._expect_curvature()
         expect_one_of("format", self.format, [None, *FORMATS])
         expect_one_of("diagonals", self.diagonals, DIAGONALS)
         expect_one_of("header", self.header, [None, True, False])
@@ -140,6 +142,16 @@ class ReadOptions:
                 f"{option('encoding', self.encoding)} is not a known encoding"
             ) from None
 
+    def _expect_curvature(self) -> None:
+        if (curvature := self.curvature) is None:
+            return
+        if not (isinstance(curvature, numbers.Real) and 1e-100 <= float(curvature) <= 1e100):
+            cause = f"{option('curvature')} takes C > 0 for the curvature −C, from 1e-100 to 1e100"
+            raise InputError(f"{cause}, not {curvature!r:.40}")
+        object.__setattr__(self, "curvature", float(curvature))
+        if self.metric is not None and self.metric_name not in ("poincare", "lorentz"):
+            raise InputError(f"{option('curvature')} goes with the metrics poincare and lorentz")
+
     @property
     def metric_name(self) -> str | None:
         if callable(self.metric):
@@ -153,7 +165,13 @@ class ReadOptions:
             "drop_columns": list(self.drop_columns),
             "transpose": self.transpose,
             "symmetrize": self.symmetrize,
+            "curvature": self.curvature,
         }
+        return {name: value for name, value in given.items() if value}
+
+    def for_distances(self) -> dict[str, Any]:
+        """Those given of the options that say how the same numbers are measured."""
+        given = {"metric": self.metric_name, "curvature": self.curvature}
         return {name: value for name, value in given.items() if value}
 
     @property
@@ -185,12 +203,20 @@ class RunOptions:
     batch_size: int | None = None
     seed: int = 0
     shard: tuple[int, int] | None = None  # its number from 1, and how many there are
+    through: Any = None  # the id of a point that every quadruple must contain
 
     def __post_init__(self) -> None:
         if self.shard is not None:
             object.__setattr__(self, "shard", _as_shard(self.shard))
             if not self.output:
                 raise InputError(f"{option('shard')} needs {option('output')}, for its part")
+        given = {
+            "through": self.through is not None,
+            "batches": self.in_batches,
+            "shard": self.shard,
+        }
+        if len(names := [option(name) for name, value in given.items() if value]) > 1:
+            raise InputError(f"{names[0]} cannot go with {names[1]}")
         expect_number("threads", self.threads, 1, whole=True)
         expect_number("approximation_factor", self.approximation_factor, 1)
         for name in ("time_limit", "total_time_limit", "memory_limit", "additive_gap"):

@@ -23,7 +23,8 @@ class Result:
         With `metric` or `weight`: how far rounding can have left δ below the true value.
     stopped : str or None
         Why they do not: ``"time limit"``, ``"memory limit"``, ``"interrupt"``,
-        ``"additive gap"``, ``"approximation factor"``, ``"batches"`` or ``"missing shards"``.
+        ``"additive gap"``, ``"approximation factor"``, ``"batches"``, ``"through"`` or
+        ``"missing shards"``.
     witness : list
         Four of the caller's vertices or row labels, whose δ is `lower`.
     witness_rows : list of int or None
@@ -35,14 +36,18 @@ class Result:
     batches : dict or None
         With `batches`: their ``count``, ``size`` and ``seed``; for each finished one its entry in
         ``deltas``, ``diameters`` and ``relative`` (2δ / diameter); and the ``mean`` and ``std`` of
-        the last.
+        the last. Under ``through`` are the same for the quadruples that contain each batch's first
+        point, and those ``points``.
+    through : id or None
+        With `through`: that vertex or label. Unless a limit came first, `lower` is the largest δ of
+        the quadruples that contain it.
     shards : dict or None
         From `merge`: their ``count``, and under ``parts`` the time and memory of each.
     notes : list of str
         What was ignored or guessed, and anything else that bears on the result.
     read_as : dict or None
         For a table: its ``layout`` in words, and its ``first_edges``.
-    metric, weight, drop_columns, transpose, symmetrize
+    metric, weight, drop_columns, transpose, symmetrize, curvature
         Those options, or None. A function is given by its name.
     dimensions : int or None
         Those of the points.
@@ -105,6 +110,7 @@ class Result:
     diameter: float | None
     relative_hyperbolicity: float | None
     batches: dict[str, Any] | None = None
+    through: Any = None
     shards: dict[str, Any] | None = None
     notes: list[str]
     read_as: dict[str, Any] | None = None
@@ -114,6 +120,7 @@ class Result:
     drop_columns: list[str | int] | None = None
     transpose: bool | None = None
     symmetrize: str | None = None
+    curvature: float | None = None
     dimensions: int | None = None
     nodes: int | None
     edges: int | None

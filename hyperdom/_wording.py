@@ -76,6 +76,9 @@ def solve_summary(record: dict[str, Any]) -> str:
     headline = delta_text(record)
     if record["stopped"] == "batches":
         headline += " (from the batches; the whole may have far more)"
+    elif record["stopped"] == "through":
+        base, value = witness_text([record["through"]]), number_text(record["lower"])
+        headline += f" (the quadruples that contain {base} reach exactly {value})"
     elif record["stopped"]:
         headline += f" (stopped: {record['stopped']})"
     if record["nodes"] is None:
@@ -124,7 +127,8 @@ def size_line(record: dict[str, Any]) -> str:
         lengths = " with lengths" * ("weight" in record)
         return f"graph    {record['nodes']:,} vertices, {record['edges']:,} edges{lengths}"
     dimensions = f" in {record['dimensions']:,} dimensions" if "dimensions" in record else ""
-    return f"points   {record['nodes']:,}{dimensions}, {record['metric']}"
+    curvature = f" of curvature −{record['curvature']:g}" if "curvature" in record else ""
+    return f"points   {record['nodes']:,}{dimensions}, {record['metric']}{curvature}"
 
 
 def _batch_lines(record: dict[str, Any]) -> list[str]:
@@ -133,7 +137,11 @@ def _batch_lines(record: dict[str, Any]) -> list[str]:
     done, count = len(batches["relative"]), batches["count"]
     scope = f"{done:,} of " * (done < count) + f"{count:,}, with {batches['size']:,} points each"
     spread = f"; 2δ / diameter = {batches['mean']:.4g} ± {batches['std']:.2g}" if done else ""
-    return [f"batches  {scope} (seed {batches['seed']}){spread}"]
+    lines = [f"batches  {scope} (seed {batches['seed']}){spread}"]
+    if (through := batches.get("through")) and through["relative"]:
+        spread = f"2δ / diameter = {through['mean']:.4g} ± {through['std']:.2g}"
+        lines.append(f"through  the first point of each; {spread}")
+    return lines
 
 
 def distribution_summary(record: dict[str, Any]) -> str:

@@ -87,6 +87,9 @@ def _add_solving(solve: argparse.ArgumentParser) -> None:
         help=f"{', '.join(SOLVERS)} (default: {DEFAULT})",
     )
     solve.add_argument(
+        "--through", metavar="V", help="only the quadruples that contain V, which bound δ"
+    )
+    solve.add_argument(
         "--shard", metavar="I/N", help="search share I of N, and save a part for `hyperdom merge`"
     )
     solve.add_argument(
@@ -132,6 +135,7 @@ def _add_distances(command: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="those that are no coordinates, by name or from 1",
     )
+    add("--curvature", type=float, metavar="C", help="−C, for poincare and lorentz (default: 1)")
     add("--transpose", action="store_true", help="the points are the columns")
     add("--symmetrize", choices=SYMMETRIZATIONS, help="of a matrix's two entries for each pair")
 

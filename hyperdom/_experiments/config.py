@@ -12,7 +12,7 @@ import yaml
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.urls import all_shown, is_url, shown
 from hyperdom._options import ReadOptions
-from hyperdom._solvers.registry import REAL_ALGORITHMS, SOLVERS
+from hyperdom._solvers.registry import SOLVERS, real_algorithms
 from hyperdom._wording import is_real
 
 Config = dict[str, Any]
@@ -183,11 +183,13 @@ def _expect_forms(name: str, graph: Config) -> None:
 
 
 def _expect_real_solvers(name: str, graph: Config) -> None:
+    given = "metric" if "metric" in graph else "weight"
     asked = [solver for solver, suites in graph.get("solve_in", {}).items() if suites]
-    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid", "shards") if key in graph)]:
-        if key not in REAL_ALGORITHMS:
-            solvers = f"with metric or weight, the solvers are {', '.join(REAL_ALGORITHMS)}"
-            raise config_error(["graphs", name], f"{key} goes with unweighted graphs; {solvers}")
+    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid") if key in graph)]:
+        if key not in (fitting := real_algorithms(given == "weight")):
+            kind = "graphs" if key in real_algorithms(True) else "unweighted graphs"
+            solvers = f"with {given}, the solvers are {', '.join(fitting)}"
+            raise config_error(["graphs", name], f"{key} goes with {kind}; {solvers}")
 
 
 def _expect_plain(place: list[str], name: str, graphs: Config) -> None:

@@ -22,7 +22,7 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     reading["diagonals"] = diagonals
     if form := note.get("form"):
         # The entry's options are for its sources' layout, except those that choose the distance.
-        reading = {key: reading[key] for key in ("metric", "weight") if key in reading}
+        reading = {key: reading[key] for key in ("metric", "weight", "curvature") if key in reading}
         reading |= {key: form[key] for key in READING_KEYS if key in form}
     whole = as_space(Path(note["file"]), ReadOptions(**reading))
     notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
@@ -38,7 +38,9 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
     provenance = {key: note[key] for key in ("origin", "caution", "form") if key in note}
     with np.load(prepared) as stored:
         metric = str(stored["metric"]) if "metric" in stored else None
-        reading = ReadOptions(metric=metric, weight="weight" if "lengths" in stored else None)
+        curvature = float(stored["curvature"]) if "curvature" in stored else None
+        weight = "weight" if "lengths" in stored else None
+        reading = ReadOptions(metric=metric, weight=weight, curvature=curvature)
     with one_blas_thread(reading):
         description = as_space(prepared, reading).statistics(Control())
     write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

@@ -252,6 +252,7 @@ class Plan:
     def _record(self, graph: str, name: str, options: list[str], repeats: int) -> str:
         flags = {
             "--metric": self.graphs[graph].get("metric"),
+            "--curvature": self.graphs[graph].get("curvature"),
             # The prepared graph has only the lengths that were chosen.
             "--weight": "weight" if "weight" in self.graphs[graph] else None,
             "--total-time-limit": self._time_limit(graph, name),
@@ -285,7 +286,7 @@ def _solver_of(run: str) -> str:
 
 
 def _matrix_megabytes(prepared: Path) -> int:
-    """Four bytes for each distance, and copies of the input."""
+    """Four bytes for each distance while the search would keep them, and copies of the input."""
     if not (prepared.exists() and (size := prepared.stat().st_size)):
         return 0
     import numpy as np  # only now, since every job of a cluster loads this file
@@ -293,4 +294,4 @@ def _matrix_megabytes(prepared: Path) -> int:
     with np.load(prepared) as stored:
         ids = stored["ids"]
     points = len(json.loads(ids.tobytes())) if ids.dtype == np.uint8 else len(ids)
-    return (4 * points**2 + 8 * size) // 10**6
+    return (min(4 * points**2, 12 * 10**9) + 8 * size) // 10**6

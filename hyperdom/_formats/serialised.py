@@ -78,18 +78,32 @@ def load_arrays(data: bytes) -> dict[str, Array]:
 
 
 def load_array(stream: IO[bytes], size: int) -> Array:
-    """A `.npy` of `size` bytes. NumPy would allocate whatever its header declares."""
+    """A `.npy` of `size` bytes."""
+    _checked_header(stream, size)
+    stream.seek(0)
+    return np.lib.format.read_array(stream, allow_pickle=False)
+
+
+def mapped_array(file: IO[bytes], size: int) -> Array:
+    """The same, read from the file as it is used."""
+    shape, by_columns, dtype = _checked_header(file, size)
+    if dtype.hasobject:
+        raise ValueError("it has objects")
+    return np.asarray(np.memmap(file, dtype, "r", file.tell(), shape, "F" if by_columns else "C"))
+
+
+def _checked_header(stream: IO[bytes], size: int) -> tuple[Any, bool, np.dtype]:
+    """NumPy would allocate whatever it declares."""
     formats = np.lib.format
     try:
         is_first = formats.read_magic(stream) == (1, 0)
         read = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
-        shape, _, dtype = read(stream)
+        shape, by_columns, dtype = read(stream)
     except (SyntaxError, TokenError, TypeError):
         raise ValueError("its header cannot be read") from None
     if np.prod(shape, dtype=float) * max(1, dtype.itemsize) > size:
         raise ValueError(f"the data is too short for the shape {shape}")
-    stream.seek(0)
-    return formats.read_array(stream, allow_pickle=False)
+    return shape, by_columns, dtype
 
 
 def load_parquet(source: Source) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from hyperdom._costs import search_size
 from hyperdom._errors import InputError
@@ -54,11 +55,15 @@ class Graph(NamedTuple):
 
     def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
         """Their lists, joined; and their starts."""
+        arcs, starts = self.arcs_of(vertices)
+        return self.neighbours[arcs], starts
+
+    def arcs_of(self, vertices: Array) -> tuple[Array, Array]:
+        """The same as positions in `neighbours`."""
         first = self.offsets[vertices].astype(np.int64)
         degree = self.offsets[vertices + 1] - first
         starts = starts_of(degree)
-        arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
-        return self.neighbours[arcs], starts
+        return np.repeat(first - starts[:-1], degree) + np.arange(starts[-1]), starts
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
@@ -83,7 +88,18 @@ class Graph(NamedTuple):
 
 class WeightedGraph(NamedTuple):
     graph: Graph
-    lengths: Array  # float64 (2 edges,): of each arc in `graph.neighbours`; finite, not negative
+    # (2 edges,): of each arc in `graph.neighbours`; finite, not negative. Dijkstra's algorithm
+    # takes float64, and the contraction hierarchy integers above 0.
+    lengths: Array
+
+    def lengths_in(self, subgraph: Graph, vertex_of: Array) -> Array:
+        """Those of the arcs of a subgraph, whose vertex i is `vertex_of[i]`."""
+        tails = np.repeat(vertex_of, subgraph.degrees())
+        return self.lengths[self.graph.arc_positions(tails, vertex_of[subgraph.neighbours])]
+
+
+def with_unit_lengths(graph: Graph, dtype: DTypeLike) -> WeightedGraph:
+    return WeightedGraph(graph, np.ones(len(graph.neighbours), dtype))
 
 
 @kernel
@@ -143,8 +159,7 @@ class LabelledGraph(NamedTuple):
         """A subgraph whose ids are vertices of this graph, in this graph's ids."""
         graph, vertices, lengths = subgraph.graph, subgraph.ids, self.lengths
         if lengths is not None:
-            tails = np.repeat(vertices, graph.degrees())
-            lengths = lengths[self.graph.arc_positions(tails, vertices[graph.neighbours])]
+            lengths = WeightedGraph(self.graph, lengths).lengths_in(graph, vertices)
         return self._replace(graph=graph, ids=self.ids[vertices], lengths=lengths)
 
     def checksum(self) -> str:

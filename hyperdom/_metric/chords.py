@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hyperdom._metric.slices import as_slice, slices
+from hyperdom._metric.quantised import Quantised
+from hyperdom._metric.slices import as_slice, slices, square_norms
 from hyperdom._runtime.jit import Array
 
 ROUNDING = 2.0**-53  # u: the relative error of one operation
@@ -10,10 +11,6 @@ ROUNDING = 2.0**-53  # u: the relative error of one operation
 _PRODUCT_ABOVE = 16  # dimensions
 # Where more than this share of a block must be computed again, computing all of it is faster.
 _MOST_REDONE = 1 / 4
-
-
-def square_norms(rows: Array) -> Array:
-    return np.einsum("ij,ij->i", rows, rows)
 
 
 class Chords:
@@ -51,6 +48,11 @@ class Chords:
         from scipy.spatial.distance import cdist  # slow to import
 
         return cdist(self.points[a], self.points[as_slice(b)], "sqeuclidean")
+
+    def quantised(self, is_squared: bool, factor: float = 1) -> Quantised | None:
+        """None in few dimensions, where floats are as fast, and where squares would vanish."""
+        fits = self._by_product and self._norms.max() > 1e-200
+        return Quantised(self._centred, is_squared, factor) if fits else None
 
     def between(self, a: Array, b: Array, join: np.ufunc = np.subtract) -> Array:
         """With `np.add`, from each a to the opposite of its b."""

@@ -2,10 +2,14 @@
 
 import sys
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hyperdom._runtime.jit import Array
+
+if TYPE_CHECKING:
+    from hyperdom._metric.quantised import Quantised
 
 LARGEST = 1e300  # sums of such distances are still finite
 UNBOUNDED = sys.float_info.max  # stands for an upper bound that is not known yet
@@ -21,7 +25,8 @@ class Distances(ABC):
     error = 0.0  # neither `block` nor `between` is farther than this from the true distance
     terms = 1  # how many numbers of each point go into one distance
     upper_bound = UNBOUNDED  # on 2δ, where the geometry gives one
-    is_metric = False  # whether the values of `block` obey the triangle inequality exactly
+    is_metric = False  # whether the true distances are known to obey the triangle inequality
+    checksum = 0  # It tells the blocks of one graph apart.
     columns_at_once = 4096  # the width at which `block` is fastest
 
     @abstractmethod
@@ -32,9 +37,13 @@ class Distances(ABC):
     def between(self, a: Array, b: Array) -> Array:
         """d(a[i], b[i]), float64 (k,). A witness's value is computed from these."""
 
-    def may_be_diagonals(self, x: Array, y: Array) -> Array:
-        """Which of these pairs the search must try. All rows have been through `block` by now."""
-        return np.ones(len(x), bool)
+    def quantised(self) -> "Quantised | None":
+        """A coarser and faster way to the same distances, if there is one."""
+        return None
+
+    def diagonals_at(self, x: Array, y: Array) -> Array:
+        """For each y, the mask of those among up to 64 x with which it may be a diagonal."""
+        return np.full(len(y), -1)
 
     def twice_deltas(self, quadruples: Array) -> Array:
         return four_point_gaps(self.between(*six_pairs(quadruples)))

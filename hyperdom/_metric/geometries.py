@@ -5,9 +5,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from hyperdom._metric.chords import ROUNDING, Chords, square_norms
+from hyperdom._metric.chords import ROUNDING, Chords
 from hyperdom._metric.distances import Distances
-from hyperdom._metric.slices import slices
+from hyperdom._metric.quantised import Quantised
+from hyperdom._metric.slices import slices, square_norms
 from hyperdom._runtime.jit import Array
 
 _LEAST_ROWS = 64  # so that few rows do not gather all the other points at once
@@ -44,6 +45,8 @@ class _OfChords(Distances):
 
 
 class Euclidean(_OfChords):
+    is_metric = True
+
     def __init__(self, points: Array) -> None:
         # The squares of very small numbers would vanish. A power of two scales without rounding.
         largest = max(float(points.max()), -float(points.min()))
@@ -52,6 +55,9 @@ class Euclidean(_OfChords):
 
     def _absolute_error(self) -> float:
         return self._chords.root_error * self._unit
+
+    def quantised(self) -> Quantised | None:
+        return self._chords.quantised(is_squared=False) if self._unit == 1 else None
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return np.multiply(np.sqrt(squares, out=squares), self._unit, out=squares)
@@ -62,6 +68,9 @@ class SquaredEuclidean(_OfChords):
 
     def _absolute_error(self) -> float:
         return self._chords.square_error
+
+    def quantised(self) -> Quantised | None:
+        return self._chords.quantised(is_squared=True)
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return squares
@@ -78,6 +87,9 @@ class Cosine(_OfChords):
     def _absolute_error(self) -> float:
         return self._chords.square_error / 2
 
+    def quantised(self) -> Quantised | None:
+        return self._chords.quantised(is_squared=True, factor=0.5)
+
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         return np.multiply(squares, 0.5, out=squares)
 
@@ -85,6 +97,7 @@ class Cosine(_OfChords):
 class Angular(_OfChords):
     """The arcsine is steep near opposite points, so those are measured from the opposite."""
 
+    is_metric = True
     _condition = 2  # tan(θ/2) / θ is below 1.5, and the rest covers the rounding of the norms
 
     def __init__(self, points: Array) -> None:
@@ -103,15 +116,23 @@ class Angular(_OfChords):
 
 
 class _Hyperbolic(_OfChords):
-    # δ ≤ ln 2 in hyperbolic space (lemma G9); the rest covers rounding.
-    upper_bound = 2 * math.log(2) + 1e-9
+    """The points are those of curvature −1. In space of curvature −C, all is 1 / √C as long."""
+
+    is_metric = True
+
+    def __init__(self, chord_ends: Array, curvature: float) -> None:
+        self._length = curvature**-0.5
+        # δ ≤ ln 2 at curvature −1 (lemma G9); the rest covers rounding.
+        self.upper_bound = (2 * math.log(2) + 1e-9) * self._length
+        super().__init__(chord_ends)
 
     def _absolute_error(self) -> float:
-        return self._chords.relative_error  # one of sinh²(d/2) moves d by tanh(d/2) times as much
+        # A relative error of sinh²(d/2) moves d by tanh(d/2) times as much.
+        return self._chords.relative_error * self._length
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         self._to_squared_sinh(squares, a, b)
-        return 2 * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
+        return 2 * self._length * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
 
     @abstractmethod
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
@@ -121,9 +142,10 @@ class _Hyperbolic(_OfChords):
 class Poincare(_Hyperbolic):
     """sinh²(d/2) = |x − y|² / ((1 − |x|²)(1 − |y|²))."""
 
-    def __init__(self, points: Array) -> None:
+    def __init__(self, points: Array, curvature: float = 1) -> None:
+        points = at_unit_curvature(points, curvature)
         self._stretch = 1 / room_in_ball(points)
-        super().__init__(points)
+        super().__init__(points, curvature)
 
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._stretch[a] * self._stretch[b]
@@ -135,11 +157,11 @@ class Lorentz(_Hyperbolic):
     The usual arcosh of the inner product loses all its digits far from the origin.
     """
 
-    def __init__(self, points: Array) -> None:
-        space = points[:, 1:].astype(np.float64)
+    def __init__(self, points: Array, curvature: float = 1) -> None:
+        space = at_unit_curvature(points[:, 1:].astype(np.float64), curvature)
         self._sinh = np.sqrt(square_norms(space))
         self._radius = np.arcsinh(self._sinh)
-        super().__init__(_directions(space))
+        super().__init__(_directions(space), curvature)
 
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._sinh[a] * self._sinh[b] / 4
@@ -154,6 +176,10 @@ def haversine(points: Array) -> Angular:
     latitude, longitude = points.astype(np.float64).T
     around = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
     return Angular(np.column_stack([*around, np.sin(latitude)]))
+
+
+def at_unit_curvature(points: Array, curvature: float) -> Array:
+    return points if curvature == 1 else points.astype(np.float64) * curvature**0.5
 
 
 def room_in_ball(points: Array) -> Array:

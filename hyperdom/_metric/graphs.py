@@ -11,7 +11,7 @@ import numpy as np
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._graph import blocks
-from hyperdom._graph.csr import LabelledGraph
+from hyperdom._graph.csr import Graph, LabelledGraph
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._runtime.control import Control, Stopped
@@ -97,11 +97,26 @@ class GraphSpace(Space):
         parts = self.components
         if len(parts.sizes) == 1:
             return self, np.arange(self.graph.nodes)
-        largest = parts.sizes.argmax()
-        vertices = np.sort(parts.vertices[parts.starts[largest] :][: parts.sizes[largest]])
+        vertices = self._component(int(parts.sizes.argmax()))
         part = self.labelled.part(LabelledGraph(self.graph.induced(vertices), vertices))
         note = f"The graph has {len(parts.sizes):,} components; this is the largest."
         return type(self)(part.noted(note), self._weight), vertices
+
+    def around(self, point: int, control: Control) -> tuple[Distances, Array]:
+        parts = self.components
+        vertices = self._component(
+            parts.starts.searchsorted((parts.vertices == point).argmax(), "right") - 1
+        )
+        return self._paths_in(self.graph.induced(vertices), vertices, control), vertices
+
+    def _component(self, number: Any) -> Array:
+        parts = self.components
+        return np.sort(parts.vertices[parts.starts[number] :][: parts.sizes[number]])
+
+    def _paths_in(self, part: Graph, vertices: Array, control: Control) -> Distances:
+        from hyperdom._metric.hops import Hops
+
+        return Hops(part, control)
 
     def between(self, a: Array, b: Array) -> Array:
         rows = {source: distances_from(self.graph, source) for source in set(a.tolist())}

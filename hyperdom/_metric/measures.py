@@ -1,6 +1,7 @@
 """For each named metric of points: what it asks of them, and how it measures them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,10 +9,10 @@ import numpy as np
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers
 from hyperdom._metric import geometries
-from hyperdom._metric.chords import ROUNDING, square_norms
+from hyperdom._metric.chords import ROUNDING
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.pairwise import JensenShannon
-from hyperdom._metric.slices import first_where
+from hyperdom._metric.slices import first_where, square_norms
 from hyperdom._runtime.jit import Array
 
 # From any of the rows. What depends on the data was fixed from all of them.
@@ -29,14 +30,12 @@ _MEASURES: dict[str, Measure] = {
     "correlation": geometries.correlation,
     "jensenshannon": JensenShannon,
     "haversine": geometries.haversine,
-    "poincare": geometries.Poincare,
-    "lorentz": geometries.Lorentz,
 }
 _LARGEST_COORDINATE = 1e100  # sums of squares are then finite
 _OFF_HYPERBOLOID = 1e-4  # as a share of the first coordinate; four printed decimals stay within it
 
 
-def own_measure(name: str, numbers: Numbers, notes: list[str]) -> Measure | None:
+def own_measure(name: str, numbers: Numbers, curvature: float, notes: list[str]) -> Measure | None:
     """None leaves the metric to SciPy."""
     _refuse(
         numbers,
@@ -59,9 +58,11 @@ def own_measure(name: str, numbers: Numbers, notes: list[str]) -> Measure | None
         case "haversine":
             _expect_on_sphere(numbers)
         case "poincare":
-            _expect_in_ball(numbers)
+            _expect_in_ball(numbers, curvature)
+            return partial(geometries.Poincare, curvature=curvature)
         case "lorentz":
-            _expect_on_hyperboloid(numbers, notes)
+            _expect_on_hyperboloid(numbers, curvature, notes)
+            return partial(geometries.Lorentz, curvature=curvature)
     return _MEASURES.get(name)
 
 
@@ -84,23 +85,29 @@ def _expect_on_sphere(numbers: Numbers) -> None:
     )
 
 
-def _expect_in_ball(numbers: Numbers) -> None:
+def _expect_in_ball(numbers: Numbers, curvature: float) -> None:
     def why(point: Array) -> str:
         norm = np.linalg.norm(point.astype(np.float64))
-        return f"this point is outside the Poincaré ball: its norm is {norm:.10g}, not below 1"
+        return (
+            f"this point is outside the Poincaré ball: its norm is {norm:.10g}, not below "
+            f"{curvature**-0.5:.10g}; see {option('curvature')}"
+        )
 
-    _refuse(numbers, lambda rows: geometries.room_in_ball(rows) <= 0, why)
+    def are_outside(rows: Array) -> Array:
+        return geometries.room_in_ball(geometries.at_unit_curvature(rows, curvature)) <= 0
+
+    _refuse(numbers, are_outside, why)
 
 
-def _expect_on_hyperboloid(numbers: Numbers, notes: list[str]) -> None:
+def _expect_on_hyperboloid(numbers: Numbers, curvature: float, notes: list[str]) -> None:
     def height(rows: Array) -> Array:
-        return np.sqrt(1 + square_norms(rows[:, 1:].astype(np.float64)))
+        return np.sqrt(1 / curvature + square_norms(rows[:, 1:].astype(np.float64)))
 
     if numbers.values.shape[1] < 2:
         raise InputError("lorentz takes points with two or more coordinates", numbers.path)
     sample = numbers.values[:: 1 + len(numbers.values) // 1000].astype(np.float64)
     precision = _precision(sample)
-    _expect_unit_curvature(numbers, sample, precision)
+    _expect_curvature(numbers, sample, precision, curvature)
     allowed = max(_OFF_HYPERBOLOID, 2 * precision)
     if (abs(sample[:, 0] / height(sample) - 1) > _OFF_HYPERBOLOID).any():
         notes.append(
@@ -110,8 +117,9 @@ def _expect_on_hyperboloid(numbers: Numbers, notes: list[str]) -> None:
         numbers,
         lambda rows: abs(rows[:, 0] / height(rows) - 1) > allowed,
         lambda point: (
-            "this point is off the hyperboloid of curvature −1: its first coordinate must be "
-            f"√(1 + x₁² + x₂² + …) = {height(point[None])[0]:.10g}, not {point[0]!s}"
+            f"this point is off the hyperboloid of curvature −{curvature:g}: its first coordinate "
+            f"must be √({1 / curvature:g} + x₁² + x₂² + …) = {height(point[None])[0]:.10g}, not "
+            f"{point[0]!s}"
         ),
     )
 
@@ -123,16 +131,20 @@ def _precision(values: Array) -> float:
     return 2.0 ** (1 - bits)
 
 
-def _expect_unit_curvature(numbers: Numbers, sample: Array, precision: float) -> None:
+def _expect_curvature(numbers: Numbers, sample: Array, precision: float, curvature: float) -> None:
     """Far from the origin all hyperboloids are close, but x₀² − x₁² − … still tells them apart."""
     nearest = sample[np.argsort(abs(sample[:, 0]))[:25]]
     radii = nearest[:, 0] ** 2 - square_norms(nearest[:, 1:])
     k = float(np.median(radii))
     noise = max(10 * np.median(abs(radii - k)), 4 * precision * np.median(nearest[:, 0] ** 2))
-    if len(np.unique(nearest[:, 0])) > 3 and k > 0 and abs(k - 1) > max(noise, 1e-3):
+    if (
+        len(np.unique(nearest[:, 0])) > 3
+        and k > 0
+        and abs(k - 1 / curvature) > max(noise, 1e-3 / curvature)
+    ):
         raise InputError(
-            f"the points are on the hyperboloid x₀² − x₁² − x₂² − … = {k:.4g}, not 1; divide them "
-            f"by √{k:.4g}, and multiply δ by it",
+            f"the points are on the hyperboloid x₀² − x₁² − x₂² − … = {k:.4g}, not "
+            f"{1 / curvature:.4g}; use {option('curvature', float(f'{1 / k:.6g}'))}",
             numbers.path,
         )
 

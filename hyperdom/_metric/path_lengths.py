@@ -6,6 +6,7 @@ one power of two, in which every sum is exact (lemma T17).
 """
 
 import math
+import zlib
 
 import numpy as np
 
@@ -16,27 +17,35 @@ from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 
+_MOST_BYTES = 2e9
+
 
 class PathLengths(Distances):
     is_metric = True
 
     def __init__(self, weighted: WeightedGraph, control: Control) -> None:
         self._weighted, self._control = weighted, control
-        self.size = self.columns_at_once = weighted.graph.nodes  # a search gives a whole row
-        eccentricity = float(nearest_lengths(weighted, np.zeros(1)).max())
-        self.error = path_error(weighted, eccentricity)
-        self._snapped = weighted._replace(lengths=_snapped(weighted.lengths, 2 * eccentricity))
-        control.reserve(self.size**2 // 8)
-        # Bit y of row x says that a shortest path from x goes on beyond y.
-        self._passed = np.zeros((self.size, -(-self.size // 8)), np.uint8)
+        self.size = self.columns_at_once = weighted.graph.nodes  # A search gives a whole row.
+        self.eccentricity = float(nearest_lengths(weighted, np.zeros(1)).max())
+        self.error = path_error(weighted, self.eccentricity)
+        self.step, lengths = _snapped(weighted.lengths, 2 * self.eccentricity)
+        self.snapped = weighted._replace(lengths=lengths)
+        self.checksum = zlib.crc32(
+            lengths.astype("<f8").data, zlib.crc32(weighted.graph.neighbours.astype("<u4").data)
+        )
+        # Bit y of row x says that a shortest path from x goes on beyond y. The system commits
+        # these as they are written, and without room for them all pairs count as far-apart.
+        has_room = self.size**2 / 8 < min(control.spare_bytes() / 8, _MOST_BYTES)
+        self._passed = np.zeros((self.size * has_room, -(-self.size // 8)), np.uint8)
 
     def block(self, a: Array, b: Array) -> Array:
-        searcher, row = Searcher(self._snapped), np.empty(self.size)
+        searcher, row = Searcher(self.snapped), np.empty(self.size)
         rows = np.empty((len(a), len(b)))
         for i in range(len(a)):
             self._control.check()
             searcher.fill(row, a[i : i + 1]).take(b, out=rows[i], mode="clip")
-            _mark_passed(self._snapped, row, self._passed[a[i]])
+            if len(self._passed):
+                _mark_passed(self.snapped, row, self._passed[a[i]])
         self._control.count(Work.SETTLED, len(a) * self.size)
         return rows
 
@@ -44,20 +53,22 @@ class PathLengths(Distances):
         self._control.count(Work.SETTLED, len(np.unique(np.minimum(a, b))) * self.size)
         return lengths_between(self._weighted, a, b)
 
-    def may_be_diagonals(self, x: Array, y: Array) -> Array:
-        """The far-apart pairs (lemma G3)."""
-        passed = self._passed[x, y >> 3] >> (y & 7) | self._passed[y, x >> 3] >> (x & 7)
-        return passed & 1 == 0
+    def diagonals_at(self, x: Array, y: Array) -> Array:
+        """The far-apart pairs (lemma G3), as far as their rows have been through `block`."""
+        masks = np.full(len(y), -1)
+        if len(self._passed):
+            _keep_far_apart(self._passed, x, y, masks)
+        return masks
 
 
-def _snapped(lengths: Array, diameter_bound: float) -> Array:
-    """The nearest multiples of 2ᵏ, for the least k at which 2⁵³⁺ᵏ is safely above the diameter.
+def _snapped(lengths: Array, diameter_bound: float) -> tuple[float, Array]:
+    """2ᵏ and its nearest multiples, for the least k at which 2⁵³⁺ᵏ is safely above the diameter.
 
     An edge that is longer than that is on no shortest path, and is cut to that length.
     """
     exponent = math.frexp(diameter_bound * (1 + 2**-26))[1] if diameter_bound else 0
     steps = np.rint(np.ldexp(np.minimum(lengths, math.ldexp(1, exponent)), 53 - exponent))
-    return np.ldexp(steps, exponent - 53)
+    return max(math.ldexp(1, exponent - 53), math.ulp(0)), np.ldexp(steps, exponent - 53)
 
 
 @kernel
@@ -69,3 +80,11 @@ def _mark_passed(weighted: WeightedGraph, row: Array, passed: Array) -> None:
             beyond = row[graph.neighbours[arc]]
             goes_on |= (beyond == row[y] + weighted.lengths[arc]) & (beyond > row[y])
         passed[y >> 3] |= goes_on << (y & 7)
+
+
+@kernel
+def _keep_far_apart(passed: Array, x: Array, y: Array, masks: Array) -> None:
+    for j in range(len(y)):
+        for i in range(len(x)):
+            either = passed[x[i], y[j] >> 3] >> (y[j] & 7) | passed[y[j], x[i] >> 3] >> (x[i] & 7)
+            masks[j] &= ~((either & 1) << i)

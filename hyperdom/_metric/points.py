@@ -92,13 +92,17 @@ class PointSpace(Space):
         }
 
     def write_prepared(self, path: Path) -> None:
-        write_prepared_points(path, self.numbers, self.metric)
+        write_prepared_points(path, self.numbers, self.metric, self._options.get("curvature"))
 
     def largest_block(self) -> Self:
         raise InputError(f"{option('largest_block')} goes with graphs, not with {option('metric')}")
 
     def connected(self) -> tuple[Space, Array]:
         return self, np.arange(len(self.ids))
+
+    def around(self, point: int, control: Control) -> tuple[Distances, Array]:
+        points = np.arange(len(self.ids))
+        return self.among(points, control), points
 
     def between(self, a: Array, b: Array) -> Array:
         chosen, position = np.unique([a, b], return_inverse=True)
@@ -166,7 +170,8 @@ class _Precomputed(PointSpace):
 class _ByName(PointSpace):
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         super().__init__(numbers, reading)
-        self._measure, values = own_measure(self.metric, numbers, self.notes), numbers.values
+        values = numbers.values
+        self._measure = own_measure(self.metric, numbers, reading.curvature or 1, self.notes)
         if self.metric in BOOLEAN and first_where(values, lambda rows: (rows != 0) & (rows != 1)):
             self.notes.append(f"{self.metric} is meant for 0 and 1, but there are other values.")
         if len(values) == values.shape[1] > 3 and not values.diagonal().any():

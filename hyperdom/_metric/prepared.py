@@ -1,12 +1,14 @@
 """Points or a matrix as the workflow keeps them, in an `.npz` that needs no pickle.
 
-`points_version` 1 has `values`, the `ids` as a JSON list, and the name of the `metric`.
+`points_version` 1 has `values`, the `ids` as a JSON list, the name of the `metric`, and any
+`curvature`.
 """
 
 import json
 import zipfile
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +21,13 @@ from hyperdom._runtime.atomic import atomic_writer
 _VERSION = 1
 
 
-def write_prepared_points(path: Path, numbers: Numbers, metric: str) -> None:
+def write_prepared_points(
+    path: Path, numbers: Numbers, metric: str, curvature: float | None
+) -> None:
     ids = np.frombuffer(json.dumps(numbers.ids.tolist()).encode(), np.uint8)
+    given: dict[str, Any] = {"metric": metric} | ({"curvature": curvature} if curvature else {})
     with atomic_writer(path) as stream:
-        np.savez(stream, points_version=_VERSION, ids=ids, values=numbers.values, metric=metric)
+        np.savez(stream, points_version=_VERSION, ids=ids, values=numbers.values, **given)
 
 
 def read_prepared_points(source: object) -> Numbers | None:

@@ -1,6 +1,8 @@
 """Going through a large array in pieces, without a temporary of its size."""
 
+import mmap
 from collections.abc import Callable, Iterator
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,6 +17,10 @@ def slices(count: int, width: int) -> Iterator[slice]:
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
+def square_norms(rows: Array) -> Array:
+    return np.einsum("ij,ij->i", rows, rows)
+
+
 def as_slice(indices: Array) -> Array | slice:
     """Consecutive indices select a view, and so spare a copy."""
     if len(indices) and (np.diff(indices) == 1).all():
@@ -22,10 +28,22 @@ def as_slice(indices: Array) -> Array | slice:
     return indices
 
 
+def release(values: Array) -> None:
+    """If the array is a mapped file, let go of the pages that were read."""
+    owner: Any = values
+    while isinstance(owner, np.ndarray) and not isinstance(owner.base, mmap.mmap):
+        owner = owner.base
+    # In any other mode, the pages may hold changes.
+    if isinstance(owner, np.memmap) and owner.mode == "r" and hasattr(mmap, "MADV_DONTNEED"):
+        cast("mmap.mmap", owner.base).madvise(mmap.MADV_DONTNEED)
+
+
 def first_where(values: Array, test: Callable[[Array], Array]) -> tuple[int, ...] | None:
     """The first row, or row and column, for which `test` of some rows is true."""
     for part in slices(*values.shape):
-        if (found := test(values[part])).any():
+        found = test(values[part])
+        release(values)
+        if found.any():
             row, *column = np.argwhere(found)[0].tolist()
             return part.start + row, *column
     return None

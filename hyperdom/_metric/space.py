@@ -55,6 +55,10 @@ class Space(ABC):
         """The largest component, and its points in this space."""
 
     @abstractmethod
+    def around(self, point: int, control: Control) -> tuple[Distances, Array]:
+        """All distances in a point's component, without a matrix; and its points, in order."""
+
+    @abstractmethod
     def between(self, a: Array, b: Array) -> Array:
         """d(a[i], b[i]) for a few pairs, by the plainest means. It is infinite without a path."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers
 from hyperdom._metric.distances import LARGEST, Distances
-from hyperdom._metric.slices import as_slice, first_where, slices
+from hyperdom._metric.slices import as_slice, first_where, release, slices
 from hyperdom._runtime.jit import Array
 
 _TILE = 256
@@ -24,9 +24,10 @@ _SIMILARITIES = "; these look like similarities, so convert them to distances"
 class Stored(Distances):
     def __init__(self, values: Array, untidy: bool = False, chosen: Array | None = None) -> None:
         """It is `untidy` if rounding has left asymmetry, negatives or a diagonal."""
-        self._values, self._untidy = values, untidy
+        # Rows are read in one piece, and by symmetry columns serve as well.
+        self._values, self._untidy = values.T if values.flags.f_contiguous else values, untidy
         self._chosen = np.arange(len(values)) if chosen is None else chosen
-        self.size = len(self._chosen)
+        self.size = self.columns_at_once = len(self._chosen)  # A row is read only once.
 
     def among(self, chosen: Array) -> "Stored":
         return Stored(self._values, self._untidy, self._chosen[chosen])
@@ -44,10 +45,13 @@ class Stored(Distances):
         return _tidied(distances, self._values[b, a], a == b) if self._untidy else distances
 
     def _entries(self, a: Array, b: Array) -> Array:
-        rows, columns = as_slice(a), as_slice(b)
-        by_slice = isinstance(rows, slice) or isinstance(columns, slice)
-        entries = self._values[rows, columns] if by_slice else self._values[np.ix_(a, b)]
-        return np.array(entries, np.float64, order="C")
+        entries, columns = np.empty((len(a), len(b))), as_slice(b)
+        for part in slices(len(a), len(self._values) // 16):
+            rows = as_slice(a[part])
+            by_slice = isinstance(rows, slice) or isinstance(columns, slice)
+            entries[part] = self._values[(rows, columns) if by_slice else np.ix_(a[part], b)]
+            release(self._values)
+        return entries
 
 
 def _tidied(forward: Array, backward: Array, on_diagonal: Array) -> Array:
@@ -64,7 +68,7 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
     def fault(row: int, column: int, cause: str) -> InputError:
         return InputError(cause, numbers.path, numbers.place(row, column))
 
-    least, largest = float(values.min()), float(values.max())
+    least, largest = _extremes(values)
     if not -LARGEST <= least <= largest <= LARGEST:
         where = first_where(values, lambda rows: ~(abs(rows.astype(np.float64)) <= LARGEST))
         assert where
@@ -81,7 +85,7 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
     if least < 0:
         notes.append(f"Distances down to {least:.2g} are taken as 0.")
 
-    diagonal = values.diagonal()
+    diagonal = np.concatenate([_read(values.diagonal()[part]) for part in slices(*values.shape)])
     for row in np.flatnonzero(diagonal > max(last_bits, noise)).tolist():
         cause = f"the diagonal must be 0, but has {diagonal[row]!s}"
         raise fault(
@@ -104,6 +108,20 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
     return stored, notes
 
 
+def _read(part: Array) -> Array:
+    """A copy of a part of a matrix that may be mapped."""
+    copy = part.copy()
+    release(part)
+    return copy
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    rows = values.T if values.flags.f_contiguous else values
+    parts = (_read(rows[part]) for part in slices(*rows.shape))
+    least, largest = np.array([(part.min(), part.max()) for part in parts]).T
+    return float(least.min()), float(largest.max())
+
+
 def _asymmetry(numbers: Numbers, printed: float, noise: float) -> float:
     """The widest gap between two entries of a pair, if rounding explains all.
 
@@ -115,6 +133,7 @@ def _asymmetry(numbers: Numbers, printed: float, noise: float) -> float:
         there, back = values[rows, columns].astype(np.float64), values[columns, rows].T
         gaps = abs(there - back)
         widest = max(widest, gaps.max())
+        release(values)
         if gaps.max() <= always:
             continue
         is_wide = (gaps > always) & (np.sqrt(gaps) * np.sqrt(abs(there + back)) > noise)

@@ -8,9 +8,10 @@ import numpy as np
 from hyperdom._distances import dijkstra
 from hyperdom._errors import InputError
 from hyperdom._graph.blocks import Blocks
-from hyperdom._graph.csr import WeightedGraph
-from hyperdom._metric.distances import LARGEST
+from hyperdom._graph.csr import Graph, WeightedGraph
+from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._metric.space import eccentricity_columns
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -38,6 +39,9 @@ class WeightedSpace(GraphSpace):
             return
         if dijkstra.nearest_lengths(self.weighted, self.components.roots).max() > LARGEST:
             raise InputError(f"a shortest path is longer than {LARGEST:g}; use a larger unit", path)
+
+    def _paths_in(self, part: Graph, vertices: Array, control: Control) -> Distances:
+        return PathLengths(WeightedGraph(part, self.weighted.lengths_in(part, vertices)), control)
 
     def between(self, a: Array, b: Array) -> Array:
         return dijkstra.lengths_between(self.weighted, a, b)

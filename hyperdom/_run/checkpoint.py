@@ -12,7 +12,6 @@ from hyperdom._formats.archives import DAMAGE
 from hyperdom._run.checkpoint_v1 import migrated
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
-from hyperdom._runtime.jit import Array
 from hyperdom._runtime.machine import peak_bytes
 from hyperdom._solvers.place import Place, StoredPlace
 
@@ -92,9 +91,11 @@ class Checkpoint:
         }
         arrays: dict[str, Any] = {}
 
-        def set_aside(part: Array | Place | StoredPlace) -> dict[str, Any]:
+        def set_aside(part: object) -> object:
             if isinstance(part, Place | StoredPlace):
                 return {"$place": vars(part.stored())}
+            if not isinstance(part, np.ndarray):  # such as a user's own kind of id
+                return str(part)
             name = f"array{len(arrays)}"
             arrays[name] = part
             return {"$array": name}

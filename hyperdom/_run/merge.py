@@ -1,5 +1,6 @@
-"""`hyperdom merge`: the run record of a graph, from the parts that its shards have saved."""
+"""`hyperdom merge`: the run record of an input, from the parts that its shards have saved."""
 
+import math
 import os
 from collections.abc import Sequence
 from itertools import groupby
@@ -10,9 +11,12 @@ from hyperdom._errors import InputError, option
 from hyperdom._run.part import Part, read_part
 from hyperdom._run.record import FORMAT_VERSION, NO_DIAMETER
 from hyperdom._run.solve import Outcome, saved
+from hyperdom._wording import is_real
 
 _ALIKE = {
     "graph_sha256": "is of another graph, or of one read with other options,",
+    "metric": "is of another metric",
+    "curvature": "is of another curvature",
     "shards": "is from another number of shards",
     "algorithm": "is from another algorithm",
     "revisions": "is from another revision of the solver",
@@ -43,7 +47,7 @@ def _matching_parts(paths: Sequence[Path]) -> list[Part]:
     for path in paths:
         part = read_part(path)
         for key, fault in _ALIKE.items():
-            expect_as_before(("run", key), part[key], path, fault)
+            expect_as_before(("run", key), part.get(key), path, fault)
         for key, value in part["split"].items():
             expect_as_before(("split", key), value, path, f"is from another split ({key})")
         number = part["shard"]
@@ -61,11 +65,11 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
     notes = list(dict.fromkeys(note for part in parts for note in part["notes"]))
 
     lower = upper = best["lower"]
-    ceiling = min(part["diameter_at_most"] for part in parts) / 2
+    ceiling = min(_bound(part["diameter_at_most"]) for part in parts) / 2
     stopped = None
     if unfinished:
-        widest = max(unfinished, key=lambda part: part["share"]["at_most"])
-        upper, stopped = min(ceiling, widest["share"]["at_most"]), widest["stopped"]
+        widest = max(unfinished, key=lambda part: _bound(part["share"]["at_most"]))
+        upper, stopped = min(ceiling, _bound(widest["share"]["at_most"])), widest["stopped"]
         numbers = _ranges([(part["shard"], part["shard"]) for part in unfinished])
         notes.append(f"Of the {count} shards, these stopped early: {numbers}.")
     if len(parts) < count:
@@ -75,25 +79,26 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
         numbers = _ranges([(a + 1, b - 1) for a, b in gaps if b - a > 1])
         notes.append(f"Of the {count} shards, these are missing: {numbers}.")
     if stopped:  # only a complete search gives an exact value, so the bounds stay a step apart
-        upper = max(upper, lower + 0.5)
+        upper = max(upper, math.nextafter(lower, math.inf) if is_real(best) else lower + 0.5)
     elif diameter is None:
         notes.append(NO_DIAMETER)
 
-    result = {
+    result: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "delta": None if stopped else lower,
         "lower": lower,
-        "upper": upper,
+        "upper": _as_json(upper),
         "exact": not stopped,
+        **next(({"tolerance": part["tolerance"]} for part in parts if "tolerance" in part), {}),
         "stopped": stopped,
-        "witness": best["witness"],
+        **{key: best[key] for key in ("witness", "witness_rows") if key in best},
         "diameter": diameter,
         "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
         "notes": notes,
     }
     run = {key: value for key, value in longest.items() if key not in (*result, *_OF_PARTS)}
     together = {
-        "history": [*_history(parts, ceiling, upper), [longest["seconds"], lower, upper]],
+        "history": [*_history(parts, ceiling, upper), [longest["seconds"], lower, _as_json(upper)]],
         "peak_memory_mb": max(part["peak_memory_mb"] for part in parts),
         "shards": {"count": count, "parts": [{key: p[key] for key in _OF_EACH} for p in parts]},
     }
@@ -101,19 +106,27 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
     return result | run | together
 
 
-def _history(parts: list[Part], ceiling: float, final_upper: float) -> list[list[float]]:
+def _history(parts: list[Part], ceiling: float, final_upper: float) -> list[list[Any]]:
     """As if all shards had started at once."""
     rows = [(*row, part["shard"]) for part in parts for row in part["share"]["history"]]
-    history: list[list[float]] = []
+    history: list[list[Any]] = []
     lower, uppers = 0.0, {}
     for seconds, changes in groupby(sorted(rows, key=lambda row: row[0]), lambda row: row[0]):
         for _, own_lower, own_upper, shard in changes:
-            lower, uppers[shard] = max(lower, own_lower), own_upper
+            lower, uppers[shard] = max(lower, own_lower), _bound(own_upper)
         upper = max(uppers.values()) if len(uppers) == parts[0]["shards"] else ceiling
-        bounds = [lower, max(min(upper, ceiling), final_upper)]
+        bounds = [lower, _as_json(max(min(upper, ceiling), final_upper))]
         if not history or history[-1][1:] != bounds:
             history.append([seconds, *bounds])
     return history
+
+
+def _bound(upper: float | None) -> float:
+    return math.inf if upper is None else upper
+
+
+def _as_json(upper: float) -> float | None:
+    return None if upper == math.inf else upper
 
 
 def _ranges(ranges: list[tuple[int, int]]) -> str:

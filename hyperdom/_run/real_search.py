@@ -18,34 +18,31 @@ from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.by_distances import solve_distances, solve_weighted
-from hyperdom._solvers.registry import REAL_ALGORITHMS, Method
-from hyperdom._solvers.triples.real.matrix import least_bytes
+from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
 
 
 class _RealSearch(Search[Input]):
     bounds: RealBounds
 
-    def __init__(self, method: Method, reading: ReadOptions) -> None:
-        if method.algorithm not in REAL_ALGORITHMS:
-            given = "metric" if reading.metric else "weight" if reading.is_real else "batches"
+    def __init__(self, method: Method, reading: ReadOptions, given: str) -> None:
+        """`given` is the option that asks for this search."""
+        if method.algorithm not in (solvers := real_algorithms(given == "weight")):
+            takes = (
+                "graphs" if SOLVERS[method.algorithm].takes_real_distances else "unweighted graphs"
+            )
             raise InputError(
-                f"{option('algorithm', method.algorithm)} takes only whole unweighted graphs; "
-                f"with {option(given)}, the solvers are {', '.join(REAL_ALGORITHMS)}"
+                f"{option('algorithm', method.algorithm)} takes only whole {takes}; "
+                f"with {option(given)}, the solvers are {', '.join(solvers)}"
             )
         super().__init__(method)
         self.bounds = RealBounds()
-        self.problem |= {"metric": reading.metric_name} if reading.metric else {}
+        self.problem |= reading.for_distances()
 
     def report(self) -> dict[str, Any]:
         return {"parameters": {}}
 
 
 class WeightedSearch(_RealSearch[WeightedSpace]):
-    def expect_room(self, space: WeightedSpace, control: Control) -> None:
-        with control.phase("blocks"):
-            size = int(space.blocks.sizes.max(initial=0))
-        expect_bytes(least_bytes(size), f"a block of {size:,} vertices", _use_batches(), control)
-
     def revisions(self, space: WeightedSpace) -> dict[str, int] | None:
         """Release 0.3.0 could drop the best diagonal wherever sums of lengths are rounded."""
         longest_path = float(space.weighted.lengths.max(initial=0)) * space.graph.nodes
@@ -63,26 +60,27 @@ class WeightedSearch(_RealSearch[WeightedSpace]):
         return space.diameter(control)
 
     def tolerance(self, space: WeightedSpace, diameter: float) -> float:
-        return _with_underflow(diameter, path_error(space.weighted, diameter))
+        return with_underflow(diameter, path_error(space.weighted, diameter))
 
 
 class PointSearch(_RealSearch[Space]):
     _distances: Distances | None = None
 
-    def expect_room(self, space: Space, control: Control) -> None:
+    def prepare(self, space: Space, control: Control) -> None:
         size = len(space.ids)
-        needed = least_bytes(size) + space.bytes_among(size)
-        expect_bytes(needed, f"{size:,} points", _use_batches(), control)
+        expect_bytes(space.bytes_among(size), f"{size:,} points", _use_batches(), control)
 
     def run(self, space: Space, control: Control) -> Answer:
-        stopped = self._solve(space, np.arange(len(space.ids)), self.bounds, control)
+        stopped = self._measure(space, np.arange(len(space.ids)), control)
+        if self._distances and not stopped:
+            stopped = solve_distances(self._distances, self._solver, control, self.bounds).stopped
         return self._answer(space, stopped)
 
     def diameter(self, space: Space, control: Control) -> float | None:
         return self._diameter_of(self.bounds, control)
 
     def tolerance(self, space: Space, diameter: float) -> float:
-        return _with_underflow(diameter, self._distances.error if self._distances else 0)
+        return with_underflow(diameter, self._distances.error if self._distances else 0)
 
     def _diameter_of(self, bounds: RealBounds, control: Control) -> float | None:
         """A solver measures it on its way, unless there was nothing left to search."""
@@ -90,10 +88,8 @@ class PointSearch(_RealSearch[Space]):
             return summarise(self._distances, control).diameter
         return bounds.diameter[0] if bounds.diameter else None
 
-    def _solve(
-        self, space: Space, chosen: Array, bounds: RealBounds, control: Control
-    ) -> str | None:
-        """Returns why it stopped. The witness is in positions of `chosen`."""
+    def _measure(self, space: Space, chosen: Array, control: Control) -> str | None:
+        """Set up the distances among these points, or return what stopped that."""
         is_first, self._distances = self._distances is None, None
         try:
             with control.phase("distances"):
@@ -101,7 +97,7 @@ class PointSearch(_RealSearch[Space]):
                 self.bounds.notes += space.notes_on(self._distances, chosen) if is_first else []
         except Stopped as stop:
             return str(stop)
-        return solve_distances(self._distances, self._solver, control, bounds).stopped
+        return None
 
     def _answer(self, space: Space, stopped: str | None) -> Answer:
         bounds = self.bounds
@@ -115,7 +111,7 @@ class PointSearch(_RealSearch[Space]):
         return answer_of(bounds, bounds.witness, stopped)
 
 
-def _with_underflow(diameter: float, error: float) -> float:
+def with_underflow(diameter: float, error: float) -> float:
     """The tolerance. Below 10⁻³⁰⁸ floats are evenly spaced, so rounding no longer shrinks."""
     return float(tolerance_for(diameter, error + math.ulp(0) * bool(diameter)))
 

@@ -30,8 +30,8 @@ class Search(ABC, Generic[Input]):
         # The options that a checkpoint must share.
         self.problem: dict[str, Any] = {"algorithm": method.algorithm, **method.parameters}
 
-    def expect_room(self, space: Input, control: Control) -> None:
-        """Refuse what cannot fit."""
+    def prepare(self, space: Input, control: Control) -> None:
+        """Look at the input before any checkpoint, and refuse what cannot be done."""
 
     def revisions(self, space: Input) -> dict[str, int] | None:
         """A checkpoint's upper bound and place hold only if it has the same."""

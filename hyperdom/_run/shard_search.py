@@ -1,4 +1,4 @@
-"""The search of one shard's share of a graph."""
+"""The search of one shard's share of an input."""
 
 from pathlib import Path
 from typing import Any
@@ -6,14 +6,16 @@ from typing import Any
 from hyperdom._distances.bfs import distances_from
 from hyperdom._errors import InputError, option
 from hyperdom._metric.graphs import GraphSpace
-from hyperdom._options import ReadOptions, RunOptions
+from hyperdom._metric.space import Space
+from hyperdom._options import RunOptions
 from hyperdom._run.part import sealed
 from hyperdom._run.record import NO_DIAMETER
-from hyperdom._run.search import GraphSearch
+from hyperdom._run.search import Search
 from hyperdom._run.siblings import Siblings
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.answer import Answer
-from hyperdom._solvers.registry import SHARD_ALGORITHMS, SOLVERS, Method
+from hyperdom._solvers.bounds import RealBounds
+from hyperdom._solvers.registry import SHARD_ALGORITHMS, SOLVERS
 from hyperdom._solvers.shard import Shard
 
 # The diameter can cost as much as δ. The first shard gives it this share of its own time.
@@ -21,38 +23,42 @@ _DIAMETER_SHARE, _DIAMETER_SECONDS = 0.05, 0.2
 _RESULT_KEYS = ("format_version", "delta", "upper", "relative_hyperbolicity", "history")
 
 
-class ShardSearch(GraphSearch):
-    def __init__(self, method: Method, reading: ReadOptions, options: RunOptions) -> None:
+class ShardSearch(Search[Space]):
+    """It runs the search of the whole input on one share, and saves that as a part."""
+
+    def __init__(self, whole: Search[Any], options: RunOptions) -> None:
         assert options.shard and options.output
-        if reading.is_real or options.in_batches:
-            given = "metric" if reading.metric else "weight" if reading.is_real else "batches"
-            cause = f"only whole unweighted graphs are split, so {option(given)} cannot go with"
-            raise InputError(f"{cause} {option('shard')}")
-        if method.algorithm not in SHARD_ALGORITHMS:
+        algorithm, (number, count) = whole.problem["algorithm"], options.shard
+        if algorithm not in SHARD_ALGORITHMS:
             raise InputError(
-                f"{option('algorithm', method.algorithm)} cannot be split; "
+                f"{option('algorithm', algorithm)} cannot be split; "
                 f"with {option('shard')}, the solvers are {', '.join(SHARD_ALGORITHMS)}"
             )
-        super().__init__(method)
-        number, count = options.shard
+        self._whole, self.bounds = whole, whole.bounds
         self.bounds.shard = Shard(number - 1, count)
-        self.problem["shard"] = f"{number}/{count}"
-        self._used = SHARD_ALGORITHMS if method.algorithm == "auto" else [method.algorithm]
-        self._output = Path(options.output)
+        self.problem = whole.problem | {"shard": f"{number}/{count}"}
+        self._used = SHARD_ALGORITHMS if algorithm == "auto" else [algorithm]
+        self._output, self._is_real = Path(options.output), isinstance(self.bounds, RealBounds)
         self._siblings: Siblings | None = None
 
-    def revisions(self, space: GraphSpace) -> dict[str, int]:
+    def prepare(self, space: Space, control: Control) -> None:
+        self._whole.prepare(space, control)
+
+    def revisions(self, space: Space) -> dict[str, int]:
         return {name: SOLVERS[name].split_revision or 0 for name in self._used}
 
-    def run(self, space: GraphSpace, control: Control) -> Answer:
+    def check_resumed(self, space: Space) -> None:
+        self._whole.check_resumed(space)
+
+    def run(self, space: Space, control: Control) -> Answer:
         run = {
             "graph_sha256": space.checksum,
             "algorithm": self.problem["algorithm"],
             "shards": self.bounds.shard.count,
         }
-        self._siblings = Siblings(self._output, run, space.graph, self.bounds)
+        self._siblings = Siblings(self._output, run, space, self.bounds)
         self._siblings.exchange_if_due()
-        return super().run(space, control)
+        return self._whole.run(space, control)
 
     def on_check(self) -> None:
         if self._siblings:
@@ -63,19 +69,35 @@ class ShardSearch(GraphSearch):
             self._siblings.leave()
 
     def diameter_seconds(self, seconds: float) -> float:
-        return max(_DIAMETER_SHARE * seconds, _DIAMETER_SECONDS)
+        own = max(_DIAMETER_SHARE * seconds, _DIAMETER_SECONDS)
+        return self._whole.diameter_seconds(seconds) if self._is_real else own
 
-    def diameter(self, space: GraphSpace, control: Control) -> int:
+    def diameter(self, space: Space, control: Control) -> float | None:
         if self.bounds.shard.index:
             raise Stopped
-        return super().diameter(space, control)
+        return self._whole.diameter(space, control)
 
-    def saved_form(
-        self, record: dict[str, Any], space: GraphSpace, answer: Answer
-    ) -> dict[str, Any]:
-        shard, at_most = self.bounds.shard, space.graph.nodes
-        if record["components"]:
-            at_most = 2 * int(distances_from(space.graph, space.components.roots).max())
+    def tolerance(self, space: Space, diameter: float) -> float | None:
+        return self._whole.tolerance(space, diameter)
+
+    def report(self) -> dict[str, Any]:
+        return self._whole.report()
+
+    def restore(self, report: dict[str, Any]) -> None:
+        self._whole.restore(report)
+
+    def _ceiling(self, record: dict[str, Any], space: Space) -> float | None:
+        """An upper bound on 2δ of the whole. In a metric, that is the diameter (lemma G1)."""
+        if not isinstance(space, GraphSpace):
+            return self.bounds.diameter and 2 * self.bounds.diameter[1]
+        if record["diameter"] or self._is_real:
+            return record["diameter"]
+        if not record["components"]:
+            return space.graph.nodes
+        return 2 * int(distances_from(space.graph, space.components.roots).max())
+
+    def saved_form(self, record: dict[str, Any], space: Space, answer: Answer) -> dict[str, Any]:
+        shard = self.bounds.shard
         return sealed(
             {
                 "shard": shard.index + 1,
@@ -85,7 +107,7 @@ class ShardSearch(GraphSearch):
                 "notes": [note for note in record["notes"] if note != NO_DIAMETER],
                 "witness_vertices": answer.witness,
                 "share": {"at_most": record["upper"], "history": record["history"]},
-                "diameter_at_most": record["diameter"] or at_most,
+                "diameter_at_most": self._ceiling(record, space),
                 "split": shard.split,
                 "revisions": self.revisions(space),
             }

@@ -1,7 +1,7 @@
 """The lower bound that the shards of one run pass on, through the folder of their parts.
 
 A running shard has its best quadruple in a hidden file, and a finished one in its part. Nothing
-rests on either: a quadruple counts for what it measures in this graph.
+rests on either: a quadruple counts for what it measures in this input.
 """
 
 import json
@@ -12,11 +12,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hyperdom._errors import InputError
-from hyperdom._graph.csr import Graph
+from hyperdom._metric.distances import four_point_gaps, six_pairs
+from hyperdom._metric.space import Space
 from hyperdom._runtime.atomic import write_json
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.witness import twice_delta
 
 # Exchanges come this often, unless they would take more than a tenth of the time.
 INTERVAL_SECONDS = 1.0
@@ -27,12 +29,12 @@ _SUFFIX = ".lower"
 
 
 class Siblings:
-    def __init__(self, output: Path, run: dict[str, Any], graph: Graph, bounds: Bounds) -> None:
+    def __init__(self, output: Path, run: dict[str, Any], space: Space, bounds: Bounds) -> None:
         """`run` has the keys that tell this run's parts from others."""
-        self._output, self._run, self._graph, self._bounds = output, run, graph, bounds
+        self._output, self._run, self._space, self._bounds = output, run, space, bounds
         self._own = output.with_name(f".{output.name}{_SUFFIX}")
         self._seen: set[tuple[str, int, int]] = set()
-        self._known = 0  # the best lower bound that the others can read
+        self._known: float = 0  # the best lower bound that the others can read
         self._due = 0.0
 
     def exchange_if_due(self) -> None:
@@ -41,8 +43,9 @@ class Siblings:
         bounds = self._bounds
         for claim, quadruple in sorted(self._new_claims(), reverse=True):
             if 2 * claim > bounds.lower:
-                with suppress(ValueError):  # they are in several components
-                    value = twice_delta(self._graph, quadruple)
+                lengths = self._space.between(*six_pairs(np.array([quadruple])))
+                if np.isfinite(lengths).all():
+                    value = type(bounds.lower)(four_point_gaps(lengths)[0])
                     self._known = max(self._known, value)
                     bounds.adopt(value, quadruple)
         if bounds.lower > self._known:
@@ -64,7 +67,7 @@ class Siblings:
                     "lower": int() | float() as claim,
                     "witness_vertices": [int(), int(), int(), int()] as four,
                 } if all(content.get(key) == value for key, value in self._run.items()):
-                    if all(0 <= v < self._graph.nodes for v in four):
+                    if len(set(four)) == 4 and all(0 <= v < len(self._space.ids) for v in four):
                         yield claim, [int(v) for v in four]
 
     def _new_files(self) -> Iterator[Any]:

@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -66,7 +67,7 @@ def solve(
             notes = _notes_on_unread(str(stop), options)
             record = unread_record(search, state, time_limit, str(stop), notes)
             return saved(record, options.output, signals)
-        search.expect_room(space, control)
+        search.prepare(space, control)
 
         checkpoint = None
         if options.checkpoint:
@@ -104,7 +105,11 @@ def _new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Se
     if options.shard:
         from hyperdom._run.shard_search import ShardSearch
 
-        return ShardSearch(method, reading, options)
+        return ShardSearch(_new_search(method, reading, replace(options, shard=None)), options)
+    if options.through is not None:
+        from hyperdom._run.through import ThroughSearch
+
+        return ThroughSearch(method, reading, options.through)
     if options.in_batches:
         from hyperdom._run.batches import BatchSearch
 
@@ -112,7 +117,9 @@ def _new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Se
     if reading.is_real:
         from hyperdom._run.real_search import PointSearch, WeightedSearch
 
-        return (WeightedSearch if reading.metric is None else PointSearch)(method, reading)
+        if reading.metric is None:
+            return WeightedSearch(method, reading, "weight")
+        return PointSearch(method, reading, "metric")
     return GraphSearch(method)
 
 
@@ -130,7 +137,7 @@ def _notes_on_unread(reason: str, options: RunOptions) -> list[str]:
     if options.shard and reason == "interrupt":
         raise KeyboardInterrupt
     if options.shard:
-        raise InputError(f"the {reason} came before the graph was read, so there is no part")
+        raise InputError(f"the {reason} came before the input was read, so there is no part")
     notes = [f"The {reason} came before the input was read, so nothing is known of it."]
     if options.checkpoint and Path(options.checkpoint).exists():
         notes.append(f"The checkpoint and its bounds are untouched. {_ROOM_TO_READ}")

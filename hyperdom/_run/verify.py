@@ -115,7 +115,9 @@ def _remarks_on(subject: Space, space: Space, record: dict[str, Any]) -> Iterato
         other = "this graph's largest block"
     elif record.get("graph_sha256") not in (None, space.checksum):
         other = f"other {space.content} than this file's"
-    elif record.get("graph_sha256") and record.get("metric") != space.facts().get("metric"):
+    elif record.get("graph_sha256") and any(
+        record.get(key) != space.facts().get(key) for key in ("metric", "curvature")
+    ):
         other = "another metric"
     else:
         return
@@ -143,9 +145,8 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> Re
     if record.get("metric") not in (None, *METRICS):
         cause = f"the metric was the function {record['metric']}; name one with {option('metric')}"
         raise InputError(cause, path)
-    recorded = {
-        key: record[key] for key in ("drop_columns", "transpose", "symmetrize") if record.get(key)
-    }
+    keys = "drop_columns", "transpose", "symmetrize", "curvature"
+    recorded = {key: record[key] for key in keys if record.get(key)}
     metric, weight = record.get("metric"), record.get("weight")
     return replace(reading, metric=metric, weight=weight, **recorded | reading.for_numbers())
 

@@ -77,7 +77,7 @@ def _loader(width: int) -> Any:
     return load_lanes
 
 
-load, load_tile = _loader(WIDTH), _loader(TILE)
+load, load_pairs, load_tile = _loader(WIDTH), _loader(2 * WIDTH), _loader(TILE)
 
 
 @intrinsic
@@ -151,6 +151,25 @@ def interleave(_: Any, left: Any, right: Any) -> Any:
         return builder.shuffle_vector(*arguments, ir.VectorType(ir.IntType(32), len(order))(order))
 
     return _LanesType(left.dtype, len(order))(left, right), build
+
+
+@intrinsic
+def add_products(_: Any, sums: Any, pairs: Any, pair: Any) -> Any:
+    """Add to each int32 lane the dot product of its two int16 in `pairs` with the two in `pair`."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        # LLVM makes one instruction of this where the machine has it, such as x86's pmaddwd.
+        before, own, shared = arguments
+        shared = builder.bitcast(_copies(context, builder, shared, types.int32, sums), own.type)
+        wide = ir.VectorType(ir.IntType(32), pairs.width)
+        products = builder.mul(builder.sext(own, wide), builder.sext(shared, wide))
+        even, odd = (
+            builder.shuffle_vector(products, products, before.type(list(range(at, pairs.width, 2))))
+            for at in range(2)
+        )
+        return builder.add(before, builder.add(even, odd))
+
+    return sums(sums, pairs, types.int32), build
 
 
 @intrinsic

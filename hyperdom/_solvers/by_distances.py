@@ -1,5 +1,6 @@
 """Running a solver on real distances: any `Distances`, or a weighted graph block by block."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -21,13 +22,28 @@ from hyperdom._solvers.witness import any_quadruple
 def solve_distances(
     distances: Distances, solver: Solver, control: Control, bounds: RealBounds
 ) -> Answer:
+    search = partial(solver.solve_distances, distances, bounds, control)
+    return _solve(distances, 0, search, bounds)
+
+
+def solve_through(distances: Distances, point: int, control: Control, bounds: RealBounds) -> Answer:
+    """The same among the quadruples that contain this point."""
+    from hyperdom._solvers.triples.real.search import RealSearch
+
+    return _solve(
+        distances, point, lambda: RealSearch(distances, bounds, control, point).run(), bounds
+    )
+
+
+def _solve(
+    distances: Distances, point: int, search: Callable[[], None], bounds: RealBounds
+) -> Answer:
     if not bounds.witness:
-        first = np.resize(np.arange(distances.size), 4)
+        first = (point + np.arange(4)) % distances.size
         bounds.witness = tuple(first.tolist())
         if distances.size >= 4:
             bounds.raise_lower(distances.twice_deltas(first[None])[0], first)
     bounds.cap(distances.upper_bound if distances.size >= 4 else 0)
-    search = partial(solver.solve_distances, distances, bounds, control)
     stopped = None if bounds.closed else stopped_by(search)
     return answer_of(bounds, bounds.witness, stopped)
 
@@ -52,8 +68,10 @@ def solve_weighted(
     stopped = stopped_by(partial(solve_blocks, blocks, upper_bounds, solve_block, bounds, control))
 
     witness = bounds.witness or any_quadruple(graph)
-    if not (bounds.witness or bounds.closed):
-        lengths = lengths_between(weighted, *six_pairs(np.array([witness])))
+    # `cells` gives only a lower bound on its witness's value, which rounding cannot exceed.
+    if bounds.witness or not bounds.closed:
+        with control.phase("witness"):
+            lengths = lengths_between(weighted, *six_pairs(np.array([witness])))
         bounds.raise_lower(four_point_gaps(lengths)[0], witness)
     return answer_of(bounds, witness, stopped)
 

@@ -23,6 +23,7 @@ class Entry:
     # refuses older parts beside new ones.
     split_revision: int | None = None
     takes_real_distances: bool = False  # whether it has `solve_distances`
+    needs_edges: bool = False  # If so, those must be the `PathLengths` of a weighted graph.
     # The solver's keys of the run record, as they are before any search.
     blank_report: Mapping[str, Any] = field(default_factory=lambda: {"parameters": {}})
     parameters: tuple[Parameter, ...] = ()

@@ -23,8 +23,13 @@ def _package(name: str) -> str:
 SOLVERS: dict[str, Entry] = {
     name: import_module(_package(name)).ENTRY for name in get_args(Algorithm)
 }
-REAL_ALGORITHMS = [name for name, entry in SOLVERS.items() if entry.takes_real_distances]
 SHARD_ALGORITHMS = [name for name, entry in SOLVERS.items() if entry.split_revision]
+
+
+def real_algorithms(has_edges: bool) -> list[str]:
+    """Those for a weighted graph, or else for points and matrices."""
+    real = (name for name, entry in SOLVERS.items() if entry.takes_real_distances)
+    return [name for name in real if has_edges or not SOLVERS[name].needs_edges]
 
 
 class Method(NamedTuple):

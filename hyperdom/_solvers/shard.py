@@ -33,10 +33,11 @@ class Shard:
 
     def note(self, solver: str, graph: Graph, *how: object) -> None:
         """Record how a solver splits a graph. `how` must settle what the shared items are."""
-        if not self.is_split:
-            return
-        checksum = zlib.crc32(graph.neighbours.astype("<u4").data)
-        key, split = f"{solver} on {graph.nodes} vertices, {checksum:08x}", " ".join(map(str, how))
+        if self.is_split:
+            self.note_on(solver, graph.nodes, zlib.crc32(graph.neighbours.astype("<u4").data), *how)
+
+    def note_on(self, solver: str, size: int, checksum: int, *how: object) -> None:
+        key, split = f"{solver} on {size} vertices, {checksum:08x}", " ".join(map(str, how))
         if self.split.setdefault(key, split) != split:
             raise InputError(
                 f"this shard's {option('checkpoint')} is from a run that split the search in "

@@ -12,7 +12,7 @@ from hyperdom._distances.contraction_hierarchy.dissection import Dissection
 from hyperdom._distances.contraction_hierarchy.elimination import eliminate
 from hyperdom._distances.contraction_hierarchy.fronts import Front, TreeLevel, empty_front
 from hyperdom._distances.contraction_hierarchy.shortcuts import choose
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 
@@ -28,15 +28,16 @@ class Shortcuts(NamedTuple):
 
 
 def contract(
-    graph: Graph, dissection: Dissection, diameter: int, dtype: DTypeLike, control: Control
+    weighted: WeightedGraph, dissection: Dissection, diameter: int, control: Control
 ) -> Shortcuts:
-    """The graph is in the tree's numbers. Twice the bound `diameter` must fit `dtype`."""
+    """The graph is in the tree's numbers. Twice the bound `diameter` must fit its lengths' type."""
+    graph, dtype = weighted.graph, weighted.lengths.dtype
     levels = _levels(graph, dissection, diameter, dtype, control)
     for level in reversed(levels):
         control.in_slices(
             eliminate,
             len(level.nodes),
-            lambda level=level: (graph, level, empty_front(level)),  # type: ignore[misc]
+            lambda level=level: (weighted, level, empty_front(level)),  # type: ignore[misc]
         )
     count = np.zeros(graph.nodes, np.int64)
     batches = _choose_all(levels, count, control)
@@ -78,7 +79,9 @@ def _choose_all(levels: Iterable[TreeLevel], count: Array, control: Control) -> 
 
     def arguments() -> tuple[Front, Array]:
         front = empty_front(level)
-        return front, np.empty((_BATCH + len(front.rows), 3), np.int32)
+        return front, np.empty(
+            (_BATCH + len(front.rows), 3), np.promote_types(front.best.dtype, np.int32)
+        )
 
     def choose_some(front: Front, lines: Array, at: int, end: int) -> int:
         at, found = choose(level, front, count, lines, at, end)

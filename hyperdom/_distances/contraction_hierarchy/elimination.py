@@ -13,20 +13,20 @@ from hyperdom._distances.contraction_hierarchy.fronts import (
     name_rows,
     shape_of,
 )
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store, where
 
 
 @kernel
-def eliminate(graph: Graph, level: TreeLevel, front: Front, at: int, end: int) -> int:
+def eliminate(weighted: WeightedGraph, level: TreeLevel, front: Front, at: int, end: int) -> int:
     """Fill in the nodes' `paths` and triangles. A step is one row, from the last up."""
     step, work = front.step[0], 0
     while at < end and work < 4 * SLICE_WORK:
         node = level.nodes[at]
         shape = shape_of(level, node)
         if step == 0:
-            _assemble(graph, level, front, node, shape)
+            _assemble(weighted, level, front, node, shape)
             work += shape.rows**2
         step += 1
         if step > shape.rows:
@@ -44,9 +44,11 @@ def eliminate(graph: Graph, level: TreeLevel, front: Front, at: int, end: int) -
 
 
 @subroutine
-def _assemble(graph: Graph, level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
+def _assemble(
+    weighted: WeightedGraph, level: TreeLevel, front: Front, node: int, shape: Shape
+) -> None:
     """Fill the lower triangle with the node's edges, and with the paths through its children."""
-    tree, matrix, width = level.tree, front.matrix, shape.width
+    graph, tree, matrix, width = weighted.graph, level.tree, front.matrix, shape.width
     name_rows(level, front, node, shape)
     for row in range(shape.rows):
         for first in range(0, row, TILE):
@@ -62,9 +64,11 @@ def _assemble(graph: Graph, level: TreeLevel, front: Front, node: int, shape: Sh
         child = tree.after[child]
     for row in range(shape.boundary, shape.rows):
         v = tree.first[node] + row - shape.boundary
-        for w in graph.neighbours[graph.offsets[v] : graph.offsets[v + 1]]:
+        for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+            w = graph.neighbours[arc]
             if w < v:
-                matrix[row * width + front.row_of[slot_of(tree, w)]] = 1
+                place = row * width + front.row_of[slot_of(tree, w)]
+                matrix[place] = min(matrix[place], weighted.lengths[arc])
 
 
 @inlined

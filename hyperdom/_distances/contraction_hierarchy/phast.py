@@ -66,7 +66,8 @@ class Phast:
 
     def between(self, vertices: Array) -> Array:
         """The matrix of their distances."""
-        order, matrix = np.argsort(vertices), np.empty((len(vertices),) * 2, np.int32)
+        order = np.argsort(vertices)
+        matrix = np.empty((len(vertices),) * 2, np.promote_types(self.dtype, np.int32))
 
         def fill(first: int) -> None:
             sources = order[first : first + TILE]

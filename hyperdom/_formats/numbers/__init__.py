@@ -29,7 +29,9 @@ def as_numbers(source: Any, reading: ReadOptions, *, matrix: bool) -> Numbers:
             graphs = "graphs and " * (name == "columns")
             raise InputError(f"{option(name, value)} goes with {graphs}{kind}")
     if not isinstance(source, str | PathLike):
-        rest = replace(reading, drop_columns=(), columns=None, transpose=False, symmetrize=None)
+        rest = replace(
+            reading, drop_columns=(), columns=None, transpose=False, symmetrize=None, curvature=None
+        )
         if rest not in (ReadOptions(), ReadOptions(format="matrix")):
             raise InputError("the options for reading go with a path, not with numbers in memory")
         request = Request(matrix, reading, InputError, [])

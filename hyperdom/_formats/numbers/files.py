@@ -13,7 +13,13 @@ from hyperdom._formats.numbers.safetensors import read_safetensors
 from hyperdom._formats.numbers.stream import Stream, stream_of
 from hyperdom._formats.numbers.text import read_table
 from hyperdom._formats.read import binary_format, opening_format
-from hyperdom._formats.serialised import load_array, load_arrays, load_parquet, parsed_json
+from hyperdom._formats.serialised import (
+    load_array,
+    load_arrays,
+    load_parquet,
+    mapped_array,
+    parsed_json,
+)
 from hyperdom._formats.source import Source, looks_like_html
 from hyperdom._formats.tables.frames import frame_of
 from hyperdom._formats.tables.from_frames import table_of_array, table_of_frame
@@ -90,10 +96,13 @@ def _whole(stream: Stream) -> Source:
 def _read_npy(stream: Stream, request: Request) -> Table:
     with stream.opened() as data:
         size = data.seek(0, io.SEEK_END)
-        stream.source.expect_memory(size)
         data.seek(0)
         try:
-            values = load_array(data, size)
+            if request.matrix and stream.path and isinstance(data, io.BufferedReader):
+                values = mapped_array(data, size)
+            else:
+                stream.source.expect_memory(size)
+                values = load_array(data, size)
         except ValueError as error:
             raise request.fault(f"not a whole array without Python objects ({error})") from None
     return table_of_array(values, request)

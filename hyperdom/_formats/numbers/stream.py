@@ -26,6 +26,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 class Stream(NamedTuple):
     source: Source  # of a large file, its data is only the start
     opener: Callable[[], IO[bytes]]
+    path: Path | None = None  # of a large file
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:
@@ -71,7 +72,7 @@ class Stream(NamedTuple):
 
 def open_stream(path: Path, options: ReadOptions) -> Stream:
     if path != STANDARD_INPUT and _is_large_file(path):
-        stream = Stream(Source(str(path), b"", options), lambda: path.open("rb"))
+        stream = Stream(Source(str(path), b"", options), lambda: path.open("rb"), path)
         with stream.opened() as data:
             stream.source.data = data.read(_HEAD)
         if cause := foreign_cause(str(path), stream.source.data):

@@ -5,7 +5,7 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "Auto",
-    revision=4,
+    revision=5,
     split_revision=3,
     takes_real_distances=True,
     # Programs may read `domination`'s keys without having asked for it, so they are always there.

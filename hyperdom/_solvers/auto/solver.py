@@ -86,8 +86,11 @@ class Auto(Solver):
             race.change()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
-        name = "brute" if distances.size <= costs.FEW_POINTS else "triples"
-        self._solver(name).solve_distances(distances, bounds, control)
+        from hyperdom._solvers.auto.by_lengths import solve_by_cells
+
+        if not solve_by_cells(partial(self._solver, "cells"), distances, bounds, control):
+            name = "brute" if distances.size <= costs.FEW_POINTS else "triples"
+            self._solver(name).solve_distances(distances, bounds, control)
 
     def report(self) -> dict[str, Any]:
         report = deepcopy(dict(ENTRY.blank_report))

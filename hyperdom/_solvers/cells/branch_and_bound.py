@@ -9,7 +9,7 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
@@ -48,9 +48,9 @@ class Round(NamedTuple):
 
 @dataclass
 class BranchAndBound:
-    graph: Graph  # in the numbers of the separator tree
+    weighted: WeightedGraph  # in the numbers of the separator tree
     phast: Phast
-    vertex_of: Array  # int64 (n,): the block's own number for each vertex of `graph`
+    vertex_of: Array  # int64 (n,): the block's own number for each of those vertices
     policy: Policy
     bounds: Bounds
     control: Control
@@ -81,17 +81,17 @@ class BranchAndBound:
         if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
             return frontier
         with self.control.phase("far_ends"):
-            frontier = with_far_ends(self.graph, self.phast, frontier, self.control)
+            frontier = with_far_ends(self.weighted, self.phast, frontier, self.control)
         self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
         return frontier
 
     def _work_left(self) -> float:
         quadruples = sum(len(part.bound) for part in self._parts)
         lower, upper = self.bounds.lower, self._largest_bound()
-        return costs.rounds_work(self.graph.nodes, quadruples, lower, upper)
+        return costs.rounds_work(self.weighted.graph.nodes, quadruples, lower, upper)
 
     def _largest_bound(self) -> int:
-        return max((part.bound.max(initial=0) for part in self._parts), default=0)
+        return max((int(part.bound.max(initial=0)) for part in self._parts), default=0)
 
     def _cap(self) -> None:
         self.bounds.cap(self._largest_bound())
@@ -125,7 +125,7 @@ class BranchAndBound:
         if size > control.spare_bytes() / 2 and len(frontier.bound) > 1:
             return False
         control.reserve(size)
-        Filler(self.graph, phast, cells, live, control).fill(upper, lower, self.policy.slack)
+        Filler(self.weighted, phast, cells, live, control).fill(upper, lower, self.policy.slack)
         with control.phase("scan"):
             control.count(Work.QUADRUPLE, len(quadruples))
             control.count(Work.MEMBER, np.diff(cells.start)[quadruples].sum())

@@ -6,22 +6,25 @@ On a map, whole areas tie for the best, and no bound can drop those.
 import numpy as np
 
 from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
-from hyperdom._graph.csr import Graph, starts_of
+from hyperdom._graph.csr import WeightedGraph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, store
 from hyperdom._solvers.cells.frontier import Frontier
 
 
-def with_far_ends(graph: Graph, phast: Phast, frontier: Frontier, control: Control) -> Frontier:
+def with_far_ends(
+    weighted: WeightedGraph, phast: Phast, frontier: Frontier, control: Control
+) -> Frontier:
     members, quadruples = frontier.members, frontier.quadruples
-    around, start = graph.neighbours_of(members)
+    arcs, start = weighted.graph.arcs_of(members)
+    around, lengths = weighted.graph.neighbours[arcs], weighted.lengths[arcs]
     targets, row_of = np.unique(np.append(around, members), return_inverse=True)
 
     def far_from(source: int) -> Array:
         sources, masks = members[source : source + TILE], np.empty(len(members), np.int64)
         tiles = np.empty(len(targets) * TILE, phast.dtype)
-        _mark_far(phast.from_vertices(sources), targets, row_of, start, tiles, masks)
+        _mark_far(phast.from_vertices(sources), targets, row_of, (start, lengths), tiles, masks)
         return masks
 
     far = np.array(control.map(far_from, range(0, len(members), TILE)))
@@ -37,15 +40,21 @@ def with_far_ends(graph: Graph, phast: Phast, frontier: Frontier, control: Contr
 
 @kernel
 def _mark_far(
-    own: PhastQuery, targets: Array, row_of: Array, start: Array, tiles: Array, masks: Array
+    own: PhastQuery,
+    targets: Array,
+    row_of: Array,
+    arcs: tuple[Array, Array],
+    tiles: Array,
+    masks: Array,
 ) -> None:
     """For each member, the mask of the sources that it is far from."""
+    start, lengths = arcs
     for i in range(len(targets)):
         store(tiles, i * TILE, load_tile(own.downward, search_down_to(own, targets[i])))
     for i in range(len(masks)):
         tile, masks[i] = load_tile(tiles, row_of[start[-1] + i] * TILE), -1
-        for row in row_of[start[i] : start[i + 1]]:
-            masks[i] &= tile >= load_tile(tiles, row * TILE)
+        for arc in range(start[i], start[i + 1]):
+            masks[i] &= tile + lengths[arc] > load_tile(tiles, row_of[arc] * TILE)
 
 
 @kernel

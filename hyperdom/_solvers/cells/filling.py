@@ -15,7 +15,7 @@ from hyperdom._distances.contraction_hierarchy.phast import (
     search_down_to,
     search_up,
 )
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, largest, load_tile
@@ -37,7 +37,7 @@ class _Portals(NamedTuple):
 
 @dataclass
 class Filler:
-    graph: Graph
+    weighted: WeightedGraph
     phast: Phast
     cells: SplitCells
     live: Live
@@ -56,7 +56,7 @@ class Filler:
         with control.phase("upper_vectors"):
             order = np.argsort(upper.second, kind="stable")
             groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
-            entrances = Entrances(self.graph, cells, slack)
+            entrances = Entrances(self.weighted, cells, slack)
             # Small cells share their passes. No two threads may write one pair's values.
             runs = [groups[at:end] for at, end in control.runs_of(len(groups), _RUNS)]
             control.map(partial(self._fill_upper, upper, entrances), runs)

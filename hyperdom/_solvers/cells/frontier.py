@@ -18,7 +18,7 @@ class Frontier(NamedTuple):
     members: Array  # uint32 (live,): the live vertices, cell by cell
     start: Array  # int64 (cells + 1,): cell c is members[start[c] : start[c + 1]]
     quadruples: Array  # int32 (k, 4): rows U, V, X, Y with the diagonals U ≤ V and X ≤ Y
-    bound: Array  # int32 (k,): an upper bound on 2τ within each quadruple
+    bound: Array  # int32 or int64 (k,): an upper bound on 2τ within each quadruple
 
     @property
     def cells(self) -> int:
@@ -43,4 +43,5 @@ def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
     """One of each eight mirror images (lemma C4)."""
     diagonals = np.column_stack(np.triu_indices(len(start) - 1)).astype(np.int32)
     quadruples = np.hstack([diagonals[side] for side in np.triu_indices(len(diagonals))])
-    return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int32))
+    dtype = np.int32 if bound < 2**31 else np.int64
+    return Frontier(members, start, quadruples, np.full(len(quadruples), bound, dtype))

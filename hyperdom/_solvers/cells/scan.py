@@ -18,7 +18,7 @@ from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors, find_values
 
-_NEVER = 2**40
+_NEVER = 2**60
 
 
 class _Scan(NamedTuple):
@@ -50,7 +50,7 @@ def refine(
     half_chunk = starts_of(-(-sizes // WIDTH))
     limits = np.iinfo(upper.values.dtype)
     tail = np.repeat(np.array([limits.max, limits.min], limits.dtype), WIDTH)
-    bounds = np.zeros((len(quadruples), 16), np.int32)
+    bounds = np.zeros((len(quadruples), 16), np.promote_types(limits.dtype, np.int32))
 
     def arguments() -> tuple[_Scan, Array, Array]:
         live = thread_zeros(half_chunk[-1], np.uint16)

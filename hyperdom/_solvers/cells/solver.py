@@ -12,10 +12,11 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, WeightedGraph, with_unit_lengths
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, RealBounds
 from hyperdom._solvers.cells import ENTRY
 from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Round
 from hyperdom._solvers.cells.first_cells import first_frontier
@@ -51,6 +52,32 @@ class CellSolver(Solver):
             control.check()
             depth = _central_depth(graph)
             cap_by_depth(graph, depth, bounds)
+        self._search(graph, order, None, 2 * int(depth.max()), bounds, control)
+
+    def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
+        # Late imports keep the start of unweighted runs quick.
+        from hyperdom._metric.path_lengths import PathLengths
+        from hyperdom._solvers.cells.whole_lengths import StepBounds, WholeLengths
+
+        assert isinstance(distances, PathLengths)
+        control.check()
+        with control.phase("renumber"):
+            whole = WholeLengths(distances)
+            order = _search_order(whole.weighted.graph)
+            graph, own = whole.weighted.graph.induced(order), StepBounds(whole, bounds)
+        own.cap(whole.diameter if graph.nodes > 3 else 0)  # 2τ is at most a diagonal (lemma G1).
+        self._search(graph, order, whole.weighted, whole.diameter, own, control)
+
+    def _search(
+        self,
+        graph: Graph,
+        order: Array,
+        block: WeightedGraph | None,
+        diameter: int,
+        bounds: Bounds,
+        control: Control,
+    ) -> None:
+        """Vertex i of `graph` is `order[i]` of the block, which is given if it has lengths."""
         if bounds.closed:
             return
         with control.phase("separators"):
@@ -59,8 +86,12 @@ class CellSolver(Solver):
         if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
             bounds.forecast(work)
         with control.phase("shortcuts"):
-            diameter = 2 * int(depth.max())
-            shortcuts = contract(graph, dissection, diameter, self._lane_type(diameter), control)
+            weighted = with_unit_lengths(graph, dtype := self._lane_type(diameter))
+            if block:
+                weighted = WeightedGraph(
+                    graph, block.lengths_in(graph, order[in_order]).astype(dtype)
+                )
+            shortcuts = contract(weighted, dissection, diameter, control)
 
         numbering = numbering_of(order)
         if resumed := bounds.resumed(CellsPlace, numbering):
@@ -75,7 +106,7 @@ class CellSolver(Solver):
 
         phast = Phast(dissection, shortcuts, control)
         BranchAndBound(
-            graph, phast, order[in_order], self._policy, bounds, control, self._on_round
+            weighted, phast, order[in_order], self._policy, bounds, control, self._on_round
         ).run(parts, mark)
 
     def report(self) -> dict[str, Any]:
@@ -91,8 +122,8 @@ class CellSolver(Solver):
 
     def _lane_type(self, diameter: int) -> DTypeLike:
         # A vector's values lie within ±diameter, and p + q adds up four of them.
-        narrow = 4 * diameter < np.iinfo(np.int16).max and not self._policy.force_wide
-        return np.int16 if narrow else np.int32
+        kinds = (np.int16, np.int32, np.int64)[self._policy.force_wide :]
+        return next(kind for kind in kinds if 4 * diameter < np.iinfo(kind).max)
 
 
 def _search_order(graph: Graph) -> Array:

@@ -55,11 +55,13 @@ def split_cells(
 @kernel
 def _find_largest(row: Array, start: Array, chosen: Array) -> None:
     for cell in range(len(chosen)):
-        own, best = row[start[cell] : start[cell + 1]], -(2**62)
-        for i in range(len(own)):
-            # The position is packed into the low bits, so that the loop is a plain maximum.
-            best = max(best, own[i] << 32 | i)
-        chosen[cell] = start[cell] + (best & (2**32 - 1))
+        own = row[start[cell] : start[cell + 1]]
+        best, at = own[0], len(own) - 1
+        for i in range(np.uint64(len(own))):
+            best = max(best, own[i])
+        while own[at] < best:
+            at -= 1
+        chosen[cell] = start[cell] + at
 
 
 @kernel

@@ -14,7 +14,7 @@ from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._distances.matrix import distance_matrix
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, with_unit_lengths
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE
@@ -46,7 +46,9 @@ def _by_shortcuts(
     dtype: DTypeLike,
     control: Control,
 ) -> Array:
-    shortcuts = contract(graph.induced(dissection.vertex_of), dissection, diameter, dtype, control)
+    shortcuts = contract(
+        with_unit_lengths(graph.induced(dissection.vertex_of), dtype), dissection, diameter, control
+    )
     phast = Phast(dissection, shortcuts, control)
     centres, size = np.argsort(dissection.vertex_of)[centres], len(centres)
     control.reserve(size**2 * np.dtype(dtype).itemsize)

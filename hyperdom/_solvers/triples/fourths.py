@@ -6,27 +6,31 @@ rows' ranges bound it for a whole tile of v. This needs no triangle inequality.
 
 from typing import NamedTuple
 
+import numpy as np
+
+from hyperdom._costs import Work
 from hyperdom._distances.ranges import Ranges
 from hyperdom._distances.rows import Rows
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+from hyperdom._solvers.triples.lists import Lists
 
 
 class Wanted(NamedTuple):
     among: int  # v is one of so many first points
     floor: int  # 2τ must be above this
     slack: int  # 2τ must also be above each one found so far, less this
+    first: int = 0  # v is no point before this, which starts a tile
 
 
-def twice_taus(rows: Rows, quadruples: Array) -> Array:
-    """The rows of u, x and y must be held."""
-    u, v, x, y = quadruples.T
+def new_fourths(size: int, control: Control) -> Lists:
+    return Lists(size, 5, "fourths", control, Work.TRIPLE, np.int64)
 
-    def d(a: Array, b: Array) -> Array:
-        return rows.distance[rows.start[a] + b].astype(int)
 
-    sides = (d(u, x) + d(y, v)).clip(d(u, y) + d(x, v))
-    return d(u, v) + d(x, y) - sides
+@inlined
+def _entry(distance: Array, at: int) -> int:
+    return np.int64(distance[at])  # type: ignore[return-value]
 
 
 @inlined
@@ -45,15 +49,25 @@ def _above(
 def find_fourths(
     rows: Rows, ranges: Ranges, triples: Array, wanted: Wanted, lines: Array, at: int, end: int
 ) -> tuple[int, int, int]:
-    """Each line gets u, v, x, y, which are distinct."""
+    """Each line gets u, v, x, y, which are distinct, and their 2τ.
+
+    Where the rows are not whole, a triple is followed by its lengths ux, uy and xy.
+    """
     distance, floor, tiles = rows.distance, wanted.floor, -(-wanted.among // TILE)
     found = work = 0
     while at < end and work < SLICE_WORK and found + wanted.among <= len(lines):
         u, x, y = triples[at, 0], triples[at, 1], triples[at, 2]
         of_u, of_x, of_y = rows.start[u], rows.start[x], rows.start[y]
-        lengths = distance[of_x + u], distance[of_y + u], distance[of_x + y]
+        if triples.shape[1] > 3:
+            lengths = _entry(triples[at], 3), _entry(triples[at], 4), _entry(triples[at], 5)
+        else:
+            lengths = (
+                _entry(distance, of_x + u),
+                _entry(distance, of_y + u),
+                _entry(distance, of_x + y),
+            )
         at, work = at + 1, work + 4
-        for group in range(0, tiles, TILE):
+        for group in range(wanted.first // TILE, tiles, TILE):
             starts = of_u // TILE + group, of_x // TILE + group, of_y // TILE + group
             open_tiles = _above(ranges.high, ranges.low, starts, lengths, floor)
             open_tiles &= first_of_tile(tiles - group)
@@ -68,11 +82,7 @@ def find_fourths(
                     sides = max(distance[of_y + v] + lengths[0], distance[of_x + v] + lengths[1])
                     value = distance[of_u + v] + lengths[2] - sides
                     if value > floor and v < wanted.among and v != u and v != x and v != y:
-                        lines[found, 0], lines[found, 1], lines[found, 2], lines[found, 3] = (
-                            u,
-                            v,
-                            x,
-                            y,
-                        )
+                        line = lines[found]
+                        line[0], line[1], line[2], line[3], line[4] = u, v, x, y, value
                         found, floor = found + 1, max(floor, value - wanted.slack)
     return at, found, work

@@ -8,8 +8,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
-from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, new_fourths
 from hyperdom._solvers.triples.sample import DistanceSample
 
 
@@ -31,7 +30,7 @@ class GraphRows:
         dtype = row_type(2 * int(sample.depth.max()))
         self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
         self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)
-        self._fourths = Lists(self.graph.nodes, 4, "fourths", control, Work.TRIPLE)
+        self._fourths = new_fourths(self.graph.nodes, control)
 
     def held(self, vertices: Array) -> Rows:
         """For vertices, or a table of them, whose rows are known to fit."""
@@ -49,6 +48,6 @@ class GraphRows:
         def arguments() -> tuple[Any, ...]:
             return cache.rows, cache.ranges, triples, Wanted(among, bounds.to_beat, 0)
 
-        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
-            values = twice_taus(cache.rows, quadruples)
-            bounds.raise_lower(values.max(), self._vertex_of[quadruples[values.argmax()]])
+        for lines in self._fourths.filled(find_fourths, len(triples), arguments):
+            *corners, value = lines[lines[:, 4].argmax()]
+            bounds.raise_lower(value, self._vertex_of[corners])

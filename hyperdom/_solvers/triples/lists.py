@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from hyperdom._costs import Work
 from hyperdom._runtime.control import Control
@@ -14,11 +15,17 @@ SPARE_LINES = 2**17
 
 class Lists:
     def __init__(
-        self, most_per_item: int, width: int, phase: str, control: Control, item: Work = Work.TILE
+        self,
+        most_per_item: int,
+        width: int,
+        phase: str,
+        control: Control,
+        item: Work = Work.TILE,
+        dtype: DTypeLike = np.uint32,
     ) -> None:
         """A line has `width` numbers. `item` is the work of an item, beside the tiles read."""
         shape = (most_per_item + SPARE_LINES, width)
-        self._lines = [np.empty(shape, np.uint32) for _ in range(control.threads)]
+        self._lines = [np.empty(shape, dtype) for _ in range(control.threads)]
         self._phase, self._control, self._item = phase, control, item
 
     def filled(

@@ -12,7 +12,7 @@ from hyperdom._solvers.local_search import search_from_periphery
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.triples.closing import close_cycles
 from hyperdom._solvers.triples.plan import Budget, Planner
-from hyperdom._solvers.triples.real.search import MatrixSearch
+from hyperdom._solvers.triples.real.search import RealSearch
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.search import TriplesSearch
@@ -40,7 +40,7 @@ class Triples(Solver):
             TriplesSearch(planner, self._budget, bounds, control).run()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
-        MatrixSearch(distances, bounds, control).run()
+        RealSearch(distances, bounds, control).run()
 
     def _first_bounds(self, planner: Planner, bounds: Bounds, control: Control) -> None:
         sample, graph, searches = planner.sample, planner.sample.graph, self._budget.local_searches

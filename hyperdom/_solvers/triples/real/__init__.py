@@ -1,4 +1,4 @@
-"""δ of real distances: stages of leaning corners, in a matrix that is rounded to integers.
+"""δ of real distances: stages of leaning corners, in distances that are rounded to integers.
 
-See docs/metrics.md, and theorem R in docs/triples.md.
+See docs/metrics.md, and theorem R in docs/real-distances.md.
 """

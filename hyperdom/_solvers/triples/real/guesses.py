@@ -1,97 +1,156 @@
 """The order of the points, their potential, and good quadruples. These decide speed, never δ."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._distances.nearby_order import clustered
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE
+from hyperdom._solvers.triples.real.rounded import RoundedDistances, Scale, common_unit
 
 _RANDOM_LANDMARKS, _FAR_LANDMARKS, _AXES = 24, 8, 12
+_MEAN_OF = 256  # rows
+_NEAR = 0.02  # This share of the pairs counts as unusually near.
 _SAMPLE, _PAIRS = 512, 4000
 _MOST_MOVES = 24
 
 
-def landmark_rows(distances: Distances, control: Control) -> Array:
-    """float64 (k, n): from random points, and then from some that are far from all before."""
-    points = np.arange(distances.size)
-    rows = distances.block(np.random.default_rng(0).permutation(points)[:_RANDOM_LANDMARKS], points)
-    for _ in range(_FAR_LANDMARKS):
-        control.check()
-        merit = rows[-1] + rows.min(axis=0)
-        rows = np.vstack([rows, distances.block(merit.argmax(keepdims=True), points)])
-    return rows
+class Survey:
+    """What some rows in float64 show. Every shard of a run finds the same."""
+
+    def __init__(self, distances: Distances, control: Control) -> None:
+        self._distances, self._control = distances, control
+        points = np.arange(distances.size)
+        self._shuffled = np.random.default_rng(0).permutation(points)
+        rows = distances.block(self._shuffled[:_RANDOM_LANDMARKS], points)
+        mean, largest, crowding = self._mean_row()
+        self.landmarks = [int(mean.argmin())]  # the centre, and then far points
+        to_centre = distances.block(np.array(self.landmarks), points)[0]
+        far, self.radius = to_centre[None], float(to_centre.max())
+        for _ in range(_FAR_LANDMARKS):
+            control.check()
+            self.landmarks.append(int(far[len(far) > 1 :].min(axis=0).argmax()))
+            far = np.vstack([far, distances.block(np.array(self.landmarks[-1:]), points)])
+        rows = np.vstack([rows, far[1:]])
+        if not rows.max():  # Some other distance may still be above 0.
+            rows[0, 0] = np.finfo(float).tiny
+        self.scale = Scale(
+            max(largest, float(far.max()), float(rows.max())), common_unit(rows, distances.error)
+        )
+        self.order = _order_by(rows, crowding, control)
+        # A mean suits most inputs, and the distance to a centre tree-like ones.
+        means = [mean, far[1:].mean(axis=0)]
+        self.potentials = [*means, to_centre, *((other + to_centre) / 2 for other in means)]
+        if whole := self.scale.whole:
+            # The offset is no mean of so many integers, so that machines round alike.
+            self.potentials = [np.floor(f / whole + 0.5001) * whole for f in self.potentials]
+
+    def _mean_row(self) -> tuple[Array, float, Array]:
+        """With the largest distance in those rows, and how often each point is unusually near."""
+        distances, some = self._distances, self._shuffled[:_MEAN_OF]
+
+        def of_rows(sources: Array) -> tuple[Array, float, Array]:
+            self._control.check()
+            rows = distances.block(sources, np.arange(distances.size))
+            share, largest = (rows / len(some)).sum(axis=0), float(rows.max())
+            rows -= rows.mean(axis=1, keepdims=True)
+            rows -= rows.mean(axis=0)
+            return share, largest, (rows < np.quantile(rows[:, some], _NEAR)).sum(axis=0)
+
+        parts = [some[at : at + TILE // 2] for at in range(0, len(some), TILE // 2)]
+        shares, largest, near = zip(*self._control.map(of_rows, parts), strict=True)
+        return np.sum(shares, axis=0), max(largest), np.sum(near, axis=0)
+
+    @cached_property
+    def _leans(self) -> list[Array]:
+        """Under each potential, the largest leans among some corners and diagonals, in order."""
+        random, points = np.random.default_rng(0), np.sort(self._shuffled[:_SAMPLE])
+        parts = np.array_split(points, 1 + len(points) // TILE)
+        d = np.vstack(self._control.map(lambda part: self._distances.block(part, points), parts))
+        x = random.integers(len(points), size=min(_PAIRS, len(self.order) // 2))
+        y = (x + random.integers(1, len(points), len(x))) % len(points)
+
+        def under(potential: Array) -> Array:
+            e = d - potential[points] - potential[points, None]
+            np.fill_diagonal(e, d.max())
+            leans = (e[x, y, None] - np.maximum(e[x], e[y])).ravel()
+            return np.sort(np.append(leans[leans > 0], leans.max()))
+
+        return self._control.map(under, self.potentials)
+
+    def best_potential(self, lean: float | None) -> int:
+        """The number of the one under which the fewest corners lean by so much.
+
+        The first has far fewer sides than the others, and so has a head start.
+        """
+        lean = 0.7 * self._leans[0][-1] if lean is None else lean
+        least = lean + 2**-40 * self.scale.largest
+        counts = [len(own) - int(own.searchsorted(least)) for own in self._leans]
+        best = min(range(len(counts)), key=lambda at: (counts[at], self._leans[at][-1]))
+        return best if costs.beats_the_mean(counts[best], counts[0]) else 0
 
 
-def order_by(rows: Array, control: Control) -> Array:
-    """An order in which each tile has points whose rows differ by little more than a potential."""
+def _order_by(rows: Array, crowding: Array, control: Control) -> Array:
+    """An order in which each tile has points whose rows differ by little more than a potential.
+
+    The points with many near neighbours come last, where their long lists are seldom read.
+    """
     rows = rows / rows.max()
     rows -= rows.mean(axis=0)
     rows -= rows.mean(axis=1, keepdims=True)
     axes = np.linalg.eigh(rows @ rows.T)[1][:, -_AXES:]
-    return clustered((rows.T @ axes).round(6), TILE, control)
+    order = clustered((rows.T @ axes).round(6), TILE, control)
+    tiles = order[: len(order) // TILE * TILE].reshape(-1, TILE)
+    tiles[:] = tiles[np.argsort(crowding[tiles].sum(axis=1), kind="stable")]
+    return order
 
 
-def potentials(table: Array) -> list[Array]:
-    """Candidates, each int64 (n,): two mean distances, the distance to a centre, and mixtures.
-
-    A mean suits most inputs, and the distance to a centre tree-like ones.
-    """
-    some = table[:: 1 + len(table) // _SAMPLE]
-    mean = some.mean(axis=0)
-    to_centre = table[mean.argmin()].astype(np.int64).clip(1)
-    far = [int(mean.argmax())]
-    for _ in range(_FAR_LANDMARKS - 1):
-        far.append(int(table[far].min(axis=0).argmax()))
-    means = [mean.astype(np.int64), table[far].mean(axis=0).astype(np.int64)]
-    return [*means, to_centre, *(other // 2 + to_centre // 2 for other in means)]
-
-
-def best_potential(table: Array, candidates: list[Array], lean: int) -> int:
-    """The number of the candidate with the fewest leaning corners in a sample.
-
-    Ties go to the one whose largest lean is least.
-    """
-    random = np.random.default_rng(0)
-    points = np.sort(random.permutation(len(table))[:_SAMPLE])
-    d = table[np.ix_(points, points)].astype(np.int64)
-    x = random.integers(len(points), size=min(_PAIRS, len(table) // 2))
-    y = (x + random.integers(1, len(points), len(x))) % len(points)
-
-    def demerit(choice: int) -> tuple[int, int]:
-        f = candidates[choice][points]
-        e = d - f - f[:, None]
-        np.fill_diagonal(e, d.max())
-        leans = e[x, y, None] - np.maximum(e[x], e[y])
-        return int(np.count_nonzero(leans >= lean)), int(leans.max())
-
-    return min(range(len(candidates)), key=demerit)
-
-
-def local_searches(table: Array, mean: Array, count: int) -> list[list[int]]:
-    """Good quadruples. Half of the searches start from the outermost points."""
+def local_searches(
+    rounded: RoundedDistances, mean: Array, count: int, through: int | None = None
+) -> Iterator[Array]:
+    """Rows of u, v, x, y and their 2τ. Half of the searches start from the outermost points."""
     spread_out = np.linspace(0, len(mean) - 1, count // 2).astype(int)
     starts = np.union1d(np.argsort(-mean)[: count // 2], spread_out)
-    return [_local_search(table, mean.astype(table.dtype), x) for x in starts]
+    starts = starts[starts != through].astype(int)
+    for first in range(0, len(starts), TILE):
+        yield _search_together(rounded, mean, starts[first : first + TILE], through)
 
 
-def _local_search(table: Array, potential: Array, x: int) -> list[int]:
-    """Start with x's longest diagonal by the potential, and move one corner at a time."""
+def _search_together(
+    rounded: RoundedDistances, potential: Array, x: Array, through: int | None
+) -> Array:
+    """Start with each x's longest diagonal by the potential, and move one corner at a time."""
+    size, each = rounded.size, np.arange(len(x))
 
-    def best(values: Array, others: list[int]) -> int:
-        values[others] = np.iinfo(values.dtype).min
-        return int(values.argmax())
+    def rows_of(points: Array) -> Array:
+        distinct, position = np.unique(points, return_inverse=True)
+        return rounded.rows(distinct)[position, :size]
 
-    y = best(table[x] - potential, [x])
-    u = best(potential - np.maximum(table[x] - potential[x], table[y] - potential[y]), [x, y])
-    corners, unmoved = [u, u, x, y], 0
-    for move in range(1, _MOST_MOVES):
-        corner = move % 4
-        v, x, y = corners[corner ^ 1], corners[corner ^ 2], corners[corner ^ 3]
-        u = best(table[v] - np.maximum(table[x] + table[v, y], table[y] + table[v, x]), [v, x, y])
-        unmoved = unmoved + 1 if u == corners[corner] else 0
-        corners[corner] = u
-        if unmoved == 3:
+    def best(values: Array, *others: Array) -> Array:
+        for taken in others if through is None else (*others, np.array(through)):
+            values[each, taken] = np.iinfo(values.dtype).min
+        return values.argmax(axis=1)
+
+    from_x = rows_of(x)
+    y = best(from_x - potential, x)
+    from_y = rows_of(y)
+    u = best(potential - np.maximum(from_x - potential[x, None], from_y - potential[y, None]), x, y)
+    corners = [u, u if through is None else np.full(len(x), through), x, y]
+    rows, unmoved = [rows_of(u), rows_of(corners[1]), from_x, from_y], 0
+    for at in (move % 4 for move in range(1, _MOST_MOVES) if through is None or move % 4 != 1):
+        v, x, y = (corners[at ^ other] for other in (1, 2, 3))
+        from_v, from_x, from_y = (rows[at ^ other] for other in (1, 2, 3))
+        sides = np.maximum(from_x + from_v[each, y, None], from_y + from_v[each, x, None])
+        u = best(from_v - sides, v, x, y)
+        value = from_x[each, y].astype(np.int64) + from_v[each, u] - sides[each, u]
+        moved, corners[at] = u != corners[at], u
+        if (unmoved := 0 if moved.any() else unmoved + 1) == 3:
             break
-    return corners
+        if moved.any():
+            rows[at][moved] = rows_of(u[moved])
+    return np.column_stack([*corners, value])

@@ -1,9 +1,8 @@
-"""The main loop on a matrix: stages of falling thresholds, in the narrowest integers that do."""
+"""The main loop: stages of falling thresholds, in the narrowest integers that do."""
 
-import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,100 +12,150 @@ from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.place import Place
-from hyperdom._solvers.triples.leaning import Position, search_leaning, start_in
-from hyperdom._solvers.triples.real import guesses
-from hyperdom._solvers.triples.real.matrix import WIDTHS, RoundedMatrix, matrix_bytes
-from hyperdom._solvers.triples.real.stage import MatrixStage, check_best
+from hyperdom._solvers.place import Place, numbering_of
+from hyperdom._solvers.triples.real.guesses import Survey, local_searches
+from hyperdom._solvers.triples.real.rounded import WIDTHS, Misfit, RoundedDistances, Scale
+from hyperdom._solvers.triples.real.stage import Checker, RealStage, StageThrough
+from hyperdom._solvers.triples.real.sweep import Position, Sweep
+from hyperdom._solvers.triples.real.waiting import Waiting
 
-LOCAL_SEARCHES = 32
+LOCAL_SEARCHES = 64  # and as many again for each 30,000 points
 
 
 @dataclass(frozen=True)
-class MatrixPlace(Place):
-    search, revision = "matrix", 1
+class RealPlace(Place):
+    search, revision = "matrix", 2
 
     diameter: float | None = None
-    width: int = 0  # the matrix's integer type, as a position in WIDTHS
+    width: int = 0  # the entries' integer type, as a position in WIDTHS
+    scale: Sequence[float] = ()  # the `Scale`, where the survey's has proved wrong
+    is_flooded: bool = False  # whether a stage at the lower bound has met too many triples
     stage: Sequence[Any] = ()  # the threshold of the stage under way, and its potential's number
     position: Sequence[int] = ()  # the `Position` in that stage
+    waiting: Sequence[Array] = ()  # the triples before that which are still to be completed
+
+    def between_stages(self) -> "RealPlace":
+        return replace(self, numbering=None, stage=(), position=(), waiting=())
 
 
 class _TooCoarse(Exception):
-    """Rounding lets so many quadruples pass for the best that a wider matrix is cheaper."""
+    """Rounding lets so many quadruples pass for the best that wider integers are cheaper."""
 
 
-class MatrixSearch:
-    def __init__(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
+class RealSearch:
+    """With `through`, only the quadruples that contain that point count."""
+
+    def __init__(
+        self, distances: Distances, bounds: RealBounds, control: Control, through: int | None = None
+    ) -> None:
         self._distances, self._bounds, self._control = distances, bounds, control
-        self._mark(bounds.resumed(MatrixPlace) or MatrixPlace(None))
+        self._through = through
+        self._mark(bounds.resumed(RealPlace) or RealPlace(None))
 
     def run(self) -> None:
+        bounds = self._bounds
         with self._control.phase("survey"):
-            sample = guesses.landmark_rows(self._distances, self._control)
-            if not sample.max():  # some other distance may still be above 0
-                sample[0, 0] = np.finfo(float).tiny
-            order = guesses.order_by(sample, self._control)
-        while not self._bounds.closed:
-            self._in_one_width(sample, order)
-            if not self._bounds.closed:
-                self._mark(MatrixPlace(None, self._place.diameter, self._place.width + 1))
+            survey = Survey(self._distances, self._control)
+            if self._distances.is_metric:  # 2τ is at most the diameter (lemma G1).
+                bounds.cap(2 * survey.radius)
+            if bounds.shard.is_split:
+                how = survey.best_potential(None), *survey.landmarks, f"{survey.scale.whole:.6g}"
+                bounds.shard.note_on(
+                    "triples", self._distances.size, self._distances.checksum, *how
+                )
+        while not bounds.closed:
+            try:
+                with suppress(_TooCoarse):
+                    self._in_one_width(survey)
+                place = replace(self._place, width=self._place.width + 1)
+            except Misfit as misfit:
+                place = replace(self._place, scale=misfit.args[0])
+            if not bounds.closed:
+                self._mark(place.between_stages())
 
-    def _mark(self, place: MatrixPlace) -> None:
+    def _mark(self, place: RealPlace) -> None:
         self._place = place
         if place.diameter is not None:
             self._bounds.diameter = place.diameter, place.diameter
+            # 2τ is at most both diagonals together, and in a metric at most either (lemma G1).
+            self._bounds.cap(place.diameter * (1 if self._distances.is_metric else 2))
         self._bounds.mark(place)
 
-    def _in_one_width(self, sample: Array, order: Array) -> None:
-        """Search until the bounds close, or the matrix is too coarse to go on."""
-        distances, bounds, control = self._distances, self._bounds, self._control
-        width, began = self._place.width, control.work
+    def _in_one_width(self, survey: Survey) -> None:
+        """Search until the bounds close, or the entries are too coarse to go on."""
+        distances, bounds, control, place = (
+            self._distances,
+            self._bounds,
+            self._control,
+            self._place,
+        )
+        scale = Scale(*place.scale or survey.scale)
         with control.phase("distances"):
-            matrix = RoundedMatrix(distances, order, sample, WIDTHS[width], control)
-        self._mark(replace(self._place, diameter=matrix.diameter))
-        # 2τ is at most both diagonals together, and in a metric at most either (lemma G1).
-        bounds.cap(matrix.diameter * (1 if distances.is_metric else 2))
-        if bounds.closed:
-            return
-        finest = 0 if matrix.is_exact else costs.FINE_ENOUGH * matrix.error
-        wider = math.inf if matrix.is_exact else matrix_bytes(matrix.size, WIDTHS[width + 1])
-        can_widen = wider < control.spare_bytes()
-        patience = max(costs.CHECKING_WORK, control.work - began) if can_widen else math.inf
-        with control.phase("climb"):
-            candidates = guesses.potentials(matrix.table)
-            if found := guesses.local_searches(matrix.table, candidates[0], LOCAL_SEARCHES):
-                check_best(distances, order, matrix, np.array(found), 0, bounds, control)
+            rounded = RoundedDistances(distances, survey.order, scale, WIDTHS[place.width], control)
+            if rounded.matrix:
+                self._mark(replace(place, diameter=rounded.diameter()))
+        checker = Checker(distances, rounded, bounds, control)
+        through = None if self._through is None else int((survey.order == self._through).argmax())
+        if not (bounds.closed or place.stage):
+            with control.phase("climb"):
+                mean = np.rint(survey.potentials[0][survey.order] / rounded.unit).astype(
+                    rounded.dtype
+                )
+                count = LOCAL_SEARCHES * (1 + rounded.size // 30_000)
+                found = list(local_searches(rounded, mean, count, through))
+            if found:
+                checker.check_best(np.concatenate(found), 0)
 
-        @lru_cache(1)
-        def stage_with(choice: int) -> MatrixStage:
-            return MatrixStage(distances, order, matrix, candidates[choice], bounds, control)
-
-        hurry = False
+        finest, hurry = 0 if rounded.is_exact else costs.FINE_ENOUGH * rounded.error, False
         while bounds.upper > max(bounds.lower, finest):
-            place, before = self._place, bounds.lower
+            before = bounds.lower
             with control.phase("survey"):
-                if not place.stage:
-                    least = before if hurry else costs.next_threshold(before, bounds.upper)
-                    least = max(finest, least)
-                    lean = int(least / 2 / matrix.unit) + 1
-                    choice = guesses.best_potential(matrix.table, candidates, lean)
-                    place = replace(place, stage=(least, choice))
-                stage = stage_with(place.stage[1])
-            try:
-                self._search(stage, place, patience)
-            except _TooCoarse:
-                return
-            hurry = costs.was_fruitless(matrix.size, stage.triples, before, bounds.lower)
+                stage = self._next_stage(survey, checker, through, finest, hurry)
+            triples = self._search(stage, checker, may_rise=not hurry)
+            hurry = costs.was_fruitless(rounded.size, triples, before, bounds.lower)
 
-    def _search(self, stage: MatrixStage, place: MatrixPlace, patience: float) -> None:
-        def mark(position: Position) -> None:
-            self._mark(replace(place, numbering=stage.numbering, position=position))
-            if stage.checking_work > patience:
+    def _next_stage(
+        self, survey: Survey, checker: Checker, through: int | None, finest: float, hurry: bool
+    ) -> RealStage:
+        bounds, place = self._bounds, self._place
+        if not place.stage:
+            is_last = hurry or not place.is_flooded
+            least = bounds.lower if is_last else costs.next_threshold(bounds.lower, bounds.upper)
+            least = max(finest, least)
+            lean = None if bounds.shard.is_split else least / 2
+            self._place = replace(
+                place, stage=(least, 0 if through is not None else survey.best_potential(lean))
+            )
+        least, choice = self._place.stage
+        if through is not None:
+            return StageThrough(checker, through, least)
+        return RealStage(checker, survey.potentials[choice], least)
+
+    def _search(self, stage: RealStage, checker: Checker, may_rise: bool) -> int:
+        """Returns the number of its triples."""
+        bounds, control, rounded = self._bounds, self._control, stage.rounded
+        numbering = numbering_of(
+            rounded.order, stage.potential, np.array([rounded.unit]).view(np.int64)
+        )
+        if self._place.numbering not in (None, numbering):
+            bounds.give_up(RealPlace.search)
+            self._place = replace(self._place, position=(), waiting=())
+        place = replace(self._place, numbering=numbering)
+        patience = costs.patience(rounded.size, self._distances.terms)
+        waiting, triples = Waiting(stage, place.waiting), 0
+        for lines, position in Sweep(stage, control).run(Position(*place.position)):
+            waiting.add(lines, position)
+            triples += len(lines)
+            if may_rise and stage.completing_work > patience and not place.is_flooded:
+                stage.least = max(stage.least, costs.next_threshold(bounds.lower, bounds.upper))
+                place = replace(place, is_flooded=True, stage=(stage.least, place.stage[1]))
+            if place.diameter is None and position.first:
+                place = replace(place, diameter=rounded.diameter())
+            self._mark(replace(place, position=position, waiting=tuple(waiting.parts)))
+            if bounds.closed:
+                return triples
+            if checker.work > patience and not rounded.is_exact:
                 raise _TooCoarse
-
-        start = start_in(stage, place.numbering, place.position, place.search, self._bounds)
-        stage.least, stage.triples = place.stage[0], 0
-        search_leaning(stage, start, mark, costs.NEARNESS_BYTES, self._control)
-        self._bounds.cap(stage.least)
-        self._mark(MatrixPlace(None, place.diameter, place.width))
+        bounds.cap(stage.least)
+        self._mark(place.between_stages())
+        return triples

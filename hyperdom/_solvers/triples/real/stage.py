@@ -1,137 +1,175 @@
-"""A stage on a rounded matrix."""
+"""A stage on rounded distances: its thresholds, and the completion and checks of its triples."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._costs import Work
-from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
+from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
+from hyperdom._distances.rows import Rows
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import TILE, tiled
+from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.place import numbering_of
-from hyperdom._solvers.triples.diagonals import diagonals_from_rows
-from hyperdom._solvers.triples.fourths import Wanted, find_fourths, twice_taus
-from hyperdom._solvers.triples.leaning import Diagonals, Sides
-from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.real.matrix import RoundedMatrix
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, new_fourths
+from hyperdom._solvers.triples.real.rounded import RoundedDistances
 
-ENDS_AT_ONCE = 64  # Each thread lists the diagonals of this many ends at a time.
 _CHECKED_AT_ONCE = 4096
 
 
-def check_best(
-    distances: Distances,
-    order: Array,
-    matrix: RoundedMatrix,
-    quadruples: Array,
-    slack: int,
-    bounds: RealBounds,
-    control: Control,
-) -> None:
-    """Measure again those that are within `slack` of the best in the matrix (lemma T18)."""
-    rounded = twice_taus(matrix.rows, quadruples)
-    best = order[quadruples[rounded >= rounded.max() - slack]]
-    control.count(Work.CHECKED, len(best))
-    control.count(Work.CHECKED_TERM, len(best) * distances.terms)
-    for some in np.array_split(best, 1 + len(best) // _CHECKED_AT_ONCE):
-        control.count(Work.CALL, 1)
-        values = distances.twice_deltas(some)
-        bounds.raise_lower(values.max(), some[values.argmax()])
+class Checker:
+    """It measures quadruples again in the distances themselves (lemma T18)."""
+
+    def __init__(
+        self, distances: Distances, rounded: RoundedDistances, bounds: RealBounds, control: Control
+    ) -> None:
+        self.distances, self.rounded, self.bounds, self.control = (
+            distances,
+            rounded,
+            bounds,
+            control,
+        )
+        self.slack = 0 if rounded.is_exact else math.floor(8 * rounded.error / rounded.unit) + 1
+        self.work = 0.0
+
+    def check_best(self, lines: Array, slack: int) -> None:
+        """Of rows u, v, x, y and their rounded 2τ, those within `slack` of the best."""
+        control, began, values = self.control, self.control.work, lines[:, 4]
+        best = lines[values >= values.max() - slack] if slack else lines[[values.argmax()]]
+        control.count(Work.CHECKED, len(best))
+        control.count(Work.CHECKED_TERM, len(best) * self.distances.terms)
+        with control.phase("check"):
+            for some in np.array_split(
+                self.rounded.order[best[:, :4]], 1 + len(best) // _CHECKED_AT_ONCE
+            ):
+                control.count(Work.CALL, 1)
+                measured = self.distances.twice_deltas(some)
+                self.bounds.raise_lower(measured.max(), some[measured.argmax()])
+        self.work += control.work - began
 
 
-class MatrixStage:
+class RealStage:
     """It finds every quadruple whose 2τ is above both `least` and the lower bound.
 
     Four entries make up a 2τ, so rounding moves it by at most four times their error. Whatever
-    comes that near is checked in the distances themselves.
+    comes that near is checked.
     """
 
-    def __init__(
-        self,
-        distances: Distances,
-        order: Array,
-        matrix: RoundedMatrix,
-        potential: Array,
-        bounds: RealBounds,
-        control: Control,
-    ) -> None:
-        self._distances, self._order, self._matrix = distances, order, matrix
-        self._bounds, self._control = bounds, control
-        self.size = self.corners = self.heads = matrix.size
-        self.least, self.triples, self.checking_work = 0.0, 0, 0.0
-        self.potential = tiled(potential, matrix.table.dtype)
-        self._ranges = unfilled_ranges(self.potential, len(matrix.rows.distance))
-
-        def sum_up(starts: Array) -> Array:
-            control.check()
-            fill_ranges(self._ranges, matrix.rows.distance, starts, self.size)
-            return matrix.table[starts[0] // matrix.width :][: len(starts)].sum(
-                axis=1, dtype=np.int64
-            )
-
-        sums = control.map(sum_up, np.array_split(matrix.rows.start, 1 + self.size // 256))
-        self.numbering = numbering_of(order, potential, *sums)
-        high = self._ranges.high[:-TILE].reshape(self.size, -1)
-        self.least_nearness = -high.max(axis=1).astype(np.int64)
-        self._fourths = Lists(self.size, 4, "fourths", control, Work.TRIPLE)
-
-    @property
-    def closed(self) -> bool:
-        return self._bounds.closed
+    def __init__(self, checker: Checker, potential: Array, least: float) -> None:
+        """`potential` is in the distances' own unit and order."""
+        self._checker, self.least = checker, least
+        self.distances, self.rounded = checker.distances, checker.rounded
+        self._bounds, self._control, rounded = checker.bounds, checker.control, checker.rounded
+        own = potential[rounded.order]
+        whole = np.rint(own / rounded.unit)
+        self.potential = tiled(whole, rounded.dtype)
+        self.corners = np.flatnonzero(self._bounds.shard.owns(rounded.order))
+        # Shards may round differently, so each looks for the leans under the potential as it is.
+        misfit = abs(whole * rounded.unit - own).max() + self.distances.error
+        self._potential_error = float(misfit) * self._bounds.shard.is_split
+        self._fourths = new_fourths(rounded.size, self._control)
+        self._ranges: Ranges | None = None
+        self.completing_work = 0.0  # without the rows
 
     def _floor(self, value: float) -> int:
-        """A quadruple above `value` plus the tolerance is above this in the matrix (lemma T16)."""
-        matrix, value = self._matrix, min(value, 2 * self._matrix.diameter)
-        return math.floor((value + matrix.tolerance - 4 * matrix.error) / matrix.unit)
+        """A quadruple above `value` plus the tolerance is above this in entries (lemma T16)."""
+        rounded = self.rounded
+        units = (value + rounded.tolerance - 4 * rounded.error) / rounded.unit
+        return math.floor(min(units, 2 * rounded.capacity))
+
+    @property
+    def _to_beat(self) -> float:
+        return max(self.least, self._bounds.lower)
 
     @property
     def least_lean(self) -> int:
-        return self._floor(max(self.least, self._bounds.lower)) // 2 + 1
+        return self._floor(self._to_beat - 4 * self._potential_error) // 2 + 1
 
     @property
     def least_side(self) -> int:
-        # In a metric τ is at most a side, and rounding takes at most 1 from that (lemma T16).
-        return max(1, (self.least_lean - 1) * self._distances.is_metric)
+        """In a metric τ is at most a side (lemma T16). An entry is 1 more than its distance."""
+        return max(1, self._floor(self._to_beat) // 2 * self.distances.is_metric)
 
-    def distances(self, first: int, count: int) -> tuple[Array, int]:
-        return self._matrix.rows.distance[first:], self._matrix.width
+    @property
+    def _least_value(self) -> int:
+        # A quadruple below the threshold need not be found. It is still checked if it beats the
+        # lower bound by more than rounding explains.
+        return self._floor(min(self._to_beat, self._bounds.lower + 8 * self.rounded.error))
 
-    def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
-        rows, control, order = self._matrix.rows, self._control, self._order
-        at_once = ENDS_AT_ONCE * control.threads
-        for found in diagonals_from_rows(
-            self, sides, at, at_once, lambda _: rows, lambda: 1, control
-        ):
-            kept = self._distances.may_be_diagonals(*order[found.ends.T])
-            yield Diagonals(found.ends[kept], found.length[kept], found.reached)
+    @property
+    def completes_at_once(self) -> bool:
+        """Otherwise triples need their rows computed, which they should share."""
+        return self.rounded.matrix is not None
+
+    def leans(self, triples: Array) -> Array:
+        (u, x, y, u_x, u_y, x_y), f = triples.T, self.potential
+        return x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
 
     def complete(self, triples: Array) -> None:
-        matrix = self._matrix
-        slack = 0 if matrix.is_exact else math.floor(8 * matrix.error / matrix.unit) + 1
+        """Find the best v for each line of u, x, y and their three entries."""
+        rounded, control = self.rounded, self._control
+        if rounded.matrix:
+            self._ranges = self._ranges or self._ranges_of(rounded.matrix.distance, 0, rounded.size)
+            self._complete(triples, rounded.matrix, self._ranges, 0, rounded.size)
+            return
+        points = np.unique(triples[:, :3])
+        columns = costs.window_bytes(control.spare_bytes()) / len(points) / rounded.dtype.itemsize
+        width = tiled_size(max(1, int(columns)))
+        for first in range(0, rounded.size, width):
+            stop, start = min(first + width, rounded.size), np.zeros(rounded.size, np.int64)
+            with control.phase("rows"):
+                entries = rounded.rows(points, first, stop)
+            start[points] = np.arange(len(points)) * entries.shape[1] - first
+            ranges = self._ranges_of(entries.ravel(), first, stop)
+            self._complete(triples, Rows(entries.ravel(), start), ranges, first, stop)
+
+    def _ranges_of(self, entries: Array, first: int, stop: int) -> Ranges:
+        ranges = unfilled_ranges(self.potential[first:], len(entries))
+        starts = np.arange(0, len(entries), tiled_size(stop - first))
+
+        def fill(some: Array) -> None:
+            self._control.check()
+            fill_ranges(ranges, entries, some, stop - first)
+
+        with self._control.phase("rows"):
+            self._control.map(fill, np.array_split(starts, 1 + len(entries) // 2**23))
+        return ranges
+
+    def _complete(self, triples: Array, rows: Rows, ranges: Ranges, first: int, stop: int) -> None:
+        slack, began = self._checker.slack, self._control.work
 
         def arguments() -> tuple[Any, ...]:
-            # A quadruple below the threshold need not be found. It is still checked if it beats the
-            # lower bound by more than rounding explains.
-            lower = self._bounds.lower
-            floor = self._floor(min(max(self.least, lower), lower + 8 * matrix.error))
-            return matrix.rows, self._ranges, triples, Wanted(self.size, floor, slack)
+            return rows, ranges, triples, Wanted(stop, self._least_value, slack, first)
 
-        self.triples += len(triples)
-        for quadruples in self._fourths.filled(find_fourths, len(triples), arguments):
-            began = self._control.work
-            with self._control.phase("check"):
-                check_best(
-                    self._distances,
-                    self._order,
-                    matrix,
-                    quadruples,
-                    slack,
-                    self._bounds,
-                    self._control,
-                )
-            self.checking_work += self._control.work - began
+        for lines in self._fourths.filled(find_fourths, len(triples), arguments):
+            self._checker.check_best(lines, slack)
+        self.completing_work += self._control.work - began
+
+
+class StageThrough(RealStage):
+    """The same among the quadruples that contain one point (lemma T21).
+
+    With the distance from that as the potential, a corner's lean is its quadruple's 2τ.
+    """
+
+    completes_at_once = True
+
+    def __init__(self, checker: Checker, through: int, least: float) -> None:
+        super().__init__(checker, np.zeros(checker.rounded.size), least)
+        self._through = through
+        self.potential = tiled(self.rounded.rows(np.array([through]))[0], self.rounded.dtype)
+        self.corners = self.corners[self.corners != through]
+
+    @property
+    def least_lean(self) -> int:
+        return self._floor(self._to_beat) + 1
+
+    def complete(self, triples: Array) -> None:
+        triples = triples[(triples[:, 1:3] != self._through).all(axis=1)]
+        (u, x, y), values = triples.T[:3], self.leans(triples)
+        lines = np.column_stack([u, np.full(len(u), self._through), x, y, values])
+        if len(lines := lines[values > self._least_value]):
+            self._checker.check_best(lines, self._checker.slack)
