@@ -80,6 +80,8 @@ class BranchAndBound:
         live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
         if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
             return frontier
+        if not costs.pays_to_seek_far_ends(live, quadruples, self.control.spare_bytes()):
+            return frontier
         with self.control.phase("far_ends"):
             frontier = with_far_ends(self.weighted, self.phast, frontier, self.control)
         self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt

@@ -12,7 +12,7 @@ class Policy:
     first_cells: int = 16  # With fewer cells, the vectors would prune nothing.
     # Far-apart ends are sought among at most this many live vertices, once there are `crowding`
     # quadruples for each of them.
-    most_for_far_ends: int = 20_000
+    most_for_far_ends: int = 60_000
     crowding: float = 3
     slack: float = 0.1  # A portal's reach is this share of its cell's radius.
     local_searches: bool = True
