@@ -246,9 +246,9 @@ def window_bytes(spare_bytes: float) -> float:
     return min(spare_bytes / 8, 2e8)
 
 
-def patience(points: int, terms: int) -> float:
-    """A stage's completions, or its checks, may take as much work as a pass over the distances."""
-    return max(2e7, points**2 * (0.5 + RATES[Work.QUANTISED_TERM] * terms))
+def patience(points: int, terms: int, row: float) -> float:
+    """A stage's completions, or its checks, may take as much work as starting again would."""
+    return max(2e7, points * row + points**2 * (0.5 + RATES[Work.QUANTISED_TERM] * terms))
 
 
 def next_threshold(lower: float, upper: float) -> float:

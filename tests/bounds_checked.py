@@ -8,9 +8,11 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import brute_force, csr, cycle_with_chords, exact_by, holed_grid, with_hub
+from graphs import brute_force, csr, cycle_with_chords, exact_by, holed_grid, weighted, with_hub
 from routes import METHODS, triples_by
 
+from hyperdom import _costs as costs
+from hyperdom import hyperbolicity
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import TILE, WIDTH, load, load_tile, prefetch, store
@@ -54,6 +56,20 @@ def test_a_solver_stays_inside_its_arrays(name, cases):
     for index, (graph, expected) in enumerate(cases):
         solver = ROUTES[name]() if name in ROUTES else new_solver(name)
         assert exact_by(solver, graph, threads=1 + index % 2) == expected, index
+
+
+@pytest.mark.parametrize("keeps_matrix", [True, False])
+def test_the_search_of_real_distances_stays_inside_its_arrays(keeps_matrix, monkeypatch):
+    monkeypatch.setattr(costs, "pays_to_keep", lambda *_: keeps_matrix)
+    monkeypatch.setattr(costs, "window_bytes", lambda _: 0)
+    for size in (5, TILE - 1, TILE, TILE + 1, 2 * TILE + 1):
+        points = np.random.default_rng(size).normal(size=(size, 17))
+        graph = weighted(cycle_with_chords(size, size, size), lambda: 2)[2]
+        for data, options in ((points, {"metric": "euclidean"}), (graph, {"weight": "weight"})):
+            found, brute = (
+                hyperbolicity(data, **options, algorithm=a) for a in ("triples", "brute")
+            )
+            assert found.delta == pytest.approx(brute.delta)
 
 
 def test_a_kernel_of_the_package_is_checked():

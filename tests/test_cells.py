@@ -23,7 +23,7 @@ from hyperdom._distances.contraction_hierarchy import dissection
 from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.min_cut import Flow, cut_band
 from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._graph.csr import starts_of
+from hyperdom._graph.csr import WeightedGraph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
@@ -70,15 +70,25 @@ def with_phast(graph, dtype=np.int16, threads=1):
     """The graph in the numbers of its tree, its distances, and its passes."""
     control = Control(threads)
     tree = dissection.dissect(csr(graph), control)
-    renumbered = csr(graph).induced(tree.vertex_of)
-    d = distances(graph)[np.ix_(tree.vertex_of, tree.vertex_of)]
-    shortcuts = contract(renumbered, tree, int(d.max()), dtype, control)
+    renumbered, order = csr(graph).induced(tree.vertex_of), tree.vertex_of
+    lengths = nx.to_scipy_sparse_array(graph, sorted(graph))[order][:, order].sorted_indices().data
+    renumbered = WeightedGraph(renumbered, lengths.astype(dtype))
+    d = distances(graph)[np.ix_(order, order)]
+    shortcuts = contract(renumbered, tree, int(d.max()), control)
     return renumbered, d, Phast(tree, shortcuts, control)
+
+
+def with_lengths(graph, seed):
+    """For two seeds in three, with whole lengths that tie often or seldom."""
+    graph, rng = graph.copy(), np.random.default_rng(seed)
+    for _, _, data in graph.edges(data=True):
+        data["weight"] = int(rng.integers(1, [2, 4, 60][seed % 3]))
+    return graph
 
 
 def one_round(graph, seed, dtype=np.int16, slack=0):
     """Random cells of some of the vertices, all their quadruples, and the vectors."""
-    graph, d, phast = with_phast(graph, dtype)
+    graph, d, phast = with_phast(with_lengths(graph, seed), dtype)
     rng = np.random.default_rng(seed)
     members = rng.permutation(len(d))[: max(1, int(len(d) * rng.uniform(0.6, 1.2)))]
     if seed % 2:  # compact cells instead of scattered ones
@@ -137,7 +147,11 @@ def test_lemma_c11_queries_give_every_distance(graph, dtype):
 def test_lemma_c9_and_lemma_c10_shortcuts_are_paths_and_begin_all_shortest_ones(seed):
     graph = holed_grid(seed, 10, 14) if seed % 2 else nx.random_regular_graph(3, 120, seed)
     graph, d, phast = with_phast(graph)
-    tree, shortcuts, whole = phast._tree, phast._shortcuts, nx.Graph(graph.edge_array().tolist())
+    tree, shortcuts, whole = (
+        phast._tree,
+        phast._shortcuts,
+        nx.Graph(graph.graph.edge_array().tolist()),
+    )
     for v in range(1, len(d)):
         node, ancestors = tree.node_of[v], []
         while node >= 0:
@@ -153,7 +167,7 @@ def test_lemma_c9_and_lemma_c10_shortcuts_are_paths_and_begin_all_shortest_ones(
 @given(blocks, seeds)
 def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed):
     _, quadruples, cells, upper, lower = one_round(graph, seed)
-    upper.values[:] += 100  # so that every child passes
+    upper.values[:] += 1500  # so that every child passes
     left = refine(cells, quadruples, upper, lower, 0, Control())
     images = [min(tuple(row[list(order)]) for order in SYMMETRIES) for row in left.quadruples]
     expected = all_quadruples(left.members, left.start, 0).quadruples
@@ -163,12 +177,13 @@ def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed)
 
 @given(blocks, seeds)
 def test_lemma_c8_exactly_the_ends_of_far_apart_diagonals_stay(graph, seed):
-    graph, d, phast = with_phast(graph)
+    graph, d, phast = with_phast(with_lengths(graph, seed))
     rng = np.random.default_rng(seed)
     members = rng.permutation(len(d)).astype(np.uint32)
     frontier = all_quadruples(members, np.unique([0, *rng.integers(len(d), size=4), len(d)]), 9)
     frontier = frontier.only(rng.random(len(frontier.bound)) < 0.5 + (frontier.cells < 3))
-    far = np.array([(d[d[y] == 1] <= d[y]).all(axis=0) for y in range(len(d))])
+    goes_on = (d[:, None] == d + d[:, :, None]) & (d > 0)[:, :, None]
+    far = ~goes_on.any(axis=0)
 
     def far_apart_quadruples(frontier):
         held, members = np.zeros((len(d),) * 4, bool), members_by_cell(frontier)
@@ -202,7 +217,7 @@ def test_a_band_is_cut_by_the_fewest_vertices(seed):
 @given(
     blocks | st.builds(holed_grid, seeds, st.just(12), st.just(14)),
     seeds,
-    st.sampled_from([np.int16, np.int32]),
+    st.sampled_from([np.int16, np.int32, np.int64]),
 )
 def test_lemma_c5_and_lemma_c6_vectors_are_true_and_none_could_be_tighter(graph, seed, dtype):
     d, _, cells, upper, lower = one_round(graph, seed, dtype)
@@ -211,7 +226,7 @@ def test_lemma_c5_and_lemma_c6_vectors_are_true_and_none_could_be_tighter(graph,
             assert not (sign * slack).min(axis=0).any() and not (sign * slack).min(axis=1).any()
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4])
+@pytest.mark.parametrize("seed", [0, 2, 3, 4, 6])
 def test_lemma_c7_portals_loosen_upper_vectors_by_at_most_twice_their_reach(seed):
     d, _, cells, upper, _ = one_round(holed_grid(seed, 30, 40), seed, slack=0.1)
     least = np.concatenate([slack.min(axis=1) for slack in slacks(cells, upper, d)])

@@ -171,7 +171,6 @@ def test_a_graph_is_a_name_and_a_path_or_url():
         ({"only": "froz,frozen"}, "only: suite quick has no graph 'frozen'"),
         ({"graphs": {"g": {"path": "x", "shards": 0}}}, "g: shards: 0 is less than the minimum"),
         ({"graphs": {"g": {"path": "x", "repeats": {"qick": 2}}}}, "g: repeats: 'qick' is not"),
-        ({"graphs": {"g": {"path": "x", "weight": 3, "shards": 2}}}, "shards goes with unweighted"),
         ({"strict": "perhaps"}, "strict: 'perhaps' is not one of"),
         ({"graphs": {"g": {"path": "x", "domdist": 2}}}, "graphs: g: unknown key 'domdist'"),
         ({"graphs": {"g": {"path": "x", "ratio": 1}}}, "graphs: g: ratio: 1 is less than or equal"),

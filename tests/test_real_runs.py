@@ -2,7 +2,7 @@
 
 import json
 import math
-from itertools import count
+from itertools import combinations, count
 
 import networkx as nx
 import numpy as np
@@ -104,6 +104,7 @@ def test_a_run_goes_on_from_wherever_it_stopped(kind, batches, tmp_path, monkeyp
         assert found.lower <= wanted.lower + 1e-12 and found.upper >= wanted.lower
         if found.stopped != "time limit":
             break
+    monkeypatch.undo()
     again = hyperbolicity(data, **options, checkpoint=tmp_path / "run.npz")
     assert found.resumed > 1
     for key in ("delta", "lower", "diameter", "batches", "stopped"):
@@ -143,6 +144,10 @@ def test_batches_are_exact_and_the_whole_is_not(kind):
     assert result.batches["relative"] == pytest.approx(relative)
     assert result.batches["mean"] == pytest.approx(np.mean(relative))
     assert result.batches["std"] == pytest.approx(np.std(relative))
+    through, firsts = result.batches["through"], [(0, *t) for t in combinations(range(1, 15), 3)]
+    relative = [2 * deltas(part, firsts).max() / part.max() for part in parts]
+    assert through["relative"] == pytest.approx(relative)
+    assert through["mean"] == pytest.approx(np.mean(relative)) and "through  the" in str(result)
     assert (result.delta, result.exact, result.upper) == (None, False, math.inf)
     assert result.lower == max(result.batches["deltas"])
     assert result.lower == pytest.approx(deltas(matrix, [result.witness])[0])
@@ -157,11 +162,11 @@ def test_a_batch_of_everything_is_exact_unless_there_are_other_components():
     assert (result.lower, result.exact) == (0, False) and min(result.witness) >= 8
 
 
-def test_a_matrix_that_cannot_fit_is_refused_and_batches_serve():
+def test_the_values_of_a_function_that_cannot_fit_are_refused_and_batches_serve():
     points = np.random.default_rng(0).random((2_000_000, 2))
     with pytest.raises(InputError, match=r"2,000,000 points needs [\d,]+ GB.*batch_size=1500"):
-        hyperbolicity(points, metric="euclidean")
-    assert hyperbolicity(points, metric="euclidean", batch_size=50).batches["count"] == 10
+        hyperbolicity(points, metric=math.dist)
+    assert hyperbolicity(points, metric=math.dist, batch_size=50).batches["count"] == 10
 
 
 @pytest.mark.parametrize(

@@ -16,10 +16,11 @@ from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import InputError, distribution, hyperbolicity
 from hyperdom._cli import main
+from hyperdom._metric import geometries
 from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.triples.real import search
-from hyperdom._solvers.triples.real.matrix import WIDTHS, RoundedMatrix
+from hyperdom._solvers.triples.real.rounded import WIDTHS, RoundedDistances, Scale
 
 CASES = Path(__file__).parent / "cases" / "solvers"
 LENGTHS = {
@@ -43,8 +44,9 @@ def test_lemma_t16_rounding_moves_a_value_and_a_side_by_little(graph, seed, dtyp
     ours, *_ = weighted(graph, np.random.default_rng(seed).random)
     paths, points = PathLengths(ours, Control()), np.arange(len(graph))
     block = paths.block(points, points)
-    matrix = RoundedMatrix(paths, points, block, dtype, Control())
-    z, table = all_twice_taus(matrix.table.astype(np.int64)), matrix.table
+    matrix = RoundedDistances(paths, points, Scale(block.max(), 0), dtype, Control())
+    table = matrix.rows(points)[:, : len(points)]
+    z = all_twice_taus(table.astype(np.int64))
     u, v, x, y = np.indices(z.shape, sparse=True)
     distinct = (u != v) & (u != x) & (u != y) & (v != x) & (v != y) & (x != y)
     assert abs(z * matrix.unit - all_twice_taus(block))[distinct].max() <= 4 * matrix.error
@@ -66,8 +68,28 @@ def test_lemma_t17_snapped_lengths_add_up_exactly(graph, seed, kind):
         )
     # In steps of the grid, so that the reference makes no rounding of its own.
     steps = np.rint(np.ldexp(block, 56 - math.frexp(block.max())[1])).astype(np.int64)
-    values, kept = all_twice_taus(steps), paths.may_be_diagonals(x, y).reshape(block.shape)
+    values, kept = (
+        all_twice_taus(steps),
+        paths.diagonals_at(points, points)[:, None] >> points & 1 > 0,
+    )
     assert values[kept][:, kept].max(initial=0) == values.max()
+
+
+@pytest.mark.parametrize("kind", ["Euclidean", "SquaredEuclidean", "Cosine"])
+@pytest.mark.parametrize("seed", range(6))
+def test_lemma_t19_quantised_points_stay_within_their_error(kind, seed):
+    rng, size = np.random.default_rng(seed), 60 + 27 * seed
+    points = rng.normal(size=(size, [17, 64, 769][seed % 3])) * 10.0 ** rng.uniform(
+        -seed, 0, (size, 1)
+    )
+    points[:3] = points[3], -points[3] * 9, points[3] * 9  # a copy, and the farthest pair possible
+    distances, order = getattr(geometries, kind)(points + 1e3 * (seed == 4)), rng.permutation(size)
+    true = distances.block(order, order)
+    rounded = RoundedDistances(distances, order, Scale(true.max(), 0), np.int16, Control(2))
+    entries, apart = rounded.rows(np.arange(size))[:, :size], ~np.eye(size, dtype=bool)
+    assert abs((entries - 1) * rounded.unit - true)[apart].max() <= rounded.error
+    assert rounded.unit < rounded.error < 0.01 * true.max() and not entries.diagonal().any()
+    assert rounded.diameter() == pytest.approx(true.max(), rel=1e-12)
 
 
 def test_lemma_t18_near_ties_that_rounding_would_put_in_the_wrong_order(monkeypatch):
@@ -79,16 +101,16 @@ def test_lemma_t18_near_ties_that_rounding_would_put_in_the_wrong_order(monkeypa
 
 
 @pytest.mark.parametrize("kind", LENGTHS)
-def test_lengths_of_very_different_sizes(kind, monkeypatch):
+def test_lemma_c13_lengths_of_very_different_sizes(kind, monkeypatch):
     monkeypatch.setattr(search, "LOCAL_SEARCHES", 0)
     for seed in range(40):
         rng = np.random.default_rng(seed)
         graph = holed_grid(seed, 6, 8) if seed % 2 else cycle_with_chords(seed, 20, 50)
         graph = weighted(graph, lambda rng=rng: LENGTHS[kind](rng))[2]
-        found, brute = (
-            hyperbolicity(graph, weight="weight", algorithm=a) for a in ("triples", "brute")
-        )
-        assert abs(found.delta - brute.delta) <= found.tolerance, seed
+        brute = hyperbolicity(graph, weight="weight", algorithm="brute")
+        for algorithm in ("triples", "cells"):
+            found = hyperbolicity(graph, weight="weight", algorithm=algorithm)
+            assert abs(found.delta - brute.delta) <= found.tolerance, (seed, algorithm)
 
 
 def test_edges_near_the_last_bit_of_a_path():
@@ -116,6 +138,9 @@ def test_the_smallest_and_largest_scales(kind, scale, tmp_path):
     expected = all_twice_taus(d).max() / 2
     assert abs(result.delta - expected) <= result.tolerance <= 1e-11 * d.max() + 1e-322
     assert abs(spread.largest - expected) <= result.tolerance
+    if kind == "weighted":
+        by_cells = hyperbolicity(data, **options, algorithm="cells")
+        assert abs(by_cells.delta - expected) <= result.tolerance
     assert spread.quadruples == math.comb(len(d), 4)
     assert (
         hyperbolicity(data, **options, batch_size=66, batches=1).lower
@@ -141,5 +166,5 @@ def test_paths_too_long_to_add_up_are_refused_but_an_unused_edge_is_not():
         hyperbolicity(ring, weight="weight")
     nx.set_edge_attributes(ring, 1, "weight")
     ring.add_edges_from([(0, 4), (1, 5)], weight=1.7e308)
-    for algorithm in ("auto", "triples"):
+    for algorithm in ("auto", "triples", "cells"):
         assert hyperbolicity(ring, weight="weight", algorithm=algorithm).delta == 2

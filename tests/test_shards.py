@@ -143,7 +143,7 @@ def test_files_that_are_no_sound_parts(parts, tmp_path):
         *(({"shard": shard}, "I/N") for shard in ("0/2", "3/2", "2", (1.5, 2), None)),
         ({"output": None}, "needs output"),
         ({"algorithm": "domination"}, "cannot be split"),
-        ({"weight": "weight"}, "weight cannot"),
+        ({"through": 0}, "through cannot"),
         ({"batches": 2}, "batches cannot"),
     ],
 )

@@ -70,8 +70,9 @@ def test_so_does_one_of_real_distances(checkpoint, name, file, options, monkeypa
     result = hyperbolicity(file, **options, checkpoint=checkpoint(f"unfinished-v2/{name}")[0])
     fresh = hyperbolicity(file, **options)
     assert result.resumed == 1
-    for key in ("lower", "upper", "diameter", "batches", "notes"):
+    for key in ("lower", "upper", "diameter", "batches"):
         assert getattr(result, key) == getattr(fresh, key)
+    assert all(note in fresh.notes or "was repeated" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "cells", "triples"])

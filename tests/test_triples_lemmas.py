@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from types import SimpleNamespace
 from unittest import mock
 
 import networkx as nx
@@ -15,17 +16,15 @@ from routes import METHODS, triples_by
 from hyperdom import _costs as costs
 from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
 from hyperdom._distances.rows import Rows
-from hyperdom._metric.stored import Stored
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.lanes import tiled, tiled_size
-from hyperdom._solvers.bounds import Bounds, RealBounds
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples import behind, from_sides
 from hyperdom._solvers.triples.by_mates import least_diagonal
+from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths
 from hyperdom._solvers.triples.leaning import Position, search_leaning
 from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
-from hyperdom._solvers.triples.real.matrix import RoundedMatrix
-from hyperdom._solvers.triples.real.stage import MatrixStage
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.search import TriplesPlace, TriplesSearch
 
@@ -83,12 +82,17 @@ def test_lemma_t1_some_corner_leans_by_tau_in_any_symmetric_matrix(seed, size):
 def test_lemma_t2_the_peaks_hide_no_leaning_corner(seed):
     rng, size, found = np.random.default_rng(seed), 140, []
     d = symmetric(rng, size, 40) + np.abs(np.subtract.outer(*[np.arange(size)] * 2))
-    stored, order, potential = Stored(d * 1.0), np.arange(size), rng.integers(30, size=size)
-    matrix = RoundedMatrix(stored, order, d * 1.0, np.int16, Control())
-    stage = MatrixStage(stored, order, matrix, potential, RealBounds(), Control())
-    stage.least, stage.complete = 120.0 + 20 * seed, found.append
+    rows, potential = rows_of(d), rng.integers(30, size=size)
+    nearness = np.where(np.eye(size), 1000, potential - d)
+    stage = SimpleNamespace(size=size, corners=size, heads=size, closed=False, least_side=1)
+    stage.potential, stage.least_nearness = tiled(potential, np.int16), nearness.min(axis=1)
+    stage.least_lean, stage.complete = 60 + 10 * seed, found.append
+    stage.distances = lambda first, _: (rows.distance[first:], tiled_size(size))
+    stage.diagonals = lambda at, sides: diagonals_from_rows(
+        stage, sides, at, 50, lambda _: rows, lambda: 1, Control()
+    )
     search_leaning(stage, Position(), lambda _: None, [0, 1e8][seed % 2], Control())
-    u, x, y = np.nonzero(leans(matrix.table.astype(int), potential) >= stage.least_lean)
+    u, x, y = np.nonzero(leans(d, potential) >= stage.least_lean)
     expected = np.column_stack([u, x, y])[(x < y) & (u != x) & (u != y)]
     assert sorted(np.concatenate(found).tolist()) == expected.tolist() != []
 
@@ -110,7 +114,7 @@ def test_lemma_t3_the_ranges_hide_no_fourth_corner(seed):
     ]
     wanted = Wanted(size, floor, slack=1000)
     assert (
-        lines_from(find_fourths, 4, len(triples), rows, ranges, triples, wanted).tolist()
+        lines_from(find_fourths, 5, len(triples), rows, ranges, triples, wanted)[:, :4].tolist()
         == expected
         != []
     )

@@ -257,4 +257,4 @@ def test_points_and_weights_reach_the_tables(project):
     assert r"$\geq$" in (project / "results/quick/table2.tex").read_text()
 
     configure(project, {"box": box | {"solve_in": {"cells": ["quick"]}}})
-    assert "box: cells goes with unweighted graphs" in snakemake(project, succeeds=False)
+    assert "box: cells goes with graphs" in snakemake(project, succeeds=False)

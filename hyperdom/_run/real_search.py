@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._distances.dijkstra import path_error
+from hyperdom._distances.dijkstra import nearest_lengths, path_error
 from hyperdom._errors import InputError, option
 from hyperdom._metric.distances import Distances, four_point_gaps, six_pairs, tolerance_for
 from hyperdom._metric.space import Space
@@ -19,6 +19,8 @@ from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.by_distances import solve_distances, solve_weighted
 from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
+
+_DIAMETER_SECONDS = 30
 
 
 class _RealSearch(Search[Input]):
@@ -53,13 +55,17 @@ class WeightedSearch(_RealSearch[WeightedSpace]):
         return solve_weighted(space.weighted, space.blocks, self._solver, control, self.bounds)
 
     def diameter_seconds(self, seconds: float) -> float:
-        """The tolerance follows from the diameter, so it is always worth its time."""
-        return math.inf
+        """It may take a search from nearly every vertex, as `triples` does but `cells` does not."""
+        return max(2 * seconds, _DIAMETER_SECONDS)
 
     def diameter(self, space: WeightedSpace, control: Control) -> float:
         return space.diameter(control)
 
-    def tolerance(self, space: WeightedSpace, diameter: float) -> float:
+    def tolerance(self, space: WeightedSpace, diameter: float | None) -> float | None:
+        if diameter is None and not self.bounds.closed:
+            return None
+        if diameter is None:  # Twice an eccentricity is at least the diameter.
+            diameter = 2 * float(nearest_lengths(space.weighted, space.components.roots).max())
         return with_underflow(diameter, path_error(space.weighted, diameter))
 
 
@@ -79,8 +85,9 @@ class PointSearch(_RealSearch[Space]):
     def diameter(self, space: Space, control: Control) -> float | None:
         return self._diameter_of(self.bounds, control)
 
-    def tolerance(self, space: Space, diameter: float) -> float:
-        return with_underflow(diameter, self._distances.error if self._distances else 0)
+    def tolerance(self, space: Space, diameter: float | None) -> float | None:
+        error = self._distances.error if self._distances else 0
+        return None if diameter is None else with_underflow(diameter, error)
 
     def _diameter_of(self, bounds: RealBounds, control: Control) -> float | None:
         """A solver measures it on its way, unless there was nothing left to search."""

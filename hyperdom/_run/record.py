@@ -32,7 +32,7 @@ def make_record(
     control.stop_at = min(control.stop_at, seconds + search.diameter_seconds(seconds))
     with suppress(Stopped), control.phase("diameter"):
         diameter = search.diameter(space, control)
-    tolerance = None if diameter is None else search.tolerance(space, diameter)
+    tolerance = search.tolerance(space, diameter)
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
     if (facts["components"] or 0) > 1:

@@ -58,7 +58,7 @@ class Search(ABC, Generic[Input]):
     def diameter(self, space: Input, control: Control) -> float | None:
         """After the run. It may raise Stopped."""
 
-    def tolerance(self, space: Input, diameter: float) -> float | None:
+    def tolerance(self, space: Input, diameter: float | None) -> float | None:
         """How far rounding can have left δ below the truth."""
         return None
 

@@ -77,8 +77,8 @@ class ShardSearch(Search[Space]):
             raise Stopped
         return self._whole.diameter(space, control)
 
-    def tolerance(self, space: Space, diameter: float) -> float | None:
-        return self._whole.tolerance(space, diameter)
+    def tolerance(self, space: Space, diameter: float | None) -> float | None:
+        return None if self.bounds.shard.index else self._whole.tolerance(space, diameter)
 
     def report(self) -> dict[str, Any]:
         return self._whole.report()

@@ -88,9 +88,10 @@ class ThroughSearch(Search[Space]):
         diameter = known[0] if known else space.diameter(control)
         return diameter if self._is_real else int(diameter)
 
-    def tolerance(self, space: Space, diameter: float) -> float | None:
+    def tolerance(self, space: Space, diameter: float | None) -> float | None:
         """Twice that of the search, for the sake of the upper bound."""
-        return 2 * with_underflow(diameter, self._error) if self._is_real else None
+        is_known = self._is_real and diameter is not None
+        return 2 * with_underflow(diameter or 0, self._error) if is_known else None
 
     def report(self) -> dict[str, Any]:
         return {"through": self._label, "parameters": {}}

@@ -28,7 +28,9 @@ class Survey:
         points = np.arange(distances.size)
         self._shuffled = np.random.default_rng(0).permutation(points)
         rows = distances.block(self._shuffled[:_RANDOM_LANDMARKS], points)
+        began = control.work
         mean, largest, crowding = self._mean_row()
+        self.row_work = (control.work - began) / min(_MEAN_OF, distances.size)
         self.landmarks = [int(mean.argmin())]  # the centre, and then far points
         to_centre = distances.block(np.array(self.landmarks), points)[0]
         far, self.radius = to_centre[None], float(to_centre.max())

@@ -111,7 +111,7 @@ class RealSearch:
             before = bounds.lower
             with control.phase("survey"):
                 stage = self._next_stage(survey, checker, through, finest, hurry)
-            triples = self._search(stage, checker, may_rise=not hurry)
+            triples = self._search(stage, checker, survey.row_work, may_rise=not hurry)
             hurry = costs.was_fruitless(rounded.size, triples, before, bounds.lower)
 
     def _next_stage(
@@ -131,7 +131,7 @@ class RealSearch:
             return StageThrough(checker, through, least)
         return RealStage(checker, survey.potentials[choice], least)
 
-    def _search(self, stage: RealStage, checker: Checker, may_rise: bool) -> int:
+    def _search(self, stage: RealStage, checker: Checker, row_work: float, may_rise: bool) -> int:
         """Returns the number of its triples."""
         bounds, control, rounded = self._bounds, self._control, stage.rounded
         numbering = numbering_of(
@@ -141,12 +141,13 @@ class RealSearch:
             bounds.give_up(RealPlace.search)
             self._place = replace(self._place, position=(), waiting=())
         place = replace(self._place, numbering=numbering)
-        patience = costs.patience(rounded.size, self._distances.terms)
+        for_checks = costs.patience(rounded.size, self._distances.terms, row_work)
+        for_triples = costs.patience(rounded.size, 0, 0) if rounded.matrix else for_checks
         waiting, triples = Waiting(stage, place.waiting), 0
         for lines, position in Sweep(stage, control).run(Position(*place.position)):
             waiting.add(lines, position)
             triples += len(lines)
-            if may_rise and stage.completing_work > patience and not place.is_flooded:
+            if may_rise and stage.completing_work > for_triples and not place.is_flooded:
                 stage.least = max(stage.least, costs.next_threshold(bounds.lower, bounds.upper))
                 place = replace(place, is_flooded=True, stage=(stage.least, place.stage[1]))
             if place.diameter is None and position.first:
@@ -154,7 +155,7 @@ class RealSearch:
             self._mark(replace(place, position=position, waiting=tuple(waiting.parts)))
             if bounds.closed:
                 return triples
-            if checker.work > patience and not rounded.is_exact:
+            if checker.work > for_checks and not rounded.is_exact:
                 raise _TooCoarse
         bounds.cap(stage.least)
         self._mark(place.between_stages())

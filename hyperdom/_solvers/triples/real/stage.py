@@ -67,7 +67,7 @@ class RealStage:
         whole = np.rint(own / rounded.unit)
         self.potential = tiled(whole, rounded.dtype)
         self.corners = np.flatnonzero(self._bounds.shard.owns(rounded.order))
-        # Shards may round differently, so each looks for the leans under the potential as it is.
+        # Shards may round differently, so each allows for its potential's rounding (lemma T22).
         misfit = abs(whole * rounded.unit - own).max() + self.distances.error
         self._potential_error = float(misfit) * self._bounds.shard.is_split
         self._fourths = new_fourths(rounded.size, self._control)
