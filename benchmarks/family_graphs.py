@@ -1,7 +1,8 @@
 """Graphs of standard families, with about n vertices. The tests use small ones."""
 
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import networkx as nx
@@ -77,6 +78,53 @@ def _planted(n: int, random: Generator) -> Array:
     )
 
 
+def _coauthors(n: int, random: Generator) -> nx.Graph:
+    """Each paper joins a lead author with one to four others: new, colleagues, or anybody."""
+    graph, bylines = nx.path_graph(2), [0, 1]
+
+    def one_of(some: Sequence[int]) -> int:
+        return some[int(random.integers(len(some)))]
+
+    while len(graph) < n:
+        lead = one_of(bylines if random.random() < 0.5 else range(len(graph)))
+        authors, colleagues = {lead}, list(graph[lead])
+        for chance in random.random(random.integers(1, 5)):
+            if chance < 0.48:
+                authors.add(newcomer := len(graph))
+                graph.add_node(newcomer)
+            else:
+                authors.add(one_of(colleagues if chance < 0.9 else bylines))
+        graph.add_edges_from(combinations(authors, 2))
+        bylines += authors
+    return graph
+
+
+def _forest_fire(n: int, random: Generator) -> nx.Graph:
+    """After Leskovec, Kleinberg and Faloutsos (2005): a paper cites what its sources lead it to."""
+    graph = nx.path_graph(2)
+    for paper in range(2, n):
+        cited = {int(random.integers(paper))}
+        unread = deque(cited)
+        while unread and len(cited) < 50:
+            leads = list(graph[unread.popleft()])
+            followed = {
+                leads[at] for at in random.integers(len(leads), size=random.geometric(0.52) - 1)
+            }
+            unread += followed - cited
+            cited |= followed
+        graph.add_edges_from((paper, source) for source in cited)
+    return graph
+
+
+def _islands(n: int, random: Generator) -> nx.Graph:
+    """A ring of 30 small worlds, with five bridges between neighbours."""
+    size = max(4, n // 30)
+    graph = nx.disjoint_union_all(nx.barabasi_albert_graph(size, 3, random) for _ in range(30))
+    shores = np.repeat(np.arange(30), 5)[:, None] + [0, 1]
+    graph.add_edges_from((shores % 30 * size + random.integers(size, size=shores.shape)).tolist())
+    return graph
+
+
 FAMILIES: dict[str, Callable[[int, Generator], Array | nx.Graph]] = {
     "torus": lambda n, _: nx.grid_graph([_side(n, 2)] * 2, periodic=True),
     "cylinder": lambda n, _: nx.grid_2d_graph(n // 30, 30, periodic=(False, True)),
@@ -110,6 +158,9 @@ FAMILIES: dict[str, Callable[[int, Generator], Array | nx.Graph]] = {
     "partial-three-tree": lambda n, random: random.permutation(_three_tree(n, random))[
         : n * 5 // 2
     ],
+    "coauthors": _coauthors,
+    "forest-fire": _forest_fire,
+    "islands": _islands,
 }
 
 

@@ -31,8 +31,13 @@ def solve(file: Path, *options: object, checkout: Path | None = None) -> dict[st
     command = [sys.executable, "-m", "hyperdom", "solve", file, "--json"]
     command += ["--largest-block"] * {"--metric", "--weight"}.isdisjoint(options)
     start = time.perf_counter()
-    output = subprocess.check_output([*map(str, [*command, *options])], cwd=checkout)
-    return json.loads(output) | {"process_seconds": time.perf_counter() - start}
+    run = subprocess.run(
+        [*map(str, [*command, *options])], cwd=checkout, capture_output=True, text=True
+    )
+    if run.returncode:
+        sys.exit(run.stderr)
+    own = {"process_seconds": time.perf_counter() - start, "log": run.stderr.splitlines()}
+    return json.loads(run.stdout) | own
 
 
 def solve_by_sage(prepared: Path, cap: float) -> dict[str, Any]:

@@ -11,7 +11,7 @@ solvers' `split_revision`.
 
 import math
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Work(Enum):
     STORED_TILE = "a tile of a row that is transposed and stored in the cache"
     FAR_PAIR = "a far pair that is listed, sorted and indexed"
     SIDE = "a side that peeling settles"
+    WEDGE = "two sides that the sieve compares, or half an arc of its searches"
     TRIPLE = "a triple that is given its fourth corner"
     SEPARATED = "a vertex, for each level of the nested dissection"
     ELIMINATION = "one of the s³ steps that eliminate a separator of s vertices"
@@ -53,6 +54,7 @@ RATES = {
     Work.STORED_TILE: 16.0,
     Work.FAR_PAIR: 12.0,
     Work.SIDE: 60.0,
+    Work.WEDGE: 0.8,
     Work.TRIPLE: 10.0,
     Work.SEPARATED: 14.0,
     Work.ELIMINATION: 0.04,
@@ -76,6 +78,15 @@ HUB_SAMPLE_FROM = 20_000  # On fewer vertices, rows are too cheap for the plan t
 SEARCHES_BEFORE_HUBS = 12  # The hubs' own rows take four searches, so this many go without them.
 HUB_TILES_PER_ARC = 4  # For each arc and vertex, 64 rows from hubs may read this many tiles.
 VISITS_PER_SCAN = 4  # A label-correcting scan of a vertex costs as much as this many visits.
+
+
+DOMINATE_FROM = 10_000  # From so many heads on, a dominating set may spare their searches.
+
+
+def pays_to_dominate(heads: int, dominating: int, searched: int, remote: int) -> bool:
+    """The remote vertices grow about as the root of the searches that find them."""
+    expected = remote * math.sqrt(dominating / max(1, searched))
+    return 1.5 * (dominating - searched + expected) < heads
 
 
 def search_size(nodes: int, arcs: int) -> int:
@@ -102,8 +113,8 @@ def hub_row_work(nodes: int, tiles_read: float) -> float:
 
 # ---- The estimates of `triples`. `row` is the work of one row, and `left` the vertices unpeeled.
 
-CACHE_BYTES = 1.2e9  # The rows that are kept take this much, at one byte a distance or more.
-NEARNESS_BYTES = 5e8  # A stage keeps this much of the corners' nearness at a time.
+CACHE_BYTES = 2.5e9  # The rows that are kept take this much, at one byte a distance or more.
+NEARNESS_BYTES = 1.5e9  # A stage keeps this much of the corners' nearness at a time.
 PEELED_AT_ONCE = 256  # Each thread peels this many vertices between two checkpoints' places.
 FEW_MATES = 100  # Up to this many mates a corner are tried singly; beyond, whole rows are faster.
 FEW_HEADS = 1 / 16  # If this share of the vertices or less starts a search, only they are ordered.
@@ -144,7 +155,7 @@ def long_pairs_work(
     # The sample misses a triple for every 10,000 diagonals, and each may need rows of its own.
     triples = seen_triples + diagonals / 1e4
     # Rows for corners and triples are from scattered sources, which makes them half as dear again.
-    rows = np.maximum(heads, ends) + 1.5 * (ends + _completing_rows(ends, triples))
+    rows = np.maximum(heads, ends) + 1.5 * (ends + np.minimum(2 * triples, 2 * ends))
     return (
         row * (rows + _SET_UP_ROWS)
         + RATES[Work.FAR_PAIR] * far_pairs * np.where(fits, 1, 1e4)
@@ -152,6 +163,11 @@ def long_pairs_work(
         + _TILE * ends / 64 * (ends + diagonals / 8)
         + _fourths_work(ends, triples)
     )
+
+
+def ends_work(row: float, unsearched: int) -> float:
+    """The least that is left of a stage of long pairs: each new end's row, twice over."""
+    return 2 * row * unsearched
 
 
 def pairs_fit(size: Count, spare_bytes: float) -> Count:
@@ -187,6 +203,43 @@ def deep_vertices_work(
     # Each such row is read twice. Then pairs of ends are compared, by their tiles of corners.
     tiles = deep * left / 32 + deep / 64 * min(deep**2 / 64, sides / 8) / 4
     return max(1, doubt) * (row * rows + _TILE * tiles + _fourths_work(left, triples))
+
+
+# The sieve leaves a corner that takes more work than this many rows: it has about as many sides.
+SIEVE_ROWS = 3000
+SIEVE_TRIAL_ROWS = 300  # In a trial it is this many.
+SIEVE_TRIAL_SHARE = 0.02  # A trial may take this share of the step that the sieve would replace.
+
+
+class SieveTrial(NamedTuple):
+    """For each of some corners."""
+
+    ball_work: Count
+    other_work: Count
+    is_left: Count
+
+
+def pays_to_try_the_sieve(work: float, search_size: int) -> bool:
+    """Setting it up takes some 30 searches. On small graphs, compiling it would take longer."""
+    return work > max(2e8, 150 * RATES[Work.ARC] * search_size)
+
+
+def sifted_work(trial: SieveTrial, row: float, deep: int, unsifted: float) -> float:
+    """A stage of deep vertices with the sieve.
+
+    A corner that the trial left is taken to need twice what it got. In the stage, corners share
+    their ends' balls, which halves their work. The trial may have missed a corner that is left.
+    """
+    if trial.ball_work.mean() > row:  # `unsifted` is too uncertain to justify that
+        return math.inf
+    own = (
+        trial.ball_work + np.where(trial.is_left, 2 * SIEVE_TRIAL_ROWS * row, trial.other_work) / 2
+    )
+    return deep * own.mean() + unsifted * math.sqrt(0.1 / len(own))
+
+
+def kept_ball_bytes(spare_bytes: float) -> float:
+    return min(spare_bytes / 8, 1.6e9)
 
 
 def _completing_rows(points: Count, triples: Count) -> Count:
@@ -272,6 +325,7 @@ TRIAL_SHARE = 1 / 8  # A solver may use this share of `usual_cells_work` before 
 LEAD = 1.5  # The waiting solver takes over if the running one needs this many times its work.
 THIN = 16  # A graph whose depth is over this many times 2δ has too many cells.
 _ROUND_WORK = 800  # A whole round, with its vectors, costs this much for each quadruple.
+_SLOW_ROUNDS = 10  # Such a hierarchy's queries are slow too, so the rounds take this much longer.
 _COSTLY_HIERARCHY = 5000  # This many searches' work on the separators is worth telling `auto`.
 
 
@@ -317,9 +371,9 @@ def pays_to_seek_far_ends(live: int, quadruples: int, spare_bytes: float) -> boo
 
 
 def costly_hierarchy_work(steps: float, search_size: int) -> float | None:
-    """The work of eliminating the separators, if it is far more than on a flat graph."""
+    """That of the whole search, if the separators take far more than those of a flat graph."""
     work = RATES[Work.ELIMINATION] * steps
-    return work if work > _COSTLY_HIERARCHY * RATES[Work.ARC] * search_size else None
+    return _SLOW_ROUNDS * work if work > _COSTLY_HIERARCHY * RATES[Work.ARC] * search_size else None
 
 
 def is_slower_than_a_sweep(spent: float, forecast: float, nodes: int) -> bool:

@@ -5,6 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
+from family_graphs import family_edges
 from graphs import (
     StopAfter,
     any_graphs,
@@ -27,7 +28,16 @@ from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.triples import closing, deep_vertices, graph_rows, lists, long_pairs, search
+from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.triples import (
+    closing,
+    deep_vertices,
+    graph_rows,
+    lists,
+    long_pairs,
+    search,
+    sieve,
+)
 from hyperdom._solvers.triples.estimates import Estimates
 from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.sample import DistanceSample
@@ -79,6 +89,21 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
         assert exact_by(triples_by([method], seed), graph, threads=1 + seed % 3) == expected, method
 
 
+@pytest.mark.parametrize("family", ["coauthors", "forest-fire", "preferential", "hyperbolic"])
+def test_the_planner_tries_and_takes_the_sieve(family, monkeypatch):
+    graph = nx.Graph(family_edges(family, 1500).tolist())
+    expected, sifted, sift = exact_by(FarApart(), graph), [], search.TriplesSearch._sift
+    monkeypatch.setattr(sieve, "has_hubs", lambda _: True)
+    monkeypatch.setattr(costs, "pays_to_try_the_sieve", lambda *_: True)
+    monkeypatch.setattr(costs, "sifted_work", lambda trial, *_: trial.other_work.mean() / 1e6)
+    monkeypatch.setattr(costs, "kept_ball_bytes", lambda _: 0)
+    monkeypatch.setattr(
+        search.TriplesSearch, "_sift", lambda *given: sifted.append(1) or sift(*given)
+    )
+    assert exact_by(Triples(search.Budget(local_searches=0)), graph, threads=2) == expected
+    assert sifted
+
+
 @given(blocks)
 def test_tree_order_keeps_branches_together(graph):
     depth = distances(graph)[0]
@@ -103,7 +128,7 @@ def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
     def fail(self, step, plan, work_limit):
         tried.append(plan)
         self._control.work = work_limit + 1
-        raise trouble
+        raise trouble(self._control.work)
 
     monkeypatch.setattr(search.TriplesSearch, "_search", fail)
     monkeypatch.setattr(Estimates, "sides", lambda *_: 1e8)

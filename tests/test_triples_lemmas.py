@@ -11,15 +11,18 @@ import pytest
 from graphs import all_twice_taus, blocks, csr, distances, holed_grid, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from routes import METHODS, triples_by
+from routes import METHODS, keep_few_hubs, triples_by
 
 from hyperdom import _costs as costs
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
+from hyperdom._distances.remote_vertices import remote_vertices
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.jit import kernel
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples import behind, from_sides
+from hyperdom._solvers.triples import balls, behind, from_sides
 from hyperdom._solvers.triples.by_mates import least_diagonal
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths
@@ -86,6 +89,7 @@ def test_lemma_t2_the_peaks_hide_no_leaning_corner(seed):
     nearness = np.where(np.eye(size), 1000, potential - d)
     stage = SimpleNamespace(size=size, corners=size, heads=size, closed=False, least_side=1)
     stage.potential, stage.least_nearness = tiled(potential, np.int16), nearness.min(axis=1)
+    stage.step, stage.needs_lengths = 1, False
     stage.least_lean, stage.complete = 60 + 10 * seed, found.append
     stage.distances = lambda first, _: (rows.distance[first:], tiled_size(size))
     stage.diagonals = lambda at, sides: diagonals_from_rows(
@@ -120,7 +124,7 @@ def test_lemma_t3_the_ranges_hide_no_fourth_corner(seed):
     )
 
 
-def expect_one_stage_to_find_the_best(graph, seed, is_by_depth):
+def expect_one_stage_to_find_the_best(graph, seed, is_by_depth, sieve_rows=None):
     sample, d = by_depth(graph)
     rng = np.random.default_rng(seed)
     k = int(rng.integers(len(d) // 2, len(d)) + 1)
@@ -129,9 +133,16 @@ def expect_one_stage_to_find_the_best(graph, seed, is_by_depth):
     lower = int(rng.integers(best))
     stage, bounds = StagePlan(int(rng.integers(lower, best)) + 1, is_by_depth), Bounds(lower, 1000)
     bounds.place, planner = TriplesPlace(None, k), Planner(sample, lambda: math.inf)
-    planner.plan = mock.Mock(side_effect=[Step(k, stage, math.inf), Stopped])
+    keep_few_hubs(planner.sieve, 1 + seed % 5)
+
+    def plan(left, lower, upper):
+        if upper < stage.least or lower == best:
+            raise Stopped
+        return Step(k, stage, math.inf, is_sifted=sieve_rows is not None)
+
+    planner.plan, budget = plan, Budget(local_searches=0, sieve_rows=sieve_rows)
     with suppress(Stopped):
-        TriplesSearch(planner, Budget(local_searches=0), bounds, Control()).run()
+        TriplesSearch(planner, budget, bounds, Control()).run()
     assert bounds.lower == best
 
 
@@ -164,6 +175,66 @@ def test_lemma_t6_what_a_lean_by_depth_needs(graph, central):
 @given(graphs, seeds)
 def test_lemma_t6_one_stage_of_deep_vertices_finds_the_best_of_the_first_vertices(graph, seed):
     expect_one_stage_to_find_the_best(graph, seed, is_by_depth=True)
+
+
+@settings(max_examples=30)
+@given(graphs)
+def test_lemma_t23_a_ball_has_the_true_distances_and_first_steps(graph):
+    sample, d = by_depth(graph)
+    layers, product = Planner(sample, lambda: math.inf).sieve._layers, d[0] + d[0][:, None] - d
+    for source in range(1, len(d), 3):
+        steps = np.flatnonzero(d[source] == 1)[: balls.STEPS]
+        first_steps = 2 ** np.arange(len(steps)) @ (d[steps] < d[source])
+        for least in range(-1, 2 * d[0, source] + 1):
+            fill_ball(layers, ball := balls.empty_ball(len(d), layers.to_hubs.dtype), source, least)
+            assert (ball.distance == np.where(product[source] >= least, d[source], -1)).all()
+            assert (ball.steps == first_steps)[ball.distance > 0].all()
+
+
+@kernel
+def fill_ball(layers, ball, source, least):
+    balls.fill_ball(layers, ball, source, least)
+
+
+@settings(max_examples=150)
+@given(graphs, seeds, st.sampled_from([0, 0.3, 2, 3000, 3000]))
+def test_lemma_t24_one_sifted_stage_finds_the_best_of_the_first_vertices(graph, seed, rows):
+    expect_one_stage_to_find_the_best(graph, seed, is_by_depth=True, sieve_rows=rows)
+
+
+@settings(max_examples=60)
+@given(graphs, seeds)
+def test_lemma_t24_the_sieve_keeps_every_triple_that_its_rules_allow(graph, seed):
+    sample, d = by_depth(graph)
+    values, sieve = all_twice_taus(d), Planner(sample, lambda: math.inf).sieve
+    keep_few_hubs(sieve, 1 + seed % 3)
+    is_nearer = (d[:, :, None] == 1) & (d[None] < d[:, None])  # by u, its neighbour and x
+    shares_step = (is_nearer[:, :, :, None] & is_nearer[:, :, None, :]).any(axis=1)
+    for lower in range(values.max()):
+        task = sieve.task(sieve.deep(len(d), lower), len(d), lower, 3000)
+        is_kept = np.zeros((len(d),) * 3, bool)
+        is_kept[tuple(np.concatenate(list(sieve.triples(task, lambda _: None))).T)] = True
+        is_kept |= is_kept.transpose(0, 2, 1) | task.roles[0][:, None, None]
+        is_needed = ((values > lower) & (values <= 2 * values[:, :1])).any(axis=1) & ~shares_step
+        assert not (is_needed & ~is_kept).any()
+
+
+@given(graphs, seeds)
+def test_lemma_t15_a_dominating_set_finds_every_remote_vertex(graph, seed):
+    d, graph, control = distances(graph), csr(graph), Control()
+    is_head = np.random.default_rng(seed).random(len(d) - seed % 3) < 0.6
+    with mock.patch.object(costs, "pays_to_dominate", lambda *_: True):
+        for least in range(1, d.max() + 1):
+            columns = Columns(graph, np.int8, control)
+            is_remote = remote_vertices(graph, columns, is_head, least, control)
+            is_far = d[np.flatnonzero(is_head), : len(is_head)] >= least
+            assert is_remote[is_far.any(axis=0)].all()
+
+
+@given(graphs, seeds)
+def test_lemma_t15_a_stage_that_starts_from_the_remote_vertices_finds_the_best(graph, seed):
+    with mock.patch.multiple(costs, DOMINATE_FROM=0, pays_to_dominate=lambda *_: True):
+        expect_one_stage_to_find_the_best(graph, seed, is_by_depth=False)
 
 
 def listed_sides(d, u, stand_ins, lower):

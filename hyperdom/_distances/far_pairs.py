@@ -5,6 +5,7 @@ pair is far-apart if it is listed from both of its ends.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
 from hyperdom._distances.hub_bounds import may_be_far
 from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
+from hyperdom._distances.remote_vertices import remote_vertices
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
@@ -57,11 +59,13 @@ def far_apart_band(
     shortest: int,
     control: Control,
     most_far_pairs: float = math.inf,
+    expect_ends: Callable[[int], None] = lambda _: None,
 ) -> Band:
     """The pairs that are far-apart within the first `len(reach)` vertices.
 
     A pair is sure to be listed if one of its ends has a `reach` of at least its distance. The band
-    ends above `shortest` if it would have more than `most_far_pairs`.
+    ends above `shortest` if it would have more than `most_far_pairs`. `expect_ends` is told how
+    many other ends need a search, before those start.
     """
     if longest - shortest >= widest_band(graph.nodes):
         raise OutOfMemory("memory limit")  # This takes millions of vertices and a huge diameter.
@@ -80,10 +84,16 @@ def far_apart_band(
     heads = np.flatnonzero(reach >= shortest)
     if len(heads) > costs.SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
         searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
+    is_head = ~searched & (reach >= shortest)
+    if np.count_nonzero(is_head) > costs.DOMINATE_FROM:
+        is_remote = remote_vertices(graph, columns, is_head, shortest, control)
+        reach = reach if is_remote is None else longest * is_remote
     step = SOURCES * _GROUPS_PER_THREAD * control.threads
-    while len(now := np.flatnonzero(~searched & (reach >= wanted.shortest))[:step]):
-        far_pairs += control.map(far_pairs_from, source_groups(now))
-        searched[now] = True
+    count = int(np.count_nonzero(~searched & (reach >= shortest)))
+    while len(waiting := np.flatnonzero(~searched & (reach >= wanted.shortest))):
+        control.note_step("searches", 1 - len(waiting) / count)
+        far_pairs += control.map(far_pairs_from, source_groups(waiting[:step]))
+        searched[waiting[:step]] = True
         if sum(map(len, far_pairs)) > most_far_pairs and wanted.shortest < longest:
             joined = np.concatenate(far_pairs)
             below = joined >> 2 * wanted.bits
@@ -94,7 +104,10 @@ def far_apart_band(
     is_end = np.zeros(len(reach), bool)
     for found in far_pairs:
         _mark_ends(found, wanted, is_end)
-    far_pairs += control.map(far_pairs_from, source_groups(np.flatnonzero(is_end & ~searched)))
+    expect_ends(len(ends := np.flatnonzero(is_end & ~searched)))
+    for first in range(0, len(ends), step):
+        control.note_step("other ends", first / len(ends))
+        far_pairs += control.map(far_pairs_from, source_groups(ends[first : first + step]))
 
     joined = np.concatenate(far_pairs)
     far_pairs.clear()

@@ -82,6 +82,11 @@ class HubRows:
         return self._own.scratch
 
 
+def has_hubs(graph: Graph) -> bool:
+    degree = graph.degrees()
+    return graph.nodes >= HUBS and degree.max() >= costs.HUB_SKEW * degree.mean()
+
+
 def hub_table_bytes(graph: Graph, dtype: DTypeLike) -> int:
     return HUBS * tiled_size(graph.nodes) * np.dtype(dtype).itemsize
 
@@ -94,9 +99,9 @@ def hub_rows(
     control: Control,
 ) -> HubRows | None:
     """None if no degree stands out, or if the sum of two distances would not fit `dtype`."""
-    degree, width = graph.degrees(), tiled_size(graph.nodes)
-    if graph.nodes < HUBS or degree.max() < costs.HUB_SKEW * degree.mean():
+    if not has_hubs(graph):
         return None
+    degree, width = graph.degrees(), tiled_size(graph.nodes)
     control.reserve(hub_table_bytes(graph, dtype))
     hubs = np.argsort(-degree, kind="stable")[:HUBS]
     rows = tile_zeros(HUBS * width, dtype).reshape(HUBS, width)

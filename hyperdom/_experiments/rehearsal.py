@@ -27,7 +27,7 @@ def rehearse() -> None:
             graph, control = _cycle(size), Control()
             triples = (
                 Triples(Budget(local_searches=0), planner)
-                for planner in (_Peeling, _ByPairs, _ByDepth)
+                for planner in (_Peeling, _ByPairs, _ByDepth, _Sifted)
             )
             for solver in (*triples, FarApart(), Auto(small=0)):
                 solve_graph(graph, solver, control)
@@ -40,14 +40,18 @@ class _Peeling(Planner):
 
 
 class _ByPairs(Planner):
-    by_depth = False
+    by_depth = is_sifted = False
 
     def plan(self, left: int, lower: int, upper: int) -> Step:
-        return Step(left, StagePlan(lower + 1, self.by_depth), 1)
+        return Step(left, StagePlan(lower + 1, self.by_depth), 1, is_sifted=self.is_sifted)
 
 
 class _ByDepth(_ByPairs):
     by_depth = True
+
+
+class _Sifted(_ByDepth):
+    is_sifted = True
 
 
 def _cycle(size: int) -> Graph:

@@ -156,7 +156,7 @@ class PointSpace(Space):
 class _Precomputed(PointSpace):
     def __init__(self, numbers: Numbers, reading: ReadOptions) -> None:
         super().__init__(numbers, reading)
-        self._stored, notes = checked_matrix(numbers)
+        self._stored, notes, self.rounding = checked_matrix(numbers)
         self.dimensions = None
         self.notes += notes
 

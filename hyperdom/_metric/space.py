@@ -18,6 +18,7 @@ class Space(ABC):
     absent: str  # for an id that it does not have
     measured_by: str  # how `between` gets its distances
     content: str  # for what the checksum covers
+    rounding = 0.0  # how far the rounding of its numbers can have moved δ, where that is known
 
     @property
     @abstractmethod

@@ -61,8 +61,8 @@ def _tidied(forward: Array, backward: Array, on_diagonal: Array) -> Array:
     return forward
 
 
-def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
-    """With notes on what rounding had left."""
+def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str], float]:
+    """With notes on what rounding had left, and the size of the entries' last digit."""
     values, notes = numbers.values, []
 
     def fault(row: int, column: int, cause: str) -> InputError:
@@ -105,7 +105,8 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str]]:
         notes.append(
             "All values are from 65 to 100, as in percent identities, which are similarities."
         )
-    return stored, notes
+    decimals = _printed_decimals(sample)
+    return stored, notes, max(10.0**-decimals if decimals else 0, last_bits / 16)
 
 
 def _read(part: Array) -> Array:
@@ -168,10 +169,13 @@ def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
             yield slice(row, row + _TILE), slice(column, column + _TILE)
 
 
+def _printed_decimals(sample: Array) -> int | None:
+    return next((k for k in range(10) if 2 * (sample.round(k) == sample).sum() > len(sample)), None)
+
+
 def _rounding(sample: Array, dtype: np.dtype, largest: float) -> float:
     """How far two entries can differ that were meant to be equal."""
-    printed = (k for k in range(10) if 2 * (sample.round(k) == sample).sum() > len(sample))
-    decimals = next(printed, None)
+    decimals = _printed_decimals(sample)
     if decimals == 0:  # whole numbers are exact
         return float(np.finfo(dtype).eps) * largest
     if decimals and decimals >= 3 and 10.0**-decimals <= largest / 100:

@@ -4,14 +4,22 @@ import shutil
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
+from functools import partial
 
+from hyperdom._run.gap_hint import gap_hint
 from hyperdom._run.state import RunState, halved
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.notices import ERASE_LINE, announcing_compilation, on_terminal, tell
 from hyperdom._wording import bounds_text, share_text
 
 # Seconds before the first line, and between lines.
 TERMINAL_PACE = (0.5, 0.2)
 LOG_PACE = (10.0, 30.0)
+
+_BAR_WIDTH = 10
+_HINT_SECONDS = 300  # A new hint waits this long after the last.
+_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
 
 
 @contextmanager
@@ -26,14 +34,23 @@ def showing_progress(
 
     def show() -> None:
         wait, interval = TERMINAL_PACE if redraws else LOG_PACE
+        hinted, hint_from = None, 0.0
         while not done.wait(wait):
-            line, wait = _line(state, stage()), interval
+            line, wait = _line(state, stage(), redraws), interval
+            if state.control.seconds >= hint_from and (hint := gap_hint(state)) not in (
+                None,
+                hinted,
+            ):
+                hinted, hint_from = hint, state.control.seconds + _HINT_SECONDS
+                tell(f"{ERASE_LINE * redraws}hyperdom: {hint}\n")
             if redraws:
                 tell(ERASE_LINE + line[: shutil.get_terminal_size().columns - 1])
             else:
                 tell(f"hyperdom: {line}\n")
 
-    thread = threading.Thread(target=show if wanted or redraws else None, daemon=True)
+    # The context says how the hint spells an option.
+    target = partial(copy_context().run, show) if wanted or redraws else None
+    thread = threading.Thread(target=target, daemon=True)
     thread.start()
     try:
         with announcing_compilation():
@@ -44,10 +61,9 @@ def showing_progress(
         tell(ERASE_LINE * redraws)
 
 
-def _line(state: RunState, stage: str) -> str:
+def _line(state: RunState, stage: str, has_bar: bool = False) -> str:
     line = f"{state.control.seconds:,.0f} s  {stage}{state.control.current_phase.replace('_', ' ')}"
-    if step := state.control.current_step:
-        line += f": {step}"
+    line += _outlook_text(state.control, has_bar)
     if state.history:  # there are no bounds while the graph is being read
         lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
         if shard.is_split and upper is not None:
@@ -55,3 +71,19 @@ def _line(state: RunState, stage: str) -> str:
             upper = None
         line = f"{bounds_text(lower, upper)}  {line}"
     return line
+
+
+def _outlook_text(control: Control, has_bar: bool) -> str:
+    step, left = control.outlook.step, control.time_left
+    text = f": {step.name}" * bool(step.name)
+    if step.last:
+        bar = ("█" * int(_BAR_WIDTH * step.last.done)).ljust(_BAR_WIDTH, "░")
+        text += f" {bar}" * has_bar + f" {int(100 * step.last.done)}%"
+    if left:
+        text += f", about {_duration(left.seconds)} left" + " of it" * (not left.is_of_search)
+    return text
+
+
+def _duration(seconds: float) -> str:
+    name, size = next((unit for unit in _UNITS if seconds >= 2 * unit[1]), ("s", 1))
+    return f"{max(1, float(f'{seconds / size:.2g}')):,.0f} {name}"

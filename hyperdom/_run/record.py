@@ -8,6 +8,7 @@ import numba
 import numpy as np
 
 from hyperdom._metric.space import Space
+from hyperdom._run.gap_hint import rounding_note
 from hyperdom._run.search import Search
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.control import Control, Stopped
@@ -40,6 +41,8 @@ def make_record(
             f"The graph has {facts['components']:,} components; δ and the diameter are the largest "
             "of theirs."
         )
+    if not exact and answer.stopped != "additive gap" and (note := rounding_note(state)):
+        notes.append(note)
     if exact and diameter is None:
         notes.append(NO_DIAMETER)
     if exact and tolerance and 0 < lower <= tolerance:

@@ -68,6 +68,7 @@ def solve(
             record = unread_record(search, state, time_limit, str(stop), notes)
             return saved(record, options.output, signals)
         search.prepare(space, control)
+        state.rounding = space.rounding
 
         checkpoint = None
         if options.checkpoint:

@@ -32,6 +32,7 @@ class RunState:
     history: list[list[Any]] = field(default_factory=list)  # seconds, lower δ, upper δ
     resumed: int = 0  # how many times
     earlier_peak_bytes: int = 0
+    rounding: float = 0  # how far the rounding of the input's numbers can have moved δ
 
     def __post_init__(self) -> None:
         self.bounds.on_change = self._note_bounds

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from hyperdom._costs import RATES, Work
 from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
 from hyperdom._runtime.machine import resident_bytes, usable_bytes
+from hyperdom._runtime.outlook import Outlook, TimeLeft
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -39,7 +40,7 @@ class Control:
         self.threads = threads
         self.work, self._counting = 0.0, threading.Lock()
         self.phase_seconds: dict[str, float] = {}
-        self.current_phase = self.current_step = ""
+        self.current_phase, self.outlook = "", Outlook()
         self.limits_memory = memory_bytes is not None
         self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
@@ -73,6 +74,17 @@ class Control:
         """Add to `work`, which the planners go by in place of a clock. Any thread may call it."""
         with self._counting:
             self.work += RATES[kind] * float(amount)
+
+    def note_step(self, name: str, share: float | None = None, ends_search: bool = False) -> None:
+        """For the progress line: this share of a long step is done."""
+        self.outlook.note_step(name, share, ends_search, self.seconds)
+
+    def note_plan(self, work_left: float) -> None:
+        self.outlook.note_plan(work_left, self.work, self.seconds)
+
+    @property
+    def time_left(self) -> TimeLeft | None:
+        return self.outlook.time_left(self.work, self.seconds)
 
     def add_earlier(self, seconds: float, phase_seconds: dict[str, float]) -> None:
         """Count in the time of a run that is being resumed. The time limit does not see it."""

@@ -65,6 +65,12 @@ def anywhere(function: Function) -> Function:
     return register_jitable(**INLINE_FLAGS, **_if_known(_nrt=False))(function)
 
 
+@anywhere
+def signed(value: Any) -> int:
+    """numba keeps an unsigned number unsigned, and makes a float of its sum with a signed one."""
+    return np.int64(value)  # type: ignore[return-value]
+
+
 def thread_zeros(size: int, dtype: DTypeLike) -> Array:
     """An array with a margin, so that it shares no cache line with another thread's."""
     margin = -(-128 // np.dtype(dtype).itemsize)

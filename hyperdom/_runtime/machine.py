@@ -1,25 +1,30 @@
 """What the machine has, and what this process takes of it."""
 
+import math
 import os
 import platform
 import re
 import sys
+from collections.abc import Iterator
 from functools import cache
+from itertools import product
 from pathlib import Path, PurePosixPath
 
 import psutil
 
-# For each version of cgroups: its line in /proc/self/cgroup, its root, and the file with the limit.
-_CGROUPS = (
-    (r"^0::(/.*)", "/sys/fs/cgroup", "memory.max"),
-    (r"^\d+:memory:(/.*)", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
-)
+_CGROUPS, _OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """A quota, as under `docker --cpus`, is rounded up."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    for folder in _cgroup_folders("cpu"):
+        quota = _number_in(folder, "cpu.max") or _number_in(folder, "cpu.cfs_quota_us")
+        period = _find(f"{folder}/cpu.max", r" (\d+)$") or _number_in(folder, "cpu.cfs_period_us")
+        if quota and period:
+            limits.append(math.ceil(quota / int(period)))
+    return min(limits)
 
 
 def resident_bytes() -> int:
@@ -43,12 +48,24 @@ def _address_space_limit() -> int | None:
 
 @cache
 def _cgroup_limits() -> list[int]:
-    """Containers and batch systems set these, on the process's group or on one above it."""
-    limits = []
-    for pattern, root, file in _CGROUPS:
-        group = PurePosixPath(_find("/proc/self/cgroup", pattern) or "/")
-        limits += [_find(f"{root}{path}/{file}", r"^(\d+)$") for path in (group, *group.parents)]
-    return [int(limit) for limit in limits if limit]
+    files = product(_cgroup_folders("memory"), ("memory.max", "memory.limit_in_bytes"))
+    return [limit for folder, name in files if (limit := _number_in(folder, name))]
+
+
+def _cgroup_folders(controller: str) -> Iterator[str]:
+    """Containers and batch systems set limits on the process's group, or on one above it.
+
+    Version 2 of cgroups has one tree, and version 1 a tree for each controller.
+    """
+    for tree, names in (("", ""), (f"/{controller}", rf"(?:\w+,)*{controller}(?:,\w+)*")):
+        group = PurePosixPath(_find(_OWN_CGROUPS, rf"^\d+:{names}:(/.*)") or "/")
+        yield from (f"{_CGROUPS}{tree}{path}" for path in (group, *group.parents))
+
+
+def _number_in(folder: str, name: str) -> int | None:
+    """None for a missing file, and for `max` or -1, which mean no limit."""
+    number = _find(f"{folder}/{name}", r"^(\d+)")
+    return int(number) if number else None
 
 
 def peak_bytes() -> int:

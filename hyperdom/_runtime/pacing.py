@@ -36,13 +36,16 @@ def pacing(control: Control) -> Iterator[None]:
         yield
     finally:
         _RUN.reset(token)
-        control.current_step = ""
+        control.outlook.clear()
 
 
 def pace(step: str, done: int, total: int | None = None) -> None:
     """Call this between two slices. It raises Stopped at a limit."""
     if run := _RUN.get():
-        run.control.current_step = f"{step} {done / total:.0%}" if total else f"{step} {done:,}"
+        if total:
+            run.control.note_step(step, done / total)
+        else:
+            run.control.note_step(f"{step} {done:,}")
         _check(run, 0)
 
 

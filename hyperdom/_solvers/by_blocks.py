@@ -99,6 +99,7 @@ def solve_blocks(
             whole.mark(place_in(index, bounds))
             if not bounds.closed:
                 solve_block(block, bounds)
+                control.outlook.clear()
             if block.graph.nodes == blocks.nodes:
                 whole.diameter = bounds.diameter
         whole.cap(from_here_on[index + 1])

@@ -84,6 +84,7 @@ class Auto(Solver):
             gc.collect()  # tracebacks from threads hold on to the solver's memory
             place = bounds.resumed(AutoPlace) or place
             race.change()
+            control.outlook.clear()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
         from hyperdom._solvers.auto.by_lengths import solve_by_cells

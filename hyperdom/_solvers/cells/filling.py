@@ -5,7 +5,6 @@ With c the centre of A, each b gets d(c, b), and each a the largest or least d(a
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,20 +18,12 @@ from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, largest, load_tile
-from hyperdom._solvers.cells.entrances import Entrances
+from hyperdom._solvers.cells.entrances import Entrances, PairsByB
 from hyperdom._solvers.cells.live import Live, Requests, read_from, read_lanes, requests_for
 from hyperdom._solvers.cells.splitting import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors
 
 _RUNS = 8  # Each thread gets this many runs of cells. The cells of a run share their queries.
-
-
-class _Portals(NamedTuple):
-    """What `Entrances.portals` gives for the pairs that share one B."""
-
-    pairs: Array  # int64 (k,)
-    portals: Array  # uint32 (g,)
-    least: Array  # lane (g, k)
 
 
 @dataclass
@@ -55,10 +46,12 @@ class Filler:
             control.map(partial(self._fill_lower, lower), groups)
         with control.phase("upper_vectors"):
             order = np.argsort(upper.second, kind="stable")
-            groups = np.split(order, np.flatnonzero(np.diff(upper.second[order])) + 1)
-            entrances = Entrances(self.weighted, cells, slack)
+            cuts = np.flatnonzero(np.diff(upper.second[order], prepend=-1, append=-1))
+            entrances = Entrances(self.weighted, cells, slack, self.phast.dtype)
             # Small cells share their passes. No two threads may write one pair's values.
-            runs = [groups[at:end] for at, end in control.runs_of(len(groups), _RUNS)]
+            runs = [
+                order[cuts[at] : cuts[end]] for at, end in control.runs_of(len(cuts) - 1, _RUNS)
+            ]
             control.map(partial(self._fill_upper, upper, entrances), runs)
 
     def _of_second(self, vectors: Vectors, pairs: Array | slice = np.s_[:]) -> Array:
@@ -76,39 +69,29 @@ class Filler:
         lanes = np.column_stack([(sizes.cumsum() - sizes)[which], sizes[which]])
         _enter(own.upward, places, lanes, self._of_second(lower, pairs), lower.values)
         search_up(own)
-        read_lanes(own, self.live, self._for_first(lower, pairs), lower.values)
+        requests = self._for_first(lower, pairs, np.arange(len(pairs)))
+        read_lanes(own, self.live, requests, lower.values)
 
-    def _portals_for(self, upper: Vectors, entrances: Entrances, pairs: Array) -> _Portals:
+    def _fill_upper(self, upper: Vectors, entrances: Entrances, pairs: Array) -> None:
+        """One search from each portal. The pairs are sorted by B."""
         self.control.check()
         far, of_b = self.phast.far, self._of_second(upper, pairs)
         _fill_ranges(upper.values, upper.start[pairs], of_b, -far)
-        return _Portals(pairs, *entrances.portals(upper.second[pairs[0]], upper.values, of_b, far))
+        cells, starts = np.unique(upper.second[pairs], return_index=True)
+        by_b = PairsByB(cells, np.append(starts, len(pairs)), of_b, upper.values)
+        portals = entrances.portals(by_b)
+        for first in range(0, len(portals.vertex), TILE):
+            tiles = entrances.offsets(by_b, portals, first, far)
+            needed = np.flatnonzero(tiles.min(axis=1) < far)
+            requests = self._for_first(upper, pairs[starts[portals.group[first]] :], needed)
+            own = self.phast.from_vertices(portals.vertex[first : first + TILE])
+            _read_largest(own, self.live, requests, tiles.ravel(), upper.values)
 
-    def _fill_upper(self, upper: Vectors, entrances: Entrances, groups: list[Array]) -> None:
-        """One search from each portal. Choosing them holds the GIL, while other threads search."""
-        chosen = [self._portals_for(upper, entrances, pairs) for pairs in groups]
-        far, portals = self.phast.far, np.concatenate([one.portals for one in chosen])
-        starts = np.cumsum([0, *(len(one.portals) for one in chosen)])
-        for first in range(0, len(portals), TILE):
-            of_pairs, of_offsets = [], []
-            for at in range(starts.searchsorted(first, "right") - 1, len(chosen)):
-                if (lane := starts[at] - first) >= TILE:
-                    break
-                least = chosen[at].least[max(0, -lane) : TILE - lane].T
-                needed = least.min(axis=1) < far
-                tiles = np.full((np.count_nonzero(needed), TILE), far, least.dtype)
-                tiles[:, max(0, lane) :][:, : least.shape[1]] = least[needed]
-                of_pairs.append(chosen[at].pairs[needed])
-                of_offsets.append(tiles)
-            pairs, offsets = np.concatenate(of_pairs), np.concatenate(of_offsets).ravel()
-            own = self.phast.from_vertices(portals[first : first + TILE])
-            _read_largest(own, self.live, self._for_first(upper, pairs), offsets, upper.values)
-
-    def _for_first(self, vectors: Vectors, pairs: Array) -> Requests:
-        """The requests for the values of each pair's A. A pair's lane is its place in `pairs`."""
-        order = np.argsort(vectors.first[pairs], kind="stable")
-        first, to = vectors.first[pairs[order]], vectors.start[pairs[order]]
-        return requests_for(first, order, to, len(self.cells.centre))
+    def _for_first(self, vectors: Vectors, pairs: Array, lanes: Array) -> Requests:
+        """The requests for the values of A, for the pairs at those places."""
+        lanes = lanes[np.argsort(vectors.first[pairs[lanes]], kind="stable")]
+        first, to = vectors.first[pairs[lanes]], vectors.start[pairs[lanes]]
+        return requests_for(first, lanes, to, len(self.cells.centre))
 
 
 def _in_squares(first: Array, second: Array) -> Array:

@@ -91,6 +91,7 @@ class Passes:
             while done < len(band) and (later := band["distance"][done] + widening) > self._lower:
                 self.bounds.mark(DominationPlace(self.numbering, kept[:count], before + done))
                 self.bounds.cap(max(kept_bound, later))
+                self.control.note_step(f"pair {before + done:,}")
                 self._start_round()
                 next_pair = self.control.map(
                     partial(self._bound_pairs, band, next_pair), range(threads)
@@ -125,6 +126,7 @@ class Passes:
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
             self.bounds.cap(max(queue.bound, *(stack["bound"].max(initial=0) for stack in stacks)))
+            self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)), True)
             self._share_tasks()
 
     @property

@@ -27,6 +27,8 @@ ENDS_AT_ONCE = 256  # Each thread lists the diagonals of this many ends at a tim
 class DeepVertices:
     """It finds every quadruple of the first `left` vertices whose 2τ is at least `least`."""
 
+    step, needs_lengths = 1, False
+
     def __init__(
         self,
         sample: DistanceSample,
@@ -35,13 +37,18 @@ class DeepVertices:
         cache_bytes: float,
         bounds: Bounds,
         control: Control,
+        roles: Array | None = None,
     ) -> None:
+        """With `roles`, it tries only the corners and ends that the sieve has left."""
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
         lean = least_side(least - 1)
         # The kinds are: 0 for this shard's corners, 1 for other deep vertices, 2 for other possible
         # ends, 3 for other fourth corners, and 4 for peeled vertices.
         is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
-        kind = np.int8(3) - is_end - is_deep - (is_deep & bounds.shard.owns(sample.run_of))
+        is_corner = is_deep & bounds.shard.owns(sample.run_of)
+        if roles is not None:
+            is_corner, is_end = roles[0], roles[0] | roles[1]
+        kind = np.int8(3) - is_end - (is_end & is_deep) - is_corner
         kind[sample.rank >= left] = 4
         # A corner mostly leans on diagonals in its own branch of the BFS tree, so this order puts
         # them into few tiles.
@@ -96,7 +103,11 @@ class DeepVertices:
 @kernel
 def _mark_far(graph: Graph, rows: Rows, among: int, pairs: Array, far: Array) -> None:
     for i in range(len(pairs)):
-        far[i] = _is_far(graph, rows.distance[rows.start[pairs[i, 0]] :], among, pairs[i, 1])
+        a, b = pairs[i, 0], pairs[i, 1]
+        is_repeat = i > 0 and a == pairs[i - 1, 0] and b == pairs[i - 1, 1]
+        far[i] = (
+            far[i - 1] if is_repeat else _is_far(graph, rows.distance[rows.start[a] :], among, b)
+        )
 
 
 @inlined

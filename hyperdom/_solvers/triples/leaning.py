@@ -29,7 +29,8 @@ from hyperdom._runtime.lanes import (
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
 
-_BATCH = 2**17  # Triples are completed this many at a time, since rows are cheaper in bulk.
+_FIRST_BATCH, _GROWTH = 2**14, 8  # Each batch of triples is so many times the last.
+_BYTES_PER_TRIPLE = 80  # with its copies, while it is completed
 
 
 class Diagonals(NamedTuple):
@@ -64,6 +65,8 @@ class Stage(Protocol):
     potential: Array  # lane (size,), tiled
     # int64 (size,): for each x, a lower bound on f(y) − d(x,y) over its diagonals xy
     least_nearness: Array
+    step: int  # an edge's length in its distances and potential
+    needs_lengths: bool  # whether each triple is followed by ux, uy and xy, in edges
 
     @property
     def closed(self) -> bool:
@@ -116,29 +119,58 @@ def search_leaning(
     control: Control,
 ) -> None:
     """Complete every triple in which a corner leans by enough, from `start` on."""
-    first, stop, at = start
-    sides = _empty_sides(stage, min(most_bytes, control.spare_bytes() / 3), control)
-    lists = Lists(sides.peak.shape[1] * TILE, 3, "triples", control)
+    (first, stop, at), most_bytes = start, min(most_bytes, control.spare_bytes() / 3)
+    sides, waiting = _empty_sides(stage, most_bytes, control), _Waiting(stage, most_bytes)
+    lists = Lists(sides.peak.shape[1] * TILE, 3 + 3 * stage.needs_lengths, "triples", control)
 
     def triples_on(diagonals: Diagonals) -> Iterator[Array]:
         shared, count = (sides, stage.potential, first, diagonals), len(diagonals.length)
-        return lists.filled(_find_triples, count, lambda: (*shared, stage.least_lean), _BATCH)
+        return lists.filled(_find_triples, count, lambda: (*shared, stage.least_lean, stage.step))
 
     while first < stage.corners and not stage.closed:
         if first >= stop:
             stop, at = stage.corners, 0
         with control.phase("sides"):
             position = Position(first, _collect(stage, sides, first, stop, control), at)
+        reached = at
         for diagonals in stage.diagonals(at, sides):
             for triples in triples_on(diagonals):
-                stage.complete(triples)
+                if waiting.add(triples):
+                    position = position._replace(at=reached)
                 if stage.closed:
                     return
                 mark(position)  # The caller may give the stage up here.
-            position = position._replace(at=diagonals.reached)
+            reached = diagonals.reached
+            position = position if waiting.parts else position._replace(at=reached)
             mark(position)
+        waiting.complete()
         first = position.stop
         mark(Position(first, stop, at))
+
+
+class _Waiting:
+    """Triples are completed in bulk, so that they share their searches.
+
+    The first batches are small, since they often raise the lower bound.
+    """
+
+    def __init__(self, stage: Stage, most_bytes: float) -> None:
+        self._stage, self._most = stage, most_bytes / _BYTES_PER_TRIPLE
+        self._enough = min(self._most, _FIRST_BATCH)
+        self.parts: list[Array] = []
+
+    def add(self, triples: Array) -> bool:
+        """Whether all are completed now."""
+        self.parts.append(triples)
+        if sum(map(len, self.parts)) >= self._enough:
+            self._enough = min(self._most, _GROWTH * self._enough)
+            self.complete()
+        return not self.parts
+
+    def complete(self) -> None:
+        if self.parts:
+            triples, self.parts = np.concatenate(self.parts), []
+            self._stage.complete(triples)
 
 
 def _empty_sides(stage: Stage, most_bytes: float, control: Control) -> Sides:
@@ -225,12 +257,13 @@ def _find_triples(
     first: int,
     diagonals: Diagonals,
     lean: int,
+    step: int,
     triples: Array,
     at: int,
     end: int,
 ) -> tuple[int, int, int]:
     """List each corner that leans on a diagonal by `lean` or more (lemma T2)."""
-    found, work, width = 0, 0, sides.peak.shape[1]
+    found, work, width, per_edge = 0, 0, sides.peak.shape[1], 1 / step
     while at < end and work < SLICE_WORK and found + width * TILE <= len(triples):
         x, y = diagonals.ends[at, 0], diagonals.ends[at, 1]
         to_x = potential[y] - diagonals.length[at] + lean
@@ -250,8 +283,16 @@ def _find_triples(
                 leaning = load_tile(sides.nearness, sides.entry[x, column] * TILE) >= to_x
                 leaning &= load_tile(sides.nearness, sides.entry[y, column] * TILE) >= to_y
                 while leaning:
-                    triples[found, 0] = first + column * TILE + lowest_bit(leaning)
-                    triples[found, 1], triples[found, 2] = x, y
-                    leaning &= leaning - 1
-                    found += 1
+                    lane, leaning, line = (
+                        lowest_bit(leaning),
+                        leaning & (leaning - 1),
+                        triples[found],
+                    )
+                    u, found = first + column * TILE + lane, found + 1
+                    line[0], line[1], line[2] = u, x, y
+                    if len(line) > 3:
+                        of_x, of_y = sides.entry[x, column] * TILE, sides.entry[y, column] * TILE
+                        line[3] = (potential[u] - sides.nearness[of_x + lane]) * per_edge + 0.5
+                        line[4] = (potential[u] - sides.nearness[of_y + lane]) * per_edge + 0.5
+                        line[5] = diagonals.length[at - 1] * per_edge + 0.5
     return at, found, work

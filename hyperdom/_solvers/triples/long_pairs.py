@@ -11,7 +11,6 @@ from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.nearby_order import nearby_order
-from hyperdom._distances.rows import RowCache
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
@@ -37,7 +36,12 @@ def order_for_pairs(sample: DistanceSample, left: int, least: int, control: Cont
 
 
 def list_long_pairs(
-    graph: Graph, depth: Array, least: int, control: Control, owned: Array | bool = True
+    graph: Graph,
+    depth: Array,
+    least: int,
+    control: Control,
+    owned: Array | bool = True,
+    expect_ends: Callable[[int], None] = lambda _: None,
 ) -> Band:
     """The far-apart pairs of length `least` or more among the vertices that `depth` covers.
 
@@ -45,7 +49,9 @@ def list_long_pairs(
     may be left out.
     """
     with control.phase("pairs"):
-        return far_apart_band(graph, 2 * depth * owned, 2 * int(depth.max()), least, control)
+        return far_apart_band(
+            graph, 2 * depth * owned, 2 * int(depth.max()), least, control, expect_ends=expect_ends
+        )
 
 
 class LongPairs:
@@ -68,26 +74,33 @@ class LongPairs:
         order = np.argsort(2 - is_end.astype(np.int8) - is_corner, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
-        # Whole rows are faster than long lists of mates, but need u's row too, and wider integers.
-        self._complete: Callable[[Array], None]
+        # Whole rows are faster than long lists of mates, if all of them can be kept.
         if (mates**2).sum() > costs.FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
             rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control, self.size)
-            graph, self._complete = rows.graph, partial(rows.complete_all, among=self.size)
+            graph, self.needs_lengths = rows.graph, False
         else:
-            graph = sample.graph.induced(vertex_of)
-            cache = RowCache(graph, column_type(diameter), cache_bytes, control, self.size)
-            self._complete = lambda triples: complete_by_mates(
-                triples, self._mates, cache, vertex_of, bounds, control
-            )
+            graph, self.needs_lengths = sample.graph.induced(vertex_of), True
 
-        self._step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
+        self.step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
-        self.potential = tiled(np.rint(self._step * sample.mean[vertex_of[: self.size]]), dtype)
+        self.potential = tiled(np.rint(self.step * sample.mean[vertex_of[: self.size]]), dtype)
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
-        _renumber(band, np.argsort(order), self.potential, self._step, self.least_nearness)
+        _renumber(band, np.argsort(order), self.potential, self.step, self.least_nearness)
         self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
-        self._columns = Columns(graph, dtype, control, self._step)
+        self._columns = Columns(graph, dtype, control, self.step)
+        self._complete = (
+            partial(
+                complete_by_mates,
+                mates=self._mates,
+                columns=Columns(graph, column_type(diameter), control),
+                vertex_of=vertex_of,
+                bounds=bounds,
+                control=control,
+            )
+            if self.needs_lengths
+            else partial(rows.complete_all, among=self.size)
+        )
 
     @property
     def closed(self) -> bool:
@@ -95,11 +108,11 @@ class LongPairs:
 
     @property
     def least_lean(self) -> int:
-        return (self._step * (self._bounds.to_beat + 1) + 1) // 2
+        return (self.step * (self._bounds.to_beat + 1) + 1) // 2
 
     @property
     def least_side(self) -> int:
-        return self._step * least_side(self._bounds.to_beat)
+        return self.step * least_side(self._bounds.to_beat)
 
     def distances(self, first: int, count: int) -> tuple[Array, int]:
         return self._columns.of(np.arange(first, first + count)), TILE
@@ -111,7 +124,7 @@ class LongPairs:
         while at < self.size:
             room = Diagonals(ends, length, at)
             at, count = _list_pairs(self._mates, self._bounds.to_beat, DIAGONALS_AT_ONCE, room)
-            yield Diagonals(ends[:count], length[:count] * self._step, at)
+            yield Diagonals(ends[:count], length[:count] * self.step, at)
 
     def complete(self, triples: Array) -> None:
         self._complete(triples)

@@ -11,6 +11,7 @@ from hyperdom._costs import OVERRUN, STAGE_GROWTH
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.estimates import Estimates
 from hyperdom._solvers.triples.sample import DistanceSample
+from hyperdom._solvers.triples.sieve import Sieve
 
 _MOST_THRESHOLDS = 32  # The work of a stage is estimated for so many thresholds.
 
@@ -22,6 +23,7 @@ class Budget(NamedTuple):
     cache_bytes: float = costs.CACHE_BYTES
     nearness_bytes: float = costs.NEARNESS_BYTES
     peeled_at_once: int = costs.PEELED_AT_ONCE
+    sieve_rows: float = costs.SIEVE_ROWS
 
 
 class StagePlan(NamedTuple):
@@ -37,16 +39,42 @@ class Step(NamedTuple):
     work: float  # the estimate from here to the end of the whole search
     patience: float = math.inf  # the work after which the stage is given up
     shares_pairs: bool = False  # whether shards divide the stage's diagonals, not its corners
+    is_sifted: bool = False  # whether the sieve goes before a stage of deep vertices
 
 
 class Planner:
     def __init__(self, sample: DistanceSample, spare_bytes: Callable[[], float]) -> None:
+        self.sieve = Sieve(sample)
         self.sample, self.spare_bytes, self._estimates = sample, spare_bytes, Estimates(sample)
         # A method's pace is its counted work over its estimate. That of stages is by `by_depth`.
         self._sides_pace, self._stage_pace = 1.0, np.ones(2)
 
     def plan(self, left: int, lower: int, upper: int) -> Step:
         """The next step, with `left` vertices unpeeled and 2δ in (`lower`, `upper`] to look for."""
+        own, step = self._without_sieve(left, lower, upper)
+        least, size = step.stage.least if step.stage else lower + 1, self.sample.graph.search_size
+        if not costs.pays_to_try_the_sieve(own, size) or not self.sieve.suits(self.spare_bytes()):
+            return step
+        work = self._sifted_work(left, least, own)
+        # The next even threshold has the same corners but smaller balls, and often raises the
+        # lower bound. So it goes first if it is much quicker.
+        may_rise = least % 2 and least < upper and work > own / STAGE_GROWTH
+        if may_rise and (higher := self._sifted_work(left, least + 1, own)) < work / 2:
+            work, least = higher, least + 1
+        if work >= own:
+            return step
+        whole = work if least == lower + 1 else max(work, step.work - own)
+        return Step(left, StagePlan(least, True), whole, max(OVERRUN * work, own), is_sifted=True)
+
+    def _sifted_work(self, left: int, least: int, instead: float) -> float:
+        if not (deep := len(self.sieve.deep(left, least - 1))):
+            return math.inf
+        trial = self.sieve.trial(least - 1, costs.SIEVE_TRIAL_SHARE * instead)
+        unsifted = self._estimates.deep_vertices(left, np.array([least]))[0]
+        return self._stage_pace[1] * costs.sifted_work(trial, self.sample.row_work, deep, unsifted)
+
+    def _without_sieve(self, left: int, lower: int, upper: int) -> tuple[float, Step]:
+        """The best step by the estimates alone, and its own work."""
 
         def peeling_to(first: int) -> float:
             sides = self._sides_pace * self._estimates.sides(first, left, lower)
@@ -59,18 +87,20 @@ class Planner:
         # A short stage is worth its work: the lower bound may rise, and all the estimates fall.
         is_short = own < staged.work / STAGE_GROWTH
         if is_short and own < best.work / STAGE_GROWTH**2:
-            return staged._replace(work=min(staged.work, best.work, costs.SHORT_STAGE_HOPE * own))
+            return own, staged._replace(
+                work=min(staged.work, best.work, costs.SHORT_STAGE_HOPE * own)
+            )
         if staged.work < best.work:
             best = staged
             if is_short:
-                return staged
+                return own, staged
         cuts = shallow + (left - shallow) * np.array(costs.PEELING_CUTS)
         layers = np.searchsorted(depth, depth[cuts.astype(int) - 1], "right")
         for cut in sorted(set(layers[layers < left].tolist()), reverse=True):
             if (peeling := costs.DOUBT * peeling_to(cut)) < best.work:
                 work = peeling + self._next_stage(cut, lower, upper)[1].work
                 best = min(best, Step(cut, None, work), key=lambda step: step.work)
-        return best
+        return own if best.stage else best.work, best
 
     def start_peeling(self) -> None:
         """From now on peeling has a counted pace, which deserves more trust than an estimate."""

@@ -23,7 +23,7 @@ _RUN = 256  # A shard owns runs of up to this many nearby vertices, whose rows s
 
 class DistanceSample:
     def __init__(self, graph: Graph, control: Control) -> None:
-        self.graph, degree = graph, graph.degrees()
+        self.graph, self.control, degree = graph, control, graph.degrees()
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
         sum_bound = 4 * int(distances_from(graph, 0).max())

@@ -12,6 +12,7 @@ class Schedule(Planner):
     def __init__(self, planner: Planner, first_bounds: Bounds) -> None:
         """The steps that `planner` would take if the lower bound never rose."""
         super().__init__(planner.sample, planner.spare_bytes)
+        self.sieve = planner.sieve
         self._steps: list[Step] = []
         left, upper, self._lower = self.sample.graph.nodes, first_bounds.upper, first_bounds.to_beat
         while self._lower < upper and left > self.sample.shallow(self._lower):

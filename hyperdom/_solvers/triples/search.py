@@ -15,6 +15,7 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.local_search import search_from_diagonals
 from hyperdom._solvers.place import Place, numbering_of
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
+from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning, start_in
 from hyperdom._solvers.triples.long_pairs import LongPairs, list_long_pairs, order_for_pairs
 from hyperdom._solvers.triples.own_diagonals import search_own_diagonals
@@ -31,10 +32,14 @@ class TriplesPlace(Place):
     stage: Sequence[Any] | None = None  # the `StagePlan` whose corners are being searched
     stage_numbering: int | None = None
     position: Sequence[int] = ()  # the `Position` in that stage
+    roles: Array | None = None  # bool (2, n): the corners and ends that the sieve has left to it
 
 
 class _TooSlow(Exception):
-    """A stage has done far more work than was estimated, and more than another method should."""
+    """A stage takes far more work than was estimated, and more than another method should.
+
+    Its argument is the reading of `Control.work` that the stage has reached, or is sure to.
+    """
 
 
 class TriplesSearch:
@@ -47,6 +52,7 @@ class TriplesSearch:
 
     def run(self) -> None:
         while not self._is_done():
+            self._control.outlook.clear()
             step = self._plan()
             if self._place.stage:
                 # A stage that was saved goes on by its corners, whatever is planned by now.
@@ -72,6 +78,7 @@ class TriplesSearch:
         with self._control.phase("survey"):
             step = self._planner.plan(self._place.left, self._bounds.to_beat, self._bounds.upper)
         self._mark(self._place)
+        self._control.note_plan(step.work)
         self._bounds.forecast(step.work)
         return step
 
@@ -81,6 +88,7 @@ class TriplesSearch:
         peeler = Peeler(self._sample, self._budget.cache_bytes, bounds, control)
         began, count, most = control.work, 1, self._budget.peeled_at_once * control.threads
         self._planner.start_peeling()
+        nodes = self._sample.graph.nodes
         while not step.stage:
             since, stop, rows = control.work, self._place.left, peeler.first_rows
             replan_at = since + max(costs.REPLAN_WORK, costs.REPLAN_SHARE * (since - began))
@@ -89,6 +97,10 @@ class TriplesSearch:
                 first = max(step.left, self._place.left - count * bounds.shard.count)
                 peeler.peel(first, self._place.left)
                 self._mark(replace(self._place, left=first))
+                share = (nodes - first) / max(1, nodes - step.left)
+                control.note_step(
+                    "peeling", share, step.left <= self._sample.shallow(bounds.to_beat)
+                )
                 if self._is_done():
                     return
             left, work = self._place.left, control.work - since
@@ -100,8 +112,8 @@ class TriplesSearch:
         began, allowed = self._control.work, step.patience + costs.STAGE_GRACE
         try:
             self._search(step, plan, began + allowed)
-        except _TooSlow:
-            self._planner.note_slow_stage(plan, (self._control.work - began) / allowed)
+        except _TooSlow as slow:
+            self._planner.note_slow_stage(plan, (slow.args[0] - began) / allowed)
         except (OutOfMemory, MemoryError):
             if not self._planner.can_do_without(plan):
                 raise
@@ -110,22 +122,55 @@ class TriplesSearch:
         given = self._sample, self._place.left, plan.least, self._budget.cache_bytes
         stage: Stage | None = None
         if plan.by_depth:
-            stage = DeepVertices(*given, self._bounds, self._control)
+            roles = self._place.roles
+            if step.is_sifted and (roles := self._sift(plan, work_limit)) is None:
+                return
+            self._place = replace(self._place, roles=roles)
+            if roles is None or roles.any():
+                stage = DeepVertices(*given, self._bounds, self._control, roles)
         elif step.shares_pairs:
             search_own_diagonals(*given, self._bounds, self._control)
         else:
-            plan, stage = self._long_pairs(plan)
+            plan, stage = self._long_pairs(plan, work_limit)
         if stage and stage.corners:
             self._search_corners(stage, plan, step.work, work_limit)
         self._bounds.cap(plan.least - 1)
 
-    def _long_pairs(self, plan: StagePlan) -> tuple[StagePlan, LongPairs | None]:
+    def _sift(self, plan: StagePlan, work_limit: float) -> Array | None:
+        """None if the lower bound rises to the threshold, since a new start is then far quicker."""
+        sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
+        sieve, lower = self._planner.sieve, max(plan.least - 1, bounds.to_beat)
+        corners = sieve.own_corners(left, lower, bounds.shard)
+        task = sieve.task(corners, left, lower, self._budget.sieve_rows)
+        rows = None
+
+        def note_share(share: float) -> None:
+            control.note_step("corners", share, lower == bounds.to_beat)
+            if control.work > work_limit and share < costs.NEARLY_THROUGH:
+                raise _TooSlow(control.work)
+
+        for triples in filter(len, sieve.triples(task, note_share)):
+            rows = rows or GraphRows(
+                sample, sample.order, self._budget.cache_bytes, bounds, control
+            )
+            rows.complete_all(triples, left)
+            if bounds.to_beat > lower:
+                return None
+        return task.roles[:, sample.rank]
+
+    def _long_pairs(self, plan: StagePlan, work_limit: float) -> tuple[StagePlan, LongPairs | None]:
         """The stage, if any pair is long enough. Its threshold rises with the lower bound."""
         sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
         with control.phase("renumber"):
             vertex_of = order_for_pairs(sample, left, plan.least, control)
             graph = sample.graph.induced(vertex_of)
-        band = list_long_pairs(graph, sample.depth[vertex_of[:left]], plan.least, control)
+
+        def expect_ends(count: int) -> None:
+            if (work := control.work + costs.ends_work(sample.row_work, count)) > work_limit:
+                raise _TooSlow(work)
+
+        depth = sample.depth[vertex_of[:left]]
+        band = list_long_pairs(graph, depth, plan.least, control, expect_ends=expect_ends)
         # A longest pair is far-apart, so it is in the band unless it is below the threshold.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
@@ -155,13 +200,16 @@ class TriplesSearch:
         start = start_in(stage, place.stage_numbering, place.position, place.search, self._bounds)
 
         def mark(position: Position) -> None:
-            self._mark(TriplesPlace(place.numbering, place.left, plan, stage.numbering, position))
+            self._mark(
+                replace(place, stage=plan, stage_numbering=stage.numbering, position=position)
+            )
             spent, share = control.work - began, position.share_of(stage)
+            control.note_step("stage", share, plan.least <= self._bounds.to_beat + 1)
             if spent > costs.OVERRUN * expected:
                 done = max(costs.LEAST_SHARE, share - start.share_of(stage))
                 self._bounds.forecast(spent * (1 - share) / done)
             if control.work > work_limit and share < costs.NEARLY_THROUGH:
-                raise _TooSlow
+                raise _TooSlow(control.work)
 
         mark(start)
         search_leaning(stage, start, mark, self._budget.nearness_bytes, control)

@@ -147,6 +147,7 @@ class RealSearch:
         for lines, position in Sweep(stage, control).run(Position(*place.position)):
             waiting.add(lines, position)
             triples += len(lines)
+            control.note_step("stage", position.share_of(rounded.size), stage.least <= bounds.lower)
             if may_rise and stage.completing_work > for_triples and not place.is_flooded:
                 stage.least = max(stage.least, costs.next_threshold(bounds.lower, bounds.upper))
                 place = replace(place, is_flooded=True, stage=(stage.least, place.stage[1]))
@@ -158,5 +159,6 @@ class RealSearch:
             if checker.work > for_checks and not rounded.is_exact:
                 raise _TooCoarse
         bounds.cap(stage.least)
+        control.outlook.clear()
         self._mark(place.between_stages())
         return triples

@@ -45,6 +45,12 @@ class Position(NamedTuple):
     stop: int = MOST_POINTS
     at: int = 0
 
+    def share_of(self, size: int) -> float:
+        """Of the diagonals among that many points."""
+        first, stop, at = self.first, min(self.stop, size), max(self.at, self.first)
+        left = (size - first) ** 2 - (at - first) ** 2 + max(0, at - stop) ** 2
+        return 1 - left / size**2
+
 
 class Sweep:
     def __init__(self, stage: RealStage, control: Control) -> None:

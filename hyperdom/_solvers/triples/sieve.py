@@ -1,0 +1,111 @@
+"""The sieve, which settles most corners of a stage of deep vertices without their rows."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from hyperdom import _costs as costs
+from hyperdom._costs import Work
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.hub_rows import HUBS, has_hubs
+from hyperdom._distances.rows import row_type
+from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import TILE, tile_zeros
+from hyperdom._solvers.bounds import least_side
+from hyperdom._solvers.shard import GOLDEN, Shard
+from hyperdom._solvers.triples.balls import Layers
+from hyperdom._solvers.triples.sample import DistanceSample
+from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
+
+_TRIED = 128  # A trial sifts up to this many corners.
+_PROMISING = 2  # So many triples of each of those are completed first.
+_RUN = 128  # So many corners in a row go together, since their balls overlap.
+_PARTS = 64  # The runs are dealt into this many parts, so that each is a fair sample.
+
+
+class Sieve:
+    def __init__(self, sample: DistanceSample) -> None:
+        """Nothing is built before it is needed."""
+        self._sample, self._control = sample, sample.control
+        self._dtype = row_type(sample.diameter_bound)
+        self._trials: dict[int, costs.SieveTrial] = {}
+        self._promising = np.empty((0, 3), np.uint32)  # from the last trial
+
+    def suits(self, spare_bytes: float) -> bool:
+        graph = self._sample.graph
+        size = graph.nodes * HUBS * np.dtype(self._dtype).itemsize
+        return bool(self._trials) or (has_hubs(graph) and 8 * size < spare_bytes)
+
+    def deep(self, left: int, lower: int) -> Array:
+        """The corners that may lean, by their place in the sample's order."""
+        return np.arange(min(left, self._sample.shallow(2 * least_side(lower) - 1)), left)
+
+    def trial(self, lower: int, budget: float) -> costs.SieveTrial:
+        """On some deep vertices, which must exist. One thread does it, so that all shards agree."""
+        if lower not in self._trials:
+            deep, at = self.deep(nodes := self._sample.graph.nodes, lower), 0
+            some = deep[np.arange(min(_TRIED, len(deep))) * GOLDEN % len(deep)]
+            task = self.task(some, nodes, lower, costs.SIEVE_TRIAL_ROWS)
+            rate = costs.RATES[Work.WEDGE]
+            own, found = new_scratch(nodes, self._dtype, 0), list[Array]()
+            while at < len(some) and rate * task.work.sum() <= budget:
+                at = self._sift_some(task, found, 0, own, at, at + 1)
+            of_ball, of_rest = rate * task.work[:at].T
+            self._trials[lower] = costs.SieveTrial(of_ball, of_rest, task.roles[0, some[:at]])
+            self._promising = np.concatenate([triples[:_PROMISING] for triples in found])
+        return self._trials[lower]
+
+    def task(self, corners: Array, left: int, lower: int, rows: float) -> Task:
+        """Each corner may take as much work as so many rows."""
+        most = int(rows * self._sample.row_work / costs.RATES[Work.WEDGE]), int(rows / 2)
+        roles = np.zeros((2, self._sample.graph.nodes), bool)
+        return Task(corners, left, lower, *most, np.zeros((len(corners), 2), np.int64), roles)
+
+    def own_corners(self, left: int, lower: int, shard: Shard) -> Array:
+        deep, sample = self.deep(left, lower), self._sample
+        deep = deep[shard.owns(sample.run_of[sample.order[deep]])]
+        return deep[np.argsort(np.arange(len(deep)) // _RUN % _PARTS, kind="stable")]
+
+    def triples(self, task: Task, note_share: Callable[[float], None]) -> Iterator[Array]:
+        """Those that need rows, part by part. After the last, the task's `roles` are complete."""
+        # If the lower bound is too low, these probably show it before much work is lost.
+        yield self._promising[(self._promising < task.left).all(axis=1)]
+        control, count, nodes = self._control, len(task.corners), self._sample.graph.nodes
+        kept_bytes = costs.kept_ball_bytes(control.spare_bytes()) / control.threads
+        scratch = [new_scratch(nodes, self._dtype, kept_bytes) for _ in range(control.threads)]
+        for first in range(0, count, size := max(_RUN, count // _PARTS)):
+            note_share(first / count)
+            found: list[Array] = []
+            with control.phase("sieve"):
+                some = partial(self._sift_some, task, found, first)
+                control.in_slices(some, min(size, count - first), partial(next, zip(scratch)))
+            triples = np.concatenate(found)
+            yield triples[~task.roles[0, triples[:, 0]]]
+
+    def _sift_some(
+        self, task: Task, found: list[Array], first: int, own: Scratch, at: int, end: int
+    ) -> int:
+        reached = sift(self._layers, task, own, first + at, first + end)
+        self._control.count(Work.WEDGE, task.work[first + at : reached].sum())
+        found.append(own.triples[: own.tally[1]].copy())
+        return reached - first
+
+    @cached_property
+    def _layers(self) -> Layers:
+        sample, control, depth = self._sample, self._control, self._sample.rising_depth
+        graph = sample.graph.induced(sample.order)
+        control.count(Work.ARC, 2 * graph.search_size)
+        control.reserve(graph.nodes * HUBS * np.dtype(self._dtype).itemsize)
+        to_hubs = tile_zeros(graph.nodes * HUBS, self._dtype).reshape(-1, HUBS)
+        # The centre is a hub, whatever its degree. It also fills the places of missing ones.
+        hubs = np.append(0, 1 + np.argsort(-graph.degrees()[1:], kind="stable"))[:HUBS]
+        to_hubs[:, len(hubs) :], columns = depth[:, None], Columns(graph, self._dtype, control)
+
+        def fill(first: int) -> None:
+            own = hubs[first : first + TILE]
+            tiles = columns.of(own).reshape(-1, TILE)
+            to_hubs[:, first : first + len(own)] = tiles[: graph.nodes, : len(own)]
+
+        control.map(fill, range(0, len(hubs), TILE))
+        return Layers(graph, depth, depth.searchsorted(np.arange(depth[-1] + 2)), to_hubs.ravel())

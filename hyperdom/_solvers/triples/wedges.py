@@ -1,0 +1,203 @@
+"""The sieve's kernel: a corner's wedges, and which of them may have a fourth corner.
+
+A *wedge* is two sides ux and uy. Lemmas T23 and T24 have the rules.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hyperdom._distances.hub_rows import HUBS
+from hyperdom._runtime.jit import (
+    SLICE_WORK,
+    Array,
+    inlined,
+    kernel,
+    signed,
+    subroutine,
+    thread_zeros,
+)
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, prefetch
+from hyperdom._solvers.bounds import least_side
+from hyperdom._solvers.triples.balls import (
+    STEPS,
+    Ball,
+    KeptBalls,
+    Layers,
+    by_hubs,
+    empty_ball,
+    fill_ball,
+    hide,
+    kept_ball,
+    no_kept_balls,
+    show,
+)
+
+_TRIPLES_AT_ONCE = 2**12
+
+
+class Task(NamedTuple):
+    corners: Array  # int64 (k,)
+    left: int  # only so many first vertices are in a quadruple
+    lower: int  # the 2τ to beat
+    most_work: int  # for a corner, after its own ball
+    most_triples: int  # A corner that would leave more is left whole.
+    work: Array  # int64 (k, 2): gets that of each corner's own ball, and of the rest
+    roles: Array  # bool (2, n): gets the corners that are left, and the ends of their sides
+
+
+class Scratch(NamedTuple):
+    ball: Ball  # the corner's
+    of_ends: KeptBalls
+    sides: Array  # int32 (n, 3): each side's end, length and product P
+    steps: Array  # int16 (n + TILE,): each side's first steps
+    # int64 (n, 2): for one side, the other of each wedge and an upper bound on their ends' distance
+    partners: Array
+    triples: Array  # uint32 (_TRIPLES_AT_ONCE, 3): those that need their rows
+    tally: Array  # int64 (2,): the corner's work, and the number of triples
+
+
+def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
+    return Scratch(
+        empty_ball(nodes, dtype),
+        no_kept_balls(nodes, dtype, kept_bytes),
+        np.empty((nodes, 3), np.int32),
+        np.empty(nodes + TILE, np.int16),
+        np.empty((nodes, 2), np.int64),
+        np.empty((_TRIPLES_AT_ONCE, 3), np.uint32),
+        thread_zeros(2, np.int64),
+    )
+
+
+@kernel
+def sift(layers: Layers, task: Task, own: Scratch, at: int, end: int) -> int:
+    work = own.tally[1] = 0
+    while (
+        at < end and work < 4 * SLICE_WORK and own.tally[1] + task.most_triples < len(own.triples)
+    ):
+        u, own.tally[0] = task.corners[at], 0
+        size, for_ball = fill_ball(layers, own.ball, u, least_side(task.lower))
+        count = _list_sides(layers, task, own, u, size)
+        if not _settle(layers, task, own, u, count):
+            task.roles[0, u] = True
+            for side in own.sides[:count]:
+                task.roles[1, side[0]] = True
+        for v in own.ball.members[:size]:
+            own.ball.distance[v] = -1
+        task.work[at, 0], task.work[at, 1] = for_ball, own.tally[0]
+        at, work = at + 1, work + for_ball + own.tally[0]
+    return at
+
+
+@subroutine
+def _list_sides(layers: Layers, task: Task, own: Scratch, u: int, size: int) -> int:
+    graph, ball, count, allowed = layers.graph, own.ball, 0, 0
+    for step in range(min(STEPS, graph.offsets[u + 1] - graph.offsets[u])):
+        allowed |= (graph.neighbours[graph.offsets[u] + step] < task.left) << step
+    for x in ball.members[:size]:
+        side, length = own.sides[count], ball.distance[x]
+        side[0], side[1], side[2] = x, length, layers.depth[u] + layers.depth[x] - length
+        own.steps[count] = ball.steps[x] & allowed
+        shortest = least_side(task.lower) + max(0, layers.depth[x] - layers.depth[u])
+        count += (x < task.left) & (length >= shortest)
+    return count
+
+
+@subroutine
+def _put_rare_first(own: Scratch, count: int) -> int:
+    """Every wedge has a side without the commonest first step. Returns how many sides those are."""
+    sides, steps = own.sides, own.steps[:count]
+    commonest = most = rare = 0
+    for step in range(STEPS):
+        times = 0
+        for of_side in steps:
+            times += of_side >> step & 1
+        if times > most:
+            commonest, most = 1 << step, times
+    for i in range(count):
+        if not steps[i] & commonest:
+            steps[i], steps[rare] = steps[rare], steps[i]
+            for column in range(3):
+                sides[i, column], sides[rare, column] = sides[rare, column], sides[i, column]
+            rare += 1
+    return rare
+
+
+@subroutine
+def _settle(layers: Layers, task: Task, own: Scratch, u: int, count: int) -> bool:
+    """List the wedges that may have a fourth corner. False if they, or the work, are too much."""
+    rare, most = _put_rare_first(own, count), own.tally[1] + task.most_triples
+    if rare * count > task.most_work:
+        return False
+    for side in own.sides[: count if rare else 0]:
+        prefetch(layers.to_hubs, side[0] * HUBS)
+    for i in range(rare):
+        to_x = own.sides[i]
+        partners, least = _list_partners(layers, task.lower, own, i, count)
+        if not partners:
+            continue
+        of_x = _ball_of(layers, task, own, to_x[0], least)
+        show(own.of_ends, of_x)
+        for partner in own.partners[:partners]:
+            if own.tally[0] <= task.most_work and own.tally[1] <= most:
+                _try_wedge(layers, task, own, u, to_x, own.sides[partner[0]], partner[1])
+        hide(own.of_ends)
+        if own.tally[0] > task.most_work or own.tally[1] > most:
+            return False
+    return True
+
+
+@inlined
+def _least_diagonal(lower: int, depths: int, to_x: Array, to_y: Array) -> int:
+    """The least d(x,y) that beats `lower` (lemma G1), and on which the corner leans by θ."""
+    to_lean = depths + least_side(lower) - min(to_x[2], to_y[2])
+    return max(lower + 1 + abs(to_x[1] - to_y[1]), to_lean)
+
+
+@inlined
+def _list_partners(layers: Layers, lower: int, own: Scratch, i: int, count: int) -> tuple[int, int]:
+    """Of side i, among the later ones. Returns how many, and the threshold of its end's ball."""
+    to_x, found, least_product = own.sides[i], 0, lower
+    x = signed(to_x[0])
+    for first in range(i + 1, count, TILE):
+        others = ~(load_tile(own.steps, first) & own.steps[i] > 0) & first_of_tile(count - first)
+        while others:
+            j, others = first + lowest_bit(others), others & (others - 1)
+            to_y = own.sides[j]
+            depths = layers.depth[x] + layers.depth[to_y[0]]
+            least = _least_diagonal(lower, depths, to_x, to_y)
+            x_y = min(by_hubs(layers, x, signed(to_y[0]), least), to_x[1] + to_y[1])
+            own.tally[0] += 1
+            if x_y >= least:
+                own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
+                least_product = min(least_product, lower + 1 + depths - x_y - to_y[2])
+    return found, least_product
+
+
+@inlined
+def _ball_of(layers: Layers, task: Task, own: Scratch, end: int, least: int) -> tuple[int, int]:
+    start, stop, work = kept_ball(layers, own.of_ends, end, least, least_side(task.lower))
+    own.tally[0] += work + (stop - start) // 4
+    return start, stop
+
+
+@subroutine
+def _try_wedge(
+    layers: Layers, task: Task, own: Scratch, u: int, to_x: Array, to_y: Array, x_y: int
+) -> None:
+    """Add its triple if the balls of both ends have a v that may beat the lower bound."""
+    kept, x, y, lower = own.of_ends, to_x[0], to_y[0], task.lower
+    depths, x_y = layers.depth[x] + layers.depth[y], x_y if kept.shown[y] < 0 else kept.shown[y]
+    if x_y < _least_diagonal(lower, depths, to_x, to_y):
+        return
+    start, stop = _ball_of(layers, task, own, y, lower + 1 + depths - x_y - to_x[2])
+    for i in range(np.uint64(start), np.uint64(stop)):
+        v = kept.member[i]
+        if kept.shown[v] >= 0 and v < task.left:
+            least = lower + 1 - x_y + max(to_x[1] + kept.distance[i], to_y[1] + kept.shown[v])
+            u_v = signed(own.ball.distance[v])
+            if (u_v if u_v >= 0 else by_hubs(layers, u, signed(v), least)) >= least:
+                triple, own.tally[1] = own.triples[own.tally[1]], own.tally[1] + 1
+                triple[0], triple[1], triple[2] = u, x, y
+                return
