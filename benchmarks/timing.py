@@ -1,35 +1,38 @@
 """Timing `hyperdom solve` on a graph's largest block or on real distances, as a whole process."""
 
-import importlib.util
+import hashlib
 import json
 import math
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
-from statistics import median
+from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
 import psutil
-from numpy.typing import ArrayLike
+from inputs import Inputs
 
-from hyperdom._wording import delta_text
+from hyperdom._formats.prepared import write_prepared
+from hyperdom._formats.read import read_graph
+from hyperdom._graph.blocks import largest_block
+from hyperdom._runtime.atomic import write_json
+from hyperdom._wording import seconds_text
 
-HAS_SAGE = bool(importlib.util.find_spec("sage"))
+Record = dict[str, Any]
+Row = dict[str, str]
+
 REPEATS = 3
-REPEATED_BELOW = 20  # seconds
+REPEATED_BELOW = 10  # seconds
+WARM_BELOW = 1.5  # A run that compiles for longer is void.
 
 
-def write_edges(path: Path, edges: ArrayLike) -> Path:
-    np.savetxt(path, np.asarray(edges), "%d")
-    return path
-
-
-def solve(file: Path, *options: object, checkout: Path | None = None) -> dict[str, Any]:
+def solve(file: Path, *options: object, checkout: Path | None = None) -> Record:
     """With `checkout`, by the package in that folder."""
-    command = [sys.executable, "-m", "hyperdom", "solve", file, "--json"]
+    command = [sys.executable, "-m", "hyperdom", "solve", file, "--json", "--threads", 2]
     command += ["--largest-block"] * {"--metric", "--weight"}.isdisjoint(options)
+    command += ["--diagonals", "paper"] * file.name.endswith("TheFrozenSea.map")
     start = time.perf_counter()
     run = subprocess.run(
         [*map(str, [*command, *options])], cwd=checkout, capture_output=True, text=True
@@ -40,32 +43,56 @@ def solve(file: Path, *options: object, checkout: Path | None = None) -> dict[st
     return json.loads(run.stdout) | own
 
 
-def solve_by_sage(prepared: Path, cap: float) -> dict[str, Any]:
-    command = [sys.executable, Path(__file__).with_name("sage_solve.py"), prepared]
-    with psutil.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
-        process.stdout.readline()
-        try:
-            return json.loads(process.communicate(timeout=cap)[0])
-        except subprocess.TimeoutExpired:
-            megabytes = process.memory_info().rss / 1e6
-            process.kill()
-    unknown = {"exact": False, "lower": 0, "upper": math.inf}
-    return unknown | {"seconds": cap, "peak_memory_mb": megabytes}
+def kept(inputs: Inputs, measure: Callable[[], Record], file: Path, *options: object) -> Record:
+    """Each run is measured once, whichever tables show it."""
+    key = hashlib.sha256(repr(options).encode()).hexdigest()[:8]
+    if not (path := inputs.scratch / "runs" / f"{file.name}-{key}.json").exists():
+        write_json(path, measure())
+    return json.loads(path.read_text())
 
 
-def timed(file: Path, delta: float | None, *options: object) -> float:
-    """Print and return the median time, and exit if δ is not the one given."""
-    records = [solve(file, *options)]
-    if records[0]["process_seconds"] < REPEATED_BELOW:
-        records += [solve(file, *options) for _ in range(REPEATS - 1)]
-    if delta is not None and not all(
-        math.isclose(r["delta"], delta, rel_tol=1e-8) for r in records
-    ):
-        sys.exit(f"{file.name}: δ is not {delta}: {records}")
-    times, last = [record["process_seconds"] for record in records], records[-1]
-    peak = max(record["peak_memory_mb"] for record in records) / 1000
-    print(f"{file.name}: {last['nodes']:,} vertices, {delta_text(last)}, ", end="")
-    print(f"{median(times):.1f} s ({', '.join(f'{t:.1f}' for t in times)}), {peak:.2f} GB")
-    phases = (f"{name} {t:.1f}" for name, t in last["phase_seconds"].items() if t >= 0.05)
-    print(f"  {', '.join(phases)}", flush=True)
-    return median(times)
+def timed(inputs: Inputs, file: Path, *options: object, known: float | None = None) -> Record:
+    """The run with the median time. It exits if δ is not the one that is known."""
+
+    def measure() -> Record:
+        runs = [solve(file, *options)]
+        if runs[0]["process_seconds"] < REPEATED_BELOW:
+            runs += [solve(file, *options) for _ in range(REPEATS - 1)]
+        elif runs[0]["compile_seconds"] > max(WARM_BELOW, runs[0]["seconds"] / 20):
+            runs = [solve(file, *options)]
+        return sorted(runs, key=lambda run: run["process_seconds"])[len(runs) // 2]
+
+    record = kept(inputs, measure, file, *options)
+    if known is not None and not math.isclose(record["delta"], known, rel_tol=1e-8):
+        sys.exit(f"{file.name}: δ is not {known}: {record}")
+    return record
+
+
+def timed_by_sage(inputs: Inputs, file: Path, cap: float) -> Record:
+    def measure() -> Record:
+        with TemporaryDirectory() as folder:
+            write_prepared(block := Path(folder, "block.npz"), largest_block(read_graph(file)))
+            command = [sys.executable, Path(__file__).with_name("sage_solve.py"), block]
+            with psutil.Popen(command, stdout=subprocess.PIPE, bufsize=0) as process:
+                process.stdout.readline()
+                try:
+                    return json.loads(process.communicate(timeout=cap)[0])
+                except subprocess.TimeoutExpired:
+                    megabytes = process.memory_info().rss / 1e6
+                    process.kill()
+        return {"exact": False, "seconds": cap, "peak_memory_mb": megabytes}
+
+    return kept(inputs, measure, file, "sage", cap)
+
+
+def time_text(record: Record, key: str = "process_seconds") -> str:
+    return seconds_text(record | {"seconds": record[key]})
+
+
+def gigabytes(record: Record) -> str:
+    return f"{record['peak_memory_mb'] / 1000:.1f}"
+
+
+def longest_phases(record: Record) -> str:
+    phases = sorted(record["phase_seconds"].items(), key=lambda phase: -phase[1])[:2]
+    return ", ".join(f"`{name}` {time / record['seconds']:.0%}" for name, time in phases)
