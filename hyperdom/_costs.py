@@ -5,8 +5,8 @@ of 64 distances. The solvers count what they do with `Control.count`, and the pl
 counts with the estimates below, so no choice depends on a clock.
 
 `benchmarks/rates.py` measures `RATES` again. Judge a change by `benchmarks/side_by_side.py`. The
-estimates also decide the shards' shares: after changing one, or a rate that it uses, raise the
-solvers' `split_revision`.
+estimates also decide the shards' shares, so after a change some parts no longer merge with older
+ones.
 """
 
 import math

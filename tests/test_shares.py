@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from routes import METHODS, triples_by
 
-from hyperdom import InputError
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
@@ -18,7 +17,7 @@ from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.policy import Policy
 from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.shard import OtherSplit, Shard
 from hyperdom._solvers.triples import search
 from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample
@@ -128,7 +127,7 @@ def test_lemma_t13_a_resumed_stage_keeps_to_its_corners_though_its_threshold_has
 
 def test_a_shard_does_not_go_on_in_another_split():
     bounds = shard_bounds(graph := holed_grid(1, 6, 7), triples_by(METHODS, 1), 0, 2, Control())
-    with pytest.raises(InputError, match="split the search in another way"):
+    with pytest.raises(OtherSplit):
         solve_graph(
             csr(graph), triples_by(METHODS, 2), Control(), Bounds(0, 99, shard=bounds.shard)
         )

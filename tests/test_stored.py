@@ -83,6 +83,17 @@ def test_a_shard_goes_on_in_the_same_split(checkpoint, algorithm, tmp_path):
     assert (result.delta, result.notes, result.shards["parts"][0]["resumed"]) == (5, [], 1)
 
 
+def test_a_shard_whose_plan_has_changed_repeats_its_search(checkpoint, tmp_path, monkeypatch):
+    path, saved = checkpoint("unfinished-v2/shard-triples")
+    monkeypatch.setattr(search, "new_solver", lambda _: triples_by(["long pairs"]))
+    first = solve_shard(GRAPH, "1/2", tmp_path / "1.json", checkpoint=path, algorithm="triples")
+    part = json.loads(first.read_text())
+    assert part["split"] != saved["split"] and part["resumed"] == 1
+    assert "was repeated" in part["notes"][0]
+    second = solve_shard(GRAPH, "2/2", tmp_path / "2" / "2.json", algorithm="triples")
+    assert merge([first, second]).delta == 5
+
+
 def test_parts_merge_with_each_other_and_with_new_ones(tmp_path):
     old = [STORED / "parts-v1" / f"{i}.json" for i in (1, 2)]
     new = [solve_shard(GRAPH, (i, 2), tmp_path / str(i) / "part.json") for i in (1, 2)]

@@ -54,17 +54,15 @@ class Checkpoint:
             raise InputError(f"{cause}; use those, or {advice}", self._path)
         bounds = state.bounds
         bounds.lower, bounds.witness = saved["lower"], saved["witness"] and tuple(saved["witness"])
-        if saved.get("revisions") == self._revisions:
-            bounds.upper, bounds.place = saved["upper"], saved["place"]
-            bounds.shard.split.update(saved.get("split", {}))
-        else:  # that search may have left out what this one needs, so only the lower bound holds
-            bounds.give_up(f"shard {shard}" if shard else self._problem["algorithm"])
-            saved["history"] = []
+        bounds.upper, bounds.place = saved["upper"], saved["place"]
+        bounds.shard.split.update(saved.get("split", {}))
         state.solver.restore(saved["report"])
         state.control.add_earlier(saved["seconds"], saved["phase_seconds"])
         state.control.add_earlier_cpu(saved.get("cpu_seconds"))
         state.history, state.resumed = saved["history"], saved["resumed"] + 1
         state.earlier_peak_bytes = saved["peak_bytes"]
+        if saved.get("revisions") != self._revisions:
+            state.keep_only_lower_bound(f"shard {shard}" if shard else self._problem["algorithm"])
 
     def save_if_due(self) -> None:
         if time.perf_counter() >= self._due:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
 from hyperdom._metric.read import as_space, one_blas_thread
+from hyperdom._metric.space import Space
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import showing_progress
@@ -21,8 +22,10 @@ from hyperdom._runtime.atomic import expect_writable, write_json
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
+from hyperdom._solvers.answer import Answer
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.registry import Method
+from hyperdom._solvers.shard import OtherSplit
 
 _ROOM_TO_READ = "Every run first reads the input, and needs a limit that leaves room for that."
 
@@ -87,12 +90,20 @@ def solve(
                 checkpoint.save_if_due()
 
         with control.watched_by(on_check):
-            answer = search.run(space, control)
+            answer = _run(search, space, state)
         if checkpoint:
             checkpoint.save()
             state.bounds.notes += checkpoint.notes
         record = make_record(space, search, answer, state, time_limit)
         return saved(search.saved_form(record, space, answer), options.output, signals)
+
+
+def _run(search: Search[Any], space: Space, state: RunState) -> Answer:
+    try:
+        return search.run(space, state.control)
+    except OtherSplit:
+        state.keep_only_lower_bound(f"shard {search.problem['shard']}")
+        return search.run(space, state.control)
 
 
 def _note_if_out_of_time(state: RunState, control: Control, limit: float | None) -> None:

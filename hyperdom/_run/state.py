@@ -36,6 +36,13 @@ class RunState:
 
     def __post_init__(self) -> None:
         self.bounds.on_change = self._note_bounds
+        self._first_upper = self.bounds.upper
+
+    def keep_only_lower_bound(self, search: str) -> None:
+        """The search so far may have left out what another one needs."""
+        self.bounds.upper, self.history = max(self.bounds.lower, self._first_upper), []
+        self.bounds.shard.split.clear()
+        self.bounds.give_up(search)
 
     def _note_bounds(self) -> None:
         bounds, history = [self.bounds.lower / 2, halved(self.bounds.upper)], self.history

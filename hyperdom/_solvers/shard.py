@@ -3,12 +3,15 @@
 import zlib
 from dataclasses import dataclass, field
 
-from hyperdom._errors import InputError, option
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import Array
 
 # 2³² over the golden ratio, whose multiples spread evenly (Fibonacci hashing).
 GOLDEN = 0x9E3779B1
+
+
+class OtherSplit(Exception):
+    """A resumed shard now plans another split than the one that it began."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,4 @@ class Shard:
     def note_on(self, solver: str, size: int, checksum: int, *how: object) -> None:
         key, split = f"{solver} on {size} vertices, {checksum:08x}", " ".join(map(str, how))
         if self.split.setdefault(key, split) != split:
-            raise InputError(
-                f"this shard's {option('checkpoint')} is from a run that split the search in "
-                "another way; delete it or name another file"
-            )
+            raise OtherSplit(key)

@@ -1,6 +1,6 @@
 """The sieve's kernel: a corner's wedges, and which of them may have a fourth corner.
 
-A *wedge* is two sides ux and uy. Lemmas T23 and T24 have the rules.
+A *wedge* is two sides ux and uy. The rules are those of lemma T24.
 """
 
 from typing import NamedTuple
