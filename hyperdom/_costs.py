@@ -267,9 +267,9 @@ NEARLY_THROUGH = 0.75  # A stage that has done this share of its corners is neve
 LEAST_SHARE = 0.25  # A slow stage's rest is projected as if at least this share were done.
 WIDE_GAP = 8  # The layering partition is tried if the upper bound is this many times the lower.
 
-CYCLES_SHARE = 0.03  # Closing cycles may take this share of the estimated work.
-CYCLE_ROWS = 150  # One attempt at that costs this many rows.
-MOST_CYCLES = 64  # No more attempts than this are made,
+CYCLES_SHARE = 0.05  # Closing cycles may take this share of the estimated work.
+CYCLE_ROWS = 100  # One attempt at that costs this many rows.
+MOST_CYCLES = 256  # No more attempts than this are made,
 LONGEST_CYCLE = 24  # and none from this 2δ on, where 64 vertices are too few to find the sides.
 
 # ---- Real distances ----

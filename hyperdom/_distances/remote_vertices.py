@@ -35,6 +35,8 @@ def remote_vertices(
     while done < len(chosen):
         if not costs.pays_to_dominate(heads, len(chosen), done, int(is_remote.sum())):
             return None
+        if done:  # The plan has counted on a search from each head.
+            control.outlook.drop_plan()
         control.note_step("dominating set", done / len(chosen))
         some = chosen[done : done + SOURCES * control.threads * min(8, 1 + done // 256)]
         control.map(search, source_groups(some))

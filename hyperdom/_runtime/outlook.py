@@ -43,6 +43,9 @@ class Outlook:
     def clear(self) -> None:
         self.step, self._work_at_end = Step(), None
 
+    def drop_plan(self) -> None:
+        self._work_at_end = None
+
     def note_step(self, name: str, share: float | None, ends_search: bool, seconds: float) -> None:
         step, now = self.step, None if share is None else _Reading(seconds, min(1, share))
         goes_on = step.name == name and step.last and now and step.last.done <= now.done

@@ -26,6 +26,9 @@ class Layers(NamedTuple):
     depth: Array  # int32 (n,)
     first: Array  # int64 (depths + 1,): the first vertex of each depth, and then n
     to_hubs: Array  # lane (n × HUBS,)
+    # int64 (n, 2): a bit for each of the first hubs that is nearer to the vertex than the centre
+    # is, and for each that is no farther
+    near_hubs: Array
 
 
 class Ball(NamedTuple):

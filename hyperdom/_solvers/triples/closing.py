@@ -13,6 +13,7 @@ from hyperdom import _costs as costs
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.rows import row_type
+from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, maximum
@@ -33,18 +34,27 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
             return
         if not done:
             columns = Columns(graph, row_type(sample.diameter_bound), control)
-            remote = np.argsort(-sample.mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
+            means, random = [sample.mean], np.random.default_rng(1)
+        # The sample's means are too noisy to pick the best ends, so a long search adds to them.
+        more = [random.choice(graph.nodes, TILE, replace=False) for _ in range(count // 8)]
+        means += control.map(partial(_mean_from, columns, graph.nodes), more)
+        mean = np.mean(means, axis=0)
+        remote = np.argsort(-mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
         corners = remote[np.arange(done, done + count) * GOLDEN % len(remote)]
-        attempt = partial(_attempt, planner, columns, bounds.to_beat)
+        attempt = partial(_attempt, graph, mean, columns, bounds.to_beat)
         for value, *quadruple in control.map(attempt, corners):
             bounds.raise_lower(value, quadruple)
         done += count
 
 
-def _attempt(planner: Planner, columns: Columns, lower: int, u: int) -> list[int]:
+def _mean_from(columns: Columns, nodes: int, sources: Array) -> Array:
+    return columns.of(sources).reshape(-1, TILE)[:nodes].mean(axis=1, dtype=np.float32)
+
+
+def _attempt(graph: Graph, mean: Array, columns: Columns, lower: int, u: int) -> list[int]:
     """The best 2τ above `lower` that has the corner u, or 0; and then its quadruple."""
-    from_u = distances_from(planner.sample.graph, u)
-    remoteness = np.where(from_u >= least_side(lower), from_u - planner.sample.mean, np.inf)
+    from_u = distances_from(graph, u)
+    remoteness = np.where(from_u >= least_side(lower), from_u - mean, np.inf)
     cut = np.partition(remoteness, TILE - 1)[TILE - 1]
     ends = np.append(np.flatnonzero(remoteness < cut), np.flatnonzero(remoteness == cut))[:TILE]
     tiles, best = columns.of(ends), np.zeros(4, np.int64)

@@ -108,4 +108,9 @@ class Sieve:
             to_hubs[:, first : first + len(own)] = tiles[: graph.nodes, : len(own)]
 
         control.map(fill, range(0, len(hubs), TILE))
-        return Layers(graph, depth, depth.searchsorted(np.arange(depth[-1] + 2)), to_hubs.ravel())
+        firsts, limits = to_hubs[:, : TILE - 1], depth.astype(self._dtype)[:, None]
+        masks = [
+            np.packbits(is_near, 1, "little") for is_near in (firsts < limits, firsts <= limits)
+        ]
+        first_at = depth.searchsorted(np.arange(depth[-1] + 2))
+        return Layers(graph, depth, first_at, to_hubs.ravel(), np.hstack(masks).view("<i8"))

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_rows import HUBS
 from hyperdom._runtime.jit import (
     SLICE_WORK,
     Array,
@@ -18,7 +17,7 @@ from hyperdom._runtime.jit import (
     subroutine,
     thread_zeros,
 )
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, prefetch
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.balls import (
     STEPS,
@@ -35,6 +34,8 @@ from hyperdom._solvers.triples.balls import (
 )
 
 _TRIPLES_AT_ONCE = 2**12
+# Beside its first steps, a side's bits say whether the corner yields, and whether its P is just θ.
+_YIELDS, _TIGHT = 1 << STEPS, 2 << STEPS
 
 
 class Task(NamedTuple):
@@ -50,8 +51,11 @@ class Task(NamedTuple):
 class Scratch(NamedTuple):
     ball: Ball  # the corner's
     of_ends: KeptBalls
-    sides: Array  # int32 (n, 3): each side's end, length and product P
-    steps: Array  # int16 (n + TILE,): each side's first steps
+    # int32 (n, 4): each side's end, length and product P, and 1 if the corner yields to that end
+    sides: Array
+    steps: Array  # int16 (n + TILE,): each side's bits
+    nearer_hubs: Array  # int64 (n + TILE,): the two `near_hubs` of each side's end
+    near_hubs: Array
     # int64 (n, 2): for one side, the other of each wedge and an upper bound on their ends' distance
     partners: Array
     triples: Array  # uint32 (_TRIPLES_AT_ONCE, 3): those that need their rows
@@ -62,8 +66,10 @@ def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
     return Scratch(
         empty_ball(nodes, dtype),
         no_kept_balls(nodes, dtype, kept_bytes),
-        np.empty((nodes, 3), np.int32),
+        np.empty((nodes, 4), np.int32),
         np.empty(nodes + TILE, np.int16),
+        np.empty(nodes + TILE, np.int64),
+        np.empty(nodes + TILE, np.int64),
         np.empty((nodes, 2), np.int64),
         np.empty((_TRIPLES_AT_ONCE, 3), np.uint32),
         thread_zeros(2, np.int64),
@@ -98,7 +104,9 @@ def _list_sides(layers: Layers, task: Task, own: Scratch, u: int, size: int) -> 
     for x in ball.members[:size]:
         side, length = own.sides[count], ball.distance[x]
         side[0], side[1], side[2] = x, length, layers.depth[u] + layers.depth[x] - length
-        own.steps[count] = ball.steps[x] & allowed
+        side[3] = task.lower % 2 * (x < u)
+        is_tight = side[2] == least_side(task.lower)
+        own.steps[count] = ball.steps[x] & allowed | side[3] * _YIELDS | is_tight * _TIGHT
         shortest = least_side(task.lower) + max(0, layers.depth[x] - layers.depth[u])
         count += (x < task.left) & (length >= shortest)
     return count
@@ -118,7 +126,7 @@ def _put_rare_first(own: Scratch, count: int) -> int:
     for i in range(count):
         if not steps[i] & commonest:
             steps[i], steps[rare] = steps[rare], steps[i]
-            for column in range(3):
+            for column in range(4):
                 sides[i, column], sides[rare, column] = sides[rare, column], sides[i, column]
             rare += 1
     return rare
@@ -130,8 +138,9 @@ def _settle(layers: Layers, task: Task, own: Scratch, u: int, count: int) -> boo
     rare, most = _put_rare_first(own, count), own.tally[1] + task.most_triples
     if rare * count > task.most_work:
         return False
-    for side in own.sides[: count if rare else 0]:
-        prefetch(layers.to_hubs, side[0] * HUBS)
+    for i, side in enumerate(own.sides[: count if rare else 0]):
+        own.nearer_hubs[i] = layers.near_hubs[side[0], 0]
+        own.near_hubs[i] = layers.near_hubs[side[0], 1]
     for i in range(rare):
         to_x = own.sides[i]
         partners, least = _list_partners(layers, task.lower, own, i, count)
@@ -150,18 +159,33 @@ def _settle(layers: Layers, task: Task, own: Scratch, u: int, count: int) -> boo
 
 @inlined
 def _least_diagonal(lower: int, depths: int, to_x: Array, to_y: Array) -> int:
-    """The least d(x,y) that beats `lower` (lemma G1), and on which the corner leans by θ."""
-    to_lean = depths + least_side(lower) - min(to_x[2], to_y[2])
+    """The least d(x,y) that beats `lower` (lemma G1), and on which the corner leans enough."""
+    yields = to_x[3] & (to_x[2] >= to_y[2]) | to_y[3] & (to_y[2] >= to_x[2])
+    to_lean = depths + least_side(lower) + yields - min(to_x[2], to_y[2])
     return max(lower + 1 + abs(to_x[1] - to_y[1]), to_lean)
+
+
+@inlined
+def _bypassed(own: Scratch, i: int, first: int) -> int:
+    """Of a tile of sides, some whose wedge with side i needs P(x,y) = 0, which a hub disproves."""
+    by_x = load_tile(own.near_hubs, first) & own.nearer_hubs[i] > 0
+    by_y = load_tile(own.nearer_hubs, first) & own.near_hubs[i] > 0
+    return (by_x | by_y) & (
+        -1 if own.steps[i] & _TIGHT else load_tile(own.steps, first) & _TIGHT > 0
+    )
 
 
 @inlined
 def _list_partners(layers: Layers, lower: int, own: Scratch, i: int, count: int) -> tuple[int, int]:
     """Of side i, among the later ones. Returns how many, and the threshold of its end's ball."""
     to_x, found, least_product = own.sides[i], 0, lower
-    x = signed(to_x[0])
+    x, bits = signed(to_x[0]), own.steps[i]
+    # A tight side allows no lean above θ, so it makes no wedge with a side that yields.
+    unwanted = bits & (_YIELDS - 1) | (bits & _YIELDS) << 1 | (bits & _TIGHT) >> 1
     for first in range(i + 1, count, TILE):
-        others = ~(load_tile(own.steps, first) & own.steps[i] > 0) & first_of_tile(count - first)
+        others = ~(load_tile(own.steps, first) & unwanted > 0) & first_of_tile(count - first)
+        others &= ~_bypassed(own, i, first) if others else 0
+        own.tally[0] += 1
         while others:
             j, others = first + lowest_bit(others), others & (others - 1)
             to_y = own.sides[j]
