@@ -10,9 +10,8 @@ from hyperdom._errors import InputError
 from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.summary import plain_summary
 
-min_version("9.0")
+min_version("9.1.5")  # Earlier ones keep stale results after a graph changes.
 STARTED = time.time()
 
 
@@ -77,4 +76,6 @@ onsuccess:
     # After a target that stops short of the check, the summary may be out of date.
     checked = Path(rules.check.output[0])
     if checked.exists() and checked.stat().st_mtime >= STARTED:
+        from hyperdom._experiments.summary import plain_summary  # only now, for pandas is slow
+
         print(plain_summary(Path(rules.summary.output.page)), file=sys.stderr)

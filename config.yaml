@@ -142,7 +142,7 @@ graphs:
     dom_dist: 2
     ratio: 2
     suites: *paper
-    repeats: { quick: 1 } # its heatmap is half of that suite
+    repeats: { quick: 2 } # its heatmap is most of that suite
 
   # Not in the paper: the coarsest scan of the buddha, and a small grid.
   happy_vrip_res4:

@@ -108,7 +108,7 @@ def hyperbolicity(
     radii : sequence of int, optional
         Every level's distance, falling to 0, instead of `dom_dist` and `ratio`.
     threads : int, optional
-        All cores by default.
+        All cores by default, within a container's quota.
     time_limit : float, optional
         Stop with bounds after this many seconds, not counting compilation.
     total_time_limit : float, optional

@@ -1,6 +1,6 @@
 """Every solver with numba's bounds checks on. .ci/run runs this file apart from the others:
 
-NUMBA_BOUNDSCHECK=1 python3 run.py pytest tests/bounds_checked.py
+NUMBA_BOUNDSCHECK=1 python3 run.py pytest -n 0 tests/bounds_checked.py
 """
 
 from functools import partial

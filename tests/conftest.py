@@ -1,11 +1,13 @@
+import os
 import shutil
-from pathlib import Path
 from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
+from places import ROOT, SHARED
 
-ROOT = Path(__file__).resolve().parents[1]
+# The tests start hundreds of processes, and each would compile the package's source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "seeded",
@@ -20,7 +22,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def real_graphs():
-    folder = ROOT.parent / "shared" / "data"
+    folder = SHARED / "data"
     if not folder.is_dir():
         pytest.skip("the real graphs in ../shared/data are absent")
     return folder
@@ -38,6 +40,16 @@ def project(tmp_path):
     return folder
 
 
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="data.txt"):
+        data = content if isinstance(content, bytes) else content.encode()
+        (tmp_path / name).write_bytes(data)
+        return tmp_path / name
+
+    return save
+
+
 def pytest_make_parametrize_id(val, argname):
     """Archives hold the time, and all workers must give a test the same name."""
     return argname if isinstance(val, bytes) else None
@@ -51,11 +63,6 @@ def without_waiting_for_the_disk():
 
 
 def pytest_collection_modifyitems(items):
-    """The longest files go first, so that no worker is left alone with one at the end."""
-    longest = ("workflow", "checkpoint", "real_graphs", "jit", "install", "cells", "auto")
-
-    def rank(item):
-        name = item.path.stem.removeprefix("test_")
-        return [*map(name.startswith, longest), True].index(True)
-
-    items.sort(key=rank)
+    """One worker starts on the workflow, which compiles all kernels, and another on the readers."""
+    folders = {"workflow": 0, "project": 1, "formats": 3, "experiments": 4}
+    items.sort(key=lambda item: folders.get(item.path.parent.name, 2))

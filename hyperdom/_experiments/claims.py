@@ -1,6 +1,5 @@
 """The paper's claims, each with a verdict from a suite's results."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from hyperdom._experiments.compare import (
 from hyperdom._experiments.level_claims import level_claims
 from hyperdom._experiments.parameter_grid import optimum_note, parameter_claims
 from hyperdom._experiments.plan import Table2Row
-from hyperdom._experiments.table_files import Table, write_table
+from hyperdom._experiments.table_files import Table, frame_of, write_table
 from hyperdom._experiments.timings import (
     Timed,
     clearly_faster,
@@ -31,9 +30,9 @@ from hyperdom._wording import delta_text
 
 
 def claims(scope: dict[str, Any], published: Path, *outputs: Path) -> None:
-    rows = [claim._asdict() for claim in judge_claims(scope, read_published(published))]
-    counts = Counter(row["verdict"] for row in rows)
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
+    rows = frame_of(claim._asdict() for claim in judge_claims(scope, read_published(published)))
+    counts = rows["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     caption = (
         f"The paper's claims against suite {scope['suite']}: {tally}. Claims about time are judged "
         "on our implementations, by median CPU time; the range of any repeats is in brackets. A "

@@ -121,7 +121,7 @@ def _time_notes(grid: Grid) -> list[str]:
         f"Times are {method_text(runs)}, on {threads} of {runs[0]['cpu']}.",
     ]
     for best in best_settings(grid, time_of)[:1]:
-        slower = sum(clearly_faster([grid[best]], [run]) for run in runs)
+        slower = sum(clearly_faster([grid[best]], [run], beside=runs) for run in runs)
         notes.append(f"Of the {len(runs)} cells, {slower} are slower than the least beyond noise.")
     return notes
 

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import chain
 from statistics import geometric_mean
 
 from hyperdom._experiments.compare import Claim, why_absent
 from hyperdom._experiments.plan import Run
-from hyperdom._experiments.timings import Timed, clearly_faster, load_timed, times_text
+from hyperdom._experiments.timings import SHORTEST, Timed, clearly_faster, load_timed, times_text
 
 Setting = tuple[int, float]  # dom dist and ratio
 Grid = dict[Setting, Timed]
 
 PAPER_GRAPH = "z-alue7065"
 PAPER_CHOICE = (2, 2)  # in its Table 2
+LEAST_GAIN = 1.1  # Settings are best only if the others take this many times as long.
 EXPLORE_WEIGHT = 100  # exploring a quadruple costs about as much as considering this many
 
 
@@ -60,7 +62,7 @@ def optimum_note(runs: list[Run]) -> str:
         sentences.append("That is our fastest too.")
     else:
         ours = grid[fastest[0]]
-        gap = "beyond" if clearly_faster([ours], [theirs]) else "within"
+        gap = "beyond" if clearly_faster([ours], [theirs], beside=grid.values()) else "within"
         sentences.append(
             f"Our fastest is {_setting_text(fastest[0])}, with {times_text(ours)}: a difference "
             f"{gap} the spread of the times."
@@ -86,20 +88,41 @@ def _judge_axis(grid: Grid, axis: int) -> tuple[str, str]:
     if (absent := why_absent(grid.values())) or len(values) < 3:
         return "not run", absent or "the heatmap is too small"
     lines = [[run for setting, run in grid.items() if setting[axis] == v] for v in values]
-    third = math.ceil(len(lines) / 3)
-    claimed, others = (
-        (lines[1:-1], [lines[0], lines[-1]]) if axis else (lines[:third], lines[third:])
-    )
-    verdict = "inconclusive"
-    for outcome, winners, losers in ("reproduced", claimed, others), ("differing", others, claimed):
-        if any(all(clearly_faster(winner, loser) for loser in losers) for winner in winners):
-            verdict = outcome
+    if axis:
+        claimed, rivals = min(lines[1:-1], key=_mean_time), [lines[0], lines[-1]]
+    else:
+        third = math.ceil(len(lines) / 3)
+        claimed, rivals = [*chain(*lines[:third])], [[*chain(*lines[third:])]]
     finished = [all(run["exact"] for run in line) for line in lines]
     means = ", ".join(
-        f"{'> ' * (not exact)}{geometric_mean(map(time_of, line)):.1f} s at {value:g}"
+        f"{'> ' * (not exact)}{_mean_time(line):.1f} s at {value:g}"
         for value, line, exact in zip(values, lines, finished, strict=True)
     )
-    return verdict, f"{'partial: ' * (not all(finished))}geometric means: {means}"
+    factors = " and ".join(f"{_mean_time(rival) / _mean_time(claimed):.2f}" for rival in rivals)
+    comparison = (
+        f"the first and the last take {factors} times as long as the best between them"
+        if axis
+        else f"the others take {factors} times as long as the lowest third"
+    )
+    evidence = f"geometric means: {means}"
+    evidence = f"{evidence}; {comparison}" if all(finished) else f"partial: {evidence}"
+    return _verdict(claimed, rivals, list(grid.values())), evidence
+
+
+def _verdict(claimed: list[Timed], rivals: list[list[Timed]], grid: list[Timed]) -> str:
+    """Each side is many cells, and all cells tell the noise, so a small difference can be clear."""
+    others = [*chain(*rivals)]
+    if clearly_faster(others, claimed, 1 / LEAST_GAIN, grid) or any(
+        clearly_faster(rival, claimed, beside=grid) for rival in rivals
+    ):
+        return "differing"
+    leads = all(_mean_time(claimed) < _mean_time(rival) for rival in rivals)
+    is_clear = leads and clearly_faster(claimed, others, LEAST_GAIN, grid)
+    return "reproduced" if is_clear else "inconclusive"
+
+
+def _mean_time(runs: list[Timed]) -> float:
+    return geometric_mean(max(SHORTEST, time_of(run)) for run in runs)
 
 
 def _papers_grid(runs: list[Run]) -> Grid:

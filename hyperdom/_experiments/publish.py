@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from tabulate import tabulate
+import pandas as pd
 
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.escaping import escape_markdown
@@ -32,6 +32,6 @@ def publish(parts: dict[str, Any], page: Path) -> None:
 def _levels_table(record: dict[str, Any]) -> str:
     so_far = "" if record["exact"] else " so far"
     titles = ["distance", "dominators", f"considered{so_far}", f"explored{so_far}"]
-    keys = ("radius", "cells", "considered", "explored")
-    rows = [[f"{level[key]:,}" for key in keys] for level in record["levels"]]
-    return tabulate(rows, titles, "pipe", disable_numparse=True, stralign="right") + "\n"
+    levels = pd.DataFrame(record["levels"], columns=["radius", "cells", "considered", "explored"])
+    cells = levels.map("{:,}".format).set_axis(titles, axis="columns")
+    return cells.to_markdown(index=False, disable_numparse=True, stralign="right") + "\n"

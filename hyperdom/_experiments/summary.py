@@ -1,9 +1,11 @@
 """The closing summary of a suite, and the check that fails the run."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from hyperdom._errors import InputError
 from hyperdom._experiments.availability import FORMAT_VERSION, load_json
@@ -39,7 +41,7 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
         (graph, judge_description(load_json(path), papers.get(graph)))
         for graph, path in scope["descriptions"].items()
     ]
-    runs, records = [], defaultdict(list)
+    runs, bounds = [], []
     for path, graph in scope["records"].items():
         record = load_json(path)
         judgement = judge_run(record, papers.get(graph))
@@ -47,7 +49,9 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
             runs.append((graph, judgement))
         else:
             runs.append((f"{graph}, {Path(path).stem}", judgement))
-            records[graph].append(record)
+            # A run without a diameter has no tolerance of its own.
+            rounding = record.get("tolerance", _ROUNDING * record["lower"] * is_real(record))
+            bounds.append((graph, record["lower"], upper_bound(record), rounding))
 
     data = {
         "format_version": FORMAT_VERSION,
@@ -56,7 +60,7 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
         "runs": Counter(judgement.status for _, judgement in runs),
         "findings": [
             {"subject": subject, **judgement._asdict()}
-            for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(records)])
+            for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(bounds)])
         ],
         "optimum": optimum_note(scope.get("heatmap", [])),
     }
@@ -104,12 +108,10 @@ def _tally(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {status}" for status, count in counts.items()) or "none"
 
 
-def _contradictions(records: dict[str, list[dict[str, Any]]]) -> Iterator[_Finding]:
+def _contradictions(bounds: list[tuple[str, float, float, float]]) -> Iterator[_Finding]:
     """Runs on one graph must agree, whether or not its δ is published."""
-    for graph, runs in records.items():
-        lower, upper = max(run["lower"] for run in runs), min(map(upper_bound, runs))
-        # A run without a diameter has no tolerance of its own.
-        rounding = max(run.get("tolerance", _ROUNDING * lower * is_real(run)) for run in runs)
+    runs = pd.DataFrame(bounds, columns=["graph", "lower", "upper", "rounding"], dtype=object)
+    tightest = runs.groupby("graph").agg({"lower": "max", "upper": "min", "rounding": "max"})
+    for graph, lower, upper, rounding in tightest.itertuples():
         if lower > upper + rounding:
-            note = f"one run has δ ≥ {lower}, and another δ ≤ {upper}"
-            yield graph, Judgement("mismatch", note)
+            yield graph, Judgement("mismatch", f"one run has δ ≥ {lower}, and another δ ≤ {upper}")

@@ -9,7 +9,7 @@ from hyperdom._experiments.compare import (
     judge_description,
     read_published,
 )
-from hyperdom._experiments.table_files import Table, write_table
+from hyperdom._experiments.table_files import Table, frame_of, write_table
 from hyperdom._wording import TABLE1_COLUMNS, table1_text
 
 
@@ -29,4 +29,5 @@ def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> Non
             paper_line[title] = as_printed(paper, column)
         data.append(row | judgement._asdict())
         shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
-    write_table(Table("The largest biconnected component of each graph.", data, shown), outputs)
+    caption = "The largest biconnected component of each graph."
+    write_table(Table(caption, frame_of(data), frame_of(shown)), outputs)

@@ -6,6 +6,8 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import (
     Judgement,
@@ -18,7 +20,7 @@ from hyperdom._experiments.compare import (
 )
 from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
 from hyperdom._experiments.plan import Table2Row
-from hyperdom._experiments.table_files import Table, write_table
+from hyperdom._experiments.table_files import Table, frame_of, write_table
 from hyperdom._experiments.timings import load_row, method_text, parallel_note
 from hyperdom._wording import seconds_text, value_or_bounds
 
@@ -29,6 +31,7 @@ _PUBLISHED = (
     "memory_gb",
     *(f"baseline_{key}" for key in ("lower", "upper", "seconds", "memory_gb", "stopped")),
 )
+_MEASURED = ("delta", "lower", "upper", "seconds", "peak_memory_mb")
 # The first of these that any of a line's runs has is the line's.
 _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
 
@@ -92,29 +95,33 @@ def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     comparison = Table(
         "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
         f"implemented both anew, and our baseline has one more pruning test. {method}",
-        [_numbers(graph, solvers) for graph in graphs],
-        [line for graph in graphs for line in _comparison_lines(graph)],
+        _numbers(graphs, solvers),
+        frame_of(line for graph in graphs for line in _comparison_lines(graph)),
     )
     ours = Table(
         "Our default solver, auto, and our others, against the paper's faster finished run. The "
         f"factor is its time divided by ours. {method}",
-        [],
-        [line for graph in graphs for line in _own_lines(graph)],
+        comparison.data,
+        frame_of(line for graph in graphs for line in _own_lines(graph)),
     )
     write_table(comparison, outputs, [ours])
 
 
-def _numbers(graph: _Results, solvers: list[str]) -> dict[str, Any]:
-    numbers = {"graph": graph.row["graph"], "dom_dist": graph.dom_dist, "ratio": graph.row["ratio"]}
-    numbers |= {f"paper_{key}": graph.paper.get(key) for key in _PUBLISHED}
-    for solver in solvers:
-        record = graph.records.get(solver, {})
-        megabytes = record.get("peak_memory_mb")
-        run = {key: record.get(key) for key in ("delta", "lower", "upper", "seconds")}
-        run |= {"memory_gb": megabytes and round(megabytes / 1000, 3)}
-        run |= {"status": graph.judge(solver).status}
-        numbers |= {f"{solver.replace('-', '_')}_{key}": value for key, value in run.items()}
-    return numbers | {"note": graph.outcome(solvers)["note"]}
+def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
+    settings = ({**graph.row, "dom_dist": graph.dom_dist} for graph in graphs)
+    parts = [
+        frame_of(settings, ["graph", "dom_dist", "ratio"]),
+        frame_of((graph.paper for graph in graphs), _PUBLISHED).add_prefix("paper_"),
+        *(_runs(graphs, solver).add_prefix(f"{solver.replace('-', '_')}_") for solver in solvers),
+        frame_of((graph.outcome(solvers) for graph in graphs), ["note"]),
+    ]
+    return pd.concat(parts, axis="columns")
+
+
+def _runs(graphs: list[_Results], solver: str) -> pd.DataFrame:
+    runs = frame_of((graph.records.get(solver, {}) for graph in graphs), _MEASURED)
+    runs["memory_gb"] = runs.pop("peak_memory_mb").map(lambda mb: mb and round(mb / 1000, 3))
+    return runs.assign(status=[graph.judge(solver).status for graph in graphs])
 
 
 def _comparison_lines(graph: _Results) -> list[_Line]:

@@ -1,20 +1,19 @@
 """Writing a table as CSV, Markdown, LaTeX or HTML."""
 
-import csv
 import html
-import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from tabulate import tabulate
+import pandas as pd
 
 from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._runtime.atomic import write_text
 
 _TEXT_COLUMNS = ("graph", "source", "solver", "status", "claim", "verdict", "evidence")
+_FORMULA_START = r"^(?=[=+@\t\r-])"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # What a page of LaTeX's article class holds below a caption, in rows or lines of footnotes.
 _PAGE_LINES, _FOOTNOTE_WIDTH = 42, 80
@@ -25,27 +24,30 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { border: 1px solid #ddd; padding: 0.25em 0.5em; vertical-align: top }
 th { background: #f2f2f2 }
 td { text-align: right; white-space: nowrap }
-td.text { text-align: left }
-td.evidence { white-space: normal; min-width: 24em }"""
+td div { text-align: left }
+td .evidence { white-space: normal; min-width: 24em }"""
 _HTML_HEAD = (
     f"<!DOCTYPE html>\n<meta charset='utf-8'>\n<title>hyperdom</title>\n<style>{_STYLE}\n</style>\n"
 )
 
 
-_Row = dict[str, str]
-
-
 @dataclass(frozen=True)
 class Table:
     caption: str
-    data: list[dict[str, Any]]  # for programs: plain numbers
+    data: pd.DataFrame  # for programs: plain numbers
     # For people. A column may be titled `group: title`. A `note` is a footnote to the `status`.
-    shown: list[_Row]
+    shown: pd.DataFrame
+
+
+def frame_of(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> pd.DataFrame:
+    """Each value keeps its type, so that a gap turns no count into a float. Gaps are empty text."""
+    frame = pd.DataFrame(list(rows), columns=list(columns) or None, dtype=object)
+    return frame.where(frame.notna(), "")
 
 
 def write_table(table: Table, paths: Iterable[Path], further: Sequence[Table] = ()) -> None:
     """The `further` tables show more of the same data."""
-    tables = [part for part in (table, *further) if part.shown]
+    tables = [part for part in (table, *further) if len(part.shown)]
     for path in paths:
         if path.suffix == ".csv":
             text = _csv(table.data)
@@ -55,16 +57,10 @@ def write_table(table: Table, paths: Iterable[Path], further: Sequence[Table] = 
         write_text(path, text)
 
 
-def _csv(rows: list[dict[str, Any]]) -> str:
-    columns, text = dict.fromkeys(column for row in rows for column in row), io.StringIO()
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def _columns(table: Table) -> list[str]:
-    return list(dict.fromkeys(column for row in table.shown for column in row if column != "note"))
+def _csv(data: pd.DataFrame) -> str:
+    """A spreadsheet would run a note that starts like a formula, such as with a file's name."""
+    as_text = data.astype(str).replace(_FORMULA_START, "'", regex=True)
+    return as_text.to_csv(index=False, lineterminator="\n")
 
 
 def _title(column: str) -> str:
@@ -81,18 +77,18 @@ def _groups(columns: list[str]) -> list[tuple[str, int]]:
     return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
 
 
-def _footnotes(rows: list[_Row]) -> dict[str, int]:
-    notes = dict.fromkeys(row["note"] for row in rows if row.get("note"))
+def _footnotes(rows: pd.DataFrame) -> dict[str, int]:
+    notes = dict.fromkeys(filter(None, rows.get("note", [])))
     return {note: number for number, note in enumerate(notes, 1)}
 
 
 def _cells(
-    rows: list[_Row], columns: list[str], escape: Callable[[str], str], mark: Callable[[int], str]
-) -> Iterator[list[str]]:
-    numbers = _footnotes(rows)
-    for row in rows:
-        marks = {"status": mark(numbers[row["note"]])} if row.get("note") else {}
-        yield [escape(row.get(column, "")) + marks.get(column, "") for column in columns]
+    rows: pd.DataFrame, escape: Callable[[str], str], mark: Callable[[int], str]
+) -> pd.DataFrame:
+    cells = rows.drop(columns="note", errors="ignore").map(escape)
+    if numbers := _footnotes(rows):
+        cells["status"] += rows["note"].map(lambda note: mark(numbers[note]) if note else "")
+    return cells
 
 
 def _superscript(number: int) -> str:
@@ -100,56 +96,48 @@ def _superscript(number: int) -> str:
 
 
 def _markdown(table: Table) -> str:
-    columns = _columns(table)
-    cells = _cells(table.shown, columns, escape_markdown, _superscript)
-    alignment = ["left" if _is_text(column) else "right" for column in columns]
-    body = tabulate(cells, columns, "pipe", disable_numparse=True, colalign=alignment)
+    cells = _cells(table.shown, escape_markdown, _superscript)
+    alignment = ["left" if _is_text(column) else "right" for column in cells]
+    body = cells.to_markdown(index=False, disable_numparse=True, colalign=alignment)
     notes = [f"{_superscript(n)} {escape_markdown(t)}" for t, n in _footnotes(table.shown).items()]
     return "\n\n".join([escape_markdown(table.caption), body, *notes]) + "\n"
 
 
 def _html(table: Table) -> str:
-    columns = _columns(table)
-    tags = [f"<td class='text {_title(c)}'>" if _is_text(c) else "<td>" for c in columns]
-    rows = [
-        [f"<th colspan='{width}'>{html.escape(name)}</th>" for name, width in _groups(columns)],
-        [f"<th>{html.escape(_title(column))}</th>" for column in columns],
-        *(
-            [f"{tag}{cell}</td>" for tag, cell in zip(tags, cells, strict=True)]
-            for cells in _cells(table.shown, columns, html.escape, "<sup>{}</sup>".format)
-        ),
-    ]
-    body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in rows if row)
+    cells = _cells(table.shown, html.escape, "<sup>{}</sup>".format)
+    for column in filter(_is_text, cells):
+        cells[column] = f"<div class='{_title(column)}'>" + cells[column] + "</div>"
+    if _groups(list(cells)):
+        cells.columns = pd.MultiIndex.from_tuples([c.rpartition(": ")[::2] for c in cells])
+    body = cells.to_html(index=False, escape=False, border=0)
     notes = "".join(f"<li>{html.escape(note)}</li>\n" for note in _footnotes(table.shown))
-    return f"<p>{html.escape(table.caption)}</p>\n<table>\n{body}</table>\n<ol>\n{notes}</ol>\n"
+    return f"<p>{html.escape(table.caption)}</p>\n{body}\n<ol>\n{notes}</ol>\n"
 
 
 def _latex(table: Table) -> str:
     """Needs booktabs and graphicx."""
-    columns, (first, *rest) = _columns(table), _pages(table.shown)
-    floats = [_latex_float(rf"\caption{{{escape_latex(table.caption)}}}", first, columns)]
-    floats += [_latex_float(r"\tablename~\thetable, continued\par", rows, columns) for rows in rest]
+    first, *rest = _pages(table.shown)
+    floats = [_latex_float(rf"\caption{{{escape_latex(table.caption)}}}", first)]
+    floats += [_latex_float(r"\tablename~\thetable, continued\par", rows) for rows in rest]
     # LaTeX can hold back only so many floats.
     return "\\clearpage\n".join(floats)
 
 
-def _pages(rows: list[_Row]) -> list[list[_Row]]:
+def _pages(rows: pd.DataFrame) -> list[pd.DataFrame]:
     """A page ends only before a row that names its graph."""
-    graphs: list[list[_Row]] = []
-    for row in rows:
-        if row.get("graph") or not graphs:
-            graphs.append([])
-        graphs[-1].append(row)
+    starts = rows["graph"] != "" if "graph" in rows else pd.Series(False, rows.index)
+    graphs = [lines for _, lines in rows.groupby(starts.cumsum())]
     pages = [graphs[0]]
     for graph in graphs[1:]:
-        page = pages[-1] + graph
+        page = pd.concat([pages[-1], graph])
         lines = len(page) + sum(1 + len(note) // _FOOTNOTE_WIDTH for note in _footnotes(page))
         pages[-1:] = [page] if lines <= _PAGE_LINES else [pages[-1], graph]
     return pages
 
 
-def _latex_float(heading: str, rows: list[_Row], columns: list[str]) -> str:
+def _latex_float(heading: str, rows: pd.DataFrame) -> str:
     mark = r"\textsuperscript{{{}}}".format
+    columns = list(cells := _cells(rows, escape_latex, mark))
     # A path has no spaces at which to break the line.
     notes = [
         mark(number) + "~" + escape_latex(note).replace("/", r"/\allowbreak{}") + r"\par"
@@ -166,7 +154,7 @@ def _latex_float(heading: str, rows: list[_Row], columns: list[str]) -> str:
         *_latex_group_headings(columns),
         " & ".join(escape_latex(_title(column)) for column in columns) + r" \\",
         r"\midrule",
-        *(" & ".join(cells) + r" \\" for cells in _cells(rows, columns, escape_latex, mark)),
+        *(" & ".join(line) + r" \\" for line in cells.itertuples(index=False)),
         r"\bottomrule",
         r"\end{tabular}}\par",
         r"\smallskip\raggedright",

@@ -10,10 +10,11 @@ from typing import Any
 from hyperdom._experiments.availability import load_json
 from hyperdom._wording import seconds_text
 
-# A few repeats can agree by chance, so no run counts as steadier than this, in log seconds.
-_LEAST_SPREAD = 0.2
+# A few repeats can agree by chance. So up to this many degrees of freedom, no run counts as
+# steadier than this, in log seconds. Beyond them the floor falls with their square root.
+_FEW_DEGREES, _LEAST_SPREAD = 4, 0.2
 _STANDARD_ERRORS = 2
-_SHORTEST = 1e-4  # records round to this
+SHORTEST = 1e-4  # records round to this
 
 Timed = dict[str, Any]
 
@@ -56,17 +57,22 @@ def load_row(row: Mapping[str, Any]) -> dict[str, Timed]:
     return {solver: load_timed(path, repeats) for solver, path in row["records"].items()}
 
 
-def clearly_faster(these: Sequence[Timed], those: Sequence[Timed]) -> bool:
-    """Whether the first runs' geometric mean time is the smaller, by more than noise explains."""
+def clearly_faster(
+    these: Sequence[Timed], those: Sequence[Timed], factor: float = 1, beside: Iterable[Timed] = ()
+) -> bool:
+    """Whether `factor` times the first runs' geometric mean time is the smaller, beyond noise.
+
+    The runs `beside` only help to measure that noise.
+    """
     if not all(run["exact"] for run in these):  # their time is only a lower bound
         return False
-    runs = {run["path"]: run for run in (*these, *those)}
+    runs = {run["path"]: run for run in (*these, *those, *beside)}
     # A run that stands on both sides cancels out, and so does its noise.
     ours, theirs = (Counter(run["path"] for run in side) for side in (these, those))
     weights = {path: theirs[path] / len(those) - ours[path] / len(these) for path in runs}
     lead = sum(weights[path] * _log(run["seconds"]) for path, run in runs.items())
     noise = sum(weights[path] ** 2 * _median_variance(run["repeats"]) for path, run in runs.items())
-    return lead > _STANDARD_ERRORS * _spread(runs.values()) * math.sqrt(noise)
+    return lead - math.log(factor) > _STANDARD_ERRORS * _spread(runs.values()) * math.sqrt(noise)
 
 
 def times_text(run: Timed) -> str:
@@ -111,7 +117,7 @@ def _cpu_seconds(record: dict[str, Any]) -> float:
 
 
 def _log(seconds: float) -> float:
-    return math.log(max(_SHORTEST, seconds))
+    return math.log(max(SHORTEST, seconds))
 
 
 def _median_variance(repeats: int) -> float:
@@ -123,4 +129,5 @@ def _spread(runs: Iterable[Timed]) -> float:
     """The pooled standard deviation of the repeats' log times."""
     logs = [list(map(_log, run["times"])) for run in runs if len(run["times"]) > 1]
     squares = sum((len(each) - 1) * variance(each) for each in logs)
-    return max(_LEAST_SPREAD, math.sqrt(squares / max(1, sum(len(each) - 1 for each in logs))))
+    degrees = max(1, sum(len(each) - 1 for each in logs))
+    return math.sqrt(max(_LEAST_SPREAD**2 * min(1, _FEW_DEGREES / degrees), squares / degrees))
