@@ -25,7 +25,9 @@ Row = dict[str, str]
 
 REPEATS = 3
 REPEATED_BELOW = 10  # seconds
-WARM_BELOW = 1.5  # A run that compiles for longer is void.
+WARM_BELOW = 1.5  # A run that compiles for longer is void,
+MOST_STOLEN = 0.05  # and so is one of whose CPU time a virtual machine's host takes more.
+RETRIED_BELOW = 60  # seconds
 
 
 def solve(file: Path, *options: object, checkout: Path | None = None) -> Record:
@@ -33,14 +35,23 @@ def solve(file: Path, *options: object, checkout: Path | None = None) -> Record:
     command = [sys.executable, "-m", "hyperdom", "solve", file, "--json", "--threads", 2]
     command += ["--largest-block"] * {"--metric", "--weight"}.isdisjoint(options)
     command += ["--diagonals", "paper"] * file.name.endswith("TheFrozenSea.map")
-    start = time.perf_counter()
+    start, stolen = time.perf_counter(), _stolen_seconds()
     run = subprocess.run(
         [*map(str, [*command, *options])], cwd=checkout, capture_output=True, text=True
     )
     if run.returncode:
         sys.exit(run.stderr)
     own = {"process_seconds": time.perf_counter() - start, "log": run.stderr.splitlines()}
-    return json.loads(run.stdout) | own
+    return json.loads(run.stdout) | own | {"stolen_seconds": _stolen_seconds() - stolen}
+
+
+def is_void(run: Record) -> bool:
+    is_cold = run["compile_seconds"] > max(WARM_BELOW, run["seconds"] / 20)
+    return is_cold or run["stolen_seconds"] > MOST_STOLEN * 2 * run["process_seconds"]
+
+
+def _stolen_seconds() -> float:
+    return getattr(psutil.cpu_times(), "steal", 0)
 
 
 def kept(inputs: Inputs, measure: Callable[[], Record], file: Path, *options: object) -> Record:
@@ -56,10 +67,11 @@ def timed(inputs: Inputs, file: Path, *options: object, known: float | None = No
 
     def measure() -> Record:
         runs = [solve(file, *options)]
+        for _ in range(REPEATS - 1):
+            if is_void(runs[0]) and runs[0]["process_seconds"] < RETRIED_BELOW:
+                runs = [solve(file, *options)]
         if runs[0]["process_seconds"] < REPEATED_BELOW:
             runs += [solve(file, *options) for _ in range(REPEATS - 1)]
-        elif runs[0]["compile_seconds"] > max(WARM_BELOW, runs[0]["seconds"] / 20):
-            runs = [solve(file, *options)]
         return sorted(runs, key=lambda run: run["process_seconds"])[len(runs) // 2]
 
     record = kept(inputs, measure, file, *options)

@@ -133,9 +133,9 @@ def sides_work(
     """The rest of peeling the vertices from `first` to `stop`.
 
     `spread_sides` counts the sides of those vertices that have many. Such sides end all over the
-    graph, so each needs a row, and in every batch again if the cache cannot hold all rows.
+    graph, so each needs a row, and in every batch again unless the cache holds all rows with ease.
     """
-    passes = 1 if stop * nodes < CACHE_BYTES else 1 + (stop - first) / PEELED_AT_ONCE
+    passes = 1 if stop * nodes < CACHE_BYTES / 2 else 1 + (stop - first) / PEELED_AT_ONCE
     rows = min(passes * stop, spread_sides)
     # A side reads a twentieth of the tiles. The larger δ is, the more triples it gives.
     per_side = (RATES[Work.SIDE] + _TILE * stop / 64 / 20) * (1 + lower / 4)
@@ -271,6 +271,7 @@ CYCLES_SHARE = 0.05  # Closing cycles may take this share of the estimated work.
 CYCLE_ROWS = 100  # One attempt at that costs this many rows.
 MOST_CYCLES = 256  # No more attempts than this are made,
 LONGEST_CYCLE = 24  # and none from this 2δ on, where 64 vertices are too few to find the sides.
+RARE_CYCLES = 0.4  # This scales both limits if no sampled distance could be a better diagonal.
 
 # ---- Real distances ----
 

@@ -27,10 +27,11 @@ _REMOTE = 0.01  # This share of the vertices, the remotest, is tried as u.
 def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
     """Raise the lower bound, by the same attempts on any number of threads."""
     sample, graph, done = planner.sample, planner.sample.graph, 0
-    while done < costs.MOST_CYCLES and not bounds.closed and bounds.lower < costs.LONGEST_CYCLE:
-        count = max(2, done)
-        allowed = costs.CYCLES_SHARE * planner.plan(graph.nodes, bounds.to_beat, bounds.upper).work
-        if (done + count) * costs.CYCLE_ROWS * sample.row_work > allowed or graph.nodes < TILE:
+    while not bounds.closed and bounds.lower < costs.LONGEST_CYCLE and graph.nodes >= TILE:
+        count, work = max(2, done), planner.plan(graph.nodes, bounds.to_beat, bounds.upper).work
+        affordable = costs.CYCLES_SHARE * work / (costs.CYCLE_ROWS * sample.row_work)
+        scale = 1 if sample.distance.max() > bounds.to_beat else costs.RARE_CYCLES
+        if done + count > scale * min(costs.MOST_CYCLES, affordable):
             return
         if not done:
             columns = Columns(graph, row_type(sample.diameter_bound), control)

@@ -55,6 +55,9 @@ class Planner:
         least, size = step.stage.least if step.stage else lower + 1, self.sample.graph.search_size
         if not costs.pays_to_try_the_sieve(own, size) or not self.sieve.suits(self.spare_bytes()):
             return step
+        may_end = step.stage == StagePlan(2 * least_side(lower), False)
+        if may_end and self.sample.long_distance() < least:
+            return step  # Hubs make that stage quick, and it may end the search by the diameter.
         work = self._sifted_work(left, least, own)
         # The next even threshold has the same corners but smaller balls, and often raises the
         # lower bound. So it goes first if it is much quicker.
