@@ -43,7 +43,7 @@ def write_into_manual(name: str, rows: list[Row]) -> None:
     table = tabulate(rows, "keys", "pipe", disable_numparse=True, colalign=sides)
     place = re.compile(rf"(?<=<!-- table: {name} -->\n).*?(?=<!-- end -->)", re.S)
     (page,) = (page for page in MANUAL.rglob("*.md") if place.search(page.read_text()))
-    write_text(page, place.sub(lambda _: f"\n{table}\n\n", page.read_text()))
+    write_text(page, place.sub(lambda _: f"\n{table}\n\n", page.read_text(), count=1))
 
 
 def main() -> None:
