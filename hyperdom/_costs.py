@@ -23,6 +23,8 @@ class Work(Enum):
     ARC = "an arc of one breadth-first search, in which a vertex counts as six"
     GROUP_ARC = "an arc of a search from 64 sources at once"
     VISIT = "a vertex that such a search reaches, at one distance"
+    WIDE_ARC = "an arc of a search from 512 sources at once"
+    WIDE_VISIT = "a vertex that this search visits, at one distance"
     SCANNED_ARC = "an arc of a label-correcting search from 64 sources"
     HUB_TILE = "a tile of a row that is made from the hubs' rows"
     STORED_TILE = "a tile of a row that is transposed and stored in the cache"
@@ -49,6 +51,8 @@ RATES = {
     Work.ARC: 0.3,
     Work.GROUP_ARC: 0.2,
     Work.VISIT: 2.0,
+    Work.WIDE_ARC: 0.4,
+    Work.WIDE_VISIT: 2.5,
     Work.SCANNED_ARC: 1.5,
     Work.HUB_TILE: 0.2,
     Work.STORED_TILE: 16.0,
@@ -77,16 +81,23 @@ HUB_SKEW = 20  # Hubs are tried if the largest degree is this many times the mea
 HUB_SAMPLE_FROM = 20_000  # On fewer vertices, rows are too cheap for the plan to consider hubs.
 SEARCHES_BEFORE_HUBS = 12  # The hubs' own rows take four searches, so this many go without them.
 HUB_TILES_PER_ARC = 4  # For each arc and vertex, 64 rows from hubs may read this many tiles.
+WIDE_FROM = 10_000  # On fewer vertices, the wide search would not make up for compiling it.
+SEARCHES_BEFORE_WIDE = 16  # So many searches from 64 sources show what it has to beat.
 VISITS_PER_SCAN = 4  # A label-correcting scan of a vertex costs as much as this many visits.
 
 
-DOMINATE_FROM = 10_000  # From so many heads on, a dominating set may spare their searches.
+def pays_to_try_a_cover(heads: int, distance: Count) -> bool:
+    """Only in a small world do its scattered sources cost little more than nearby ones."""
+    return bool(heads > 10_000 and distance.mean() < 2 * math.log(len(distance)))
 
 
-def pays_to_dominate(heads: int, dominating: int, searched: int, remote: int) -> bool:
-    """The remote vertices grow about as the root of the searches that find them."""
-    expected = remote * math.sqrt(dominating / max(1, searched))
-    return 1.5 * (dominating - searched + expected) < heads
+def pays_to_cover(is_end: Count) -> bool:
+    """Judged by some heads. The ends of long pairs need their searches anyway."""
+    return bool(is_end.mean() < 0.5)
+
+
+def pays_to_dominate(closed: int, dominators: int) -> bool:
+    return closed > 2 * dominators
 
 
 def search_size(nodes: int, arcs: int) -> int:
@@ -117,6 +128,7 @@ CACHE_BYTES = 2.5e9  # The rows that are kept take this much, at one byte a dist
 NEARNESS_BYTES = 1.5e9  # A stage keeps this much of the corners' nearness at a time.
 PEELED_AT_ONCE = 256  # Each thread peels this many vertices between two checkpoints' places.
 FEW_MATES = 100  # Up to this many mates a corner are tried singly; beyond, whole rows are faster.
+TRY_POTENTIALS_FROM = 50_000  # A stage with so many long pairs tries other potentials.
 FEW_HEADS = 1 / 16  # If this share of the vertices or less starts a search, only they are ordered.
 _MOST_PAIR_BYTES = 3e9  # A stage whose pairs would take more is all but ruled out.
 _SET_UP_ROWS = 400  # Renumbering the graph for a stage costs as much as this many rows.
@@ -193,8 +205,8 @@ def deep_vertices_work(
 ) -> float:
     """A stage of `deep` vertices, with `sides` pairs of them whose Gromov product is large."""
     # The sample misses triples of nearby vertices. Those multiply where the corners lie far below
-    # the least depth that they need, and as that depth grows.
-    doubt = (median_depth / lean) ** 2 * (1 + lean / 8)
+    # the least depth that they need, as that depth grows, and where most pairs of them are sides.
+    doubt = (median_depth / lean) ** 2 * (1 + lean / 8) * (1 + 2 * (sides / max(1, deep) ** 2) ** 2)
     # A point takes 6 bytes for each tile of corners. Each further run of corners that fits in
     # memory needs half of the deep vertices' rows again.
     again = deep * min(deep / 64, left * deep / 64 * 6 // NEARNESS_BYTES) / 2
@@ -205,7 +217,7 @@ def deep_vertices_work(
     return max(1, doubt) * (row * rows + _TILE * tiles + _fourths_work(left, triples))
 
 
-# The sieve leaves a corner that takes more work than this many rows: it has about as many sides.
+# The sieve leaves a corner's wedges to rows once its ends' balls have cost as much as so many rows.
 SIEVE_ROWS = 3000
 SIEVE_TRIAL_ROWS = 300  # In a trial it is this many.
 SIEVE_TRIAL_SHARE = 0.02  # A trial may take this share of the step that the sieve would replace.
@@ -215,8 +227,9 @@ class SieveTrial(NamedTuple):
     """For each of some corners."""
 
     ball_work: Count
-    other_work: Count
-    is_left: Count
+    wedge_work: Count
+    ends_work: Count
+    wedges: Count  # those that pass the hubs
 
 
 def pays_to_try_the_sieve(work: float, search_size: int) -> bool:
@@ -224,18 +237,20 @@ def pays_to_try_the_sieve(work: float, search_size: int) -> bool:
     return work > max(2e8, 150 * RATES[Work.ARC] * search_size)
 
 
-def sifted_work(trial: SieveTrial, row: float, deep: int, unsifted: float) -> float:
-    """A stage of deep vertices with the sieve.
+def sifted_work(trial: SieveTrial, row: float, deep: int, left: int) -> tuple[float, float]:
+    """A stage that the sieve searches, and its limit in rows: `SIEVE_ROWS`, or 0 for no balls.
 
-    A corner that the trial left is taken to need twice what it got. In the stage, corners share
-    their ends' balls, which halves their work. The trial may have missed a corner that is left.
+    In the stage, corners share their ends' balls, which halves their work. Rows settle a wedge
+    in two steps: one from an end, and for about an eighth of the wedges, those of the triple.
     """
-    if trial.ball_work.mean() > row:  # `unsifted` is too uncertain to justify that
-        return math.inf
-    own = (
-        trial.ball_work + np.where(trial.is_left, 2 * SIEVE_TRIAL_ROWS * row, trial.other_work) / 2
-    )
-    return deep * own.mean() + unsifted * math.sqrt(0.1 / len(own))
+    if trial.ball_work.mean() > row:  # The other estimates are too uncertain to justify that.
+        return math.inf, 0
+    own = deep * (trial.ball_work + trial.wedge_work).mean()
+    wedges = deep * trial.wedges.mean()
+    rows = min(left, wedges) + _completing_rows(left, wedges / 8) / 4
+    by_rows = row * rows + 2 * _TRIPLE * wedges + _fourths_work(left, wedges / 8)
+    by_balls = deep * trial.ends_work.mean() / 2
+    return (own + by_balls, SIEVE_ROWS) if by_balls <= by_rows else (own + by_rows, 0)
 
 
 def kept_ball_bytes(spare_bytes: float) -> float:

@@ -58,6 +58,17 @@ def test_a_solver_stays_inside_its_arrays(name, cases):
         assert exact_by(solver, graph, threads=1 + index % 2) == expected, index
 
 
+@pytest.mark.parametrize("method", ["long pairs", "sieve"])
+def test_the_ways_for_large_small_worlds_stay_inside_their_arrays(method, monkeypatch):
+    graph = nx.powerlaw_cluster_graph(1025, 2, 0.6, seed=1)
+    expected = exact_by(new_solver("far-apart"), graph)
+    for name in ("WIDE_FROM", "SEARCHES_BEFORE_WIDE", "TRY_POTENTIALS_FROM"):
+        monkeypatch.setattr(costs, name, 0)
+    monkeypatch.setattr(costs, "pays_to_try_a_cover", lambda heads, _: heads > 0)
+    monkeypatch.setattr(costs, "pays_to_cover", lambda _: True)
+    assert exact_by(triples_by([method], seed=5), graph) == expected
+
+
 @pytest.mark.parametrize("keeps_matrix", [True, False])
 def test_the_search_of_real_distances_stays_inside_its_arrays(keeps_matrix, monkeypatch):
     monkeypatch.setattr(costs, "pays_to_keep", lambda *_: keeps_matrix)

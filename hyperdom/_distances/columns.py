@@ -2,24 +2,31 @@
 
 import itertools
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
+from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.hub_rows import HubRows, hub_rows, hub_table_bytes
 from hyperdom._distances.label_correcting import run_label_correcting
 from hyperdom._distances.multi_source_bfs import (
     BFS_BYTES_PER_VERTEX,
+    SOURCES,
     MultiSourceBfs,
     arrive,
     run_multi_source_bfs,
+    source_groups,
     spread,
 )
 from hyperdom._distances.transposing import SPARE_TILES, to_columns, to_rows
+from hyperdom._distances.wide_bfs import GROUPS, WIDE_DIAMETER, WideBfs, wide_bytes
 from hyperdom._graph.csr import Graph
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, Outcome
 from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, store, tile_zeros, tiled_size, where
 
@@ -49,7 +56,7 @@ class Columns:
     """Distances in a connected graph, in which an edge has the length `step`.
 
     The largest distance and one more step must fit `dtype`. The method is a multi-source BFS,
-    unless the hubs' rows or label correcting take less work.
+    unless the hubs' rows, label correcting or, for a batch of groups, a wide search take less work.
     """
 
     def __init__(self, graph: Graph, dtype: DTypeLike, control: Control, step: int = 1) -> None:
@@ -62,6 +69,8 @@ class Columns:
         self._hubs: HubRows | None = None
         self._has_sought_hubs = False
         self._by_correcting, self._by_hubs = _Attempts(), _Attempts()
+        self._groups, self._wide_turns = 0, itertools.count(1)
+        self._group_work = self._wide_work = 0.0  # of the last group alone, and the last batch
 
     def of(self, sources: Array) -> Array:
         """d(sources[i], v) is at v * TILE + i, until this thread's next call."""
@@ -74,11 +83,44 @@ class Columns:
                 return self._columns()
         return self._search(sources)
 
+    def batches(self, sources: Array) -> list[Array]:
+        """Runs of whole groups, which the threads share evenly."""
+        groups, threads = -(-len(sources) // SOURCES), self._control.threads
+        if groups <= 2 * threads or not self._suits_wide:
+            return source_groups(sources)
+        size = SOURCES * -(-groups // (threads * -(-groups // (GROUPS * threads))))
+        return [sources[first : first + size] for first in range(0, len(sources), size)]
+
+    def of_batch(self, sources: Array) -> Iterator[tuple[Array, Array]]:
+        """Each of up to `GROUPS` groups of sources, with its tiles."""
+        is_wide = self._search_wide(sources)
+        for index, group in enumerate(source_groups(sources)):
+            if is_wide:
+                yield group, self._of_wide(index)
+                continue
+            with self._measuring_a_group():
+                tiles = self.of(group)
+            yield group, tiles
+
+    def map(self, function: Callable[[Array, Array], Outcome], sources: Array) -> list[Outcome]:
+        """Apply `function` to each group of sources and its tiles, on the run's threads."""
+        parts = self._control.map(
+            lambda batch: list(itertools.starmap(function, self.of_batch(batch))),
+            self.batches(sources),
+        )
+        return list(itertools.chain.from_iterable(parts))
+
     def fill_rows(self, sources: Array, width: int, distance: Array, starts: Array) -> None:
-        """Write each source's distances to the first `width` vertices, from its `starts` on."""
+        """Write a batch's distances to the first `width` vertices, each from its `starts` on."""
         self._control.count(Work.STORED_TILE, width * len(sources) / TILE)
-        if not self._fill_by_hubs(sources, width, distance, starts):
-            to_rows(self._search(sources), width, distance, starts)
+        is_wide, own_starts = self._search_wide(sources), source_groups(starts)
+        for index, group in enumerate(source_groups(sources)):
+            if is_wide:
+                to_rows(self._of_wide(index), width, distance, own_starts[index])
+                continue
+            with self._measuring_a_group():
+                if not self._fill_by_hubs(group, width, distance, own_starts[index]):
+                    to_rows(self._search(group), width, distance, own_starts[index])
 
     def hubs(self) -> HubRows | None:
         """The hubs' rows, if the graph has hubs. A first call overwrites this thread's columns."""
@@ -99,6 +141,45 @@ class Columns:
         if not self._hubs or not self._by_hubs.is_due():
             return False
         return self._by_hubs.note(self._hubs.fill(sources, width, distance, starts))
+
+    @contextmanager
+    def _measuring_a_group(self) -> Iterator[None]:
+        began = self._control.own_work
+        yield
+        self._groups, self._group_work = self._groups + 1, self._control.own_work - began
+
+    @cached_property
+    def _diameter(self) -> int:
+        """An upper bound."""
+        return 2 * int(distances_from(self._graph, 0).max())
+
+    @cached_property
+    def _suits_wide(self) -> bool:
+        nodes, control = self._graph.nodes, self._control
+        return (
+            nodes >= costs.WIDE_FROM
+            and self._diameter <= WIDE_DIAMETER
+            and control.threads * wide_bytes(nodes, self._diameter) < control.spare_bytes() / 8
+        )
+
+    def _search_wide(self, sources: Array) -> bool:
+        """False if the groups should go one by one."""
+        groups, began = len(sources) / SOURCES, self._control.own_work
+        if groups <= 2 or self._groups < costs.SEARCHES_BEFORE_WIDE or not self._suits_wide:
+            return False
+        if self._wide_work + groups * self._graph.nodes > groups * self._group_work:
+            return False
+        if (turn := next(self._wide_turns)) > GROUPS and turn.bit_count() == 1:
+            return False  # The sources may be closer by now, which suits the other methods.
+        if not hasattr(self._own, "wide"):
+            self._own.wide = WideBfs(self._graph, self._diameter, self._control)
+        self._own.wide.search(sources)
+        self._wide_work = self._control.own_work - began
+        return True
+
+    def _of_wide(self, group: int) -> Array:
+        self._own.wide.fill(group, self._step, self._columns())
+        return self._columns()
 
     def _columns(self) -> Array:
         if not hasattr(self._own, "columns"):

@@ -11,7 +11,7 @@ import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
-from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
+from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
@@ -129,13 +129,13 @@ def _settle(
 ) -> Array:
     """Find the sources' eccentricities. Returns a farthest vertex of each that was underrated."""
 
-    def search(group: Array) -> Array:
+    def search(group: Array, tiles: Array) -> Array:
         farthest = np.empty((2, len(group)), np.int64)
-        _find_farthest(columns.of(group), graph.nodes, farthest)
+        _find_farthest(tiles, graph.nodes, farthest)
         return farthest
 
     sources = sources[nearby_order(graph, sources, SOURCES, control)]
-    antipode, eccentricity = np.hstack(control.map(search, source_groups(sources)))
+    antipode, eccentricity = np.hstack(columns.map(search, sources))
     surprises = antipode[eccentricity > lower[sources]]
     lower[sources] = upper[sources] = eccentricity
     queue = np.empty(graph.nodes, np.uint32)

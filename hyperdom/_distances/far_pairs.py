@@ -6,6 +6,7 @@ pair is far-apart if it is listed from both of its ends.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +15,16 @@ from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.cover import Cover, cover_if_it_pays
 from hyperdom._distances.hub_bounds import may_be_far
-from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
-from hyperdom._distances.remote_vertices import remote_vertices
+from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 
 BYTES_PER_FAR_PAIR = 32  # This includes the far-apart pairs and mates made from it.
-_GROUPS_PER_THREAD = 8  # So many groups of sources are searched between two looks at a band's size.
 
 
 class Band(NamedTuple):
@@ -70,30 +71,34 @@ def far_apart_band(
     if longest - shortest >= widest_band(graph.nodes):
         raise OutOfMemory("memory limit")  # This takes millions of vertices and a huge diameter.
     wanted = _Range(longest, shortest, graph.nodes.bit_length(), len(reach))
-    far_pairs, searched = [np.empty(0, np.int64)], np.zeros(len(reach), bool)
+    far_pairs, searched = [np.empty(0, np.int64)], np.zeros(graph.nodes, bool)
+    is_open = np.arange(graph.nodes) < len(reach)
+    typical = distances_from(graph, 0)
+    columns = Columns(graph, column_type(max(longest, 2 * typical.max())), control)
 
-    columns = Columns(graph, column_type(max(longest, 2 * distances_from(graph, 0).max())), control)
-
-    def far_pairs_from(sources: Array) -> Array:
-        distances, far = columns.of(sources), np.empty(len(reach), np.int64)
+    def far_pairs_from(sources: Array, distances: Array, cover: Cover | None = None) -> Array:
+        far = np.empty(len(reach), np.int64)
         found = np.empty(_mark_far(graph, distances, len(sources), wanted, far), np.int64)
         _list_far_pairs(distances, sources, far, wanted, found)
         control.count(Work.FAR_PAIR, len(found))
+        if cover:
+            cover.note(distances, len(sources))
         return found
 
     heads = np.flatnonzero(reach >= shortest)
     if len(heads) > costs.SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
-        searched[heads] = ~may_be_far(hubs.rows, heads, len(reach), shortest, control)
-    is_head = ~searched & (reach >= shortest)
-    if np.count_nonzero(is_head) > costs.DOMINATE_FROM:
-        is_remote = remote_vertices(graph, columns, is_head, shortest, control)
-        reach = reach if is_remote is None else longest * is_remote
-    step = SOURCES * _GROUPS_PER_THREAD * control.threads
-    count = int(np.count_nonzero(~searched & (reach >= shortest)))
-    while len(waiting := np.flatnonzero(~searched & (reach >= wanted.shortest))):
-        control.note_step("searches", 1 - len(waiting) / count)
-        far_pairs += control.map(far_pairs_from, source_groups(waiting[:step]))
-        searched[waiting[:step]] = True
+        is_open[heads] = may_be_far(hubs.rows, heads, len(reach), shortest, control)
+    heads = heads[is_open[heads]]
+    may_pay = costs.pays_to_try_a_cover(len(heads), typical)
+    cover = cover_if_it_pays(graph, is_open, heads, shortest, columns, control) if may_pay else None
+    searched[len(reach) :], step = True, WIDE_SOURCES * control.threads
+    while len(waiting := heads[is_open[heads] & (reach[heads] >= wanted.shortest)]):
+        control.note_step("searches", 1 - len(waiting) / len(heads))
+        sources = cover.next_sources(step, searched) if cover else waiting[:step]
+        searched[sources], is_open[sources] = True, False
+        far_pairs += columns.map(partial(far_pairs_from, cover=cover), sources)
+        if cover:
+            cover.close()
         if sum(map(len, far_pairs)) > most_far_pairs and wanted.shortest < longest:
             joined = np.concatenate(far_pairs)
             below = joined >> 2 * wanted.bits
@@ -104,10 +109,10 @@ def far_apart_band(
     is_end = np.zeros(len(reach), bool)
     for found in far_pairs:
         _mark_ends(found, wanted, is_end)
-    expect_ends(len(ends := np.flatnonzero(is_end & ~searched)))
+    expect_ends(len(ends := np.flatnonzero(is_end & ~searched[: len(reach)])))
     for first in range(0, len(ends), step):
         control.note_step("other ends", first / len(ends))
-        far_pairs += control.map(far_pairs_from, source_groups(ends[first : first + step]))
+        far_pairs += columns.map(far_pairs_from, ends[first : first + step])
 
     joined = np.concatenate(far_pairs)
     far_pairs.clear()

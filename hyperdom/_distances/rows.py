@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.multi_source_bfs import source_groups
 from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -102,7 +101,7 @@ class RowCache:
         self._owner[slots], self._last_used[slots] = missing, self._clock
         self.rows.start[missing] = slots * self._width
         self.computed += len(missing)
-        self._control.map(self._fill, source_groups(missing))
+        self._control.map(self._fill, self._columns.batches(missing))
 
     def _fill(self, sources: Array) -> None:
         starts = self.rows.start[sources]

@@ -40,10 +40,11 @@ class _Peeling(Planner):
 
 
 class _ByPairs(Planner):
-    by_depth = is_sifted = False
+    by_depth = False
+    sieve_rows: float | None = None
 
     def plan(self, left: int, lower: int, upper: int) -> Step:
-        return Step(left, StagePlan(lower + 1, self.by_depth), 1, is_sifted=self.is_sifted)
+        return Step(left, StagePlan(lower + 1, self.by_depth), 1, sieve_rows=self.sieve_rows)
 
 
 class _ByDepth(_ByPairs):
@@ -51,7 +52,7 @@ class _ByDepth(_ByPairs):
 
 
 class _Sifted(_ByDepth):
-    is_sifted = True
+    sieve_rows = 1
 
 
 def _cycle(size: int) -> Graph:

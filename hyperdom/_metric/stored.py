@@ -94,7 +94,9 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str], float]:
     if diagonal.max() > 0:
         notes.append(f"The diagonal, which has up to {diagonal.max():.2g}, is taken as 0.")
 
-    widest = _asymmetry(numbers, _rounding(sample, values.dtype, largest), noise * (not is_whole))
+    decimals = _printed_decimals(sample)
+    rounding = _rounding(decimals, values.dtype, largest)
+    widest = _asymmetry(numbers, rounding, noise * (not is_whole))
     if widest:
         notes.append(
             f"The matrix is symmetric only to within {widest:.2g}. Each distance is the mean of "
@@ -105,7 +107,6 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str], float]:
         notes.append(
             "All values are from 65 to 100, as in percent identities, which are similarities."
         )
-    decimals = _printed_decimals(sample)
     return stored, notes, max(10.0**-decimals if decimals else 0, last_bits / 16)
 
 
@@ -173,9 +174,8 @@ def _printed_decimals(sample: Array) -> int | None:
     return next((k for k in range(10) if 2 * (sample.round(k) == sample).sum() > len(sample)), None)
 
 
-def _rounding(sample: Array, dtype: np.dtype, largest: float) -> float:
+def _rounding(decimals: int | None, dtype: np.dtype, largest: float) -> float:
     """How far two entries can differ that were meant to be equal."""
-    decimals = _printed_decimals(sample)
     if decimals == 0:  # whole numbers are exact
         return float(np.finfo(dtype).eps) * largest
     if decimals and decimals >= 3 and 10.0**-decimals <= largest / 100:

@@ -37,10 +37,8 @@ def showing_progress(
         hinted, hint_from = None, 0.0
         while not done.wait(wait):
             line, wait = _line(state, stage(), redraws), interval
-            if state.control.seconds >= hint_from and (hint := gap_hint(state)) not in (
-                None,
-                hinted,
-            ):
+            hint = gap_hint(state) if state.control.seconds >= hint_from else None
+            if hint and hint != hinted:
                 hinted, hint_from = hint, state.control.seconds + _HINT_SECONDS
                 tell(f"{ERASE_LINE * redraws}hyperdom: {hint}\n")
             if redraws:

@@ -38,7 +38,7 @@ class Control:
         self, threads: int = 1, time_limit: float | None = None, memory_bytes: float | None = None
     ) -> None:
         self.threads = threads
-        self.work, self._counting = 0.0, threading.Lock()
+        self.work, self._counting, self._own = 0.0, threading.Lock(), threading.local()
         self.phase_seconds: dict[str, float] = {}
         self.current_phase, self.outlook = "", Outlook()
         self.limits_memory = memory_bytes is not None
@@ -72,8 +72,15 @@ class Control:
 
     def count(self, kind: Work, amount: float) -> None:
         """Add to `work`, which the planners go by in place of a clock. Any thread may call it."""
+        work = RATES[kind] * float(amount)
+        self._own.work = self.own_work + work
         with self._counting:
-            self.work += RATES[kind] * float(amount)
+            self.work += work
+
+    @property
+    def own_work(self) -> float:
+        """The calling thread's part of `work`."""
+        return getattr(self._own, "work", 0.0)
 
     def note_step(self, name: str, share: float | None = None, ends_search: bool = False) -> None:
         """For the progress line: this share of a long step is done."""

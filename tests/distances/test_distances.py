@@ -15,8 +15,10 @@ from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.hub_bounds import may_be_far
 from hyperdom._distances.label_correcting import run_label_correcting
 from hyperdom._distances.matrix import distance_matrix
+from hyperdom._distances.multi_source_bfs import source_groups
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
+from hyperdom._distances.wide_bfs import WideBfs
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.domination.hub_labels.labelling import build_labels
@@ -161,6 +163,39 @@ def test_lemma_t14_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, 
             columns.fill_rows(sources, 128, rows.ravel(), np.arange(len(sources)) * 128)
             assert (rows[: len(sources)] == d[sources, :128]).all()
     assert (search.call_count == 5) == (work == 1000)  # the first, and those for the hubs
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
+@pytest.mark.parametrize("graph", [*LARGER, nx.path_graph(128), nx.cycle_graph(129)])
+def test_the_wide_search_equals_bfs_from_any_sources(graph, dtype, step):
+    d, rng = distances(graph), np.random.default_rng(0)
+    wide, columns = WideBfs(csr(graph), int(d.max()), Control()), np.empty(len(d) * 64, dtype)
+    for sources in (rng.permutation(len(d))[:512], np.argsort(d[0])[:70], np.array([5])):
+        wide.search(sources)
+        for index, group in enumerate(source_groups(sources)):
+            wide.fill(index, step, columns)
+            assert (columns.reshape(-1, 64)[:, : len(group)] == step * d[:, group]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("threads", [1, 3])
+def test_batches_of_a_small_world_go_wide_and_give_the_same_rows(threads, monkeypatch):
+    monkeypatch.setattr(costs, "WIDE_FROM", 0)
+    monkeypatch.setattr(costs, "SEARCHES_BEFORE_WIDE", 2)
+    monkeypatch.setitem(costs.RATES, costs.Work.CALL, 0)
+    graph, control = csr(nx.random_regular_graph(4, 3000, seed=1)), Control(threads)
+    d, everyone = np.array([distances_from(graph, v) for v in range(3000)]), np.arange(3000)
+    columns, cache = (
+        columns_module.Columns(graph, np.int8, control),
+        RowCache(graph, np.int8, 1e9, control),
+    )
+    tables = columns.map(
+        lambda own, tiles: tiles.reshape(-1, 64)[:3000, : len(own)].copy(), everyone
+    )
+    cache.hold(everyone)
+    assert (np.hstack(tables) == d).all() and columns._wide_work and cache._columns._wide_work
+    assert (cache.rows.distance[cache.rows.start[:, None] + everyone] == d).all()
 
 
 @pytest.mark.parametrize("among", [700, 450])

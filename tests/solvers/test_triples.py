@@ -93,13 +93,16 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("family", ["coauthors", "forest-fire", "preferential", "hyperbolic"])
-def test_the_planner_tries_and_takes_the_sieve(family, monkeypatch):
+@pytest.mark.parametrize(
+    ("family", "rows"),
+    [("coauthors", 3000), ("forest-fire", 0), ("preferential", 1), ("hyperbolic", 3000)],
+)
+def test_the_planner_tries_and_takes_the_sieve(family, rows, monkeypatch):
     graph = nx.Graph(family_edges(family, 1500).tolist())
     expected, sifted, sift = exact_by(FarApart(), graph), [], search.TriplesSearch._sift
     monkeypatch.setattr(sieve, "has_hubs", lambda _: True)
     monkeypatch.setattr(costs, "pays_to_try_the_sieve", lambda *_: True)
-    monkeypatch.setattr(costs, "sifted_work", lambda trial, *_: trial.other_work.mean() / 1e6)
+    monkeypatch.setattr(costs, "sifted_work", lambda trial, *_: (trial.wedges.mean() / 1e6, rows))
     monkeypatch.setattr(costs, "kept_ball_bytes", lambda _: 0)
     monkeypatch.setattr(
         search.TriplesSearch, "_sift", lambda *given: sifted.append(1) or sift(*given)

@@ -1,28 +1,29 @@
 """The lemmas of docs/triples.md on graphs, each on the code that uses it, against brute force."""
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from types import SimpleNamespace
 from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
+from family_graphs import family_edges
 from graphs import all_twice_taus, blocks, csr, distances, holed_grid, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from routes import METHODS, keep_few_hubs, triples_by
 
 from hyperdom import _costs as costs
-from hyperdom._distances.columns import Columns
+from hyperdom._distances import far_pairs
+from hyperdom._distances.far_pairs import far_apart_band
 from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
-from hyperdom._distances.remote_vertices import remote_vertices
 from hyperdom._distances.rows import Rows
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import kernel
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples import balls, behind, from_sides
+from hyperdom._solvers.triples import balls, behind, from_sides, wedges
 from hyperdom._solvers.triples.by_mates import least_diagonal
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths
@@ -91,7 +92,10 @@ def test_lemma_t2_the_peaks_hide_no_leaning_corner(seed):
     stage.potential, stage.least_nearness = tiled(potential, np.int16), nearness.min(axis=1)
     stage.step, stage.needs_lengths = 1, False
     stage.least_lean, stage.complete = 60 + 10 * seed, found.append
-    stage.distances = lambda first, _: (rows.distance[first:], tiled_size(size))
+    tiles = rows.distance.reshape(size, -1)
+    stage.columns = SimpleNamespace(
+        of_batch=lambda own: [(own, tiles[:, own[0] :][:, :64].ravel())]
+    )
     stage.diagonals = lambda at, sides: diagonals_from_rows(
         stage, sides, at, 50, lambda _: rows, lambda: 1, Control()
     )
@@ -138,9 +142,9 @@ def expect_one_stage_to_find_the_best(graph, seed, is_by_depth, sieve_rows=None)
     def plan(left, lower, upper):
         if upper < stage.least or lower == best:
             raise Stopped
-        return Step(k, stage, math.inf, is_sifted=sieve_rows is not None)
+        return Step(k, stage, math.inf, sieve_rows=sieve_rows)
 
-    planner.plan, budget = plan, Budget(local_searches=0, sieve_rows=sieve_rows)
+    planner.plan, budget = plan, Budget(local_searches=0)
     with suppress(Stopped):
         TriplesSearch(planner, budget, bounds, Control()).run()
     assert bounds.lower == best
@@ -149,6 +153,12 @@ def expect_one_stage_to_find_the_best(graph, seed, is_by_depth, sieve_rows=None)
 @given(graphs, seeds, st.sampled_from([0, 10**6]))
 def test_lemma_t4_one_stage_of_long_pairs_finds_the_best_of_the_first_vertices(graph, seed, mates):
     with mock.patch.object(costs, "FEW_MATES", mates):
+        expect_one_stage_to_find_the_best(graph, seed, is_by_depth=False)
+
+
+@given(graphs, seeds)
+def test_lemma_t4_holds_under_the_potential_that_a_trial_chooses(graph, seed):
+    with mock.patch.multiple(costs, TRY_POTENTIALS_FROM=0, beats_the_mean=lambda *_: True):
         expect_one_stage_to_find_the_best(graph, seed, is_by_depth=False)
 
 
@@ -212,14 +222,34 @@ def test_lemma_t24_the_sieve_keeps_every_triple_that_its_rules_allow(graph, seed
     shares_step = (is_nearer[:, :, :, None] & is_nearer[:, :, None, :]).any(axis=1)
     products, is_earlier = d[0] + d[0, :, None] - d, np.tri(len(d), k=-1, dtype=bool)[:, :, None]
     for lower in range(values.max()):
-        task = sieve.task(sieve.deep(len(d), lower), len(d), lower, 3000)
+        task = sieve.task(sieve.deep(len(d), lower), len(d), lower, [0, 3000][seed % 2])
         is_kept = np.zeros((len(d),) * 3, bool)
         is_kept[tuple(np.concatenate(list(sieve.triples(task, lambda _: None))).T)] = True
-        is_kept |= is_kept.transpose(0, 2, 1) | task.roles[0][:, None, None]
+        is_kept |= is_kept.transpose(0, 2, 1)
         is_needed = ((values > lower) & (values <= 2 * values[:, :1])).any(axis=1) & ~shares_step
         yields = is_earlier & (products[:, :, None] >= products[:, None]) & bool(lower % 2)
         is_needed &= ~(yields | yields.transpose(0, 2, 1)) | (values[:, 0] > lower // 2 + 1)
         assert not (is_needed & ~is_kept).any()
+
+
+@pytest.mark.parametrize("lower", [1, 2, 3])
+def test_lemma_t24_gates_rule_out_only_what_a_hub_does(lower):
+    graph = nx.Graph(family_edges("forest-fire", 500).tolist())
+    sample, d = by_depth(graph)
+    sieve = Planner(sample, lambda: math.inf).sieve
+    task = sieve.task(sieve.deep(len(d), lower), len(d), lower, 0)
+
+    def listed(most_gates):
+        own, found, gates = wedges.new_scratch(len(d), sieve._dtype, 0), [], 0
+        own = own._replace(gates=own.gates._replace(gain=own.gates.gain[:most_gates]))
+        for at in range(len(task.corners)):
+            while sieve._sift_some(task, found, 0, own, at, at + 1) == at:
+                pass
+            gates += own.gates.tally[0]
+        return np.concatenate(found).tolist(), gates
+
+    (with_gates, gates), (without, none) = listed(None), listed(0)
+    assert with_gates == without != [] and gates > 10 and none == 0
 
 
 @settings(max_examples=100)
@@ -234,21 +264,42 @@ def test_lemma_t24_the_first_corner_that_leans_most_never_yields(graph):
             assert lean[x, u, v] >= lean[u, x, y] or lean[v, x, y] > lean[u, x, y]
 
 
-@given(graphs, seeds)
-def test_lemma_t15_a_dominating_set_finds_every_remote_vertex(graph, seed):
-    d, graph, control = distances(graph), csr(graph), Control()
-    is_head = np.random.default_rng(seed).random(len(d) - seed % 3) < 0.6
-    with mock.patch.object(costs, "pays_to_dominate", lambda *_: True):
-        for least in range(1, d.max() + 1):
-            columns = Columns(graph, np.int8, control)
-            is_remote = remote_vertices(graph, columns, is_head, least, control)
-            is_far = d[np.flatnonzero(is_head), : len(is_head)] >= least
-            assert is_remote[is_far.any(axis=0)].all()
+def always_covering(dominates):
+    return mock.patch.multiple(
+        costs,
+        pays_to_try_a_cover=lambda heads, _: heads > 0,
+        pays_to_cover=lambda _: True,
+        pays_to_dominate=lambda *_: dominates,
+    )
 
 
-@given(graphs, seeds)
-def test_lemma_t15_a_stage_that_starts_from_the_remote_vertices_finds_the_best(graph, seed):
-    with mock.patch.multiple(costs, DOMINATE_FROM=0, pays_to_dominate=lambda *_: True):
+@given(graphs, seeds, st.booleans(), st.integers(2, 5))
+def test_lemma_t15_a_cover_lists_every_long_pair_of_a_head(graph, seed, dominates, at_once):
+    d, graph = distances(graph), csr(graph)
+    is_head = np.random.default_rng(seed).random(len(d) - seed % 3) < 0.7
+
+    def pairs(least):
+        band = far_apart_band(graph, 60 * is_head, 60, least, Control())
+        return band.ends[is_head[band.ends].any(axis=1)].tolist()
+
+    for least in range(1, d.max() + 2):
+        expected = pairs(least)
+        with always_covering(dominates), mock.patch.object(far_pairs, "WIDE_SOURCES", at_once):
+            assert pairs(least) == expected
+
+
+def test_lemma_t15_a_cover_spares_most_searches_in_a_random_graph():
+    graph, works = csr(nx.random_regular_graph(8, 4000, seed=1)), []
+    for covering in (nullcontext(), always_covering(dominates=True)):
+        with covering, mock.patch.object(far_pairs, "WIDE_SOURCES", 128):
+            far_apart_band(graph, np.full(4000, 9), 9, 8, control := Control())
+        works.append(control.work)
+    assert works[1] < works[0] / 2
+
+
+@given(graphs, seeds, st.booleans())
+def test_lemma_t15_a_stage_with_a_cover_finds_the_best(graph, seed, dominates):
+    with always_covering(dominates), mock.patch.object(far_pairs, "WIDE_SOURCES", 4):
         expect_one_stage_to_find_the_best(graph, seed, is_by_depth=False)
 
 

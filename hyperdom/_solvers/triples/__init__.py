@@ -2,7 +2,7 @@
 
 docs/triples.md has the definitions, and the lemmas. `peeling` settles the vertices from
 the deepest inwards. A stage finds the corners that lean on a diagonal (`leaning`), among
-`long_pairs` or `deep_vertices`; on a large graph with hubs, the `sieve` first thins out the latter.
+`long_pairs` or `deep_vertices`; on a large graph with hubs, the `sieve` searches the latter.
 `plan` chooses between the three methods, and `search` follows it.
 `real` runs stages on a matrix of real distances.
 """

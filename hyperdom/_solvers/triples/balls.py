@@ -99,6 +99,7 @@ def show(kept: KeptBalls, span: tuple[int, int]) -> None:
 def hide(kept: KeptBalls) -> None:
     for v in kept.shown_members[: kept.used[1]]:
         kept.shown[v] = -1
+    kept.used[1] = 0
 
 
 @subroutine

@@ -11,14 +11,12 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.mates import Mates
-from hyperdom._distances.multi_source_bfs import SOURCES, source_groups
+from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, anywhere, inlined, kernel, signed
 from hyperdom._runtime.lanes import TILE, first_of_tile, largest, load_tile, lowest_bit, where
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.incumbent import new_incumbent, note_quadruple, report_incumbent
-
-_GROUPS_PER_THREAD = 4  # The threads pool their lower bounds after so many searches each.
 
 
 class _ByCorner(NamedTuple):
@@ -41,20 +39,21 @@ def complete_by_mates(
         is_fourth = np.zeros(size, bool)
         _sort_by_corner(lines, mates, bounds.to_beat, own, is_fourth)
 
-    def try_some(fourths: Array) -> Array:
+    def try_some(fourths: Array, tiles: Array) -> Array:
         incumbent, corners = new_incumbent(bounds.to_beat), np.zeros(size, bool)
         _mark_mates(mates, fourths, own.least, corners)
-        given, at = (incumbent, columns.of(fourths), fourths, own, np.flatnonzero(corners)), 0
+        given, at = (incumbent, tiles, fourths, own, np.flatnonzero(corners)), 0
         while at < len(given[-1]):
             control.check()
-            at, tiles = _try_fourths(*given, at)
-            control.count(Work.TILE, tiles)
+            at, work = _try_fourths(*given, at)
+            control.count(Work.TILE, work)
         return incumbent
 
-    fourths, step = np.flatnonzero(is_fourth), SOURCES * _GROUPS_PER_THREAD * control.threads
+    # The threads pool their lower bounds after one batch each.
+    fourths, step = np.flatnonzero(is_fourth), WIDE_SOURCES * control.threads
     for first in range(0, len(fourths), step):
         with control.phase("fourths"):
-            for incumbent in control.map(try_some, source_groups(fourths[first : first + step])):
+            for incumbent in columns.map(try_some, fourths[first : first + step]):
                 report_incumbent(incumbent, vertex_of, bounds)
         if bounds.closed:
             return

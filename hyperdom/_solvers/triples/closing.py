@@ -28,10 +28,7 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
     """Raise the lower bound, by the same attempts on any number of threads."""
     sample, graph, done = planner.sample, planner.sample.graph, 0
     while not bounds.closed and bounds.lower < costs.LONGEST_CYCLE and graph.nodes >= TILE:
-        count, work = max(2, done), planner.plan(graph.nodes, bounds.to_beat, bounds.upper).work
-        affordable = costs.CYCLES_SHARE * work / (costs.CYCLE_ROWS * sample.row_work)
-        scale = 1 if sample.distance.max() > bounds.to_beat else costs.RARE_CYCLES
-        if done + count > scale * min(costs.MOST_CYCLES, affordable):
+        if not _can_afford(done + (count := max(2, done)), planner, bounds):
             return
         if not done:
             columns = Columns(graph, row_type(sample.diameter_bound), control)
@@ -46,6 +43,15 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
         for value, *quadruple in control.map(attempt, corners):
             bounds.raise_lower(value, quadruple)
         done += count
+
+
+def _can_afford(attempts: int, planner: Planner, bounds: Bounds) -> bool:
+    sample = planner.sample
+    counted = attempts / (1 if sample.distance.max() > bounds.to_beat else costs.RARE_CYCLES)
+    if counted > costs.MOST_CYCLES:
+        return False
+    work = planner.plan(sample.graph.nodes, bounds.to_beat, bounds.upper).work
+    return counted * costs.CYCLE_ROWS * sample.row_work <= costs.CYCLES_SHARE * work
 
 
 def _mean_from(columns: Columns, nodes: int, sources: Array) -> Array:

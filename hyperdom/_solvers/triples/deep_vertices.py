@@ -13,7 +13,7 @@ from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, tiled_size
+from hyperdom._runtime.lanes import tiled_size
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.diagonals import diagonals_from_rows
@@ -21,7 +21,7 @@ from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.sample import DistanceSample
 
-ENDS_AT_ONCE = 256  # Each thread lists the diagonals of this many ends at a time.
+ENDS_AT_ONCE = 512  # Each thread lists the diagonals of this many ends at a time.
 
 
 class DeepVertices:
@@ -37,18 +37,14 @@ class DeepVertices:
         cache_bytes: float,
         bounds: Bounds,
         control: Control,
-        roles: Array | None = None,
     ) -> None:
-        """With `roles`, it tries only the corners and ends that the sieve has left."""
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
         lean = least_side(least - 1)
         # The kinds are: 0 for this shard's corners, 1 for other deep vertices, 2 for other possible
         # ends, 3 for other fourth corners, and 4 for peeled vertices.
         is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
         is_corner = is_deep & bounds.shard.owns(sample.run_of)
-        if roles is not None:
-            is_corner, is_end = roles[0], roles[0] | roles[1]
-        kind = np.int8(3) - is_end - (is_end & is_deep) - is_corner
+        kind = np.int8(3) - is_end - is_deep - is_corner
         kind[sample.rank >= left] = 4
         # A corner mostly leans on diagonals in its own branch of the BFS tree, so this order puts
         # them into few tiles.
@@ -59,7 +55,7 @@ class DeepVertices:
         # d(x,y) ≤ depth(x) + depth(y), so y's nearness to x is at least −depth(x).
         self.least_nearness = -self.potential[: self.size].astype(np.int64)
         self.numbering = numbering_of(vertex_of)
-        self._columns = Columns(self._rows.graph, self.potential.dtype, control)
+        self.columns = Columns(self._rows.graph, self.potential.dtype, control)
 
     @property
     def closed(self) -> bool:
@@ -76,9 +72,6 @@ class DeepVertices:
     @property
     def least_side(self) -> int:
         return least_side(self._to_beat)
-
-    def distances(self, first: int, count: int) -> tuple[Array, int]:
-        return self._columns.of(np.arange(first, first + count)), TILE
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         rows, control = self._rows, self._control

@@ -12,6 +12,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hyperdom._costs import Work
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.wide_bfs import GROUPS
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
@@ -62,6 +64,7 @@ class Stage(Protocol):
     corners: int
     heads: int  # each diagonal has an end among so many first points
     numbering: int  # a checksum of all that gives a `Position` its meaning
+    columns: Columns
     potential: Array  # lane (size,), tiled
     # int64 (size,): for each x, a lower bound on f(y) − d(x,y) over its diagonals xy
     least_nearness: Array
@@ -79,9 +82,6 @@ class Stage(Protocol):
     @property
     def least_side(self) -> int:
         """The least side of a better quadruple. It is above 0, so no point is its own corner."""
-
-    def distances(self, first: int, count: int) -> tuple[Array, int]:
-        """Values and a stride: d(first + i, x) is at x * stride + i. Any thread may call it."""
 
     def diagonals(self, at: int, sides: "Sides") -> Iterator[Diagonals]:
         """Those of the points from `at` on. Any with no corner in `sides` may be left out."""
@@ -197,35 +197,40 @@ def _collect(stage: Stage, sides: Sides, first: int, stop: int, control: Control
     stop = min(stop, first + sides.peak.shape[1] * TILE)
     sides.peak[:] = sides.never
 
+    # So many tiles of corners share a search. Each needs room for an entry at every point.
+    tiles = min(GROUPS, room // (4 * control.threads * stage.size), (stop - first) // (32 * TILE))
+    tiles = max(1, tiles)
+
     def work(_: int) -> None:
         nonlocal end, used, pending
         kept = np.empty(stage.size, np.int64)
         while True:
             with lock:
-                if end >= stop or used + (pending + 1) * stage.size > room:
+                if end >= stop or used + (pending + tiles) * stage.size > room:
                     return
-                own, end, pending = end, min(stop, end + TILE), pending + 1
-            control.check()
-            control.count(Work.TILE, stage.size)
-            count = min(TILE, stop - own)
-            tile = (*stage.distances(own, count), stage.potential[own:], count, side)
-            kept_count = _select(sides, tile, floor, kept)
-            with lock:
-                entry, used, pending = used, used + kept_count, pending - 1
-            _keep(sides, tile, kept[:kept_count], (own - first) // TILE, entry)
+                batch = np.arange(end, end := min(stop, end + tiles * TILE))
+                pending += -(-len(batch) // TILE)
+            for own, distances in stage.columns.of_batch(batch):
+                control.check()
+                control.count(Work.TILE, stage.size)
+                tile = distances, stage.potential[own[0] :], len(own), side
+                count = _select(sides, tile, floor, kept)
+                with lock:
+                    entry, used, pending = used, used + count, pending - 1
+                _keep(sides, tile, kept[:count], (own[0] - first) // TILE, entry)
 
     control.map(work, range(control.threads))
     sides.peak.max(axis=1, out=sides.nearest[: stage.size])
     return end
 
 
-_Tile = tuple[Array, int, Array, int, int]  # distances, stride, potential, corners, least side
+_Tile = tuple[Array, Array, int, int]  # distances, potential, corners, least side
 
 
 @inlined
 def _nearness(sides: Sides, tile: _Tile, x: int) -> Lanes:
-    values, stride, potential, count, least_side = tile
-    distance = load_tile(values, x * stride)
+    values, potential, count, least_side = tile
+    distance = load_tile(values, x * TILE)
     possible = (distance >= least_side) & first_of_tile(count)
     return where(~possible, sides.never, load_tile(potential, 0) - distance)
 

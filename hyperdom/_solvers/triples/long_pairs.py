@@ -14,7 +14,7 @@ from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE, tiled
+from hyperdom._runtime.lanes import tiled
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.by_mates import complete_by_mates
@@ -55,18 +55,19 @@ def list_long_pairs(
 
 
 class LongPairs:
-    """Its points are the ends of the band's pairs, and its potential is the mean distance."""
+    """Its points are the ends of the band's pairs."""
 
     def __init__(
         self,
         sample: DistanceSample,
         vertex_of: Array,
         band: Band,
+        potential: Array,
         cache_bytes: float,
         bounds: Bounds,
         control: Control,
     ) -> None:
-        """It takes over the band's arrays, whose vertices are numbered by `vertex_of`."""
+        """It takes over the band's arrays. Those and `potential` are numbered by `vertex_of`."""
         self._bounds, diameter = bounds, sample.diameter_bound
         mates = count_ends(band, len(vertex_of))
         is_end = mates > 0
@@ -83,12 +84,12 @@ class LongPairs:
 
         self.step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
-        self.potential = tiled(np.rint(self.step * sample.mean[vertex_of[: self.size]]), dtype)
+        self.potential = tiled(np.rint(self.step * potential[order[: self.size]]), dtype)
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
         _renumber(band, np.argsort(order), self.potential, self.step, self.least_nearness)
         self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
-        self._columns = Columns(graph, dtype, control, self.step)
+        self.columns = Columns(graph, dtype, control, self.step)
         self._complete = (
             partial(
                 complete_by_mates,
@@ -113,9 +114,6 @@ class LongPairs:
     @property
     def least_side(self) -> int:
         return self.step * least_side(self._bounds.to_beat)
-
-    def distances(self, first: int, count: int) -> tuple[Array, int]:
-        return self._columns.of(np.arange(first, first + count)), TILE
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         """They come by their smaller ends, so that a run of them needs few rows."""

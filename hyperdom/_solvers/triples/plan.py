@@ -23,7 +23,7 @@ class Budget(NamedTuple):
     cache_bytes: float = costs.CACHE_BYTES
     nearness_bytes: float = costs.NEARNESS_BYTES
     peeled_at_once: int = costs.PEELED_AT_ONCE
-    sieve_rows: float = costs.SIEVE_ROWS
+    sieve_rows: float = math.inf
 
 
 class StagePlan(NamedTuple):
@@ -39,7 +39,7 @@ class Step(NamedTuple):
     work: float  # the estimate from here to the end of the whole search
     patience: float = math.inf  # the work after which the stage is given up
     shares_pairs: bool = False  # whether shards divide the stage's diagonals, not its corners
-    is_sifted: bool = False  # whether the sieve goes before a stage of deep vertices
+    sieve_rows: float | None = None  # if the sieve searches the stage, its limit for a corner
 
 
 class Planner:
@@ -56,25 +56,25 @@ class Planner:
         if not costs.pays_to_try_the_sieve(own, size) or not self.sieve.suits(self.spare_bytes()):
             return step
         may_end = step.stage == StagePlan(2 * least_side(lower), False)
-        if may_end and self.sample.long_distance() < least:
+        if may_end and self.sample.long_distance < least:
             return step  # Hubs make that stage quick, and it may end the search by the diameter.
-        work = self._sifted_work(left, least, own)
+        work, rows = self._sifted_work(left, least, own)
         # The next even threshold has the same corners but smaller balls, and often raises the
         # lower bound. So it goes first if it is much quicker.
         may_rise = least % 2 and least < upper and work > own / STAGE_GROWTH
-        if may_rise and (higher := self._sifted_work(left, least + 1, own)) < work / 2:
-            work, least = higher, least + 1
+        if may_rise and (higher := self._sifted_work(left, least + 1, own))[0] < work / 2:
+            (work, rows), least = higher, least + 1
         if work >= own:
             return step
         whole = work if least == lower + 1 else max(work, step.work - own)
-        return Step(left, StagePlan(least, True), whole, max(OVERRUN * work, own), is_sifted=True)
+        return Step(left, StagePlan(least, True), whole, max(OVERRUN * work, own), sieve_rows=rows)
 
-    def _sifted_work(self, left: int, least: int, instead: float) -> float:
+    def _sifted_work(self, left: int, least: int, instead: float) -> tuple[float, float]:
         if not (deep := len(self.sieve.deep(left, least - 1))):
-            return math.inf
+            return math.inf, 0
         trial = self.sieve.trial(least - 1, costs.SIEVE_TRIAL_SHARE * instead)
-        unsifted = self._estimates.deep_vertices(left, np.array([least]))[0]
-        return self._stage_pace[1] * costs.sifted_work(trial, self.sample.row_work, deep, unsifted)
+        work, rows = costs.sifted_work(trial, self.sample.row_work, deep, left)
+        return self._stage_pace[1] * work, rows
 
     def _without_sieve(self, left: int, lower: int, upper: int) -> tuple[float, Step]:
         """The best step by the estimates alone, and its own work."""

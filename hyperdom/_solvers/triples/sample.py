@@ -4,6 +4,7 @@ The *sources* are 64 random vertices, and the *probes* up to 2,048, of which tho
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -74,6 +75,7 @@ class DistanceSample:
         """How many first vertices are too near the centre to hold a diagonal above `lower`."""
         return int(np.searchsorted(self.rising_depth, lower // 2, "right"))
 
+    @cached_property
     def long_distance(self) -> int:
         """A lower bound on the diameter."""
         return int(distances_from(self.graph, int(self.mean.argmax())).max())

@@ -21,6 +21,7 @@ from hyperdom._solvers.triples.long_pairs import LongPairs, list_long_pairs, ord
 from hyperdom._solvers.triples.own_diagonals import search_own_diagonals
 from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
+from hyperdom._solvers.triples.potential import best_potential
 from hyperdom._solvers.upper_bounds import cap_by_diameter
 
 
@@ -32,7 +33,7 @@ class TriplesPlace(Place):
     stage: Sequence[Any] | None = None  # the `StagePlan` whose corners are being searched
     stage_numbering: int | None = None
     position: Sequence[int] = ()  # the `Position` in that stage
-    roles: Array | None = None  # bool (2, n): the corners and ends that the sieve has left to it
+    tries_potentials: bool = False  # whether a trial has chosen its potential
 
 
 class _TooSlow(Exception):
@@ -121,13 +122,11 @@ class TriplesSearch:
     def _search(self, step: Step, plan: StagePlan, work_limit: float) -> None:
         given = self._sample, self._place.left, plan.least, self._budget.cache_bytes
         stage: Stage | None = None
-        if plan.by_depth:
-            roles = self._place.roles
-            if step.is_sifted and (roles := self._sift(plan, work_limit)) is None:
+        if step.sieve_rows is not None:
+            if not self._sift(plan, min(step.sieve_rows, self._budget.sieve_rows), work_limit):
                 return
-            self._place = replace(self._place, roles=roles)
-            if roles is None or roles.any():
-                stage = DeepVertices(*given, self._bounds, self._control, roles)
+        elif plan.by_depth:
+            stage = DeepVertices(*given, self._bounds, self._control)
         elif step.shares_pairs:
             search_own_diagonals(*given, self._bounds, self._control)
         else:
@@ -136,12 +135,12 @@ class TriplesSearch:
             self._search_corners(stage, plan, step.work, work_limit)
         self._bounds.cap(plan.least - 1)
 
-    def _sift(self, plan: StagePlan, work_limit: float) -> Array | None:
-        """None if the lower bound rises to the threshold, since a new start is then far quicker."""
+    def _sift(self, plan: StagePlan, most_rows: float, work_limit: float) -> bool:
+        """False if the lower bound rises to the threshold, as a new start is then far quicker."""
         sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
         sieve, lower = self._planner.sieve, max(plan.least - 1, bounds.to_beat)
         corners = sieve.own_corners(left, lower, bounds.shard)
-        task = sieve.task(corners, left, lower, self._budget.sieve_rows)
+        task = sieve.task(corners, left, lower, most_rows)
         rows = None
 
         def note_share(share: float) -> None:
@@ -155,8 +154,8 @@ class TriplesSearch:
             )
             rows.complete_all(triples, left)
             if bounds.to_beat > lower:
-                return None
-        return task.roles[:, sample.rank]
+                return False
+        return True
 
     def _long_pairs(self, plan: StagePlan, work_limit: float) -> tuple[StagePlan, LongPairs | None]:
         """The stage, if any pair is long enough. Its threshold rises with the lower bound."""
@@ -174,7 +173,7 @@ class TriplesSearch:
         # A longest pair is far-apart, so it is in the band unless it is below the threshold.
         diameter = int(band.distance.max(initial=plan.least - 1))
         if left == graph.nodes:
-            bounds.diameter = diameter if len(band.ends) else sample.long_distance(), diameter
+            bounds.diameter = diameter if len(band.ends) else sample.long_distance, diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
             self._search_locally(band.ends[band.distance == diameter], vertex_of)
@@ -182,10 +181,15 @@ class TriplesSearch:
         if bounds.closed or not (count := np.count_nonzero(band.distance >= plan.least)):
             return plan, None
         band = Band(band.ends[:count], band.distance[:count], plan.least)
+        potential = sample.mean[vertex_of]
+        # Shards' bands differ, but their potential must not (lemma T13).
+        if not (self._place.stage or bounds.shard.is_split) and count >= costs.TRY_POTENTIALS_FROM:
+            self._place = replace(self._place, tries_potentials=True)
         with control.phase("mates"):
-            return plan, LongPairs(
-                sample, vertex_of, band, self._budget.cache_bytes, bounds, control
-            )
+            if self._place.tries_potentials:
+                potential = best_potential(graph, band, potential, sample.diameter_bound, control)
+            given = sample, vertex_of, band, potential, self._budget.cache_bytes
+            return plan, LongPairs(*given, bounds, control)
 
     def _search_locally(self, pairs: Array, vertex_of: Array) -> None:
         count = min(len(pairs), self._budget.local_searches // 2)

@@ -1,4 +1,4 @@
-"""The sieve, which settles most corners of a stage of deep vertices without their rows."""
+"""The sieve, which searches a stage of deep vertices without a row for each."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
@@ -10,18 +10,22 @@ from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.hub_rows import HUBS, has_hubs
 from hyperdom._distances.rows import row_type
+from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE, tile_zeros
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.shard import GOLDEN, Shard
 from hyperdom._solvers.triples.balls import Layers
 from hyperdom._solvers.triples.sample import DistanceSample
+from hyperdom._solvers.triples.unchecked import with_long_diagonals
 from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
 
 _TRIED = 128  # A trial sifts up to this many corners.
 _PROMISING = 2  # So many triples of each of those are completed first.
 _RUN = 128  # So many corners in a row go together, since their balls overlap.
 _PARTS = 64  # The runs are dealt into this many parts, so that each is a fair sample.
+_FIRST_BATCH, _GROWTH = 2**14, 8  # Each batch of unchecked triples is so many times the last.
+_BYTES_PER_TRIPLE = 64  # with its copies, while it is sorted
 
 
 class Sieve:
@@ -49,18 +53,18 @@ class Sieve:
             task = self.task(some, nodes, lower, costs.SIEVE_TRIAL_ROWS)
             rate = costs.RATES[Work.WEDGE]
             own, found = new_scratch(nodes, self._dtype, 0), list[Array]()
-            while at < len(some) and rate * task.work.sum() <= budget:
+            while at < len(some) and rate * task.work[:, :3].sum() <= budget:
                 at = self._sift_some(task, found, 0, own, at, at + 1)
-            of_ball, of_rest = rate * task.work[:at].T
-            self._trials[lower] = costs.SieveTrial(of_ball, of_rest, task.roles[0, some[:at]])
-            self._promising = np.concatenate([triples[:_PROMISING] for triples in found])
+            tried = task.work[task.work[:, 0] > 0] * [rate, rate, rate, 1]
+            self._trials[lower] = costs.SieveTrial(*tried.T)
+            checked = [triples[triples[:, 3] == 0, :3] for triples in found]
+            self._promising = np.concatenate([triples[:_PROMISING] for triples in checked])
         return self._trials[lower]
 
     def task(self, corners: Array, left: int, lower: int, rows: float) -> Task:
-        """Each corner may take as much work as so many rows."""
-        most = int(rows * self._sample.row_work / costs.RATES[Work.WEDGE]), int(rows / 2)
-        roles = np.zeros((2, self._sample.graph.nodes), bool)
-        return Task(corners, left, lower, *most, np.zeros((len(corners), 2), np.int64), roles)
+        """The balls of each corner's ends may take as much work as so many rows."""
+        most_work = int(rows * self._sample.row_work / costs.RATES[Work.WEDGE])
+        return Task(corners, left, lower, most_work, np.zeros((len(corners), 4), np.int64))
 
     def own_corners(self, left: int, lower: int, shard: Shard) -> Array:
         deep, sample = self.deep(left, lower), self._sample
@@ -68,12 +72,13 @@ class Sieve:
         return deep[np.argsort(np.arange(len(deep)) // _RUN % _PARTS, kind="stable")]
 
     def triples(self, task: Task, note_share: Callable[[float], None]) -> Iterator[Array]:
-        """Those that need rows, part by part. After the last, the task's `roles` are complete."""
+        """Those that need rows, part by part."""
         # If the lower bound is too low, these probably show it before much work is lost.
         yield self._promising[(self._promising < task.left).all(axis=1)]
         control, count, nodes = self._control, len(task.corners), self._sample.graph.nodes
         kept_bytes = costs.kept_ball_bytes(control.spare_bytes()) / control.threads
         scratch = [new_scratch(nodes, self._dtype, kept_bytes) for _ in range(control.threads)]
+        waiting, enough = list[Array](), _FIRST_BATCH
         for first in range(0, count, size := max(_RUN, count // _PARTS)):
             note_share(first / count)
             found: list[Array] = []
@@ -81,26 +86,42 @@ class Sieve:
                 some = partial(self._sift_some, task, found, first)
                 control.in_slices(some, min(size, count - first), partial(next, zip(scratch)))
             triples = np.concatenate(found)
-            yield triples[~task.roles[0, triples[:, 0]]]
+            yield triples[triples[:, 3] == 0, :3]
+            waiting.append(triples[triples[:, 3] > 0])
+            most = min(enough, control.spare_bytes() / 3 / _BYTES_PER_TRIPLE)
+            if sum(map(len, waiting)) >= most or first + size >= count:
+                with control.phase("diagonals"):
+                    triples = with_long_diagonals(np.concatenate(waiting), self._columns)
+                waiting, enough = [], min(_GROWTH * enough, 2**24)
+                # Nearby corners share the rows of their ends.
+                run = self._sample.run_of[self._sample.order]
+                yield triples[np.argsort(run[triples[:, 0]], kind="stable")]
 
     def _sift_some(
         self, task: Task, found: list[Array], first: int, own: Scratch, at: int, end: int
     ) -> int:
         reached = sift(self._layers, task, own, first + at, first + end)
-        self._control.count(Work.WEDGE, task.work[first + at : reached].sum())
+        self._control.count(Work.WEDGE, own.tally[0])
         found.append(own.triples[: own.tally[1]].copy())
         return reached - first
 
     @cached_property
+    def _graph(self) -> Graph:
+        self._control.count(Work.ARC, 2 * self._sample.graph.search_size)
+        return self._sample.graph.induced(self._sample.order)
+
+    @cached_property
+    def _columns(self) -> Columns:
+        return Columns(self._graph, self._dtype, self._control)
+
+    @cached_property
     def _layers(self) -> Layers:
-        sample, control, depth = self._sample, self._control, self._sample.rising_depth
-        graph = sample.graph.induced(sample.order)
-        control.count(Work.ARC, 2 * graph.search_size)
+        graph, control, depth = self._graph, self._control, self._sample.rising_depth
         control.reserve(graph.nodes * HUBS * np.dtype(self._dtype).itemsize)
         to_hubs = tile_zeros(graph.nodes * HUBS, self._dtype).reshape(-1, HUBS)
         # The centre is a hub, whatever its degree. It also fills the places of missing ones.
         hubs = np.append(0, 1 + np.argsort(-graph.degrees()[1:], kind="stable"))[:HUBS]
-        to_hubs[:, len(hubs) :], columns = depth[:, None], Columns(graph, self._dtype, control)
+        to_hubs[:, len(hubs) :], columns = depth[:, None], self._columns
 
         def fill(first: int) -> None:
             own = hubs[first : first + TILE]

@@ -32,8 +32,9 @@ from hyperdom._solvers.triples.balls import (
     no_kept_balls,
     show,
 )
+from hyperdom._solvers.triples.gates import Gates, no_gates, note_bypass, through_gates
 
-_TRIPLES_AT_ONCE = 2**12
+_TRIPLES_AT_ONCE = 2**16
 # Beside its first steps, a side's bits say whether the corner yields, and whether its P is just θ.
 _YIELDS, _TIGHT = 1 << STEPS, 2 << STEPS
 
@@ -42,10 +43,10 @@ class Task(NamedTuple):
     corners: Array  # int64 (k,)
     left: int  # only so many first vertices are in a quadruple
     lower: int  # the 2τ to beat
-    most_work: int  # for a corner, after its own ball
-    most_triples: int  # A corner that would leave more is left whole.
-    work: Array  # int64 (k, 2): gets that of each corner's own ball, and of the rest
-    roles: Array  # bool (2, n): gets the corners that are left, and the ends of their sides
+    most_work: int  # for the balls of a corner's ends; after that, its wedges are left to rows
+    # int64 (k, 4): gets each corner's work on its own ball, on its wedges and on its ends' balls,
+    # and the number of wedges that pass the hubs
+    work: Array
 
 
 class Scratch(NamedTuple):
@@ -58,8 +59,14 @@ class Scratch(NamedTuple):
     near_hubs: Array
     # int64 (n, 2): for one side, the other of each wedge and an upper bound on their ends' distance
     partners: Array
-    triples: Array  # uint32 (_TRIPLES_AT_ONCE, 3): those that need their rows
-    tally: Array  # int64 (2,): the corner's work, and the number of triples
+    gates: Gates
+    # uint32 (n + _TRIPLES_AT_ONCE, 4): those that need their rows, each with the least d(x,y) that
+    # will do, or 0 if that has been checked
+    triples: Array
+    tally: Array  # int64 (2,): the slice's work, and its number of triples
+    work: Array  # int64 (4,): the corner's line of `Task.work`
+    # int64 (4,): the size of the corner's ball, its sides, the rare ones, and how many are done
+    progress: Array
 
 
 def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
@@ -71,29 +78,44 @@ def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
         np.empty(nodes + TILE, np.int64),
         np.empty(nodes + TILE, np.int64),
         np.empty((nodes, 2), np.int64),
-        np.empty((_TRIPLES_AT_ONCE, 3), np.uint32),
-        thread_zeros(2, np.int64),
+        no_gates(nodes, dtype),
+        np.empty((nodes + _TRIPLES_AT_ONCE, 4), np.uint32),
+        *(thread_zeros(size, np.int64) for size in (2, 4, 4)),
     )
 
 
 @kernel
 def sift(layers: Layers, task: Task, own: Scratch, at: int, end: int) -> int:
-    work = own.tally[1] = 0
-    while (
-        at < end and work < 4 * SLICE_WORK and own.tally[1] + task.most_triples < len(own.triples)
-    ):
-        u, own.tally[0] = task.corners[at], 0
-        size, for_ball = fill_ball(layers, own.ball, u, least_side(task.lower))
-        count = _list_sides(layers, task, own, u, size)
-        if not _settle(layers, task, own, u, count):
-            task.roles[0, u] = True
-            for side in own.sides[:count]:
-                task.roles[1, side[0]] = True
-        for v in own.ball.members[:size]:
-            own.ball.distance[v] = -1
-        task.work[at, 0], task.work[at, 1] = for_ball, own.tally[0]
-        at, work = at + 1, work + for_ball + own.tally[0]
+    """A slice may end within a corner. The next call must then go on with that."""
+    own.tally[:], work, progress = 0, own.work, own.progress
+    while at < end and own.tally[0] < 4 * SLICE_WORK and own.tally[1] < _TRIPLES_AT_ONCE:
+        u, before = task.corners[at], work[0] + work[1] + work[2]
+        if not progress[0]:
+            before = 0
+            _start(layers, task, own, u)
+        if progress[3] < progress[2]:
+            _settle(layers, task, own, u, progress[3])
+            progress[3] += 1
+        own.tally[0] += work[0] + work[1] + work[2] - before
+        for kind in range(len(work)):
+            task.work[at, kind] = work[kind]
+        if progress[3] == progress[2]:
+            for v in own.ball.members[: progress[0]]:
+                own.ball.distance[v] = -1
+            at, progress[0] = at + 1, 0
     return at
+
+
+@subroutine
+def _start(layers: Layers, task: Task, own: Scratch, u: int) -> None:
+    own.work[:], own.gates.tally[:] = 0, 0
+    size, own.work[0] = fill_ball(layers, own.ball, u, least_side(task.lower))
+    count = _list_sides(layers, task, own, u, size)
+    rare = _put_rare_first(own, count)
+    for i, side in enumerate(own.sides[: count if rare else 0]):
+        own.nearer_hubs[i] = layers.near_hubs[side[0], 0]
+        own.near_hubs[i] = layers.near_hubs[side[0], 1]
+    own.progress[0], own.progress[1], own.progress[2], own.progress[3] = size, count, rare, 0
 
 
 @subroutine
@@ -133,28 +155,21 @@ def _put_rare_first(own: Scratch, count: int) -> int:
 
 
 @subroutine
-def _settle(layers: Layers, task: Task, own: Scratch, u: int, count: int) -> bool:
-    """List the wedges that may have a fourth corner. False if they, or the work, are too much."""
-    rare, most = _put_rare_first(own, count), own.tally[1] + task.most_triples
-    if rare * count > task.most_work:
-        return False
-    for i, side in enumerate(own.sides[: count if rare else 0]):
-        own.nearer_hubs[i] = layers.near_hubs[side[0], 0]
-        own.near_hubs[i] = layers.near_hubs[side[0], 1]
-    for i in range(rare):
-        to_x = own.sides[i]
-        partners, least = _list_partners(layers, task.lower, own, i, count)
-        if not partners:
-            continue
-        of_x = _ball_of(layers, task, own, to_x[0], least)
-        show(own.of_ends, of_x)
-        for partner in own.partners[:partners]:
-            if own.tally[0] <= task.most_work and own.tally[1] <= most:
-                _try_wedge(layers, task, own, u, to_x, own.sides[partner[0]], partner[1])
-        hide(own.of_ends)
-        if own.tally[0] > task.most_work or own.tally[1] > most:
-            return False
-    return True
+def _settle(layers: Layers, task: Task, own: Scratch, u: int, i: int) -> None:
+    """List the wedges of side i with a later side that may have a fourth corner."""
+    to_x, (partners, least) = own.sides[i], _list_partners(layers, task.lower, own, i)
+    own.work[3] += partners
+    if partners and own.work[2] < task.most_work:
+        show(own.of_ends, _ball_of(layers, task, own, to_x[0], least))
+    for partner in own.partners[:partners]:
+        to_y, x_y = own.sides[partner[0]], 0
+        if own.work[2] >= task.most_work:
+            depths = layers.depth[to_x[0]] + layers.depth[to_y[0]]
+            x_y = _least_diagonal(task.lower, depths, to_x, to_y)
+        if x_y or _may_have_a_fourth(layers, task, own, u, to_x, to_y, partner[1]):
+            triple, own.tally[1] = own.triples[own.tally[1]], own.tally[1] + 1
+            triple[0], triple[1], triple[2], triple[3] = u, to_x[0], to_y[0], x_y
+    hide(own.of_ends)
 
 
 @inlined
@@ -176,45 +191,48 @@ def _bypassed(own: Scratch, i: int, first: int) -> int:
 
 
 @inlined
-def _list_partners(layers: Layers, lower: int, own: Scratch, i: int, count: int) -> tuple[int, int]:
+def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[int, int]:
     """Of side i, among the later ones. Returns how many, and the threshold of its end's ball."""
     to_x, found, least_product = own.sides[i], 0, lower
-    x, bits = signed(to_x[0]), own.steps[i]
+    x, bits, count = signed(to_x[0]), own.steps[i], own.progress[1]
     # A tight side allows no lean above θ, so it makes no wedge with a side that yields.
     unwanted = bits & (_YIELDS - 1) | (bits & _YIELDS) << 1 | (bits & _TIGHT) >> 1
     for first in range(i + 1, count, TILE):
         others = ~(load_tile(own.steps, first) & unwanted > 0) & first_of_tile(count - first)
+        others, tiles = through_gates(own.gates, i, first, others)
         others &= ~_bypassed(own, i, first) if others else 0
-        own.tally[0] += 1
+        own.work[1] += 1 + tiles // 2
         while others:
             j, others = first + lowest_bit(others), others & (others - 1)
             to_y = own.sides[j]
             depths = layers.depth[x] + layers.depth[to_y[0]]
             least = _least_diagonal(lower, depths, to_x, to_y)
             x_y = min(by_hubs(layers, x, signed(to_y[0]), least), to_x[1] + to_y[1])
-            own.tally[0] += 1
+            own.work[1] += 1
             if x_y >= least:
                 own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
                 least_product = min(least_product, lower + 1 + depths - x_y - to_y[2])
+            elif to_x[1] + to_y[1] >= least:
+                own.work[1] += note_bypass(layers, own.gates, own.sides[:count], i, j, lower)
     return found, least_product
 
 
 @inlined
 def _ball_of(layers: Layers, task: Task, own: Scratch, end: int, least: int) -> tuple[int, int]:
     start, stop, work = kept_ball(layers, own.of_ends, end, least, least_side(task.lower))
-    own.tally[0] += work + (stop - start) // 4
+    own.work[2] += work + (stop - start) // 4
     return start, stop
 
 
 @subroutine
-def _try_wedge(
+def _may_have_a_fourth(
     layers: Layers, task: Task, own: Scratch, u: int, to_x: Array, to_y: Array, x_y: int
-) -> None:
-    """Add its triple if the balls of both ends have a v that may beat the lower bound."""
+) -> bool:
+    """Whether the balls of both ends have a v that may beat the lower bound."""
     kept, x, y, lower = own.of_ends, to_x[0], to_y[0], task.lower
     depths, x_y = layers.depth[x] + layers.depth[y], x_y if kept.shown[y] < 0 else kept.shown[y]
     if x_y < _least_diagonal(lower, depths, to_x, to_y):
-        return
+        return False
     start, stop = _ball_of(layers, task, own, y, lower + 1 + depths - x_y - to_x[2])
     for i in range(np.uint64(start), np.uint64(stop)):
         v = kept.member[i]
@@ -222,6 +240,5 @@ def _try_wedge(
             least = lower + 1 - x_y + max(to_x[1] + kept.distance[i], to_y[1] + kept.shown[v])
             u_v = signed(own.ball.distance[v])
             if (u_v if u_v >= 0 else by_hubs(layers, u, signed(v), least)) >= least:
-                triple, own.tally[1] = own.triples[own.tally[1]], own.tally[1] + 1
-                triple[0], triple[1], triple[2] = u, x, y
-                return
+                return True
+    return False

@@ -1,0 +1,109 @@
+"""Choosing few sources whose searches meet every long pair (lemma T15).
+
+A vertex is *open* while it may end a long pair of which no end has been searched from. The remotest
+vertices go first. Once those are closed, a search closes a whole ball round its source.
+"""
+
+import numpy as np
+
+from hyperdom import _costs as costs
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._graph.csr import Graph
+from hyperdom._runtime.control import Control
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, maximum, where
+
+_PROBES = 4 * SOURCES
+
+
+def cover_if_it_pays(
+    graph: Graph, is_open: Array, heads: Array, least: int, columns: Columns, control: Control
+) -> "Cover | None":
+    """Searches from some heads decide, and show how remote each vertex is."""
+
+    def probe(sources: Array, tiles: Array) -> tuple[Array, Array]:
+        tiles = tiles.reshape(-1, TILE)[: graph.nodes, : len(sources)]
+        return tiles.sum(axis=1, dtype=np.float32), tiles.max(axis=0)
+
+    probes = heads[:: 1 + len(heads) // _PROBES]
+    sums, eccentricities = zip(*columns.map(probe, probes), strict=True)
+    if not costs.pays_to_cover(np.concatenate(eccentricities) >= least):
+        return None
+    control.outlook.drop_plan()  # The plan has counted on a search from each head.
+    return Cover(graph, is_open, heads, least, np.sum(sums, axis=0) / len(probes))
+
+
+class Cover:
+    def __init__(self, graph: Graph, is_open: Array, heads: Array, least: int, mean: Array) -> None:
+        """It closes vertices in `is_open`. A pair is long from the distance `least` on."""
+        self._graph, self._is_open, self._least, self._mean = graph, is_open, least, mean
+        self._remotest_first = np.argsort(-mean, kind="stable")
+        self._is_head, self._was_tried, self._in_a_ball = np.zeros((3, graph.nodes), bool)
+        self._is_head[heads], self._others_allowed = True, len(heads) // 2
+        self._dominators, self._gains = 0, False
+
+    def next_sources(self, count: int, was_searched: Array) -> Array:
+        """Remote vertices themselves, or if that has paid, neighbours that dominate several."""
+        is_open, most = self._is_open, count - min(count // 2, SOURCES)
+        front = self._remotest_first = self._remotest_first[is_open[self._remotest_first]]
+        if self._gains:
+            own = front[self._was_tried[front]][:most]
+        else:
+            # Vertices that are no heads need no search, but they may keep the balls small.
+            own = front[self._is_head[front] | (self._others_allowed > 0)][:most]
+            self._others_allowed -= int(np.count_nonzero(~self._is_head[own]))
+        is_open[own], was_searched[own] = False, True
+        dominators, wanted = np.empty(count - len(own), np.int64), is_open & self._is_head
+        self._dominators = _dominate(
+            self._graph, front, wanted, was_searched, self._mean, dominators
+        )
+        self._was_tried |= is_open & self._is_head & ~wanted
+        return np.sort(np.append(own, dominators[: self._dominators]))
+
+    def note(self, tiles: Array, sources: int) -> None:
+        """Any thread may call this, with the columns of some of the last sources."""
+        _mark_balls(tiles, sources, self._is_open, self._least, self._in_a_ball)
+
+    def close(self) -> None:
+        """Call this once all the last sources have been noted."""
+        closed = np.count_nonzero(self._in_a_ball & self._is_open)
+        self._gains = costs.pays_to_dominate(int(closed), self._dominators)
+        self._is_open &= ~self._in_a_ball
+
+
+@kernel
+def _dominate(
+    graph: Graph, front: Array, wanted: Array, was_searched: Array, mean: Array, chosen: Array
+) -> int:
+    """For each wanted vertex in turn, choose a central neighbour that is next to many others."""
+    count, offsets, neighbours = 0, graph.offsets, graph.neighbours
+    for head in front:
+        if count < len(chosen) and wanted[head]:
+            best, most = head, -np.inf
+            for v in neighbours[offsets[head] : offsets[head + 1]]:
+                merit = wanted[v] - 2 * mean[v]
+                for w in neighbours[offsets[v] : offsets[v + 1]]:
+                    merit += wanted[w]
+                if merit > most and not was_searched[v]:
+                    best, most = v, merit
+            chosen[count], was_searched[best], wanted[best], count = best, True, False, count + 1
+            for w in neighbours[offsets[best] : offsets[best + 1]]:
+                wanted[w] = False
+    return count
+
+
+@kernel
+def _mark_balls(tiles: Array, sources: int, is_open: Array, least: int, in_a_ball: Array) -> None:
+    """Mark each v with d(v,s) + d(s,b) < `least` for some source s and all open b."""
+    farthest = where(-1, 0, load_tile(tiles, 0))
+    for b in range(len(is_open)):
+        if is_open[b]:
+            farthest = maximum(farthest, load_tile(tiles, b * TILE))
+    beyond = where(-1, least, farthest) - farthest
+    lanes = (beyond > 1) & first_of_tile(sources)
+    for v in range(len(is_open) if lanes else 0):
+        if is_open[v]:
+            near = beyond > load_tile(tiles, v * TILE)
+            if near & lanes:
+                in_a_ball[v] = True
