@@ -25,7 +25,7 @@ from hyperdom._wording import value_or_bounds
 
 SAGE_CAP = 5
 SAGE_VERTICES = 35_000  # Its matrices take 8 bytes for each pair.
-HARD_CAP = 200
+HARD_CAP = 300
 
 # Each has a name to show, its file's, and δ if that is known from elsewhere.
 REAL = [

@@ -21,6 +21,7 @@ from hyperdom._solvers.triples.unchecked import with_long_diagonals
 from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
 
 _TRIED = 128  # A trial sifts up to this many corners.
+_FEW = 8  # So many corners say little.
 _PROMISING = 2  # So many triples of each of those are completed first.
 _RUN = 128  # So many corners in a row go together, since their balls overlap.
 _PARTS = 64  # The runs are dealt into this many parts, so that each is a fair sample.
@@ -55,6 +56,8 @@ class Sieve:
             own, found = new_scratch(nodes, self._dtype, 0), list[Array]()
             while at < len(some) and rate * task.work[:, :3].sum() <= budget:
                 at = self._sift_some(task, found, 0, own, at, at + 1)
+                if rate * task.work[:, 0].sum() > (at + _FEW) * self._sample.row_work:
+                    break  # The corners' own balls cost more than their rows.
             tried = task.work[task.work[:, 0] > 0] * [rate, rate, rate, 1]
             self._trials[lower] = costs.SieveTrial(*tried.T)
             checked = [triples[triples[:, 3] == 0, :3] for triples in found]
