@@ -70,9 +70,9 @@ graphs:
     dom_dist: 25
     ratio: 1.5
     suites: *paper
-    solve_in: *large
+    solve_in: { far-apart: [overnight, full], domination: [overnight, full], cells: [full], auto: *paper }
     repeats: 1
-    time_limit: &longest { overnight: 3600, full: null } # the paper took two weeks
+    time_limit: { overnight: 18000, full: null } # the paper took two weeks
 
   roadNet-PA:
     sources:
@@ -85,7 +85,7 @@ graphs:
     suites: *paper
     solve_in: *large
     repeats: 1
-    time_limit: *longest
+    time_limit: { overnight: 3600, full: null } # likewise
 
   buddha:
     sources:

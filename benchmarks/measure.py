@@ -1,6 +1,6 @@
 """Measure the manual's tables, and write them into its pages.
 
-Run it on a machine that does nothing else. All tables take about an hour and a half.
+Run it on a machine that does nothing else. All tables take about an hour and a quarter.
 """
 
 import argparse

@@ -89,8 +89,8 @@ def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     method = (
         "Each run is on the largest biconnected component and, unless noted, on one thread; GB is "
         "its peak memory. One that a limit stopped is partial, and shows [lower, upper] bounds. "
-        f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They leave out "
-        "reading and compilation; the paper's come from other machines."
+        f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They include "
+        "loading the prepared graph, but not compilation; the paper's come from other machines."
     )
     comparison = Table(
         "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "

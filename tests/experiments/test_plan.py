@@ -66,6 +66,12 @@ def test_a_part_of_the_overnight_suite_under_a_lower_limit():
     assert part.pages["settings"] == "suite=overnight only=froz,buddha time_limit=90"
 
 
+def test_overnight_gives_the_papers_algorithm_five_hours_on_fla_and_its_baseline_ten_minutes():
+    options = plan(suite="overnight").solve_options
+    assert "18000" in options["t.FLA", "domination-25-16-10-6-4-2-1-0"]
+    assert "600" in options["t.FLA", "far-apart"]
+
+
 def test_repeats_add_runs_and_a_graph_may_have_its_own_by_suite():
     graphs = {"g": {"path": "x", "repeats": {"full": 2}, "solve_in": {"domination": []}}}
     for suite, names in ("quick", ["auto", "auto.2", "auto.3"]), ("full", ["auto", "auto.2"]):
