@@ -105,6 +105,7 @@ class Sieve:
     ) -> int:
         reached = sift(self._layers, task, own, first + at, first + end)
         self._control.count(Work.WEDGE, own.tally[0])
+        self._control.reserve(_BYTES_PER_TRIPLE * int(own.tally[1]))
         found.append(own.triples[: own.tally[1]].copy())
         return reached - first
 
