@@ -13,7 +13,11 @@ from routes import METHODS, triples_by
 
 from hyperdom import _costs as costs
 from hyperdom import hyperbolicity
+from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.multi_source_bfs import source_groups
+from hyperdom._distances.wide_bfs import WIDE_SOURCES, WideBfs
 from hyperdom._graph.blocks import components
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import anywhere, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import TILE, WIDTH, load, load_tile, prefetch, store
 from hyperdom._solvers.domination.solver import Domination
@@ -67,6 +71,20 @@ def test_the_ways_for_large_small_worlds_stay_inside_their_arrays(method, monkey
     monkeypatch.setattr(costs, "pays_to_try_a_cover", lambda heads, _: heads > 0)
     monkeypatch.setattr(costs, "pays_to_cover", lambda _: True)
     assert exact_by(triples_by([method], seed=5), graph) == expected
+
+
+def test_the_wide_search_stays_inside_its_arrays(cases):
+    for graph in (csr(graph) for graph, _ in cases if nx.is_connected(graph)):
+        sources = np.arange(WIDE_SOURCES - 1) % graph.nodes
+        expected = np.column_stack([distances_from(graph, source) for source in sources])
+        wide, tiles = (
+            WideBfs(graph, int(expected.max()), Control()),
+            np.empty(graph.nodes * TILE, np.int8),
+        )
+        wide.search(sources)
+        for index, group in enumerate(source_groups(np.arange(len(sources)))):
+            wide.fill(index, 1, tiles)
+            assert (tiles.reshape(-1, TILE)[:, : len(group)] == expected[:, group]).all()
 
 
 @pytest.mark.parametrize("keeps_matrix", [True, False])

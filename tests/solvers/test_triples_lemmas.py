@@ -1,5 +1,6 @@
 """The lemmas of docs/triples.md on graphs, each on the code that uses it, against brute force."""
 
+import itertools
 import math
 from contextlib import nullcontext, suppress
 from types import SimpleNamespace
@@ -221,8 +222,8 @@ def test_lemma_t24_the_sieve_keeps_every_triple_that_its_rules_allow(graph, seed
     is_nearer = (d[:, :, None] == 1) & (d[None] < d[:, None])  # by u, its neighbour and x
     shares_step = (is_nearer[:, :, :, None] & is_nearer[:, :, None, :]).any(axis=1)
     products, is_earlier = d[0] + d[0, :, None] - d, np.tri(len(d), k=-1, dtype=bool)[:, :, None]
-    for lower in range(values.max()):
-        task = sieve.task(sieve.deep(len(d), lower), len(d), lower, [0, 3000][seed % 2])
+    for lower, rows in itertools.product(range(values.max()), (0, 3000)):
+        task = sieve.task(sieve.deep(len(d), lower), len(d), lower, rows)
         is_kept = np.zeros((len(d),) * 3, bool)
         is_kept[tuple(np.concatenate(list(sieve.triples(task, lambda _: None))).T)] = True
         is_kept |= is_kept.transpose(0, 2, 1)
