@@ -83,6 +83,10 @@ class Columns:
                 return self._columns()
         return self._search(sources)
 
+    def table(self, sources: Array, tiles: Array) -> Array:
+        """A view of their tiles, with a row for each vertex and a column for each source."""
+        return tiles.reshape(-1, TILE)[: self._graph.nodes, : len(sources)]
+
     def batches(self, sources: Array) -> list[Array]:
         """Runs of whole groups, which the threads share evenly."""
         groups, threads = -(-len(sources) // SOURCES), self._control.threads

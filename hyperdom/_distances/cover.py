@@ -23,8 +23,8 @@ def cover_if_it_pays(
     """Searches from some heads decide, and show how remote each vertex is."""
 
     def probe(sources: Array, tiles: Array) -> tuple[Array, Array]:
-        tiles = tiles.reshape(-1, TILE)[: graph.nodes, : len(sources)]
-        return tiles.sum(axis=1, dtype=np.float32), tiles.max(axis=0)
+        table = columns.table(sources, tiles)
+        return table.sum(axis=1, dtype=np.float32), table.max(axis=0)
 
     probes = heads[:: 1 + len(heads) // _PROBES]
     sums, eccentricities = zip(*columns.map(probe, probes), strict=True)

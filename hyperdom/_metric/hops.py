@@ -24,8 +24,8 @@ class Hops(Distances):
         rows = np.empty((len(a), len(b)))
         for first in range(0, len(a), TILE):
             sources, lane = np.unique(a[first : first + TILE], return_inverse=True)
-            tiles = self._columns.of(sources)[: self.size * TILE].reshape(-1, TILE)
-            rows[first : first + TILE] = tiles[b].T[lane]
+            table = self._columns.table(sources, self._columns.of(sources))
+            rows[first : first + TILE] = table[b].T[lane]
         return rows
 
     def between(self, a: Array, b: Array) -> Array:

@@ -1,6 +1,5 @@
 """Solvers that take every route. On small graphs their estimates would always pick the same."""
 
-import math
 import random
 
 from hyperdom._distances.hub_rows import HUBS
@@ -28,10 +27,10 @@ def triples_by(methods, seed=0, **budget):
             if method == "peeling":
                 return Step(rng.randrange(max(1, left // 2), left), None, 1e18)
             stage = StagePlan(rng.randint(lower + 1, upper), method != "long pairs")
-            return Step(left, stage, 1e18, sieve_rows=math.inf if method == "sieve" else None)
+            rows = [3000, 0, 4, 0.1][seed % 4] if method == "sieve" else None
+            return Step(left, stage, 1e18, sieve_rows=rows)
 
-    usual = {"local_searches": 0, "sieve_rows": [3000, 0, 4, 0.1][seed % 4]}
-    return Triples(Budget(**usual | budget), AtRandom)
+    return Triples(Budget(**{"local_searches": 0} | budget), AtRandom)
 
 
 def keep_few_hubs(sieve, count):

@@ -35,7 +35,7 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
             means, random = [sample.mean], np.random.default_rng(1)
         # The sample's means are too noisy to pick the best ends, so a long search adds to them.
         more = [random.choice(graph.nodes, TILE, replace=False) for _ in range(count // 8)]
-        means += control.map(partial(_mean_from, columns, graph.nodes), more)
+        means += control.map(partial(_mean_from, columns), more)
         mean = np.mean(means, axis=0)
         remote = np.argsort(-mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
         corners = remote[np.arange(done, done + count) * GOLDEN % len(remote)]
@@ -54,8 +54,8 @@ def _can_afford(attempts: int, planner: Planner, bounds: Bounds) -> bool:
     return counted * costs.CYCLE_ROWS * sample.row_work <= costs.CYCLES_SHARE * work
 
 
-def _mean_from(columns: Columns, nodes: int, sources: Array) -> Array:
-    return columns.of(sources).reshape(-1, TILE)[:nodes].mean(axis=1, dtype=np.float32)
+def _mean_from(columns: Columns, sources: Array) -> Array:
+    return columns.table(sources, columns.of(sources)).mean(axis=1, dtype=np.float32)
 
 
 def _attempt(graph: Graph, mean: Array, columns: Columns, lower: int, u: int) -> list[int]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.rows import Rows
+from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
@@ -21,7 +22,7 @@ from hyperdom._solvers.triples.graph_rows import GraphRows
 from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.sample import DistanceSample
 
-ENDS_AT_ONCE = 512  # Each thread lists the diagonals of this many ends at a time.
+ENDS_AT_ONCE = WIDE_SOURCES  # Each thread lists the diagonals of this many ends at a time.
 
 
 class DeepVertices:

@@ -30,8 +30,8 @@ from hyperdom._runtime.lanes import (
 )
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.waiting import Waiting
 
-_FIRST_BATCH, _GROWTH = 2**14, 8  # Each batch of triples is so many times the last.
 _BYTES_PER_TRIPLE = 80  # with its copies, while it is completed
 
 
@@ -120,7 +120,7 @@ def search_leaning(
 ) -> None:
     """Complete every triple in which a corner leans by enough, from `start` on."""
     (first, stop, at), most_bytes = start, min(most_bytes, control.spare_bytes() / 3)
-    sides, waiting = _empty_sides(stage, most_bytes, control), _Waiting(stage, most_bytes)
+    sides, waiting = _empty_sides(stage, most_bytes, control), Waiting()
     lists = Lists(sides.peak.shape[1] * TILE, 3 + 3 * stage.needs_lengths, "triples", control)
 
     def triples_on(diagonals: Diagonals) -> Iterator[Array]:
@@ -135,7 +135,8 @@ def search_leaning(
         reached = at
         for diagonals in stage.diagonals(at, sides):
             for triples in triples_on(diagonals):
-                if waiting.add(triples):
+                if waiting.fills_a_batch(triples, most_bytes / _BYTES_PER_TRIPLE):
+                    stage.complete(waiting.take())
                     position = position._replace(at=reached)
                 if stage.closed:
                     return
@@ -143,34 +144,10 @@ def search_leaning(
             reached = diagonals.reached
             position = position if waiting.parts else position._replace(at=reached)
             mark(position)
-        waiting.complete()
+        if waiting.parts:
+            stage.complete(waiting.take())
         first = position.stop
         mark(Position(first, stop, at))
-
-
-class _Waiting:
-    """Triples are completed in bulk, so that they share their searches.
-
-    The first batches are small, since they often raise the lower bound.
-    """
-
-    def __init__(self, stage: Stage, most_bytes: float) -> None:
-        self._stage, self._most = stage, most_bytes / _BYTES_PER_TRIPLE
-        self._enough = min(self._most, _FIRST_BATCH)
-        self.parts: list[Array] = []
-
-    def add(self, triples: Array) -> bool:
-        """Whether all are completed now."""
-        self.parts.append(triples)
-        if sum(map(len, self.parts)) >= self._enough:
-            self._enough = min(self._most, _GROWTH * self._enough)
-            self.complete()
-        return not self.parts
-
-    def complete(self) -> None:
-        if self.parts:
-            triples, self.parts = np.concatenate(self.parts), []
-            self._stage.complete(triples)
 
 
 def _empty_sides(stage: Stage, most_bytes: float, control: Control) -> Sides:

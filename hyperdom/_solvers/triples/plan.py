@@ -23,7 +23,6 @@ class Budget(NamedTuple):
     cache_bytes: float = costs.CACHE_BYTES
     nearness_bytes: float = costs.NEARNESS_BYTES
     peeled_at_once: int = costs.PEELED_AT_ONCE
-    sieve_rows: float = math.inf
 
 
 class StagePlan(NamedTuple):

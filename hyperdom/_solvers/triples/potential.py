@@ -25,12 +25,12 @@ def best_potential(graph: Graph, band: Band, mean: Array, diameter: int, control
     random = np.random.default_rng(0)
     corners = np.unique(random.choice(band.ends.ravel(), _CORNERS))
     diagonals = random.integers(len(band.ends), size=_DIAGONALS)
+    columns = Columns(graph, column_type(diameter), control)
 
     def of_group(sources: Array, tiles: Array) -> tuple[Array, Array]:
-        table = tiles.reshape(-1, TILE)[: graph.nodes, : len(sources)]
+        table = columns.table(sources, tiles)
         return table.sum(axis=1, dtype=np.int64), table[band.ends[diagonals].T]
 
-    columns = Columns(graph, column_type(diameter), control)
     sums, tables = zip(*columns.map(of_group, corners), strict=True)
     to_ends, sides = sum(sums) / len(corners), np.concatenate(tables, axis=2)
     diagonal, corner = np.nonzero(sides.min(axis=0) >= least_side(band.shortest - 1))

@@ -123,7 +123,7 @@ class TriplesSearch:
         given = self._sample, self._place.left, plan.least, self._budget.cache_bytes
         stage: Stage | None = None
         if step.sieve_rows is not None:
-            if not self._sift(plan, min(step.sieve_rows, self._budget.sieve_rows), work_limit):
+            if not self._sift(plan, step.sieve_rows, work_limit):
                 return
         elif plan.by_depth:
             stage = DeepVertices(*given, self._bounds, self._control)

@@ -18,6 +18,7 @@ from hyperdom._solvers.shard import GOLDEN, Shard
 from hyperdom._solvers.triples.balls import Layers
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.unchecked import with_long_diagonals
+from hyperdom._solvers.triples.waiting import Waiting
 from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
 
 _TRIED = 128  # A trial sifts up to this many corners.
@@ -25,7 +26,7 @@ _FEW = 8  # So many corners say little.
 _PROMISING = 2  # So many triples of each of those are completed first.
 _RUN = 128  # So many corners in a row go together, since their balls overlap.
 _PARTS = 64  # The runs are dealt into this many parts, so that each is a fair sample.
-_FIRST_BATCH, _GROWTH = 2**14, 8  # Each batch of unchecked triples is so many times the last.
+_LARGEST_BATCH = 2**24  # of unchecked triples
 _BYTES_PER_TRIPLE = 64  # with its copies, while it is sorted
 
 
@@ -81,7 +82,7 @@ class Sieve:
         control, count, nodes = self._control, len(task.corners), self._sample.graph.nodes
         kept_bytes = costs.kept_ball_bytes(control.spare_bytes()) / control.threads
         scratch = [new_scratch(nodes, self._dtype, kept_bytes) for _ in range(control.threads)]
-        waiting, enough = list[Array](), _FIRST_BATCH
+        waiting, run = Waiting(), self._sample.run_of[self._sample.order]
         for first in range(0, count, size := max(_RUN, count // _PARTS)):
             note_share(first / count)
             found: list[Array] = []
@@ -90,14 +91,11 @@ class Sieve:
                 control.in_slices(some, min(size, count - first), partial(next, zip(scratch)))
             triples = np.concatenate(found)
             yield triples[triples[:, 3] == 0, :3]
-            waiting.append(triples[triples[:, 3] > 0])
-            most = min(enough, control.spare_bytes() / 3 / _BYTES_PER_TRIPLE)
-            if sum(map(len, waiting)) >= most or first + size >= count:
+            most = min(_LARGEST_BATCH, control.spare_bytes() / 3 / _BYTES_PER_TRIPLE)
+            if waiting.fills_a_batch(triples[triples[:, 3] > 0], most) or first + size >= count:
                 with control.phase("diagonals"):
-                    triples = with_long_diagonals(np.concatenate(waiting), self._columns)
-                waiting, enough = [], min(_GROWTH * enough, 2**24)
+                    triples = with_long_diagonals(waiting.take(), self._columns)
                 # Nearby corners share the rows of their ends.
-                run = self._sample.run_of[self._sample.order]
                 yield triples[np.argsort(run[triples[:, 0]], kind="stable")]
 
     def _sift_some(
@@ -129,8 +127,7 @@ class Sieve:
 
         def fill(first: int) -> None:
             own = hubs[first : first + TILE]
-            tiles = columns.of(own).reshape(-1, TILE)
-            to_hubs[:, first : first + len(own)] = tiles[: graph.nodes, : len(own)]
+            to_hubs[:, first : first + len(own)] = columns.table(own, columns.of(own))
 
         control.map(fill, range(0, len(hubs), TILE))
         firsts, limits = to_hubs[:, : TILE - 1], depth.astype(self._dtype)[:, None]

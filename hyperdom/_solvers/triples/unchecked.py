@@ -4,7 +4,6 @@ import numpy as np
 
 from hyperdom._distances.columns import Columns
 from hyperdom._runtime.jit import Array, kernel, signed
-from hyperdom._runtime.lanes import TILE
 
 
 def with_long_diagonals(lines: Array, columns: Columns) -> Array:
@@ -16,7 +15,7 @@ def with_long_diagonals(lines: Array, columns: Columns) -> Array:
     def check(group: Array, tiles: Array) -> Array:
         own = by_end[start[group[0]] : start[group[-1] + 1]]
         lane = np.repeat(np.arange(len(group)), start[group + 1] - start[group])
-        return own[tiles.reshape(-1, TILE)[own[:, 2], lane] >= own[:, 3], :3]
+        return own[columns.table(group, tiles)[own[:, 2], lane] >= own[:, 3], :3]
 
     return np.concatenate([lines[:0, :3], *columns.map(check, np.flatnonzero(np.diff(start)))])
 
