@@ -131,15 +131,16 @@ def _copies(context: Any, builder: Any, value: Any, kind: Any, lanes: _LanesType
 
 
 @intrinsic
-def where(_: Any, mask: Any, value: Any, tile: Any) -> Any:
-    """The tile, with the integer `value` in the masked lanes."""
+def where(_: Any, mask: Any, value: Any, lanes: Any) -> Any:
+    """The lanes, with the integer `value` in the masked ones."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        chosen = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(1), TILE))
-        copies = _copies(context, builder, arguments[1], value, tile)
+        bits = builder.trunc(arguments[0], ir.IntType(lanes.width))
+        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), lanes.width))
+        copies = _copies(context, builder, arguments[1], value, lanes)
         return builder.select(chosen, copies, arguments[2])
 
-    return tile(types.int64, value, tile), build
+    return lanes(types.int64, value, lanes), build
 
 
 @intrinsic
@@ -170,32 +171,6 @@ def add_products(_: Any, sums: Any, pairs: Any, pair: Any) -> Any:
         return builder.add(before, builder.add(even, odd))
 
     return sums(sums, pairs, types.int32), build
-
-
-@intrinsic
-def pick(_: Any, array: Any, start: Any, indices: Any, at: Any) -> Any:
-    """`array[start + indices[at : at + WIDTH]]`, for indices below WIDTH."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        # LLVM makes one permutation of this, but only if it cannot take the loads apart.
-        picked = values = _volatile_load(context, builder, array, start, arguments[:2])
-        order = _volatile_load(context, builder, indices, at, arguments[2:])
-        for lane in map(ir.IntType(32), range(WIDTH)):
-            value = builder.extract_element(values, builder.extract_element(order, lane))
-            picked = builder.insert_element(picked, value, lane)
-        return picked
-
-    return _LanesType(array.dtype, WIDTH)(array, start, indices, at), build
-
-
-def _volatile_load(context: Any, builder: Any, array: Any, start: Any, arguments: Any) -> Any:
-    vector = context.get_value_type(_LanesType(array.dtype, WIDTH))
-    pointer = _pointer(context, builder, array, start, arguments, WIDTH)
-    pointer = builder.bitcast(pointer, vector.as_pointer())
-    loaded = builder.load(pointer, typ=vector)
-    text = f"load volatile {vector}, {pointer.type} {pointer.get_reference()}, align 1\n"
-    loaded.descr = lambda lines: lines.append(text)  # llvmlite has no flag for it
-    return loaded
 
 
 def _lane_wise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
@@ -245,6 +220,7 @@ _define(operator.sub, _lane_wise(lambda builder, a, b: builder.sub(a, b)))
 _define(operator.and_, _lane_wise(lambda builder, a, b: builder.and_(a, b)))
 _define(operator.gt, _comparison(">"))
 _define(operator.ge, _comparison(">="))
+_define(operator.ne, _comparison("!="))
 _define(operator.getitem, _extract)
 
 
@@ -270,10 +246,14 @@ def first_of_tile(count: int) -> int:
 
 @intrinsic
 def count_bits(_: Any, mask: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
+    """Of a mask, or of lanes of masks."""
+    is_lanes = isinstance(mask, _LanesType)
+    bits = ir.IntType(mask.width * mask.dtype.bitwidth if is_lanes else 64)
 
-    return types.int64(types.int64), build
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.trunc(builder.ctpop(builder.bitcast(arguments[0], bits)), ir.IntType(64))
+
+    return types.int64(mask if is_lanes else types.int64), build
 
 
 @intrinsic

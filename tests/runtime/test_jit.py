@@ -13,7 +13,7 @@ from numba.core.compiler_lock import global_compiler_lock
 import hyperdom
 from hyperdom._runtime import compile_clock
 from hyperdom._runtime import control as _control
-from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum
+from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum, where
 
 pytestmark = pytest.mark.slow
 
@@ -187,3 +187,15 @@ def test_lanes_agree_with_numpy(dtype):
     masks = (bits @ (a > b), bits @ (a >= 0))
     assert compute(values, out) == (*masks, (a > b).sum(), (a > b).argmax(), 0, bits.sum())
     assert (out == np.maximum(a + b, a - 3) - b).all()
+
+
+def test_lanes_of_masks_agree_with_numpy():
+    @njit
+    def compute(masks, chosen):
+        lanes = where(chosen, 0x8001, load(masks, 0))
+        return lanes != 0, count_bits(lanes)
+
+    masks = np.random.default_rng(0).choice([0, 5, 0x8000, 0xFFFF], WIDTH).astype(np.uint16)
+    expected = np.where(np.arange(WIDTH) % 4 == 3, 0x8001, masks)
+    bits = sum(int(mask).bit_count() for mask in expected)
+    assert compute(masks, 0x8888) == ((1 << np.arange(WIDTH)) @ (expected != 0), bits)

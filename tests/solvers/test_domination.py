@@ -27,7 +27,7 @@ from hyperdom._errors import InputError
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import load, padded
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.domination import passes, pruning, top_distances
+from hyperdom._solvers.domination import bulk, passes, pruning, top_distances
 from hyperdom._solvers.domination.hierarchy import build_hierarchy
 from hyperdom._solvers.domination.radii import checked_radii, radius_sequence
 from hyperdom._solvers.domination.solver import Domination
@@ -76,16 +76,41 @@ def test_level_counts_are_those_of_the_published_search(graph, radii, cache_byte
 @pytest.mark.slow
 @pytest.mark.parametrize("radii", [(2, 1, 0), (5, 3, 1, 0), (2, 0), (40, 3, 2, 0)])
 @pytest.mark.parametrize("seed", range(4))
-def test_small_cells_are_searched_in_the_same_order(seed, radii):
-    # From a lower bound of 0, the counts depend on the order. Without a cache no block is small.
+def test_searching_in_bulk_changes_no_count_and_no_witness(seed, radii):
+    # From a lower bound of 0, the counts depend on the order. Without a cache nothing is in bulk,
+    # and with little room for squares most attempts are dropped.
     graph = holed_grid(seed, 12, 14) if seed % 2 else cycle_with_chords(seed, 150, 150)
     outcomes = []
-    for cache_bytes in (0, 40_000, 10**7):
+    for cache_bytes, room in [(0, 1000), (50_000, 1000), (10**7, 1000), (10**7, 16)]:
         solver, bounds = Domination(radii, cache_bytes=cache_bytes), Bounds(0, len(graph))
-        with mock.patch.object(passes, "ROUND_SECONDS", math.inf):
+        with (
+            mock.patch.object(passes, "ROUND_SECONDS", math.inf),
+            mock.patch.object(bulk, "_ROOM", room),
+        ):
             solver.solve_block(csr(graph), bounds, Control())
         outcomes.append((solver.report(), bounds.lower, list(bounds.witness)))
-    assert outcomes[0] == outcomes[1] == outcomes[2]
+    assert all(outcome == outcomes[0] for outcome in outcomes)
+
+
+def test_an_attempt_in_bulk_that_is_paused_or_shared_counts_once(monkeypatch):
+    graph, radii = csr(cycle_with_chords(0, 600, 600)), (40, 12, 6, 3, 1, 0)
+    answer = Bounds(0, graph.nodes)
+    Domination(radii).solve_block(graph, answer, Control())
+    paused, run_tasks = [], passes.run_tasks
+
+    def run_and_look(*arguments):
+        run_tasks(*arguments)
+        paused.append(arguments[-1].state["in_bulk"][0])
+
+    monkeypatch.setattr(passes, "run_tasks", run_and_look)
+    monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
+    reports = []
+    for threads in (1, 5):
+        solver = Domination(radii)
+        solver.solve_block(graph, Bounds(answer.lower, graph.nodes), Control(threads))
+        reports.append(solver.report())
+    assert any(paused)
+    assert reports[0] == reports[1]
 
 
 @pytest.mark.parametrize(("dtype", "threads"), [(np.int16, 1), (np.int32, 3)])

@@ -5,7 +5,7 @@ from hyperdom._solvers.entry import Entry, Parameter
 
 ENTRY = Entry(
     "Domination",
-    revision=3,
+    revision=4,
     blank_report={
         "parameters": {"dom_dist": None, "ratio": None, "radii": []},
         "levels": [],

@@ -1,8 +1,9 @@
 """The bounded cache of distance blocks (section 4.3).
 
-A block holds the distances from the children of one cell to those of another. Blocks are laid one
-after the other round a ring, so the oldest are overwritten first. A small block, with no side above
-WIDTH, is filled from the hub labels at once; a larger one's rows are filled when first read.
+A block holds the distances from the children of one cell to those of another, or from one chunk of
+WIDTH cells to another. Blocks are laid one after the other round a ring, so the oldest are
+overwritten first. A small block, with no side above WIDTH, is filled from the hub labels at once; a
+larger one's rows are filled when first read.
 """
 
 from typing import NamedTuple
@@ -61,7 +62,7 @@ def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
 
 
 @inlined
-def children(cells: Levels, cell: int) -> tuple[int, int]:
+def _children(cells: Levels, cell: int) -> tuple[int, int]:
     """The first, and their number."""
     first = cells.first_child[np.uint64(cell)]
     return first, cells.first_child[np.uint64(cell + 1)] - first
@@ -75,15 +76,21 @@ def holds_small_blocks(cache: BlockCache) -> bool:
 @inlined
 def find_block(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int, use: int) -> Block:
     """The block from a's children to b's. `use` tells apart the blocks held at one time."""
-    (first_row, rows), (first_column, columns) = children(cells, a), children(cells, b)
+    (first_row, rows), (first_column, columns) = _children(cells, a), _children(cells, b)
     fits = rows * columns <= cache.capacity // _PARTS
-    start = find_in_ring(cache, cells, worker, a, b) if fits else _OVERSIZED
+    start = _find_in_ring(cache, cells, worker, a, b) if fits else _OVERSIZED
     return Block(start, cache.capacity + use * cache.row_room, first_row, first_column, columns)
 
 
 @inlined
-def find_in_ring(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int) -> int:
-    """Where a block that is not oversized starts in `entries`."""
+def find_chunk_block(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int) -> int:
+    """Where the block between the chunks at cells a and b starts in `entries`."""
+    return _find_in_ring(cache, cells, worker, ~(a // WIDTH), ~(b // WIDTH))
+
+
+@inlined
+def _find_in_ring(cache: BlockCache, cells: Levels, worker: Worker, a: int, b: int) -> int:
+    """Where a block that is not oversized starts. Chunk i has the negative number ~i."""
     key = (a << 32) + b + 1
     # Only a is scrambled, so that siblings b share a line of the CPU's cache.
     scrambled = np.int64(np.uint64(a) * _HASH_FACTOR) >> 32
@@ -110,7 +117,8 @@ def find_row(cache: BlockCache, cells: Levels, worker: Worker, block: Block, row
 
 @subroutine
 def _lay_block(cache: BlockCache, cells: Levels, state: Array, a: int, b: int) -> int:
-    (first_row, rows), (first_column, columns) = children(cells, a), children(cells, b)
+    first_row, rows = _children(cells, a) if a >= 0 else (~a * WIDTH, WIDTH)
+    first_column, columns = _children(cells, b) if b >= 0 else (~b * WIDTH, WIDTH)
     position = cache.written[0]
     left = cache.capacity - (position & (cache.capacity - 1))
     if rows * columns > left:

@@ -2,27 +2,32 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel
 from hyperdom._runtime.lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
-from hyperdom._solvers.domination.block_cache import Block, BlockCache, find_block, find_row
+from hyperdom._solvers.domination.block_cache import (
+    Block,
+    BlockCache,
+    find_block,
+    find_row,
+    holds_small_blocks,
+)
+from hyperdom._solvers.domination.bulk import Bulk, begin_in_bulk, go_on_in_bulk
 from hyperdom._solvers.domination.pruning import (
-    Cell,
     Levels,
     Pair,
     classify,
+    load_cells,
     make_pair,
     pair_bound,
     quadruple_bound,
     twice_tau,
 )
-from hyperdom._solvers.domination.small_cells import PairLanes, explore_small
 from hyperdom._solvers.domination.top_scan import Top, scan_pair
 from hyperdom._solvers.domination.worker import (
     DONE,
     Task,
     Worker,
+    begin_in_order,
     consider,
     must_pause,
     top_task,
@@ -50,24 +55,25 @@ class _Side(NamedTuple):
 
 
 @kernel
-def run_tasks(
-    cells: Levels, top: Top, cache: BlockCache, pair_lanes: PairLanes, worker: Worker
-) -> None:
+def run_tasks(cells: Levels, top: Top, cache: BlockCache, bulk: Bulk, worker: Worker) -> None:
     """Work on the stack for one slice."""
     state = worker.state[0]
     state.work = 0
     while state.height and state.work < SLICE_WORK:
         task = top_task(worker)
-        if task.bound <= state.lower:
+        if state.in_bulk:
+            go_on_in_bulk(cells, cache, bulk, worker, task)
+        elif task.bound <= state.lower:
             state.height -= 1
+        elif not task.started and holds_small_blocks(cache):
+            begin_in_bulk(cells, top, bulk, worker, task)
+        elif not task.started:
+            begin_in_order(worker, task)
         elif task.level == 0:
             scan_pair(cells, top, worker, task)
         else:
-            fresh, task.started = not task.started, True
-            worker.explored[np.uint64(task.level - 1)] += fresh
             state.work += _LOOKUP_WORK
-            if not (fresh and explore_small(cells, cache, pair_lanes, worker, task)):
-                _explore(_Call(cells, cache, worker, task))
+            _explore(_Call(cells, cache, worker, task))
 
 
 @inlined
@@ -120,8 +126,7 @@ def _distances(call: _Call, side: _Side, at: int) -> tuple[Lanes, Lanes]:
 def _classify(call: _Call, pair: Pair, side: _Side, at: int) -> tuple[int, int]:
     to_x, to_y = _distances(call, side, at)
     lower = call.worker.state[0].lower
-    cells, first = call.cells, side.first_cell + at
-    cell = Cell(load(cells.radius, first), load(cells.reach, first), load(cells.remoteness, first))
+    cell = load_cells(call.cells, side.first_cell + at)
     acceptable, valuable = classify(cell, to_x, to_y, pair, lower)
     inside = first_lanes(side.size - at)
     return acceptable & inside, valuable & inside

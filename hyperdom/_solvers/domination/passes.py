@@ -12,9 +12,9 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination.block_cache import BlockCache
+from hyperdom._solvers.domination.bulk import Bulk, new_bulk
 from hyperdom._solvers.domination.explore import run_tasks
 from hyperdom._solvers.domination.pruning import Levels
-from hyperdom._solvers.domination.small_cells import PairLanes, new_pair_lanes
 from hyperdom._solvers.domination.top_pairs import pair_bands
 from hyperdom._solvers.domination.top_scan import Top, bound_pairs
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
@@ -118,10 +118,10 @@ class Passes:
     ) -> None:
         """Search those pairs again, now exploring their quadruples."""
         queue = _PairQueue(pairs, stacks)
-        lanes = [new_pair_lanes(self.top.distance.dtype) for _ in self.workers]
+        bulks = [new_bulk(len(worker.considered), self.top.size) for worker in self.workers]
         while not self.bounds.closed:
             self._start_round()
-            self.control.map(partial(self._run_tasks, queue, caches, lanes), range(len(caches)))
+            self.control.map(partial(self._run_tasks, queue, caches, bulks), range(len(caches)))
             self._pool_lower()
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
@@ -151,7 +151,7 @@ class Passes:
                 return at
 
     def _run_tasks(
-        self, queue: _PairQueue, caches: Sequence[BlockCache], lanes: list[PairLanes], thread: int
+        self, queue: _PairQueue, caches: Sequence[BlockCache], bulks: list[Bulk], thread: int
     ) -> None:
         worker, deadline = self.workers[thread], time.perf_counter() + ROUND_SECONDS
         while True:
@@ -159,7 +159,7 @@ class Passes:
                 replace_tasks(worker, queue.take())
             if not len(waiting_tasks(worker)):
                 return
-            run_tasks(self.cells, self.top, caches[thread], lanes[thread], worker)
+            run_tasks(self.cells, self.top, caches[thread], bulks[thread], worker)
             if time.perf_counter() >= deadline:
                 return
 
@@ -169,5 +169,6 @@ class Passes:
             if not len(waiting_tasks(idle)):
                 busiest = max(self.workers, key=lambda worker: len(waiting_tasks(worker)))
                 tasks = waiting_tasks(busiest).copy()
-                replace_tasks(idle, tasks[1::2])
-                replace_tasks(busiest, tasks[::2])
+                if len(tasks) > 1:  # Else this would only restart its search in bulk.
+                    replace_tasks(idle, tasks[1::2])
+                    replace_tasks(busiest, tasks[::2])

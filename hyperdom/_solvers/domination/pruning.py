@@ -1,7 +1,4 @@
-"""The paper's tests, in doubled integers: `lower` is 2·δ_L.
-
-Either the cells or the pairs are lanes, and the others plain integers.
-"""
+"""The paper's tests, in doubled integers: `lower` is 2·δ_L."""
 
 from typing import NamedTuple
 
@@ -9,15 +6,16 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._runtime.jit import Array, inlined
-from hyperdom._runtime.lanes import Lanes, maximum, minimum, padded, tiled
+from hyperdom._runtime.lanes import WIDTH, Lanes, load, maximum, minimum, padded, tiled
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 
 class Levels(NamedTuple):
     """A hierarchy with what the tests need of each cell. k is the cell's radius."""
 
-    centre: Array  # int64 (cells,)
+    centre: Array  # int64 (cells,), padded
     first_child: Array  # int64 (cells − n + 1,)
+    parent_bit: Array  # uint16 (cells,): 1 << (its parent's number % WIDTH)
     radius: Array  # lane (cells,)
     reach: Array  # lane (cells,): eccentricity + 2k
     remoteness: Array  # lane (cells,): distance from the central vertex + 2k
@@ -51,7 +49,19 @@ def describe_cells(
 ) -> Levels:
     centre, radius = hierarchy.centre, hierarchy.radius
     fields = radius, eccentricity[centre] + 2 * radius, from_central[centre] + 2 * radius
-    return Levels(centre, hierarchy.first_child, *(tiled(padded(f, dtype), dtype) for f in fields))
+    sizes = np.diff(hierarchy.first_child, prepend=0)  # the top level comes first, with no parent
+    parent_bit = 1 << np.repeat(np.arange(-1, len(sizes) - 1), sizes) % WIDTH
+    return Levels(
+        padded(centre, np.int64),
+        hierarchy.first_child,
+        tiled(parent_bit, np.uint16),
+        *(tiled(padded(field, dtype), dtype) for field in fields),
+    )
+
+
+@inlined
+def load_cells(cells: Levels, first: int) -> Cell:
+    return Cell(load(cells.radius, first), load(cells.reach, first), load(cells.remoteness, first))
 
 
 @inlined

@@ -96,7 +96,7 @@ class Domination(Solver):
             top = index_top(matrix, size, control)
         widest = int(np.diff(cells.first_child).max(initial=size))
         workers = [new_worker(len(self._radii), widest) for _ in range(control.threads)]
-        numbering = numbering_of(vertex_of, cells.centre, cells.first_child)
+        numbering = numbering_of(vertex_of, hierarchy.centre, hierarchy.first_child)
         if bounds.place is None:
             self._counts += np.outer([1, 0, 0], hierarchy.level_sizes)
         start = DominationPlace(numbering, np.empty(0, PAIR))

@@ -18,7 +18,7 @@ TASK = np.dtype(
         ("bound", np.int32),  # an upper bound on 2τ within the cells; DONE once searched
         *((cell, np.int64) for cell in "uvxy"),
         *((f"next_{cell}", np.int32) for cell in "uxy"),  # the children at which to resume
-        ("started", np.int32),
+        ("started", np.int32),  # whether its search in order has begun
     ]
 )
 Task: TypeAlias = Any
@@ -27,9 +27,8 @@ DONE = -1
 # A task pauses once it has pushed this many, which bounds the stack.
 _BATCH = 256
 
-_STATE = np.dtype(
-    [(field, np.int64) for field in ("lower", "pair_best", "height", "pause_height", "work")]
-)
+_FIELDS = ("lower", "pair_best", "height", "pause_height", "in_bulk", "work")
+_STATE = np.dtype([(field, np.int64) for field in _FIELDS])
 
 
 class Worker(NamedTuple):
@@ -66,7 +65,7 @@ def waiting_tasks(worker: Worker) -> Array:
 def replace_tasks(worker: Worker, tasks: Array) -> None:
     """The tasks must be in order of level, like any part of a stack."""
     worker.stack[: len(tasks)] = tasks
-    worker.state["height"] = len(tasks)
+    worker.state["height"], worker.state["in_bulk"] = len(tasks), False
 
 
 @inlined
@@ -110,6 +109,13 @@ def push(worker: Worker, level: int, bound: int, u: int, v: int, x: int, y: int)
     task.level, task.bound, task.u, task.v, task.x, task.y = level, bound, u, v, x, y
     task.next_u = task.next_x = task.next_y = task.started = 0
     state.height += 1
+
+
+@inlined
+def begin_in_order(worker: Worker, task: Task) -> None:
+    task.started = True
+    if task.level:
+        worker.explored[task.level - 1] += 1
 
 
 @inlined
