@@ -16,7 +16,7 @@ Grid = dict[Setting, Timed]
 PAPER_GRAPH = "z-alue7065"
 PAPER_CHOICE = (2, 2)  # in its Table 2
 LEAST_GAIN = 1.1  # Settings are best only if the others take this many times as long.
-EXPLORE_WEIGHT = 100  # exploring a quadruple costs about as much as considering this many
+EXPLORE_WEIGHT = 60  # exploring a quadruple costs about as much as considering this many
 
 
 def load_grid(runs: list[Run]) -> Grid:
