@@ -34,6 +34,10 @@ except InputError as error:
 # Jobs get Snakemake's own Python, also when its environment is not activated.
 os.environ.update(PATH=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
 
+# On SIGTERM, a job's shell waits for its solver. Otherwise the solver would write its record after
+# Snakemake has cleared up, and the next run would take that for a result.
+shell.prefix("set -euo pipefail; trap 'exit 143' TERM; ")
+
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/graphs.smk"

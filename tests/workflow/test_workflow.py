@@ -67,7 +67,8 @@ def test_the_full_suite_can_be_planned(project):
     assert plan.count("\nrule fetch:") + plan.count("\nlocalrule fetch:") == 11
 
 
-def test_a_killed_run_carries_on_from_its_checkpoint(project):
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
+def test_a_killed_run_carries_on_from_its_checkpoint(project, ending):
     nx.write_edgelist(nx.random_regular_graph(3, 1200, 1), project / "slow.txt", data=False)
     slow = {"path": "slow.txt", "dom_dist": 3, "time_limit": 6, **only("domination")}
     configure(project, {"slow": slow})
@@ -77,12 +78,13 @@ def test_a_killed_run_carries_on_from_its_checkpoint(project):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGSTOP)
         refusal = snakemake(project, succeeds=False, hooks=True)
-        os.killpg(first.pid, signal.SIGKILL)
+        os.killpg(first.pid, ending)
+        os.killpg(first.pid, signal.SIGCONT)
     assert "already running in this folder" in refusal
     path = "results/quick/runs/slow/domination-3-1-0.json"
     snakemake(project, flags=[path], hooks=True)
     record = json.loads((project / path).read_text())
-    assert record["resumed"] == 1
+    assert record["resumed"] == 1 and record["stopped"] != "interrupt"
     assert not list(project.glob("checkpoints/**/*.npz"))
 
 
