@@ -109,7 +109,7 @@ def test_figures_mark_stopped_runs(run_of):
     assert "PARTIAL: δ in [2, 3.5] at the time limit" in texts(draw_levels(stopped))
 
 
-@pytest.mark.parametrize(("kind", "scale", "best"), [("time", (5, 8), 1), ("work", (230, 270), 0)])
+@pytest.mark.parametrize(("kind", "scale", "best"), [("time", (5, 8), 1), ("work", (150, 190), 0)])
 def test_a_heatmap_spans_its_data_and_frames_the_least(run_of, kind, scale, best):
     def run(ratio, seconds, work):
         levels = [{"considered": count, "explored": 1} for count in (10, work - 10)]
