@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from hyperdom._errors import InputError
 from hyperdom._runtime.kernel_cache import take_over_cache
+from hyperdom._runtime.linking import LinkingCompiler
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,10 +34,12 @@ def _if_known(**flags: bool) -> dict[str, bool]:
     return {name: value for name, value in flags.items() if hasattr(CPUTargetOptions, name)}
 
 
+_LINKED: dict[str, Any] = {"pipeline_class": LinkingCompiler}
+_KERNEL = _LINKED | {"nogil": True, "error_model": "numpy"}
 # Without numba's runtime (_nrt), passing a tuple of arrays costs no atomic reference counts.
-_KERNEL = {"nogil": True, "error_model": "numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True)}
+_KERNEL |= _if_known(_nrt=False, no_cfunc_wrapper=True)
 _SUBROUTINE = _KERNEL | _if_known(no_cpython_wrapper=True)
-INLINE_FLAGS = _if_known(forceinline=True)
+INLINE_FLAGS = _LINKED | _if_known(forceinline=True)
 
 
 def kernel(function: Function) -> Function:
@@ -57,7 +60,7 @@ def subroutine(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a subroutine of a hot loop into its callers."""
-    return numba.njit(**_SUBROUTINE, **INLINE_FLAGS)(function)
+    return numba.njit(**_SUBROUTINE | INLINE_FLAGS)(function)
 
 
 def anywhere(function: Function) -> Function:

@@ -71,6 +71,6 @@ class _SealedFiles:
 @cache
 def _kernel_sources_digest() -> bytes:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    marks = (b"@kernel", b"@subroutine", b"@inlined", b"@anywhere", b"@intrinsic", b"numba.njit")
+    marks = (b"@kernel", b"@subroutine", b"@inlined", b"@anywhere", b"@intrinsic", b"numba.core")
     compiled = (source for source in sources if any(mark in source for mark in marks))
     return hashlib.sha256(b"".join(compiled)).digest()

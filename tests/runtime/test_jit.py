@@ -7,12 +7,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from numba import njit
+from numba import njit, typeof
 from numba.core.compiler_lock import global_compiler_lock
 
 import hyperdom
 from hyperdom._runtime import compile_clock
 from hyperdom._runtime import control as _control
+from hyperdom._runtime.jit import subroutine
 from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum, where
 
 pytestmark = pytest.mark.slow
@@ -169,6 +170,24 @@ for function in (hyperdom.hyperbolicity, hyperdom.distribution, hyperdom.hyperbo
         print(error)
 """
     assert run("-c", code, **setting).stdout.count("NUMBA_DISABLE_JIT is set") == 3
+
+
+def test_callers_link_ir_that_the_code_generator_has_not_touched():
+    @subroutine
+    def total(values, rows):
+        result = 0
+        for row in rows:
+            if row >= 0:
+                for i in range(values[row]):
+                    result += values[row + i]
+        return result
+
+    signature = (typeof(np.zeros(1, np.int32)),) * 2
+    total.compile(signature)
+    library = total.overloads[signature].library
+    # The code generator names the values of its loops so.
+    assert "%lsr" in library.get_llvm_str()
+    assert "%lsr" not in str(library._get_module_for_linking())
 
 
 @pytest.mark.parametrize("dtype", [np.int16, np.int32])

@@ -1,0 +1,32 @@
+"""Callers get a function's IR as it was before machine code was made of it.
+
+LLVM's code generator rewrites the IR in place, and numba links what is left into each caller and
+optimises it again. That is unsound: on AMD's Zen 3, LLVM 22 then drops a test for a negative index.
+"""
+
+from typing import Any
+
+from numba.core.compiler import Compiler
+
+_PRIVATE_PARTS = ("_finalize_final_module", "_get_module_for_linking", "_shared_module")
+
+
+class LinkingCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        if self.state.library is None and all(hasattr(library, part) for part in _PRIVATE_PARTS):
+            library.enable_object_caching()
+            _set_ir_aside(library)
+            self.state.library = library
+        return super().compile_extra(function)
+
+
+def _set_ir_aside(library: Any) -> None:
+    make_machine_code = library._finalize_final_module
+
+    def copy_first() -> None:
+        library._finalized = True  # Otherwise asking for the module would come back here.
+        library._shared_module = library._get_module_for_linking().clone()
+        make_machine_code()
+
+    library._finalize_final_module = copy_first
