@@ -74,8 +74,9 @@ def test_the_ways_for_large_small_worlds_stay_inside_their_arrays(method, monkey
 
 
 def test_the_wide_search_stays_inside_its_arrays(cases):
-    for graph in (csr(graph) for graph, _ in cases if nx.is_connected(graph)):
-        sources = np.arange(WIDE_SOURCES - 1) % graph.nodes
+    connected = [graph for graph, _ in cases if nx.is_connected(graph)]
+    for graph in map(csr, [*connected, nx.barabasi_albert_graph(WIDE_SOURCES + 1, 2, 0)]):
+        sources = np.arange(min(graph.nodes, WIDE_SOURCES - 1))
         expected = np.column_stack([distances_from(graph, source) for source in sources])
         wide, tiles = (
             WideBfs(graph, int(expected.max()), Control()),
