@@ -8,8 +8,10 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import networkx as nx
+import psutil
 import pytest
 from loopback import reply, serving
 from pages import examples
@@ -78,8 +80,15 @@ def test_a_killed_run_carries_on_from_its_checkpoint(project, ending):
             time.sleep(0.05)
         os.killpg(first.pid, signal.SIGSTOP)
         refusal = snakemake(project, succeeds=False, hooks=True)
+        jobs = psutil.Process(first.pid).children(recursive=True)
+        (solver,) = (job for job in jobs if job.status() != "zombie" and "solve" in job.cmdline())
         os.killpg(first.pid, ending)
-        os.killpg(first.pid, signal.SIGCONT)
+        # The solver is the last to react, as when it is within a long step.
+        for process in [first, *(job for job in jobs if job != solver), solver]:
+            time.sleep(2 * (process is solver))
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGCONT)
+        psutil.wait_procs([solver], timeout=5)
     assert "already running in this folder" in refusal
     path = "results/quick/runs/slow/domination-3-1-0.json"
     snakemake(project, flags=[path], hooks=True)
