@@ -81,7 +81,7 @@ def test_searching_in_bulk_changes_no_count_and_no_witness(seed, radii):
     # and with little room for squares most attempts are dropped.
     graph = holed_grid(seed, 12, 14) if seed % 2 else cycle_with_chords(seed, 150, 150)
     outcomes = []
-    for cache_bytes, room in [(0, 1000), (50_000, 1000), (10**7, 1000), (10**7, 16)]:
+    for cache_bytes, room in [*product((0, 40_000, 50_000, 10**7), [1000]), (10**7, 16)]:
         solver, bounds = Domination(radii, cache_bytes=cache_bytes), Bounds(0, len(graph))
         with (
             mock.patch.object(passes, "ROUND_SECONDS", math.inf),
