@@ -34,10 +34,10 @@ def _if_known(**flags: bool) -> dict[str, bool]:
     return {name: value for name, value in flags.items() if hasattr(CPUTargetOptions, name)}
 
 
-_LINKED: dict[str, Any] = {"pipeline_class": LinkingCompiler}
+_LINKED: dict[str, Any] = {"pipeline_class": LinkingCompiler, **_if_known(no_cfunc_wrapper=True)}
 _KERNEL = _LINKED | {"nogil": True, "error_model": "numpy"}
 # Without numba's runtime (_nrt), passing a tuple of arrays costs no atomic reference counts.
-_KERNEL |= _if_known(_nrt=False, no_cfunc_wrapper=True)
+_KERNEL |= _if_known(_nrt=False)
 _SUBROUTINE = _KERNEL | _if_known(no_cpython_wrapper=True)
 INLINE_FLAGS = _LINKED | _if_known(forceinline=True)
 

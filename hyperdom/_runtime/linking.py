@@ -8,7 +8,12 @@ from typing import Any
 
 from numba.core.compiler import Compiler
 
-_PRIVATE_PARTS = ("_finalize_final_module", "_get_module_for_linking", "_shared_module")
+_PRIVATE_PARTS = (
+    "_final_module",
+    "_finalize_final_module",
+    "_get_module_for_linking",
+    "_shared_module",
+)
 
 
 class LinkingCompiler(Compiler):  # type: ignore[misc]
@@ -16,17 +21,22 @@ class LinkingCompiler(Compiler):  # type: ignore[misc]
         library = self.state.targetctx.codegen().create_library(function.__qualname__)
         if self.state.library is None and all(hasattr(library, part) for part in _PRIVATE_PARTS):
             library.enable_object_caching()
-            _set_ir_aside(library)
+            _set_ir_aside(library, getattr(self.state.flags, "no_cpython_wrapper", False))
             self.state.library = library
         return super().compile_extra(function)
 
 
-def _set_ir_aside(library: Any) -> None:
+def _set_ir_aside(library: Any, only_linked: bool) -> None:
     make_machine_code = library._finalize_final_module
 
     def copy_first() -> None:
         library._finalized = True  # Otherwise asking for the module would come back here.
         library._shared_module = library._get_module_for_linking().clone()
+        if only_linked:
+            # Each caller has its own copy, and LLVM makes no machine code for this linkage.
+            for function in library._final_module.functions:
+                if not function.is_declaration:
+                    function.linkage = "available_externally"
         make_machine_code()
 
     library._finalize_final_module = copy_first

@@ -15,8 +15,11 @@ from hyperdom._runtime import compile_clock
 from hyperdom._runtime import control as _control
 from hyperdom._runtime.jit import subroutine
 from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum, where
+from hyperdom._runtime.linking import LinkingCompiler
 
 pytestmark = pytest.mark.slow
+
+LINKED = njit(pipeline_class=LinkingCompiler)
 
 SOLVE_AND_COUNT_COMPILATIONS = """
 import networkx as nx
@@ -172,8 +175,8 @@ for function in (hyperdom.hyperbolicity, hyperdom.distribution, hyperdom.hyperbo
     assert run("-c", code, **setting).stdout.count("NUMBA_DISABLE_JIT is set") == 3
 
 
-def test_callers_link_ir_that_the_code_generator_has_not_touched():
-    @subroutine
+def library_of(decorator):
+    @decorator
     def total(values, rows):
         result = 0
         for row in rows:
@@ -184,7 +187,17 @@ def test_callers_link_ir_that_the_code_generator_has_not_touched():
 
     signature = (typeof(np.zeros(1, np.int32)),) * 2
     total.compile(signature)
-    library = total.overloads[signature].library
+    return total.overloads[signature].library
+
+
+def test_a_subroutine_gets_no_machine_code_of_its_own():
+    assert "\tret" in library_of(LINKED).get_asm_str()
+    assert "\tret" not in library_of(subroutine).get_asm_str()
+
+
+@pytest.mark.parametrize("decorator", [LINKED, subroutine], ids=["kernel", "subroutine"])
+def test_callers_link_ir_that_the_code_generator_has_not_touched(decorator):
+    library = library_of(decorator)
     # The code generator names the values of its loops so.
     assert "%lsr" in library.get_llvm_str()
     assert "%lsr" not in str(library._get_module_for_linking())
