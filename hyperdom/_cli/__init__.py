@@ -1,5 +1,7 @@
 """The `hyperdom` command. It imports little, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -11,6 +13,8 @@ from hyperdom._errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Python's last collection of garbage goes through all of numba, a fifth of a short run's time.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every console has a δ
     options = new_parser().parse_args(arguments)

@@ -1,5 +1,6 @@
 """`python -m hyperdom._experiments STEP ARGUMENT...`, the private command behind the rules."""
 
+import gc
 import importlib
 import inspect
 import sys
@@ -44,3 +45,4 @@ def main(name: str, *texts: str) -> None:
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
+    gc.freeze()  # This spares the process a last collection, which is slow beside a small step.
