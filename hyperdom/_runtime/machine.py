@@ -27,13 +27,19 @@ def usable_cores() -> int:
     return min(limits)
 
 
+@cache
+def _process(pid: int) -> psutil.Process:
+    """Making one takes longer than asking it. After a fork, the pid is another."""
+    return psutil.Process(pid)
+
+
 def resident_bytes() -> int:
-    return psutil.Process().memory_info().rss
+    return _process(os.getpid()).memory_info().rss
 
 
 def usable_bytes() -> int:
     """The size that this process can grow to."""
-    used, limits = psutil.Process().memory_info(), _cgroup_limits()
+    used, limits = _process(os.getpid()).memory_info(), _cgroup_limits()
     if address_space := _address_space_limit():
         limits = [*limits, address_space - used.vms + used.rss]
     return min([psutil.virtual_memory().available + used.rss, *limits])

@@ -66,6 +66,8 @@ _ROLES = _set(
 _GENERIC = (
     _NOUNS | _PEOPLE | _THINGS | _set("v n p col column var interactor entity city station term")
 )
+_STEMS = _GENERIC | _ROLES
+_KNOWN = _STEMS | _ATTRIBUTES | _TAILS | _HEADS
 
 
 class Modes(Enum):
@@ -100,9 +102,7 @@ def names_an_attribute(name: str) -> bool:
 def is_generic(name: str) -> bool:
     """Whether the name says what a column holds, in words that few vertices are called."""
     words = _words(name)
-    return bool(words) and all(
-        _singular(word) in _GENERIC | _ROLES | _ATTRIBUTES | _TAILS | _HEADS for word in words
-    )
+    return bool(words) and all(_singular(word) in _KNOWN for word in words)
 
 
 def modes_of(first: str, second: str) -> Modes:
@@ -117,7 +117,7 @@ def modes_of(first: str, second: str) -> Modes:
 
 def _singular(word: str) -> str:
     stems = (word.removesuffix(ending) for ending in ("id", "s"))
-    return next((stem for stem in stems if len(stem) > 2 and stem in _GENERIC | _ROLES), word)
+    return next((stem for stem in stems if len(stem) > 2 and stem in _STEMS), word)
 
 
 def _words(name: str) -> list[str]:
