@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from unittest import mock
@@ -62,7 +63,13 @@ def without_waiting_for_the_disk():
         yield
 
 
+def pytest_runtest_setup():
+    """Otherwise each collection of garbage goes through all that numba has compiled so far."""
+    gc.collect()
+    gc.freeze()
+
+
 def pytest_collection_modifyitems(items):
-    """One worker starts on the workflow, which compiles all kernels, and another on the readers."""
-    folders = {"workflow": 0, "project": 1, "formats": 3, "experiments": 4}
-    items.sort(key=lambda item: folders.get(item.path.parent.name, 2))
+    """One worker starts on the smoke suite, which compiles the solvers, and one on the readers."""
+    places = {"test_workflow.py": 0, "workflow": 1, "project": 2, "formats": 4, "experiments": 5}
+    items.sort(key=lambda item: places.get(item.path.name, places.get(item.path.parent.name, 3)))

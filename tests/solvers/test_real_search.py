@@ -175,16 +175,22 @@ def test_lemma_t20_the_lists_hide_no_leaning_corner(seed, monkeypatch):
     )
     e = np.where(np.eye(size), 1000, d - potential - potential[:, None])
     leans = e - np.maximum(e[:, :, None], e[:, None, :])
-    expected = np.argwhere((leans >= stage.least_lean) & np.tri(size, k=-1, dtype=bool))
+    expected = (leans >= stage.least_lean) & np.tri(size, k=-1, dtype=bool)
+
+    def marked(lines):
+        marks = np.zeros_like(expected)
+        marks[*lines[:, :3].T] = True
+        return marks
+
     steps = list(Sweep(stage, control).run(Position()))
     found = np.concatenate([lines for lines, _ in steps])
-    assert np.array_equal(np.unique(found[:, :3], axis=0), expected) and len(found) == len(expected)
+    assert np.array_equal(marked(found), expected) and len(found) == expected.sum()
     assert (found[:, 3:] == d[found[:, [0, 0, 1]], found[:, [1, 2, 2]]] + 1).all() and len(found)
     for stop in range(0, len(steps), 1 + len(steps) // 4):  # It may go on with other memory.
         monkeypatch.setattr(costs, "side_list_bytes", lambda _, stop=stop: 1e9 * (stop % 2))
         rest = Sweep(stage, Control()).run(steps[stop][1])
         found = np.concatenate([lines for lines, _ in [*steps[: stop + 1], *rest]])
-        assert np.array_equal(np.unique(found[:, :3], axis=0), expected)
+        assert np.array_equal(marked(found), expected)
 
 
 @pytest.mark.slow
