@@ -90,7 +90,7 @@ def push_square(squares: Squares, level: int, x: int, y: int, u: int, v: int) ->
     at = squares.height[0]
     square, squares.height[0] = squares.stack[at], at + 1
     square.level, square.x, square.y, square.u, square.v, square.vs = level, x, y, u, v, 0
-    store(squares.masks, at * WIDTH, load(squares.masks, 0) & 0)
+    store(squares.masks, at * WIDTH, where(-1, 0, load(squares.masks, 0)))
     return at
 
 
@@ -141,7 +141,7 @@ def _with_parents(cells: Levels, chunk: int, first: int, end: int, parents: int)
 def _inherit(call: _Call, at: int, u: int, us: int, v: int, vs: int) -> bool:
     """Set `inherited` for the chunks at u and v. False if it is empty."""
     squares, union, parent_bits = call.squares, 0, load(call.cells.parent_bit, v)
-    store(squares.inherited, 0, parent_bits & 0)
+    store(squares.inherited, 0, where(-1, 0, parent_bits))
     while us:
         lane, us = lowest_bit(us), us & (us - 1)
         parent = lowest_bit(call.cells.parent_bit[np.uint64(u + lane)])
@@ -186,12 +186,12 @@ def _consider(call: _Call, child: _Child) -> bool:
     acceptable_u, valuable_u = _classify(call, child.pair, child.u, child.xu, child.yu)
     acceptable_v, valuable_v = _classify(call, child.pair, child.v, child.xv, child.yv)
     inherited = load(squares.inherited, 0)
-    zeros = inherited & 0
+    zeros = where(-1, 0, inherited)
     masks = inherited & where(valuable_u, acceptable_v, where(acceptable_u, valuable_v, zeros))
     squares.considered[np.uint64(level)] += count_bits(masks)
 
     # Few squares have a promising quadruple, so a first look does without the masks.
-    rows, best = inherited != 0, load(call.cache.entries, 0) & 0
+    rows, best = inherited != 0, where(-1, 0, load(call.cache.entries, 0))
     while rows:
         lane, rows = lowest_bit(rows), rows & (rows - 1)
         best = maximum(best, _row(call, child, lane)[1])
