@@ -44,5 +44,7 @@ def main(name: str, *texts: str) -> None:
 
 
 if __name__ == "__main__":
+    # Imports and compiling make many objects and little garbage, so collect seldom and not at exit.
+    gc.set_threshold(50_000)
     main(*sys.argv[1:])
-    gc.freeze()  # This spares the process a last collection, which is slow beside a small step.
+    gc.freeze()

@@ -1,13 +1,9 @@
 """Checking config.yaml, and filling in what it leaves out."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
-
-import jsonschema
-import yaml
+from typing import Any, get_type_hints
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.urls import all_shown, is_url, shown
@@ -21,7 +17,6 @@ PAPERS_SOLVERS = ("far-apart", "domination")
 
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
-_JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 _DEFAULT_SUITES = ["quick", "full"]
 _BY_SUITE = ("time_limit", "baseline_time_limit", "repeats", "threads", "shards")
 # The solvers that run unless `solve_in` says otherwise, in the order of Table 2's columns. Each
@@ -51,10 +46,11 @@ def config_error(place: Iterable[object], cause: str) -> InputError:
 @spelled_as("config")
 def checked_config(config: Config, schema_file: Path) -> Config:
     """The config with every graph as a mapping that has `path`, `sources` or `grid`."""
-    validator = jsonschema.Draft202012Validator(_full_schema(schema_file))
-    # The errors quote values.
-    if error := jsonschema.exceptions.best_match(validator.iter_errors(all_shown(config))):
-        raise config_error(error.absolute_path, _explain(error))
+    from hyperdom._experiments.schema import first_fault  # slow to import, and no step needs it
+
+    # A fault's cause quotes values.
+    if fault := first_fault(all_shown(config), schema_file, READING_KEYS):
+        raise config_error(*fault)
     graphs = {name: _expand_graph(name, entry) for name, entry in config["graphs"].items()}
 
     _expect_key(["suite"], config["suite"], config["suites"])
@@ -101,48 +97,11 @@ def _settle_by_suite(name: str, graph: Config, config: Config) -> None:
             graph[key] = values[config["suite"]]
 
 
-def _full_schema(file: Path) -> Config:
-    """The file's schema, with a key for each solver and for each option of reading."""
-    schema = yaml.safe_load(file.read_text(encoding="utf-8"))
-    keys = schema["$defs"]["graph"]["properties"]
-    keys["solve_in"]["properties"] = {name: {"$ref": "#/$defs/names"} for name in SOLVERS}
-    keys |= {key: _schema_of(hint) for key, hint in READING_KEYS.items()}
-    form = schema["$defs"]["form"]["properties"]
-    form |= {key: keys[key] for key in READING_KEYS if key != "metric"}
-    return schema
-
-
-def _schema_of(hint: Any) -> Config:
-    """Only the type. ReadOptions checks the value."""
-    kind, parts = get_origin(hint), get_args(hint)
-    if kind in (Union, UnionType):
-        choices = [schema for part in parts if (schema := _schema_of(part))]
-        return choices[0] if len(choices) == 1 else {"anyOf": choices}
-    if kind is Sequence:
-        return {"type": "array", "items": _schema_of(parts[0])}
-    plain = type(parts[0]) if kind is Literal else hint
-    return {"type": _JSON_TYPES[plain]} if plain in _JSON_TYPES else {}
-
-
 def _with_unasked(given: dict[str, list[str]], suites: list[str]) -> dict[str, list[str]]:
     return {
         solver: [suite for other in others for suite in given.get(other, suites)]
         for solver, others in _UNASKED.items()
     } | given
-
-
-def _explain(error: Any) -> str:
-    if error.validator == "additionalProperties":
-        known = error.schema["properties"]
-        unknown = next(key for key in error.instance if key not in known)
-        return f"unknown key {unknown!r}; the keys here are {', '.join(known)}"
-    if "propertyNames" in error.absolute_schema_path and not isinstance(error.instance, str):
-        return f"YAML reads a name as the value {error.instance!r}; put the name in quotes"
-    if error.validator == "pattern" and error.absolute_path and error.absolute_path[-1] == "url":
-        return f"this is not {error.schema['description']}"  # so we cannot tell its secrets
-    if error.validator == "pattern":
-        return f"{error.instance!r} is not {error.schema['description']}"
-    return error.message
 
 
 def _expand_graph(name: str, entry: str | Config) -> Config:

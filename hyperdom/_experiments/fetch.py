@@ -17,8 +17,7 @@ from hyperdom._experiments.candidates import (
 from hyperdom._experiments.config import Config
 from hyperdom._experiments.download import Unavailable, download
 from hyperdom._experiments.urls import is_url, shown
-from hyperdom._formats.archives import Unpackable, take_member
-from hyperdom._formats.source import looks_like_html
+from hyperdom._formats.foreign import looks_like_html
 from hyperdom._graph.grids import random_grid
 from hyperdom._runtime.atomic import atomic_writer, write_text
 
@@ -83,6 +82,8 @@ def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[P
             download(candidate.location, file, patient)
         checksum = _verified(file, candidate)
         if candidate.member:
+            from hyperdom._formats.archives import Unpackable, take_member  # slow to import
+
             archive, candidate = file, candidate.member
             file = Path(scratch, "member")
             try:

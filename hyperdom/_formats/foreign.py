@@ -1,4 +1,4 @@
-"""Files that only their own library can open safely. Each is refused with the code that works."""
+"""Files that no reader takes: web pages, and those that only their own library can open safely."""
 
 import re
 from pathlib import PurePath
@@ -29,3 +29,9 @@ def foreign_cause(name: str, head: bytes) -> str | None:
         return None
     advice = "pass the loaded object to hyperdom.hyperbolicity, or convert it in Python"
     return f"this is {kind}, so it is not read; {advice}: {code.format(path.name)}"
+
+
+def looks_like_html(data: bytes) -> bool:
+    head = data[:1024].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    marks = (b"<!doctype html", b"<html", b"<head", b"<body")
+    return head.startswith(b"<") and any(mark in head for mark in marks)

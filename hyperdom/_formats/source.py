@@ -17,7 +17,7 @@ from hyperdom._formats.archives import (
     read_all,
     take_member,
 )
-from hyperdom._formats.foreign import foreign_cause
+from hyperdom._formats.foreign import foreign_cause, looks_like_html
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.machine import usable_bytes
@@ -141,9 +141,3 @@ def open_source(path: Path, options: ReadOptions | None = None) -> Source:
     if looks_like_html(data):
         raise InputError("this is an HTML page, not a graph", name, "line 1")
     return Source(name, data, options)
-
-
-def looks_like_html(data: bytes) -> bool:
-    head = data[:1024].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-    marks = (b"<!doctype html", b"<html", b"<head", b"<body")
-    return head.startswith(b"<") and any(mark in head for mark in marks)

@@ -5,6 +5,7 @@ import re
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE, is_safetensors
+from hyperdom._formats.foreign import looks_like_html
 from hyperdom._formats.numbers import phylip, tsplib, vectors
 from hyperdom._formats.numbers.found import Numbers
 from hyperdom._formats.numbers.nexus import read_mega, read_nexus
@@ -20,7 +21,7 @@ from hyperdom._formats.serialised import (
     mapped_array,
     parsed_json,
 )
-from hyperdom._formats.source import Source, looks_like_html
+from hyperdom._formats.source import Source
 from hyperdom._formats.tables.frames import frame_of
 from hyperdom._formats.tables.from_frames import table_of_array, table_of_frame
 from hyperdom._formats.tables.request import Request
