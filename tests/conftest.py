@@ -9,6 +9,9 @@ from places import ROOT, SHARED
 
 # The tests start hundreds of processes, and each would compile the package's source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# Idle threads of OpenBLAS would spin on the core that another test needs.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+gc.set_threshold(50_000)  # Compiling makes millions of objects, of which few are garbage.
 
 settings.register_profile(
     "seeded",

@@ -104,8 +104,7 @@ def test_a_run_stopped_anywhere_brackets_delta(graph, radii, checks, brute):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("threads", [1, 2])
-def test_bounds_hold_between_all_slices_of_a_long_search(threads, monkeypatch):
+def test_bounds_hold_between_all_slices_of_a_long_search(monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
     graph = csr(cycle_with_chords(2, 400, 400))
     expected = solve_graph(graph, Brute(), Control()).lower
@@ -116,9 +115,11 @@ def test_bounds_hold_between_all_slices_of_a_long_search(threads, monkeypatch):
         start_round(search)
 
     monkeypatch.setattr(passes.Passes, "_start_round", watch)
-    assert solve_graph(graph, Domination((4, 2, 0)), Control(threads)).lower == expected
-    assert len(seen) > 10
-    assert all(lower <= expected <= upper for lower, upper in seen)
+    for threads in (1, 2):
+        seen.clear()
+        assert solve_graph(graph, Domination((4, 2, 0)), Control(threads)).lower == expected
+        assert len(seen) > 10
+        assert all(lower <= expected <= upper for lower, upper in seen)
 
 
 @given(blocks, radius_sequences)
