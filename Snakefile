@@ -23,9 +23,10 @@ report: "workflow/report/workflow.rst"
 
 # Relative, because Snakemake would take {b} or <b> in a folder's name for a variable.
 PUBLISHED = os.path.relpath(os.path.join(workflow.basedir, "data", "published.csv"))
+SCHEMA = Path(workflow.basedir, "workflow/schemas/config.schema.yaml")
 try:
     PLAN = Plan(
-        checked_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml")),
+        checked_config(config, SCHEMA, map(Path, workflow.configfiles)),
         read_published(Path(PUBLISHED)),
     )
 except InputError as error:

@@ -6,7 +6,7 @@ offline: false # true: use only the mirror and data/manual/
 strict: false # true: a graph that cannot be had is an error
 
 graphs:
-  # Add your own here, as a name and a path or URL:
+  # Add your own here, as a name and a path or URL. Each is solved whole.
   # my-graph: data/manual/my-edges.txt
   # my-points: { path: data/manual/my-vectors.npy, metric: cosine }
 
@@ -16,6 +16,7 @@ graphs:
         sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
       - url: https://raw.githubusercontent.com/sumanthratna/cpsc524-final-project/3619e8b2644ba41c389ca24e9a8d2995fbbb75c0/datasets/web-NotreDame.txt.gz
         sha256: d4f4916db2b45060d4dde21fca2d6d757f245f4397528f72230eff3bb57e499e
+    largest_block: true
     dom_dist: 2
     ratio: 2
     suites: &paper [quick, overnight, full]
@@ -28,6 +29,7 @@ graphs:
         sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
       - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/web-Stanford.txt.gz
         sha256: 49bfc0e366c3028dbd84e8557b09287cbd61051bde29d160c277688c727cb679
+    largest_block: true
     dom_dist: 8
     ratio: 2
     suites: *paper
@@ -40,6 +42,7 @@ graphs:
         sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
       - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/web-BerkStan.txt.gz
         sha256: 760a1de92b8f5a68616254f1eafce337cc924a095c0af636a0337294a27fbb1b
+    largest_block: true
     dom_dist: 4
     ratio: 4
     suites: *paper
@@ -53,6 +56,7 @@ graphs:
       - url: https://web.archive.org/web/20110607013855id_/http://www.dis.uniroma1.it/~challenge9/data/USA-road-t/USA-road-t.CAL.gr.gz
         sha256: 5233b9eb63563440afdb07f34b6c9355f643321ea3e43439455f2f85dc3c35bc
       - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/CAL.gr.xz
+    largest_block: true
     dom_dist: 50
     ratio: 1.5
     suites: *paper
@@ -67,6 +71,7 @@ graphs:
         sha256: a316684184e78276c40828cdb2b5c098b315a9eb2f71a8f02e6220973af87658
       - url: https://raw.githubusercontent.com/ben-strasser/road-graphs-pace16/d65496ca1e6a99e3fb782af04ef706b7f39ce876/FLA.gr.xz
         sha256: 9ec88b60ca5cdb4e31c128cb3bb0559ac3b34164f50704621f03b326eeb48bee
+    largest_block: true
     dom_dist: 25
     ratio: 1.5
     suites: *paper
@@ -80,6 +85,7 @@ graphs:
         sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
       - url: https://web.archive.org/web/2id_/https://snap.stanford.edu/data/roadNet-PA.txt.gz
         sha256: 450b8733635d887466a2b96b26411f6e62caf7006f8a264f59cf9b5d75cdf549
+    largest_block: true
     dom_dist: 20
     ratio: 1.5
     suites: *paper
@@ -100,6 +106,7 @@ graphs:
     other_forms:
       - file: buddha.txt.xz # an edge list, with the vertices numbered differently
         sha256: 5226e3ceabdbeeb3731da2c364ef465686e5a76e696601b39f66a04a1f9e202a
+    largest_block: true
     dom_dist: 8
     ratio: 1.5
     suites: *paper
@@ -114,6 +121,7 @@ graphs:
       - url: https://raw.githubusercontent.com/nathansttt/hog2/70842df4bb970ebba86c2c252c7fe7f7212fe909/maps/sc1/TheFrozenSea.map
         sha256: 7b9f8fd10335df6280cabc17a3529005507ae094e3bb4abf0674e92754ab8d18
     diagonals: paper
+    largest_block: true
     dom_dist: 27
     ratio: 1.5
     suites: *paper
@@ -123,12 +131,14 @@ graphs:
 
   grid300-10:
     grid: 300
+    largest_block: true
     dom_dist: 10
     ratio: 1.5
     suites: [smoke, quick, overnight, full]
 
   grid500-10:
     grid: 500
+    largest_block: true
     dom_dist: 10
     ratio: 2
     suites: *paper
@@ -139,6 +149,7 @@ graphs:
         member: alue7065.stp
       - url: https://raw.githubusercontent.com/henriquecefet/TrabalhoFinalAPA/7f1ae382873f5edd5602dbf46f1266c66ce8e212/grafos/ALUE/alue7065.stp
         sha256: 4b8ce2b29d02f42e3a0afec3da124b9ec88b0fd3d63fdffb8c3df078fdd33e88
+    largest_block: true
     dom_dist: 2
     ratio: 2
     suites: *paper
@@ -152,6 +163,7 @@ graphs:
       - url: https://graphics.stanford.edu/pub/3Dscanrep/happy/happy_recon.tar.gz
         sha256: 409cd294efbfd8244e15a382b95a9423f153b7776e736c9b09f19ec9d3c10ed0
         member: happy_vrip_res4.ply
+    largest_block: true
     dom_dist: 4
     ratio: 1.5
     suites: [quick]
@@ -160,6 +172,7 @@ graphs:
 
   grid60-10:
     grid: 60
+    largest_block: true
     dom_dist: 4
     ratio: 2
     suites: [smoke]

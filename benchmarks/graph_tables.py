@@ -1,6 +1,5 @@
 """The tables of unweighted graphs."""
 
-import re
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -59,7 +58,6 @@ HARD = [
     *(f"{family}-300000" for family in ("random", "forest-fire", "islands", "small-world")),
     *(f"{family}-150000" for family in ("geometric3d", "tetrahedra", "delaunay3d")),
 ]
-_UNITS = {"s": 1, "min": 60, "h": 3600, "days": 86_400}
 
 
 def families(inputs: Inputs) -> Iterator[Row]:
@@ -113,7 +111,6 @@ def hard(inputs: Inputs) -> Iterator[Row]:
             "Time": time_text(run),
             "GB": gigabytes(run),
             "Longest phases": longest_phases(run),
-            "Said ÷ real time left": _estimates_text(run),
         }
 
 
@@ -136,15 +133,3 @@ def _alone(file: Path, share: str) -> Record:
 
 def _described(title: str, run: Record) -> Row:
     return {"Graph": title, "Vertices": f"{run['nodes']:,}", "δ": value_or_bounds(run)}
-
-
-def _estimates_text(run: Record) -> str:
-    """Over the log's lines that give a time to the end of the search."""
-    end = next((seconds for seconds, lower, upper in run["history"] if lower == upper), None)
-    said = re.findall(r"  (\d+) s  .*about ([\d,]+) (\w+) left$", "\n".join(run["log"]), re.M)
-    ratios = [
-        int(amount.replace(",", "")) * _UNITS[unit] / (end - int(at))
-        for at, amount, unit in said
-        if end and end > int(at)
-    ]
-    return " to ".join(dict.fromkeys(f"{pick(ratios):.1f}" for pick in (min, max) if ratios))

@@ -22,9 +22,7 @@ from hyperdom._graph.csr import WeightedGraph, from_id_pairs
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.geometries import Euclidean, Poincare
 from hyperdom._metric.path_lengths import PathLengths
-from hyperdom._metric.read import one_blas_thread
-from hyperdom._options import ReadOptions
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, one_blas_thread
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.by_distances import solve_distances
@@ -64,14 +62,14 @@ def runs(vertices: int) -> Iterator[tuple[str, Callable[[Control], object]]]:
     for dimensions in (2, 30, 700):
         yield (
             f"points in {dimensions}",
-            of_points(Euclidean(random.normal(size=(size, dimensions)))),
+            of_points(Euclidean(random.normal(size=(size, dimensions)), Control())),
         )
     for dimensions in (2, 200):
         # A hyperbolic disc has many near ties, which take checks in float64.
         angle, disc = random.uniform(0, 2 * np.pi, size // 3), np.zeros((size // 3, dimensions))
         disc[:, :2] = np.column_stack([np.cos(angle), np.sin(angle)])
         disc *= np.tanh(random.uniform(2, 3, (len(disc), 1)))
-        yield f"a disc in {dimensions}", of_points(Poincare(disc))
+        yield f"a disc in {dimensions}", of_points(Poincare(disc, Control()))
     graph = from_id_pairs(family_edges("delaunay", size)).graph
     tails = np.repeat(np.arange(graph.nodes), graph.degrees())
     height = random.random(graph.nodes)
@@ -96,7 +94,7 @@ def main() -> None:
     parser.add_argument("--vertices", type=int, default=30_000)
     parser.add_argument("--time-cap", type=float, default=5, metavar="S", help="for each run")
     options, tallies, paces = parser.parse_args(), [], []
-    with one_blas_thread(ReadOptions(metric="euclidean")):
+    with one_blas_thread(needed=True):
         for name, run in runs(options.vertices):
             run(tally := Tally(options.time_cap))
             seconds = sum(tally.phase_seconds.values())

@@ -41,7 +41,7 @@ def solve(file: Path, *options: object, checkout: Path | None = None) -> Record:
     )
     if run.returncode:
         sys.exit(run.stderr)
-    own = {"process_seconds": time.perf_counter() - start, "log": run.stderr.splitlines()}
+    own = {"process_seconds": time.perf_counter() - start}
     return json.loads(run.stdout) | own | {"stolen_seconds": _stolen_seconds() - stolen}
 
 

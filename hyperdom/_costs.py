@@ -26,7 +26,7 @@ class Work(Enum):
     WIDE_ARC = "an arc of a search from 512 sources at once"
     WIDE_VISIT = "a vertex that this search visits, at one distance"
     SCANNED_ARC = "an arc of a label-correcting search from 64 sources"
-    HUB_TILE = "a tile of a row that is made from the hubs' rows"
+    HUB_TILE = "a tile of the hubs' distances that bounds a row"
     STORED_TILE = "a tile of a row that is transposed and stored in the cache"
     FAR_PAIR = "a far pair that is listed, sorted and indexed"
     SIDE = "a side that peeling settles"
@@ -78,9 +78,7 @@ _TILE, _TRIPLE = RATES[Work.TILE], RATES[Work.TRIPLE]
 # ---- Rows of distances ----
 
 HUB_SKEW = 20  # Hubs are tried if the largest degree is this many times the mean.
-HUB_SAMPLE_FROM = 20_000  # On fewer vertices, rows are too cheap for the plan to consider hubs.
-SEARCHES_BEFORE_HUBS = 12  # The hubs' own rows take four searches, so this many go without them.
-HUB_TILES_PER_ARC = 4  # For each arc and vertex, 64 rows from hubs may read this many tiles.
+HEADS_FOR_HUBS = 768  # The hubs' own rows take four searches, so this many sources go without them.
 WIDE_FROM = 10_000  # On fewer vertices, the wide search would not make up for compiling it.
 SEARCHES_BEFORE_WIDE = 16  # So many searches from 64 sources show what it has to beat.
 VISITS_PER_SCAN = 4  # A label-correcting scan of a vertex costs as much as this many visits.
@@ -115,11 +113,6 @@ def row_work(search_size: int, distance: Count) -> float:
     near = min(64, len(distance) - 1)
     visits = min(2 * int(np.partition(distance, near)[near]), 0.6 * float(distance.mean()))
     return RATES[Work.ARC] * search_size * min(max(2, visits), 5) / 64
-
-
-def hub_row_work(nodes: int, tiles_read: float) -> float:
-    """Storing the row and its ranges adds 8 tiles for every 64 vertices."""
-    return RATES[Work.HUB_TILE] * (tiles_read + nodes / 8)
 
 
 # ---- The estimates of `triples`. `row` is the work of one row, and `left` the vertices unpeeled.
@@ -292,7 +285,6 @@ RARE_CYCLES = 0.4  # This scales both limits if no sampled distance could be a b
 
 FEW_POINTS = 64  # `auto` tries all quadruples of up to this many points.
 FINE_ENOUGH = 100  # A 2τ below this many times the entries' error needs wider integers.
-MOST_WAITING = 2**20  # Without a matrix, triples are completed at least this many at a time.
 
 
 def pays_to_keep(matrix_bytes: int, quantised_terms: int | None, spare_bytes: float) -> bool:
@@ -313,6 +305,11 @@ def side_list_bytes(spare_bytes: float) -> float:
 def window_bytes(spare_bytes: float) -> float:
     """For the parts of rows with which triples are completed."""
     return min(spare_bytes / 8, 2e8)
+
+
+def most_waiting(spare_bytes: float) -> float:
+    """Without a matrix, so many triples share their rows. With its copies, each takes 200 bytes."""
+    return min(max(spare_bytes / 8 / 200, 2**12), 2**20)
 
 
 def patience(points: int, terms: int, row: float) -> float:

@@ -4,6 +4,7 @@ NUMBA_BOUNDSCHECK=1 python3 run.py pytest -n 0 tests/bounds_checked.py
 """
 
 from functools import partial
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -70,7 +71,9 @@ def test_the_ways_for_large_small_worlds_stay_inside_their_arrays(method, monkey
         monkeypatch.setattr(costs, name, 0)
     monkeypatch.setattr(costs, "pays_to_try_a_cover", lambda heads, _: heads > 0)
     monkeypatch.setattr(costs, "pays_to_cover", lambda _: True)
-    assert exact_by(triples_by([method], seed=5), graph) == expected
+    with mock.patch.object(WideBfs, "search", autospec=True, side_effect=WideBfs.search) as wide:
+        assert exact_by(triples_by([method], seed=5), graph) == expected
+    assert wide.called or method == "sieve"
 
 
 def test_the_wide_search_stays_inside_its_arrays(cases):

@@ -31,14 +31,14 @@ def merge(options: Namespace) -> int:
 
 
 def info(options: Namespace) -> int:
-    from hyperdom._metric.read import as_space, one_blas_thread
+    from hyperdom._metric.read import as_space
     from hyperdom._run.info import info_summary
-    from hyperdom._runtime.control import Control
+    from hyperdom._runtime.control import Control, one_blas_thread
     from hyperdom._runtime.machine import usable_cores
     from hyperdom._runtime.notices import announcing_compilation
 
     reading = pick(ReadOptions, vars(options))
-    with announcing_compilation(), one_blas_thread(reading):
+    with announcing_compilation(), one_blas_thread(reading.is_real):
         description = as_space(options.file, reading).describe(Control(usable_cores()))
     _show(options, description, info_summary(description))
     return 0

@@ -23,14 +23,12 @@ def cover_if_it_pays(
     """Searches from some heads decide, and show how remote each vertex is."""
 
     def probe(sources: Array, tiles: Array) -> tuple[Array, Array]:
-        table = columns.table(sources, tiles)
-        return table.sum(axis=1, dtype=np.float32), table.max(axis=0)
+        return columns.sums(sources, tiles), columns.table(sources, tiles).max(axis=0)
 
     probes = heads[:: 1 + len(heads) // _PROBES]
     sums, eccentricities = zip(*columns.map(probe, probes), strict=True)
     if not costs.pays_to_cover(np.concatenate(eccentricities) >= least):
         return None
-    control.outlook.drop_plan()  # The plan has counted on a search from each head.
     return Cover(graph, is_open, heads, least, np.sum(sums, axis=0) / len(probes))
 
 
@@ -53,7 +51,7 @@ class Cover:
             # Vertices that are no heads need no search, but they may keep the balls small.
             own = front[self._is_head[front] | (self._others_allowed > 0)][:most]
             self._others_allowed -= int(np.count_nonzero(~self._is_head[own]))
-        is_open[own], was_searched[own] = False, True
+        is_open[own], was_searched[own] = False, True  # These need no dominator, and are none.
         dominators, wanted = np.empty(count - len(own), np.int64), is_open & self._is_head
         self._dominators = _dominate(
             self._graph, front, wanted, was_searched, self._mean, dominators

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, narrowest
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
@@ -41,7 +41,7 @@ def eccentricities(graph: Graph, control: Control) -> Array:
             search_from(search_from(int(np.where(lower < upper, lower, _FAR).argmin())))
     if (lower == upper).all():
         return upper
-    columns = Columns(graph, column_type(upper.max()), control)
+    columns = Columns(graph, narrowest(upper.max()), control)
     for count in _batch_sizes():
         # A neighbour of smaller eccentricity would settle the vertex, so it goes first.
         needed = np.zeros(graph.nodes, bool)
@@ -105,7 +105,7 @@ def _diameter_by_groups(
     graph: Graph, upper: Array, depth: Array, least: int, control: Control
 ) -> int:
     """The diameter of a connected graph, or `least` if that is more."""
-    lower, columns = np.zeros_like(upper), Columns(graph, column_type(2 * depth.max()), control)
+    lower, columns = np.zeros_like(upper), Columns(graph, narrowest(2 * depth.max()), control)
     for count in _batch_sizes():
         # A distance above `least` has an end whose depth is above `least` / 2.
         sources = np.flatnonzero((upper > least) & (2 * depth > least))

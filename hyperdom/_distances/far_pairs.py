@@ -14,15 +14,21 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.cover import Cover, cover_if_it_pays
-from hyperdom._distances.hub_bounds import may_be_far
-from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._distances.hub_bounds import may_be_far, rows_of_hubs
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
+from hyperdom._runtime.lanes import (
+    TILE,
+    count_bits,
+    first_of_tile,
+    load_tile,
+    lowest_bit,
+    narrowest,
+)
 
 BYTES_PER_FAR_PAIR = 32  # This includes the far-apart pairs and mates made from it.
 
@@ -74,7 +80,8 @@ def far_apart_band(
     far_pairs, searched = [np.empty(0, np.int64)], np.zeros(graph.nodes, bool)
     is_open = np.arange(graph.nodes) < len(reach)
     typical = distances_from(graph, 0)
-    columns = Columns(graph, column_type(max(longest, 2 * typical.max())), control)
+    diameter = max(longest, 2 * int(typical.max()))  # or more
+    columns = Columns(graph, narrowest(diameter), control, diameter=diameter)
 
     def far_pairs_from(sources: Array, distances: Array, cover: Cover | None = None) -> Array:
         far = np.empty(len(reach), np.int64)
@@ -86,9 +93,10 @@ def far_apart_band(
         return found
 
     heads = np.flatnonzero(reach >= shortest)
-    if len(heads) > costs.SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
-        is_open[heads] = may_be_far(hubs.rows, heads, len(reach), shortest, control)
-    heads = heads[is_open[heads]]
+    hubs = rows_of_hubs(graph, columns, control) if len(heads) > costs.HEADS_FOR_HUBS else None
+    if hubs is not None:
+        is_open[heads] = may_be_far(hubs, heads, len(reach), shortest, control)
+    heads, hubs = heads[is_open[heads]], None
     may_pay = costs.pays_to_try_a_cover(len(heads), typical)
     cover = cover_if_it_pays(graph, is_open, heads, shortest, columns, control) if may_pay else None
     searched[len(reach) :], step = True, WIDE_SOURCES * control.threads

@@ -1,18 +1,37 @@
-"""Ruling out long pairs without a search, by d(a, b) ≤ d(a, h) + d(h, b) (lemma T15)."""
+"""Ruling out long pairs without a search, by d(a, b) ≤ d(a, h) + d(h, b) (lemma T14)."""
 
 import numpy as np
 
+from hyperdom import _costs as costs
 from hyperdom._costs import Work
+from hyperdom._distances.columns import Columns
+from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._runtime.lanes import TILE, load_tile, tiled_size
+from hyperdom._runtime.lanes import TILE, load_tile, tile_zeros, tiled_size
+
+HUBS = 4 * TILE  # so many vertices of the highest degrees
+
+
+def has_hubs(graph: Graph) -> bool:
+    degree = graph.degrees()
+    return graph.nodes >= HUBS and degree.max() >= costs.HUB_SKEW * degree.mean()
+
+
+def rows_of_hubs(graph: Graph, columns: Columns, control: Control) -> Array | None:
+    """By falling degree. None if no degree stands out, or if they would take much of the memory."""
+    width = tiled_size(graph.nodes)
+    if not has_hubs(graph) or 4 * HUBS * width * columns.dtype.itemsize > control.spare_bytes():
+        return None
+    hubs = np.argsort(-graph.degrees(), kind="stable")[:HUBS]
+    rows = tile_zeros(HUBS * width, columns.dtype)
+    groups = np.arange(HUBS).reshape(-1, TILE)
+    control.map(lambda own: columns.fill_rows(hubs[own], width, rows, own * width), groups)
+    return rows.reshape(HUBS, width)
 
 
 def may_be_far(rows: Array, sources: Array, among: int, least: int, control: Control) -> Array:
-    """Which sources may be at least `least` from one of the first `among` vertices.
-
-    `rows` are those of the hubs, by falling degree.
-    """
+    """Which sources may be at least `least` from one of the first `among` vertices."""
     # A source's partners are the vertices whose path to it through the first hub is long enough.
     depth = rows[0, :among].astype(np.int64)
     deepest = np.argsort(-depth, kind="stable")

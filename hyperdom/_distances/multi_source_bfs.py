@@ -3,14 +3,15 @@
 It is fastest when the sources are close to each other, since their searches then share work.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array, inlined
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, load_tile, store, where
 
 SOURCES = 64
 BFS_BYTES_PER_VERTEX = 32
@@ -33,31 +34,51 @@ def source_groups(sources: Array) -> list[Array]:
 
 
 def run_multi_source_bfs(
-    graph: Graph,
-    sources: Array,
-    control: Control,
-    advance: Callable[..., tuple[int, int]],
-    *arguments: Any,
-) -> None:
-    """Search to the end, one slice at a time.
-
-    `advance(graph, bfs, count, depth, *arguments)` takes a frontier of `count` vertices some depths
-    on, and returns the new count and depth.
-    """
+    graph: Graph, sources: Array, columns: Array, step: int, control: Control
+) -> int:
+    """Fill in the columns, but for the sources' own zeros. Returns the number of visits."""
     types = (np.int64, np.int64, np.uint32, np.int64, np.uint32)
     bits = 1 << np.arange(len(sources))
     seen, arriving, *frontier = (np.zeros(graph.nodes + 1, kind) for kind in types)
     bfs = MultiSourceBfs(seen, arriving, frontier[0], frontier[1], frontier[2], int(bits.sum()))
     bfs.frontier[: len(sources)] = sources
     bfs.seen[sources] = bfs.frontier_bits[: len(sources)] = bits
-    count, depth = len(sources), 0
+    count, depth, counts = len(sources), 0, np.zeros(2, np.int64)
     while count:
         control.check()
-        count, depth = advance(graph, bfs, count, depth, *arguments)
+        count, depth = _advance(graph, bfs, count, depth, step, columns, counts)
+    control.count(Work.VISIT, counts[0])
+    control.count(Work.GROUP_ARC, counts[1])
+    return int(counts[0])
+
+
+@kernel
+def _advance(
+    graph: Graph,
+    bfs: MultiSourceBfs,
+    count: int,
+    depth: int,
+    step: int,
+    tiles: Array,
+    counts: Array,
+) -> tuple[int, int]:
+    """Take a frontier of `count` vertices some depths on. `counts` adds up the visits and arcs."""
+    work = 0
+    while count and work < SLICE_WORK:
+        depth += step
+        count, arcs = _spread(graph, bfs, count)
+        work, counts[0], counts[1] = work + arcs, counts[0] + count, counts[1] + arcs
+        for i in range(count):
+            v = bfs.next_frontier[i]
+            bits, bfs.arriving[v] = bfs.arriving[v], 0
+            bfs.seen[v] |= bits
+            bfs.frontier[i], bfs.frontier_bits[i] = v, bits
+            store(tiles, v * TILE, where(bits, depth, load_tile(tiles, v * TILE)))
+    return count, depth
 
 
 @inlined
-def spread(graph: Graph, bfs: MultiSourceBfs, count: int) -> tuple[int, int]:
+def _spread(graph: Graph, bfs: MultiSourceBfs, count: int) -> tuple[int, int]:
     """Carry the frontier's bits over one edge. Returns the vertices reached and the arcs tried."""
     arcs = 0
     for u in bfs.frontier[:count]:
@@ -95,14 +116,3 @@ def _gather(graph: Graph, bfs: MultiSourceBfs) -> int:
             bfs.next_frontier[reached] = v
             reached += missing & nearby != 0
     return reached
-
-
-@inlined
-def arrive(bfs: MultiSourceBfs, i: int) -> tuple[int, int]:
-    """Move the i-th vertex reached into the frontier. Returns it and its new bits."""
-    v = bfs.next_frontier[i]
-    bits = bfs.arriving[v]
-    bfs.arriving[v] = 0
-    bfs.seen[v] |= bits
-    bfs.frontier[i], bfs.frontier_bits[i] = v, bits
-    return v, bits

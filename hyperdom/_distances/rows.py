@@ -11,10 +11,7 @@ from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import (
-    tile_zeros,
-    tiled_size,
-)
+from hyperdom._runtime.lanes import narrowest, tile_zeros, tiled_size
 
 # No solver needs more rows than this at one time.
 _LEAST_ROWS = 5
@@ -29,8 +26,8 @@ class Rows(NamedTuple):
 
 
 def row_type(diameter: int) -> DTypeLike:
-    """The narrowest integer that holds the sum of two distances."""
-    return next(kind for kind in (np.int8, np.int16, np.int32) if 2 * diameter < np.iinfo(kind).max)
+    """Kernels add and subtract rows, but stay within twice the diameter."""
+    return narrowest(2 * diameter)
 
 
 class RowCache:

@@ -9,10 +9,10 @@ import numpy as np
 
 from hyperdom._distribution.plot import expect_plottable, plot_distribution
 from hyperdom._errors import InputError
-from hyperdom._metric.read import as_space, one_blas_thread
+from hyperdom._metric.read import as_space
 from hyperdom._options import AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Distribution
-from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._runtime.control import Control, OutOfMemory, one_blas_thread
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.notices import announcing_compilation
@@ -50,7 +50,7 @@ def measure_distribution(
     if plot:
         expect_plottable(Path(plot))
     control, random = Control(int(threads or usable_cores())), np.random.default_rng(seed)
-    with one_blas_thread(reading):
+    with one_blas_thread(reading.is_real):
         space = as_space(graph, reading)
         with announcing_compilation():
             space, _ = (space.largest_block() if largest_block else space).connected()

@@ -1,9 +1,10 @@
-"""Where a graph's file may be, and how sure we can be that a file there is that graph."""
+"""Where a graph's file may be.
 
-import os
+A file in the mirror or DROP_FOLDER stands for a graph only if more than its name says so: a
+checksum, the paper's Table 1, or a folder that is named for the graph.
+"""
+
 import re
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path, PurePosixPath
@@ -22,7 +23,6 @@ class Candidate:
     checksums: frozenset[str]  # any of these; none if unknown
     member: "Candidate | None" = None
     is_guess: bool = False  # so its absence is not worth reporting
-    by_name_alone: bool = False  # nothing else says that it is this graph
     form: Config | None = None  # its entry in the graph's `other_forms`
 
     @property
@@ -34,73 +34,39 @@ def candidates(graph: str, origin: Config, access: Config) -> list[Candidate]:
     """In the order in which they are tried."""
     if "path" in origin:
         return [_as_candidate(Path(origin["path"]), Path(origin["path"]).name, origin)]
-    sources = [] if access["offline"] else _sources(origin)
-    return sorted([*_copies(graph, origin, access), *sources], key=lambda c: c.by_name_alone)
+    places = filter(None, [revealed(access["mirror"] or ""), str(DROP_FOLDER)])
+    copies = [
+        replace(file, location=_below(place, folder + file.name), is_guess=True)
+        for file, place, folder in product(
+            files_of(graph, origin, access), places, (f"{graph}/", "")
+        )
+        if folder or is_checked(graph, file, access)
+    ]
+    return copies + ([] if access["offline"] else _sources(origin))
 
 
-def source_files(origin: Config) -> list[Candidate]:
-    """The sources' archives and bare files, once for each name, with all its known checksums."""
+def files_of(graph: str, origin: Config, access: Config) -> list[Candidate]:
+    """The sources' archives and bare files, each with all its known checksums; and other forms."""
     by_name: dict[str, Candidate] = {}
     for source in _sources(origin):
         for file in filter(None, [source, source.member]):
             known = by_name.get(file.name, file)
             by_name[file.name] = replace(known, checksums=known.checksums | file.checksums)
-    return list(by_name.values())
-
-
-def other_forms(graph: str, access: Config) -> list[Config]:
-    return access.get("other_forms", {}).get(graph, [])
-
-
-def contested_paths(graphs: dict[str, Config], mirror: str | None) -> dict[str, list[str]]:
-    """For each graph, the paths below the mirror and DROP_FOLDER that may be another graph's."""
-    own = {os.path.realpath(graph["path"]) for graph in graphs.values() if "path" in graph}
-    folders = [DROP_FOLDER, *([Path(mirror)] if mirror and not is_url(mirror) else [])]
-    # By file name and graph: each URL, or member at a URL, that goes by that name.
-    meanings = defaultdict[str, dict[str, set[str]]](lambda: defaultdict(set))
-    for graph, origin in graphs.items():
-        for source in _sources(origin):
-            meanings[source.name][graph].add(str(source.location))
-            if member := source.member:
-                meanings[member.name][graph].add(f"{source.location} {member.location}")
-
-    contested = defaultdict(list)
-    for name, by_graph in meanings.items():
-        for graph, ours in by_graph.items():
-            if any(ours.isdisjoint(theirs) for theirs in by_graph.values()):
-                contested[graph].append(name)
-            for path in (name, f"{graph}/{name}"):
-                if any(os.path.realpath(folder / path) in own for folder in folders):
-                    contested[graph].append(path)
-    return dict(contested)
-
-
-def is_contested(graph: str, path: str, access: Config) -> bool:
-    return path in access.get("contested", {}).get(graph, [])
-
-
-def is_doubtful(graph: str, file: Candidate, access: Config) -> bool:
-    """Whether a wrong file would pass. One of the paper's graphs would fail against Table 1."""
-    return not file.has_checksum and graph not in access.get("published", [])
-
-
-def _copies(graph: str, origin: Config, access: Config) -> Iterator[Candidate]:
     forms = [
         replace(_as_candidate(form["file"], form["file"], form), form=form)
         for form in other_forms(graph, access)
     ]
     # A file with a form's name and checksum is that form, though a source's name would let it pass.
-    names, originals = {form.name for form in forms}, source_files(origin)
-    later = [file for file in originals if file.name in names and not file.has_checksum]
-    groups = ([file for file in originals if file not in later], forms, later)
-    places = filter(None, [revealed(access["mirror"] or ""), str(DROP_FOLDER)])
-    for files, place, folder in product(groups, places, (f"{graph}/", "")):
-        for file in files:
-            path = folder + file.name
-            if file.has_checksum or not is_contested(graph, path, access):
-                alone = not folder and is_doubtful(graph, file, access)
-                location = _below(place, path)
-                yield replace(file, location=location, is_guess=True, by_name_alone=alone)
+    names = {form.name for form in forms}
+    return sorted([*by_name.values(), *forms], key=lambda f: f.name in names and not f.has_checksum)
+
+
+def is_checked(graph: str, file: Candidate, access: Config) -> bool:
+    return file.has_checksum or graph in access.get("published", [])
+
+
+def other_forms(graph: str, access: Config) -> list[Config]:
+    return access.get("other_forms", {}).get(graph, [])
 
 
 def _below(place: str, path: str) -> Path | str:

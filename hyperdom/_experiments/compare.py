@@ -70,7 +70,7 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement
     if "unavailable" in ours:
         return Judgement("unavailable", ours["unavailable"])
     if not paper:
-        return Judgement("computed", ours.get("caution") or form_note(ours))
+        return Judgement("computed", form_note(ours))
     wrong, misrounded = [], []
     for column, title in TABLE1_COLUMNS.items():
         value, published = Decimal(ours[column]), Decimal(paper[column])

@@ -44,12 +44,14 @@ def config_error(place: Iterable[object], cause: str) -> InputError:
 
 
 @spelled_as("config")
-def checked_config(config: Config, schema_file: Path) -> Config:
-    """The config with every graph as a mapping that has `path`, `sources` or `grid`."""
-    from hyperdom._experiments.schema import first_fault  # slow to import, and no step needs it
+def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()) -> Config:
+    """The config of those files, with each graph as a mapping of `path`, `sources` or `grid`."""
+    from hyperdom._experiments import schema  # slow to import, and no step needs it
 
+    for file in files:
+        schema.expect_distinct_keys(file)
     # A fault's cause quotes values.
-    if fault := first_fault(all_shown(config), schema_file, READING_KEYS):
+    if fault := schema.first_fault(all_shown(config), schema_file, READING_KEYS):
         raise config_error(*fault)
     graphs = {name: _expand_graph(name, entry) for name, entry in config["graphs"].items()}
 
@@ -143,6 +145,8 @@ def _expect_forms(name: str, graph: Config) -> None:
 
 def _expect_real_solvers(name: str, graph: Config) -> None:
     given = "metric" if "metric" in graph else "weight"
+    if given == "metric" and graph.get("largest_block"):
+        raise config_error(["graphs", name], "largest_block goes with graphs, not with metric")
     asked = [solver for solver, suites in graph.get("solve_in", {}).items() if suites]
     for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid") if key in graph)]:
         if key not in (fitting := real_algorithms(given == "weight")):

@@ -5,17 +5,17 @@ import tempfile
 from pathlib import Path
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.availability import checksum_of, note_attempt, write_note
+from hyperdom._experiments.availability import Unavailable, write_note
 from hyperdom._experiments.candidates import (
     DROP_FOLDER,
     Candidate,
     candidates,
-    is_contested,
-    other_forms,
-    source_files,
+    files_of,
+    is_checked,
 )
 from hyperdom._experiments.config import Config
-from hyperdom._experiments.download import Unavailable, download
+from hyperdom._experiments.download import download
+from hyperdom._experiments.retries import checksum_of, failure_count_file
 from hyperdom._experiments.urls import is_url, shown
 from hyperdom._formats.foreign import looks_like_html
 from hyperdom._graph.grids import random_grid
@@ -25,7 +25,7 @@ _HEAD_BYTES = 2**16
 
 
 def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) -> None:
-    note_attempt(folder, failed_before)
+    write_text(failure_count_file(folder), f"{failed_before}\n")
     folder.mkdir(parents=True, exist_ok=True)
     if "grid" in origin:
         file = folder / "grid.txt"
@@ -43,23 +43,18 @@ def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) 
             if not absent:
                 causes.append(f"{place.split('/')[2] if is_url(place) else place}: {cause}")
             continue
-        note: Config = {"file": str(file), "origin": place}
         # Later runs look whether a local file has changed, unless the config says what it holds.
         is_watched = isinstance(candidate.location, Path) and not candidate.has_checksum
-        note["origin_sha256"] = checksum if is_watched else None
-        if candidate.form:
-            note["form"] = candidate.form
-        if candidate.by_name_alone:
-            note["caution"] = (
-                f"No source could be had, so this is {place}, taken by its name alone. If it is "
-                f"the right file, give its checksum, or put it into {DROP_FOLDER / graph}/."
-            )
-            print(f"{graph}: {note['caution']}")
-        return write_note(folder, **note)
+        note = {
+            "file": str(file),
+            "origin": place,
+            "origin_sha256": checksum if is_watched else None,
+        }
+        return write_note(folder, **note, **{"form": candidate.form} if candidate.form else {})
     reason = _explain(graph, origin, access, causes)
     if access["strict"]:
         raise InputError(f"{graph} is unavailable, and strict is set. {reason}")
-    write_note(folder, unavailable=reason)
+    write_note(folder, unavailable=reason, origin_sha256=None)
 
 
 def has(candidate: Candidate) -> bool:
@@ -127,8 +122,9 @@ def _explain(graph: str, origin: Config, access: Config, causes: list[str]) -> s
         causes = [f"the mirror {mirror} is no folder" if missing else "not in the mirror", *causes]
     if access["offline"]:
         causes = [*causes, "offline is set"]
-    names, folder = [file.name for file in source_files(origin)], DROP_FOLDER
-    if contested := [name for name in names if is_contested(graph, name, access)]:
-        causes, folder = [*causes, f"another graph also has a {contested[0]}"], folder / graph
-    files = dict.fromkeys(names + [form["file"] for form in other_forms(graph, access)])
-    return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(files)} into {folder}/."
+    files = files_of(graph, origin, access)
+    folder = (
+        DROP_FOLDER / graph if not all(is_checked(graph, f, access) for f in files) else DROP_FOLDER
+    )
+    names = dict.fromkeys(file.name for file in files)
+    return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(names)} into {folder}/."

@@ -1,4 +1,4 @@
-"""The steps from a fetched file to a prepared block, or prepared points, and its row of Table 1."""
+"""The steps from a fetched file to a prepared graph or prepared points, and its row of Table 1."""
 
 from pathlib import Path
 from typing import Any
@@ -7,19 +7,17 @@ import numpy as np
 
 from hyperdom._experiments.availability import FORMAT_VERSION, read_note
 from hyperdom._experiments.config import READING_KEYS
-from hyperdom._metric.read import as_space, one_blas_thread
+from hyperdom._metric.read import as_space
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.atomic import write_json, write_text
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, one_blas_thread
 from hyperdom._wording import note_lines, read_lines
 
 
-def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) -> None:
+def prepare(raw: Path, reading: dict[str, Any], largest_block: bool, output: Path) -> None:
     note = read_note(raw)
     if "unavailable" in note:
         return write_text(output, "")
-    reading.pop("revision", None)  # only there to rerun this step
-    reading["diagonals"] = diagonals
     if form := note.get("form"):
         # The entry's options are for its sources' layout, except those that choose the distance.
         reading = {key: reading[key] for key in ("metric", "weight", "curvature") if key in reading}
@@ -28,19 +26,20 @@ def prepare(raw: Path, diagonals: str, reading: dict[str, Any], output: Path) ->
     notes = note_lines([f"{raw.name}: {text}" for text in whole.notes])
     for line in read_lines(whole.facts()) + notes:
         print(line)
-    whole.write_prepared(output)
+    (whole.largest_block() if largest_block else whole).write_prepared(output)
 
 
 def describe(raw: Path, prepared: Path, output: Path) -> None:
     note = read_note(raw)
     if "unavailable" in note:
         return write_json(output, note)
-    provenance = {key: note[key] for key in ("origin", "caution", "form") if key in note}
+    provenance = {key: note[key] for key in ("origin", "form") if key in note}
     with np.load(prepared) as stored:
         metric = str(stored["metric"]) if "metric" in stored else None
         curvature = float(stored["curvature"]) if "curvature" in stored else None
         weight = "weight" if "lengths" in stored else None
         reading = ReadOptions(metric=metric, weight=weight, curvature=curvature)
-    with one_blas_thread(reading):
-        description = as_space(prepared, reading).statistics(Control())
+    with one_blas_thread(reading.is_real):
+        space = as_space(prepared, reading)
+        description = (space if metric else space.largest_block()).statistics(Control())
     write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

@@ -12,6 +12,7 @@ from hyperdom._experiments.availability import read_note
 from hyperdom._formats.moving_ai import read_tiles
 from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import open_source
+from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
@@ -34,7 +35,8 @@ def live_map(raw: Path, prepared: Path, grid: int | None, *outputs: Path) -> Non
         )
         return save_figure(unavailable_figure(f"The map of {raw.name}", reason), outputs)
     shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(Path(note["file"]))).shape
-    save_figure(draw_live_vertices(raw.name, read_graph(prepared), shape), outputs)
+    block = largest_block(read_graph(prepared))
+    save_figure(draw_live_vertices(raw.name, block, shape), outputs)
 
 
 def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) -> Figure:
@@ -73,6 +75,6 @@ def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) 
     add_footnote(
         figure,
         "A vertex is live while it may be part of a quadruple that beats the lower bound. "
-        f"The search ended after round {len(rounds)}.",
+        f"The search of the largest block ended after round {len(rounds)}.",
     )
     return figure

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NotRequired, TypedDict
 
 from hyperdom._errors import InputError, spelled_as
-from hyperdom._experiments.candidates import contested_paths
 from hyperdom._experiments.config import (
     PAPERS_SOLVERS,
     READING_KEYS,
@@ -19,7 +18,6 @@ from hyperdom._experiments.config import (
 )
 from hyperdom._experiments.timings import repeat_paths, repeat_suffixes
 from hyperdom._experiments.urls import stand_in
-from hyperdom._options import ReadOptions
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
 from hyperdom._wording import is_real
 
@@ -51,6 +49,7 @@ class Table2Row(TypedDict):
     ratio: float | None  # None where `domination` cannot run
     records: dict[str, str]  # by solver, for those that the suite runs
     repeats: NotRequired[int]
+    largest_block: NotRequired[bool]
     description: NotRequired[str]  # a path
 
 
@@ -71,7 +70,6 @@ class Plan:
             "offline": config["offline"],
             "strict": config["strict"],
             "published": self._published,
-            "contested": contested_paths(config["graphs"], config["mirror"]),
             "other_forms": {name: g.get("other_forms", []) for name, g in self.graphs.items()},
         }
         self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
@@ -154,14 +152,15 @@ class Plan:
         }
 
     def reading(self, name: str) -> Config:
-        """The rule for diagonals is a param of its own."""
-        keys = READING_KEYS.keys() - {"diagonals"}
-        return {key: value for key, value in self.graphs[name].items() if key in keys}
+        return {key: value for key, value in self.graphs[name].items() if key in READING_KEYS}
 
-    def readers(self, name: str) -> Config:
-        """Empty where no misreading could have passed, so that those long runs are kept."""
-        is_checked = name in self._published or "grid" in self.graphs[name]
-        return {} if is_checked else {"revision": READERS_REVISION}
+    def readers_revision(self, name: str) -> int:
+        """0 where no misreading could have passed, so that those long runs are kept."""
+        return 0 if name in self._published or "grid" in self.graphs[name] else READERS_REVISION
+
+    def largest_block(self, name: str) -> bool:
+        """The paper's figures are those of its graphs' largest blocks."""
+        return self.graphs[name].get("largest_block", name in self._published)
 
     def job_threads(self, graph: str, run: str) -> int:
         """The paper timed its solvers on one thread."""
@@ -174,7 +173,7 @@ class Plan:
         return min(_LONGEST_JOB_MINUTES, math.ceil(seconds / 60) + _SPARE_MINUTES)
 
     def job_megabytes(self, graph: str, run: str = "") -> int:
-        """A generous guess from the prepared block's size, which is about 10 bytes an edge."""
+        """A generous guess from the prepared graph's size, which is about 10 bytes an edge."""
         prepared = Path(f"data/prepared/{graph}.npz")
         guess = 2000 + (prepared.stat().st_size // 1000 if prepared.exists() else 0)
         if is_real(self.graphs[graph]):
@@ -187,9 +186,6 @@ class Plan:
 
     def origin(self, name: str) -> Config:
         return {key: value for key, value in self.graphs[name].items() if key in _ORIGIN_KEYS}
-
-    def diagonals(self, name: str) -> str:
-        return self.graphs[name].get("diagonals", ReadOptions.diagonals)
 
     def _concealed(self, name: str, graph: Config) -> Config:
         sources = []
@@ -215,6 +211,7 @@ class Plan:
             ratio=None if is_real(graph) else ratio,
             records=records,
             repeats=repeats,
+            largest_block=self.largest_block(name),
             description=self.descriptions[name],
         )
 

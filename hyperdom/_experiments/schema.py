@@ -1,5 +1,6 @@
 """Checking the keys and types of config.yaml against its JSON schema."""
 
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import UnionType
@@ -8,6 +9,8 @@ from typing import Any, Literal, Union, get_args, get_origin
 import jsonschema
 import yaml
 
+from hyperdom._errors import InputError
+from hyperdom._experiments.urls import shown
 from hyperdom._solvers.registry import SOLVERS
 
 _JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
@@ -20,6 +23,25 @@ def first_fault(
     validator = jsonschema.Draft202012Validator(_full_schema(file, reading_keys))
     error = jsonschema.exceptions.best_match(validator.iter_errors(config))
     return (error.absolute_path, _explain(error)) if error else None
+
+
+def expect_distinct_keys(file: Path) -> None:
+    """Of two equal keys, YAML and JSON silently drop the first, with all that is under it."""
+    # JSON may be indented by tabs, which YAML refuses.
+    nodes, seen = [yaml.compose(file.read_text(encoding="utf-8").expandtabs())], set()
+    while nodes:
+        if not isinstance(node := nodes.pop(), yaml.CollectionNode) or node in seen:
+            continue
+        seen.add(node)
+        lines: dict[str, int] = {}
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
+            if (name := str(key.value)) in lines:
+                cause = (
+                    f"{shown(name)!r} is also on line {lines[name]}; join the two, or rename one"
+                )
+                raise InputError(cause, os.path.relpath(file), f"line {key.start_mark.line + 1}")
+            lines[name] = key.start_mark.line + 1
+        nodes += [part[1] if isinstance(part, tuple) else part for part in node.value]
 
 
 def _full_schema(file: Path, reading_keys: dict[str, Any]) -> dict[str, Any]:

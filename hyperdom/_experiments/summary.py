@@ -24,7 +24,7 @@ from hyperdom._wording import is_real
 _SECTIONS = {
     "mismatch": "Wrong results",
     "match": "Notes on the paper's figures",
-    "computed": "Files to check",
+    "computed": "Notes on other graphs",
     "stopped": "Stopped runs",
     "unavailable": "Unavailable graphs, which each run looks for again",
 }

@@ -64,8 +64,9 @@ class _Results:
         ]
         notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
         if on_the_graph:
-            facts = self.description
-            notes += [distances_note(facts), facts.get("caution"), form_note(facts)]
+            notes += [distances_note(self.description), form_note(self.description)]
+            if (is_block := self.row.get("largest_block", bool(self.paper))) != bool(self.paper):
+                notes.append("δ of its largest block only" if is_block else "δ of the whole graph")
         return {
             "status": min((status for status, _ in judged.values()), key=_STATUSES.index),
             "note": "; ".join(dict.fromkeys(filter(None, notes))),
@@ -87,8 +88,9 @@ def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
     runs = [run for graph in graphs for run in graph.records.values() if "cpu" in run]
     cpus = {run["cpu"] for run in runs}
     method = (
-        "Each run is on the largest biconnected component and, unless noted, on one thread; GB is "
-        "its peak memory. One that a limit stopped is partial, and shows [lower, upper] bounds. "
+        "Unless noted, the paper's graphs are reduced to their largest biconnected component, any "
+        "other is solved whole, and a run has one thread; GB is its peak memory. One that a limit "
+        "stopped is partial, and shows [lower, upper] bounds. "
         f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They include "
         "loading the prepared graph, but not compilation; the paper's come from other machines."
     )

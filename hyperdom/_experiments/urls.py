@@ -49,7 +49,7 @@ def without_secrets(text: str, config: Any) -> str:
 
 
 def clean_reason(record: logging.LogRecord) -> bool:
-    """A filter for Snakemake's log. It quotes a job's old params, in which 0.2.0 kept secrets."""
+    """A filter for Snakemake's log. It quotes a job's stored params, which may have secrets."""
     if isinstance(reason := vars(record).get("reason"), str):
         record.reason = re.sub(r'https?://(?:[^"\\]|\\+.)*', lambda url: shown(url[0]), reason)
     return True

@@ -10,12 +10,12 @@ from numpy.typing import DTypeLike
 from hyperdom._costs import search_size
 from hyperdom._errors import InputError
 from hyperdom._graph.sorted_lists import sorted_lists
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import prefetch
 from hyperdom._runtime.machine import usable_bytes
 from hyperdom._runtime.pacing import paced, reserve, slices
 
-MAX_VERTICES = 100_000_000
+MAX_VERTICES = 100_000_000  # A vertex fits 27 bits, and a sum of 20 distances 32.
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits
 _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
 _SHOWN_EDGES = 3
@@ -67,9 +67,12 @@ class Graph(NamedTuple):
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
-        reserve(16 * (len(self.neighbours) + len(tails)))
-        arcs = np.repeat(np.arange(self.nodes) << 32, self.degrees()) | self.neighbours
-        return _positions(arcs, tails.astype(np.int64) << 32 | heads.astype(np.int64))
+        reserve(16 * len(tails))  # with the values that the caller looks up
+        arcs = np.empty(len(tails), np.int64)
+        for start, end in slices("look-up", len(arcs)):
+            u, v = (own[start:end].astype(np.uint32) for own in (tails, heads))
+            _find_arcs(self, u, v, arcs[start:end])
+        return arcs
 
     def induced(self, kept: Array) -> "Graph":
         """The subgraph on the vertices `kept`, with `kept[i]` called i."""
@@ -92,14 +95,33 @@ class WeightedGraph(NamedTuple):
     # takes float64, and the contraction hierarchy integers above 0.
     lengths: Array
 
-    def lengths_in(self, subgraph: Graph, vertex_of: Array) -> Array:
-        """Those of the arcs of a subgraph, whose vertex i is `vertex_of[i]`."""
+    def part(self, subgraph: Graph, vertex_of: Array) -> "WeightedGraph":
+        """A subgraph, whose vertex i is `vertex_of[i]`, with its lengths."""
+        reserve(8 * len(subgraph.neighbours))
+        vertex_of = vertex_of.astype(np.uint32)
         tails = np.repeat(vertex_of, subgraph.degrees())
-        return self.lengths[self.graph.arc_positions(tails, vertex_of[subgraph.neighbours])]
+        arcs = self.graph.arc_positions(tails, vertex_of[subgraph.neighbours])
+        return WeightedGraph(subgraph, self.lengths[arcs])
 
 
 def with_unit_lengths(graph: Graph, dtype: DTypeLike) -> WeightedGraph:
     return WeightedGraph(graph, np.ones(len(graph.neighbours), dtype))
+
+
+@inlined
+def find_arc(graph: Graph, u: int, v: int) -> int:
+    """The position of v among u's neighbours. If it is none of them, that of another."""
+    first, stop = signed(graph.offsets[u]), signed(graph.offsets[u + 1])
+    while stop - first > 1:
+        middle = (first + stop) // 2
+        first, stop = (middle, stop) if graph.neighbours[middle] <= v else (first, middle)
+    return first
+
+
+@kernel
+def _find_arcs(graph: Graph, tails: Array, heads: Array, arcs: Array) -> None:
+    for i in range(len(arcs)):
+        arcs[i] = find_arc(graph, signed(tails[i]), heads[i])
 
 
 @kernel
@@ -159,7 +181,7 @@ class LabelledGraph(NamedTuple):
         """A subgraph whose ids are vertices of this graph, in this graph's ids."""
         graph, vertices, lengths = subgraph.graph, subgraph.ids, self.lengths
         if lengths is not None:
-            lengths = WeightedGraph(self.graph, lengths).lengths_in(graph, vertices)
+            lengths = WeightedGraph(self.graph, lengths).part(graph, vertices).lengths
         return self._replace(graph=graph, ids=self.ids[vertices], lengths=lengths)
 
     def checksum(self) -> str:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hyperdom._metric.quantised import Quantised
-from hyperdom._metric.slices import as_slice, slices, square_norms
+from hyperdom._metric.slices import as_slice, mapping_of, slices, square_norms
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 ROUNDING = 2.0**-53  # u: the relative error of one operation
@@ -25,7 +26,9 @@ class Chords:
     5(k + 8)u√N.
     """
 
-    def __init__(self, points: Array) -> None:
+    def __init__(self, points: Array, control: Control) -> None:
+        # A mapped file's pages count as memory once they are read.
+        control.reserve(8 * points.size + points.nbytes * bool(mapping_of(points)))
         self.points, dimensions = points, points.shape[1]
         self._by_product = dimensions > _PRODUCT_ABOVE
         self._centred = points - points.mean(axis=0, dtype=np.float64)

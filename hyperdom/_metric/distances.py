@@ -1,5 +1,6 @@
 """Distances that need not be whole numbers, as the solvers see them."""
 
+import math
 import sys
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from hyperdom._runtime.jit import Array
 if TYPE_CHECKING:
     from hyperdom._metric.quantised import Quantised
 
+MOST_POINTS = 2**26  # The search packs a point's number into 26 bits.
 LARGEST = 1e300  # sums of such distances are still finite
 UNBOUNDED = sys.float_info.max  # stands for an upper bound that is not known yet
 
@@ -23,6 +25,8 @@ class Distances(ABC):
 
     size: int
     error = 0.0  # neither `block` nor `between` is farther than this from the true distance
+    # That is the distance of the points as they were normalised, which has moved it by up to this.
+    shift = 0.0
     terms = 1  # how many numbers of each point go into one distance
     upper_bound = UNBOUNDED  # on 2δ, where the geometry gives one
     is_metric = False  # whether the true distances are known to obey the triangle inequality
@@ -63,3 +67,8 @@ def four_point_gaps(lengths: Array) -> Array:
 def tolerance_for(diameter: float, error: float) -> float:
     """By how much the true δ may exceed the one found, if the distances have this error."""
     return 2.0**-46 * diameter + 16 * error
+
+
+def stated_tolerance(diameter: float, error: float, shift: float = 0) -> float:
+    """That of theorem R. Below 10⁻³⁰⁸ floats are evenly spaced, so rounding no longer shrinks."""
+    return float(tolerance_for(diameter, error + math.ulp(0) * bool(diameter)) + 2 * shift)

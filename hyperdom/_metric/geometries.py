@@ -1,17 +1,23 @@
-"""Flat, spherical and hyperbolic distances, each as a well-conditioned function of a chord."""
+"""Flat, spherical and hyperbolic distances, each as a well-conditioned function of a chord.
+
+Each sets its `shift` by lemma T25.
+"""
 
 import math
 from abc import abstractmethod
+from functools import partial
 
 import numpy as np
 
 from hyperdom._metric.chords import ROUNDING, Chords
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.quantised import Quantised
-from hyperdom._metric.slices import slices, square_norms
+from hyperdom._metric.slices import slices, square_norms, transformed
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 _LEAST_ROWS = 64  # so that few rows do not gather all the other points at once
+_BYTES_PER_POINT = 64  # beside the coordinates, while the first row is measured
 
 
 class _OfChords(Distances):
@@ -20,9 +26,11 @@ class _OfChords(Distances):
     # A relative error of the squared chord becomes at most this multiple of it in the distance.
     _condition = 0.5
 
-    def __init__(self, points: Array) -> None:
-        self._chords, (self.size, self.terms) = Chords(points), points.shape
-        scale = self._reach * self.between(np.zeros(self.size, int), np.arange(self.size)).max()
+    def __init__(self, points: Array, control: Control) -> None:
+        self._chords, (self.size, self.terms) = Chords(points, control), points.shape
+        control.reserve(_BYTES_PER_POINT * self.size)
+        from_first = self.between(np.zeros(self.size, int), np.arange(self.size))
+        self._scale = scale = self._reach * float(from_first.max())
         relative = self._condition * self._chords.relative_error
         self.error = float(min(relative * scale, self._absolute_error() + 8 * ROUNDING * scale))
 
@@ -47,11 +55,13 @@ class _OfChords(Distances):
 class Euclidean(_OfChords):
     is_metric = True
 
-    def __init__(self, points: Array) -> None:
+    def __init__(self, points: Array, control: Control) -> None:
         # The squares of very small numbers would vanish. A power of two scales without rounding.
-        largest = max(float(points.max()), -float(points.min()))
+        largest = transformed(points, lambda rows: abs(rows).max(axis=1), control).max()
         self._unit = 2.0 ** math.frexp(largest)[1] if largest < 1e-100 else 1.0
-        super().__init__(points if self._unit == 1 else points / self._unit)
+        if self._unit != 1:
+            points = transformed(points, lambda rows: rows / self._unit, control)
+        super().__init__(points, control)
 
     def _absolute_error(self) -> float:
         return self._chords.root_error * self._unit
@@ -81,8 +91,12 @@ class Cosine(_OfChords):
 
     _reach, _condition = 4, 1
 
-    def __init__(self, points: Array) -> None:
-        super().__init__(_directions(points))
+    def __init__(self, points: Array, control: Control, centred: bool = False) -> None:
+        super().__init__(
+            transformed(points, partial(_directions, centred=centred), control), control
+        )
+        moved = _direction_error(self.terms) * (1 + centred * 2 * (2 + self.terms**0.5))
+        self.shift = moved * (math.sqrt(2 * self._scale) + moved)
 
     def _absolute_error(self) -> float:
         return self._chords.square_error / 2
@@ -100,8 +114,9 @@ class Angular(_OfChords):
     is_metric = True
     _condition = 2  # tan(θ/2) / θ is below 1.5, and the rest covers the rounding of the norms
 
-    def __init__(self, points: Array) -> None:
-        super().__init__(_directions(points))
+    def __init__(self, points: Array, control: Control) -> None:
+        super().__init__(transformed(points, _directions, control), control)
+        self.shift = 8 * _direction_error(self.terms)
 
     def _absolute_error(self) -> float:
         return 5 * self._chords.root_error  # 1 / cos(θ/2) is at most 4; likewise
@@ -120,11 +135,13 @@ class _Hyperbolic(_OfChords):
 
     is_metric = True
 
-    def __init__(self, chord_ends: Array, curvature: float) -> None:
+    def __init__(self, chord_ends: Array, control: Control, curvature: float, shift: float) -> None:
         self._length = curvature**-0.5
         # δ ≤ ln 2 at curvature −1 (lemma G9); the rest covers rounding.
         self.upper_bound = (2 * math.log(2) + 1e-9) * self._length
-        super().__init__(chord_ends)
+        # No rounding can move δ by more than that bound.
+        self.shift = min(shift * self._length, self.upper_bound / 4)
+        super().__init__(chord_ends, control)
 
     def _absolute_error(self) -> float:
         # A relative error of sinh²(d/2) moves d by tanh(d/2) times as much.
@@ -142,10 +159,12 @@ class _Hyperbolic(_OfChords):
 class Poincare(_Hyperbolic):
     """sinh²(d/2) = |x − y|² / ((1 − |x|²)(1 − |y|²))."""
 
-    def __init__(self, points: Array, curvature: float = 1) -> None:
-        points = at_unit_curvature(points, curvature)
-        self._stretch = 1 / room_in_ball(points)
-        super().__init__(points, curvature)
+    def __init__(self, points: Array, control: Control, curvature: float = 1) -> None:
+        if curvature != 1:
+            points = transformed(points, lambda rows: rows * curvature**0.5, control)
+        self._stretch = 1 / transformed(points, room_in_ball, control)
+        roundings = 32 * (curvature != 1) + 2**-22 * (points.shape[1] + 8) ** 1.5
+        super().__init__(points, control, curvature, roundings * ROUNDING * self._stretch.max())
 
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._stretch[a] * self._stretch[b]
@@ -157,44 +176,46 @@ class Lorentz(_Hyperbolic):
     The usual arcosh of the inner product loses all its digits far from the origin.
     """
 
-    def __init__(self, points: Array, curvature: float = 1) -> None:
-        space = at_unit_curvature(points[:, 1:].astype(np.float64), curvature)
-        self._sinh = np.sqrt(square_norms(space))
+    def __init__(self, points: Array, control: Control, curvature: float = 1) -> None:
+        space = points[:, 1:]
+        self._sinh = np.sqrt(transformed(space, square_norms, control)) * curvature**0.5
         self._radius = np.arcsinh(self._sinh)
-        super().__init__(_directions(space), curvature)
+        shift = 4 * _direction_error(space.shape[1]) * self._sinh.max()
+        super().__init__(transformed(space, _directions, control), control, curvature, shift)
 
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._sinh[a] * self._sinh[b] / 4
         squares += np.sinh(abs(self._radius[a] - self._radius[b]) / 2) ** 2
 
 
-def correlation(points: Array) -> Cosine:
-    return Cosine(points - points.mean(axis=1, dtype=np.float64, keepdims=True))
+def haversine(points: Array, control: Control) -> Angular:
+    def on_sphere(rows: Array) -> Array:
+        latitude, longitude = rows.T
+        around = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
+        return np.column_stack([*around, np.sin(latitude)])
 
-
-def haversine(points: Array) -> Angular:
-    latitude, longitude = points.astype(np.float64).T
-    around = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
-    return Angular(np.column_stack([*around, np.sin(latitude)]))
-
-
-def at_unit_curvature(points: Array, curvature: float) -> Array:
-    return points if curvature == 1 else points.astype(np.float64) * curvature**0.5
+    return Angular(transformed(points, on_sphere, control), control)
 
 
 def room_in_ball(points: Array) -> Array:
     """1 − |x|², also at the very rim: the squares of the leading 24 bits add up exactly."""
-    points = points.astype(np.float64)
     leading = np.round(points * 2**24) / 2**24
     return (1 - square_norms(leading)) - np.einsum("ij,ij->i", points - leading, points + leading)
 
 
-def _directions(points: Array) -> Array:
-    """Unit vectors. A zero vector stays."""
-    directions = points.astype(np.float64, order="C")
-    for part in slices(*points.shape):
-        rows = directions[part]
-        largest = abs(rows).max(axis=1, keepdims=True)
-        rows /= np.where(largest, largest, 1)  # so that no square vanishes
-        rows /= np.sqrt(np.maximum(square_norms(rows), 1))[:, None]
-    return directions
+def _directions(rows: Array, centred: bool = False) -> Array:
+    """Unit vectors, in place. A zero vector stays."""
+    if centred:
+        rows -= rows[
+            :, :1
+        ].copy()  # Otherwise the mean would round by a share of any common offset.
+        rows -= rows.mean(axis=1, keepdims=True)
+    largest = abs(rows).max(axis=1, keepdims=True)
+    rows /= np.where(largest, largest, 1)  # so that no square vanishes
+    rows /= np.sqrt(np.maximum(square_norms(rows), 1))[:, None]
+    return rows
+
+
+def _direction_error(dimensions: int) -> float:
+    """The most that the rounding in `_directions` moves a chord."""
+    return (dimensions + 8) * ROUNDING

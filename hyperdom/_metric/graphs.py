@@ -9,7 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from hyperdom._distances.bfs import UNREACHED, distances_from
+from hyperdom._distances.columns import distance_matrix
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
+from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph import blocks
 from hyperdom._graph.csr import Graph, LabelledGraph
 from hyperdom._metric.distances import Distances
@@ -84,7 +87,7 @@ class GraphSpace(Space):
     def write_prepared(self, path: Path) -> None:
         from hyperdom._formats.prepared import write_prepared
 
-        write_prepared(path, self.largest_block().labelled)
+        write_prepared(path, self.labelled)
 
     def largest_block(self) -> Self:
         return type(self)(blocks.largest_block(self.labelled), self._weight)
@@ -127,10 +130,6 @@ class GraphSpace(Space):
         return diameter_of(self.graph, self.components, control)
 
     def matrix(self, chosen: Array, control: Control) -> Array:
-        from hyperdom._distances.matrix import distance_matrix
-        from hyperdom._distances.multi_source_bfs import SOURCES
-        from hyperdom._distances.nearby_order import nearby_order
-
         size, order = len(chosen), nearby_order(self.graph, chosen, SOURCES, control)
         control.reserve(self.bytes_among(size))
         padded = distance_matrix(self.graph, chosen[order], np.int32, control)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import TILE
+from hyperdom._runtime.lanes import TILE, narrowest
 
 
 class Hops(Distances):
@@ -17,7 +17,7 @@ class Hops(Distances):
     def __init__(self, graph: Graph, control: Control) -> None:
         self.size = self.columns_at_once = graph.nodes  # A search gives a whole row.
         self._graph = graph
-        dtype = column_type(2 * int(distances_from(graph, 0).max()))
+        dtype = narrowest(2 * int(distances_from(graph, 0).max()))
         self._columns = Columns(graph, dtype, control)
 
     def block(self, a: Array, b: Array) -> Array:

@@ -13,10 +13,12 @@ from hyperdom._metric.chords import ROUNDING
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.pairwise import JensenShannon
 from hyperdom._metric.slices import first_where, square_norms
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.pacing import reserve
 
 # From any of the rows. What depends on the data was fixed from all of them.
-Measure: TypeAlias = Callable[[Array], Distances]
+Measure: TypeAlias = Callable[[Array, Control], Distances]
 
 BOOLEAN = ("dice", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 # These can break the triangle inequality.
@@ -27,7 +29,7 @@ _MEASURES: dict[str, Measure] = {
     "sqeuclidean": geometries.SquaredEuclidean,
     "cosine": geometries.Cosine,
     "angular": geometries.Angular,
-    "correlation": geometries.correlation,
+    "correlation": partial(geometries.Cosine, centred=True),
     "jensenshannon": JensenShannon,
     "haversine": geometries.haversine,
 }
@@ -94,7 +96,7 @@ def _expect_in_ball(numbers: Numbers, curvature: float) -> None:
         )
 
     def are_outside(rows: Array) -> Array:
-        return geometries.room_in_ball(geometries.at_unit_curvature(rows, curvature)) <= 0
+        return geometries.room_in_ball(rows.astype(np.float64) * curvature**0.5) <= 0
 
     _refuse(numbers, are_outside, why)
 
@@ -154,27 +156,36 @@ def _standardised(name: str, numbers: Numbers) -> Measure:
     values = numbers.values
     if len(values) == 1:
         return geometries.Euclidean
+    reserve(32 * values.size)
     for column in np.flatnonzero(np.ptp(values, axis=0) == 0).tolist():
         cause = f"{name} divides by each column's variance, but this one is constant"
         advice = f"leave it out with {option('drop_columns')}"
         raise InputError(f"{cause}; {advice}", numbers.path, numbers.place(0, column))
-    mean, spread = values.mean(axis=0, dtype=float), values.std(axis=0, dtype=float, ddof=1)
-    if name == "seuclidean":
-        return lambda rows: geometries.Euclidean((rows - mean) / spread)
+    # Without the first point as the origin, the mean would round by a share of any common offset.
+    origin = values[0].astype(np.float64)
+    spread, (size, dimensions) = (values - origin).std(axis=0, ddof=1), values.shape
+    whitening, roundings = None, size + 8.0
+    if name == "mahalanobis":
+        # The factor of the points is conditioned as the square root of their covariance.
+        scaled = (values - origin) / spread
+        _, scales, axes = np.linalg.svd(np.linalg.qr(scaled - scaled.mean(axis=0), mode="r"))
+        if size <= dimensions or scales[-1] < np.sqrt(ROUNDING) * scales[0]:
+            raise InputError(
+                "mahalanobis inverts the covariance, but that is singular: there are too few "
+                "points, or some columns follow from the others",
+                numbers.path,
+            )
+        whitening = axes.T / scales * np.sqrt(size - 1)
+        roundings *= dimensions * scales[0] / scales[-1]
 
-    # The factor of the points is conditioned as the square root of their covariance.
-    _, scales, axes = np.linalg.svd(np.linalg.qr((values - mean) / spread, mode="r"))
-    if len(values) <= values.shape[1] or scales[-1] < np.sqrt(ROUNDING) * scales[0]:
-        raise InputError(
-            "mahalanobis inverts the covariance, but that is singular: there are too few points, "
-            "or some columns follow from the others",
-            numbers.path,
-        )
-    whitening = axes.T / scales * np.sqrt(len(values) - 1)
+    def measure(rows: Array, control: Control) -> Distances:
+        control.reserve(32 * rows.size)
+        points = (rows - origin) / spread
+        if whitening is not None:  # A matrix product may round two equal rows differently.
+            points, index = np.unique(points, axis=0, return_inverse=True)
+            points = (points @ whitening)[index]
+        distances = geometries.Euclidean(points, control)
+        distances.shift = 4 * roundings * ROUNDING * float(square_norms(points).max()) ** 0.5
+        return distances
 
-    def whitened(rows: Array) -> Distances:
-        # A matrix product may round two equal rows differently.
-        distinct, index = np.unique(rows, axis=0, return_inverse=True)
-        return geometries.Euclidean(((distinct - mean) / spread @ whitening)[index])
-
-    return whitened
+    return measure

@@ -9,7 +9,7 @@ import numpy as np
 from hyperdom._errors import InputError
 from hyperdom._metric.chords import ROUNDING
 from hyperdom._metric.distances import LARGEST, Distances
-from hyperdom._metric.slices import as_slice, slices
+from hyperdom._metric.slices import as_slice, slices, transformed
 from hyperdom._metric.stored import Stored
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -23,10 +23,10 @@ _PROBED_POINTS = 32
 class FromScipy(Distances):
     """`cdist` gives `block` and `between` alike. They differ at most in how its sums round."""
 
-    def __init__(self, points: Array, name: str, fault: PairFault) -> None:
+    def __init__(self, points: Array, name: str, fault: PairFault, control: Control) -> None:
         from scipy.spatial.distance import cdist  # slow to import
 
-        self._points, self.size = np.ascontiguousarray(points, np.float64), len(points)
+        self._points, self.size = transformed(points, np.asarray, control), len(points)
         self._cdist, self._name, self._fault = cdist, name, fault
         self.terms = points.shape[1]
         farthest = self.block(np.zeros(1, int), np.arange(self.size)).max()
@@ -34,7 +34,9 @@ class FromScipy(Distances):
 
     def block(self, a: Array, b: Array) -> Array:
         points = self._points
-        distances = self._cdist(points[a], points[as_slice(b)], self._name)
+        distances, own = np.empty((len(a), len(b))), points[a]
+        for part in slices(len(b), max(len(a), self.terms)):
+            distances[:, part] = self._cdist(own, points[as_slice(b[part])], self._name)
         distances[a[:, None] == b] = 0
         if distances.size and not 0 <= distances.min() <= distances.max() <= LARGEST:
             for i in np.flatnonzero(~_are_distances(distances).all(axis=1)):
@@ -56,13 +58,17 @@ class FromScipy(Distances):
 class JensenShannon(Distances):
     """In natural logarithms, as SciPy's, which loses half its digits on similar rows."""
 
-    def __init__(self, points: Array) -> None:
-        points = np.ascontiguousarray(points, np.float64)
-        self._shares, self.size = points / points.sum(axis=1, keepdims=True), len(points)
-        self.terms = points.shape[1]
+    def __init__(self, points: Array, control: Control) -> None:
+        self._shares = transformed(points, lambda rows: rows / rows.sum(axis=1)[:, None], control)
+        self.size, self.terms = points.shape
+        self.shift = 4 * (self.terms + 32) * ROUNDING  # lemma T25
 
     def block(self, a: Array, b: Array) -> Array:
-        return self.between(a.repeat(len(b)), np.tile(b, len(a))).reshape(len(a), len(b))
+        distances = np.empty((len(a), len(b)))
+        for part in slices(len(a), len(b)):
+            pairs = a[part].repeat(len(b)), np.tile(b, len(a[part]))
+            distances[part] = self.between(*pairs).reshape(-1, len(b))
+        return distances
 
     def between(self, a: Array, b: Array) -> Array:
         squares = np.empty(len(a))
@@ -87,7 +93,7 @@ class Called:
 
     def among(self, chosen: Array, control: Control) -> Stored:
         """`chosen` is in rising order."""
-        control.reserve(8 * len(chosen) ** 2)
+        control.reserve(8 * len(chosen) * (len(chosen) + 2 * self._points.shape[1]))
         matrix, rows, indices = np.zeros((len(chosen),) * 2), self._rows(chosen), chosen.tolist()
         for a, i in enumerate(indices):
             for b, j in enumerate(indices[a + 1 :], a + 1):

@@ -12,12 +12,15 @@ import numpy as np
 
 from hyperdom._costs import Work
 from hyperdom._distances.dijkstra import Searcher, lengths_between, nearest_lengths, path_error
+from hyperdom._errors import InputError
 from hyperdom._graph.csr import WeightedGraph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 
+MOST_ROUNDED = 2**25  # vertices, if sums of lengths are rounded (lemma T17)
 _MOST_BYTES = 2e9
+_BYTES_PER_ARC = 40  # the snapped lengths, and their copies while they are made
 
 
 class PathLengths(Distances):
@@ -28,6 +31,12 @@ class PathLengths(Distances):
         self.size = self.columns_at_once = weighted.graph.nodes  # A search gives a whole row.
         self.eccentricity = float(nearest_lengths(weighted, np.zeros(1)).max())
         self.error = path_error(weighted, self.eccentricity)
+        if self.error and self.size > MOST_ROUNDED:
+            raise InputError(
+                f"a block of {self.size:,} vertices needs lengths that are whole numbers; "
+                f"with others, {MOST_ROUNDED:,} are the most"
+            )
+        control.reserve(_BYTES_PER_ARC * len(weighted.lengths))
         self.step, lengths = _snapped(weighted.lengths, 2 * self.eccentricity)
         self.snapped = weighted._replace(lengths=lengths)
         self.checksum = zlib.crc32(

@@ -15,7 +15,7 @@ from hyperdom._metric.distances import Distances
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
 from hyperdom._metric.pairwise import Called, FromScipy
 from hyperdom._metric.prepared import read_prepared_points, write_prepared_points
-from hyperdom._metric.slices import as_slice, first_where, slices
+from hyperdom._metric.slices import as_slice, first_where, release, slices
 from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._metric.stored import checked_matrix, upper_triangle
 from hyperdom._metric.summary import summarise
@@ -54,9 +54,14 @@ class PointSpace(Space):
 
     @cached_property
     def checksum(self) -> str:
-        digest = hashlib.sha256(ascii((self.ids.tolist(), self.dimensions)).encode())
+        # This is the text of (ids, dimensions), without a list of all the ids.
+        digest = hashlib.sha256(b"([")
+        for part in slices(len(self.ids), 4):
+            digest.update((", " * bool(part.start) + ascii(self.ids[part].tolist())[1:-1]).encode())
+        digest.update(f"], {self.dimensions})".encode())
         for piece in self._content():
             digest.update(np.ascontiguousarray(piece, "<f8").data)
+            release(self.numbers.values)
         return digest.hexdigest()
 
     def facts(self) -> dict[str, Any]:
@@ -182,9 +187,12 @@ class _ByName(PointSpace):
 
     def among(self, chosen: Array, control: Control) -> Distances:
         rows = self.numbers.values[as_slice(chosen)]
+        release(self.numbers.values)
         if self._measure:
-            return self._measure(rows)
-        return FromScipy(rows, self.metric, lambda i, j, d: self._fault(chosen[i], chosen[j], d))
+            return self._measure(rows, control)
+        return FromScipy(
+            rows, self.metric, lambda i, j, d: self._fault(chosen[i], chosen[j], d), control
+        )
 
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         if self.metric not in NO_METRICS:

@@ -1,6 +1,5 @@
 """From whatever the API takes to a `Space`."""
 
-from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from typing import Any
 
@@ -27,12 +26,3 @@ def as_space(source: Any, reading: ReadOptions) -> Space:
     space = WeightedSpace(as_graph(source, reading), reading.weight)
     space.expect_finite_sums(source if isinstance(source, str | PathLike) else None)
     return space
-
-
-def one_blas_thread(reading: ReadOptions) -> AbstractContextManager[object]:
-    """The run's own threads each call BLAS, which would start more than `threads` allows."""
-    if reading.metric is None:
-        return nullcontext()
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1, "blas")

@@ -1,11 +1,13 @@
 """Going through a large array in pieces, without a temporary of its size."""
 
+import math
 import mmap
 from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 import numpy as np
 
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 _ENTRIES_AT_ONCE = 2**18
@@ -28,14 +30,30 @@ def as_slice(indices: Array) -> Array | slice:
     return indices
 
 
-def release(values: Array) -> None:
-    """If the array is a mapped file, let go of the pages that were read."""
+def mapping_of(values: Array) -> mmap.mmap | None:
+    """The file that the array reads. In any other mode than reading, its pages may hold changes."""
     owner: Any = values
     while isinstance(owner, np.ndarray) and not isinstance(owner.base, mmap.mmap):
         owner = owner.base
-    # In any other mode, the pages may hold changes.
-    if isinstance(owner, np.memmap) and owner.mode == "r" and hasattr(mmap, "MADV_DONTNEED"):
-        cast("mmap.mmap", owner.base).madvise(mmap.MADV_DONTNEED)
+    is_mapped = isinstance(owner, np.memmap) and owner.mode == "r"
+    return cast("mmap.mmap", owner.base) if is_mapped else None
+
+
+def release(values: Array) -> None:
+    """If the array is a mapped file, let go of the pages that were read."""
+    if (mapping := mapping_of(values)) and hasattr(mmap, "MADV_DONTNEED"):
+        mapping.madvise(mmap.MADV_DONTNEED)
+
+
+def transformed(values: Array, function: Callable[[Array], Array], control: Control) -> Array:
+    """What `function` makes of each row, in float64. It gets a copy of some rows at a time."""
+    width = function(values[:1].astype(np.float64)).shape[1:]
+    control.reserve(8 * len(values) * math.prod(width))
+    result = np.empty((len(values), *width))
+    for part in slices(*values.shape):
+        result[part] = function(values[part].astype(np.float64, order="C"))
+        release(values)
+    return result
 
 
 def first_where(values: Array, test: Callable[[Array], Array]) -> tuple[int, ...] | None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from hyperdom._distances import dijkstra
 from hyperdom._errors import InputError
-from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph, WeightedGraph
 from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.graphs import GraphSpace
@@ -29,10 +28,6 @@ class WeightedSpace(GraphSpace):
         assert self.labelled.lengths is not None
         return WeightedGraph(self.graph, self.labelled.lengths)
 
-    @cached_property
-    def blocks(self) -> Blocks:
-        return self.find_blocks()
-
     def expect_finite_sums(self, path: object) -> None:
         """An overflow would look like a missing path. A huge edge that no path uses is harmless."""
         if self.weighted.lengths.max(initial=0) <= LARGEST / self.graph.nodes:
@@ -41,7 +36,7 @@ class WeightedSpace(GraphSpace):
             raise InputError(f"a shortest path is longer than {LARGEST:g}; use a larger unit", path)
 
     def _paths_in(self, part: Graph, vertices: Array, control: Control) -> Distances:
-        return PathLengths(WeightedGraph(part, self.weighted.lengths_in(part, vertices)), control)
+        return PathLengths(self.weighted.part(part, vertices), control)
 
     def between(self, a: Array, b: Array) -> Array:
         return dijkstra.lengths_between(self.weighted, a, b)

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
-from hyperdom._run.checkpoint_v1 import migrated
+from hyperdom._run.migrations import BOUNDS_REVISION, from_format_1
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.machine import peak_bytes
@@ -37,7 +38,9 @@ class Checkpoint:
         self._state, self._revisions = state, revisions
         self._due = time.perf_counter() + INTERVAL_SECONDS
 
-    def resume(self, other: str = "another graph") -> None:
+    def resume(
+        self, other: str = "another graph", may_have_missed: Callable[..., bool] = lambda _: False
+    ) -> None:
         """Take up the saved run, if there is one. `other` is what any other input is called."""
         if not self._path.exists():
             return
@@ -57,11 +60,13 @@ class Checkpoint:
         bounds.upper, bounds.place = saved["upper"], saved["place"]
         bounds.shard.split.update(saved.get("split", {}))
         state.solver.restore(saved["report"])
-        state.control.add_earlier(saved["seconds"], saved["phase_seconds"])
-        state.control.add_earlier_cpu(saved.get("cpu_seconds"))
+        state.control.add_earlier(
+            saved["seconds"], saved.get("cpu_seconds"), saved["phase_seconds"]
+        )
         state.history, state.resumed = saved["history"], saved["resumed"] + 1
         state.earlier_peak_bytes = saved["peak_bytes"]
-        if saved.get("revisions") != self._revisions:
+        is_doubtful = "bounds_revision" not in saved and may_have_missed(saved)
+        if is_doubtful or (shard and saved.get("revisions") != self._revisions):
             state.keep_only_lower_bound(f"shard {shard}" if shard else self._problem["algorithm"])
 
     def save_if_due(self) -> None:
@@ -79,6 +84,7 @@ class Checkpoint:
             "place": None if bounds.closed else bounds.place,
             "split": bounds.shard.split,
             "revisions": self._revisions,
+            "bounds_revision": BOUNDS_REVISION,
             "report": state.solver.report(),
             "seconds": state.control.seconds,
             "cpu_seconds": state.control.cpu_seconds,
@@ -122,7 +128,7 @@ class Checkpoint:
                     return stored[part["$array"]] if "$array" in part else part
 
                 saved = json.loads(text, object_hook=take_up)
-                return migrated(saved) if version == 1 else saved
+                return from_format_1(saved) if version == 1 else saved
         except InputError:
             raise
         except (*DAMAGE, KeyError, TypeError):

@@ -17,8 +17,8 @@ def gap_hint(state: RunState) -> str | None:
         return None
     if note := rounding_note(state):
         return note
-    left, unchanged = state.control.time_left, state.control.seconds - state.history[-1][0]
-    if (left.seconds if left else unchanged) < _LONG_SECONDS:
+    unchanged = state.control.seconds - state.history[-1][0]
+    if (state.control.progress.seconds_left or unchanged) < _LONG_SECONDS:
         return None
     is_one_step = isinstance(state.bounds.lower, int) and gap == 0.5
     if is_one_step or gap <= _SMALL_GAIN * state.bounds.lower / 2:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError, option
+from hyperdom._run.migrations import part_may_have_overflowed
 from hyperdom._run.part import Part, read_part
 from hyperdom._run.record import FORMAT_VERSION, NO_DIAMETER
 from hyperdom._run.solve import Outcome, saved
@@ -21,7 +22,8 @@ _ALIKE = {
     "algorithm": "is from another algorithm",
     "revisions": "is from another revision of the solver",
 }
-_OF_PARTS = ("shard", "witness_vertices", "share", "diameter_at_most", "split", "revisions")
+_OF_PARTS = ("shard", "witness_vertices", "share", "diameter_at_most", "split")
+_REVISIONS = ("revisions", "bounds_revision")
 _OF_EACH = ("shard", "stopped", "seconds", "threads", "peak_memory_mb", "resumed", "cpu")
 
 
@@ -78,6 +80,10 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
         gaps = zip([0, *present], [*present, count + 1], strict=True)
         numbers = _ranges([(a + 1, b - 1) for a, b in gaps if b - a > 1])
         notes.append(f"Of the {count} shards, these are missing: {numbers}.")
+    if doubtful := [part["shard"] for part in parts if part_may_have_overflowed(part, diameter)]:
+        upper, stopped = ceiling, "missing shards"
+        numbers = ", ".join(map(str, doubtful))
+        notes.append(f"Run these shards again, as their release could miss a quadruple: {numbers}.")
     if stopped:  # only a complete search gives an exact value, so the bounds stay a step apart
         upper = max(upper, math.nextafter(lower, math.inf) if is_real(best) else lower + 0.5)
     elif diameter is None:
@@ -96,7 +102,11 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
         "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
         "notes": notes,
     }
-    run = {key: value for key, value in longest.items() if key not in (*result, *_OF_PARTS)}
+    run = {
+        key: value
+        for key, value in longest.items()
+        if key not in (*result, *_OF_PARTS, *_REVISIONS)
+    }
     together = {
         "history": [*_history(parts, ceiling, upper), [longest["seconds"], lower, _as_json(upper)]],
         "peak_memory_mb": max(part["peak_memory_mb"] for part in parts),

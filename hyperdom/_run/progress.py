@@ -9,7 +9,7 @@ from functools import partial
 
 from hyperdom._run.gap_hint import gap_hint
 from hyperdom._run.state import RunState, halved
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Progress
 from hyperdom._runtime.notices import ERASE_LINE, announcing_compilation, on_terminal, tell
 from hyperdom._wording import bounds_text, share_text
 
@@ -17,9 +17,7 @@ from hyperdom._wording import bounds_text, share_text
 TERMINAL_PACE = (0.5, 0.2)
 LOG_PACE = (10.0, 30.0)
 
-_BAR_WIDTH = 10
 _HINT_SECONDS = 300  # A new hint waits this long after the last.
-_UNITS = (("days", 86_400), ("h", 3600), ("min", 60))
 
 
 @contextmanager
@@ -37,8 +35,10 @@ def showing_progress(
         hinted, hint_from = None, 0.0
         while not done.wait(wait):
             line, wait = _line(state, stage(), redraws), interval
-            hint = gap_hint(state) if state.control.seconds >= hint_from else None
-            if hint and hint != hinted:
+            if state.control.seconds >= hint_from and (hint := gap_hint(state)) not in (
+                None,
+                hinted,
+            ):
                 hinted, hint_from = hint, state.control.seconds + _HINT_SECONDS
                 tell(f"{ERASE_LINE * redraws}hyperdom: {hint}\n")
             if redraws:
@@ -61,7 +61,7 @@ def showing_progress(
 
 def _line(state: RunState, stage: str, has_bar: bool = False) -> str:
     line = f"{state.control.seconds:,.0f} s  {stage}{state.control.current_phase.replace('_', ' ')}"
-    line += _outlook_text(state.control, has_bar)
+    line += _step_text(state.control.progress, has_bar)
     if state.history:  # there are no bounds while the graph is being read
         lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
         if shard.is_split and upper is not None:
@@ -71,17 +71,14 @@ def _line(state: RunState, stage: str, has_bar: bool = False) -> str:
     return line
 
 
-def _outlook_text(control: Control, has_bar: bool) -> str:
-    step, left = control.outlook.step, control.time_left
-    text = f": {step.name}" * bool(step.name)
-    if step.last:
-        bar = ("█" * int(_BAR_WIDTH * step.last.done)).ljust(_BAR_WIDTH, "░")
-        text += f" {bar}" * has_bar + f" {int(100 * step.last.done)}%"
-    if left:
-        text += f", about {_duration(left.seconds)} left" + " of it" * (not left.is_of_search)
-    return text
+def _step_text(progress: Progress, has_bar: bool) -> str:
+    from tqdm import tqdm  # A short run shows no line, and so need not import it.
 
-
-def _duration(seconds: float) -> str:
-    name, size = next((unit for unit in _UNITS if seconds >= 2 * unit[1]), ("s", 1))
-    return f"{max(1, float(f'{seconds / size:.2g}')):,.0f} {name}"
+    if progress.share is None:
+        return f": {progress.step}" * bool(progress.step)
+    form = ": {desc}" + " |{bar:10}|" * has_bar + " {percentage:.0f}%"
+    form += ", {remaining} left of it" * (progress.seconds_left is not None)
+    seconds, start = progress.seconds - progress.first_seconds, progress.first_share
+    return tqdm.format_meter(
+        progress.share, 1, seconds, prefix=progress.step, bar_format=form, initial=start
+    )

@@ -1,23 +1,32 @@
 """The search of all the points of a matrix, a set of points or a weighted graph."""
 
-import math
 from typing import Any
 
 import numpy as np
 
+from hyperdom._costs import CELLS_FROM
 from hyperdom._distances.dijkstra import nearest_lengths, path_error
 from hyperdom._errors import InputError, option
-from hyperdom._metric.distances import Distances, four_point_gaps, six_pairs, tolerance_for
+from hyperdom._metric.distances import (
+    MOST_POINTS,
+    Distances,
+    four_point_gaps,
+    six_pairs,
+    stated_tolerance,
+)
+from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._metric.space import Space
 from hyperdom._metric.summary import summarise
 from hyperdom._metric.weighted import WeightedSpace
 from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions
+from hyperdom._run.migrations import OVERFLOWING_BITS
 from hyperdom._run.search import Input, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.by_distances import solve_distances, solve_weighted
+from hyperdom._solvers.cells.whole_lengths import WholeLengths
 from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
 
 _DIAMETER_SECONDS = 30
@@ -45,14 +54,23 @@ class _RealSearch(Search[Input]):
 
 
 class WeightedSearch(_RealSearch[WeightedSpace]):
-    def revisions(self, space: WeightedSpace) -> dict[str, int] | None:
-        """Release 0.3.0 could drop the best diagonal wherever sums of lengths are rounded."""
-        longest_path = float(space.weighted.lengths.max(initial=0)) * space.graph.nodes
-        may_drop = self.problem["algorithm"] != "brute" and path_error(space.weighted, longest_path)
-        return {"rounded lengths": 2} if may_drop else None
+    def may_have_missed(self, saved: dict[str, Any], space: WeightedSpace) -> bool:
+        algorithm, weighted, blocks = self.problem["algorithm"], space.weighted, space.find_blocks()
+        # Release 0.3.0, which saved no revisions, could drop a diagonal where sums are rounded.
+        longest_path = float(weighted.lengths.max(initial=0)) * space.graph.nodes
+        if (
+            not saved.get("revisions")
+            and algorithm != "brute"
+            and path_error(weighted, longest_path)
+        ):
+            return True
+        by_cells = blocks.sizes > {"cells": 3, "auto": CELLS_FROM}.get(algorithm, np.inf)
+        parts = (weighted.part(b.graph, b.ids) for b in map(blocks.extract, range(by_cells.sum())))
+        diameters = (WholeLengths(PathLengths(part, Control())).diameter for part in parts)
+        return OVERFLOWING_BITS in map(int.bit_length, diameters)
 
     def run(self, space: WeightedSpace, control: Control) -> Answer:
-        return solve_weighted(space.weighted, space.blocks, self._solver, control, self.bounds)
+        return solve_weighted(space.weighted, self._solver, control, self.bounds, space.find_blocks)
 
     def diameter_seconds(self, seconds: float) -> float:
         """It may take a search from nearly every vertex, as `triples` does but `cells` does not."""
@@ -66,13 +84,14 @@ class WeightedSearch(_RealSearch[WeightedSpace]):
             return None
         if diameter is None:  # Twice an eccentricity is at least the diameter.
             diameter = 2 * float(nearest_lengths(space.weighted, space.components.roots).max())
-        return with_underflow(diameter, path_error(space.weighted, diameter))
+        return stated_tolerance(diameter, path_error(space.weighted, diameter))
 
 
 class PointSearch(_RealSearch[Space]):
     _distances: Distances | None = None
 
     def prepare(self, space: Space, control: Control) -> None:
+        expect_few_points(space)
         size = len(space.ids)
         expect_bytes(space.bytes_among(size), f"{size:,} points", _use_batches(), control)
 
@@ -86,8 +105,8 @@ class PointSearch(_RealSearch[Space]):
         return self._diameter_of(self.bounds, control)
 
     def tolerance(self, space: Space, diameter: float | None) -> float | None:
-        error = self._distances.error if self._distances else 0
-        return None if diameter is None else with_underflow(diameter, error)
+        errors = (self._distances.error, self._distances.shift) if self._distances else (0, 0)
+        return None if diameter is None else stated_tolerance(diameter, *errors)
 
     def _diameter_of(self, bounds: RealBounds, control: Control) -> float | None:
         """A solver measures it on its way, unless there was nothing left to search."""
@@ -118,9 +137,10 @@ class PointSearch(_RealSearch[Space]):
         return answer_of(bounds, bounds.witness, stopped)
 
 
-def with_underflow(diameter: float, error: float) -> float:
-    """The tolerance. Below 10⁻³⁰⁸ floats are evenly spaced, so rounding no longer shrinks."""
-    return float(tolerance_for(diameter, error + math.ulp(0) * bool(diameter)))
+def expect_few_points(space: Space) -> None:
+    if len(space.ids) > MOST_POINTS:
+        cause = f"there are {len(space.ids):,} {space.noun}, and {MOST_POINTS:,} are the most"
+        raise InputError(f"{cause}; {_use_batches()}")
 
 
 def _use_batches() -> str:

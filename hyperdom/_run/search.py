@@ -7,13 +7,13 @@ from hyperdom._distances.eccentricities import diameter_of
 from hyperdom._graph.csr import MAX_VERTICES
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
-from hyperdom._run.saved_witness import mend_saved_witness
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.registry import Method, new_solver
+from hyperdom._solvers.witness import twice_delta
 
 Input = TypeVar("Input", bound=Space)
 
@@ -24,6 +24,7 @@ class Search(ABC, Generic[Input]):
     """It is made before the input is read, so that progress can be shown from the start."""
 
     bounds: Bounds
+    revisions: dict[str, int] | None = None  # A shard's checkpoint must have the same.
 
     def __init__(self, method: Method) -> None:
         self._solver = new_solver(method.algorithm, **method.parameters)
@@ -33,9 +34,9 @@ class Search(ABC, Generic[Input]):
     def prepare(self, space: Input, control: Control) -> None:
         """Look at the input before any checkpoint, and refuse what cannot be done."""
 
-    def revisions(self, space: Input) -> dict[str, int] | None:
-        """A checkpoint's upper bound and place hold only if it has the same."""
-        return None
+    def may_have_missed(self, saved: dict[str, Any], space: Input) -> bool:
+        """Whether a checkpoint from before `BOUNDS_REVISION` may have a false upper bound."""
+        return False
 
     def check_resumed(self, space: Input) -> None:
         """Look over the bounds that a checkpoint gave."""
@@ -84,7 +85,13 @@ class GraphSearch(Search[GraphSpace]):
         self.bounds = Bounds(0, MAX_VERTICES)
 
     def check_resumed(self, space: GraphSpace) -> None:
-        mend_saved_witness(space.graph, self.bounds)
+        bounds = self.bounds
+        if bounds.witness and (value := twice_delta(space.graph, bounds.witness)) != bounds.lower:
+            bounds.lower, bounds.upper, bounds.place = value, max(value, bounds.upper), None
+            bounds.notes.append(
+                "The checkpoint's witness did not have the saved lower bound. The search was "
+                "repeated."
+            )
 
     def run(self, space: GraphSpace, control: Control) -> Answer:
         return solve_graph(space.graph, self._solver, control, self.bounds, space.find_blocks)

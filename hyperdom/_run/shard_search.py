@@ -8,6 +8,7 @@ from hyperdom._errors import InputError, option
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
 from hyperdom._options import RunOptions
+from hyperdom._run.migrations import BOUNDS_REVISION
 from hyperdom._run.part import sealed
 from hyperdom._run.record import NO_DIAMETER
 from hyperdom._run.search import Search
@@ -37,15 +38,16 @@ class ShardSearch(Search[Space]):
         self._whole, self.bounds = whole, whole.bounds
         self.bounds.shard = Shard(number - 1, count)
         self.problem = whole.problem | {"shard": f"{number}/{count}"}
-        self._used = SHARD_ALGORITHMS if algorithm == "auto" else [algorithm]
+        used = SHARD_ALGORITHMS if algorithm == "auto" else [algorithm]
+        self.revisions = {name: SOLVERS[name].split_revision or 0 for name in used}
         self._output, self._is_real = Path(options.output), isinstance(self.bounds, RealBounds)
         self._siblings: Siblings | None = None
 
     def prepare(self, space: Space, control: Control) -> None:
         self._whole.prepare(space, control)
 
-    def revisions(self, space: Space) -> dict[str, int]:
-        return {name: SOLVERS[name].split_revision or 0 for name in self._used}
+    def may_have_missed(self, saved: dict[str, Any], space: Space) -> bool:
+        return self._whole.may_have_missed(saved, space)
 
     def check_resumed(self, space: Space) -> None:
         self._whole.check_resumed(space)
@@ -109,6 +111,7 @@ class ShardSearch(Search[Space]):
                 "share": {"at_most": record["upper"], "history": record["history"]},
                 "diameter_at_most": self._ceiling(record, space),
                 "split": shard.split,
-                "revisions": self.revisions(space),
+                "revisions": self.revisions,
+                "bounds_revision": BOUNDS_REVISION,
             }
         )

@@ -6,11 +6,12 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
-from hyperdom._metric.read import as_space, one_blas_thread
+from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
@@ -19,7 +20,7 @@ from hyperdom._run.record import make_record, unread_record
 from hyperdom._run.search import GraphSearch, Search
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import expect_writable, write_json
-from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer
@@ -54,7 +55,7 @@ def solve(
     with ExitStack() as stack:
         stack.enter_context(closing(search))
         stack.enter_context(showing_progress(state, search.stage, options.progress))
-        stack.enter_context(one_blas_thread(reading))
+        stack.enter_context(one_blas_thread(reading.is_real))
         limit_total()
         try:
             with control.phase("read"), pacing(control):
@@ -64,20 +65,20 @@ def solve(
                 if options.largest_block:
                     with control.phase("blocks"):
                         space = space.largest_block()
+                search.prepare(space, control)
                 with control.phase("read"):
                     checksum = space.checksum
         except Stopped as stop:
             notes = _notes_on_unread(str(stop), options)
             record = unread_record(search, state, time_limit, str(stop), notes)
             return saved(record, options.output, signals)
-        search.prepare(space, control)
         state.rounding = space.rounding
 
         checkpoint = None
         if options.checkpoint:
             path = Path(options.checkpoint)
-            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions(space))
-            checkpoint.resume(space.other)
+            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions)
+            checkpoint.resume(space.other, partial(search.may_have_missed, space=space))
             search.check_resumed(space)
             limit_total()  # again, now that the earlier runs count
             _note_if_out_of_time(state, control, options.time_limit)

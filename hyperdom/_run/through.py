@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress, count
 from typing import Any
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.object_values import by_value
-from hyperdom._metric.distances import UNBOUNDED
+from hyperdom._metric.distances import UNBOUNDED, stated_tolerance
+from hyperdom._metric.slices import slices
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions
-from hyperdom._run.real_search import with_underflow
+from hyperdom._run.real_search import expect_few_points
 from hyperdom._run.search import Search
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
@@ -41,9 +43,10 @@ class ThroughSearch(Search[Space]):
         super().__init__(method)
         self.bounds, self._own, self._label = RealBounds(), RealBounds(), label
         self.problem |= reading.for_distances() | {"through": str(label)}
-        self._is_real, self._error, self._is_whole = reading.is_real, 0.0, True
+        self._is_real, self._errors, self._is_whole = reading.is_real, (0.0, 0.0), True
 
     def prepare(self, space: Space, control: Control) -> None:
+        expect_few_points(space)
         self._point = _position_of(self._label, space)
         self._label = space.ids[[self._point]].tolist()[0]
 
@@ -55,7 +58,8 @@ class ThroughSearch(Search[Space]):
                 whole.notes += space.notes_on(distances, points)
         except Stopped as stop:
             return answer_of(whole, whole.witness or (), str(stop))
-        self._error, self._is_whole = distances.error, len(points) == len(space.ids)
+        self._errors = distances.error, distances.shift
+        self._is_whole = len(points) == len(space.ids)
         if not self._is_whole:
             whole.notes.append("The other components were not searched, so δ has no upper bound.")
         own = self._own = self._bounds_within(points, distances.is_metric)
@@ -91,7 +95,7 @@ class ThroughSearch(Search[Space]):
     def tolerance(self, space: Space, diameter: float | None) -> float | None:
         """Twice that of the search, for the sake of the upper bound."""
         is_known = self._is_real and diameter is not None
-        return 2 * with_underflow(diameter or 0, self._error) if is_known else None
+        return 2 * stated_tolerance(diameter or 0, *self._errors) if is_known else None
 
     def report(self) -> dict[str, Any]:
         return {"through": self._label, "parameters": {}}
@@ -99,10 +103,10 @@ class ThroughSearch(Search[Space]):
 
 def _position_of(label: Any, space: Space) -> int:
     """By value, or else by its text, which is all that a command line has."""
-    ids, label = space.ids.tolist(), by_value(label)
-    found = [at for at, other in enumerate(ids) if other == label]
-    found = found or [at for at, other in enumerate(ids) if str(other) == str(label)]
-    if not found:
-        such_as = f"; its ids are such as {witness_text(ids[:3])}"
-        raise InputError(f"{space.absent} {witness_text([label])} for {option('through')}{such_as}")
-    return found[0]
+    ids, label = space.ids, by_value(label)
+    for is_meant in (lambda other: other == label, lambda other: str(other) == str(label)):
+        for part in slices(len(ids), 4):
+            for at in compress(count(part.start), map(is_meant, ids[part].tolist())):
+                return at
+    such_as = f"; its ids are such as {witness_text(ids[:3].tolist())}"
+    raise InputError(f"{space.absent} {witness_text([label])} for {option('through')}{such_as}")

@@ -17,7 +17,7 @@ from hyperdom._metric.space import Space
 from hyperdom._options import METRICS, ReadOptions
 from hyperdom._run.consistency import SIZES, contradictions, false_numbers
 from hyperdom._run.part import expect_no_part
-from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._wording import number_text, witness_text
 
@@ -45,10 +45,9 @@ def verify(file: Path, reading: ReadOptions, record_file: Path) -> Verdict:
         if fault := next(contradictions(record), None):
             raise _Refuted(f"the record contradicts itself: {fault}")
         subject = _subject_of(space, record)
-        remarks = [
-            *_remarks_on(subject, space, record),
-            *_check_diameter(subject, record.get("diameter"), longest, rounding),
-        ]
+        remarks = list(_remarks_on(subject, space, record))
+        with one_blas_thread(reading.is_real):
+            remarks += _check_diameter(subject, record.get("diameter"), longest, rounding)
     except _Refuted as refuted:
         return Verdict(False, f"Not confirmed: {refuted}.")
     lines = [

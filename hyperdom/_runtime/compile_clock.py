@@ -1,28 +1,27 @@
-"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs.
-
-Under a numba that lacks these events, that time counts as the run's, and nothing is announced.
-"""
+"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from numba.core import event
 
-class _Clock:
+
+class _Clock(event.Listener):  # type: ignore[misc]
     """It runs while any thread holds the compiler's lock or waits for it."""
 
     def __init__(self, now: Callable[[], float]) -> None:
         self._now, self._lock = now, threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0
 
-    def start(self) -> None:
+    def on_start(self, _: object) -> None:
         with self._lock:
             if not self._depth:
                 self._since = self._now()
             self._depth += 1
 
-    def stop(self) -> None:
+    def on_end(self, _: object) -> None:
         with self._lock:
             self._depth -= 1
             if not self._depth:
@@ -33,32 +32,20 @@ class _Clock:
             return self._total + (self._now() - self._since if self._depth else 0)
 
 
-def _listen(kind: str, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
-    try:
-        from numba.core import event
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        while _UNTOLD:
+            _UNTOLD.pop()()
 
-        class Listener(event.Listener):  # type: ignore[misc]
-            def on_start(self, _: object) -> None:
-                start()
-
-            def on_end(self, _: object) -> None:
-                end()
-
-        event.register(kind, Listener())
-    except (ImportError, AttributeError, ValueError):
+    def on_end(self, _: object) -> None:
         pass
-
-
-def _tell_all() -> None:
-    while _UNTOLD:
-        _UNTOLD.pop()()
 
 
 _CLOCK, _CPU_CLOCK = _Clock(lambda: time.perf_counter()), _Clock(lambda: time.process_time())
 _UNTOLD: set[Callable[[], None]] = set()
-_listen("numba:compiler_lock", _CLOCK.start, _CLOCK.stop)
-_listen("numba:compiler_lock", _CPU_CLOCK.start, _CPU_CLOCK.stop)
-_listen("numba:compile", _tell_all)
+event.register("numba:compiler_lock", _CLOCK)
+event.register("numba:compiler_lock", _CPU_CLOCK)
+event.register("numba:compile", _Announcer())
 compile_seconds = _CLOCK.seconds
 
 

@@ -6,13 +6,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from hyperdom._costs import RATES, Work
 from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
 from hyperdom._runtime.machine import resident_bytes, usable_bytes
-from hyperdom._runtime.outlook import Outlook, TimeLeft
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -21,6 +22,10 @@ Outcome = TypeVar("Outcome")
 _CHECKED_BYTES = 2**20
 # Runs of items are long enough to share no cache lines, and many enough to even out the load.
 _RUNS_PER_THREAD = 16
+# A pace counts once it has been measured for so many seconds, and over this share of a step.
+_LEAST_SECONDS, _LEAST_SHARE = 1.0, 0.002
+
+_BLAS_LIMIT = ContextVar[Callable[[], AbstractContextManager[Any]]]("limit", default=nullcontext)
 
 
 class Stopped(Exception):
@@ -29,6 +34,39 @@ class Stopped(Exception):
 
 class OutOfMemory(Stopped):
     """A solver that has a leaner way may catch this."""
+
+
+class Progress(NamedTuple):
+    """How far a long step has come. Only the progress line reads it."""
+
+    step: str = ""
+    share: float | None = None  # None if the step's size is not known
+    seconds: float = 0
+    first_share: float = 0
+    first_seconds: float = 0
+
+    @property
+    def seconds_left(self) -> float | None:
+        """At its pace so far."""
+        seconds, done = self.seconds - self.first_seconds, (self.share or 0) - self.first_share
+        is_known = seconds >= _LEAST_SECONDS and done >= _LEAST_SHARE
+        return seconds / done * (1 - (self.share or 0)) if is_known else None
+
+
+@contextmanager
+def one_blas_thread(needed: bool) -> Iterator[None]:
+    """A run's own threads each call BLAS, which would start more than `threads` allows."""
+    limit: Any = nullcontext
+    if needed:
+        from threadpoolctl import ThreadpoolController
+
+        limit = partial(ThreadpoolController().limit, limits=1, user_api="blas")
+    token = _BLAS_LIMIT.set(limit)
+    try:
+        with limit():
+            yield
+    finally:
+        _BLAS_LIMIT.reset(token)
 
 
 class Control:
@@ -40,7 +78,7 @@ class Control:
         self.threads = threads
         self.work, self._counting, self._own = 0.0, threading.Lock(), threading.local()
         self.phase_seconds: dict[str, float] = {}
-        self.current_phase, self.outlook = "", Outlook()
+        self.current_phase, self.progress = "", Progress()
         self.limits_memory = memory_bytes is not None
         self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
@@ -82,28 +120,25 @@ class Control:
         """The calling thread's part of `work`."""
         return getattr(self._own, "work", 0.0)
 
-    def note_step(self, name: str, share: float | None = None, ends_search: bool = False) -> None:
-        """For the progress line: this share of a long step is done."""
-        self.outlook.note_step(name, share, ends_search, self.seconds)
+    def note_step(self, step: str = "", share: float | None = None) -> None:
+        """For the progress line: this share of a long step is done. Without a step, none is on."""
+        last, now, share = self.progress, self.seconds, share and min(1, share)
+        if last.step == step and last.share is not None and last.share <= (share or 0):
+            self.progress = last._replace(share=share, seconds=now)
+        else:
+            self.progress = Progress(step, share, now, share or 0, now)
 
-    def note_plan(self, work_left: float) -> None:
-        self.outlook.note_plan(work_left, self.work, self.seconds)
-
-    @property
-    def time_left(self) -> TimeLeft | None:
-        return self.outlook.time_left(self.work, self.seconds)
-
-    def add_earlier(self, seconds: float, phase_seconds: dict[str, float]) -> None:
+    def add_earlier(
+        self, seconds: float, cpu_seconds: float | None, phase_seconds: dict[str, float]
+    ) -> None:
         """Count in the time of a run that is being resumed. The time limit does not see it."""
+        began = self._cpu_started
+        self._cpu_started = None if cpu_seconds is None or began is None else began - cpu_seconds
         self._started -= seconds
         self._earlier_seconds += seconds
         self.stop_at += seconds
         for name, spent in phase_seconds.items():
             self.phase_seconds[name] = self.phase_seconds.get(name, 0) + spent
-
-    def add_earlier_cpu(self, seconds: float | None) -> None:
-        started = self._cpu_started
-        self._cpu_started = None if seconds is None or started is None else started - seconds
 
     def request_stop(self, reason: str) -> None:
         self._stop_reason = reason
@@ -174,8 +209,14 @@ class Control:
         return used
 
     def _together(self, work: Callable[[], None], most: int) -> None:
+        limit = _BLAS_LIMIT.get()
+
+        def help_out() -> None:
+            with limit():  # With MKL and OpenMP, each thread has a limit of its own.
+                work()
+
         # The caller works too: threads that are all woken at once often start on the same core.
-        helpers = [self._pool.submit(work) for _ in range(min(self.threads, most) - 1)]
+        helpers = [self._pool.submit(help_out) for _ in range(min(self.threads, most) - 1)]
         try:
             work()
         finally:

@@ -24,32 +24,20 @@ SLICE_WORK = 4_000_000
 if numba.config.DISABLE_JIT:
     raise InputError("NUMBA_DISABLE_JIT is set, but hyperdom's kernels only run compiled; unset it")
 
-
-def _if_known(**flags: bool) -> dict[str, bool]:
-    """Those of these private flags that this numba has. They only save time."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {name: value for name, value in flags.items() if hasattr(CPUTargetOptions, name)}
-
-
-_LINKED: dict[str, Any] = {"pipeline_class": LinkingCompiler, **_if_known(no_cfunc_wrapper=True)}
-_KERNEL = _LINKED | {"nogil": True, "error_model": "numpy"}
+_LINKED: dict[str, Any] = {"pipeline_class": LinkingCompiler, "no_cfunc_wrapper": True}
 # Without numba's runtime (_nrt), passing a tuple of arrays costs no atomic reference counts.
-_KERNEL |= _if_known(_nrt=False)
-_SUBROUTINE = _KERNEL | _if_known(no_cpython_wrapper=True)
-INLINE_FLAGS = _LINKED | _if_known(forceinline=True)
+_KERNEL = _LINKED | {"nogil": True, "error_model": "numpy", "_nrt": False}
+_SUBROUTINE = _KERNEL | {"no_cpython_wrapper": True}
+INLINE_FLAGS = _LINKED | {"forceinline": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     try:
         compiled = numba.njit(cache=True, **_KERNEL)(function)
-        take_over_cache(compiled)
-    except (RuntimeError, AttributeError):
-        # No folder can be written, or this numba leaves us only its own cache, which is unsound.
+    except RuntimeError:  # No folder can be written.
         return numba.njit(**_KERNEL)(function)
+    take_over_cache(compiled)
     return compiled
 
 
@@ -65,7 +53,7 @@ def inlined(function: Function) -> Function:
 
 def anywhere(function: Function) -> Function:
     """Leave a function as it is for Python, and inline it into kernels."""
-    return register_jitable(**INLINE_FLAGS, **_if_known(_nrt=False))(function)
+    return register_jitable(**INLINE_FLAGS, _nrt=False)(function)
 
 
 @anywhere

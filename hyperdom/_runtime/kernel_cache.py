@@ -18,12 +18,13 @@ import numba
 
 from hyperdom._errors import InputError
 from hyperdom._runtime.atomic import atomic_writer
+from hyperdom._runtime.linking import expect_private_parts
 
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def take_over_cache(compiled: Any) -> None:
-    """Raises AttributeError if this numba's private parts are not the ones that we know."""
+    expect_private_parts(compiled._cache, "_cache_file")
     numbas, function = compiled._cache, compiled.py_func
     module, line = function.__module__.rpartition(".")[2], function.__code__.co_firstlineno
     stem = f"{module}.{function.__name__}-{line}.{sys.implementation.cache_tag}"

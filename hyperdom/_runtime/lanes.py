@@ -24,6 +24,11 @@ _HUGE_PAGE = 2**21  # bytes
 Lanes: TypeAlias = Any
 
 
+def narrowest(largest: int, least: DTypeLike = np.int8) -> DTypeLike:
+    """The narrowest integer type that holds ±`largest` and one more. Lanes wrap silently."""
+    return np.promote_types(np.min_scalar_type(-int(largest) - 2), least).type
+
+
 def padded(values: Array, dtype: DTypeLike) -> Array:
     """Copy `values` with room behind them, so that `load` may start at any of them."""
     return np.concatenate([values, np.zeros(WIDTH, values.dtype)]).astype(dtype)

@@ -39,23 +39,28 @@ def resident_bytes() -> int:
 
 def usable_bytes() -> int:
     """The size that this process can grow to."""
-    used, limits = _process(os.getpid()).memory_info(), _cgroup_limits()
-    if address_space := _address_space_limit():
-        limits = [*limits, address_space - used.vms + used.rss]
-    return min([psutil.virtual_memory().available + used.rss, *limits])
+    process, system = _process(os.getpid()), psutil.virtual_memory()
+    used, free = process.memory_info(), [system.available]
+    if hasattr(process, "rlimit") and (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        free.append(address_space - used.vms)  # `ulimit -v`
+    for folder, limit in _cgroup_limits():
+        if limit < system.total:
+            free.append(limit - max(used.rss, _cgroup_usage(folder)))
+    return min(free) + used.rss
 
 
 @cache
-def _address_space_limit() -> int | None:
-    """`ulimit -v` sets it."""
-    limit = _find("/proc/self/limits", r"^Max address space\s+(\d+)")
-    return int(limit) if limit else None
-
-
-@cache
-def _cgroup_limits() -> list[int]:
+def _cgroup_limits() -> list[tuple[str, int]]:
     files = product(_cgroup_folders("memory"), ("memory.max", "memory.limit_in_bytes"))
-    return [limit for folder, name in files if (limit := _number_in(folder, name))]
+    return [(folder, limit) for folder, name in files if (limit := _number_in(folder, name))]
+
+
+def _cgroup_usage(folder: str) -> int:
+    """That of all its processes, without the cached files that the system would give up."""
+    total = _number_in(folder, "memory.current") or _number_in(folder, "memory.usage_in_bytes")
+    # Version 1 has each line twice, and the later one includes the groups below.
+    cached = dict(re.findall(r"(?:\b|_)((?:in)?active_file) (\d+)", _text(f"{folder}/memory.stat")))
+    return (total or 0) - sum(map(int, cached.values()))
 
 
 def _cgroup_folders(controller: str) -> Iterator[str]:
@@ -75,11 +80,11 @@ def _number_in(folder: str, name: str) -> int | None:
 
 
 def peak_bytes() -> int:
-    # On Linux, getrusage would count the memory of the parent that forked this process.
+    # On Linux psutil has no peak, and getrusage counts that of the parent that forked this process.
     if kibibytes := _find("/proc/self/status", r"^VmHWM:\s*(\d+)"):
         return int(kibibytes) * 1024
     if sys.platform == "win32":
-        return psutil.Process().memory_info().peak_wset
+        return _process(os.getpid()).memory_info().peak_wset
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -92,8 +97,13 @@ def cpu_name() -> str:
 
 
 def _find(path: str, pattern: str) -> str | None:
-    try:
-        match = re.search(pattern, Path(path).read_text(), re.MULTILINE)
-    except OSError:
-        return None
+    match = re.search(pattern, _text(path), re.MULTILINE)
     return match[1] if match else None
+
+
+def _text(path: str) -> str:
+    """Linux keeps names as bytes, and may cut a process's name within a letter."""
+    try:
+        return os.fsdecode(Path(path).read_bytes())
+    except OSError:
+        return ""

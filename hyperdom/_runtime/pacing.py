@@ -36,7 +36,7 @@ def pacing(control: Control) -> Iterator[None]:
         yield
     finally:
         _RUN.reset(token)
-        control.outlook.clear()
+        control.note_step()
 
 
 def pace(step: str, done: int, total: int | None = None) -> None:

@@ -99,7 +99,7 @@ def solve_blocks(
             whole.mark(place_in(index, bounds))
             if not bounds.closed:
                 solve_block(block, bounds)
-                control.outlook.clear()
+                control.note_step()
             if block.graph.nodes == blocks.nodes:
                 whole.diameter = bounds.diameter
         whole.cap(from_here_on[index + 1])

@@ -12,6 +12,7 @@ from hyperdom._metric.distances import Distances, four_point_gaps, six_pairs
 from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer, answer_of, stopped_by
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.by_blocks import solve_blocks
@@ -49,41 +50,47 @@ def _solve(
 
 
 def solve_weighted(
-    weighted: WeightedGraph, blocks: Blocks, solver: Solver, control: Control, bounds: RealBounds
+    weighted: WeightedGraph,
+    solver: Solver,
+    control: Control,
+    bounds: RealBounds,
+    find_blocks: Callable[[], Blocks] | None = None,
 ) -> Answer:
-    graph = weighted.graph
-    with control.phase("blocks"):
-        tails = np.repeat(np.arange(graph.nodes), graph.degrees())
-        arcs = tails * graph.nodes + graph.neighbours  # sorted, since each vertex's list is
-
-    def lengths_of(tails: Array, heads: Array) -> Array:
-        return weighted.lengths[np.searchsorted(arcs, tails.astype(np.int64) * graph.nodes + heads)]
+    may_be_positive = True
 
     def solve_block(block: LabelledGraph, part: RealBounds) -> None:
-        ends = np.repeat(block.ids, block.graph.degrees()), block.ids[block.graph.neighbours]
-        paths = PathLengths(WeightedGraph(block.graph, lengths_of(*ends)), control)
-        solver.solve_distances(paths, part, control)
+        with control.phase("blocks"), pacing(control):
+            own = weighted.part(block.graph, block.ids)
+        solver.solve_distances(PathLengths(own, control), part, control)
 
-    upper_bounds = weighted_block_bounds(weighted, blocks, lengths_of(*blocks.edges.T))
-    stopped = stopped_by(partial(solve_blocks, blocks, upper_bounds, solve_block, bounds, control))
+    def search() -> None:
+        nonlocal may_be_positive
+        with control.phase("blocks"), pacing(control):
+            blocks = find_blocks() if find_blocks else Blocks(weighted.graph)
+            upper_bounds = weighted_block_bounds(weighted, blocks)
+        may_be_positive = bool(upper_bounds.any())
+        solve_blocks(blocks, upper_bounds, solve_block, bounds, control)
 
-    witness = bounds.witness or any_quadruple(graph)
-    # `cells` gives only a lower bound on its witness's value, which rounding cannot exceed.
-    if bounds.witness or not bounds.closed:
+    stopped = stopped_by(search)
+    witness = bounds.witness or any_quadruple(weighted.graph)
+    # `cells` only bounds its witness's value, and a shard's stand-in may be of another share. But
+    # where δ is sure to be 0, measuring could add nothing but rounding.
+    if may_be_positive:
         with control.phase("witness"):
             lengths = lengths_between(weighted, *six_pairs(np.array([witness])))
         bounds.raise_lower(four_point_gaps(lengths)[0], witness)
     return answer_of(bounds, witness, stopped)
 
 
-def weighted_block_bounds(weighted: WeightedGraph, blocks: Blocks, lengths: Array) -> Array:
-    """An upper bound on each block's 2δ (lemma G2). `lengths` are those of `blocks.edges`.
+def weighted_block_bounds(weighted: WeightedGraph, blocks: Blocks) -> Array:
+    """An upper bound on each block's 2δ (lemma G2).
 
     Both parts of it are rounded up, by the most that rounding can have taken from them.
     """
     depth = nearest_lengths(weighted, blocks.components.roots)
     error = path_error(weighted, float(depth.max()))
     by_depth = 2 * (blocks.heights(depth) + error)
+    lengths = weighted.lengths[weighted.graph.arc_positions(*blocks.edges.T)]
     by_start, total = np.argsort(blocks.starts), np.zeros(len(blocks.starts))
     if len(total):
         with np.errstate(over="ignore"):

@@ -1,6 +1,7 @@
 """Good quadruples by local search: keep three corners, and take the best fourth, in turn."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -11,8 +12,28 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.bounds import Bounds
 
-_MOST_MOVES = 24
 _SAMPLES = 64
+
+
+def climb(
+    move: Callable[[int, int, int, int, int], bool],
+    weights: Sequence[int],
+    most_moves: int = 24,
+    turns: Sequence[int] = range(4),
+) -> None:
+    """Move the corners in turn until all stay, under each weight.
+
+    τ is symmetric, so any corner can play u. `move(u, v, x, y, weight)` gets the corners' positions
+    in those roles, puts the best fourth at u, and says whether that has changed anything.
+    2τ = min(P, Q), and such moves get stuck where P = Q. So the first weight lets the larger count.
+    """
+    corners = cycle(turns)
+    for weight in weights:
+        unmoved = 0
+        for u in islice(corners, most_moves):
+            unmoved = 1 if move(u, u ^ 1, u ^ 2, u ^ 3, weight) else unmoved + 1
+            if unmoved == len(turns):
+                break
 
 
 def central_vertex(graph: Graph, control: Control) -> int:
@@ -85,29 +106,21 @@ def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[
     rows = [distances_from(graph, v) for v in corners]
     d = np.array([row[corners] for row in rows]).tolist()
     at_start = d[0][1] + d[2][3] - max(d[0][2] + d[1][3], d[0][3] + d[1][2])
-    best, corner = (at_start, corners.copy()), 0
-    # 2τ = min(P, Q), and moving one corner gets stuck where P = Q. So at first the larger of the
-    # two counts as well.
-    for weight in (3, 64):
-        unmoved = 0
-        for _ in range(_MOST_MOVES):
-            control.check()
-            control.count(Work.ARC, graph.search_size)
-            # τ is symmetric, so any corner can play u. Then these play v, x and y.
-            v, x, y = corner ^ 1, corner ^ 2, corner ^ 3
-            diagonal = int(rows[x][corners[y]])
-            p_rest, q_rest = diagonal - rows[v][corners[y]], diagonal - rows[v][corners[x]]
-            u, value = _best_fourth(
-                rows[v], rows[x], rows[y], p_rest, q_rest, weight, corners[corner]
-            )
-            unmoved = unmoved + 1 if u == corners[corner] else 1
-            if u != corners[corner]:
-                corners[corner], rows[corner] = u, distances_from(graph, u)
-            best = max(best, (value, corners.copy()))
-            corner = (corner + 1) % 4
-            if unmoved == 4:
-                break
-    return best
+    reached = [(at_start, corners.copy())]
+
+    def move(u: int, v: int, x: int, y: int, weight: int) -> bool:
+        control.check()
+        control.count(Work.ARC, graph.search_size)
+        diagonal, before = int(rows[x][corners[y]]), corners[u]
+        rests = diagonal - rows[v][corners[y]], diagonal - rows[v][corners[x]]
+        corners[u], value = _best_fourth(rows[v], rows[x], rows[y], *rests, weight, before)
+        if corners[u] != before:
+            rows[u] = distances_from(graph, corners[u])
+        reached.append((value, corners.copy()))
+        return corners[u] != before
+
+    climb(move, weights=(3, 64))
+    return max(reached)
 
 
 @kernel
@@ -118,7 +131,8 @@ def _best_fourth(
     best = -(2**62)
     for u in range(len(from_v)):
         p, q = from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest
-        # u is packed into the low bits, so that the loop is a plain maximum and vectorises.
+        # u takes the low 27 bits, so that the loop is a plain maximum and vectorises. The score is
+        # within 130 diameters, which fit the other 36.
         best = max(best, (weight * min(p, q) + max(p, q)) << 28 | (u == current) << 27 | u)
     u = best & (2**27 - 1)
     return u, min(from_v[u] - from_x[u] + p_rest, from_v[u] - from_y[u] + q_rest)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, find_arc
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._solvers.bounds import Bounds
@@ -100,19 +100,14 @@ def _is_chordal(graph: Graph, state: Array, entries: Array) -> bool:
                 entries[used, 0], entries[used, 1], top[seen_by[w]] = w, top[seen_by[w]], used
                 most, used = max(most, seen_by[w]), used + 1
         for w in around:
-            if visited[w] >= 0 and w != latest and not _are_joined(graph, latest, w):
+            if (
+                visited[w] >= 0
+                and w != latest
+                and graph.neighbours[find_arc(graph, latest, w)] != w
+            ):
                 return False
         visited[v], time = time, time + 1
     return True
-
-
-@inlined
-def _are_joined(graph: Graph, u: int, v: int) -> bool:
-    first, stop = graph.offsets[u] + 0, graph.offsets[u + 1] + 0
-    while stop - first > 1:
-        middle = (first + stop) // 2
-        first, stop = (middle, stop) if graph.neighbours[middle] <= v else (first, middle)
-    return bool(graph.neighbours[first] == v)
 
 
 @kernel

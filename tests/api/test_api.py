@@ -103,10 +103,15 @@ def test_a_public_name_explains_all_its_parts_and_its_example_runs(name):
 
 
 @pytest.mark.parametrize("algorithm", SOLVERS)
-def test_a_solver_reports_the_keys_that_it_declares(algorithm):
+def test_a_solver_reports_only_its_own_keys(algorithm):
     optional = {field.name for field in fields(Result) if field.default is None}
     reported = optional.intersection(hyperbolicity(RING, algorithm=algorithm).to_dict())
-    assert reported | {"parameters"} == {"cpu_seconds", *SOLVERS[algorithm].blank_report}
+    own = {
+        "auto": {"choices", "small_blocks"},
+        "domination": {"levels", "first_pass_considered"},
+        "cells": {"rounds"},
+    }
+    assert reported == {"cpu_seconds", *own.get(algorithm, ())}
 
 
 def test_radii_may_be_an_array():

@@ -11,10 +11,10 @@ from hyperdom import _costs as costs
 from hyperdom._distances import columns as columns_module
 from hyperdom._distances import eccentricities as eccentricity_module
 from hyperdom._distances.bfs import UNREACHED, distances_from
+from hyperdom._distances.columns import distance_matrix
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
-from hyperdom._distances.hub_bounds import may_be_far
+from hyperdom._distances.hub_bounds import may_be_far, rows_of_hubs
 from hyperdom._distances.label_correcting import run_label_correcting
-from hyperdom._distances.matrix import distance_matrix
 from hyperdom._distances.multi_source_bfs import source_groups
 from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._distances.rows import RowCache
@@ -148,25 +148,6 @@ def test_label_correcting_equals_bfs_from_any_sources_or_gives_up(graph, dtype, 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
-@pytest.mark.parametrize("work", [1, 1000])
-@pytest.mark.parametrize("graph", [nx.barabasi_albert_graph(700, 2, 1), holed_grid(1, 20, 25)])
-def test_lemma_t14_rows_by_hubs_equal_bfs_or_give_way(graph, work, dtype, step, monkeypatch):
-    monkeypatch.setattr(costs, "HUB_SKEW", 0)
-    monkeypatch.setattr(costs, "HUB_TILES_PER_ARC", work)
-    monkeypatch.setattr(costs, "SEARCHES_BEFORE_HUBS", 1)
-    d, columns = step * distances(graph), columns_module.Columns(csr(graph), dtype, Control(), step)
-    with mock.patch.object(columns, "_search", wraps=columns._search) as search:
-        for first in range(0, len(d), 50):
-            sources, rows = np.arange(len(d))[first : first + 50], np.zeros((50, 128), dtype)
-            tiles = columns.of(sources).reshape(-1, 64)
-            assert (tiles[: len(d), : len(sources)] == d[:, sources]).all()
-            columns.fill_rows(sources, 128, rows.ravel(), np.arange(len(sources)) * 128)
-            assert (rows[: len(sources)] == d[sources, :128]).all()
-    assert (search.call_count == 5) == (work == 1000)  # the first, and those for the hubs
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("dtype", "step"), [(np.int8, 1), (np.int16, 16)])
 @pytest.mark.parametrize("graph", [*LARGER, nx.path_graph(128), nx.cycle_graph(129)])
 def test_the_wide_search_equals_bfs_from_any_sources(graph, dtype, step):
     d, rng = distances(graph), np.random.default_rng(0)
@@ -199,10 +180,13 @@ def test_batches_of_a_small_world_go_wide_and_give_the_same_rows(threads, monkey
 
 
 @pytest.mark.parametrize("among", [700, 450])
-def test_lemma_t15_hubs_rule_out_only_sources_without_a_long_pair(among):
+def test_lemma_t14_hubs_rule_out_only_sources_without_a_long_pair(among, monkeypatch):
+    monkeypatch.setattr(costs, "HUB_SKEW", 0)
     d = distances(nx.barabasi_albert_graph(700, 2, 1))
-    sources, rows = np.arange(among), d[:60].astype(np.int8)
-    bound = (d[:60, :among, None] + d[:60, None, :among]).min(axis=0).max(axis=1)
+    sources, graph = np.arange(among), csr(nx.barabasi_albert_graph(700, 2, 1))
+    rows = rows_of_hubs(graph, columns_module.Columns(graph, np.int8, Control()), Control(2))[:60]
+    hubs = np.argsort(-graph.degrees(), kind="stable")[:60]
+    bound = (d[hubs, :among, None] + d[hubs, None, :among]).min(axis=0).max(axis=1)
     for least in range(1, d.max() + 3):
         far = may_be_far(rows, sources, among, least, Control(2))
         assert (far == (bound >= least)).all() and far[d[:among, :among].max(axis=1) >= least].all()

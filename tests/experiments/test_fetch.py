@@ -63,7 +63,7 @@ def zip_of(name):
 def isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=0))
 
 
 @pytest.fixture
@@ -100,10 +100,11 @@ def test_a_redirect_is_followed(server):
     [
         (reply(status=404), "HTTP 404", 1),
         (reply(status=503), "HTTP 503", 3),
+        (reply(status=429, Retry_After="soon"), "a faulty header", 1),
         (reply(GRAPH[:8], Content_Length=len(GRAPH)), "cut off", 3),
         (reply(b"0 1\n"), "wrong checksum", 1),
         (reply(b"\n<!DOCTYPE HTML><html>Not found</html>"), "an HTML page", 1),
-        (reply(GRAPH, Content_Encoding="gzip"), "gzip encoding is damaged", 3),
+        (reply(GRAPH, Content_Encoding="gzip"), "gzip encoding is damaged", 1),
     ],
 )
 def test_a_bad_answer_is_explained_and_the_next_source_tried(server, answer, cause, attempts):
@@ -123,43 +124,23 @@ def test_passing_faults_are_retried(server, monkeypatch):
 
 
 def test_a_refused_connection_is_not_retried(monkeypatch):
-    monkeypatch.setattr(download.time, "sleep", pytest.fail)
+    monkeypatch.setattr(time, "sleep", pytest.fail)
+    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=1))
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         assert "no connection" in get({"url": f"http://127.0.0.1:{closed.getsockname()[1]}/g.txt"})
 
 
-NOON = "Sun, 06 Nov 1994 12:00:00 GMT"
-
-
 @pytest.mark.parametrize(
-    ("status", "headers", "wait"),
-    [
-        (429, {"Retry_After": "7"}, 7),
-        (403, {"Retry_After": "120"}, 120),
-        (503, {"Retry_After": "Sun, 06 Nov 1994 12:00:30 GMT", "Date": NOON}, 30),
-        (503, {"Retry_After": "Sunday, 06-Nov-94 12:00:30 GMT", "Date": NOON}, 30),
-        (503, {"Retry_After": "Sun Nov  6 12:00:30 1994", "Date": NOON}, 30),
-        (503, {"Retry_After": NOON}, 0),
-        (503, {"Retry_After": "Sun, 06 Nov 99999 12:00:30 GMT"}, 0),
-        (429, {"Retry_After": "soon"}, 0),
-        (429, {"Retry_After": "-5"}, 0),
-    ],
+    ("status", "asked", "wait"), [(429, "7", 7), (503, "9" * 30, 120), (503, "in a minute", 60)]
 )
-def test_a_server_says_how_long_to_wait(server, monkeypatch, status, headers, wait):
+def test_a_server_says_how_long_to_wait_up_to_two_minutes(server, monkeypatch, status, asked, wait):
     waits = []
-    monkeypatch.setattr(download.time, "sleep", waits.append)
-    server.routes = {"/g.txt": [reply(status=status, **headers), reply(GRAPH)]}
+    monkeypatch.setattr(time, "sleep", waits.append)
+    asked = formatdate(time.time() + 60, usegmt=True) if asked == "in a minute" else asked
+    server.routes = {"/g.txt": [reply(status=status, Retry_After=asked), reply(GRAPH)]}
     assert get({"url": f"{server.url}/g.txt"}) == GRAPH
-    assert waits == [wait]
-
-
-@pytest.mark.parametrize("asked", ["121", "9" * 30, "tomorrow"])
-def test_a_server_that_asks_for_too_long_a_wait_is_left_alone(server, asked):
-    asked = formatdate(time.time() + 86400, usegmt=True) if asked == "tomorrow" else asked
-    server.routes = {"/g.txt": [reply(status=429, Retry_After=asked), reply(GRAPH)]}
-    assert "over our limit of 120 s, so run again later" in get({"url": f"{server.url}/g.txt"})
-    assert server.hits["/g.txt"] == 1
+    assert waits == [pytest.approx(wait, abs=5)]
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is needed to make a certificate")
@@ -238,7 +219,6 @@ def test_a_mirror_comes_first_with_an_archive_or_its_bare_member(
     source |= {"member_sha256": sha256(GRAPH)} if proof == "checksum" else {}
     assert get(source, mirror=mirror, published=["g"] * (proof == "Table 1")) == GRAPH
     assert server.hits["/set.tgz"] == 0
-    assert "caution" not in read_note(FOLDER)
 
 
 def test_a_mirrors_file_must_have_a_checksum_that_any_source_gives_for_it(server):
@@ -349,7 +329,7 @@ def with_form(server, **changes):
 
 def test_a_mirror_may_have_another_form_under_its_own_checksum(server, place, run):
     (put, mirror), graphs = place, with_form(server)
-    assert "Put g.ply or g.csv into" in run(graphs, mirror=mirror)["g"]
+    assert "Put g.ply or g.csv into data/manual/g/" in run(graphs, mirror=mirror)["g"]
     put("g.csv", OTHER)
     assert run(graphs, mirror=mirror) == {}
     put("g.csv", FORM)
@@ -366,7 +346,7 @@ def test_another_form_is_read_by_its_own_options_and_recorded(server, run, name)
     write(f"data/manual/g/{name}", FORM)
     run(with_form(server, file=name, format="edges"))
     assert not server.hits
-    prepare(FOLDER, run.plan.diagonals("g"), run.plan.reading("g"), Path("g.npz"))
+    prepare(FOLDER, run.plan.reading("g"), False, Path("g.npz"))
     describe(FOLDER, Path("g.npz"), Path("g.json"))
     description = load_json("g.json")
     assert (description["edges"], description["form"]["sha256"]) == (4, sha256(FORM))
@@ -400,11 +380,10 @@ def test_a_file_of_the_same_name_does_not_replace_a_download(server, place, run)
 
 
 @pytest.mark.parametrize("better", ["the source", "the graph's folder"])
-def test_a_name_alone_is_the_last_resort_and_never_silent(server, place, run, better):
+def test_a_name_alone_never_stands_for_a_graph(server, place, run, better):
     (put, mirror), graphs = place, {"g": f"{server.url}/g.txt"}
     put("g.txt", OTHER)
-    assert run(graphs, mirror=mirror) == {"g": OTHER}
-    assert "g.txt, taken by its name alone" in read_note(FOLDER)["caution"]
+    assert run(graphs, mirror=mirror)["g"].endswith("Put g.txt into data/manual/g/.")
     server.routes["/g.txt"] = [reply(b"<html>Please log in</html>")]
     assert run(graphs, mirror=mirror) == {}
 
@@ -413,33 +392,26 @@ def test_a_name_alone_is_the_last_resort_and_never_silent(server, place, run, be
     else:
         put("g/g.txt", GRAPH)
     assert run(graphs, mirror=mirror) == {"g": GRAPH}
-    assert "caution" not in read_note(FOLDER)
     assert run(graphs, mirror=mirror) == {}
 
 
-def test_two_graphs_with_one_file_name_need_a_folder_each(server, place, run):
+def test_two_graphs_with_one_file_name_have_a_folder_each(server, place, run):
     put, mirror = place
-    put("g.txt", GRAPH)
-    graphs = {"a": f"{server.url}/g.txt?id=1"}
-    assert run(graphs, mirror=mirror, offline=True) == {"a": GRAPH}
-    graphs["b"] = f"{server.url}/g.txt?id=2"
-    found = run(graphs, mirror=mirror, offline=True)
-    for name in graphs:
-        assert found[name].endswith(f"also has a g.txt. Put g.txt into data/manual/{name}/.")
-    assert run(graphs, mirror=mirror, offline=True) == {}
     put("a/g.txt", GRAPH)
     put("b/g.txt", OTHER)
+    graphs = {"a": f"{server.url}/g.txt?id=1", "b": f"{server.url}/g.txt?id=2"}
     assert run(graphs, mirror=mirror, offline=True) == {"a": GRAPH, "b": OTHER}
 
 
 def test_checksums_say_whose_a_file_is_and_one_url_may_serve_two_graphs(server, place, run):
     put, mirror = place
     put("g.txt", GRAPH)
-    put("set.tgz", tar_of("x.txt", "y.txt"))
+    put("set.tgz", both := tar_of("x.txt", "y.txt"))
+    archive = {"url": f"{server.url}/set.tgz", "sha256": sha256(both)}
     graphs = {
         "a": {"url": f"{server.url}/a/g.txt", "sha256": sha256(GRAPH)},
         "b": {"url": f"{server.url}/b/g.txt", "sha256": sha256(OTHER)},
-        **{name: {"url": f"{server.url}/set.tgz", "member": f"{name}.txt"} for name in "xy"},
+        **{name: archive | {"member": f"{name}.txt"} for name in "xy"},
     }
     found = run(graphs, mirror=mirror)
     assert found["a"] == found["x"] == found["y"] == GRAPH
@@ -447,9 +419,8 @@ def test_checksums_say_whose_a_file_is_and_one_url_may_serve_two_graphs(server, 
     assert run(graphs, mirror=mirror) == {}
 
 
-@pytest.mark.parametrize("path", ["data/manual/g.txt", "data/manual/g/g.txt"])
-def test_a_users_own_graph_is_never_taken_for_another(server, path):
-    write(path, OTHER)
+def test_a_users_own_graph_is_never_taken_for_another(server):
+    write(path := "data/manual/g.txt", OTHER)
     graphs = {"g": f"{server.url}/g.txt", "mine": str(Path(path).absolute())}
     config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
     plan = Plan(checked_config(config, SCHEMA))
@@ -458,7 +429,7 @@ def test_a_users_own_graph_is_never_taken_for_another(server, path):
 
 
 def test_a_copy_is_fetched_again_when_its_content_changes(server, run):
-    graphs, path = {"g": f"{server.url}/g.txt"}, Path("data/manual/g.txt")
+    graphs, path = {"g": f"{server.url}/g.txt"}, Path("data/manual/g/g.txt")
     write(path, OTHER)
     run(graphs)
     os.utime(path, (5, 5))
@@ -467,19 +438,19 @@ def test_a_copy_is_fetched_again_when_its_content_changes(server, run):
     os.utime(path, (5, 5))
     assert run(graphs) == {"g": GRAPH}
     path.unlink()
-    assert "HTTP 404" in run(graphs)["g"]
+    assert run(graphs) == {}
 
 
 @pytest.mark.parametrize(
-    ("origin", "checksum", "attempts"),
-    [("data/manual/g.txt", None, 1), ("data/manual/g.txt", "0" * 64, 0), ("{url}", None, 0)],
+    ("more", "attempts"),
+    [({}, 1), ({"origin_sha256": None, "caution": "by its name"}, 1), ({"origin_sha256": None}, 0)],
 )
-def test_what_release_0_2_took_by_name_is_fetched_again(server, origin, checksum, attempts):
-    source = {"url": f"{server.url}/g.txt", "sha256": checksum}
-    note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": origin.format(**source)}
-    write(FOLDER / "fetched.json", json.dumps(note).encode())
+def test_what_an_earlier_release_may_have_taken_by_name_is_fetched_again(server, more, attempts):
+    note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": "data/manual/g.txt"}
+    write(FOLDER / "fetched.json", json.dumps(note | more).encode())
+    origin = {"sources": [{"url": f"{server.url}/g.txt"}]}
     access = {"mirror": None, "offline": True, "strict": False}
-    assert attempts_of({"g": {"sources": [source]}}, access) == {"g": attempts}
+    assert attempts_of({"g": origin}, access) == {"g": attempts}
 
 
 @pytest.mark.parametrize("status", [200, 401])

@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import hyperbolicity
-from hyperdom._costs import RATES, Work
 from hyperdom._options import RunOptions
 from hyperdom._run import gap_hint, progress
 from hyperdom._run.solve import _close_enough
@@ -22,37 +21,25 @@ class Clock(Control):
     seconds = 0.0
 
 
-def run_at(bounds, *shares, ends_search=True):
+def run_at(bounds, *shares):
     """Each share is reached 10 s after the last."""
     state = RunState(None, control := Clock(), bounds)
     bounds.on_change()
     control.current_phase = "rows"
     for share in shares:
         control.seconds += 10
-        control.note_step("stage", share, ends_search)
+        control.note_step("stage", share)
     return state
 
 
-def test_the_last_steps_pace_gives_the_time_left():
+def test_a_steps_own_pace_gives_the_time_left_of_it():
     state = run_at(Bounds(22, 28), 0.2, 0.22, 0.25)
-    assert progress._line(state, "") == "δ in [11, 14]  30 s  rows: stage 25%, about 5 min left"
-    assert "stage ██░░░░░░░░ 25%" in progress._line(state, "", has_bar=True)
+    assert progress._line(state, "") == "δ in [11, 14]  30 s  rows: stage 25%, 05:00 left of it"
+    assert "stage |██▌       | 25%" in progress._line(state, "", has_bar=True)
 
 
-def test_a_step_that_is_not_the_last_says_so_unless_there_is_a_plan():
-    state = run_at(Bounds(22, 28), 0, 0.5, ends_search=False)
-    assert progress._line(state, "").endswith("50%, about 10 s left of it")
-    state.control.note_plan(1e9)
-    state.control.seconds += 10
-    state.control.count(Work.ARC, 1e6 / RATES[Work.ARC])
-    assert progress._line(state, "").endswith("50%, about 3 h left")
-
-
-def test_a_plan_that_is_overrun_gives_no_time():
-    state = run_at(Bounds(22, 28))
-    state.control.note_plan(10)
-    state.control.seconds, state.control.work = 10, 11
-    assert "left" not in progress._line(state, "")
+def test_a_step_of_unknown_size_shows_only_its_name():
+    assert progress._line(run_at(Bounds(22, 28), 0.2, None), "").endswith("rows: stage")
 
 
 def test_a_step_that_starts_again_is_timed_again():

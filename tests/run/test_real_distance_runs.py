@@ -1,5 +1,6 @@
 """Runs on real distances: weights, limits, checkpoints, batches, and the other commands."""
 
+import hashlib
 import json
 import math
 from itertools import combinations, count
@@ -12,7 +13,8 @@ from quadruples import deltas, matrix_of
 
 from hyperdom import InputError, distribution, hyperbolicity
 from hyperdom._cli import main
-from hyperdom._run import progress
+from hyperdom._metric.points import PointSpace
+from hyperdom._run import progress, real_search
 from hyperdom._runtime.control import Control, Stopped
 
 POINTS = np.random.default_rng(0).normal(size=(300, 4))
@@ -248,3 +250,20 @@ def test_the_commands(command, file, options, matrix, tmp_path):
     assert "3, with 10 points each" in command(
         f"solve {file} {options} --batches 3 --batch-size 10"
     )
+
+
+@pytest.mark.parametrize("options", [{}, {"through": 0}])
+def test_too_many_points_are_refused_before_their_checksum(options, monkeypatch):
+    monkeypatch.setattr(real_search, "MOST_POINTS", 99)
+    points = np.random.default_rng(0).random((100, 2))
+    assert hyperbolicity(points, metric="euclidean", batch_size=50).lower > 0
+    monkeypatch.setattr(PointSpace, "checksum", property(pytest.fail))
+    with pytest.raises(InputError, match="there are 100 points, and 99 are the most; solve random"):
+        hyperbolicity(points, metric="euclidean", **options)
+
+
+def test_the_checksum_of_many_points_is_that_of_earlier_releases():
+    values = np.arange(70_000.0)[:, None]
+    expected = hashlib.sha256(ascii((list(range(70_000)), 1)).encode() + values.tobytes())
+    found = hyperbolicity(values, metric="euclidean", batch_size=4)
+    assert found.graph_sha256 == expected.hexdigest()

@@ -9,6 +9,7 @@ import pytest
 from places import CASES, STORED
 from routes import triples_by
 
+from hyperdom import _costs as costs
 from hyperdom import hyperbolicity, merge, solve_shard
 from hyperdom._run import search
 from hyperdom._solvers.triples.real import search as matrix_search
@@ -75,6 +76,48 @@ def test_so_does_one_of_real_distances(checkpoint, name, file, options, monkeypa
     assert all(note in fresh.notes or "was repeated" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("name", "file", "options"),
+    [
+        ("weighted-cells", WEIGHTED, {"weight": "weight", "algorithm": "cells"}),
+        ("points-without-matrix", POINTS, {"metric": "euclidean"}),
+        ("through", POINTS, {"metric": "euclidean", "through": "p7"}),
+    ],
+)
+def test_one_of_release_0_4_goes_on_from_its_place(checkpoint, name, file, options, monkeypatch):
+    monkeypatch.setattr(matrix_search, "LOCAL_SEARCHES", 0)
+    monkeypatch.setattr(costs, "pays_to_keep", lambda *_: name == "through")
+    path, saved = checkpoint(f"unfinished-v2/{name}")
+    result, fresh = hyperbolicity(file, **options, checkpoint=path), hyperbolicity(file, **options)
+    assert saved["place"] and result.resumed == 1
+    assert (result.lower, result.upper, result.notes) == (fresh.lower, fresh.upper, fresh.notes)
+
+
+def test_prepared_points_with_a_curvature_open_whole():
+    result = hyperbolicity(STORED / "points-v1-curved.npz", metric="poincare", curvature=0.25)
+    assert (result.nodes, result.delta) == (40, pytest.approx(1.2680386843030655, abs=1e-12))
+
+
+def test_weighted_parts_merge_with_each_other_and_with_new_ones(tmp_path):
+    old = [STORED / "parts-v1" / f"weighted-{i}.json" for i in (1, 2)]
+    new = solve_shard(WEIGHTED, "2/2", tmp_path / "2.json", weight="weight", algorithm="cells")
+    assert merge(old).delta == merge([old[0], new]).delta == 70
+
+
+def test_an_exact_value_whose_bounds_may_have_overflowed_is_not_believed(checkpoint, tmp_path):
+    file, options = (
+        SOLVER_CASES / "long-edges-small.txt",
+        {"weight": "weight", "algorithm": "cells"},
+    )
+    path, saved = checkpoint("checkpoint-v2-overflow")
+    assert saved["lower"] == saved["upper"] == 2 * 2244.5
+    assert hyperbolicity(file, **options, checkpoint=path).delta == 2281.5
+    assert hyperbolicity(file, **options, checkpoint=path, time_limit=0).delta == 2281.5
+    merged = merge([STORED / "parts-v1" / "overflow-1.json"])
+    assert merged.lower == 2244.5 and merged.upper > 2281.5 and "again" in merged.notes[-1]
+    assert merge([solve_shard(file, "1/1", tmp_path / "1.json", **options)]).delta == 2281.5
+
+
 @pytest.mark.parametrize("algorithm", ["auto", "cells", "triples"])
 def test_a_shard_goes_on_in_the_same_split(checkpoint, algorithm, tmp_path):
     path, _ = checkpoint(f"unfinished-v2/shard-{algorithm}")
@@ -101,15 +144,12 @@ def test_parts_merge_with_each_other_and_with_new_ones(tmp_path):
         assert merge(parts).delta == 5
 
 
-def test_a_witness_that_ignored_the_twins_is_mended(checkpoint, tmp_path):
-    (path, saved), grid = (
-        checkpoint("unfinished-v2/shard-with-false-witness"),
-        SOLVER_CASES / "grid-with-twins.txt.xz",
-    )
+def test_a_shard_whose_witness_ignored_the_twins_searches_again(checkpoint, tmp_path):
+    path, _ = checkpoint("unfinished-v2/shard-with-false-witness")
+    grid = SOLVER_CASES / "grid-with-twins.txt.xz"
     first = solve_shard(grid, "1/2", tmp_path / "1.json", checkpoint=path)
     part = json.loads(first.read_text())
-    assert (part["lower"], part["resumed"]) == (saved["lower"] / 2, 1)
-    assert part["witness_vertices"] != saved["witness"] and "repeated" not in str(part["notes"])
+    assert part["resumed"] == 1 and "witness did not have" in str(part["notes"])
     assert merge([first, solve_shard(grid, "2/2", tmp_path / "2" / "2.json")]).delta == 38
 
 

@@ -5,8 +5,9 @@ import json
 import networkx as nx
 import numpy as np
 import pytest
+from places import CASES
 
-from hyperdom import InputError, hyperbolicity
+from hyperdom import InputError, hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
 from hyperdom._run import verify
 
@@ -109,3 +110,12 @@ def test_a_diameter_that_takes_too_long_is_said_to_be_unchecked(verdict, monkeyp
 def test_an_option_of_400_digits_is_refused(name):
     with pytest.raises(InputError, match=f"{name} must be"):
         hyperbolicity(nx.cycle_graph(5), **{name: 10**400})
+
+
+@pytest.mark.parametrize("algorithm", ["cells", "triples", "auto"])
+@pytest.mark.parametrize("shard", ["1/2", "2/2", "1/5", "3/5", "5/5"])
+def test_a_weighted_shard_that_is_merged_alone_has_a_true_witness(algorithm, shard, tmp_path):
+    file, record = CASES / "solvers/shard-witness.txt", tmp_path / "record.json"
+    part = solve_shard(file, shard, tmp_path / "part.json", weight=3, algorithm=algorithm)
+    merge([part], output=record)
+    assert main(["verify", str(file), str(record)]) == 0

@@ -66,7 +66,7 @@ def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
         now[0] += 8
     now[0] += 1
     assert (control.seconds, control.compile_seconds) == pytest.approx((1, 8))
-    control.add_earlier_cpu(5)
+    control.add_earlier(0, 5, {})
     assert control.cpu_seconds == pytest.approx(7)
 
 
@@ -130,29 +130,27 @@ def test_a_warm_cache_does_not_switch_bounds_checks_off_or_on(tiny):
     assert python(CALL, tiny) == ["8", "loaded"]
 
 
-def test_a_numba_without_the_private_parts_that_we_use(tiny):
-    changed = """
-import inspect, textwrap
-from numba.core import caching, cpu, event
-
-for name in ("__init__", "_load_overload", "_save_overload"):
-    source = textwrap.dedent(inspect.getsource(getattr(caching.Cache, name)))
-    exec(source.replace("_cache_file", "_renamed"), vars(caching), found := {})
-    setattr(caching.Cache, name, found[name])
-del cpu._options_mixin._nrt
-def refuse(kind, listener, register=event.register):
-    if type(listener).__module__.startswith("hyperdom"):
-        raise ValueError(f"{kind} is not a valid event kind")
-    register(kind, listener)
-event.register = refuse
-
-from hyperdom._runtime.compile_clock import compile_seconds, on_first_compile
-with on_first_compile(print):
-    print(compile_seconds())
+@pytest.mark.parametrize(
+    ("module", "part"),
+    [
+        ("caching", "_cache_file"),
+        ("codegen", "_shared_module"),
+        ("codegen", "_finalize_final_module"),
+        ("codegen", "_get_module_for_linking"),
+    ],
+)
+def test_a_numba_that_has_renamed_a_private_part_fails_loudly(tiny, module, part):
+    renaming = f"""
+from importlib.machinery import SourceFileLoader as Loader
+usual = Loader.get_code
+def renamed(loader, name):
+    if name != "numba.core.{module}":
+        return usual(loader, name)
+    return compile(loader.get_source(name).replace("{part}", "_renamed"), name, "exec")
+Loader.get_code = renamed
 """
-    assert python(changed + CALL, tiny) == ["0.0", "7", "compiled"]
-    write_callee(tiny, "values[0] + 15")
-    assert python(changed + CALL, tiny) == ["0.0", "22", "compiled"]
+    done = run("-c", renaming + CALL, cwd=tiny)
+    assert not done.stdout and f"has no {part}, which hyperdom needs" in done.stderr
 
 
 def test_a_disabled_jit_gets_one_message(tmp_path):

@@ -1,10 +1,19 @@
-"""The limits that containers set."""
+"""What the package asks of the machine, and the limits that containers set."""
 
 import os
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from threadpoolctl import ThreadpoolController
 
+from hyperdom import hyperbolicity
 from hyperdom._runtime import machine
+from hyperdom._runtime.control import Control, one_blas_thread
 
 QUOTAS = {
     "none": ("0::/", {"cpu.max": "max 100000"}, 64),
@@ -44,7 +53,80 @@ def test_the_threads_obey_a_quota(cgroups, own, files, cores):
     assert machine.usable_cores() == cores
 
 
-def test_memory_limits_of_both_versions(cgroups):
-    files = {"a/memory.max": "500", "memory.max": "max", "memory/b/memory.limit_in_bytes": "700"}
-    cgroups("4:memory:/b\n0::/a", files)
-    assert machine._cgroup_limits.__wrapped__() == [500, 700]
+@pytest.mark.parametrize(
+    ("own", "files"),
+    [
+        (
+            "0::/a",
+            {
+                "memory.max": "max",
+                "a/memory.max": "900000000",
+                "a/memory.current": "800000000",
+                "a/memory.stat": "file 5\ninactive_file 150000000\nactive_file 50000000",
+            },
+        ),
+        (
+            "4:memory:/b",
+            {
+                "memory/memory.limit_in_bytes": "9223372036854771712",
+                "memory/b/memory.limit_in_bytes": "900000000",
+                "memory/b/memory.usage_in_bytes": "800000000",
+                "memory/b/memory.stat": "inactive_file 7\ntotal_inactive_file 200000000",
+            },
+        ),
+    ],
+)
+def test_a_cgroup_leaves_what_its_processes_do_not_use(cgroups, own, files, monkeypatch):
+    cgroups(own, files)
+    process = SimpleNamespace(memory_info=lambda: SimpleNamespace(rss=10**8))
+    monkeypatch.setattr(machine, "_process", lambda _: process)
+    monkeypatch.setattr(machine, "_cgroup_limits", machine._cgroup_limits.__wrapped__)
+    assert machine.usable_bytes() == 4 * 10**8
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has this file")
+def test_a_process_whose_name_is_cut_within_a_letter():
+    name = Path("/proc/self/comm")
+    before = name.read_bytes().strip()
+    name.write_bytes("гиперболичность".encode()[:15])
+    try:
+        assert hyperbolicity([(0, 1), (1, 2), (2, 3), (3, 0)]).peak_memory_mb > 10
+    finally:
+        name.write_bytes(before)
+
+
+def test_each_thread_of_a_run_limits_blas_for_itself(monkeypatch):
+    limited, both = set(), threading.Barrier(2)
+
+    @contextmanager
+    def limit(_, **options):
+        limited.add(threading.get_ident())
+        yield
+        limited.remove(threading.get_ident())
+
+    def is_limited(_):
+        both.wait()
+        return threading.get_ident() in limited
+
+    monkeypatch.setattr(ThreadpoolController, "limit", limit)
+    with one_blas_thread(needed=True):
+        assert Control(2).map(is_limited, range(2)) == [True, True]
+    assert Control(2).map(is_limited, range(2)) == [False, False]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="it takes away what Linux has")
+def test_the_library_needs_nothing_that_only_unix_has(tmp_path):
+    code = """
+import mmap, os, sys, psutil
+del os.sched_getaffinity, mmap.MADV_DONTNEED, psutil.Process.rlimit
+import numba, numpy, scipy.spatial.distance
+sys.modules["fcntl"] = None
+from hyperdom import hyperbolicity
+from hyperdom._runtime import machine
+machine._text = lambda path: ""
+numpy.save("points.npy", [[0.0, 0], [3, 0], [3, 4], [0, 4]])
+print(hyperbolicity("points.npy", metric="euclidean", checkpoint="c.npz", memory_limit=5).delta)
+"""
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
+    assert done.stdout.strip() == b"1.0", done.stderr

@@ -78,10 +78,7 @@ def test_lemma_g1_what_sides_and_diagonals_need(graph):
 def test_lemma_g2_each_block_is_within_its_bound_and_one_attains_delta(graph, seed):
     rng, found = np.random.default_rng(seed), Blocks(csr(graph))
     ours, d, _ = weighted(graph, lambda: rng.random() * 10.0 ** rng.integers(-20, 3))
-    lengths = ours.lengths[ours.graph.arc_positions(*found.edges.T)]
-    bounds = zip(
-        block_bounds(csr(graph), found), weighted_block_bounds(ours, found, lengths), strict=True
-    )
+    bounds = zip(block_bounds(csr(graph), found), weighted_block_bounds(ours, found), strict=True)
     best = 0
     for index, (by_edges, by_lengths) in enumerate(bounds):
         members = found.extract(index).ids
@@ -154,6 +151,8 @@ def test_lemma_g8_chordal_graphs(graph, expected, _):
 @pytest.mark.parametrize("radius", [3, 12, 30])
 def test_lemma_g9_a_large_square_comes_near_the_bound_but_nothing_passes_it(radius):
     angle = np.append(np.arange(4) * np.pi / 2, np.random.default_rng(radius).uniform(0, 7, 20))
-    disc = Poincare(np.tanh(radius / 2) * np.column_stack([np.cos(angle), np.sin(angle)]))
+    disc = Poincare(
+        np.tanh(radius / 2) * np.column_stack([np.cos(angle), np.sin(angle)]), Control()
+    )
     d = disc.between(*np.indices((24, 24)).reshape(2, -1)).reshape(24, 24)
     assert 0.98 * disc.upper_bound < all_twice_taus(d).max() <= disc.upper_bound

@@ -14,6 +14,7 @@ from graphs import (
     csr,
     cycle_with_chords,
     distances,
+    exact_by,
     holed_grid,
     radius_sequences,
     solve,
@@ -90,6 +91,23 @@ def test_searching_in_bulk_changes_no_count_and_no_witness(seed, radii):
             solver.solve_block(csr(graph), bounds, Control())
         outcomes.append((solver.report(), bounds.lower, list(bounds.witness)))
     assert all(outcome == outcomes[0] for outcome in outcomes)
+
+
+@pytest.mark.slow
+def test_the_top_levels_tasks_stay_within_the_room_for_squares(monkeypatch):
+    graph, heights, run_tasks = nx.ladder_graph(245), [], passes.run_tasks
+    nx.add_path(graph, [0, 490, 245])
+    expected = Domination((1, 0))
+    exact_by(expected, graph)
+
+    def run_in_a_part_of_the_room(cells, top, cache, own, worker):
+        little = own._replace(squares=own.squares._replace(stack=own.squares.stack[:16]))
+        run_tasks(cells, top, cache, little, worker)
+        heights.append(np.count_nonzero(own.squares.stack["level"]))
+
+    monkeypatch.setattr(passes, "run_tasks", run_in_a_part_of_the_room)
+    exact_by(solver := Domination((1, 0)), graph)
+    assert 0 < max(heights) <= 16 and solver.report() == expected.report()
 
 
 def test_an_attempt_in_bulk_that_is_paused_or_shared_counts_once(monkeypatch):

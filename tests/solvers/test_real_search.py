@@ -12,7 +12,6 @@ from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import _costs as costs
 from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
-from hyperdom._graph.blocks import Blocks
 from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._metric.geometries import Euclidean
 from hyperdom._runtime.control import Control
@@ -228,7 +227,9 @@ def test_points_of_many_coordinates_with_ties_copies_and_outliers(seed):
     points = rng.integers(2, size=(130, 20)) * 1.0 if seed % 2 else rng.normal(size=(130, 33))
     points[:5] = points[5]
     points[-1] *= [1, 1, 30, 1e6][seed // 2]
-    answer = solve_distances(distances := Euclidean(points), Triples(), Control(2), RealBounds())
+    answer = solve_distances(
+        distances := Euclidean(points, Control()), Triples(), Control(2), RealBounds()
+    )
     d = squareform(pdist(points))
     assert abs(answer.upper - by_the_kernel(d)) <= 2 * tolerance_for(d.max(), distances.error)
 
@@ -236,7 +237,7 @@ def test_points_of_many_coordinates_with_ties_copies_and_outliers(seed):
 def by_blocks(ours, algorithm, control):
     plain = Policy(local_searches=False, first_cells=1, crowding=len(ours.lengths) % 3)
     solver = CellSolver(plain) if algorithm == "cells" else new_solver(algorithm)
-    return solve_weighted(ours, Blocks(ours.graph), solver, control, RealBounds())
+    return solve_weighted(ours, solver, control, RealBounds())
 
 
 @pytest.mark.slow

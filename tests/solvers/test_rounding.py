@@ -16,7 +16,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import InputError, distribution, hyperbolicity
 from hyperdom._cli import main
-from hyperdom._metric import geometries
+from hyperdom._metric import geometries, path_lengths
 from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.triples.real import search
@@ -75,6 +75,13 @@ def test_lemma_t17_snapped_lengths_add_up_exactly(graph, seed, kind):
     assert values[kept][:, kept].max(initial=0) == values.max()
 
 
+def test_lemma_t17_holds_only_up_to_a_size_unless_the_lengths_are_whole(monkeypatch):
+    monkeypatch.setattr(path_lengths, "MOST_ROUNDED", 7)
+    assert hyperbolicity([(v, (v + 1) % 8, 3) for v in range(8)], weight="weight").delta == 6
+    with pytest.raises(InputError, match="a block of 8 vertices needs lengths that are whole"):
+        hyperbolicity([(v, (v + 1) % 8, 0.1) for v in range(8)], weight="weight")
+
+
 @pytest.mark.parametrize("kind", ["Euclidean", "SquaredEuclidean", "Cosine"])
 @pytest.mark.parametrize("seed", range(6))
 def test_lemma_t19_quantised_points_stay_within_their_error(kind, seed):
@@ -83,7 +90,10 @@ def test_lemma_t19_quantised_points_stay_within_their_error(kind, seed):
         -seed, 0, (size, 1)
     )
     points[:3] = points[3], -points[3] * 9, points[3] * 9  # a copy, and the farthest pair possible
-    distances, order = getattr(geometries, kind)(points + 1e3 * (seed == 4)), rng.permutation(size)
+    distances, order = (
+        getattr(geometries, kind)(points + 1e3 * (seed == 4), Control()),
+        rng.permutation(size),
+    )
     true = distances.block(order, order)
     rounded = RoundedDistances(distances, order, Scale(true.max(), 0), np.int16, Control(2))
     entries, apart = rounded.rows(np.arange(size))[:, :size], ~np.eye(size, dtype=bool)

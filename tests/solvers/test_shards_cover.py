@@ -1,6 +1,5 @@
 """The solvers' side of shards: between them they miss nothing, and each searches only a share."""
 
-import math
 from unittest import mock
 
 import networkx as nx
@@ -85,17 +84,6 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
     second = shard_bounds(graph, Auto(), 1, 2, Control(3), expected - 1)
     assert first.shard.split == second.shard.split != {}
     assert max(first.lower, second.lower) == expected
-
-
-def test_the_estimate_for_hubs_ignores_the_free_memory():
-    graph, tight = csr(nx.wheel_graph(21_000)), Control(8)
-    tight.spare_bytes = lambda: 30e6
-    with mock.patch("hyperdom._costs.row_work", return_value=math.inf):
-        assert (
-            DistanceSample(graph, tight).row_work
-            == DistanceSample(graph, Control()).row_work
-            < math.inf
-        )
 
 
 @given(blocks, seeds, st.integers(2, 4))

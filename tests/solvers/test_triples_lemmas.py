@@ -283,10 +283,13 @@ def test_lemma_t15_a_cover_lists_every_long_pair_of_a_head(graph, seed, dominate
         band = far_apart_band(graph, 60 * is_head, 60, least, Control())
         return band.ends[is_head[band.ends].any(axis=1)].tolist()
 
+    within = d[: len(is_head), : len(is_head)]
+    is_far = ~((within[:, None] > within[:, :, None]) & (within == 1)).any(axis=2)
+    is_wanted = np.triu(is_far & is_far.T & (is_head | is_head[:, None]))
     for least in range(1, d.max() + 2):
-        expected = pairs(least)
+        expected = sorted(np.argwhere(is_wanted & (within >= least)).tolist())
         with always_covering(dominates), mock.patch.object(far_pairs, "WIDE_SOURCES", at_once):
-            assert pairs(least) == expected
+            assert sorted(pairs(least)) == expected
 
 
 def test_lemma_t15_a_cover_spares_most_searches_in_a_random_graph():

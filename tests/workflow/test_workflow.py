@@ -62,6 +62,34 @@ def test_the_smoke_suite_builds_everything_once_as_the_tutorial_says(project):
     assert all(text in report for text in ("table2.html", "claims.html", "bounds.png", "diamonds"))
 
 
+def test_a_users_graph_is_solved_whole_unless_it_asks_for_its_largest_block(project):
+    graph = nx.complete_graph(30)
+    nx.add_cycle(graph, [0, *range(30, 53)])
+    graph.add_edge(60, 61)
+    nx.write_edgelist(graph, project / "g.txt", data=False)
+    block = {"path": "g.txt", "largest_block": True, **only("auto")}
+    configure(project, {"whole": "g.txt", "block": block})
+    snakemake(project, flags=["table2"])
+    whole, block = map(table(project, "table2").get, ["whole", "block"])
+    deltas = {whole[f"{solver}_delta"] for solver in ("far_apart", "domination", "cells", "auto")}
+    assert (deltas, whole["note"]) == ({"6.0"}, "")
+    assert (block["auto_delta"], block["note"]) == ("0.0", "δ of its largest block only")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "key"),
+    [
+        ("suite: quick", "graphs:\n  mine: g.txt\nsuite: quick", "graphs"),
+        ("\nsuites:", "\n  froz: g.txt\nsuites:", "froz"),
+    ],
+)
+def test_a_repeated_key_of_the_config_is_refused_by_name(project, old, new, key):
+    config = project / "config.yaml"
+    config.write_text(config.read_text().replace(old, new))
+    output = snakemake(project, flags=["--dry-run"], succeeds=False)
+    assert re.search(rf"config.yaml, line \d+: '{key}' is also on line \d+; join", output)
+
+
 def test_the_full_suite_can_be_planned(project):
     plan = snakemake(project, "suite=full", flags=["--dry-run"])
     assert "runs/t.CAL/domination-50-33-22-14-9-6-4-2-1-0.json" in plan
@@ -133,21 +161,19 @@ def test_adding_a_graph_that_is_missing_at_first(project):
     configure(project, {"first": first, "late": late})
     tables()
     summary = (project / "results/quick/summary.md").read_text()
-    assert "late: offline is set. Put late.txt into data/manual/." in summary
+    assert "late: offline is set. Put late.txt into data/manual/late/." in summary
     assert table(project, "table1")["late"]["status"] == "unavailable"
     assert "Nothing to be done" in tables()
     assert table(project, "table2")["first"]["domination_delta"] == "1.0"
     assert "late is unavailable, and strict" in tables("strict=true", succeeds=False)
     snakemake(project)
 
-    (project / "data/manual").mkdir()
-    (project / "data/manual/late.txt").write_text(SQUARE)
+    (project / "data/manual/late").mkdir(parents=True)
+    (project / "data/manual/late/late.txt").write_text(SQUARE)
     snakemake(project, flags=["results/graphs/late.json"])
     assert json.loads((project / "results/graphs/late.json").read_text())["edges"] == 4
     tables()
     assert table(project, "table2")["late"]["cells_delta"] == "1.0"
-    for name in ("table1.md", "table2.md", "summary.md"):
-        assert "late.txt, taken by its name alone" in (project / "results/quick" / name).read_text()
     assert "Nothing to be done" in tables("mirror=elsewhere")
     assert files_of(project, "first") == before
 

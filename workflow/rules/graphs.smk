@@ -69,15 +69,13 @@ rule prepare:
         mem_mb=4000,
         runtime=30,
     params:
-        diagonals=lambda wildcards: PLAN.diagonals(wildcards.graph),
-        # One param, since a further one would rerun every graph of an earlier release.
-        reading=as_json(
-            lambda wildcards: PLAN.reading(wildcards.graph) | PLAN.readers(wildcards.graph)
-        ),
+        reading=as_json(lambda wildcards: PLAN.reading(wildcards.graph)),
+        largest_block=as_json(lambda wildcards: PLAN.largest_block(wildcards.graph)),
+        revision=lambda wildcards: PLAN.readers_revision(wildcards.graph),
     shell:
         """
-        python -m hyperdom._experiments prepare {input.raw:q} {params.diagonals} \
-            {params.reading:q} {output:q} 2>&1 | tee {log:q}
+        python -m hyperdom._experiments prepare {input.raw:q} {params.reading:q} \
+            {params.largest_block} {output:q} 2>&1 | tee {log:q}
         """
 
 

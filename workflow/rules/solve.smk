@@ -1,6 +1,6 @@
 from hyperdom._solvers.registry import SOLVERS
 
-# Not a param: any change to the rule's command or params repeats the runs that users have stored.
+# Not a param, since Snakemake would then repeat every run when `keep_checkpoints` changes.
 TIDY_UP = ":" if PLAN.keeps_checkpoints else "rm -r {params.folder:q}"
 
 

@@ -59,6 +59,9 @@ $defs:
         type: integer
         minimum: 1
         maximum: 5000
+      largest_block:
+        description: Solve only the biconnected component with the most vertices, as the paper does.
+        type: boolean
       dom_dist: { $ref: "#/$defs/dom_dist" }
       ratio: { $ref: "#/$defs/ratio" }
       time_limit: { $ref: "#/$defs/time_limit_by_suite" }

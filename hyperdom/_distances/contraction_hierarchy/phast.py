@@ -65,7 +65,7 @@ class Phast:
         return own
 
     def between(self, vertices: Array) -> Array:
-        """The matrix of their distances."""
+        """The matrix of their distances, in a type that holds any sum that a lane does."""
         order = np.argsort(vertices)
         matrix = np.empty((len(vertices),) * 2, np.promote_types(self.dtype, np.int32))
 

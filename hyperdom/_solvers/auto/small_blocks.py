@@ -19,7 +19,7 @@ class _BlockScratch(NamedTuple):
     incumbent: Array  # int64 (5,)
     local: Array  # uint8 (n,): a vertex's number in the current block, if `vertex` agrees
     vertex: Array  # int64 (SMALL,)
-    distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b
+    distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b; no sum is above 2 SMALL
     passed: Array  # bool (SMALL²,): in the same layout, whether a neighbour of b is farther from a
     pairs: Array  # int64 (SMALL² / 2, 2)
 

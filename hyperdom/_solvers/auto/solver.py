@@ -12,7 +12,6 @@ from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.auto import ENTRY
 from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
@@ -84,7 +83,7 @@ class Auto(Solver):
             gc.collect()  # tracebacks from threads hold on to the solver's memory
             place = bounds.resumed(AutoPlace) or place
             race.change()
-            control.outlook.clear()
+            control.note_step()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
         from hyperdom._solvers.auto.by_lengths import solve_by_cells
@@ -94,7 +93,7 @@ class Auto(Solver):
             self._solver(name).solve_distances(distances, bounds, control)
 
     def report(self) -> dict[str, Any]:
-        report = deepcopy(dict(ENTRY.blank_report))
+        report = super().report()
         for solver in self._solvers.values():
             report |= {key: value for key, value in solver.report().items() if value != {}}
         return report | {"choices": deepcopy(self._choices), "small_blocks": self._small_blocks}

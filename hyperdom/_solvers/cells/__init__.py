@@ -4,9 +4,9 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "CellSolver",
-    revision=4,
+    revision=5,
     split_revision=3,
     takes_real_distances=True,
     needs_edges=True,
-    blank_report={"parameters": {}, "rounds": {"searches": 0, "matrix": 0, "labels": 0}},
+    blank_report={"parameters": {}, "rounds": {"searches": 0}},
 )

@@ -66,8 +66,7 @@ class BranchAndBound:
             mark(parts)
             # A forecast needs the first round's bounds.
             if self._rounds and not self.bounds.closed:
-                self.control.note_plan(work := self._work_left())
-                self.bounds.forecast(work)
+                self.bounds.forecast(self._work_left())
             self.control.note_step(f"round {self._rounds + 1}")
             self.control.check()
             frontier = parts.pop()

@@ -18,6 +18,7 @@ def first_frontier(graph: Graph, most_cells: int, bounds: Bounds) -> Frontier:
     """
     most_cells *= 1 + (bounds.shard.count > 8)  # Many shards need more diagonals to share.
     count = min(most_cells, graph.nodes, max(8, graph.nodes // _SIZE))
+    # There are some dozen cells, so 16 bits hold their numbers.
     cell_of, queue = np.full(graph.nodes, -1, np.int16), np.empty(graph.nodes, np.uint32)
     queue[:count] = (2 * np.arange(count) + 1) * graph.nodes // (2 * count)
     cell_of[queue[:count]] = np.arange(count)

@@ -43,5 +43,4 @@ def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
     """One of each eight mirror images (lemma C4)."""
     diagonals = np.column_stack(np.triu_indices(len(start) - 1)).astype(np.int32)
     quadruples = np.hstack([diagonals[side] for side in np.triu_indices(len(diagonals))])
-    dtype = np.int32 if bound < 2**31 else np.int64
-    return Frontier(members, start, quadruples, np.full(len(quadruples), bound, dtype))
+    return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int64))

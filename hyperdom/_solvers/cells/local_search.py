@@ -9,8 +9,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
 from hyperdom._solvers.cells.live import Live, shares_of
-
-_MOST_MOVES = 8
+from hyperdom._solvers.local_search import climb
 
 
 def search_together(
@@ -18,25 +17,22 @@ def search_together(
 ) -> tuple[int, Array]:
     """The best 2τ that the moves reach, and its quadruple. `distance` is 4 × 4 for each start."""
     corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
-    shares, best, u = shares_of(live, control.threads), (-1, starts[0]), 0
-    # The moves are those of `local_search` in ../local_search.py, with one query for all 16.
-    for weight in (1, 0):
-        scores, unmoved = np.full(WIDTH, -np.inf), 0
-        for _ in range(_MOST_MOVES):
-            v, x, y = partners = [u ^ 1, u ^ 2, u ^ 3]
-            rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(phast.dtype)
-            search = partial(_search, phast, corners[:, partners].T.ravel(), rests, weight)
-            found = np.array(control.map(search, shares))
-            found = found[found[:, :, 0].argmax(axis=0), np.arange(WIDTH)]
-            corners[:, u], d[:, u, partners], d[:, partners, u] = found[:, 1], *[found[:, 2:]] * 2
-            values = d[:, 0, 1] + d[:, 2, 3] - (d[:, 0, 2:] + d[:, 1, :1:-1]).max(axis=1)
-            if values.max() > best[0]:
-                best = int(values.max()), corners[values.argmax()].copy()
-            unmoved = 1 if (found[:, 0] > scores).any() else unmoved + 1
-            scores, u = found[:, 0], (u + 1) % 4
-            if unmoved == 4:
-                break
-    return best
+    shares, reached = shares_of(live, control.threads), []
+    scores = np.full((2, WIDTH), -np.inf)  # under each weight
+
+    def move(u: int, v: int, x: int, y: int, weight: int) -> bool:
+        rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(phast.dtype)
+        search = partial(_search, phast, corners[:, [v, x, y]].T.ravel(), rests, weight)
+        found = np.array(control.map(search, shares))
+        found = found[found[:, :, 0].argmax(axis=0), np.arange(WIDTH)]
+        corners[:, u], d[:, u, [v, x, y]], d[:, [v, x, y], u] = found[:, 1], *[found[:, 2:]] * 2
+        values = d[:, 0, 1] + d[:, 2, 3] - (d[:, 0, 2:] + d[:, 1, :1:-1]).max(axis=1)
+        reached.append((int(values.max()), corners[values.argmax()].copy()))
+        has_risen, scores[weight] = (found[:, 0] > scores[weight]).any(), found[:, 0]
+        return bool(has_risen)
+
+    climb(move, weights=(1, 0), most_moves=8)
+    return max(reached, key=lambda best: best[0])
 
 
 def _search(phast: Phast, sources: Array, rests: Array, weight: int, live: Live) -> Array:

@@ -50,7 +50,8 @@ def refine(
     half_chunk = starts_of(-(-sizes // WIDTH))
     limits = np.iinfo(upper.values.dtype)
     tail = np.repeat(np.array([limits.max, limits.min], limits.dtype), WIDTH)
-    bounds = np.zeros((len(quadruples), 16), np.promote_types(limits.dtype, np.int32))
+    # A child's bound adds up eight values, of which only four are sure to fit a lane.
+    bounds = np.zeros((len(quadruples), 16), np.int32 if limits.bits == 16 else np.int64)
 
     def arguments() -> tuple[_Scan, Array, Array]:
         live = thread_zeros(half_chunk[-1], np.uint16)

@@ -16,8 +16,8 @@ from hyperdom._graph.csr import Graph, WeightedGraph, with_unit_lengths
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import narrowest
 from hyperdom._solvers.bounds import Bounds, RealBounds
-from hyperdom._solvers.cells import ENTRY
 from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Round
 from hyperdom._solvers.cells.first_cells import first_frontier
 from hyperdom._solvers.cells.frontier import Frontier
@@ -42,7 +42,7 @@ class CellSolver(Solver):
     ) -> None:
         self._policy = policy or Policy()
         self._observer = on_round
-        self._rounds = dict(ENTRY.blank_report["rounds"])
+        self._rounds = 0
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
@@ -86,11 +86,9 @@ class CellSolver(Solver):
         if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
             bounds.forecast(work)
         with control.phase("shortcuts"):
-            weighted = with_unit_lengths(graph, dtype := self._lane_type(diameter))
+            weighted = with_unit_lengths(graph, self._lane_type(diameter))
             if block:
-                weighted = WeightedGraph(
-                    graph, block.lengths_in(graph, order[in_order]).astype(dtype)
-                )
+                weighted.lengths[:] = block.part(graph, order[in_order]).lengths
             shortcuts = contract(weighted, dissection, diameter, control)
 
         numbering = numbering_of(order)
@@ -110,20 +108,19 @@ class CellSolver(Solver):
         ).run(parts, mark)
 
     def report(self) -> dict[str, Any]:
-        return super().report() | {"rounds": self._rounds}
+        return super().report() | {"rounds": {"searches": self._rounds}}
 
     def restore(self, report: dict[str, Any]) -> None:
-        self._rounds = dict(report["rounds"])
+        self._rounds = sum(report["rounds"].values())
 
     def _on_round(self, finished: Round) -> None:
-        self._rounds["searches"] += 1
+        self._rounds += 1
         if self._observer:
             self._observer(finished)
 
     def _lane_type(self, diameter: int) -> DTypeLike:
         # A vector's values lie within ±diameter, and p + q adds up four of them.
-        kinds = (np.int16, np.int32, np.int64)[self._policy.force_wide :]
-        return next(kind for kind in kinds if 4 * diameter < np.iinfo(kind).max)
+        return narrowest(4 * diameter, np.int32 if self._policy.force_wide else np.int16)
 
 
 def _search_order(graph: Graph) -> Array:

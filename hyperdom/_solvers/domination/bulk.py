@@ -65,14 +65,18 @@ def begin_in_bulk(cells: Levels, top: Top, bulk: Bulk, worker: Worker, task: Tas
 @inlined
 def _add_top_tasks(cells: Levels, top: Top, bulk: Bulk, worker: Worker) -> None:
     """Scan the top level, and move the tasks and the count from the worker to the attempt."""
-    state, rest = worker.state[0], bulk.rest[0]
+    state, rest, squares = worker.state[0], bulk.rest[0], bulk.squares
     height, considered, taken = state.height, worker.considered[0], 0
     while rest.bound != DONE and taken < _TOP_TASKS:
         scan_pair(cells, top, worker, rest)
+        if squares.height[0] + state.height - height > len(squares.stack):
+            # Each task may need a square, and there is no room, so the attempt is given up.
+            state.height, bulk.work[0] = height, _MOST_WORK
+            break
         for at in range(height, state.height):
             _add_task(bulk, worker.stack[at])
         taken, state.height = taken + state.height - height, height
-    bulk.squares.considered[0], worker.considered[0] = worker.considered[0] - considered, considered
+    squares.considered[0], worker.considered[0] = worker.considered[0] - considered, considered
 
 
 @inlined

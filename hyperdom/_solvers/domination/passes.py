@@ -126,7 +126,7 @@ class Passes:
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
             self.bounds.cap(max(queue.bound, *(stack["bound"].max(initial=0) for stack in stacks)))
-            self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)), True)
+            self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)))
             self._share_tasks()
 
     @property

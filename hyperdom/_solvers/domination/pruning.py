@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._runtime.jit import Array, inlined
-from hyperdom._runtime.lanes import WIDTH, Lanes, load, maximum, minimum, padded, tiled
+from hyperdom._runtime.lanes import WIDTH, Lanes, load, maximum, minimum, narrowest, padded, tiled
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 
@@ -40,8 +40,8 @@ class Cell(NamedTuple):
 
 
 def lane_type(diameter: int, radius: int) -> DTypeLike:
-    """int16 if it holds every sum in this module, else int32."""
-    return np.int16 if 2 * diameter + 8 * radius + 2 <= np.iinfo(np.int16).max else np.int32
+    """Every sum in this module is within two diameters and eight radii, and one more."""
+    return narrowest(2 * diameter + 8 * radius + 1, np.int16)
 
 
 def describe_cells(

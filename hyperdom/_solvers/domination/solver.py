@@ -85,8 +85,7 @@ class Domination(Solver):
             hierarchy = hierarchy._replace(centre=np.argsort(vertex_of)[hierarchy.centre])
 
         diameter = int(eccentricity.max())
-        narrowest = lane_type(diameter, int(hierarchy.radius.max()))
-        dtype = np.int32 if self._force_wide else narrowest
+        dtype = np.int32 if self._force_wide else lane_type(diameter, int(hierarchy.radius.max()))
         cells = describe_cells(hierarchy, eccentricity, from_central, dtype)
         size = hierarchy.level_sizes[0]
         with control.phase("top_distances"):

@@ -10,10 +10,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._distances.columns import distance_matrix
 from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
-from hyperdom._distances.matrix import distance_matrix
 from hyperdom._graph.csr import Graph, with_unit_lengths
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel

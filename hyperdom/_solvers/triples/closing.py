@@ -32,12 +32,13 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
             return
         if not done:
             columns = Columns(graph, row_type(sample.diameter_bound), control)
-            means, random = [sample.mean], np.random.default_rng(1)
-        # The sample's means are too noisy to pick the best ends, so a long search adds to them.
-        more = [random.choice(graph.nodes, TILE, replace=False) for _ in range(count // 8)]
-        means += control.map(partial(_mean_from, columns), more)
-        mean = np.mean(means, axis=0)
-        remote = np.argsort(-mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
+            total, random, sampled = TILE * sample.mean, np.random.default_rng(1), TILE
+        if not done or count >= 8:
+            # The sample's means are too noisy to pick the best ends, so a long search adds to them.
+            more = [random.choice(graph.nodes, TILE, replace=False) for _ in range(count // 8)]
+            total += sum(control.map(partial(_sums_from, columns), more))
+            mean = total / (sampled := sampled + TILE * len(more))
+            remote = np.argsort(-mean, kind="stable")[: 1 + int(_REMOTE * graph.nodes)]
         corners = remote[np.arange(done, done + count) * GOLDEN % len(remote)]
         attempt = partial(_attempt, graph, mean, columns, bounds.to_beat)
         for value, *quadruple in control.map(attempt, corners):
@@ -54,8 +55,8 @@ def _can_afford(attempts: int, planner: Planner, bounds: Bounds) -> bool:
     return counted * costs.CYCLE_ROWS * sample.row_work <= costs.CYCLES_SHARE * work
 
 
-def _mean_from(columns: Columns, sources: Array) -> Array:
-    return columns.table(sources, columns.of(sources)).mean(axis=1, dtype=np.float32)
+def _sums_from(columns: Columns, sources: Array) -> Array:
+    return columns.sums(sources, columns.of(sources))
 
 
 def _attempt(graph: Graph, mean: Array, columns: Columns, lower: int, u: int) -> list[int]:

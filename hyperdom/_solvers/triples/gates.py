@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_rows import HUBS
+from hyperdom._distances.hub_bounds import HUBS
 from hyperdom._runtime.jit import Array, inlined, signed, subroutine, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, tiled_size
 from hyperdom._solvers.bounds import least_side
@@ -59,5 +59,6 @@ def _add_gate(layers: Layers, gates: Gates, sides: Array, x: int, y: int, theta:
     for i in range(len(sides)):
         end = signed(sides[i, 0])
         gates.gain[gates.tally[0], i] = layers.depth[end] - layers.to_hubs[end * HUBS + best]
+    for i in range(0 if gates.tally[0] else len(sides)):
         gates.spare[i] = sides[i, 2] - theta
     gates.tally[0], gates.tally[1] = gates.tally[0] + 1, 0

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from hyperdom._costs import Work
 from hyperdom._distances.rows import RowCache, Rows, row_type
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -25,8 +24,9 @@ class GraphRows:
         """With `among`, there are only the rows and columns of that many first vertices."""
         self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
         with control.phase("renumber"):
-            self.graph = sample.graph.induced(vertex_of)
-            control.count(Work.ARC, 2 * self.graph.search_size)
+            self.graph = (
+                sample.by_depth if vertex_of is sample.order else sample.renumbered(vertex_of)
+            )
         dtype = row_type(2 * int(sample.depth.max()))
         self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
         self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)

@@ -135,7 +135,8 @@ def search_leaning(
         reached = at
         for diagonals in stage.diagonals(at, sides):
             for triples in triples_on(diagonals):
-                if waiting.fills_a_batch(triples, most_bytes / _BYTES_PER_TRIPLE):
+                waiting.add(triples)
+                if waiting.is_a_batch(most_bytes / _BYTES_PER_TRIPLE):
                     stage.complete(waiting.take())
                     position = position._replace(at=reached)
                 if stage.closed:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from hyperdom import _costs as costs
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._distances.mates import Mates, count_ends, index_mates
 from hyperdom._distances.multi_source_bfs import SOURCES
@@ -14,7 +14,7 @@ from hyperdom._distances.nearby_order import nearby_order
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import tiled
+from hyperdom._runtime.lanes import narrowest, tiled
 from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.triples.by_mates import complete_by_mates
@@ -23,7 +23,7 @@ from hyperdom._solvers.triples.leaning import Diagonals, Sides
 from hyperdom._solvers.triples.sample import DistanceSample
 
 DIAGONALS_AT_ONCE = 2**18
-_NARROW = np.iinfo(np.int16).max
+_NARROW = np.iinfo(np.int16).max - 1
 _FINEST = 16  # The potential is rounded to this fraction of an edge, if 16 bits allow it.
 
 
@@ -83,7 +83,8 @@ class LongPairs:
             graph, self.needs_lengths = sample.graph.induced(vertex_of), True
 
         self.step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
-        dtype = np.int16 if 4 * diameter <= _NARROW else np.int32
+        # A lean adds up two distances and two values of the potential, each at most a diameter.
+        dtype = narrowest(4 * diameter * self.step, np.int16)
         self.potential = tiled(np.rint(self.step * potential[order[: self.size]]), dtype)
         self.least_nearness = np.full(self.size, np.iinfo(np.int64).max)
         _renumber(band, np.argsort(order), self.potential, self.step, self.least_nearness)
@@ -94,7 +95,7 @@ class LongPairs:
             partial(
                 complete_by_mates,
                 mates=self._mates,
-                columns=Columns(graph, column_type(diameter), control),
+                columns=Columns(graph, narrowest(diameter), control),
                 vertex_of=vertex_of,
                 bounds=bounds,
                 control=control,

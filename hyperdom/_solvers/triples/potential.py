@@ -7,12 +7,12 @@ corners that the mean distance to all vertices does.
 import numpy as np
 
 from hyperdom import _costs as costs
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.far_pairs import Band
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import TILE
+from hyperdom._runtime.lanes import TILE, narrowest
 from hyperdom._solvers.bounds import least_side
 
 _CORNERS, _DIAGONALS = 4 * TILE, 8192
@@ -25,14 +25,16 @@ def best_potential(graph: Graph, band: Band, mean: Array, diameter: int, control
     random = np.random.default_rng(0)
     corners = np.unique(random.choice(band.ends.ravel(), _CORNERS))
     diagonals = random.integers(len(band.ends), size=_DIAGONALS)
-    columns = Columns(graph, column_type(diameter), control)
+    columns = Columns(graph, narrowest(diameter), control)
 
     def of_group(sources: Array, tiles: Array) -> tuple[Array, Array]:
-        table = columns.table(sources, tiles)
-        return table.sum(axis=1, dtype=np.int64), table[band.ends[diagonals].T]
+        return columns.sums(sources, tiles), columns.table(sources, tiles)[band.ends[diagonals].T]
 
     sums, tables = zip(*columns.map(of_group, corners), strict=True)
-    to_ends, sides = sum(sums) / len(corners), np.concatenate(tables, axis=2)
+    to_ends, sides = (
+        np.sum(sums, axis=0, dtype=float) / len(corners),
+        np.concatenate(tables, axis=2),
+    )
     diagonal, corner = np.nonzero(sides.min(axis=0) >= least_side(band.shortest - 1))
     if not len(corner):
         return mean

@@ -3,19 +3,20 @@
 The *sources* are 64 random vertices, and the *probes* up to 2,048, of which those are the first.
 """
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from hyperdom import _costs as costs
+from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.tree_order import tree_order
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import narrowest
 
 # The estimates look at the distances from the sources to so many probes, and to their neighbours.
 _MOST_PROBES, _MOST_ARCS = 2048, 30_000
@@ -28,10 +29,7 @@ class DistanceSample:
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
         sum_bound = 4 * int(distances_from(graph, 0).max())
-        columns = Columns(graph, column_type(sum_bound), control)
-        # The free memory has no say in this, so that all shards get the same estimate.
-        hubs = graph.nodes > costs.HUB_SAMPLE_FROM and columns.hubs()
-        by_hubs = hubs.row_work(sources[: SOURCES // 2]) if hubs else math.inf
+        columns = Columns(graph, narrowest(sum_bound), control)
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the mean distance to the sources
@@ -46,7 +44,7 @@ class DistanceSample:
         self.rank[self.order] = np.arange(graph.nodes)
         self.rising_depth: Array = self.depth[self.order]  # int32 (n,)
         typical = distances_from(graph, self.order[graph.nodes // 2])
-        self.row_work = min(costs.row_work(graph.search_size, typical), by_hubs)
+        self.row_work = costs.row_work(graph.search_size, typical)
 
         # int64 (n,): each vertex's run. A shard owns whole runs.
         self.run_of: Array = np.empty_like(self.order)
@@ -74,6 +72,15 @@ class DistanceSample:
     def shallow(self, lower: int) -> int:
         """How many first vertices are too near the centre to hold a diagonal above `lower`."""
         return int(np.searchsorted(self.rising_depth, lower // 2, "right"))
+
+    def renumbered(self, vertex_of: Array) -> Graph:
+        self.control.count(Work.ARC, 2 * self.graph.search_size)
+        return self.graph.induced(vertex_of)
+
+    @cached_property
+    def by_depth(self) -> Graph:
+        """The graph in the numbers of `order`."""
+        return self.renumbered(self.order)
 
     @cached_property
     def long_distance(self) -> int:

@@ -53,7 +53,7 @@ class TriplesSearch:
 
     def run(self) -> None:
         while not self._is_done():
-            self._control.outlook.clear()
+            self._control.note_step()
             step = self._plan()
             if self._place.stage:
                 # A stage that was saved goes on by its corners, whatever is planned by now.
@@ -79,7 +79,6 @@ class TriplesSearch:
         with self._control.phase("survey"):
             step = self._planner.plan(self._place.left, self._bounds.to_beat, self._bounds.upper)
         self._mark(self._place)
-        self._control.note_plan(step.work)
         self._bounds.forecast(step.work)
         return step
 
@@ -98,10 +97,7 @@ class TriplesSearch:
                 first = max(step.left, self._place.left - count * bounds.shard.count)
                 peeler.peel(first, self._place.left)
                 self._mark(replace(self._place, left=first))
-                share = (nodes - first) / max(1, nodes - step.left)
-                control.note_step(
-                    "peeling", share, step.left <= self._sample.shallow(bounds.to_beat)
-                )
+                control.note_step("peeling", (nodes - first) / max(1, nodes - step.left))
                 if self._is_done():
                     return
             left, work = self._place.left, control.work - since
@@ -144,7 +140,7 @@ class TriplesSearch:
         rows = None
 
         def note_share(share: float) -> None:
-            control.note_step("corners", share, lower == bounds.to_beat)
+            control.note_step("corners", share)
             if control.work > work_limit and share < costs.NEARLY_THROUGH:
                 raise _TooSlow(control.work)
 
@@ -208,7 +204,7 @@ class TriplesSearch:
                 replace(place, stage=plan, stage_numbering=stage.numbering, position=position)
             )
             spent, share = control.work - began, position.share_of(stage)
-            control.note_step("stage", share, plan.least <= self._bounds.to_beat + 1)
+            control.note_step("stage", share)
             if spent > costs.OVERRUN * expected:
                 done = max(costs.LEAST_SHARE, share - start.share_of(stage))
                 self._bounds.forecast(spent * (1 - share) / done)

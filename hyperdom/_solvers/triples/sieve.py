@@ -8,9 +8,8 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.hub_rows import HUBS, has_hubs
+from hyperdom._distances.hub_bounds import HUBS, has_hubs
 from hyperdom._distances.rows import row_type
-from hyperdom._graph.csr import Graph
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE, tile_zeros
 from hyperdom._solvers.bounds import least_side
@@ -92,7 +91,8 @@ class Sieve:
             triples = np.concatenate(found)
             yield triples[triples[:, 3] == 0, :3]
             most = min(_LARGEST_BATCH, control.spare_bytes() / 3 / _BYTES_PER_TRIPLE)
-            if waiting.fills_a_batch(triples[triples[:, 3] > 0], most) or first + size >= count:
+            waiting.add(triples[triples[:, 3] > 0])
+            if waiting.is_a_batch(most if first + size < count else 1):
                 with control.phase("diagonals"):
                     triples = with_long_diagonals(waiting.take(), self._columns)
                 # Nearby corners share the rows of their ends.
@@ -108,17 +108,12 @@ class Sieve:
         return reached - first
 
     @cached_property
-    def _graph(self) -> Graph:
-        self._control.count(Work.ARC, 2 * self._sample.graph.search_size)
-        return self._sample.graph.induced(self._sample.order)
-
-    @cached_property
     def _columns(self) -> Columns:
-        return Columns(self._graph, self._dtype, self._control)
+        return Columns(self._sample.by_depth, self._dtype, self._control)
 
     @cached_property
     def _layers(self) -> Layers:
-        graph, control, depth = self._graph, self._control, self._sample.rising_depth
+        graph, control, depth = self._sample.by_depth, self._control, self._sample.rising_depth
         control.reserve(graph.nodes * HUBS * np.dtype(self._dtype).itemsize)
         to_hubs = tile_zeros(graph.nodes * HUBS, self._dtype).reshape(-1, HUBS)
         # The centre is a hub, whatever its degree. It also fills the places of missing ones.

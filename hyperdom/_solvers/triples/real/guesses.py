@@ -11,13 +11,14 @@ from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE
+from hyperdom._solvers.local_search import climb
 from hyperdom._solvers.triples.real.rounded import RoundedDistances, Scale, common_unit
 
 _RANDOM_LANDMARKS, _FAR_LANDMARKS, _AXES = 24, 8, 12
 _MEAN_OF = 256  # rows
 _NEAR = 0.02  # This share of the pairs counts as unusually near.
 _SAMPLE, _PAIRS = 512, 4000
-_MOST_MOVES = 24
+_ROWS_HELD = 10  # Each local search has this many rows at a time, with the temporary ones.
 
 
 class Survey:
@@ -25,6 +26,8 @@ class Survey:
 
     def __init__(self, distances: Distances, control: Control) -> None:
         self._distances, self._control = distances, control
+        # Each thread holds its share of the mean's rows twice, beside the landmarks' rows.
+        control.reserve(8 * distances.size * (TILE + TILE * min(control.threads, 8)))
         points = np.arange(distances.size)
         self._shuffled = np.random.default_rng(0).permutation(points)
         rows = distances.block(self._shuffled[:_RANDOM_LANDMARKS], points)
@@ -113,14 +116,15 @@ def _order_by(rows: Array, crowding: Array, control: Control) -> Array:
 
 
 def local_searches(
-    rounded: RoundedDistances, mean: Array, count: int, through: int | None = None
+    rounded: RoundedDistances, mean: Array, count: int, through: int | None, control: Control
 ) -> Iterator[Array]:
     """Rows of u, v, x, y and their 2τ. Half of the searches start from the outermost points."""
     spread_out = np.linspace(0, len(mean) - 1, count // 2).astype(int)
     starts = np.union1d(np.argsort(-mean)[: count // 2], spread_out)
     starts = starts[starts != through].astype(int)
-    for first in range(0, len(starts), TILE):
-        yield _search_together(rounded, mean, starts[first : first + TILE], through)
+    affordable = control.spare_bytes() / 2 / (_ROWS_HELD * mean.nbytes)
+    for first in range(0, len(starts), step := int(np.clip(affordable, 1, TILE))):
+        yield _search_together(rounded, mean, starts[first : first + step], through)
 
 
 def _search_together(
@@ -143,16 +147,16 @@ def _search_together(
     from_y = rows_of(y)
     u = best(potential - np.maximum(from_x - potential[x, None], from_y - potential[y, None]), x, y)
     corners = [u, u if through is None else np.full(len(x), through), x, y]
-    rows, unmoved = [rows_of(u), rows_of(corners[1]), from_x, from_y], 0
-    for at in (move % 4 for move in range(1, _MOST_MOVES) if through is None or move % 4 != 1):
-        v, x, y = (corners[at ^ other] for other in (1, 2, 3))
-        from_v, from_x, from_y = (rows[at ^ other] for other in (1, 2, 3))
-        sides = np.maximum(from_x + from_v[each, y, None], from_y + from_v[each, x, None])
-        u = best(from_v - sides, v, x, y)
-        value = from_x[each, y].astype(np.int64) + from_v[each, u] - sides[each, u]
-        moved, corners[at] = u != corners[at], u
-        if (unmoved := 0 if moved.any() else unmoved + 1) == 3:
-            break
-        if moved.any():
-            rows[at][moved] = rows_of(u[moved])
-    return np.column_stack([*corners, value])
+    rows, values = [rows_of(u), rows_of(corners[1]), from_x, from_y], np.empty(len(x), np.int64)
+
+    def move(u: int, v: int, x: int, y: int, _: int) -> bool:
+        v_x, v_y = rows[v][each, corners[x], None], rows[v][each, corners[y], None]
+        sides, before = np.maximum(rows[x] + v_y, rows[y] + v_x), corners[u]
+        corners[u] = best(rows[v] - sides, corners[v], corners[x], corners[y])
+        values[:] = rows[x][each, corners[y]] + rows[v][each, corners[u]] - sides[each, corners[u]]
+        if (moved := corners[u] != before).any():
+            rows[u][moved] = rows_of(corners[u][moved])
+        return bool(moved.any())
+
+    climb(move, weights=[0], turns=(1, 2, 3, 0) if through is None else (2, 3, 0))
+    return np.column_stack([*corners, values])

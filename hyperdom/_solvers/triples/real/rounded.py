@@ -45,14 +45,15 @@ class RoundedDistances:
         """Point i is `order[i]`."""
         self._distances, self._scale, self._control = distances, scale, control
         self.order, self.size, self.dtype = order, len(order), np.dtype(dtype)
-        # The search adds and subtracts entries, up to three in one direction.
+        # The search adds and subtracts entries and potentials, up to three in one direction.
         self.capacity = np.iinfo(dtype).max // 3 - 4
         least = max(1.25 * scale.largest / self.capacity, math.ulp(0))
         self.tolerance = tolerance_for(scale.largest, distances.error)
         self._quantised = None
         self.unit, self.error = scale.whole, self.tolerance / 8  # ε, the most that an entry is off
         if scale.whole < least:
-            self._quantised = distances.quantised() if dtype is WIDTHS[0] else None
+            has_room = 4 * distances.size * distances.terms < control.spare_bytes()
+            self._quantised = distances.quantised() if dtype is WIDTHS[0] and has_room else None
             self.unit = 2.0 ** math.ceil(math.log2(least))
             self.error = self.unit / 2 + distances.error
         if self._quantised:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from hyperdom import _costs as costs
-from hyperdom._metric.distances import Distances
+from hyperdom._errors import InputError
+from hyperdom._metric.distances import MOST_POINTS, Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import RealBounds
@@ -17,7 +18,7 @@ from hyperdom._solvers.triples.real.guesses import Survey, local_searches
 from hyperdom._solvers.triples.real.rounded import WIDTHS, Misfit, RoundedDistances, Scale
 from hyperdom._solvers.triples.real.stage import Checker, RealStage, StageThrough
 from hyperdom._solvers.triples.real.sweep import Position, Sweep
-from hyperdom._solvers.triples.real.waiting import Waiting
+from hyperdom._solvers.triples.waiting import Waiting
 
 LOCAL_SEARCHES = 64  # and as many again for each 30,000 points
 
@@ -50,6 +51,8 @@ class RealSearch:
     ) -> None:
         self._distances, self._bounds, self._control = distances, bounds, control
         self._through = through
+        if distances.size > MOST_POINTS:
+            raise InputError(f"`triples` takes weighted blocks of up to {MOST_POINTS:,} vertices")
         self._mark(bounds.resumed(RealPlace) or RealPlace(None))
 
     def run(self) -> None:
@@ -102,7 +105,7 @@ class RealSearch:
                     rounded.dtype
                 )
                 count = LOCAL_SEARCHES * (1 + rounded.size // 30_000)
-                found = list(local_searches(rounded, mean, count, through))
+                found = list(local_searches(rounded, mean, count, through, control))
             if found:
                 checker.check_best(np.concatenate(found), 0)
 
@@ -143,11 +146,12 @@ class RealSearch:
         place = replace(self._place, numbering=numbering)
         for_checks = costs.patience(rounded.size, self._distances.terms, row_work)
         for_triples = costs.patience(rounded.size, 0, 0) if rounded.matrix else for_checks
-        waiting, triples = Waiting(stage, place.waiting), 0
+        waiting, triples = Waiting(place.waiting), 0
         for lines, position in Sweep(stage, control).run(Position(*place.position)):
-            waiting.add(lines, position)
+            waiting.add(lines)
+            stage.complete_if_due(waiting, position.at, is_last=position.first >= rounded.size)
             triples += len(lines)
-            control.note_step("stage", position.share_of(rounded.size), stage.least <= bounds.lower)
+            control.note_step("stage", position.share_of(rounded.size))
             if may_rise and stage.completing_work > for_triples and not place.is_flooded:
                 stage.least = max(stage.least, costs.next_threshold(bounds.lower, bounds.upper))
                 place = replace(place, is_flooded=True, stage=(stage.least, place.stage[1]))
@@ -159,6 +163,6 @@ class RealSearch:
             if checker.work > for_checks and not rounded.is_exact:
                 raise _TooCoarse
         bounds.cap(stage.least)
-        control.outlook.clear()
+        control.note_step()
         self._mark(place.between_stages())
         return triples

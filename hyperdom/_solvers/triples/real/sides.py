@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._metric.distances import MOST_POINTS
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import (
     TILE,
@@ -26,8 +27,9 @@ from hyperdom._runtime.lanes import (
     where,
 )
 
-_POINT_BITS = 26  # The bits above them count the further sides of a run.
-MOST_POINTS = 2**_POINT_BITS
+_POINT_BITS = (
+    MOST_POINTS.bit_length() - 1
+)  # The 6 above them count a run's further sides, up to 63.
 _BUCKETS = 128
 _LEAST_RUN = 8
 CHUNK = 256  # So many sides are sifted before their tiles are read.

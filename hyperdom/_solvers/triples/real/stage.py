@@ -16,8 +16,11 @@ from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, new_fourths
 from hyperdom._solvers.triples.real.rounded import RoundedDistances
+from hyperdom._solvers.triples.waiting import Waiting
 
 _CHECKED_AT_ONCE = 4096
+_TRIALS = 8  # So many times in a pass, the waiting triples that lean most are completed.
+_TRIED_SHARE = 1 / 256  # Such a trial takes this many triples for each point.
 
 
 class Checker:
@@ -73,6 +76,7 @@ class RealStage:
         self._fourths = new_fourths(rounded.size, self._control)
         self._ranges: Ranges | None = None
         self.completing_work = 0.0  # without the rows
+        self._trial, self._most_waiting = 0, costs.most_waiting(self._control.spare_bytes())
 
     def _floor(self, value: float) -> int:
         """A quadruple above `value` plus the tolerance is above this in entries (lemma T16)."""
@@ -107,6 +111,24 @@ class RealStage:
     def leans(self, triples: Array) -> Array:
         (u, x, y, u_x, u_y, x_y), f = triples.T, self.potential
         return x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
+
+    def complete_if_due(self, waiting: Waiting, at: int, is_last: bool) -> None:
+        """The sweep has reached the point `at`. After its last triples, none is left waiting."""
+        size, most = self.rounded.size, self._most_waiting
+        trial, is_due = _TRIALS * at // size, self.completes_at_once
+        if (
+            waiting.count
+            and not is_due
+            and (is_last or waiting.count >= most or trial != self._trial)
+        ):
+            # Those that lean most may raise the lower bound, and so rule out others.
+            self._trial, leans = trial, self.leans(triples := waiting.take())
+            best, rest = np.split(np.argsort(-leans), [1 + int(_TRIED_SHARE * size)])
+            self.complete(triples[best])
+            waiting.add(triples[rest[leans[rest] >= self.least_lean]])
+            is_due = is_last or 2 * waiting.count >= most
+        if waiting.count and is_due:
+            self.complete(waiting.take())
 
     def complete(self, triples: Array) -> None:
         """Find the best v for each line of u, x, y and their three entries."""

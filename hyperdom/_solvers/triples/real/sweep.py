@@ -14,14 +14,13 @@ import numpy as np
 
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
-from hyperdom._errors import InputError, option
+from hyperdom._metric.distances import MOST_POINTS
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE
 from hyperdom._solvers.triples.real.sides import (
     CHUNK,
     LINES,
-    MOST_POINTS,
     SideLists,
     Span,
     Tile,
@@ -56,8 +55,6 @@ class Sweep:
     def __init__(self, stage: RealStage, control: Control) -> None:
         self._stage, self._control, self._rounded = stage, control, stage.rounded
         size, dtype = self._rounded.size, self._rounded.dtype
-        if size > MOST_POINTS:
-            raise InputError(f"{MOST_POINTS:,} points are the most; use {option('batches')}")
         tile_bytes, side_bytes = size * TILE * dtype.itemsize, 4 + dtype.itemsize
         control.reserve(control.threads * tile_bytes + size * TILE * side_bytes)
         self._tiles = [new_tile(size, dtype) for _ in range(control.threads)]
