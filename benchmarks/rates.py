@@ -21,12 +21,11 @@ from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import WeightedGraph, from_id_pairs
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.geometries import Euclidean, Poincare
-from hyperdom._metric.path_lengths import PathLengths
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control, one_blas_thread
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.by_distances import solve_distances
 from hyperdom._solvers.registry import new_solver
+from hyperdom._solvers.running import solve_distances, solve_graph
 
 FLAT = ("torus", "cylinder", "sphere", "delaunay", "geometric3d", "tetrahedra")  # also for `cells`
 SHORT_SECONDS = 0.02  # A shorter phase is mostly noise, and weighs no more than one this long.

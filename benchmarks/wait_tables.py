@@ -16,8 +16,8 @@ from timing import Row
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import largest_block
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.registry import new_solver
+from hyperdom._solvers.running import solve_graph
 
 # One for each way that `auto` goes.
 SMALL: dict[str, Callable[[], nx.Graph]] = {

@@ -19,60 +19,36 @@ Count = Any  # a number, or an array with one for each candidate
 
 
 class Work(Enum):
-    TILE = "a tile of distances that the search for triples or fourths reads"
-    ARC = "an arc of one breadth-first search, in which a vertex counts as six"
-    GROUP_ARC = "an arc of a search from 64 sources at once"
-    VISIT = "a vertex that such a search reaches, at one distance"
-    WIDE_ARC = "an arc of a search from 512 sources at once"
-    WIDE_VISIT = "a vertex that this search visits, at one distance"
-    SCANNED_ARC = "an arc of a label-correcting search from 64 sources"
-    HUB_TILE = "a tile of the hubs' distances that bounds a row"
-    STORED_TILE = "a tile of a row that is transposed and stored in the cache"
-    FAR_PAIR = "a far pair that is listed, sorted and indexed"
-    SIDE = "a side that peeling settles"
-    WEDGE = "two sides that the sieve compares, or half an arc of its searches"
-    TRIPLE = "a triple that is given its fourth corner"
-    SEPARATED = "a vertex, for each level of the nested dissection"
-    ELIMINATION = "one of the s³ steps that eliminate a separator of s vertices"
-    SHORTCUT = "a shortcut that PHAST relaxes, for 64 sources"
-    MEMBER = "a member of one of a quadruple's cells, whose terms are scanned"
-    QUADRUPLE = "a quadruple of cells whose 16 children are bounded"
-    SETTLED = "a vertex that Dijkstra's algorithm settles"
-    ENTRY = "an entry of a matrix of real distances"
-    PRODUCT_TERM = "a coordinate of such an entry"
-    QUANTISED_TERM = "a coordinate of an entry from points of 16 bits"
-    CHECKED = "a quadruple that is measured again in float64"
-    CHECKED_TERM = "a coordinate of such a quadruple"
-    CALL = "a return from a kernel to Python"
+    """Each kind has its rate, in the unit of work."""
+
+    TILE = 1.0, "a tile of distances that the search for triples or fourths reads"
+    ARC = 0.3, "an arc of one breadth-first search, in which a vertex counts as six"
+    GROUP_ARC = 0.2, "an arc of a search from 64 sources at once"
+    VISIT = 2.0, "a vertex that such a search reaches, at one distance"
+    WIDE_ARC = 0.4, "an arc of a search from 512 sources at once"
+    WIDE_VISIT = 2.5, "a vertex that this search visits, at one distance"
+    SCANNED_ARC = 1.5, "an arc of a label-correcting search from 64 sources"
+    HUB_TILE = 0.2, "a tile of the hubs' distances that bounds a row"
+    STORED_TILE = 16.0, "a tile of a row that is transposed and stored in the cache"
+    FAR_PAIR = 12.0, "a far pair that is listed, sorted and indexed"
+    SIDE = 60.0, "a side that peeling settles"
+    WEDGE = 0.8, "two sides that the sieve compares, or half an arc of its searches"
+    TRIPLE = 10.0, "a triple that is given its fourth corner"
+    SEPARATED = 14.0, "a vertex, for each level of the nested dissection"
+    ELIMINATION = 0.04, "one of the s³ steps that eliminate a separator of s vertices"
+    SHORTCUT = 0.45, "a shortcut that PHAST relaxes, for 64 sources"
+    MEMBER = 0.04, "a member of one of a quadruple's cells, whose terms are scanned"
+    QUADRUPLE = 110.0, "a quadruple of cells whose 16 children are bounded"
+    SETTLED = 22.0, "a vertex that Dijkstra's algorithm settles"
+    ENTRY = 1.2, "an entry of a matrix of real distances"
+    PRODUCT_TERM = 0.012, "a coordinate of such an entry"
+    QUANTISED_TERM = 0.003, "a coordinate of an entry from points of 16 bits"
+    CHECKED = 65.0, "a quadruple that is measured again in float64"
+    CHECKED_TERM = 1.0, "a coordinate of such a quadruple"
+    CALL = 14000.0, "a return from a kernel to Python"
 
 
-RATES = {
-    Work.TILE: 1.0,
-    Work.ARC: 0.3,
-    Work.GROUP_ARC: 0.2,
-    Work.VISIT: 2.0,
-    Work.WIDE_ARC: 0.4,
-    Work.WIDE_VISIT: 2.5,
-    Work.SCANNED_ARC: 1.5,
-    Work.HUB_TILE: 0.2,
-    Work.STORED_TILE: 16.0,
-    Work.FAR_PAIR: 12.0,
-    Work.SIDE: 60.0,
-    Work.WEDGE: 0.8,
-    Work.TRIPLE: 10.0,
-    Work.SEPARATED: 14.0,
-    Work.ELIMINATION: 0.04,
-    Work.SHORTCUT: 0.45,
-    Work.MEMBER: 0.04,
-    Work.QUADRUPLE: 110.0,
-    Work.SETTLED: 22.0,
-    Work.ENTRY: 1.2,
-    Work.PRODUCT_TERM: 0.012,
-    Work.QUANTISED_TERM: 0.003,
-    Work.CHECKED: 65.0,
-    Work.CHECKED_TERM: 1.0,
-    Work.CALL: 14000.0,
-}
+RATES: dict[Work, float] = {kind: kind.value[0] for kind in Work}
 _TILE, _TRIPLE = RATES[Work.TILE], RATES[Work.TRIPLE]
 
 # ---- Rows of distances ----
@@ -376,11 +352,6 @@ def rounds_work(nodes: int, quadruples: int, lower: int, upper: int) -> float:
     excess = np.clip(quadruples / max(2e5, 2 * nodes), 1, 4)
     gap = np.clip(upper / max(1, lower) - 1, 0.3, 3)
     return _ROUND_WORK * quadruples * excess**3 * gap
-
-
-def pays_to_seek_far_ends(live: int, quadruples: int, spare_bytes: float) -> bool:
-    """That takes a tile for every 64 pairs of live vertices, and twice a bit for each pair."""
-    return live**2 / 64 < max(6e6, _ROUND_WORK * quadruples / 4) and live**2 / 4 < spare_bytes
 
 
 def costly_hierarchy_work(steps: float, search_size: int) -> float | None:

@@ -13,6 +13,7 @@ TABLE1_COLUMNS = {
     "mean_degree": "mean degree",
     "max_degree": "max degree",
 }
+_OF_POINTS = ("radius", "mean_eccentricity", "diameter", "mean_distance")
 
 
 def table1_text(description: dict[str, Any], column: str) -> str:
@@ -141,6 +142,32 @@ def _batch_lines(record: dict[str, Any]) -> list[str]:
     if (through := batches.get("through")) and through["relative"]:
         spread = f"2δ / diameter = {through['mean']:.4g} ± {through['std']:.2g}"
         lines.append(f"through  the first point of each; {spread}")
+    return lines
+
+
+def info_summary(description: dict[str, Any]) -> str:
+    lines = _point_lines(description) if "metric" in description else _graph_lines(description)
+    return "\n".join(lines + read_lines(description) + note_lines(description["notes"]))
+
+
+def _point_lines(description: dict[str, Any]) -> list[str]:
+    titles = {key: TABLE1_COLUMNS.get(key, key.replace("_", " ")) for key in _OF_POINTS}
+    return [size_line(description)] + [
+        f"{title:14}{table1_text(description, key):>12}"
+        for key, title in titles.items()
+        if key in description
+    ]
+
+
+def _graph_lines(description: dict[str, Any]) -> list[str]:
+    titles = {
+        key: TABLE1_COLUMNS.get(key, key) for key in {**description["whole"], **TABLE1_COLUMNS}
+    }
+    of_whole = dict.fromkeys(description) | description["whole"]
+    lines = [f"{'':12}{'whole graph':>14}{'largest block':>16}"]
+    for key, title in titles.items():
+        whole, block = table1_text(of_whole, key), table1_text(description, key)
+        lines.append(f"{title:12}{whole:>14}{block:>16}".rstrip())
     return lines
 
 

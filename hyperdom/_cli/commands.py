@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hyperdom._options import ReadOptions, RunOptions, pick
 from hyperdom._solvers.registry import chosen_method
-from hyperdom._wording import part_summary, solve_summary
+from hyperdom._wording import info_summary, part_summary, solve_summary
 
 if TYPE_CHECKING:
     from hyperdom._run.solve import Outcome
@@ -32,10 +32,9 @@ def merge(options: Namespace) -> int:
 
 def info(options: Namespace) -> int:
     from hyperdom._metric.read import as_space
-    from hyperdom._run.info import info_summary
+    from hyperdom._runtime.compile_clock import announcing_compilation
     from hyperdom._runtime.control import Control, one_blas_thread
     from hyperdom._runtime.machine import usable_cores
-    from hyperdom._runtime.notices import announcing_compilation
 
     reading = pick(ReadOptions, vars(options))
     with announcing_compilation(), one_blas_thread(reading.is_real):

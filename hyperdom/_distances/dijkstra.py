@@ -1,11 +1,13 @@
 """Shortest paths in a graph whose edges have lengths, by Dijkstra's algorithm."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hyperdom._graph.blocks import components
-from hyperdom._graph.csr import WeightedGraph
+from hyperdom._graph.csr import WeightedGraph, alike
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 
@@ -42,8 +44,7 @@ def lengths_between(weighted: WeightedGraph, a: Array, b: Array) -> Array:
     """d(a[i], b[i]). Each path is summed from its smaller end, so that d is symmetric."""
     a, b = np.minimum(a, b), np.maximum(a, b)
     searcher, row, found = Searcher(weighted), np.empty(weighted.graph.nodes), np.empty(len(a))
-    order = np.argsort(a)
-    for own in np.split(order, np.flatnonzero(np.diff(a[order])) + 1):
+    for own in alike(a):
         found[own] = searcher.fill(row, a[own[:1]])[b[own]]
     return found
 
@@ -58,18 +59,19 @@ def path_error(weighted: WeightedGraph, eccentricity: float) -> float:
     return 0.0 if is_exact else weighted.graph.nodes * 2.0**-52 * eccentricity
 
 
-def lengths_from(weighted: WeightedGraph, sources: Array, control: Control) -> Array:
-    """float64 (sources, n), infinite where there is no path."""
-    sources, rows = np.asarray(sources), np.empty((len(sources), weighted.graph.nodes))
+def map_rows(
+    function: Callable[[Array], Any], weighted: WeightedGraph, sources: Array, control: Control
+) -> Array:
+    """What `function` makes of the distances from each source."""
 
-    def fill(part: Array) -> None:
-        searcher = Searcher(weighted)
-        for i in part:
+    def of_some(some: Array) -> list[Any]:
+        searcher, row, found = Searcher(weighted), np.empty(weighted.graph.nodes), []
+        for source in some[:, None]:
             control.check()
-            searcher.fill(rows[i], sources[i : i + 1])
+            found.append(function(searcher.fill(row, source)))
+        return found
 
-    control.map(fill, np.array_split(np.arange(len(sources)), control.threads))
-    return rows
+    return np.array([*chain(*control.map(of_some, np.array_split(sources, control.threads)))])
 
 
 def weighted_diameter(weighted: WeightedGraph, control: Control) -> float:

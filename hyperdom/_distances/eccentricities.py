@@ -5,14 +5,12 @@ give tight upper bounds, and the vertices farthest from them tight lower ones. W
 settle little, multi-source searches take over.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
-from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.orders import nearby_order
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
@@ -21,6 +19,8 @@ from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, 
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
+# Early batches are small, to use each other's bounds. Large ones have closer sources.
+_BATCH_SIZES = [SOURCES << doubling for doubling in range(50)]
 _MANY_SOURCES = 32 * SOURCES  # From this many sources on, it pays to renumber the graph.
 
 
@@ -42,7 +42,7 @@ def eccentricities(graph: Graph, control: Control) -> Array:
     if (lower == upper).all():
         return upper
     columns = Columns(graph, narrowest(upper.max()), control)
-    for count in _batch_sizes():
+    for count in _BATCH_SIZES:
         # A neighbour of smaller eccentricity would settle the vertex, so it goes first.
         needed = np.zeros(graph.nodes, bool)
         _mark_lowest(graph, lower, upper, needed)
@@ -106,7 +106,7 @@ def _diameter_by_groups(
 ) -> int:
     """The diameter of a connected graph, or `least` if that is more."""
     lower, columns = np.zeros_like(upper), Columns(graph, narrowest(2 * depth.max()), control)
-    for count in _batch_sizes():
+    for count in _BATCH_SIZES:
         # A distance above `least` has an end whose depth is above `least` / 2.
         sources = np.flatnonzero((upper > least) & (2 * depth > least))
         if not len(sources):
@@ -114,14 +114,6 @@ def _diameter_by_groups(
         _settle(graph, columns, sources[np.argsort(-depth[sources])[:count]], lower, upper, control)
         least = max(least, int(lower.max()))
     return least
-
-
-def _batch_sizes() -> Iterator[int]:
-    """Early batches are small, to use each other's bounds. Large ones have closer sources."""
-    count = SOURCES
-    while True:
-        yield count
-        count *= 2
 
 
 def _settle(

@@ -1,7 +1,8 @@
 """Listing far-apart pairs, among which some best quadruple has its diagonals (lemma G3).
 
 y is far from x if no neighbour of y is farther from x. A search from x lists these *far pairs*. A
-pair is far-apart if it is listed from both of its ends.
+pair is far-apart if it is listed from both of its ends, which are then *mates* (Borassi and
+others, 2015).
 """
 
 import math
@@ -15,8 +16,7 @@ from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.cover import Cover, cover_if_it_pays
-from hyperdom._distances.hub_bounds import may_be_far, rows_of_hubs
+from hyperdom._distances.cover import Cover, cover_if_it_pays, may_be_far, rows_of_hubs
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
@@ -190,3 +190,41 @@ def _unpack(far_pairs: Array, wanted: _Range, band: Band) -> None:
     for i in range(len(band.distance)):
         band.ends[i, 0], band.ends[i, 1] = _ends(far_pairs[i], wanted)
         band.distance[i] = wanted.longest - (far_pairs[i] >> 2 * wanted.bits)
+
+
+class Mates(NamedTuple):
+    """Those of v are at start[v] : start[v + 1], in the order of their pairs."""
+
+    start: Array  # int64 (n + 1,)
+    vertex: Array  # uint32 (2 pairs,)
+    distance: Array  # int32 (2 pairs,)
+
+
+def index_mates(nodes: int, bands: list[Band], control: Control) -> Mates:
+    counts = np.zeros(nodes + 1, np.int64)
+    for band in bands:
+        counts[1:] += count_ends(band, nodes)
+    start = counts.cumsum()
+    control.reserve(8 * int(start[-1]))
+    mates = Mates(start, np.empty(start[-1], np.uint32), np.empty(start[-1], np.int32))
+    free = start.copy()
+    for band in bands:
+        control.check()
+        _add_mates(band, free, mates)
+    return mates
+
+
+def count_ends(band: Band, nodes: int) -> Array:
+    """Each vertex's number of pairs. `np.bincount` would copy the ends to twice their size."""
+    counts = np.zeros(nodes, np.int64)
+    np.add.at(counts, band.ends.ravel(), 1)
+    return counts
+
+
+@kernel
+def _add_mates(band: Band, free: Array, mates: Mates) -> None:
+    for i in range(len(band.ends)):
+        for side in range(2):
+            at = free[band.ends[i, side]]
+            mates.vertex[at], mates.distance[at] = band.ends[i, 1 - side], band.distance[i]
+            free[band.ends[i, side]] += 1

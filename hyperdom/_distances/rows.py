@@ -7,15 +7,50 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import narrowest, tile_zeros, tiled_size
+from hyperdom._runtime.lanes import (
+    TILE,
+    first_of_tile,
+    largest,
+    load_tile,
+    narrowest,
+    smallest,
+    tile_zeros,
+    tiled_size,
+    where,
+)
 
 # No solver needs more rows than this at one time.
 _LEAST_ROWS = 5
 _FIRST_BYTES = 2**27
+
+
+class Ranges(NamedTuple):
+    """For each tile of a row, the range of d(a, v) − f(v), where f is a potential (lemma T3).
+
+    That of the tile that starts at entry i of the rows is at i / TILE.
+    """
+
+    potential: Array  # lane (n,), tiled
+    high: Array  # lane (entries / TILE + TILE,)
+    low: Array  # likewise
+
+
+def unfilled_ranges(potential: Array, entries: int) -> Ranges:
+    size = entries // TILE + TILE
+    return Ranges(potential, tile_zeros(size, potential.dtype), tile_zeros(size, potential.dtype))
+
+
+@kernel
+def fill_ranges(ranges: Ranges, distance: Array, starts: Array, size: int) -> None:
+    for start in starts:
+        for first in range(0, size, TILE):
+            values = load_tile(distance, start + first) - load_tile(ranges.potential, first)
+            values = where(~first_of_tile(size - first), values[0], values)
+            ranges.high[(start + first) // TILE] = largest(values)
+            ranges.low[(start + first) // TILE] = smallest(values)
 
 
 class Rows(NamedTuple):

@@ -1,23 +1,24 @@
-"""Counting or sampling the quadruples by their δ."""
+"""Counting or sampling the quadruples by their δ, and the chart of that."""
 
 import math
 from copy import deepcopy
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hyperdom._distribution.plot import expect_plottable, plot_distribution
 from hyperdom._errors import InputError
 from hyperdom._metric.read import as_space
 from hyperdom._options import AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Distribution
+from hyperdom._runtime.atomic import expect_writable
+from hyperdom._runtime.compile_clock import announcing_compilation
 from hyperdom._runtime.control import Control, OutOfMemory, one_blas_thread
 from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._runtime.machine import usable_cores
-from hyperdom._runtime.notices import announcing_compilation
 from hyperdom._solvers.brute.solver import twice_delta_of
-from hyperdom._wording import number_text
+from hyperdom._wording import distribution_scope, number_text
 
 EXACT_UP_TO = 300  # vertices
 DEFAULT_SAMPLES = 1_000_000
@@ -48,7 +49,7 @@ def measure_distribution(
     expect_number("threads", threads, 1, whole=True)
     expect_path("plot", plot)
     if plot:
-        expect_plottable(Path(plot))
+        _expect_plottable(Path(plot))
     control, random = Control(int(threads or usable_cores())), np.random.default_rng(seed)
     with one_blas_thread(reading.is_real):
         space = as_space(graph, reading)
@@ -91,7 +92,7 @@ def measure_distribution(
         notes=notes,
     )
     if plot:
-        plot_distribution(result, Path(plot))
+        _plot_distribution(result, Path(plot))
     return result
 
 
@@ -148,3 +149,36 @@ def _count(tally: _Tally, value: float) -> float:
 def _add_up(tally: _Tally, total: float, largest: float) -> None:
     tally.sum_and_max[0] += total
     tally.sum_and_max[1] = max(tally.sum_and_max[1], largest)
+
+
+def _expect_plottable(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError("a plot's name must end in .png, .pdf or .svg", path)
+    if not find_spec("matplotlib"):
+        raise InputError("plots need matplotlib: pip install matplotlib")
+    expect_writable(path)
+
+
+def _plot_distribution(distribution: Distribution, path: Path) -> None:
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    from hyperdom._runtime.figure_files import add_footnote, save_figure
+
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.add_subplot(xlabel="δ of the quadruple", ylabel="share of the quadruples")
+    shares, step = distribution.shares, distribution.bin_width
+    middles, width = [delta + (step or 0) / 2 for delta in shares], 0.9 * step if step else 0.4
+    axes.bar(middles, list(shares.values()), width=width, log=True, color="#2166ac")
+    axes.set_ylim(min(shares.values()) / 3, 1.2)
+    if step:
+        axes.axvline(distribution.mean, color="0.2", linestyle="--", label="mean")
+        axes.legend(frameon=False)
+    elif max(shares) <= 5:
+        axes.set_xticks([value / 2 for value in range(int(2 * max(shares)) + 1)])
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_title(distribution_scope(distribution.to_dict()), fontsize=9, wrap=True)
+    if distribution.notes:
+        add_footnote(figure, " ".join(distribution.notes))
+    save_figure(figure, [path])

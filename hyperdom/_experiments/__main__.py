@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from hyperdom._errors import InputError, spelled_as
-from hyperdom._experiments.plan_files import read_part
+from hyperdom._experiments.step_files import read_part
 
 # Step, and its module. Importing only that one keeps the small jobs quick.
 _STEPS = {
@@ -16,14 +16,14 @@ _STEPS = {
     "rehearse": "rehearsal",
     "prepare": "graphs",
     "describe": "graphs",
-    "table1": "table1",
-    "table2": "table2",
+    "table1": "tables",
+    "table2": "tables",
     "claims": "claims",
     "solvers_plot": "solver_plots",
     "bounds_plot": "solver_plots",
     "publish": "publish",
-    "heatmap": "heatmap",
-    "level_plot": "level_plot",
+    "heatmap": "domination_plots",
+    "level_plot": "domination_plots",
     "live_map": "live_map",
     "summary": "summary",
     "check": "summary",

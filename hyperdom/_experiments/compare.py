@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.availability import load_json
+from hyperdom._experiments.step_files import load_json
 from hyperdom._wording import TABLE1_COLUMNS, delta_text
 
 # Kept as text, because the digits printed say how a mean was rounded.

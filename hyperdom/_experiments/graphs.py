@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._experiments.availability import FORMAT_VERSION, read_note
 from hyperdom._experiments.config import READING_KEYS
+from hyperdom._experiments.step_files import FORMAT_VERSION, read_note
 from hyperdom._metric.read import as_space
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.atomic import write_json, write_text

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hyperdom._experiments.availability import read_note
+from hyperdom._experiments.step_files import read_note
 from hyperdom._formats.moving_ai import read_tiles
 from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import open_source
@@ -16,9 +16,9 @@ from hyperdom._graph.blocks import largest_block
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.branch_and_bound import Round
 from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.running import solve_graph
 from hyperdom._wording import number_text
 
 _PANELS = 6

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.escaping import escape_markdown
+from hyperdom._experiments.step_files import load_json
+from hyperdom._experiments.table_files import escape_markdown
 from hyperdom._runtime.atomic import atomic_writer, write_text
 
 

@@ -4,16 +4,15 @@ The fetch rule has the number of attempts as a param, so raising it reruns the g
 it keeps a second run from rebuilding every table for nothing.
 """
 
-import hashlib
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.availability import has_note, read_note
 from hyperdom._experiments.candidates import candidates, other_forms
 from hyperdom._experiments.config import Config
+from hyperdom._experiments.step_files import checksum_of, failure_count_file, has_note, read_note
 from hyperdom._runtime.atomic import write_json, write_text
 
 
@@ -34,11 +33,6 @@ def plan_retry(name: str, origin: Config, access: Config, raw: Path) -> Retry:
     is_due = is_due or (is_missing and _any_has(name, origin, access, Path))
     has_urls = is_missing and any(type(c.location) is str for c in candidates(name, origin, access))
     return Retry(failures + is_due, has_urls and not is_due)
-
-
-def failure_count_file(folder: Path) -> Path:
-    # Beside the folder, because Snakemake empties that before each attempt.
-    return folder.with_name(f".{folder.name}.failures")
 
 
 def ask_again(origins: dict[str, Config], access: Config, output: Path) -> None:
@@ -85,11 +79,6 @@ def _any_has(name: str, origin: Config, access: Config, kind: type) -> bool:
     from hyperdom._experiments.fetch import has  # slow to import
 
     return any(has(c) for c in candidates(name, origin, access) if isinstance(c.location, kind))
-
-
-def checksum_of(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _content(file: Path) -> str | None:

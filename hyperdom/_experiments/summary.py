@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.availability import FORMAT_VERSION, load_json
 from hyperdom._experiments.compare import (
     Judgement,
     judge_description,
@@ -16,8 +15,9 @@ from hyperdom._experiments.compare import (
     read_published,
     upper_bound,
 )
-from hyperdom._experiments.escaping import escape_markdown
 from hyperdom._experiments.parameter_grid import optimum_note
+from hyperdom._experiments.step_files import FORMAT_VERSION, load_json
+from hyperdom._experiments.table_files import escape_markdown
 from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._wording import is_real
 

@@ -1,6 +1,7 @@
-"""Writing a table as CSV, Markdown, LaTeX or HTML."""
+"""Writing a table as CSV, Markdown, LaTeX or HTML, with text that shows as it is."""
 
 import html
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from hyperdom._experiments.escaping import escape_latex, escape_markdown
 from hyperdom._runtime.atomic import write_text
 
 _TEXT_COLUMNS = ("graph", "source", "solver", "status", "claim", "verdict", "evidence")
@@ -29,6 +29,32 @@ td .evidence { white-space: normal; min-width: 24em }"""
 _HTML_HEAD = (
     f"<!DOCTYPE html>\n<meta charset='utf-8'>\n<title>hyperdom</title>\n<style>{_STYLE}\n</style>\n"
 )
+
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+# Plain already: an underscore within a word, and brackets that make no link, as in bounds on δ.
+_MARKDOWN = re.compile(
+    r"""[\\`*|<$~&^]
+    | (?<![^\W_])_ | _(?![^\W_])
+    | (?<=\])[(\[] | \[(?=\^)  # links and footnotes
+    | :(?=//) | (?<=www)\.  # a bare address would swallow the backslashes after it
+    | \B:(?=[\w+-]+:)  # emoji
+    """,
+    re.VERBOSE,
+)
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]"},
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    "δ": r"$\delta$",
+    "≥": r"$\geq$",
+    "…": r"\dots{}",
+}
+_LIGATURE = re.compile(r"([-',])(?=\1)")
 
 
 @dataclass(frozen=True)
@@ -171,3 +197,13 @@ def _latex_group_headings(columns: list[str]) -> list[str]:
         rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" * bool(group)
         first += width
     return [" & ".join(headings) + r" \\", rules] if rules else []
+
+
+def escape_markdown(text: str) -> str:
+    """For use after the start of a line."""
+    return _MARKDOWN.sub(r"\\\g<0>", _CONTROLS.sub(" ", text))
+
+
+def escape_latex(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in _CONTROLS.sub(" ", text))
+    return _LIGATURE.sub(r"\1{}", escaped)

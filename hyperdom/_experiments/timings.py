@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import median, variance
 from typing import Any
 
-from hyperdom._experiments.availability import load_json
+from hyperdom._experiments.step_files import load_json
 from hyperdom._wording import seconds_text
 
 # A few repeats can agree by chance. So up to this many degrees of freedom, no run counts as

@@ -1,4 +1,4 @@
-"""The graph type."""
+"""The graph type, and building it from edges in any order."""
 
 import hashlib
 from collections.abc import Hashable, Iterable, Sequence
@@ -9,7 +9,6 @@ from numpy.typing import DTypeLike
 
 from hyperdom._costs import search_size
 from hyperdom._errors import InputError
-from hyperdom._graph.sorted_lists import sorted_lists
 from hyperdom._runtime.jit import Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import prefetch
 from hyperdom._runtime.machine import usable_bytes
@@ -24,6 +23,12 @@ _SHOWN_EDGES = 3
 def starts_of(sizes: Array) -> Array:
     """Where each of some joined lists starts, followed by the end."""
     return np.append(0, np.cumsum(sizes, dtype=np.int64))
+
+
+def alike(values: Array) -> list[Array]:
+    """The positions of each distinct value."""
+    order = np.argsort(values)
+    return np.split(order, np.flatnonzero(np.diff(values[order])) + 1)
 
 
 class Graph(NamedTuple):
@@ -55,15 +60,11 @@ class Graph(NamedTuple):
 
     def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
         """Their lists, joined; and their starts."""
-        arcs, starts = self.arcs_of(vertices)
-        return self.neighbours[arcs], starts
-
-    def arcs_of(self, vertices: Array) -> tuple[Array, Array]:
-        """The same as positions in `neighbours`."""
         first = self.offsets[vertices].astype(np.int64)
         degree = self.offsets[vertices + 1] - first
         starts = starts_of(degree)
-        return np.repeat(first - starts[:-1], degree) + np.arange(starts[-1]), starts
+        arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
+        return self.neighbours[arcs], starts
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
@@ -238,7 +239,7 @@ def from_edges(nodes: int, edges: Array) -> Graph:
         raise InputError(
             f"graphs may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges at most"
         )
-    return Graph(*sorted_lists(nodes, edges))
+    return Graph(*_sorted_lists(nodes, edges))
 
 
 def from_id_pairs(pairs: Array) -> LabelledGraph:
@@ -319,3 +320,69 @@ def _sorted_distinct(values: Array) -> Array:
     first = np.ones(len(values), bool)
     first[1:] = values[1:] != values[:-1]
     return values[first]
+
+
+def _sorted_lists(nodes: int, edges: Array) -> tuple[Array, Array]:
+    """The offsets and neighbours of a `Graph`."""
+    reserve(8 * nodes + 16 * len(edges))
+    offsets = np.zeros(nodes + 1, np.uint32)
+    for start, end in slices("degrees", len(edges)):
+        _count_ends(edges[start:end].astype(np.uint32, "C"), offsets)
+    arcs = int(np.cumsum(offsets, out=offsets)[-1])
+
+    unsorted, free = np.empty(arcs, np.uint32), offsets.copy()
+    for start, end in slices("edges", len(edges)):
+        _list_ends(edges[start:end].astype(np.uint32, "C"), free, unsorted)
+    neighbours, free[:] = np.empty(arcs, np.uint32), offsets
+    for start, end in slices("sorting", nodes, arcs):
+        _transpose(offsets, unsorted, free, neighbours, start, end)
+    del unsorted
+    if (free[:-1] == offsets[1:]).all():
+        return offsets, neighbours
+
+    closer = np.zeros_like(offsets)
+    np.cumsum(free[:-1] - offsets[:-1], out=closer[1:])
+    distinct = np.empty(closer[-1], np.uint32)
+    for start, end in slices("repeats", nodes, arcs):
+        _close_gaps(offsets, neighbours, closer, distinct, start, end)
+    return closer, distinct
+
+
+@kernel
+def _count_ends(edges: Array, offsets: Array) -> None:
+    for i in range(len(edges)):
+        u, v = edges[i, 0], edges[i, 1]
+        if u != v:
+            offsets[u + 1] += 1
+            offsets[v + 1] += 1
+
+
+@kernel
+def _list_ends(edges: Array, free: Array, lists: Array) -> None:
+    for i in range(len(edges)):
+        u, v = edges[i, 0], edges[i, 1]
+        if u != v:
+            lists[free[u]], lists[free[v]] = v, u
+            free[u] += 1
+            free[v] += 1
+
+
+@kernel
+def _transpose(
+    offsets: Array, unsorted: Array, free: Array, lists: Array, start: int, end: int
+) -> None:
+    """Each vertex in turn joins its neighbours' lists, once. A repeat leaves a gap at the end."""
+    for u in range(start, end):
+        for v in unsorted[offsets[u] : offsets[u + 1]]:
+            if free[v] == offsets[v] or lists[free[v] - 1] != u:
+                lists[free[v]] = u
+                free[v] += 1
+
+
+@kernel
+def _close_gaps(
+    offsets: Array, lists: Array, closer: Array, distinct: Array, start: int, end: int
+) -> None:
+    for u in range(start, end):
+        for i in range(closer[u + 1] - closer[u]):
+            distinct[closer[u] + i] = lists[offsets[u] + i]

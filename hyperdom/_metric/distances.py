@@ -3,10 +3,11 @@
 import math
 import sys
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 if TYPE_CHECKING:
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 MOST_POINTS = 2**26  # The search packs a point's number into 26 bits.
 LARGEST = 1e300  # sums of such distances are still finite
 UNBOUNDED = sys.float_info.max  # stands for an upper bound that is not known yet
+
+_ROWS, _COLUMNS = 256, 4096
 
 
 class Distances(ABC):
@@ -72,3 +75,32 @@ def tolerance_for(diameter: float, error: float) -> float:
 def stated_tolerance(diameter: float, error: float, shift: float = 0) -> float:
     """That of theorem R. Below 10⁻³⁰⁸ floats are evenly spaced, so rounding no longer shrinks."""
     return float(tolerance_for(diameter, error + math.ulp(0) * bool(diameter)) + 2 * shift)
+
+
+class DistanceSummary(NamedTuple):
+    eccentricities: Array  # float64 (n,)
+    diameter: float
+    mean_distance: float  # between distinct points
+
+
+def summarise(distances: Distances, control: Control) -> DistanceSummary:
+    """One pass over all distances, without a matrix."""
+    points = np.arange(distances.size)
+
+    def of_share(first: int) -> tuple[Array, float]:
+        farthest, total = np.zeros(len(points)), 0.0
+        for row in range(first * _ROWS, len(points), control.threads * _ROWS):
+            for column in range(row, len(points), _COLUMNS):
+                control.check()
+                a, b = points[row : row + _ROWS], points[column : column + _COLUMNS]
+                block = distances.block(a, b)
+                farthest[a] = np.maximum(farthest[a], block.max(axis=1))
+                farthest[b] = np.maximum(farthest[b], block.max(axis=0))
+                total += 2 * block.sum() - (block[:, : len(a)].sum() if column == row else 0)
+        return farthest, total
+
+    farthest, totals = zip(*control.map(of_share, range(control.threads)), strict=True)
+    eccentricities = np.max(farthest, axis=0)
+    diameter = distances.between(np.full(len(points), eccentricities.argmax()), points).max()
+    pairs = max(1, len(points) * (len(points) - 1))
+    return DistanceSummary(eccentricities, float(diameter), float(sum(totals) / pairs))

@@ -1,4 +1,4 @@
-"""A graph whose edges all count 1, as a space."""
+"""A graph whose edges all count 1, as a space and as distances."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,16 +9,17 @@ from typing import Any, Self
 import numpy as np
 
 from hyperdom._distances.bfs import UNREACHED, distances_from
-from hyperdom._distances.columns import distance_matrix
+from hyperdom._distances.columns import Columns, distance_matrix
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
 from hyperdom._distances.multi_source_bfs import SOURCES
-from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.orders import nearby_order
 from hyperdom._graph import blocks
-from hyperdom._graph.csr import Graph, LabelledGraph
+from hyperdom._graph.csr import Graph, LabelledGraph, alike
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
+from hyperdom._runtime.lanes import TILE, narrowest
 
 _POOL_LIMITS = (512, 8192)
 _POOL_WORK = 2_000_000_000  # vertices and edges that breadth-first searches visit
@@ -117,14 +118,10 @@ class GraphSpace(Space):
         return np.sort(parts.vertices[parts.starts[number] :][: parts.sizes[number]])
 
     def _paths_in(self, part: Graph, vertices: Array, control: Control) -> Distances:
-        from hyperdom._metric.hops import Hops
-
         return Hops(part, control)
 
     def between(self, a: Array, b: Array) -> Array:
-        rows = {source: distances_from(self.graph, source) for source in set(a.tolist())}
-        found = np.array([rows[source][v] for source, v in zip(a.tolist(), b, strict=True)])
-        return np.where(found == UNREACHED, np.inf, found)
+        return _hops_between(self.graph, a, b)
 
     def diameter(self, control: Control) -> float:
         return diameter_of(self.graph, self.components, control)
@@ -154,3 +151,31 @@ class GraphSpace(Space):
     def _how_read(self) -> dict[str, Any]:
         how_read = self.labelled.how_read
         return {"read_as": how_read._asdict()} if how_read else {}
+
+
+class Hops(Distances):
+    is_metric = True
+
+    def __init__(self, graph: Graph, control: Control) -> None:
+        self.size = self.columns_at_once = graph.nodes  # A search gives a whole row.
+        self._graph = graph
+        dtype = narrowest(2 * int(distances_from(graph, 0).max()))
+        self._columns = Columns(graph, dtype, control)
+
+    def block(self, a: Array, b: Array) -> Array:
+        rows = np.empty((len(a), len(b)))
+        for first in range(0, len(a), TILE):
+            sources, lane = np.unique(a[first : first + TILE], return_inverse=True)
+            table = self._columns.table(sources, self._columns.of(sources))
+            rows[first : first + TILE] = table[b].T[lane]
+        return rows
+
+    def between(self, a: Array, b: Array) -> Array:
+        return _hops_between(self._graph, a, b)
+
+
+def _hops_between(graph: Graph, a: Array, b: Array) -> Array:
+    found = np.empty(len(a))
+    for own in alike(a):
+        found[own] = distances_from(graph, a[own[0]])[b[own]]
+    return np.where(found == UNREACHED, np.inf, found)

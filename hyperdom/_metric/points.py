@@ -5,21 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.numbers import Numbers, as_numbers
-from hyperdom._metric.distances import Distances
-from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
-from hyperdom._metric.pairwise import Called, FromScipy
+from hyperdom._metric.distances import Distances, summarise
+from hyperdom._metric.measures import BOOLEAN, NO_METRICS, Called, FromScipy, own_measure
 from hyperdom._metric.prepared import read_prepared_points, write_prepared_points
 from hyperdom._metric.slices import as_slice, first_where, release, slices
 from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._metric.stored import checked_matrix, upper_triangle
-from hyperdom._metric.summary import summarise
-from hyperdom._metric.triangles import ALL_TRIED_UP_TO, find_violation
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -29,6 +26,11 @@ _POOL, _POOL_OF_CALLS = 4096, 1024
 # Eccentricities take all pairs. Beyond this many points, that is more than some minutes.
 _MOST_ECCENTRICITIES = 100_000
 _STILL_EXACT = "δ is exact all the same, but 2δ / diameter can be up to 2."
+
+_ALL_TRIED_UP_TO = 300  # points
+
+_ENTRIES = 16_000_000  # of a stored matrix, for the rows that are compared
+_LEAST_ROWS = 8
 
 
 def read_points(source: Any, reading: ReadOptions) -> "PointSpace":
@@ -140,7 +142,7 @@ class PointSpace(Space):
     def _violation_notes(
         self, distances: Distances, chosen: Array, cost: float, rounding: float
     ) -> list[str]:
-        if not (found := find_violation(distances, cost, rounding)):
+        if not (found := _find_violation(distances, cost, rounding)):
             return []
         x, y, z = (witness_text([label]) for label in self.ids[chosen[list(found[1:])]].tolist())
         return [
@@ -198,7 +200,7 @@ class _ByName(PointSpace):
         if self.metric not in NO_METRICS:
             return []
         notes = self._violation_notes(distances, chosen, 2 + self.numbers.values.shape[1], 1e-12)
-        if notes or ALL_TRIED_UP_TO >= len(chosen) == len(self.ids):
+        if notes or _ALL_TRIED_UP_TO >= len(chosen) == len(self.ids):
             return notes
         return [f"The {self.metric} distance can break the triangle inequality. {_STILL_EXACT}"]
 
@@ -224,3 +226,52 @@ class _ByFunction(PointSpace):
     def _content(self) -> Iterable[Array]:
         yield from super()._content()
         yield np.array(list(self._called.probes.values()))
+
+
+class Violation(NamedTuple):
+    """d(start, end) exceeds d(start, via) + d(via, end)."""
+
+    excess: float
+    start: int
+    via: int
+    end: int
+
+
+def _find_violation(distances: Distances, cost: float, rounding: float) -> Violation | None:
+    """A quick search, on which no solver relies.
+
+    `cost` is that of a distance, in stored entries. `rounding` is a share of the largest.
+    """
+    random, points = np.random.default_rng(0), np.arange(distances.size)
+    order = random.permutation(points)
+    sample = np.sort(order[:_ALL_TRIED_UP_TO])
+    matrix = distances.block(sample, sample)
+    slack = rounding * matrix.max() + 3 * distances.error
+    best = _among(matrix, sample)
+    if best.excess <= slack and len(sample) < len(points):
+        starts = np.sort(order[: max(_LEAST_ROWS, int(_ENTRIES / cost / len(points)))])
+        best = max(_by_nearest(distances, starts[p]) for p in slices(len(starts), len(points)))
+    return best if best.excess > slack else None
+
+
+def _among(matrix: Array, points: Array) -> Violation:
+    def by_way_of(via: int) -> Violation:
+        excesses = matrix - matrix[via] - matrix[via, :, None]
+        start, end = divmod(int(excesses.argmax()), len(points))
+        return Violation(excesses[start, end], points[start], points[via], points[end])
+
+    return max(map(by_way_of, range(len(points))))
+
+
+def _by_nearest(distances: Distances, starts: Array) -> Violation:
+    """An entry that is too long or too short shows most against a nearest neighbour's row."""
+    points, each = np.arange(distances.size), np.arange(len(starts))
+    rows = distances.block(starts, points)
+    rows[each, starts] = np.inf
+    nearest = rows.argmin(axis=1)
+    rows[each, starts] = 0
+    gaps = rows - distances.block(nearest, points)
+    excesses = abs(gaps) - rows[each, nearest, None]
+    i, end = divmod(int(excesses.argmax()), len(points))
+    start, via = (starts[i], nearest[i]) if gaps[i, end] > 0 else (nearest[i], starts[i])
+    return Violation(excesses[i, end], start, via, end)

@@ -12,10 +12,9 @@ from hyperdom._run.real_search import PointSearch, expect_bytes
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer
-from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.by_distances import solve_distances, solve_through
-from hyperdom._solvers.place import Place, StoredPlace, numbering_of
+from hyperdom._solvers.bounds import Place, RealBounds, StoredPlace, numbering_of
 from hyperdom._solvers.registry import Method
+from hyperdom._solvers.running import solve_distances, solve_through
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,23 @@ import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.archives import DAMAGE
-from hyperdom._run.migrations import BOUNDS_REVISION, from_format_1
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.machine import peak_bytes
-from hyperdom._solvers.place import Place, StoredPlace
+from hyperdom._solvers.bounds import Place, StoredPlace
 
 FORMAT_VERSION = 2
 
 # Saves come this often, unless they would take more than a twentieth of the time.
 INTERVAL_SECONDS = 1.0
 _WORK_PER_SAVE = 20
+
+# Checkpoints and parts have this. Raise it with the mend of a search that could miss a quadruple.
+BOUNDS_REVISION = 2
+
+# Revision 1 of `cells` could overflow if a block's diameter had 29 bits in steps of its lengths.
+OVERFLOWING_BITS = 29
+_PAIR = [(field, np.int32) for field in ("x", "y", "distance", "bound")]
 
 
 class Checkpoint:
@@ -128,9 +134,36 @@ class Checkpoint:
                     return stored[part["$array"]] if "$array" in part else part
 
                 saved = json.loads(text, object_hook=take_up)
-                return from_format_1(saved) if version == 1 else saved
+                return _from_format_1(saved) if version == 1 else saved
         except InputError:
             raise
         except (*DAMAGE, KeyError, TypeError):
             cause = "this is no checkpoint, or a damaged one; it was left as it is"
             raise InputError(cause, self._path) from None
+
+
+def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
+    """Its places are plain dicts, all of revision 1 of their searches."""
+    algorithm = saved["problem"].get("algorithm")
+
+    def place_of(search: str, plain: dict[str, Any]) -> StoredPlace | None:
+        values = {"numbering": None, **plain}
+        if not plain:
+            return None
+        if search == "blocks":
+            values["within"] = place_of(algorithm, plain["within"])
+        elif search == "auto":
+            last = plain["solvers"][plain["turn"] % len(plain["solvers"])]
+            names = sorted(plain["within"], key=lambda name: name == last)
+            within = {name: place_of(name, plain["within"][name]) for name in names}
+            return StoredPlace(
+                search, 2, {"numbering": None, "kept": plain["kept"], "within": within}
+            )
+        elif search == "cells":
+            order = ("members", "start", "quadruples", "bound")
+            values["parts"] = [[part[key] for key in order] for part in plain["parts"]]
+        elif search == "domination":
+            values.setdefault("pairs", np.empty(0, _PAIR))
+        return StoredPlace(search, 1, values)
+
+    return saved | {"place": place_of("blocks", saved["place"])}

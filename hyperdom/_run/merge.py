@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError, option
-from hyperdom._run.migrations import part_may_have_overflowed
+from hyperdom._run.checkpoint import OVERFLOWING_BITS
 from hyperdom._run.part import Part, read_part
-from hyperdom._run.record import FORMAT_VERSION, NO_DIAMETER
+from hyperdom._run.record import result_keys
 from hyperdom._run.solve import Outcome, saved
 from hyperdom._wording import is_real
 
@@ -80,28 +80,16 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
         gaps = zip([0, *present], [*present, count + 1], strict=True)
         numbers = _ranges([(a + 1, b - 1) for a, b in gaps if b - a > 1])
         notes.append(f"Of the {count} shards, these are missing: {numbers}.")
-    if doubtful := [part["shard"] for part in parts if part_may_have_overflowed(part, diameter)]:
+    if doubtful := [part["shard"] for part in parts if _may_have_overflowed(part, diameter)]:
         upper, stopped = ceiling, "missing shards"
         numbers = ", ".join(map(str, doubtful))
         notes.append(f"Run these shards again, as their release could miss a quadruple: {numbers}.")
     if stopped:  # only a complete search gives an exact value, so the bounds stay a step apart
         upper = max(upper, math.nextafter(lower, math.inf) if is_real(best) else lower + 0.5)
-    elif diameter is None:
-        notes.append(NO_DIAMETER)
 
-    result: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
-        "delta": None if stopped else lower,
-        "lower": lower,
-        "upper": _as_json(upper),
-        "exact": not stopped,
-        **next(({"tolerance": part["tolerance"]} for part in parts if "tolerance" in part), {}),
-        "stopped": stopped,
-        **{key: best[key] for key in ("witness", "witness_rows") if key in best},
-        "diameter": diameter,
-        "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
-        "notes": notes,
-    }
+    tolerance = next((part["tolerance"] for part in parts if "tolerance" in part), None)
+    witness: dict[str, Any] = {key: best[key] for key in ("witness", "witness_rows") if key in best}
+    result = result_keys(lower, _as_json(upper), stopped, witness, diameter, notes, tolerance)
     run = {
         key: value
         for key, value in longest.items()
@@ -114,6 +102,16 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
     }
     together["cpu_seconds"] = round(sum(part["cpu_seconds"] for part in parts), 4)
     return result | run | together
+
+
+def _may_have_overflowed(part: dict[str, Any], diameter: float | None) -> bool:
+    """Without the graph, the digits of its diameter must tell how fine the steps were."""
+    by_cells = "weight" in part and any(key.startswith("cells") for key in part["split"])
+    if "bounds_revision" in part or not by_cells:
+        return False
+    bits = float(diameter or 2**OVERFLOWING_BITS).as_integer_ratio()[0].bit_length()
+    is_fine = bool((diameter or 0) % 1) and bits > OVERFLOWING_BITS + 2
+    return bits >= OVERFLOWING_BITS - 2 and not is_fine
 
 
 def _history(parts: list[Part], ceiling: float, final_upper: float) -> list[list[Any]]:

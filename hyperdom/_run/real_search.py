@@ -13,21 +13,20 @@ from hyperdom._metric.distances import (
     four_point_gaps,
     six_pairs,
     stated_tolerance,
+    summarise,
 )
-from hyperdom._metric.path_lengths import PathLengths
 from hyperdom._metric.space import Space
-from hyperdom._metric.summary import summarise
-from hyperdom._metric.weighted import WeightedSpace
+from hyperdom._metric.weighted import PathLengths, WeightedSpace
 from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions
-from hyperdom._run.migrations import OVERFLOWING_BITS
+from hyperdom._run.checkpoint import OVERFLOWING_BITS
 from hyperdom._run.search import Input, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.by_distances import solve_distances, solve_weighted
-from hyperdom._solvers.cells.whole_lengths import WholeLengths
+from hyperdom._solvers.cells.solver import WholeLengths
 from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
+from hyperdom._solvers.running import solve_distances, solve_weighted
 
 _DIAMETER_SECONDS = 30
 

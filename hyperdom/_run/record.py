@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from hyperdom._metric.space import Space
-from hyperdom._run.gap_hint import rounding_note
+from hyperdom._run.progress import rounding_note
 from hyperdom._run.search import Search
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.control import Control, Stopped
@@ -43,22 +43,12 @@ def make_record(
         )
     if not exact and answer.stopped != "additive gap" and (note := rounding_note(state)):
         notes.append(note)
-    if exact and diameter is None:
-        notes.append(NO_DIAMETER)
     if exact and tolerance and 0 < lower <= tolerance:
         notes.append("δ is 0 to within rounding.")
+    assert exact == (not answer.stopped), "only a limit may leave the bounds apart"
+    witness = space.witness_keys(answer.witness)
     return {
-        "format_version": FORMAT_VERSION,
-        "delta": lower if exact else None,
-        "lower": lower,
-        "upper": upper,
-        "exact": exact,
-        **({} if tolerance is None else {"tolerance": tolerance}),
-        "stopped": answer.stopped,
-        **space.witness_keys(answer.witness),
-        "diameter": diameter,
-        "relative_hyperbolicity": answer.lower / diameter if exact and diameter else None,
-        "notes": notes,
+        **result_keys(lower, upper, answer.stopped, witness, diameter, notes, tolerance),
         "algorithm": search.problem["algorithm"],
         **facts,
         **search.report(),
@@ -72,21 +62,37 @@ def unread_record(
 ) -> dict[str, Any]:
     """Of a run that stopped before it had its input. All that it knows is δ ≥ 0."""
     return {
-        "format_version": FORMAT_VERSION,
-        "delta": None,
-        "lower": 0.0,
-        "upper": None,
-        "exact": False,
-        "stopped": stopped,
-        "witness": [],
-        "diameter": None,
-        "relative_hyperbolicity": None,
-        "notes": notes,
+        **result_keys(0.0, None, stopped, {"witness": []}, None, notes),
         "algorithm": search.problem["algorithm"],
         **dict.fromkeys(["nodes", "edges", "components", "graph_sha256"]),
         **search.report(),
         **_costs(state, time_limit, 0.0, None),
         **_machine(state.control),
+    }
+
+
+def result_keys(
+    lower: float,
+    upper: float | None,
+    stopped: str | None,
+    witness: dict[str, Any],
+    diameter: float | None,
+    notes: list[str],
+    tolerance: float | None = None,
+) -> dict[str, Any]:
+    """The head of any record. It is exact unless something has `stopped` the search."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "delta": None if stopped else lower,
+        "lower": lower,
+        "upper": upper,
+        "exact": not stopped,
+        **({} if tolerance is None else {"tolerance": tolerance}),
+        "stopped": stopped,
+        **witness,
+        "diameter": diameter,
+        "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
+        "notes": notes + [NO_DIAMETER] * (diameter is None and not stopped),
     }
 
 

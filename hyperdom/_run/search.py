@@ -9,11 +9,10 @@ from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.pacing import pacing
-from hyperdom._solvers.answer import Answer
+from hyperdom._solvers.answer import Answer, twice_delta
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.registry import Method, new_solver
-from hyperdom._solvers.witness import twice_delta
+from hyperdom._solvers.running import solve_graph
 
 Input = TypeVar("Input", bound=Space)
 

@@ -16,10 +16,9 @@ from hyperdom._run.search import Search
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer, answer_of
-from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.by_distances import solve_through
-from hyperdom._solvers.place import Place, StoredPlace
+from hyperdom._solvers.bounds import Place, RealBounds, StoredPlace
 from hyperdom._solvers.registry import Method
+from hyperdom._solvers.running import solve_through
 from hyperdom._wording import witness_text
 
 

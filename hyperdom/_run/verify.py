@@ -2,10 +2,11 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from hyperdom._metric.distances import four_point_gaps, six_pairs
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
 from hyperdom._options import METRICS, ReadOptions
-from hyperdom._run.consistency import SIZES, contradictions, false_numbers
 from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
-from hyperdom._wording import number_text, witness_text
+from hyperdom._wording import is_real, number_text, witness_text
 
 _ROUNDING = 1e-10  # Machines may differ by this share of a real distance.
 DIAMETER_SECONDS = 5
+
+_NUMBERS = ("lower", "upper", "delta", "diameter", "relative_hyperbolicity", "tolerance")
+_SIZES = ("nodes", "edges", "components", "dimensions")
 
 
 class Verdict(NamedTuple):
@@ -36,13 +39,13 @@ class _Refuted(Exception):
 
 def verify(file: Path, reading: ReadOptions, record_file: Path) -> Verdict:
     record = _read_record(record_file)
-    if fault := next(false_numbers(record), None):
+    if fault := next(_false_numbers(record), None):
         return Verdict(False, f"Not confirmed: {fault}.")
     reading = reading if reading.is_real else _as_recorded(reading, record, record_file)
     space, rounding = as_space(file, reading), _ROUNDING * reading.is_real
     try:
         value, longest = _check_witness(space, record, rounding)
-        if fault := next(contradictions(record), None):
+        if fault := next(_contradictions(record), None):
             raise _Refuted(f"the record contradicts itself: {fault}")
         subject = _subject_of(space, record)
         remarks = list(_remarks_on(subject, space, record))
@@ -96,7 +99,7 @@ def _subject_of(space: Space, record: dict[str, Any]) -> Space:
         facts = subject.facts()
         false = [
             f"`{key}` is {facts[key]:,}, not {record[key]:,}"
-            for key in SIZES
+            for key in _SIZES
             if None not in (record.get(key), facts.get(key)) and record[key] != facts[key]
         ]
         if record.get("graph_sha256") == subject.checksum:
@@ -165,3 +168,67 @@ def _read_record(path: Path) -> dict[str, Any]:
         ):
             return record
     raise source.error("expected a run record, with `lower` and a `witness` of four ids")
+
+
+def _false_numbers(record: dict[str, Any]) -> Iterator[str]:
+    """A key that is absent or null claims nothing, since older releases wrote fewer."""
+    for key in (*_NUMBERS, *_SIZES):
+        if record.get(key) is not None and not _is_amount(record[key]):
+            yield f"`{key}` is {record[key]!r:.24}, not a finite number of 0 or more"
+
+
+def _contradictions(record: dict[str, Any]) -> Iterator[str]:
+    """Each as a clause. The record must have no `_false_numbers`."""
+    yield from _of_bounds(record)
+    yield from _of_diameter(record)
+    yield from _of_steps(record)
+
+
+def _is_amount(value: object) -> TypeGuard[float]:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return is_number and 0 <= value <= sys.float_info.max  # type: ignore[operator]
+
+
+def _of_bounds(record: dict[str, Any]) -> Iterator[str]:
+    lower, upper, delta = (record.get(key) for key in ("lower", "upper", "delta"))
+    if upper is not None and upper < lower:
+        yield f"`upper` is {number_text(upper)}, below `lower`, {number_text(record['lower'])}"
+    meet = upper == lower if "upper" in record else delta is not None
+    state = "its bounds meet" if meet else "its bounds are apart"
+    if record.get("exact", meet) is not meet:
+        yield f"`exact` is not {str(meet).lower()}, though {state}"
+    if "delta" in record and (delta is not None) != meet:
+        yield f"`delta` is {'null' if meet else 'given'}, though {state}"
+    if meet and record.get("stopped") is not None:
+        yield f"`stopped` is given, though {state}"
+    if upper is not None and not is_real(record) and upper % 0.5:
+        yield f"`upper` is {upper!r}, but without weights δ is a multiple of 0.5"
+
+
+def _of_diameter(record: dict[str, Any]) -> Iterator[str]:
+    diameter, relative = record.get("diameter"), record.get("relative_hyperbolicity")
+    if relative is None:
+        return
+    if record.get("delta") is None or not diameter:
+        yield "`relative_hyperbolicity` is given without `delta` and `diameter`"
+    # Halving the tiniest floats rounds them.
+    elif not math.isclose(relative * diameter / 2, record["delta"], abs_tol=2 * math.ulp(0)):
+        yield "`relative_hyperbolicity` is not 2δ / diameter"
+
+
+def _of_steps(record: dict[str, Any]) -> Iterator[str]:
+    """The bounds on the way, and the batches' values, must leave room for the final ones."""
+    lower, upper = record["lower"], record.get("upper")
+    slack, history = record.get("tolerance") or 1e-9 * lower, record.get("history")
+    for row in history if isinstance(history, list) else ():
+        match row:
+            case [_, low, high] if _is_amount(low) and (high is None or _is_amount(high)):
+                if (upper is not None and low > upper) or (
+                    high is not None and high + slack < lower
+                ):
+                    yield f"`history` has the bounds {low!r} and {high!r}, which exclude its result"
+            case _:
+                yield "`history` has a row that is not a time and two bounds"
+    match record.get("batches"):
+        case {"deltas": [*deltas]} if not all(_is_amount(d) and d <= lower for d in deltas):
+            yield "a batch's δ is above `lower`"

@@ -1,11 +1,16 @@
-"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs."""
+"""The time that numba spends on kernels, which runs leave out of theirs, and the notice of it."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 
 from numba.core import event
+
+ERASE_LINE = "\r\x1b[K"
+_NOTICE = "hyperdom: compiling the kernels that this graph needs; later runs reuse them\n"
 
 
 class _Clock(event.Listener):  # type: ignore[misc]
@@ -55,10 +60,19 @@ def working_cpu_seconds() -> float:
 
 
 @contextmanager
-def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` once, if a kernel turns out not to be cached."""
-    _UNTOLD.add(tell)
+def announcing_compilation() -> Iterator[None]:
+    """Say so once, if a kernel turns out not to be cached."""
+    _UNTOLD.add(notice := partial(tell, ERASE_LINE * on_terminal() + _NOTICE))
     try:
         yield
     finally:
-        _UNTOLD.discard(tell)
+        _UNTOLD.discard(notice)
+
+
+def on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def tell(text: str) -> None:
+    with suppress(OSError, ValueError):  # a closed terminal is no reason to lose the run
+        print(text, end="", file=sys.stderr, flush=True)

@@ -1,9 +1,14 @@
-"""What a search ends with, on any kind of input."""
+"""A search's best quadruple: each thread's, the one that it ends with, and the check of that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from hyperdom._distances.bfs import UNREACHED, distances_from
+from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Stopped
+from hyperdom._runtime.jit import Array, inlined, thread_zeros
 from hyperdom._solvers.bounds import Bounds
 
 
@@ -27,3 +32,35 @@ def stopped_by(search: Callable[[], None]) -> str | None:
     except MemoryError:
         return "memory limit"
     return None
+
+
+def twice_delta(graph: Graph, quadruple: Sequence[int]) -> int:
+    """The gap between the two largest of the three sums of distances."""
+    a, b, c = (distances_from(graph, v)[list(quadruple)].tolist() for v in quadruple[:3])
+    if UNREACHED in a:
+        raise ValueError(f"vertices {quadruple} are not in one component")
+    sums = sorted([a[1] + c[3], a[2] + b[3], a[3] + b[2]])
+    return sums[2] - sums[1]
+
+
+def any_quadruple(graph: Graph) -> tuple[int, ...]:
+    """Four vertices of one component. They repeat if it is smaller."""
+    distance = distances_from(graph, int(graph.degrees().argmax()))
+    return tuple(np.resize(np.flatnonzero(distance != UNREACHED)[:4], 4).tolist())
+
+
+def new_incumbent(lower: int) -> Array:
+    incumbent = thread_zeros(5, np.int64)
+    incumbent[0], incumbent[1] = lower, -1
+    return incumbent
+
+
+@inlined
+def note_quadruple(incumbent: Array, value: int, u: int, v: int, x: int, y: int) -> None:
+    if value > incumbent[0]:
+        incumbent[0], incumbent[1], incumbent[2], incumbent[3], incumbent[4] = value, u, v, x, y
+
+
+def report_incumbent(incumbent: Array, vertex_of: Array, bounds: Bounds) -> None:
+    if incumbent[1] >= 0:
+        bounds.raise_lower(incumbent[0], vertex_of[incumbent[1:]])

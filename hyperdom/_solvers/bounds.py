@@ -1,15 +1,52 @@
 """What a solver knows about one graph, and where its search stands. All bounds are on 2δ."""
 
+import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
 
 from hyperdom._metric.distances import UNBOUNDED
 from hyperdom._runtime.jit import Array, anywhere
-from hyperdom._solvers.place import Place, StoredPlace
 from hyperdom._solvers.shard import Shard
 
-OwnPlace = TypeVar("OwnPlace", bound=Place)
+OwnPlace = TypeVar("OwnPlace", bound="Place")
+
+
+@dataclass(frozen=True)
+class Place:
+    """Its fields are plain values, arrays, places, and lists and dicts of those; all stay
+    unchanged.
+
+    A position means something only under the numbering and the order of search that gave it.
+    """
+
+    search: ClassVar[str]  # its name in checkpoints and notes
+    revision: ClassVar[int]  # raise it with any change to the order, the numbering or the fields
+
+    # A checksum of the numbering. None if that is stored in full, or follows from the revision.
+    numbering: int | None
+
+    def stored(self) -> "StoredPlace":
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return StoredPlace(self.search, self.revision, values)
+
+
+@dataclass(frozen=True)
+class StoredPlace:
+    """A place from a checkpoint, until the search that wrote it has checked it."""
+
+    search: str
+    revision: int
+    values: dict[str, Any]
+
+    def stored(self) -> "StoredPlace":
+        return self
+
+
+def numbering_of(*arrays: Array) -> int:
+    return zlib.crc32(np.concatenate(arrays).astype("<i8").data)
 
 
 @anywhere
@@ -34,6 +71,7 @@ class Bounds:
     diameter: tuple[Any, Any] | None = None  # bounds on the diameter, if the search has found any
     shard: Shard = field(default_factory=Shard)  # `upper` holds only for this shard's share
     _part: "Bounds | None" = None  # the bounds of the subgraph that is being searched
+    number: ClassVar[type] = int
 
     @property
     def closed(self) -> bool:
@@ -44,10 +82,11 @@ class Bounds:
         """L: a better quadruple has a larger 2τ than this."""
         return self.lower | self.even
 
-    def raise_lower(self, value: int, witness: Iterable[int]) -> None:
+    def raise_lower(self, value: float, witness: Iterable[int]) -> None:
         if value > self.lower:
-            self.lower, self.witness = int(value), tuple(int(v) for v in witness)
-            if self.shard.is_split:  # the quadruple may be of another share
+            self.lower, self.witness = self.number(value), tuple(int(v) for v in witness)
+            # The quadruple may be of another share, or above the upper bound by the tolerance.
+            if self.shard.is_split or self.number is float:
                 self.upper = max(self.upper, self.lower)
             self.on_change()
 
@@ -60,11 +99,11 @@ class Bounds:
                 part = part._part
             self.raise_lower(value, witness)
 
-    def cap(self, unsearched: int) -> None:
+    def cap(self, unsearched: float) -> None:
         """Note that no quadruple still to be searched exceeds `unsearched`."""
-        unsearched -= unsearched % 2 * self.even
+        unsearched -= unsearched % 2 if self.even else 0
         if max(self.lower, unsearched) < self.upper:
-            self.upper = max(self.lower, int(unsearched))
+            self.upper = max(self.lower, self.number(unsearched))
             self.on_change()
 
     def mark(self, place: Place) -> None:
@@ -141,14 +180,4 @@ class RealBounds(Bounds):
 
     lower: Any = 0.0
     upper: Any = UNBOUNDED
-
-    def raise_lower(self, value: float, witness: Iterable[int]) -> None:
-        if value > self.lower:
-            self.lower, self.witness = float(value), tuple(int(v) for v in witness)
-            self.upper = max(self.upper, self.lower)
-            self.on_change()
-
-    def cap(self, unsearched: float) -> None:
-        if max(self.lower, unsearched) < self.upper:
-            self.upper = max(self.lower, float(unsearched))
-            self.on_change()
+    number = float

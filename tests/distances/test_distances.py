@@ -12,16 +12,16 @@ from hyperdom._distances import columns as columns_module
 from hyperdom._distances import eccentricities as eccentricity_module
 from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.columns import distance_matrix
+from hyperdom._distances.cover import may_be_far, rows_of_hubs
 from hyperdom._distances.eccentricities import diameter_of, eccentricities
-from hyperdom._distances.hub_bounds import may_be_far, rows_of_hubs
 from hyperdom._distances.label_correcting import run_label_correcting
 from hyperdom._distances.multi_source_bfs import source_groups
-from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.orders import nearby_order
 from hyperdom._distances.rows import RowCache
 from hyperdom._distances.wide_bfs import WideBfs
 from hyperdom._graph.blocks import components
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.domination.hub_labels.labelling import build_labels
+from hyperdom._solvers.domination.hub_labels import build_labels
 
 LARGER = [
     holed_grid(1, 20, 25),

@@ -21,8 +21,7 @@ from loopback import reply, serving
 from places import ROOT
 
 from hyperdom._errors import InputError
-from hyperdom._experiments import download
-from hyperdom._experiments.availability import load_json, read_note
+from hyperdom._experiments import fetch as fetching
 from hyperdom._experiments.compare import judge_description
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
@@ -30,6 +29,7 @@ from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.live_map import live_map
 from hyperdom._experiments.plan import Plan
 from hyperdom._experiments.retries import ask_again, content_stamps, plan_retry
+from hyperdom._experiments.step_files import load_json, read_note
 
 GRAPH = b"0 1\n1 2\n2 3\n3 0\n"
 ZIPPED = gzip.compress(GRAPH)
@@ -63,7 +63,7 @@ def zip_of(name):
 def isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=0))
+    monkeypatch.setattr(fetching, "RETRY", fetching.RETRY.new(backoff_factor=0))
 
 
 @pytest.fixture
@@ -118,14 +118,14 @@ def test_a_bad_answer_is_explained_and_the_next_source_tried(server, answer, cau
 
 
 def test_passing_faults_are_retried(server, monkeypatch):
-    monkeypatch.setattr(download, "TIMEOUTS", (5, 0.5))
+    monkeypatch.setattr(fetching, "TIMEOUTS", (5, 0.5))
     server.routes = {"/g.txt": ["silence", reply(GRAPH[:8], Content_Length=99), reply(GRAPH)]}
     assert get({"url": f"{server.url}/g.txt"}) == GRAPH
 
 
 def test_a_refused_connection_is_not_retried(monkeypatch):
     monkeypatch.setattr(time, "sleep", pytest.fail)
-    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=1))
+    monkeypatch.setattr(fetching, "RETRY", fetching.RETRY.new(backoff_factor=1))
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         assert "no connection" in get({"url": f"http://127.0.0.1:{closed.getsockname()[1]}/g.txt"})

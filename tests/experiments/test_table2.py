@@ -11,7 +11,7 @@ from places import ROOT
 from records import record
 
 from hyperdom._experiments.compare import read_published
-from hyperdom._experiments.table2 import table2
+from hyperdom._experiments.tables import table2
 
 PUBLISHED = ROOT / "data/published.csv"
 GONE = {"unavailable": "a.example: no connection. Put g.gz into /a/long" + "/path" * 40}

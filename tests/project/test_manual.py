@@ -16,7 +16,7 @@ from places import ROOT
 from hyperdom import hyperbolicity
 from hyperdom._formats.source import Source
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.running import solve_graph
 
 PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("[!.]*/README.md"), *ROOT.glob("docs/**/*.md")})
 

@@ -23,17 +23,16 @@ from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
 from hyperdom._solvers import far_apart
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells import solver as cells_solver
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._solvers.domination import passes, top_pairs
+from hyperdom._solvers.domination import passes, top_level
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
-from hyperdom._solvers.place import Place
 from hyperdom._solvers.registry import SOLVERS
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.triples import deep_vertices, long_pairs, sample
 
 UNFINISHED = STORED / "unfinished-v1"
@@ -54,7 +53,7 @@ MAKERS = {
 @pytest.fixture
 def short_steps(monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
-    monkeypatch.setattr(top_pairs, "BAND_PAIRS", 50)
+    monkeypatch.setattr(top_level, "BAND_PAIRS", 50)
     monkeypatch.setattr(far_apart.solver, "ROUND_PAIRS", 5)
     monkeypatch.setattr(far_apart.pairs, "BAND_FAR_PAIRS", 60)
     monkeypatch.setattr(deep_vertices, "ENDS_AT_ONCE", 8)
@@ -121,12 +120,12 @@ import itertools, os, sys, time
 from hyperdom import _cli
 from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.domination import passes, top_pairs
+from hyperdom._solvers.domination import passes, top_level
 from hyperdom._solvers.far_apart import solver as far_apart
 from hyperdom._solvers.triples import search, plan
 
 passes.ROUND_SECONDS = 0
-top_pairs.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
+top_level.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
 plan.Planner.plan = lambda *_: plan.Step(1, None, 0)
 search.Budget.peeled_at_once = 4
 os.fsync = lambda _: None

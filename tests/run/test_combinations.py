@@ -13,11 +13,11 @@ from hyperdom import _costs as costs
 from hyperdom import hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
 from hyperdom._runtime.control import Control, Stopped
+from hyperdom._solvers.answer import twice_delta
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.by_blocks import solve_graph
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.shard import Shard
-from hyperdom._solvers.witness import twice_delta
 
 pytestmark = pytest.mark.slow
 

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import hyperbolicity
 from hyperdom._options import RunOptions
-from hyperdom._run import gap_hint, progress
+from hyperdom._run import progress
 from hyperdom._run.solve import _close_enough
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
@@ -55,16 +55,16 @@ def test_the_share_of_a_sweep_counts_its_diagonals(first, stop, at):
 
 @pytest.mark.parametrize("bounds", [Bounds(22, 28), Bounds(2, 3), RealBounds(1.3862, 1.38634999)])
 def test_the_hinted_gap_ends_the_run(bounds):
-    gap = float(re.search(r"additive.gap[ =](\S+),", gap_hint.gap_hint(run_at(bounds, 0, 0.01)))[1])
+    gap = float(re.search(r"additive.gap[ =](\S+),", progress.gap_hint(run_at(bounds, 0, 0.01)))[1])
     assert _close_enough(bounds, RunOptions(additive_gap=gap))
     assert not _close_enough(bounds, RunOptions(additive_gap=0.9 * gap))
 
 
 def test_no_hint_if_the_gain_is_large_or_the_rest_short_or_the_bound_a_shards():
-    assert not gap_hint.gap_hint(run_at(Bounds(4, 28), 0, 0.01))
-    assert not gap_hint.gap_hint(run_at(Bounds(22, 28), 0, 0.9))
-    assert not gap_hint.gap_hint(run_at(Bounds(22, 28, shard=Shard(0, 2)), 0, 0.01))
-    assert not gap_hint.gap_hint(run_at(RealBounds(1.0), 0, 0.01))
+    assert not progress.gap_hint(run_at(Bounds(4, 28), 0, 0.01))
+    assert not progress.gap_hint(run_at(Bounds(22, 28), 0, 0.9))
+    assert not progress.gap_hint(run_at(Bounds(22, 28, shard=Shard(0, 2)), 0, 0.01))
+    assert not progress.gap_hint(run_at(RealBounds(1.0), 0, 0.01))
 
 
 @pytest.mark.slow

@@ -10,10 +10,10 @@ from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.triples.solver import Triples
 
 pytestmark = pytest.mark.slow

@@ -13,9 +13,8 @@ from numba.core.compiler_lock import global_compiler_lock
 import hyperdom
 from hyperdom._runtime import compile_clock
 from hyperdom._runtime import control as _control
-from hyperdom._runtime.jit import subroutine
+from hyperdom._runtime.jit import LinkingCompiler, subroutine
 from hyperdom._runtime.lanes import WIDTH, count_bits, first_lanes, load, lowest_bit, maximum, where
-from hyperdom._runtime.linking import LinkingCompiler
 
 pytestmark = pytest.mark.slow
 

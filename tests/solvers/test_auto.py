@@ -28,9 +28,9 @@ from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.auto import twins
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.triples.plan import Planner
 from hyperdom._solvers.triples.solver import Triples
 

@@ -21,29 +21,23 @@ from hypothesis import strategies as st
 
 from hyperdom._distances.contraction_hierarchy import dissection
 from hyperdom._distances.contraction_hierarchy.contraction import contract
-from hyperdom._distances.contraction_hierarchy.min_cut import Flow, cut_band
+from hyperdom._distances.contraction_hierarchy.dissection import Flow, cut_band
 from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import WeightedGraph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.branch_and_bound import at_centres
-from hyperdom._solvers.cells.far_ends import with_far_ends
-from hyperdom._solvers.cells.filling import Filler
+from hyperdom._solvers.cells.branch_and_bound import Policy, at_centres, search_together
 from hyperdom._solvers.cells.frontier import all_quadruples
-from hyperdom._solvers.cells.local_search import search_together
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.live import split_cells
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._solvers.cells.splitting import split_cells
-from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
+from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Filler, unfilled_vectors
 from hyperdom._solvers.local_search import local_search
+from hyperdom._solvers.running import solve_graph
 
 PATHS = {
-    "far ends": {"crowding": 0},
-    "no far ends": {"most_for_far_ends": 0},
     "whole": {},
     "few cells": {"most_cells": 14},
     "few quadruples": {"most_quadruples": 200},
@@ -136,7 +130,7 @@ def slacks(cells, vectors, d):
         nx.barabasi_albert_graph(1500, 2, seed=1),
     ],
 )
-def test_lemma_c11_queries_give_every_distance(graph, dtype):
+def test_lemma_c10_queries_give_every_distance(graph, dtype):
     graph = nx.convert_node_labels_to_integers(
         graph.subgraph(max(nx.connected_components(graph), key=len))
     )
@@ -145,7 +139,7 @@ def test_lemma_c11_queries_give_every_distance(graph, dtype):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_lemma_c9_and_lemma_c10_shortcuts_are_paths_and_begin_all_shortest_ones(seed):
+def test_lemma_c8_and_lemma_c9_shortcuts_are_paths_and_begin_all_shortest_ones(seed):
     graph = holed_grid(seed, 10, 14) if seed % 2 else nx.random_regular_graph(3, 120, seed)
     graph, d, phast = with_phast(graph)
     tree, shortcuts, whole = (
@@ -174,27 +168,6 @@ def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed)
     expected = all_quadruples(left.members, left.start, 0).quadruples
     assert len(left.members) == len(cells.members)
     assert sorted(images) == sorted(map(tuple, expected))
-
-
-@given(blocks, seeds)
-def test_lemma_c8_exactly_the_ends_of_far_apart_diagonals_stay(graph, seed):
-    graph, d, phast = with_phast(with_lengths(graph, seed))
-    rng = np.random.default_rng(seed)
-    members = rng.permutation(len(d)).astype(np.uint32)
-    frontier = all_quadruples(members, np.unique([0, *rng.integers(len(d), size=4), len(d)]), 9)
-    frontier = frontier.only(rng.random(len(frontier.bound)) < 0.5 + (frontier.cells < 3))
-    goes_on = (d[:, None] == d + d[:, :, None]) & (d > 0)[:, :, None]
-    far = ~goes_on.any(axis=0)
-
-    def far_apart_quadruples(frontier):
-        held, members = np.zeros((len(d),) * 4, bool), members_by_cell(frontier)
-        for box in frontier.quadruples:
-            held[np.ix_(*(members[cell] for cell in box))] = True
-        return held & (far & far.T) & (far & far.T)[:, :, None, None]
-
-    left = with_far_ends(graph, phast, frontier, Control())
-    assert (far_apart_quadruples(left) == far_apart_quadruples(frontier)).all()
-    assert (far & far.T)[left.members].any(axis=1).all()
 
 
 @kernel

@@ -29,8 +29,7 @@ from hyperdom._solvers import upper_bounds
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, least_side
-from hyperdom._solvers.by_blocks import block_bounds, solve_graph
-from hyperdom._solvers.by_distances import weighted_block_bounds
+from hyperdom._solvers.running import block_bounds, solve_graph, weighted_block_bounds
 
 HIGH = 1000
 

@@ -28,7 +28,7 @@ from hyperdom._errors import InputError
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import load, padded
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.domination import bulk, passes, pruning, top_distances
+from hyperdom._solvers.domination import bulk, passes, pruning, top_level
 from hyperdom._solvers.domination.hierarchy import build_hierarchy
 from hyperdom._solvers.domination.radii import checked_radii, radius_sequence
 from hyperdom._solvers.domination.solver import Domination
@@ -133,11 +133,11 @@ def test_an_attempt_in_bulk_that_is_paused_or_shared_counts_once(monkeypatch):
 
 @pytest.mark.parametrize(("dtype", "threads"), [(np.int16, 1), (np.int32, 3)])
 def test_top_distances_by_shortcuts(dtype, threads, monkeypatch):
-    monkeypatch.setattr(top_distances, "_FEW_ARCS", 0)
-    monkeypatch.setattr(top_distances, "distance_matrix", None)
+    monkeypatch.setattr(top_level, "_FEW_ARCS", 0)
+    monkeypatch.setattr(top_level, "distance_matrix", None)
     graph = holed_grid(1, 20, 25)
     d, centres = distances(graph), np.random.default_rng(0).permutation(len(graph))[:150]
-    found = top_distances.top_distances(
+    found = top_level.top_distances(
         csr(graph), centres, d[0], int(d.max()), dtype, Control(threads)
     )
     assert (found[: 150**2] == d[np.ix_(centres, centres)].ravel()).all()

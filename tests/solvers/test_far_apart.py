@@ -25,10 +25,9 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import load_tile, tiled
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.far_apart import pairs, solver
-from hyperdom._solvers.far_apart.scan import classify
-from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.far_apart import solver
+from hyperdom._solvers.far_apart.solver import FarApart, classify
+from hyperdom._solvers.running import solve_graph
 
 
 def far_apart_matrix(graph):
@@ -59,7 +58,7 @@ def test_random_graphs(graph, cache_bytes, threads, local_searches):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_larger_graphs_with_many_bands_and_rounds(seed, monkeypatch):
-    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", 100)
+    monkeypatch.setattr(solver, "BAND_FAR_PAIRS", 100)
     monkeypatch.setattr(solver, "ROUND_PAIRS", 40)
     graph = holed_grid(seed, 14, 22) if seed % 2 else nx.random_regular_graph(3, 200, seed)
     expected = exact_by(Brute(), graph)
@@ -76,10 +75,10 @@ def test_some_best_quadruple_has_far_apart_diagonals(graph):
 @pytest.mark.parametrize("far_pairs", [10, 10**6])
 @pytest.mark.parametrize("lower", [0, 9])
 def test_the_bands_hold_exactly_the_far_apart_pairs_in_order(monkeypatch, far_pairs, lower):
-    monkeypatch.setattr(pairs, "BAND_FAR_PAIRS", far_pairs)
+    monkeypatch.setattr(solver, "BAND_FAR_PAIRS", far_pairs)
     graph = holed_grid(1, 15, 25)
     d = distances(graph)
-    bands = pairs.far_apart_bands(csr(graph), d.max(axis=0), Bounds(lower, 99), Control(2))
+    bands = solver.far_apart_bands(csr(graph), d.max(axis=0), Bounds(lower, 99), Control(2))
     found = [(-int(k), *e) for b in bands for k, e in zip(b.distance, b.ends.tolist(), strict=True)]
     expected = np.argwhere(np.triu(far_apart_matrix(graph) & (d > lower))).tolist()
     assert found == sorted((-d[x, y], x, y) for x, y in expected)

@@ -10,16 +10,15 @@ from routes import METHODS, triples_by
 from scipy.spatial.distance import squareform
 
 from hyperdom import hyperbolicity
-from hyperdom._metric.path_lengths import PathLengths
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import narrowest
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.by_distances import solve_weighted
-from hyperdom._solvers.cells.policy import Policy
-from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._solvers.cells.whole_lengths import WholeLengths
+from hyperdom._solvers.cells.branch_and_bound import Policy
+from hyperdom._solvers.cells.solver import CellSolver, WholeLengths
 from hyperdom._solvers.domination.solver import Domination
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.running import solve_weighted
 from hyperdom._solvers.triples.real import search
 from hyperdom._solvers.triples.solver import Triples
 

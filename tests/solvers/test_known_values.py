@@ -23,10 +23,10 @@ from hypothesis import strategies as st
 from hyperdom._errors import InputError
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.domination import passes, top_pairs
+from hyperdom._solvers.domination import passes, top_level
 from hyperdom._solvers.domination.pruning import lane_type
 from hyperdom._solvers.domination.solver import Domination
+from hyperdom._solvers.running import solve_graph
 
 # From every block oversized, through constant eviction, to room for all.
 CACHE_SIZES = [0, 1000, 5000, 50_000, 10**7]
@@ -57,7 +57,7 @@ def test_brute_solver_and_default_parameters(graph):
 @pytest.mark.parametrize("seed", range(6))
 def test_larger_graphs_with_many_rounds_and_bands(seed, monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
-    monkeypatch.setattr(top_pairs, "BAND_PAIRS", 50)
+    monkeypatch.setattr(top_level, "BAND_PAIRS", 50)
     graph = holed_grid(seed, 14, 20) if seed % 2 else nx.random_regular_graph(3, 150, seed)
     expected = solve_graph(csr(graph), Brute(), Control()).lower
     for radii in [(0,), (2, 1, 0), (3, 0), (40, 2, 0)]:

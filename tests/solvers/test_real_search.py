@@ -17,10 +17,10 @@ from hyperdom._metric.geometries import Euclidean
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.brute.solver import try_all
-from hyperdom._solvers.by_distances import solve_distances, solve_through, solve_weighted
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.registry import new_solver
+from hyperdom._solvers.running import solve_distances, solve_through, solve_weighted
 from hyperdom._solvers.shard import Shard
 from hyperdom._solvers.triples.real import guesses, rounded, search
 from hyperdom._solvers.triples.real.stage import Checker, RealStage
@@ -235,7 +235,7 @@ def test_points_of_many_coordinates_with_ties_copies_and_outliers(seed):
 
 
 def by_blocks(ours, algorithm, control):
-    plain = Policy(local_searches=False, first_cells=1, crowding=len(ours.lengths) % 3)
+    plain = Policy(local_searches=False, first_cells=1)
     solver = CellSolver(plain) if algorithm == "cells" else new_solver(algorithm)
     return solve_weighted(ours, solver, control, RealBounds())
 

@@ -16,8 +16,8 @@ from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import InputError, distribution, hyperbolicity
 from hyperdom._cli import main
-from hyperdom._metric import geometries, path_lengths
-from hyperdom._metric.path_lengths import PathLengths
+from hyperdom._metric import geometries
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.triples.real import search
 from hyperdom._solvers.triples.real.rounded import WIDTHS, RoundedDistances, Scale
@@ -76,7 +76,7 @@ def test_lemma_t17_snapped_lengths_add_up_exactly(graph, seed, kind):
 
 
 def test_lemma_t17_holds_only_up_to_a_size_unless_the_lengths_are_whole(monkeypatch):
-    monkeypatch.setattr(path_lengths, "MOST_ROUNDED", 7)
+    monkeypatch.setattr("hyperdom._metric.weighted.MOST_ROUNDED", 7)
     assert hyperbolicity([(v, (v + 1) % 8, 3) for v in range(8)], weight="weight").delta == 6
     with pytest.raises(InputError, match="a block of 8 vertices needs lengths that are whole"):
         hyperbolicity([(v, (v + 1) % 8, 0.1) for v in range(8)], weight="weight")
@@ -112,7 +112,7 @@ def test_lemma_t18_near_ties_that_rounding_would_put_in_the_wrong_order(monkeypa
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", LENGTHS)
-def test_lemma_c13_lengths_of_very_different_sizes(kind, monkeypatch):
+def test_lemma_c12_lengths_of_very_different_sizes(kind, monkeypatch):
     monkeypatch.setattr(search, "LOCAL_SEARCHES", 0)
     for seed in range(40):
         rng = np.random.default_rng(seed)

@@ -13,14 +13,13 @@ from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.shard import OtherSplit, Shard
-from hyperdom._solvers.triples import search
-from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
+from hyperdom._solvers.triples import solver
+from hyperdom._solvers.triples.plan import Budget, Planner, Schedule, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
 
 SOLVERS = {
@@ -37,7 +36,7 @@ def shard_bounds(graph, solver, index, count, control, lower=0):
 
 
 @given(blocks, st.sampled_from(list(SOLVERS)), seeds, st.integers(2, 5))
-def test_lemma_t13_and_lemma_c12_shards_find_delta_whatever_each_knows(graph, name, seed, count):
+def test_lemma_t13_and_lemma_c11_shards_find_delta_whatever_each_knows(graph, name, seed, count):
     expected = brute_force(graph)
     shards = [
         shard_bounds(
@@ -105,7 +104,7 @@ def test_lemma_t13_a_resumed_stage_keeps_to_its_corners_though_its_threshold_has
     # A grid's longest pairs are so rare that the sample misses them.
     graph, bounds = csr(nx.grid_2d_graph(60, 60)), Bounds(117, 10**6, shard=Shard(0, 2))
     assert DistanceSample(graph, Control()).distance.max() < 118
-    with mock.patch.object(search, "search_leaning", side_effect=Stopped) as by_corners:
+    with mock.patch.object(solver, "search_leaning", side_effect=Stopped) as by_corners:
         for _ in range(2):
             with pytest.raises(Stopped):
                 run(bounds)

@@ -23,12 +23,13 @@ from hypothesis import strategies as st
 from routes import METHODS, triples_by
 
 from hyperdom import _costs as costs
-from hyperdom._distances.tree_order import tree_order
+from hyperdom._distances.orders import tree_order
 from hyperdom._runtime.control import Control, OutOfMemory
+from hyperdom._solvers.answer import twice_delta
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.far_apart.solver import FarApart
+from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.triples import (
     closing,
     deep_vertices,
@@ -38,11 +39,9 @@ from hyperdom._solvers.triples import (
     search,
     sieve,
 )
-from hyperdom._solvers.triples.estimates import Estimates
-from hyperdom._solvers.triples.plan import Planner
+from hyperdom._solvers.triples.plan import Estimates, Planner
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.solver import Triples
-from hyperdom._solvers.witness import twice_delta
 
 sizes = st.sampled_from([0, 1000, 10**7])
 some_methods = st.lists(st.sampled_from(METHODS), min_size=1, max_size=3)

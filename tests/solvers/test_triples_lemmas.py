@@ -18,20 +18,19 @@ from routes import METHODS, keep_few_hubs, triples_by
 from hyperdom import _costs as costs
 from hyperdom._distances import far_pairs
 from hyperdom._distances.far_pairs import far_apart_band
-from hyperdom._distances.ranges import fill_ranges, unfilled_ranges
-from hyperdom._distances.rows import Rows
+from hyperdom._distances.rows import Rows, fill_ranges, unfilled_ranges
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import kernel
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples import balls, behind, from_sides, wedges
-from hyperdom._solvers.triples.by_mates import least_diagonal
-from hyperdom._solvers.triples.diagonals import diagonals_from_rows
+from hyperdom._solvers.triples import balls, peeling, wedges
+from hyperdom._solvers.triples.deep_vertices import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths
 from hyperdom._solvers.triples.leaning import Position, search_leaning
+from hyperdom._solvers.triples.long_pairs import least_diagonal
 from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.triples.search import TriplesPlace, TriplesSearch
+from hyperdom._solvers.triples.solver import TriplesPlace, TriplesSearch
 
 with_hubs = st.builds(
     nx.powerlaw_cluster_graph, st.integers(12, 32), st.just(2), st.just(0.6), seeds
@@ -309,7 +308,7 @@ def test_lemma_t15_a_stage_with_a_cover_finds_the_best(graph, seed, dominates):
 
 def listed_sides(d, u, stand_ins, lower):
     lines, is_listed = np.array([[u, *np.resize(stand_ins, 4)]], np.uint32), np.zeros(u, bool)
-    is_listed[lines_from(behind.list_sides, 2, 1, rows_of(d), lines, lower)[:, 1]] = True
+    is_listed[lines_from(peeling.list_sides, 2, 1, rows_of(d), lines, lower)[:, 1]] = True
     return is_listed
 
 
@@ -350,15 +349,15 @@ def test_lemma_t9_v_and_y_are_possible(graph):
     values = all_twice_taus(d)
     u, v, x, y = np.nonzero(values > 0)
     lower, length = values[u, v, x, y] - 1, d[u, x]
-    g_v, as_v, _ = from_sides.roles.py_func(d[u, v], d[x, v], length, lower)
-    g_y, _, as_y = from_sides.roles.py_func(d[u, y], d[x, y], length, lower)
+    g_v, as_v, _ = peeling.roles.py_func(d[u, v], d[x, v], length, lower)
+    g_y, _, as_y = peeling.roles.py_func(d[u, y], d[x, y], length, lower)
     assert as_v.all() and as_y.all() and (g_v - g_y > lower).all()
 
 
 def expect_triples_to_cover(d, u, lower, products):
     sides, rows = np.array([(u, x) for x in range(u)], np.uint32), rows_of(d)
-    from_sides.mark_large_products(products, rows, sides, lower)
-    triples = lines_from(from_sides.triples_of_sides, 3, u, products, rows, sides, lower)
+    peeling.mark_large_products(products, rows, sides, lower)
+    triples = lines_from(peeling.triples_of_sides, 3, u, products, rows, sides, lower)
     is_listed = np.zeros((len(d),) * 3, bool)
     is_listed[tuple(triples.T)] = True
     v, x, y = np.ogrid[:u, :u, :u]
@@ -372,7 +371,7 @@ def expect_triples_to_cover(d, u, lower, products):
 def test_lemma_t10_the_thresholds_keep_a_triple_of_each_better_quadruple(graph):
     sample, d = by_depth(graph)
     for lower in range(all_twice_taus(d).max()):
-        products = from_sides.new_large_products(tiled(sample.rising_depth, np.int16), len(d))
+        products = peeling.new_large_products(tiled(sample.rising_depth, np.int16), len(d))
         for u in range(3, len(d), 2):
             expect_triples_to_cover(d, u, lower, products)
 
@@ -380,7 +379,7 @@ def test_lemma_t10_the_thresholds_keep_a_triple_of_each_better_quadruple(graph):
 @pytest.mark.parametrize("seed", range(3))
 def test_lemma_t11_tiles_without_a_large_product_do_not_matter(seed):
     sample, d = by_depth(holed_grid(seed, 5, 44))
-    products = from_sides.new_large_products(tiled(sample.rising_depth, np.int16), len(d))
+    products = peeling.new_large_products(tiled(sample.rising_depth, np.int16), len(d))
     last = range(len(d) - 1, len(d) - 7, -2)
     assert sum(expect_triples_to_cover(d, u, lower, products) for lower in (1, 4) for u in last)
     all_tiles = 2 ** (len(products.depth) // 64) - 1

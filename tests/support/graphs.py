@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from hyperdom._graph.csr import WeightedGraph, from_edges
 from hyperdom._runtime.control import Control, Stopped
-from hyperdom._solvers.by_blocks import solve_graph
 from hyperdom._solvers.domination.solver import Domination
+from hyperdom._solvers.running import solve_graph
 
 
 def csr(graph):

@@ -2,7 +2,7 @@
 
 import random
 
-from hyperdom._distances.hub_bounds import HUBS
+from hyperdom._distances.cover import HUBS
 from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.solver import Auto
 from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step

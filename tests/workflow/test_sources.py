@@ -15,11 +15,11 @@ import yaml
 from loopback import reply, serving
 from workflows import SQUARE, configure, jobs_in, only, snakemake, table
 
-from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.plan import Plan
+from hyperdom._experiments.step_files import load_json
 
 pytestmark = pytest.mark.slow
 

@@ -5,8 +5,8 @@ from functools import cache
 
 from snakemake.logging import logger
 
-from hyperdom._experiments.availability import load_json
-from hyperdom._experiments.plan_files import plan_file
+from hyperdom._experiments.step_files import load_json
+from hyperdom._experiments.step_files import plan_file
 from hyperdom._experiments.retries import plan_retry
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 

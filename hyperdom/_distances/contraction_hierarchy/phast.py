@@ -1,6 +1,6 @@
 """PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011) for 64 sources at once.
 
-Some shortest path between any two vertices first goes up the hierarchy and then down (lemma C11).
+Some shortest path between any two vertices first goes up the hierarchy and then down (lemma C10).
 So a query searches up from its sources and then down to its targets, and visits only the ancestors
 of both. The downward search keeps one tile for each slot, and all of those fit in the CPU's cache.
 """
@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._costs import Work
-from hyperdom._distances.contraction_hierarchy.boundaries import slot_of
-from hyperdom._distances.contraction_hierarchy.contraction import Shortcuts
+from hyperdom._distances.contraction_hierarchy.contraction import Shortcuts, slot_of
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, SeparatorTree
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, subroutine, thread_zeros
@@ -64,14 +63,13 @@ class Phast:
         search_up(own)
         return own
 
-    def between(self, vertices: Array) -> Array:
-        """The matrix of their distances, in a type that holds any sum that a lane does."""
+    def between(self, vertices: Array, matrix: Array) -> Array:
+        """Fill in the matrix of their distances, and return it."""
         order = np.argsort(vertices)
-        matrix = np.empty((len(vertices),) * 2, np.promote_types(self.dtype, np.int32))
 
         def fill(first: int) -> None:
-            sources = order[first : first + TILE]
-            _read_rows(self.from_vertices(vertices[sources]), vertices, sources, order, matrix)
+            own = self.from_vertices(vertices[first : first + TILE])
+            _read_columns(own, vertices, first, order, matrix)
 
         self._control.map(fill, range(0, len(order), TILE))
         return matrix
@@ -165,10 +163,10 @@ def _search_down(own: PhastQuery, target: int) -> None:
 
 
 @kernel
-def _read_rows(
-    own: PhastQuery, vertices: Array, sources: Array, order: Array, matrix: Array
+def _read_columns(
+    own: PhastQuery, vertices: Array, first: int, order: Array, matrix: Array
 ) -> None:
     for target in order:
         at = search_down_to(own, vertices[target])
-        for lane in range(len(sources)):
-            matrix[target, sources[lane]] = own.downward[at + lane]
+        for lane in range(min(TILE, len(vertices) - first)):
+            matrix[target, first + lane] = own.downward[at + lane]

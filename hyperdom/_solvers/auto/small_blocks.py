@@ -9,8 +9,8 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
 from hyperdom._runtime.pacing import pacing
+from hyperdom._solvers.answer import new_incumbent, note_quadruple
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.incumbent import new_incumbent, note_quadruple
 
 SMALL = 2 * TILE  # A block of up to this many vertices is small.
 

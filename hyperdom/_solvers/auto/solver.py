@@ -12,12 +12,11 @@ from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.auto.race import Race
+from hyperdom._solvers.auto.race import Race, solve_by_cells
 from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
-from hyperdom._solvers.bounds import Bounds, RealBounds
+from hyperdom._solvers.bounds import Bounds, Place, RealBounds, StoredPlace, numbering_of
 from hyperdom._solvers.local_search import search_from_periphery
-from hyperdom._solvers.place import Place, StoredPlace, numbering_of
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.solver import Solver
 
@@ -86,8 +85,6 @@ class Auto(Solver):
             control.note_step()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
-        from hyperdom._solvers.auto.by_lengths import solve_by_cells
-
         if not solve_by_cells(partial(self._solver, "cells"), distances, bounds, control):
             name = "brute" if distances.size <= costs.FEW_POINTS else "triples"
             self._solver(name).solve_distances(distances, bounds, control)

@@ -10,8 +10,7 @@ from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._solvers.bounds import Bounds, RealBounds
-from hyperdom._solvers.place import Place
+from hyperdom._solvers.bounds import Bounds, Place, RealBounds
 from hyperdom._solvers.solver import Solver
 
 MAX_BLOCK = 2000

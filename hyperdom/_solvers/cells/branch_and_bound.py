@@ -2,27 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
-from hyperdom._distances.contraction_hierarchy.phast import Phast
+from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
 from hyperdom._graph.csr import WeightedGraph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import WIDTH
+from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.cells.far_ends import with_far_ends
-from hyperdom._solvers.cells.filling import Filler
 from hyperdom._solvers.cells.frontier import Frontier
-from hyperdom._solvers.cells.live import Live
-from hyperdom._solvers.cells.local_search import search_together
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.live import Live, SplitCells, shares_of, split_cells
 from hyperdom._solvers.cells.scan import refine
-from hyperdom._solvers.cells.splitting import SplitCells, split_cells
-from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, unfilled_vectors
+from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Filler, unfilled_vectors
+from hyperdom._solvers.local_search import climb
 
 _BYTES_PER_MEMBER = 50
 _CANDIDATES = 5000  # The local searches start from among this many best quadruples.
@@ -30,6 +27,20 @@ _CANDIDATES = 5000  # The local searches start from among this many best quadrup
 _BYTES_PER_QUADRUPLE = 1500
 # This many quadruples are searched whatever the memory, since fewer would only add rounds.
 _SMALL_PART = 1000
+
+
+@dataclass(frozen=True)
+class Policy:
+    """The settings that tests change. They decide speed and memory, never δ."""
+
+    # A frontier with more cells or quadruples than these is searched in two halves.
+    most_cells: int = 2048
+    most_quadruples: int = 1_000_000
+
+    first_cells: int = 16  # With fewer cells, the vectors would prune nothing.
+    slack: float = 0.1  # A portal's reach is this share of its cell's radius.
+    local_searches: bool = True
+    force_wide: bool = False
 
 
 class Round(NamedTuple):
@@ -57,7 +68,6 @@ class BranchAndBound:
     on_round: Callable[[Round], None]
     _parts: list[Frontier] = field(default_factory=list)
     _rounds: int = 0
-    _doubt: float = 1  # Seeking far-apart ends waits this many times longer, after it has failed.
 
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
@@ -70,23 +80,11 @@ class BranchAndBound:
             self.control.note_step(f"round {self._rounds + 1}")
             self.control.check()
             frontier = parts.pop()
-            frontier = self._thinned(frontier.only(frontier.bound > self.bounds.to_beat))
+            frontier = frontier.only(frontier.bound > self.bounds.to_beat)
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
                 # The more promising goes first, and may raise the lower bound for the other.
                 parts += sorted(frontier.halves(), key=lambda half: half.bound.max())
         self._cap()
-
-    def _thinned(self, frontier: Frontier) -> Frontier:
-        """The frontier without the vertices that end no far-apart diagonal, where that may pay."""
-        live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
-        if live > policy.most_for_far_ends or quadruples <= policy.crowding * self._doubt * live:
-            return frontier
-        if not costs.pays_to_seek_far_ends(live, quadruples, self.control.spare_bytes()):
-            return frontier
-        with self.control.phase("far_ends"):
-            frontier = with_far_ends(self.weighted, self.phast, frontier, self.control)
-        self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
-        return frontier
 
     def _work_left(self) -> float:
         quadruples = sum(len(part.bound) for part in self._parts)
@@ -114,7 +112,7 @@ class BranchAndBound:
         with control.phase("split"):
             cells, live = split_cells(phast, frontier.members, frontier.start, control)
         with control.phase("centres"):
-            distance = phast.between(cells.centre)
+            distance = phast.between(cells.centre, np.empty((frontier.cells,) * 2, np.int64))
             value, bound = at_centres(distance, cells.radius, frontier.quadruples)
         with control.phase("climb"):
             self._raise_lower(cells, live, frontier, distance, value)
@@ -181,3 +179,55 @@ def _distinct_starts(frontier: Frontier, value: Array) -> Array:
         taken[left[0]] = 1
         left = left[taken[left].sum(axis=1) <= 2]
     return np.array(starts)
+
+
+def search_together(
+    phast: Phast, live: Live, starts: Array, distance: Array, control: Control
+) -> tuple[int, Array]:
+    """The best 2τ of 16 local searches, and its quadruple. `distance` is 4 × 4 for each start."""
+    corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
+    shares, reached = shares_of(live, control.threads), []
+    scores = np.full((2, WIDTH), -np.inf)  # under each weight
+
+    def move(u: int, v: int, x: int, y: int, weight: int) -> bool:
+        rests = np.append(d[:, x, y] - d[:, v, y], d[:, x, y] - d[:, v, x]).astype(phast.dtype)
+        search = partial(_search, phast, corners[:, [v, x, y]].T.ravel(), rests, weight)
+        found = np.array(control.map(search, shares))
+        found = found[found[:, :, 0].argmax(axis=0), np.arange(WIDTH)]
+        corners[:, u], d[:, u, [v, x, y]], d[:, [v, x, y], u] = found[:, 1], *[found[:, 2:]] * 2
+        values = d[:, 0, 1] + d[:, 2, 3] - (d[:, 0, 2:] + d[:, 1, :1:-1]).max(axis=1)
+        reached.append((int(values.max()), corners[values.argmax()].copy()))
+        has_risen, scores[weight] = (found[:, 0] > scores[weight]).any(), found[:, 0]
+        return bool(has_risen)
+
+    climb(move, weights=(1, 0), most_moves=8)
+    return max(reached, key=lambda best: best[0])
+
+
+def _search(phast: Phast, sources: Array, rests: Array, weight: int, live: Live) -> Array:
+    """For each of the 16: the best score, its vertex, and that one's distances to v, x and y."""
+    found, scores = np.empty((WIDTH, 5), np.int64), np.full(WIDTH, -phast.far, phast.dtype)
+    targets = live.vertex[live.runs[0] : live.runs[-1]]
+    _find_fourths(phast.from_vertices(sources), targets, rests, weight, scores, found)
+    found[:, 0] = scores
+    return found
+
+
+@kernel
+def _find_fourths(
+    own: PhastQuery, targets: Array, rests: Array, weight: int, scores: Array, found: Array
+) -> None:
+    for u in targets:
+        at = search_down_to(own, u)
+        from_v = load(own.downward, at)
+        p = from_v - load(own.downward, at + WIDTH) + load(rests, 0)
+        q = from_v - load(own.downward, at + 2 * WIDTH) + load(rests, WIDTH)
+        # min(P, Q) is at most the diameter and max(P, Q) twice that, so the score fits its type.
+        least = maximum(minimum(p, q), 0)
+        score = least + least + (maximum(maximum(p, q), 0) if weight else least)
+        better = score > load(scores, 0)
+        while better:
+            lane, better = lowest_bit(better), better & (better - 1)
+            scores[lane], found[lane, 1] = score[lane], u
+            for partner in range(3):
+                found[lane, 2 + partner] = own.downward[at + partner * WIDTH + lane]

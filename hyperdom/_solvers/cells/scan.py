@@ -15,7 +15,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import WIDTH, Lanes, largest, load, maximum, minimum
 from hyperdom._solvers.cells.frontier import Frontier
-from hyperdom._solvers.cells.splitting import SplitCells
+from hyperdom._solvers.cells.live import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors, find_values
 
 _NEVER = 2**60

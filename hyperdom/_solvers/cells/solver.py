@@ -1,5 +1,6 @@
-"""The entry to `cells`: the numbering, the hierarchy, and the record of its rounds."""
+"""The entry to `cells`: whole lengths, the numbering, the hierarchy, and the count of rounds."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,19 +13,93 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._graph.csr import Graph, WeightedGraph, with_unit_lengths
-from hyperdom._metric.distances import Distances
+from hyperdom._graph.blocks import components
+from hyperdom._graph.csr import Ends, Graph, WeightedGraph, from_edges, with_unit_lengths
+from hyperdom._metric.distances import Distances, tolerance_for
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import narrowest
-from hyperdom._solvers.bounds import Bounds, RealBounds
-from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Round
-from hyperdom._solvers.cells.first_cells import first_frontier
-from hyperdom._solvers.cells.frontier import Frontier
-from hyperdom._solvers.cells.policy import Policy
-from hyperdom._solvers.place import Place, numbering_of
+from hyperdom._solvers.bounds import Bounds, Place, RealBounds, numbering_of
+from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Policy, Round
+from hyperdom._solvers.cells.frontier import Frontier, first_frontier
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.upper_bounds import cap_by_depth
+
+
+class WholeLengths:
+    """The snapped lengths in steps of `unit`, with the ends of each edge of length 0 made one."""
+
+    def __init__(self, paths: PathLengths) -> None:
+        graph, steps = (
+            paths.snapped.graph,
+            np.rint(paths.snapped.lengths / paths.step).astype(np.int64),
+        )
+        common = max(1, int(np.gcd.reduce(steps)))
+        self.unit, self.error = common * paths.step, paths.error
+        self.tolerance = tolerance_for(paths.eccentricity, paths.error)
+        self.diameter = int(2 * (paths.eccentricity + 2 * paths.error) / self.unit) + 2  # at most
+        lengths = np.minimum(steps // common, self.diameter + 1)  # No path uses a longer edge.
+        self.weighted, self.vertex_of = WeightedGraph(graph, lengths), np.arange(graph.nodes)
+        if not lengths.all():
+            self._merge_ends(
+                np.column_stack([self.vertex_of.repeat(graph.degrees()), graph.neighbours])
+            )
+
+    def _merge_ends(self, arcs: Array) -> None:
+        graph, lengths = self.weighted
+        parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
+        part_of = np.empty(graph.nodes, np.int64)
+        part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
+        self.vertex_of = parts.roots
+        # No length is above 2⁵³, so floats hold them exactly.
+        merged = Ends(self.vertex_of, part_of[arcs], lengths.astype(float)).graph()
+        assert merged.lengths is not None
+        self.weighted = WeightedGraph(merged.graph, merged.lengths.astype(np.int64))
+
+
+class StepBounds(Bounds):
+    """Bounds in those steps, which keep the real ones up to date.
+
+    Four distances make up a 2τ. Each is within η of the truth, and so is each that is measured.
+    """
+
+    def __init__(self, whole: WholeLengths, real: RealBounds) -> None:
+        self._whole, self._real = whole, real
+        upper = math.ceil(min(real.upper / whole.unit, whole.diameter)) + 1
+        super().__init__(
+            self._as_good(),
+            upper,
+            None,
+            real.place,
+            self._pass_on,
+            real.forecast,
+            real.notes,
+            shard=real.shard,
+        )
+
+    @property
+    def closed(self) -> bool:
+        return self.upper <= self.to_beat
+
+    @property
+    def to_beat(self) -> int:
+        return max(self.lower, self._as_good())
+
+    def _as_good(self) -> int:
+        """The largest value that is within the tolerance of the real lower bound."""
+        whole = self._whole
+        return int(min((self._real.lower + whole.tolerance) / whole.unit, whole.diameter))
+
+    def _pass_on(self) -> None:
+        whole, real = self._whole, self._real
+        if self.witness:
+            real.raise_lower(
+                self.lower * whole.unit - 8 * whole.error, whole.vertex_of[list(self.witness)]
+            )
+        real.cap(0 if self.closed else self.upper * whole.unit)
+        real.place = self.place
+        real.on_change()
 
 
 @dataclass(frozen=True)
@@ -55,10 +130,6 @@ class CellSolver(Solver):
         self._search(graph, order, None, 2 * int(depth.max()), bounds, control)
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
-        # Late imports keep the start of unweighted runs quick.
-        from hyperdom._metric.path_lengths import PathLengths
-        from hyperdom._solvers.cells.whole_lengths import StepBounds, WholeLengths
-
         assert isinstance(distances, PathLengths)
         control.check()
         with control.phase("renumber"):

@@ -12,7 +12,7 @@ import numpy as np
 
 from hyperdom._runtime.jit import Array, inlined, subroutine, thread_zeros
 from hyperdom._runtime.lanes import WIDTH
-from hyperdom._solvers.domination.hub_labels.labels import Labels, fill_distances, lane_table
+from hyperdom._solvers.domination.hub_labels import Labels, fill_distances, lane_table
 from hyperdom._solvers.domination.pruning import Levels
 from hyperdom._solvers.domination.worker import Worker
 

@@ -22,7 +22,7 @@ from hyperdom._solvers.domination.pruning import (
     quadruple_bound,
     twice_tau,
 )
-from hyperdom._solvers.domination.top_scan import Top, scan_pair
+from hyperdom._solvers.domination.top_level import Top, scan_pair
 from hyperdom._solvers.domination.worker import (
     DONE,
     Task,

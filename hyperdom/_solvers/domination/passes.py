@@ -10,15 +10,13 @@ import numpy as np
 
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.domination.block_cache import BlockCache
 from hyperdom._solvers.domination.bulk import Bulk, new_bulk
 from hyperdom._solvers.domination.explore import run_tasks
 from hyperdom._solvers.domination.pruning import Levels
-from hyperdom._solvers.domination.top_pairs import pair_bands
-from hyperdom._solvers.domination.top_scan import Top, bound_pairs
+from hyperdom._solvers.domination.top_level import Top, bound_pairs, pair_bands
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
-from hyperdom._solvers.place import Place
 
 # Threads work alone for this long. Then they pool their bounds, and the run may stop.
 ROUND_SECONDS = 0.05

@@ -11,10 +11,10 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, numbering_of
 from hyperdom._solvers.domination.block_cache import new_cache
 from hyperdom._solvers.domination.hierarchy import build_hierarchy, default_dom_dist
-from hyperdom._solvers.domination.hub_labels.labelling import build_labels
+from hyperdom._solvers.domination.hub_labels import build_labels
 from hyperdom._solvers.domination.passes import DominationPlace, Passes
 from hyperdom._solvers.domination.pruning import describe_cells, lane_type
 from hyperdom._solvers.domination.radii import (
@@ -23,12 +23,9 @@ from hyperdom._solvers.domination.radii import (
     checked_ratio,
     radius_sequence,
 )
-from hyperdom._solvers.domination.top_distances import top_distances
-from hyperdom._solvers.domination.top_pairs import PAIR
-from hyperdom._solvers.domination.top_scan import index_top
+from hyperdom._solvers.domination.top_level import PAIR, index_top, top_distances
 from hyperdom._solvers.domination.worker import Worker, new_worker
 from hyperdom._solvers.local_search import central_vertex, search_from_periphery
-from hyperdom._solvers.place import numbering_of
 from hyperdom._solvers.solver import Solver
 
 _CACHE_BYTES = 320 * 2**20  # for each thread

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.hub_bounds import HUBS
+from hyperdom._distances.cover import HUBS
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.jit import Array, inlined, signed, subroutine, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, smallest

@@ -4,17 +4,18 @@
 rows' ranges bound it for a whole tile of v. This needs no triangle inequality.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hyperdom._costs import Work
-from hyperdom._distances.ranges import Ranges
-from hyperdom._distances.rows import Rows
+from hyperdom._distances.rows import Ranges, RowCache, Rows, row_type
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, tiled
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
+from hyperdom._solvers.triples.sample import DistanceSample
 
 
 class Wanted(NamedTuple):
@@ -86,3 +87,45 @@ def find_fourths(
                         line[0], line[1], line[2], line[3], line[4] = u, v, x, y, value
                         found, floor = found + 1, max(floor, value - wanted.slack)
     return at, found, work
+
+
+class GraphRows:
+    def __init__(
+        self,
+        sample: DistanceSample,
+        vertex_of: Array,
+        cache_bytes: float,
+        bounds: Bounds,
+        control: Control,
+        among: int | None = None,
+    ) -> None:
+        """With `among`, there are only the rows and columns of that many first vertices."""
+        self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
+        with control.phase("renumber"):
+            self.graph = (
+                sample.by_depth if vertex_of is sample.order else sample.renumbered(vertex_of)
+            )
+        dtype = row_type(2 * int(sample.depth.max()))
+        self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
+        self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)
+        self._fourths = new_fourths(self.graph.nodes, control)
+
+    def held(self, vertices: Array) -> Rows:
+        """For vertices, or a table of them, whose rows are known to fit."""
+        self.cache.hold_first(vertices.reshape(len(vertices), -1).astype("uint32", copy=False))
+        return self.cache.rows
+
+    def complete_all(self, triples: Array, among: int) -> None:
+        for some in self.cache.in_parts(triples):
+            self.complete(some, among)
+
+    def complete(self, triples: Array, among: int) -> None:
+        """Try the first `among` vertices with each triple, whose rows must be held."""
+        cache, bounds = self.cache, self._bounds
+
+        def arguments() -> tuple[Any, ...]:
+            return cache.rows, cache.ranges, triples, Wanted(among, bounds.to_beat, 0)
+
+        for lines in self._fourths.filled(find_fourths, len(triples), arguments):
+            *corners, value = lines[lines[:, 4].argmax()]
+            bounds.raise_lower(value, self._vertex_of[corners])

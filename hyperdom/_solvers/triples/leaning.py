@@ -29,8 +29,7 @@ from hyperdom._runtime.lanes import (
     where,
 )
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.waiting import Waiting
+from hyperdom._solvers.triples.lists import Lists, Waiting
 
 _BYTES_PER_TRIPLE = 80  # with its copies, while it is completed
 

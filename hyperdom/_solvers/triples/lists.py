@@ -1,6 +1,6 @@
-"""Lists that the threads fill a slice at a time."""
+"""Lists that the threads fill a slice at a time, and triples that wait for a batch."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
 SPARE_LINES = 2**17
+
+_FIRST_BATCH, _GROWTH = 2**14, 8  # Each batch is so many times the last.
 
 
 class Lists:
@@ -60,3 +62,21 @@ class Lists:
             if sum(map(len, waiting)) >= (1 if at == end else least):
                 lines, waiting = np.concatenate(waiting), []
                 yield lines
+
+
+class Waiting:
+    def __init__(self, parts: Sequence[Array] = ()) -> None:
+        self.parts, self.count, self._enough = list(parts), sum(map(len, parts)), _FIRST_BATCH
+
+    def add(self, triples: Array) -> None:
+        self.parts += [triples] * bool(len(triples))
+        self.count += len(triples)
+
+    def is_a_batch(self, most: float) -> bool:
+        """The first batches are small, since they often raise the lower bound."""
+        return self.count >= max(1, min(self._enough, most))
+
+    def take(self) -> Array:
+        triples, self.parts, self.count = np.concatenate(self.parts), [], 0
+        self._enough = min(_GROWTH * self._enough, 2**60)
+        return triples

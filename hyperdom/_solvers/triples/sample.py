@@ -12,7 +12,7 @@ from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
-from hyperdom._distances.tree_order import tree_order
+from hyperdom._distances.orders import tree_order
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array

@@ -8,16 +8,15 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
-from hyperdom._distances.hub_bounds import HUBS, has_hubs
+from hyperdom._distances.cover import HUBS, has_hubs
 from hyperdom._distances.rows import row_type
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.jit import Array, kernel, signed
 from hyperdom._runtime.lanes import TILE, tile_zeros
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.shard import GOLDEN, Shard
 from hyperdom._solvers.triples.balls import Layers
+from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.triples.unchecked import with_long_diagonals
-from hyperdom._solvers.triples.waiting import Waiting
 from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
 
 _TRIED = 128  # A trial sifts up to this many corners.
@@ -94,7 +93,7 @@ class Sieve:
             waiting.add(triples[triples[:, 3] > 0])
             if waiting.is_a_batch(most if first + size < count else 1):
                 with control.phase("diagonals"):
-                    triples = with_long_diagonals(waiting.take(), self._columns)
+                    triples = _with_long_diagonals(waiting.take(), self._columns)
                 # Nearby corners share the rows of their ends.
                 yield triples[np.argsort(run[triples[:, 0]], kind="stable")]
 
@@ -131,3 +130,36 @@ class Sieve:
         ]
         first_at = depth.searchsorted(np.arange(depth[-1] + 2))
         return Layers(graph, depth, first_at, to_hubs.ravel(), np.hstack(masks).view("<i8"))
+
+
+def _with_long_diagonals(lines: Array, columns: Columns) -> Array:
+    """Of wedges without balls, as lines of u, x, y and a length, those with d(x,y) that or more."""
+    count, start = np.zeros((2, int(lines[:, 1:3].max(initial=0)) + 3), np.int64)
+    by_end = np.empty_like(lines)
+    _sort_by_commoner_end(lines, count, start, by_end)
+
+    def check(group: Array, tiles: Array) -> Array:
+        own = by_end[start[group[0]] : start[group[-1] + 1]]
+        lane = np.repeat(np.arange(len(group)), start[group + 1] - start[group])
+        return own[columns.table(group, tiles)[own[:, 2], lane] >= own[:, 3], :3]
+
+    return np.concatenate([lines[:0, :3], *columns.map(check, np.flatnonzero(np.diff(start)))])
+
+
+@kernel
+def _sort_by_commoner_end(lines: Array, count: Array, start: Array, by_end: Array) -> None:
+    """That end becomes x, so that few searches do. Its lines are at start[x] : start[x + 1]."""
+    for line in lines:
+        count[line[1]] += 1
+        count[line[2]] += 1
+    for line in lines:
+        if count[line[2]] > count[line[1]]:
+            line[1], line[2] = line[2], line[1]
+        start[signed(line[1]) + 2] += 1
+    for x in range(1, len(start)):
+        start[x] += start[x - 1]
+    for line in lines:
+        at = start[signed(line[1]) + 1]
+        start[signed(line[1]) + 1] += 1
+        for column in range(4):
+            by_end[at, column] = line[column]

@@ -1,6 +1,8 @@
-"""The sieve's kernel: a corner's wedges, and which of them may have a fourth corner.
+"""The sieve's kernel: a corner's wedges, and which of them may have a fourth corner (lemma T24).
 
-A *wedge* is two sides ux and uy. The rules are those of lemma T24.
+A *wedge* is two sides ux and uy. With g(a) = depth(a) − d(a,h) for a hub h, P(x,y) ≥ g(x) + g(y).
+So a hub's g at all the sides' ends rules out wedges a tile at a time. A hub becomes such a *gate*
+of the corner when many wedges have failed singly.
 """
 
 from typing import NamedTuple
@@ -8,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._distances.cover import HUBS
 from hyperdom._runtime.jit import (
     SLICE_WORK,
     Array,
@@ -17,7 +20,7 @@ from hyperdom._runtime.jit import (
     subroutine,
     thread_zeros,
 )
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, minimum, tiled_size
 from hyperdom._solvers.bounds import least_side
 from hyperdom._solvers.triples.balls import (
     STEPS,
@@ -32,11 +35,60 @@ from hyperdom._solvers.triples.balls import (
     no_kept_balls,
     show,
 )
-from hyperdom._solvers.triples.gates import Gates, no_gates, note_bypass, through_gates
+
+_MOST_GATES = 24
 
 _TRIPLES_AT_ONCE = 2**16
 # Beside its first steps, a side's bits say whether the corner yields, and whether its P is just θ.
 _YIELDS, _TIGHT = 1 << STEPS, 2 << STEPS
+
+
+class Gates(NamedTuple):
+    gain: Array  # lane (_MOST_GATES, n + TILE): for each gate, g at each side's end
+    spare: Array  # lane (n + TILE,): each side's P less θ, which P(x,y) must not exceed
+    tally: Array  # int64 (2,): the number of gates, and the wedges that have failed since the last
+
+
+def _no_gates(nodes: int, dtype: DTypeLike) -> Gates:
+    width = tiled_size(nodes + TILE) | TILE
+    return Gates(
+        np.empty((_MOST_GATES, width), dtype), np.empty(width, dtype), thread_zeros(2, np.int64)
+    )
+
+
+@inlined
+def _through_gates(gates: Gates, i: int, first: int, others: int) -> tuple[int, int]:
+    """Of a tile of sides, those whose wedge with side i no gate rules out, and the gates tried."""
+    spare, gate = minimum(load_tile(gates.spare, first), gates.spare[i]), 0
+    while others and gate < gates.tally[0]:
+        gain = load_tile(gates.gain, gate * gates.gain.shape[1] + first)
+        others &= spare >= gain + gates.gain[gate, i]
+        gate += 1
+    return others, gate
+
+
+@inlined
+def _note_bypass(layers: Layers, gates: Gates, sides: Array, i: int, j: int, lower: int) -> int:
+    """A hub has ruled out the wedge of those two sides. Returns the work."""
+    gates.tally[1] += 1
+    if gates.tally[1] <= len(sides) or gates.tally[0] == len(gates.gain):
+        return 0
+    _add_gate(layers, gates, sides, signed(sides[i, 0]), signed(sides[j, 0]), least_side(lower))
+    return len(sides) // 2
+
+
+@subroutine
+def _add_gate(layers: Layers, gates: Gates, sides: Array, x: int, y: int, theta: int) -> None:
+    of_x, of_y, best = layers.to_hubs[x * HUBS :], layers.to_hubs[y * HUBS :], 0
+    for hub in range(HUBS):
+        if of_x[hub] + of_y[hub] < of_x[best] + of_y[best]:
+            best = hub
+    for i in range(len(sides)):
+        end = signed(sides[i, 0])
+        gates.gain[gates.tally[0], i] = layers.depth[end] - layers.to_hubs[end * HUBS + best]
+    for i in range(0 if gates.tally[0] else len(sides)):
+        gates.spare[i] = sides[i, 2] - theta
+    gates.tally[0], gates.tally[1] = gates.tally[0] + 1, 0
 
 
 class Task(NamedTuple):
@@ -78,7 +130,7 @@ def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
         np.empty(nodes + TILE, np.int64),
         np.empty(nodes + TILE, np.int64),
         np.empty((nodes, 2), np.int64),
-        no_gates(nodes, dtype),
+        _no_gates(nodes, dtype),
         np.empty((nodes + _TRIPLES_AT_ONCE, 4), np.uint32),
         *(thread_zeros(size, np.int64) for size in (2, 4, 4)),
     )
@@ -199,7 +251,7 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
     unwanted = bits & (_YIELDS - 1) | (bits & _YIELDS) << 1 | (bits & _TIGHT) >> 1
     for first in range(i + 1, count, TILE):
         others = ~(load_tile(own.steps, first) & unwanted > 0) & first_of_tile(count - first)
-        others, tiles = through_gates(own.gates, i, first, others)
+        others, tiles = _through_gates(own.gates, i, first, others)
         others &= ~_bypassed(own, i, first) if others else 0
         own.work[1] += 1 + tiles // 2
         while others:
@@ -213,7 +265,7 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
                 own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
                 least_product = min(least_product, lower + 1 + depths - x_y - to_y[2])
             elif to_x[1] + to_y[1] >= least:
-                own.work[1] += note_bypass(layers, own.gates, own.sides[:count], i, j, lower)
+                own.work[1] += _note_bypass(layers, own.gates, own.sides[:count], i, j, lower)
     return found, least_product
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hyperdom import _costs as costs
-from hyperdom._distances.nearby_order import clustered
+from hyperdom._distances.orders import clustered
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array

@@ -12,13 +12,12 @@ from hyperdom._errors import InputError
 from hyperdom._metric.distances import MOST_POINTS, Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.place import Place, numbering_of
+from hyperdom._solvers.bounds import Place, RealBounds, numbering_of
+from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.real.guesses import Survey, local_searches
 from hyperdom._solvers.triples.real.rounded import WIDTHS, Misfit, RoundedDistances, Scale
 from hyperdom._solvers.triples.real.stage import Checker, RealStage, StageThrough
 from hyperdom._solvers.triples.real.sweep import Position, Sweep
-from hyperdom._solvers.triples.waiting import Waiting
 
 LOCAL_SEARCHES = 64  # and as many again for each 30,000 points
 

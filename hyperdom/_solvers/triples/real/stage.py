@@ -7,16 +7,15 @@ import numpy as np
 
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
-from hyperdom._distances.ranges import Ranges, fill_ranges, unfilled_ranges
-from hyperdom._distances.rows import Rows
+from hyperdom._distances.rows import Ranges, Rows, fill_ranges, unfilled_ranges
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, new_fourths
+from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.real.rounded import RoundedDistances
-from hyperdom._solvers.triples.waiting import Waiting
 
 _CHECKED_AT_ONCE = 4096
 _TRIALS = 8  # So many times in a pass, the waiting triples that lean most are completed.

@@ -1,4 +1,8 @@
-"""Running time by dom dist and ratio, the paper's Figure 1, and the work done."""
+"""The paper's figures of `domination`.
+
+Figure 1 is its time by dom dist and ratio, beside which we draw the work. Figure 2 has the
+quadruples that it considers and explores on each level.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import EngFormatter
 
+from hyperdom._experiments.compare import form_note_of
 from hyperdom._experiments.parameter_grid import (
     EXPLORE_WEIGHT,
     PAPER_CHOICE,
@@ -23,7 +28,13 @@ from hyperdom._experiments.parameter_grid import (
     work_of,
 )
 from hyperdom._experiments.plan import Run
-from hyperdom._experiments.timings import Timed, clearly_faster, method_text, parallel_text
+from hyperdom._experiments.timings import (
+    Timed,
+    clearly_faster,
+    load_timed,
+    method_text,
+    parallel_text,
+)
 from hyperdom._runtime.figure_files import (
     STOPPED_COLOUR,
     add_footnote,
@@ -40,6 +51,9 @@ _WORK_NOTE = (
     "those two counts, over all levels. On one thread, they are the same on every machine."
 )
 
+# Colour, marker, and the side on which the counts stand.
+_SERIES = {"considered": ("#2166ac", "o", 1), "explored": ("#c66a00", "s", -1)}
+
 
 class _Measure(NamedTuple):
     title: str
@@ -55,7 +69,7 @@ def _time_texts(run: Timed) -> tuple[str, str]:
 
 
 def _work_texts(run: Timed) -> tuple[str, str]:
-    work, *counts = (EngFormatter()(float(f"{n:.3g}")) for n in (work_of(run), *counts_of(run)))
+    work, *counts = map(_short, (work_of(run), *counts_of(run)))
     return "> " * (not run["exact"]) + work, " / ".join(counts)
 
 
@@ -138,3 +152,73 @@ def _label_cell(axes: Axes, x: int, y: int, run: Timed, measure: _Measure, colou
     style: dict[str, Any] = {"ha": "center", "va": "center", "color": colour}
     axes.text(x, y + 0.12, text, fontsize=11, **style)
     axes.text(x, y - 0.22, detail, fontsize=7.5, **style)
+
+
+def level_plot(run: Run, *outputs: Path) -> None:
+    save_figure(draw_levels(run), outputs)
+
+
+def draw_levels(run: Run) -> Figure:
+    record = load_timed(run["record"])
+    if "unavailable" in record:
+        return unavailable_figure(run["graph"], record["unavailable"])
+    levels = record["levels"]
+    figure = Figure(figsize=(max(6.4, 1 + 0.75 * min(len(levels), 30)), 4.4), layout="constrained")
+    axes = figure.add_subplot()
+    stopped = not record["exact"]
+    for series in _SERIES:
+        _draw_series(axes, series, [level[series] for level in levels], stopped)
+    counts = [level[series] for level in levels for series in _SERIES if level[series]] or [1]
+    axes.set(yscale="log", ylim=(min(counts) / 5, max(counts) * 6), xlim=(-0.5, len(levels) - 0.5))
+    axes.set_xticks(range(len(levels)), [f"{lv['radius']}\n({lv['cells']:,})" for lv in levels])
+    axes.tick_params(axis="x", labelsize=8.5)
+    axes.set(xlabel="domination distance of the level (number of dominators)", ylabel="quadruples")
+    axes.grid(axis="y", color="0.9")
+    axes.set_axisbelow(True)
+    axes.legend(ncols=2, loc="best", frameon=False)
+
+    title = f"{run['graph']}: dom dist {run['dom_dist']}, ratio {run['ratio']:g}"
+    axes.annotate(title, (0.5, 1), (0, 22), "axes fraction", "offset points", ha="center", size=12)
+    clock = "wall" if record["lacks_cpu_time"] else "CPU"
+    spent = f"{seconds_text(record).lstrip('> ')} s of {clock} time"
+    spent += f" on {parallel}" if (parallel := parallel_text(record)) else ""
+    if stopped:
+        text = f"PARTIAL: {delta_text(record)} at the {record['stopped']}, after {spent}"
+        axes.set_title(text, fontsize=10, color=STOPPED_COLOUR, fontweight="bold")
+    else:
+        axes.set_title(f"{delta_text(record)} in {spent}", fontsize=10)
+    form = form_note_of(run)
+    add_footnote(
+        figure,
+        "The search runs from left to right, and cannot explore below distance 0. The first "
+        f"level's count includes the {_short(record['first_pass_considered'])} quadruples of the "
+        f"first pass.{' These are the counts so far.' * stopped}"
+        + f" The graph was {form}."
+        * bool(form),
+    )
+    return figure
+
+
+def _draw_series(axes: Axes, series: str, counts: list[int], stopped: bool) -> None:
+    colour, marker, side = _SERIES[series]
+    axes.plot(
+        [count or np.nan for count in counts],
+        color=colour,
+        marker=marker,
+        linestyle="--" if stopped else "-",
+        markerfacecolor="white" if stopped else colour,
+        label=series,
+    )
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": 8, "color": colour}
+    for x, count in enumerate(counts):
+        if count:
+            axes.annotate(
+                _short(count), (x, count), (0, 11 * side), "data", "offset points", **style
+            )
+        else:  # a log axis has no place for it
+            axes.text(x, 0.05 + 0.02 * side, "none", transform=axes.get_xaxis_transform(), **style)
+
+
+def _short(count: float) -> str:
+    """Up to three digits and an SI prefix."""
+    return EngFormatter(sep="")(float(f"{count:.3g}"))

@@ -1,4 +1,7 @@
-"""Running a solver on a whole graph, whose δ is the maximum over its blocks (lemma G2)."""
+"""Running a solver on a whole input: any `Distances`, or a graph with or without lengths.
+
+A graph's δ is the maximum over its blocks (lemma G2).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,16 +11,17 @@ from typing import TypeVar
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.dijkstra import lengths_between, nearest_lengths, path_error
 from hyperdom._graph.blocks import Blocks
-from hyperdom._graph.csr import MAX_VERTICES, Graph, LabelledGraph
+from hyperdom._graph.csr import MAX_VERTICES, Graph, LabelledGraph, WeightedGraph
+from hyperdom._metric.distances import Distances, four_point_gaps, six_pairs
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.pacing import pacing
-from hyperdom._solvers.answer import Answer, stopped_by
-from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.place import Place, StoredPlace, numbering_of
+from hyperdom._solvers.answer import Answer, answer_of, any_quadruple, stopped_by, twice_delta
+from hyperdom._solvers.bounds import Bounds, Place, RealBounds, StoredPlace, numbering_of
 from hyperdom._solvers.solver import Solver
-from hyperdom._solvers.witness import any_quadruple, twice_delta
 
 AnyBounds = TypeVar("AnyBounds", bound=Bounds)
 
@@ -54,7 +58,7 @@ def solve_graph(
             whole.notes.append("The run stopped while finding the blocks, before any search.")
             raise
         rest = partial(solver.solve_rest, blocks, upper_bounds, bounds=whole, control=control)
-        solve_blocks(blocks, upper_bounds, solve_block, whole, control, rest)
+        _solve_blocks(blocks, upper_bounds, solve_block, whole, control, rest)
 
     stopped = stopped_by(search)
 
@@ -68,7 +72,7 @@ def solve_graph(
     return Answer(value, whole.upper, witness, stopped if value < whole.upper else None)
 
 
-def solve_blocks(
+def _solve_blocks(
     blocks: Blocks,
     upper_bounds: Array,
     solve_block: Callable[[LabelledGraph, AnyBounds], None],
@@ -110,3 +114,82 @@ def block_bounds(graph: Graph, blocks: Blocks) -> Array:
     sizes, heights = blocks.sizes, blocks.heights(distances_from(graph, blocks.components.roots))
     is_clique = 2 * blocks.edge_counts == sizes * (sizes - 1)
     return np.where(is_clique, 0, np.minimum(sizes // 2, 2 * heights))
+
+
+def solve_distances(
+    distances: Distances, solver: Solver, control: Control, bounds: RealBounds
+) -> Answer:
+    search = partial(solver.solve_distances, distances, bounds, control)
+    return _solve(distances, 0, search, bounds)
+
+
+def solve_through(distances: Distances, point: int, control: Control, bounds: RealBounds) -> Answer:
+    """The same among the quadruples that contain this point."""
+    from hyperdom._solvers.triples.real.search import RealSearch
+
+    return _solve(
+        distances, point, lambda: RealSearch(distances, bounds, control, point).run(), bounds
+    )
+
+
+def _solve(
+    distances: Distances, point: int, search: Callable[[], None], bounds: RealBounds
+) -> Answer:
+    if not bounds.witness:
+        first = (point + np.arange(4)) % distances.size
+        bounds.witness = tuple(first.tolist())
+        if distances.size >= 4:
+            bounds.raise_lower(distances.twice_deltas(first[None])[0], first)
+    bounds.cap(distances.upper_bound if distances.size >= 4 else 0)
+    stopped = None if bounds.closed else stopped_by(search)
+    return answer_of(bounds, bounds.witness, stopped)
+
+
+def solve_weighted(
+    weighted: WeightedGraph,
+    solver: Solver,
+    control: Control,
+    bounds: RealBounds,
+    find_blocks: Callable[[], Blocks] | None = None,
+) -> Answer:
+    may_be_positive = True
+
+    def solve_block(block: LabelledGraph, part: RealBounds) -> None:
+        with control.phase("blocks"), pacing(control):
+            own = weighted.part(block.graph, block.ids)
+        solver.solve_distances(PathLengths(own, control), part, control)
+
+    def search() -> None:
+        nonlocal may_be_positive
+        with control.phase("blocks"), pacing(control):
+            blocks = find_blocks() if find_blocks else Blocks(weighted.graph)
+            upper_bounds = weighted_block_bounds(weighted, blocks)
+        may_be_positive = bool(upper_bounds.any())
+        _solve_blocks(blocks, upper_bounds, solve_block, bounds, control)
+
+    stopped = stopped_by(search)
+    witness = bounds.witness or any_quadruple(weighted.graph)
+    # `cells` only bounds its witness's value, and a shard's stand-in may be of another share. But
+    # where δ is sure to be 0, measuring could add nothing but rounding.
+    if may_be_positive:
+        with control.phase("witness"):
+            lengths = lengths_between(weighted, *six_pairs(np.array([witness])))
+        bounds.raise_lower(four_point_gaps(lengths)[0], witness)
+    return answer_of(bounds, witness, stopped)
+
+
+def weighted_block_bounds(weighted: WeightedGraph, blocks: Blocks) -> Array:
+    """An upper bound on each block's 2δ (lemma G2).
+
+    Both parts of it are rounded up, by the most that rounding can have taken from them.
+    """
+    depth = nearest_lengths(weighted, blocks.components.roots)
+    error = path_error(weighted, float(depth.max()))
+    by_depth = 2 * (blocks.heights(depth) + error)
+    lengths = weighted.lengths[weighted.graph.arc_positions(*blocks.edges.T)]
+    by_start, total = np.argsort(blocks.starts), np.zeros(len(blocks.starts))
+    if len(total):
+        with np.errstate(over="ignore"):
+            total[by_start] = np.add.reduceat(lengths, blocks.starts[by_start])
+            total *= 1 + blocks.edge_counts * 2.0**-52 * bool(error)
+    return np.where(blocks.sizes < 4, 0, np.minimum(total / 2, by_depth))

@@ -1,4 +1,4 @@
-"""The paper's Table 2: one CSV, and for people the paper's comparison and then our own solvers."""
+"""The paper's Tables 1 and 2, with our figures beside the published ones."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,21 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.compare import (
     Judgement,
     PaperRow,
     as_printed,
     distances_note,
     form_note,
+    judge_description,
     judge_run,
     read_published,
 )
 from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
 from hyperdom._experiments.plan import Table2Row
+from hyperdom._experiments.step_files import load_json
 from hyperdom._experiments.table_files import Table, frame_of, write_table
 from hyperdom._experiments.timings import load_row, method_text, parallel_note
-from hyperdom._wording import seconds_text, value_or_bounds
+from hyperdom._wording import TABLE1_COLUMNS, seconds_text, table1_text, value_or_bounds
 
 _TITLES = ("δ", "time (s)", "GB")
 _PUBLISHED = (
@@ -36,6 +37,26 @@ _MEASURED = ("delta", "lower", "upper", "seconds", "peak_memory_mb")
 _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
 
 _Line = dict[str, str]
+
+
+def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> None:
+    papers = read_published(published)
+    data, shown = [], []
+    for graph, path in descriptions.items():
+        ours, paper = load_json(path), papers.get(graph, {})
+        judgement = judge_description(ours, paper)
+        if kind := distances_note(ours):
+            judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
+        row = {"graph": graph}
+        our_line, paper_line = {"graph": graph, "source": "ours"}, {"graph": "", "source": "paper"}
+        for column, title in TABLE1_COLUMNS.items():
+            row |= {column: ours.get(column, ""), f"paper_{column}": paper.get(column, "")}
+            our_line[title] = table1_text(ours, column)
+            paper_line[title] = as_printed(paper, column)
+        data.append(row | judgement._asdict())
+        shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
+    caption = "The largest biconnected component of each graph."
+    write_table(Table(caption, frame_of(data), frame_of(shown)), outputs)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,24 @@
-"""The body of Algorithm 1: one pair (x, y) of top-level cells against all earlier pairs (u, v)."""
+"""The top level: its distances, its pairs by falling distance, and the body of Algorithm 1.
 
+That takes one pair (x, y) of cells against all earlier pairs (u, v). The centres lie far apart, so
+a multi-source BFS shares little work unless the graph is a small world. Where the graph has small
+separators, a contraction hierarchy is much faster.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from hyperdom._runtime.control import Control
+from hyperdom._distances.columns import distance_matrix
+from hyperdom._distances.contraction_hierarchy.contraction import contract
+from hyperdom._distances.contraction_hierarchy.dissection import Dissection, dissect
+from hyperdom._distances.contraction_hierarchy.phast import Phast
+from hyperdom._graph.csr import Graph, with_unit_lengths
+from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import (
     TILE,
@@ -36,7 +50,94 @@ from hyperdom._solvers.domination.worker import (
     raise_lower,
 )
 
+_FEW_ARCS = 10**8  # If the searches from all centres have fewer arcs, BFS takes about a second.
+_LAYER_PER_ROOT = 16  # With over 16√n vertices at one depth, the separators will be large.
+# Contraction takes up to slots³ steps, and this many of them are faster than one arc of BFS.
+_STEPS_PER_ARC = 200
+
+PAIR = np.dtype([("x", np.int32), ("y", np.int32), ("distance", np.int32), ("bound", np.int32)])
+
+BAND_PAIRS = 2_000_000
+
 _TILE_WORK = 4
+
+
+def top_distances(
+    graph: Graph, centres: Array, depth: Array, diameter: int, dtype: DTypeLike, control: Control
+) -> Array:
+    """As `distance_matrix` gives it. `depth` is the distance from any one vertex."""
+    arcs = len(centres) * len(graph.neighbours)
+    if arcs > _FEW_ARCS and np.bincount(depth).max() <= _LAYER_PER_ROOT * math.sqrt(graph.nodes):
+        with suppress(OutOfMemory):
+            dissection = dissect(graph, control)
+            if dissection.slots**3 <= _STEPS_PER_ARC * arcs:
+                return _by_shortcuts(graph, dissection, centres, diameter, dtype, control)
+    return distance_matrix(graph, centres, dtype, control)
+
+
+def _by_shortcuts(
+    graph: Graph,
+    dissection: Dissection,
+    centres: Array,
+    diameter: int,
+    dtype: DTypeLike,
+    control: Control,
+) -> Array:
+    shortcuts = contract(
+        with_unit_lengths(graph.induced(dissection.vertex_of), dtype), dissection, diameter, control
+    )
+    size = len(centres)
+    control.reserve(size**2 * np.dtype(dtype).itemsize)
+    matrix, centres = np.zeros(size**2 + TILE, dtype), np.argsort(dissection.vertex_of)[centres]
+    Phast(dissection, shortcuts, control).between(centres, matrix[: size**2].reshape(size, size))
+    return matrix
+
+
+def pair_bands(matrix: Array, control: Control) -> Iterator[Array]:
+    """All pairs x ≤ y, by falling distance and then by (x, y).
+
+    Correction 5: x = y is among them. They come in bands, since the search stops long before the
+    last pair and a list of all would outweigh the matrix.
+    """
+    step = max(1, SLICE_WORK // len(matrix))
+    row_slices = [(row, min(row + step, len(matrix))) for row in range(0, len(matrix), step)]
+    counts = np.zeros(int(matrix.max()) + 1, np.int64)
+    for first, last in row_slices:
+        control.check()
+        _count(matrix, first, last, counts)
+    high = len(counts) - 1
+    while high >= 0:
+        totals = np.cumsum(counts[high::-1])
+        width = max(1, int(np.searchsorted(totals, BAND_PAIRS, side="right")))
+        control.reserve(int(totals[width - 1]) * PAIR.itemsize)
+        band = np.empty(totals[width - 1], PAIR)
+        position = np.append(0, totals[: width - 1])
+        for first, last in row_slices:
+            control.check()
+            _distribute(matrix, first, last, high, position, band)
+        if len(band):
+            yield band
+        high -= width
+
+
+@kernel
+def _count(matrix: Array, first: int, last: int, counts: Array) -> None:
+    for x in range(first, last):
+        for y in range(x, len(matrix)):
+            counts[matrix[x, y]] += 1
+
+
+@kernel
+def _distribute(
+    matrix: Array, first: int, last: int, high: int, position: Array, band: Array
+) -> None:
+    for x in range(first, last):
+        for y in range(x, len(matrix)):
+            slot = high - matrix[x, y]
+            if 0 <= slot < len(position):
+                pair = band[position[slot]]
+                pair.x, pair.y, pair.distance = x, y, matrix[x, y]
+                position[slot] += 1
 
 
 class Top(NamedTuple):

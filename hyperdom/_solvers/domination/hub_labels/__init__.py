@@ -1,1 +1,0 @@
-"""Hub labels, from which the search gets the distances between cells below the top level."""
