@@ -4,8 +4,11 @@ python3 run.py snakemake --cores 2
 python3 run.py pytest
 """
 
+from __future__ import annotations
+
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -14,6 +17,25 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 TOOLS = ENVIRONMENT / "bin"
+
+
+def why_unsupported(python: tuple[int, int], system: str, machine: str) -> str | None:
+    """The pinned packages have wheels only for these, and building them would fail much later."""
+    if system == "win32":
+        return (
+            "the workflow needs a Unix shell, so on Windows use run.py inside WSL. The library and "
+            "the hyperdom command need none: install them with `py -m pip install .`"
+        )
+    if (system, machine) not in [("linux", "x86_64"), ("linux", "aarch64"), ("darwin", "arm64")]:
+        native = "an arm64 Python if this Mac has Apple silicon, or " * (system == "darwin")
+        return f"numba has no wheels for {system} on {machine}; use {native}a Linux container"
+    if not (3, 11) <= python <= (3, 13):
+        return (
+            f"the tested packages have wheels for Python 3.11 to 3.13, and this is "
+            f"{python[0]}.{python[1]}; use one of those, as in `python3.13 run.py ...` or "
+            "`uv run --no-project --python 3.13 run.py ...`"
+        )
+    return None
 
 
 def set_up() -> None:
@@ -33,8 +55,8 @@ def set_up() -> None:
 
 
 def main() -> None:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("run.py: hyperdom needs Python 3.11 or newer")
+    if refusal := why_unsupported(sys.version_info[:2], sys.platform, platform.machine()):
+        sys.exit(f"run.py: {refusal}")
     if len(sys.argv) < 2 or sys.argv[1].startswith("-"):
         sys.exit(__doc__)
     set_up()

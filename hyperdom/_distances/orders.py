@@ -1,4 +1,4 @@
-"""Orders of vertices in which consecutive ones are close, so that their searches share work."""
+"""Orders of vertices: by a key, or with consecutive ones close, so that searches share work."""
 
 import numpy as np
 
@@ -68,3 +68,15 @@ def _place(
         v = by_depth[i]
         size[parent[v]] -= size[v]
         position[v] = position[parent[v]] + size[parent[v]]
+
+
+def packed_argsort(keys: Array, position_bits: int) -> Array:
+    """The stable order of the keys' lowest 64 − `position_bits` bits, read as signed numbers.
+
+    Each key is packed into one word with its position. NumPy sorts such words with vector
+    instructions, several times faster than `argsort`.
+    """
+    packed = keys.astype(np.int64, copy=False) << position_bits | np.arange(len(keys))
+    packed.sort()
+    packed &= (1 << position_bits) - 1
+    return packed

@@ -21,7 +21,7 @@ _STEPS = {
     "claims": "claims",
     "solvers_plot": "solver_plots",
     "bounds_plot": "solver_plots",
-    "publish": "publish",
+    "publish": "summary",
     "heatmap": "domination_plots",
     "level_plot": "domination_plots",
     "live_map": "live_map",

@@ -1,4 +1,4 @@
-"""The closing summary of a suite, and the check that fails the run."""
+"""A suite's closing pages: its summary, whose check fails the run, and the manual's page."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ from hyperdom._experiments.compare import (
 from hyperdom._experiments.parameter_grid import optimum_note
 from hyperdom._experiments.step_files import FORMAT_VERSION, load_json
 from hyperdom._experiments.table_files import escape_markdown
-from hyperdom._runtime.atomic import write_json, write_text
+from hyperdom._runtime.atomic import atomic_writer, write_json, write_text
 from hyperdom._wording import is_real
 
 _SECTIONS = {
@@ -115,3 +115,30 @@ def _contradictions(bounds: list[tuple[str, float, float, float]]) -> Iterator[_
     for graph, lower, upper, rounding in tightest.itertuples():
         if lower > upper + rounding:
             yield graph, Judgement("mismatch", f"one run has δ ≥ {lower}, and another δ ≤ {upper}")
+
+
+def publish(parts: dict[str, Any], page: Path) -> None:
+    """`parts` is the plan's `pages`."""
+    sections = [
+        f"# Results of suite {escape_markdown(parts['suite'])}\n",
+        f"`snakemake publish --config {parts['settings']}` wrote this page.\n",
+    ]
+    for path, heading in parts["tables"].items():
+        sections += [f"## {heading}\n", Path(path).read_text(encoding="utf-8")]
+    for path, heading in parts["figures"].items():
+        record = load_json(parts["records"][path]) if path in parts["records"] else {}
+        figure = Path(path)
+        title = escape_markdown(heading) + " (partial)" * bool(record.get("stopped"))
+        with atomic_writer(page.with_name(figure.name)) as stream:
+            stream.write(figure.read_bytes())
+        sections += [f"## {title}\n", f"![{title}]({figure.name})\n"]
+        sections += [_levels_table(record)] if "levels" in record else []
+    write_text(page, "\n".join(sections))
+
+
+def _levels_table(record: dict[str, Any]) -> str:
+    so_far = "" if record["exact"] else " so far"
+    titles = ["distance", "dominators", f"considered{so_far}", f"explored{so_far}"]
+    levels = pd.DataFrame(record["levels"], columns=["radius", "cells", "considered", "explored"])
+    cells = levels.map("{:,}".format).set_axis(titles, axis="columns")
+    return cells.to_markdown(index=False, disable_numparse=True, stralign="right") + "\n"

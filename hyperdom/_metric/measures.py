@@ -32,7 +32,6 @@ _MEASURES: dict[str, Measure] = {
     "cosine": geometries.Cosine,
     "angular": geometries.Angular,
     "correlation": partial(geometries.Cosine, centred=True),
-    "jensenshannon": JensenShannon,
     "haversine": geometries.haversine,
 }
 _LARGEST_COORDINATE = 1e100  # sums of squares are then finite
@@ -64,6 +63,7 @@ def own_measure(name: str, numbers: Numbers, curvature: float, notes: list[str])
             cause = f"{name} takes rows of shares or counts"
             _refuse(numbers, lambda rows: rows < 0, lambda value: f"{cause}, not {value!s}")
             _refuse(numbers, lambda rows: ~rows.any(axis=1), lambda _: f"{cause}, not only zeros")
+            return JensenShannon
         case "haversine":
             _expect_on_sphere(numbers)
         case "poincare":

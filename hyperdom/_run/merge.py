@@ -106,7 +106,7 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
 
 def _may_have_overflowed(part: dict[str, Any], diameter: float | None) -> bool:
     """Without the graph, the digits of its diameter must tell how fine the steps were."""
-    by_cells = "weight" in part and any(key.startswith("cells") for key in part["split"])
+    by_cells = "weight" in part and "shortcuts" in part["phase_seconds"]
     if "bounds_revision" in part or not by_cells:
         return False
     bits = float(diameter or 2**OVERFLOWING_BITS).as_integer_ratio()[0].bit_length()

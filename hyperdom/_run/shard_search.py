@@ -27,9 +27,8 @@ from hyperdom._run.search import Search
 from hyperdom._runtime.atomic import write_json
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.answer import Answer
-from hyperdom._solvers.bounds import Bounds, RealBounds
+from hyperdom._solvers.bounds import Bounds, RealBounds, Shard
 from hyperdom._solvers.registry import SHARD_ALGORITHMS, SOLVERS
-from hyperdom._solvers.shard import Shard
 
 # The diameter can cost as much as δ. The first shard gives it this share of its own time.
 _DIAMETER_SHARE, _DIAMETER_SECONDS = 0.05, 0.2

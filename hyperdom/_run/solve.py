@@ -24,9 +24,8 @@ from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, OtherSplit
 from hyperdom._solvers.registry import Method
-from hyperdom._solvers.shard import OtherSplit
 
 _ROOM_TO_READ = "Every run first reads the input, and needs a limit that leaves room for that."
 

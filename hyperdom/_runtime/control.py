@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from hyperdom._costs import RATES, Work
 from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
+from hyperdom._runtime.jit import load_numba
 from hyperdom._runtime.machine import resident_bytes, usable_bytes
 
 Item = TypeVar("Item")
@@ -88,6 +89,8 @@ class Control:
         self._stop_reason: str | None = None
         self._watchers: dict[int, Callable[[], None]] = {}
         self._pool = ThreadPoolExecutor(threads)
+        if self.limits_memory:
+            load_numba()
 
     @property
     def compile_seconds(self) -> float:

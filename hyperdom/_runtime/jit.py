@@ -167,6 +167,11 @@ def anywhere(function: Function) -> Function:
     return register_jitable(**INLINE_FLAGS, _nrt=False)(function)
 
 
+@kernel
+def load_numba() -> None:
+    """The first kernel takes some 70 MB, which must be counted before memory is shared out."""
+
+
 @anywhere
 def signed(value: Any) -> int:
     """numba keeps an unsigned number unsigned, and makes a float of its sum with a signed one."""

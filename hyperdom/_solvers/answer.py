@@ -50,6 +50,7 @@ def any_quadruple(graph: Graph) -> tuple[int, ...]:
 
 
 def new_incumbent(lower: int) -> Array:
+    """A thread's best 2τ, u, v, x and y. Until a quadruple beats the starting value, u is -1."""
     incumbent = thread_zeros(5, np.int64)
     incumbent[0], incumbent[1] = lower, -1
     return incumbent

@@ -29,7 +29,7 @@ def cap_by_diameter(bounds: Bounds, diameter: int) -> None:
 def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
     """From the distances to any one vertex: the parity (lemma G5), and a bound on the diameter."""
     bounds.even = _is_bipartite(graph, depth)
-    bounds.cap(2 * int(depth.max()))
+    bounds.cap(min(bounds.upper, 2 * int(depth.max())))
 
 
 def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:

@@ -160,10 +160,9 @@ def test_the_input_is_never_written_over(write, capsys):
     assert record_of(capsys, file)["delta"] == 1
 
 
-def test_the_default_record_keeps_the_keys_of_release_0_1(write, capsys):
+def test_dominations_record_keeps_the_keys_of_release_0_1(write, capsys):
     stored = json.loads((STORED / "record-v1.json").read_text())
-    record = record_of(capsys, write(nx.cycle_graph(4)))
-    assert record["algorithm"] == "auto"
+    record = record_of(capsys, write(nx.cycle_graph(4)), "--algorithm", "domination")
     assert record.keys() >= stored.keys()
     assert record["parameters"].keys() >= stored["parameters"].keys()
 

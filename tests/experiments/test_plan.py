@@ -129,7 +129,7 @@ print(quick.reading("g"), *quick.table2[-1]["records"])
 @pytest.mark.parametrize("rule", DIAGONALS)
 def test_the_options_of_reading_are_keys(rule):
     quick = plan({"g": {"path": "x", "bipartite": True, "diagonals": rule, "member": "y"}})
-    assert (quick.reading("g"), quick.diagonals("g")) == ({"bipartite": True}, rule)
+    assert quick.reading("g") == {"bipartite": True, "diagonals": rule}
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,8 @@ def test_new_readers_read_again_all_that_table_1_does_not_check():
     graphs = {"mine": "x", "grid": {"grid": 3}, "paper": "y"}
     config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
     quick = Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"), ["paper"])
-    assert [name for name in graphs if quick.readers(name)] == ["mine"]
+    assert [name for name in graphs if quick.readers_revision(name)] == ["mine"]
+    assert [name for name in graphs if quick.largest_block(name)] == ["paper"]
 
 
 def test_a_job_asks_for_its_time_limit_but_at_most_a_day():

@@ -12,9 +12,8 @@ from records import DESCRIPTION, PAPER, RECORD, UNAVAILABLE, record
 from hyperdom._errors import InputError
 from hyperdom._experiments.compare import judge_description, judge_run
 from hyperdom._experiments.domination_plots import draw_heatmap, draw_levels
-from hyperdom._experiments.publish import publish
 from hyperdom._experiments.solver_plots import draw_bounds, draw_solvers
-from hyperdom._experiments.summary import check, plain_summary, summary
+from hyperdom._experiments.summary import check, plain_summary, publish, summary
 from hyperdom._experiments.table_files import escape_latex, escape_markdown
 from hyperdom._experiments.tables import table2
 from hyperdom._solvers.registry import SOLVERS

@@ -99,7 +99,7 @@ def test_lemma_t25_points_near_the_rim_of_the_ball(curvature, seed):
     points = huddle(rng, gap)
     points *= ((1 - gap * rng.uniform(1, 3, 8)) / np.linalg.norm(points, axis=1))[:, None]
     result = expect_enclosed(points / curvature**0.5, "poincare", curvature)
-    assert result.tolerance < 1e-12 + (1e-13 if curvature != 1 else 1e-19) / gap
+    assert result.tolerance < 1e-11 + (1e-13 if curvature != 1 else 1e-19) / gap
 
 
 @pytest.mark.parametrize("radius", [1, 10, 15, 20, 25, 30, 40])

@@ -69,3 +69,22 @@ def test_help_imports_nothing_heavy():
     code = "import sys, hyperdom._cli; print(*sys.modules)"
     modules = run(sys.executable, "-c", code).stdout.split()
     assert not {"numpy", "numba", "scipy", "networkx"}.intersection(modules)
+
+
+@pytest.mark.parametrize(
+    ("change", "way_out"),
+    [
+        ("sys.version_info = (3, 14, 0)", "python3.13 run.py"),
+        ("sys.version_info = (3, 10, 9)", "python3.13 run.py"),
+        ("sys.platform = 'win32'", "inside WSL"),
+        ("sys.platform, platform.machine = 'darwin', lambda: 'x86_64'", "a Linux container"),
+    ],
+)
+def test_run_py_refuses_at_once_what_has_no_wheels(change, way_out, tmp_path):
+    script = shutil.copy(ROOT / "run.py", tmp_path)
+    code = (
+        f"import platform, runpy, sys; main = runpy.run_path({script!r})['main']; {change}; main()"
+    )
+    done = subprocess.run([sys.executable, "-c", code, "pytest"], capture_output=True, text=True)
+    assert done.returncode == 1 and way_out in done.stderr and done.stderr.count("\n") == 1
+    assert not (tmp_path / ".venv").exists()

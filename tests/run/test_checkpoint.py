@@ -55,7 +55,7 @@ def short_steps(monkeypatch):
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
     monkeypatch.setattr(top_level, "BAND_PAIRS", 50)
     monkeypatch.setattr(far_apart.solver, "ROUND_PAIRS", 5)
-    monkeypatch.setattr(far_apart.pairs, "BAND_FAR_PAIRS", 60)
+    monkeypatch.setattr(far_apart.solver, "BAND_FAR_PAIRS", 60)
     monkeypatch.setattr(deep_vertices, "ENDS_AT_ONCE", 8)
     monkeypatch.setattr(long_pairs, "DIAGONALS_AT_ONCE", 20)
 
@@ -122,12 +122,12 @@ from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import passes, top_level
 from hyperdom._solvers.far_apart import solver as far_apart
-from hyperdom._solvers.triples import search, plan
+from hyperdom._solvers.triples import plan
 
 passes.ROUND_SECONDS = 0
 top_level.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
 plan.Planner.plan = lambda *_: plan.Step(1, None, 0)
-search.Budget.peeled_at_once = 4
+plan.Budget.peeled_at_once = 4
 os.fsync = lambda _: None
 steps, mark, unsaved = itertools.count(), Bounds.mark, set()
 _checkpoint.Checkpoint.save_if_due = lambda self: unsaved and unsaved.pop() and self.save()

@@ -15,9 +15,8 @@ from hyperdom._cli import main
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.answer import twice_delta
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Shard
 from hyperdom._solvers.running import solve_graph
-from hyperdom._solvers.shard import Shard
 
 pytestmark = pytest.mark.slow
 

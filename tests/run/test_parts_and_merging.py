@@ -12,10 +12,9 @@ from hyperdom._run import progress, search, shard_search
 from hyperdom._run.part import read_part, sealed
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Shard
 from hyperdom._solvers.entry import Entry
 from hyperdom._solvers.registry import SOLVERS
-from hyperdom._solvers.shard import Shard
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9))  # δ = 8, half its diameter
 CORNERS = [0, 8, 72, 80]

@@ -12,8 +12,7 @@ from hyperdom._run import progress
 from hyperdom._run.solve import _close_enough
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.bounds import Bounds, RealBounds
-from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.bounds import Bounds, RealBounds, Shard
 from hyperdom._solvers.triples.real.sweep import Position
 
 

@@ -135,7 +135,7 @@ def test_lemma_c10_queries_give_every_distance(graph, dtype):
         graph.subgraph(max(nx.connected_components(graph), key=len))
     )
     _, d, phast = with_phast(graph, dtype, threads=2)
-    assert (phast.between(np.arange(len(d), dtype=np.uint32)) == d).all()
+    assert (phast.between(np.arange(len(d), dtype=np.uint32), np.empty_like(d)) == d).all()
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -28,7 +28,7 @@ from hyperdom._errors import InputError
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.lanes import load, padded
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.domination import bulk, passes, pruning, top_level
+from hyperdom._solvers.domination import explore, passes, pruning, top_level
 from hyperdom._solvers.domination.hierarchy import build_hierarchy
 from hyperdom._solvers.domination.radii import checked_radii, radius_sequence
 from hyperdom._solvers.domination.solver import Domination
@@ -86,7 +86,7 @@ def test_searching_in_bulk_changes_no_count_and_no_witness(seed, radii):
         solver, bounds = Domination(radii, cache_bytes=cache_bytes), Bounds(0, len(graph))
         with (
             mock.patch.object(passes, "ROUND_SECONDS", math.inf),
-            mock.patch.object(bulk, "_ROOM", room),
+            mock.patch.object(explore, "_ROOM", room),
         ):
             solver.solve_block(csr(graph), bounds, Control())
         outcomes.append((solver.report(), bounds.lower, list(bounds.witness)))
@@ -95,19 +95,19 @@ def test_searching_in_bulk_changes_no_count_and_no_witness(seed, radii):
 
 @pytest.mark.slow
 def test_the_top_levels_tasks_stay_within_the_room_for_squares(monkeypatch):
-    graph, heights, run_tasks = nx.ladder_graph(245), [], passes.run_tasks
-    nx.add_path(graph, [0, 490, 245])
+    graph, heights, run_tasks = nx.ladder_graph(60), [], passes.run_tasks
+    nx.add_path(graph, [0, 120, 60])
     expected = Domination((1, 0))
     exact_by(expected, graph)
 
     def run_in_a_part_of_the_room(cells, top, cache, own, worker):
-        little = own._replace(squares=own.squares._replace(stack=own.squares.stack[:16]))
+        little = own._replace(squares=own.squares._replace(stack=own.squares.stack[:4]))
         run_tasks(cells, top, cache, little, worker)
         heights.append(np.count_nonzero(own.squares.stack["level"]))
 
     monkeypatch.setattr(passes, "run_tasks", run_in_a_part_of_the_room)
     exact_by(solver := Domination((1, 0)), graph)
-    assert 0 < max(heights) <= 16 and solver.report() == expected.report()
+    assert 0 < max(heights) <= 4 and solver.report() == expected.report()
 
 
 def test_an_attempt_in_bulk_that_is_paused_or_shared_counts_once(monkeypatch):

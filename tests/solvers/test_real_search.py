@@ -11,19 +11,18 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import _costs as costs
-from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
+from hyperdom._distances.dijkstra import map_rows, weighted_diameter
 from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._metric.geometries import Euclidean
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.bounds import RealBounds
+from hyperdom._solvers.bounds import RealBounds, Shard
 from hyperdom._solvers.brute.solver import try_all
 from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.registry import new_solver
 from hyperdom._solvers.running import solve_distances, solve_through, solve_weighted
-from hyperdom._solvers.shard import Shard
 from hyperdom._solvers.triples.real import guesses, rounded, search
-from hyperdom._solvers.triples.real.stage import Checker, RealStage
+from hyperdom._solvers.triples.real.search import Checker, RealStage
 from hyperdom._solvers.triples.real.sweep import Position, Sweep
 from hyperdom._solvers.triples.solver import Triples
 
@@ -106,7 +105,7 @@ def no_head_start(request, monkeypatch):
 def in_little_memory(monkeypatch):
     monkeypatch.setattr(costs, "side_list_bytes", lambda _: 0)
     monkeypatch.setattr(costs, "window_bytes", lambda _: 0)
-    monkeypatch.setattr(costs, "MOST_WAITING", 5000)
+    monkeypatch.setattr(costs, "most_waiting", lambda _: 5000)
 
 
 def expect_exact(d, expected, threads=1, error=0.0):
@@ -247,7 +246,7 @@ def test_weighted_graphs(graph, seed, algorithm):
     rng = np.random.default_rng(seed)
     lengths = [rng.random, lambda: rng.integers(3), lambda: rng.integers(9) / 10][seed % 3]
     ours, d, graph = weighted(graph, lengths)
-    assert lengths_from(ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
+    assert map_rows(np.copy, ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
     parts = [list(part) for part in nx.connected_components(graph)]
     expected = max(by_the_kernel(d[np.ix_(part, part)].copy()) for part in parts)
     answer = by_blocks(ours, algorithm, Control())

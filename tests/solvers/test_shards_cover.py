@@ -11,12 +11,11 @@ from routes import METHODS, triples_by
 
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, OtherSplit, Shard
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.running import solve_graph
-from hyperdom._solvers.shard import OtherSplit, Shard
 from hyperdom._solvers.triples import solver
 from hyperdom._solvers.triples.plan import Budget, Planner, Schedule, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample

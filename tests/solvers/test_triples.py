@@ -33,12 +33,12 @@ from hyperdom._solvers.running import solve_graph
 from hyperdom._solvers.triples import (
     closing,
     deep_vertices,
-    graph_rows,
+    fourths,
     lists,
     long_pairs,
-    search,
     sieve,
 )
+from hyperdom._solvers.triples import solver as triples_solver
 from hyperdom._solvers.triples.plan import Estimates, Planner
 from hyperdom._solvers.triples.sample import DistanceSample
 from hyperdom._solvers.triples.solver import Triples
@@ -65,7 +65,7 @@ def test_random_graphs_by_random_steps(graph, methods, seed, cache_bytes, nearne
 @settings(max_examples=75)
 @given(any_graphs, st.sampled_from([0, 8]))
 def test_random_graphs_by_the_estimates(graph, local_searches):
-    assert exact_by(Triples(search.Budget(local_searches)), graph) == brute_force(graph)
+    assert exact_by(Triples(triples_solver.Budget(local_searches)), graph) == brute_force(graph)
 
 
 @pytest.mark.slow
@@ -98,15 +98,15 @@ def test_graphs_of_several_tiles_with_short_lists(seed, monkeypatch):
 )
 def test_the_planner_tries_and_takes_the_sieve(family, rows, monkeypatch):
     graph = nx.Graph(family_edges(family, 1500).tolist())
-    expected, sifted, sift = exact_by(FarApart(), graph), [], search.TriplesSearch._sift
+    expected, sifted, sift = exact_by(FarApart(), graph), [], triples_solver.TriplesSearch._sift
     monkeypatch.setattr(sieve, "has_hubs", lambda _: True)
     monkeypatch.setattr(costs, "pays_to_try_the_sieve", lambda *_: True)
     monkeypatch.setattr(costs, "sifted_work", lambda trial, *_: (trial.wedges.mean() / 1e6, rows))
     monkeypatch.setattr(costs, "kept_ball_bytes", lambda _: 0)
     monkeypatch.setattr(
-        search.TriplesSearch, "_sift", lambda *given: sifted.append(1) or sift(*given)
+        triples_solver.TriplesSearch, "_sift", lambda *given: sifted.append(1) or sift(*given)
     )
-    assert exact_by(Triples(search.Budget(local_searches=0)), graph, threads=2) == expected
+    assert exact_by(Triples(triples_solver.Budget(local_searches=0)), graph, threads=2) == expected
     assert sifted
 
 
@@ -127,7 +127,7 @@ def test_a_run_stopped_anywhere_brackets_delta(graph, methods, seed, checks):
     assert answer.lower <= brute_force(graph) <= answer.upper
 
 
-@pytest.mark.parametrize("trouble", [OutOfMemory, search._TooSlow])
+@pytest.mark.parametrize("trouble", [OutOfMemory, triples_solver._TooSlow])
 def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
     graph, tried = nx.random_regular_graph(3, 200, 1), []
 
@@ -136,7 +136,7 @@ def test_peeling_takes_over_from_stages_that_fail(monkeypatch, trouble):
         self._control.work = work_limit + 1
         raise trouble(self._control.work)
 
-    monkeypatch.setattr(search.TriplesSearch, "_search", fail)
+    monkeypatch.setattr(triples_solver.TriplesSearch, "_search", fail)
     monkeypatch.setattr(Estimates, "sides", lambda *_: 1e8)
     assert exact_by(Triples(), graph) == exact_by(Brute(), graph)
     assert tried
@@ -151,7 +151,7 @@ def test_distances_round_the_limit_of_one_byte(size, method):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_widest_rows(method, monkeypatch):
-    monkeypatch.setattr(graph_rows, "row_type", lambda _: np.int32)
+    monkeypatch.setattr(fourths, "row_type", lambda _: np.int32)
     monkeypatch.setattr(long_pairs, "_NARROW", 0)
     graph = holed_grid(0, 9, 11)
     assert exact_by(triples_by([method]), graph) == exact_by(Brute(), graph)

@@ -23,7 +23,7 @@ from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import kernel
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples import balls, peeling, wedges
+from hyperdom._solvers.triples import peeling, wedges
 from hyperdom._solvers.triples.deep_vertices import diagonals_from_rows
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths
 from hyperdom._solvers.triples.leaning import Position, search_leaning
@@ -193,17 +193,19 @@ def test_lemma_t23_a_ball_has_the_true_distances_and_first_steps(graph):
     sample, d = by_depth(graph)
     layers, product = Planner(sample, lambda: math.inf).sieve._layers, d[0] + d[0][:, None] - d
     for source in range(1, len(d), 3):
-        steps = np.flatnonzero(d[source] == 1)[: balls.STEPS]
+        steps = np.flatnonzero(d[source] == 1)[: wedges.STEPS]
         first_steps = 2 ** np.arange(len(steps)) @ (d[steps] < d[source])
         for least in range(-1, 2 * d[0, source] + 1):
-            fill_ball(layers, ball := balls.empty_ball(len(d), layers.to_hubs.dtype), source, least)
+            fill_ball(
+                layers, ball := wedges.empty_ball(len(d), layers.to_hubs.dtype), source, least
+            )
             assert (ball.distance == np.where(product[source] >= least, d[source], -1)).all()
             assert (ball.steps == first_steps)[ball.distance > 0].all()
 
 
 @kernel
 def fill_ball(layers, ball, source, least):
-    balls.fill_ball(layers, ball, source, least)
+    wedges.fill_ball(layers, ball, source, least)
 
 
 @settings(max_examples=150)

@@ -232,7 +232,7 @@ def test_the_params_that_release_0_2_stored_are_not_quoted(project):
 
 def test_a_steps_messages_name_config_keys(tmp_path):
     (tmp_path / "fetched.json").write_text(json.dumps({"file": "any.txt"}))
-    step = ["prepare", tmp_path, "no-cut", '{"columns": [1]}', tmp_path / "block.npz"]
+    step = ["prepare", tmp_path, '{"columns": [1]}', "false", tmp_path / "block.npz"]
     done = subprocess.run(
         [sys.executable, "-m", "hyperdom._experiments", *step], capture_output=True, text=True
     )

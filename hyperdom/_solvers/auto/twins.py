@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hyperdom._distances.orders import packed_argsort
 from hyperdom._graph.csr import MAX_VERTICES, Graph
-from hyperdom._graph.packed_sort import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel
 

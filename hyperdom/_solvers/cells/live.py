@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, search_down_to
-from hyperdom._graph.packed_sort import packed_argsort
+from hyperdom._distances.orders import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE

@@ -28,7 +28,7 @@ from hyperdom._solvers.upper_bounds import cap_by_depth
 
 
 class WholeLengths:
-    """The snapped lengths in steps of `unit`, with the ends of each edge of length 0 made one."""
+    """The snapped lengths in steps of `unit`. An edge of length 0 becomes a vertex (lemma C12)."""
 
     def __init__(self, paths: PathLengths) -> None:
         graph, steps = (

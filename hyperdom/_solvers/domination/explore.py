@@ -1,17 +1,39 @@
-"""Algorithm 2: the quadruples u', v', x', y' among the children of cells u, v, x, y."""
+"""Algorithm 2: the quadruples u', v', x', y' among the children of cells u, v, x, y.
 
-from typing import NamedTuple
+A task is first attempted *in bulk*. A *chunk* is the WIDTH cells from a multiple of WIDTH on, and a
+*square* the tasks of one pair (x, y) whose u and v lie in two chunks. On roads, grids and meshes a
+cell has few children, so one task would leave most lanes empty. But neighbouring cells are
+promising together, and their children are neighbours again.
 
-from hyperdom._runtime.jit import SLICE_WORK, inlined, kernel
-from hyperdom._runtime.lanes import WIDTH, Lanes, first_lanes, load, lowest_bit
+While the lower bound stays, the order of the search changes no count. If a better quadruple turns
+up, the attempt is dropped with its counts, and the task is searched *in order*, as in the paper.
+It stays on the worker's stack meanwhile, so bounds and checkpoints need not know of attempts.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine, thread_zeros
+from hyperdom._runtime.lanes import (
+    WIDTH,
+    Lanes,
+    count_bits,
+    first_lanes,
+    load,
+    lowest_bit,
+    maximum,
+    store,
+    where,
+)
 from hyperdom._solvers.domination.block_cache import (
     Block,
     BlockCache,
     find_block,
+    find_chunk_block,
     find_row,
     holds_small_blocks,
 )
-from hyperdom._solvers.domination.bulk import Bulk, begin_in_bulk, go_on_in_bulk
 from hyperdom._solvers.domination.pruning import (
     Levels,
     Pair,
@@ -25,6 +47,7 @@ from hyperdom._solvers.domination.pruning import (
 from hyperdom._solvers.domination.top_level import Top, scan_pair
 from hyperdom._solvers.domination.worker import (
     DONE,
+    TASK,
     Task,
     Worker,
     begin_in_order,
@@ -33,7 +56,285 @@ from hyperdom._solvers.domination.worker import (
     top_task,
 )
 
+# u and v are the first cells of the chunks, and `vs` is the union of the square's masks.
+_SQUARE = np.dtype([(field, np.int64) for field in ("level", "x", "y", "u", "v", "vs")])
+Square: TypeAlias = Any
+
+_PAIR_WORK = 16
+
+# An attempt takes about this many tasks of a top pair, which is enough to fill its squares.
+_TOP_TASKS = 4096
+# A stop loses the attempt, and other threads cannot help with it, so it may not take minutes.
+_MOST_WORK = 1000 * SLICE_WORK
+_ROOM = 8 * _TOP_TASKS  # squares
+
 _LOOKUP_WORK = 32
+
+
+class Squares(NamedTuple):
+    """A stack of squares, and the counts of those explored."""
+
+    height: Array  # int64 (1,)
+    stack: Array  # _SQUARE (room,)
+    masks: Array  # uint16 (room × WIDTH,): for each u of a square, the v with which it has a task
+    inherited: Array  # uint16 (WIDTH,): for each u' of a chunk, the v' whose parent has one
+    considered: Array  # int64 (levels,)
+    explored: Array  # int64 (levels,)
+
+
+class _SquareCall(NamedTuple):
+    cells: Levels
+    cache: BlockCache
+    worker: Worker
+    squares: Squares
+    square: Square
+
+
+class _Child(NamedTuple):
+    """A square of the level below, and where the cache has the distances between its parts."""
+
+    pair: Pair
+    u: int
+    v: int
+    xu: int
+    yu: int
+    xv: int
+    yv: int
+    uv: int
+
+
+def _new_squares(levels: int, room: int) -> Squares:
+    return Squares(
+        thread_zeros(1, np.int64),
+        thread_zeros(room, _SQUARE),
+        thread_zeros(room * WIDTH, np.uint16),
+        thread_zeros(WIDTH, np.uint16),
+        thread_zeros(levels, np.int64),
+        thread_zeros(levels, np.int64),
+    )
+
+
+@inlined
+def _push_square(squares: Squares, level: int, x: int, y: int, u: int, v: int) -> int:
+    """Push one without tasks. Returns its place on the stack."""
+    at = squares.height[0]
+    square, squares.height[0] = squares.stack[at], at + 1
+    square.level, square.x, square.y, square.u, square.v, square.vs = level, x, y, u, v, 0
+    store(squares.masks, at * WIDTH, where(-1, 0, load(squares.masks, 0)))
+    return at
+
+
+@inlined
+def _add_tasks(squares: Squares, at: int, u_lane: int, vs: int) -> None:
+    squares.masks[at * WIDTH + u_lane] |= vs
+    squares.stack[at].vs |= vs
+
+
+@inlined
+def _explore_top_square(cells: Levels, cache: BlockCache, worker: Worker, squares: Squares) -> bool:
+    """Push its children, or pop it once it has no tasks. False if it must be searched in order."""
+    at = squares.height[0] - 1
+    square, masks = squares.stack[np.uint64(at)], load(squares.masks, at * WIDTH)
+    if not square.vs:
+        squares.height[0] = at
+        return True
+    call = _SquareCall(cells, cache, worker, squares, square)
+    squares.explored[np.uint64(square.level - 1)] += count_bits(masks)
+    first_u, end_u = _span(cells, square.u, WIDTH)
+    first_v, end_v = _span(cells, square.v, WIDTH)
+    for u in range(first_u & -WIDTH, end_u, WIDTH):
+        us = _with_parents(cells, u, first_u, end_u, masks != 0)
+        for v in range(first_v & -WIDTH, end_v if us else 0, WIDTH):
+            vs = _with_parents(cells, v, first_v, end_v, square.vs)
+            worker.state[0].work += 1
+            if vs and _inherit(call, at, u, us, v, vs) and not _meet_pairs(call, u, v):
+                return False
+    square.vs = 0
+    return True
+
+
+@inlined
+def _span(cells: Levels, first: int, count: int) -> tuple[int, int]:
+    """Where the children of `count` cells start and end."""
+    end = min(first + count, len(cells.first_child) - 1)
+    return cells.first_child[np.uint64(first)], cells.first_child[np.uint64(end)]
+
+
+@inlined
+def _with_parents(cells: Levels, chunk: int, first: int, end: int, parents: int) -> int:
+    """The mask of the chunk's cells from `first` to `end` whose parents are in that mask."""
+    inside = first_lanes(end - chunk) & ~first_lanes(first - chunk)
+    return (load(cells.parent_bit, chunk) & parents != 0) & inside
+
+
+@inlined
+def _inherit(call: _SquareCall, at: int, u: int, us: int, v: int, vs: int) -> bool:
+    """Set `inherited` for the chunks at u and v. False if it is empty."""
+    squares, union, parent_bits = call.squares, 0, load(call.cells.parent_bit, v)
+    store(squares.inherited, 0, where(-1, 0, parent_bits))
+    while us:
+        lane, us = lowest_bit(us), us & (us - 1)
+        parent = lowest_bit(call.cells.parent_bit[np.uint64(u + lane)])
+        mask = (parent_bits & squares.masks[np.uint64(at * WIDTH + parent)] != 0) & vs
+        squares.inherited[np.uint64(lane)] = mask
+        union |= mask
+    return union != 0
+
+
+@inlined
+def _meet_pairs(call: _SquareCall, u: int, v: int) -> bool:
+    """Consider the chunks at u and v with each (x', y')."""
+    cells, cache, worker, squares, square = call
+    (first_x, end_x), (first_y, end_y) = _span(cells, square.x, 1), _span(cells, square.y, 1)
+    state, pairs = worker.state[0], (end_x - first_x) * (end_y - first_y)
+    # A square cannot pause, so one with very many children is searched in order.
+    if squares.height[0] + pairs > len(squares.stack) or state.work > 2 * SLICE_WORK:
+        return False
+    state.work += _PAIR_WORK * pairs
+    for xs in range(first_x & -WIDTH, end_x, WIDTH):
+        for ys in range(first_y & -WIDTH, end_y, WIDTH):
+            xy = find_chunk_block(cache, cells, worker, xs, ys)
+            xu = find_chunk_block(cache, cells, worker, xs, u)
+            yu = find_chunk_block(cache, cells, worker, ys, u)
+            xv = find_chunk_block(cache, cells, worker, xs, v)
+            yv = find_chunk_block(cache, cells, worker, ys, v)
+            uv = find_chunk_block(cache, cells, worker, u, v)
+            for x in range(max(xs, first_x), min(xs + WIDTH, end_x)):
+                for y in range(max(ys, first_y), min(ys + WIDTH, end_y)):
+                    x_row, y_row = (x - xs) * WIDTH, (y - ys) * WIDTH
+                    pair = make_pair(cells, x, y, cache.entries[np.uint64(xy + x_row + y - ys)])
+                    child = _Child(pair, u, v, xu + x_row, yu + y_row, xv + x_row, yv + y_row, uv)
+                    if pair_bound(pair) > state.lower and not _consider(call, child):
+                        return False
+    return True
+
+
+@inlined
+def _consider(call: _SquareCall, child: _Child) -> bool:
+    """Count its quadruples, and push those worth exploring. False at a better one."""
+    squares, level, lower = call.squares, call.square.level, call.worker.state[0].lower
+    acceptable_u, valuable_u = _classify_chunk(call, child.pair, child.u, child.xu, child.yu)
+    acceptable_v, valuable_v = _classify_chunk(call, child.pair, child.v, child.xv, child.yv)
+    inherited = load(squares.inherited, 0)
+    zeros = where(-1, 0, inherited)
+    masks = inherited & where(valuable_u, acceptable_v, where(acceptable_u, valuable_v, zeros))
+    squares.considered[np.uint64(level)] += count_bits(masks)
+
+    # Few squares have a promising quadruple, so a first look does without the masks.
+    rows, best = inherited != 0, where(-1, 0, load(call.cache.entries, 0))
+    while rows:
+        lane, rows = lowest_bit(rows), rows & (rows - 1)
+        best = maximum(best, _row(call, child, lane)[1])
+    if not (best > lower) & acceptable_v:
+        return True
+
+    rows = masks != 0
+    at = _push_square(squares, level + 1, child.pair.x, child.pair.y, child.u, child.v)
+    while rows:
+        lane, rows = lowest_bit(rows), rows & (rows - 1)
+        value, bound = _row(call, child, lane)
+        if masks[lane] & (value > lower):
+            return False
+        _add_tasks(squares, at, lane, masks[lane] & (bound > lower))
+    return True
+
+
+@inlined
+def _classify_chunk(
+    call: _SquareCall, pair: Pair, chunk: int, from_x: int, from_y: int
+) -> tuple[int, int]:
+    to_x, to_y = load(call.cache.entries, from_x), load(call.cache.entries, from_y)
+    return classify(load_cells(call.cells, chunk), to_x, to_y, pair, call.worker.state[0].lower)
+
+
+@inlined
+def _row(call: _SquareCall, child: _Child, lane: int) -> tuple[Lanes, Lanes]:
+    """2τ of one u' with each v', and its bound."""
+    entries, radius = call.cache.entries, call.cells.radius
+    u_x, u_y = entries[np.uint64(child.xu + lane)], entries[np.uint64(child.yu + lane)]
+    v_x, v_y = load(entries, child.xv), load(entries, child.yv)
+    value = twice_tau(child.pair, u_x, u_y, load(entries, child.uv + lane * WIDTH), v_x, v_y)
+    u_radius, v_radius = radius[np.uint64(child.u + lane)], load(radius, child.v)
+    return value, quadruple_bound(child.pair, u_radius, v_radius, value)
+
+
+class Bulk(NamedTuple):
+    """A thread's attempt. It is under way while its worker is `in_bulk`."""
+
+    squares: Squares
+    rest: Array  # TASK (1,): what will be left of the task if the attempt succeeds
+    work: Array  # int64 (1,)
+    square_at: Array  # int64 (top chunks,): for a chunk of v, where its last square was pushed
+
+
+def new_bulk(levels: int, top_size: int) -> Bulk:
+    chunks = top_size // WIDTH + 1
+    return Bulk(
+        _new_squares(levels, _ROOM + chunks),
+        thread_zeros(1, TASK),
+        thread_zeros(1, np.int64),
+        thread_zeros(chunks, np.int64),
+    )
+
+
+@subroutine
+def _begin_in_bulk(cells: Levels, top: Top, bulk: Bulk, worker: Worker, task: Task) -> None:
+    squares = bulk.squares
+    bulk.rest[0], bulk.work[0], squares.height[0], worker.state[0].in_bulk = task, 0, 0, True
+    for level in range(len(squares.considered)):
+        squares.considered[level] = squares.explored[level] = 0
+    if task.level == 0:
+        _add_top_tasks(cells, top, bulk, worker)
+    else:
+        bulk.rest[0].bound = DONE
+        _add_task(bulk, task)
+
+
+@inlined
+def _add_top_tasks(cells: Levels, top: Top, bulk: Bulk, worker: Worker) -> None:
+    """Scan the top level, and move the tasks and the count from the worker to the attempt."""
+    state, rest, squares = worker.state[0], bulk.rest[0], bulk.squares
+    height, considered, taken = state.height, worker.considered[0], 0
+    while rest.bound != DONE and taken < _TOP_TASKS:
+        scan_pair(cells, top, worker, rest)
+        if squares.height[0] + state.height - height > len(squares.stack):
+            # Each task may need a square, and there is no room, so the attempt is given up.
+            state.height, bulk.work[0] = height, _MOST_WORK
+            break
+        for at in range(height, state.height):
+            _add_task(bulk, worker.stack[at])
+        taken, state.height = taken + state.height - height, height
+    squares.considered[0], worker.considered[0] = worker.considered[0] - considered, considered
+
+
+@inlined
+def _add_task(bulk: Bulk, task: Task) -> None:
+    squares, u, v = bulk.squares, task.u & -WIDTH, task.v & -WIDTH
+    chunk = v // WIDTH % len(bulk.square_at)
+    at = bulk.square_at[chunk]
+    if at >= squares.height[0] or squares.stack[at].u != u or squares.stack[at].v != v:
+        at = bulk.square_at[chunk] = _push_square(squares, task.level, task.x, task.y, u, v)
+    _add_tasks(squares, at, task.u - u, 1 << (task.v - v))
+
+
+@subroutine
+def _go_on_in_bulk(
+    cells: Levels, cache: BlockCache, bulk: Bulk, worker: Worker, task: Task
+) -> None:
+    """Until the attempt or the slice ends."""
+    squares, state = bulk.squares, worker.state[0]
+    may_go_on, before = bulk.work[0] < _MOST_WORK, state.work
+    while may_go_on and squares.height[0] and state.work < SLICE_WORK:
+        may_go_on = _explore_top_square(cells, cache, worker, squares)
+    bulk.work[0] += state.work - before
+    if not may_go_on:
+        state.in_bulk = False
+        begin_in_order(worker, task)
+    elif not squares.height[0]:
+        state.in_bulk, task.bound, task.next_u = False, bulk.rest[0].bound, bulk.rest[0].next_u
+        for level in range(len(squares.considered)):
+            worker.considered[level] += squares.considered[level]
+            worker.explored[level] += squares.explored[level]
 
 
 class _Call(NamedTuple):
@@ -62,11 +363,11 @@ def run_tasks(cells: Levels, top: Top, cache: BlockCache, bulk: Bulk, worker: Wo
     while state.height and state.work < SLICE_WORK:
         task = top_task(worker)
         if state.in_bulk:
-            go_on_in_bulk(cells, cache, bulk, worker, task)
+            _go_on_in_bulk(cells, cache, bulk, worker, task)
         elif task.bound <= state.lower:
             state.height -= 1
         elif not task.started and holds_small_blocks(cache):
-            begin_in_bulk(cells, top, bulk, worker, task)
+            _begin_in_bulk(cells, top, bulk, worker, task)
         elif not task.started:
             begin_in_order(worker, task)
         elif task.level == 0:

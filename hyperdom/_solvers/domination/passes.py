@@ -12,8 +12,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.domination.block_cache import BlockCache
-from hyperdom._solvers.domination.bulk import Bulk, new_bulk
-from hyperdom._solvers.domination.explore import run_tasks
+from hyperdom._solvers.domination.explore import Bulk, new_bulk, run_tasks
 from hyperdom._solvers.domination.pruning import Levels
 from hyperdom._solvers.domination.top_level import Top, bound_pairs, pair_bands
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks

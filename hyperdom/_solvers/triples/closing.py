@@ -17,8 +17,7 @@ from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, maximum
-from hyperdom._solvers.bounds import Bounds, least_side
-from hyperdom._solvers.shard import GOLDEN
+from hyperdom._solvers.bounds import GOLDEN, Bounds, least_side
 from hyperdom._solvers.triples.plan import Planner
 
 _REMOTE = 0.01  # This share of the vertices, the remotest, is tried as u.

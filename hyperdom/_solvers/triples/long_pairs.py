@@ -265,7 +265,11 @@ class _ByCorner(NamedTuple):
 def _complete_by_mates(
     lines: Array, mates: Mates, columns: Columns, vertex_of: Array, bounds: Bounds, control: Control
 ) -> None:
-    """A line has u, x, y and the lengths ux, uy and xy."""
+    """Find the best v among the mates of u, for lines of u, x, y and the lengths ux, uy and xy.
+
+    It searches from those mates, 64 at a time, and keeps no row. So a large batch of triples costs
+    at most one search from each end of a diagonal, however scattered its own vertices are.
+    """
     size = len(mates.start) - 1
     with control.phase("fourths"):
         control.count(Work.TRIPLE, len(lines))

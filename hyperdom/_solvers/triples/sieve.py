@@ -12,12 +12,10 @@ from hyperdom._distances.cover import HUBS, has_hubs
 from hyperdom._distances.rows import row_type
 from hyperdom._runtime.jit import Array, kernel, signed
 from hyperdom._runtime.lanes import TILE, tile_zeros
-from hyperdom._solvers.bounds import least_side
-from hyperdom._solvers.shard import GOLDEN, Shard
-from hyperdom._solvers.triples.balls import Layers
+from hyperdom._solvers.bounds import GOLDEN, Shard, least_side
 from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.triples.wedges import Scratch, Task, new_scratch, sift
+from hyperdom._solvers.triples.wedges import Layers, Scratch, Task, new_scratch, sift
 
 _TRIED = 128  # A trial sifts up to this many corners.
 _FEW = 8  # So many corners say little.

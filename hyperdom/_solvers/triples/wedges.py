@@ -1,5 +1,9 @@
 """The sieve's kernel: a corner's wedges, and which of them may have a fourth corner (lemma T24).
 
+P(a,b) = depth(a) + depth(b) − d(a,b) is twice the Gromov product at the centre. It never rises
+along a shortest path from a, so a search that stops below a threshold finds exact distances. What
+it reaches is a's *ball* (lemma T23).
+
 A *wedge* is two sides ux and uy. With g(a) = depth(a) − d(a,h) for a hub h, P(x,y) ≥ g(x) + g(y).
 So a hub's g at all the sides' ends rules out wedges a tile at a time. A hub becomes such a *gate*
 of the corner when many wedges have failed singly.
@@ -11,6 +15,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._distances.cover import HUBS
+from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.jit import (
     SLICE_WORK,
     Array,
@@ -20,27 +25,142 @@ from hyperdom._runtime.jit import (
     subroutine,
     thread_zeros,
 )
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, minimum, tiled_size
-from hyperdom._solvers.bounds import least_side
-from hyperdom._solvers.triples.balls import (
-    STEPS,
-    Ball,
-    KeptBalls,
-    Layers,
-    by_hubs,
-    empty_ball,
-    fill_ball,
-    hide,
-    kept_ball,
-    no_kept_balls,
-    show,
+from hyperdom._runtime.lanes import (
+    TILE,
+    first_of_tile,
+    load_tile,
+    lowest_bit,
+    minimum,
+    smallest,
+    tiled_size,
 )
+from hyperdom._solvers.bounds import least_side
+
+STEPS = 8  # This many neighbours of the source are told apart as first steps.
+_SIZES = 3
+_NONE = 2**30  # the threshold of a ball that is not kept
+_ONE = np.uint32(1)
 
 _MOST_GATES = 24
 
 _TRIPLES_AT_ONCE = 2**16
 # Beside its first steps, a side's bits say whether the corner yields, and whether its P is just θ.
 _YIELDS, _TIGHT = 1 << STEPS, 2 << STEPS
+
+
+class Layers(NamedTuple):
+    graph: Graph  # numbered by rising depth
+    depth: Array  # int32 (n,)
+    first: Array  # int64 (depths + 1,): the first vertex of each depth, and then n
+    to_hubs: Array  # lane (n × HUBS,)
+    # int64 (n, 2): a bit for each of the first hubs that is nearer to the vertex than the centre
+    # is, and for each that is no farther
+    near_hubs: Array
+
+
+class Ball(NamedTuple):
+    members: Array  # uint32 (n,)
+    distance: Array  # lane (n,): -1 outside the ball
+    steps: Array  # uint8 (n,): a bit for each neighbour of the source that is nearer to the vertex
+
+
+def empty_ball(nodes: int, dtype: DTypeLike) -> Ball:
+    return Ball(np.empty(nodes, np.uint32), np.full(nodes, -1, dtype), np.empty(nodes, np.uint8))
+
+
+class KeptBalls(NamedTuple):
+    """Many corners share an end, so the ends' balls are kept, until the room is full."""
+
+    scratch: Ball
+    # int32 (_SIZES × n, 3): a ball's threshold, start and stop. A vertex has one for the threshold
+    # θ, one for θ − 1, and one for any that is lower.
+    entry: Array
+    member: Array  # uint32 (room,): only those that are far enough for a side
+    distance: Array  # lane (room,)
+    shown: Array  # lane (n,): the distances in one ball, or -1
+    shown_members: Array  # uint32 (n,)
+    used: Array  # int64 (2,): how much of `member` and of `shown_members`
+
+
+def _no_kept_balls(nodes: int, dtype: DTypeLike, most_bytes: float) -> KeptBalls:
+    room = 4 * nodes + int(most_bytes) // (4 + np.dtype(dtype).itemsize)
+    return KeptBalls(
+        empty_ball(nodes, dtype),
+        np.full((_SIZES * nodes, 3), _NONE, np.int32),
+        np.empty(room, np.uint32),
+        np.empty(room, dtype),
+        np.full(nodes, -1, dtype),
+        np.empty(nodes, np.uint32),
+        thread_zeros(2, np.int64),
+    )
+
+
+@subroutine
+def _kept_ball(
+    layers: Layers, kept: KeptBalls, source: int, least: int, theta: int
+) -> tuple[int, int, int]:
+    """Where a ball with at most this threshold is kept until the next call, and the work."""
+    least, ball, work = min(least, theta), kept.scratch, 0
+    entry = kept.entry[_SIZES * source + min(theta - least, _SIZES - 1)]
+    if entry[0] > least:
+        size, work = fill_ball(layers, ball, source, least)
+        if kept.used[0] + size > len(kept.member):
+            kept.entry[:, 0], kept.used[0] = _NONE, 0
+        at = entry[1] = kept.used[0]
+        for v in ball.members[:size]:
+            kept.member[at], kept.distance[at] = v, ball.distance[v]
+            at, ball.distance[v] = at + (ball.distance[v] >= theta), -1
+        entry[0], entry[2], kept.used[0] = least, at, at
+    return entry[1], entry[2], work
+
+
+@inlined
+def _show(kept: KeptBalls, span: tuple[int, int]) -> None:
+    start, kept.used[1] = np.uint64(span[0]), span[1] - span[0]
+    for i in range(np.uint64(kept.used[1])):
+        v = kept.shown_members[i] = kept.member[start + i]
+        kept.shown[v] = kept.distance[start + i]
+
+
+@inlined
+def _hide(kept: KeptBalls) -> None:
+    for v in kept.shown_members[: kept.used[1]]:
+        kept.shown[v] = -1
+    kept.used[1] = 0
+
+
+@subroutine
+def fill_ball(layers: Layers, ball: Ball, source: int, least: int) -> tuple[int, int]:
+    """Find the v with P(source, v) ≥ `least`. Returns their number, and the work."""
+    graph, (queue, distance, steps), head, tail, arcs = layers.graph, ball, 0, 1, 0
+    queue[0], distance[source] = source, 0
+    while head < tail:
+        v, head = queue[head], head + 1
+        further, via = distance[v] + 1, steps[v]
+        # Neighbours are sorted, so those that are deep enough come last.
+        depth = max(0, min(least + further - layers.depth[source], len(layers.first) - 1))
+        first, start, stop = layers.first[depth], graph.offsets[v], graph.offsets[v + 1]
+        while stop > start and graph.neighbours[stop - _ONE] >= first:
+            stop, arcs = stop - _ONE, arcs + 1
+            w = graph.neighbours[stop]
+            if distance[w] < 0:
+                queue[tail], distance[w], steps[w], tail = w, further, 0, tail + 1
+                expect_visit(graph, w)
+            if distance[w] == further:
+                steps[w] |= via if further > 1 else 1 << min(signed(stop - start), STEPS)
+    return tail, (arcs + 4 * tail) // 2
+
+
+@inlined
+def _by_hubs(layers: Layers, a: int, b: int, least: int) -> int:
+    """An upper bound on d(a,b). Any that is below `least` will do."""
+    best = load_tile(layers.to_hubs, a * HUBS) + load_tile(layers.to_hubs, b * HUBS)
+    for first in range(TILE, HUBS, TILE):
+        if ~(best >= least):
+            return least - 1
+        of_a, of_b = a * HUBS + first, b * HUBS + first
+        best = minimum(best, load_tile(layers.to_hubs, of_a) + load_tile(layers.to_hubs, of_b))
+    return smallest(best)
 
 
 class Gates(NamedTuple):
@@ -124,7 +244,7 @@ class Scratch(NamedTuple):
 def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
     return Scratch(
         empty_ball(nodes, dtype),
-        no_kept_balls(nodes, dtype, kept_bytes),
+        _no_kept_balls(nodes, dtype, kept_bytes),
         np.empty((nodes, 4), np.int32),
         np.empty(nodes + TILE, np.int16),
         np.empty(nodes + TILE, np.int64),
@@ -212,7 +332,7 @@ def _settle(layers: Layers, task: Task, own: Scratch, u: int, i: int) -> None:
     to_x, (partners, least) = own.sides[i], _list_partners(layers, task.lower, own, i)
     own.work[3] += partners
     if partners and own.work[2] < task.most_work:
-        show(own.of_ends, _ball_of(layers, task, own, to_x[0], least))
+        _show(own.of_ends, _ball_of(layers, task, own, to_x[0], least))
     for partner in own.partners[:partners]:
         to_y, x_y = own.sides[partner[0]], 0
         if own.work[2] >= task.most_work:
@@ -221,7 +341,7 @@ def _settle(layers: Layers, task: Task, own: Scratch, u: int, i: int) -> None:
         if x_y or _may_have_a_fourth(layers, task, own, u, to_x, to_y, partner[1]):
             triple, own.tally[1] = own.triples[own.tally[1]], own.tally[1] + 1
             triple[0], triple[1], triple[2], triple[3] = u, to_x[0], to_y[0], x_y
-    hide(own.of_ends)
+    _hide(own.of_ends)
 
 
 @inlined
@@ -259,7 +379,7 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
             to_y = own.sides[j]
             depths = layers.depth[x] + layers.depth[to_y[0]]
             least = _least_diagonal(lower, depths, to_x, to_y)
-            x_y = min(by_hubs(layers, x, signed(to_y[0]), least), to_x[1] + to_y[1])
+            x_y = min(_by_hubs(layers, x, signed(to_y[0]), least), to_x[1] + to_y[1])
             own.work[1] += 1
             if x_y >= least:
                 own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
@@ -271,7 +391,7 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
 
 @inlined
 def _ball_of(layers: Layers, task: Task, own: Scratch, end: int, least: int) -> tuple[int, int]:
-    start, stop, work = kept_ball(layers, own.of_ends, end, least, least_side(task.lower))
+    start, stop, work = _kept_ball(layers, own.of_ends, end, least, least_side(task.lower))
     own.work[2] += work + (stop - start) // 4
     return start, stop
 
@@ -291,6 +411,6 @@ def _may_have_a_fourth(
         if kept.shown[v] >= 0 and v < task.left:
             least = lower + 1 - x_y + max(to_x[1] + kept.distance[i], to_y[1] + kept.shown[v])
             u_v = signed(own.ball.distance[v])
-            if (u_v if u_v >= 0 else by_hubs(layers, u, signed(v), least)) >= least:
+            if (u_v if u_v >= 0 else _by_hubs(layers, u, signed(v), least)) >= least:
                 return True
     return False

@@ -8,6 +8,7 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._distances.orders import clustered
 from hyperdom._metric.distances import Distances
+from hyperdom._metric.slices import slices
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import TILE
@@ -79,12 +80,15 @@ class Survey:
         d = np.vstack(self._control.map(lambda part: self._distances.block(part, points), parts))
         x = random.integers(len(points), size=min(_PAIRS, len(self.order) // 2))
         y = (x + random.integers(1, len(points), len(x))) % len(points)
+        self._control.reserve(32 * len(x) * len(points))
 
         def under(potential: Array) -> Array:
             e = d - potential[points] - potential[points, None]
             np.fill_diagonal(e, d.max())
-            leans = (e[x, y, None] - np.maximum(e[x], e[y])).ravel()
-            return np.sort(np.append(leans[leans > 0], leans.max()))
+            pairs = ((x[some], y[some]) for some in slices(len(x), 4 * len(e)))
+            leans = (e[a, b, None] - np.maximum(e[a], e[b]) for a, b in pairs)
+            kept = np.concatenate([np.append(own[own > 0], min(0, own.max())) for own in leans])
+            return np.sort(np.append(kept[kept > 0], kept.max()))
 
         return self._control.map(under, self.potentials)
 
