@@ -101,6 +101,35 @@ def test_cells_with_lengths_that_fill_its_lanes(diameter):
         assert 0 <= all_twice_taus(d).max() - answer.lower <= 2**-46 * diameter, seed
 
 
+def parallel_paths(seed, diameter):
+    """Twelve paths of short edges, with rungs about as long as the diameter, and a hub halfway."""
+    rng, hub = np.random.default_rng(seed), (-1, 0)
+    graph = nx.cartesian_product(nx.path_graph(4), nx.complete_graph(12))
+    graph.add_edges_from((hub, (0, path)) for path in range(12))
+
+    def length(u, v):
+        if hub in (u, v):
+            return diameter // 2 - 2000
+        return int(rng.integers(1, 200) if u[1] == v[1] else diameter - rng.integers(4000, 9000))
+
+    lengths = (length(*edge) for edge in graph.edges)
+    return weighted(graph, lambda: next(lengths))[:2]
+
+
+def test_cells_keeps_the_same_vertices_live_in_32_bits_as_in_64(monkeypatch):
+    """Loose vectors make a child's bound larger than four diameters."""
+
+    def rounds(seed):
+        seen, (ours, _) = [], parallel_paths(seed, 2**29 - 1)
+        solver = CellSolver(Policy(local_searches=False), seen.append)
+        solve_weighted(ours, solver, Control(), RealBounds())
+        return [(done.lower, done.upper, sum(map(len, done.members))) for done in seen]
+
+    narrow = [rounds(seed) for seed in range(12)]
+    monkeypatch.setattr("hyperdom._solvers.cells.solver.narrowest", lambda *_: np.int64)
+    assert narrow == [rounds(seed) for seed in range(12)]
+
+
 @pytest.mark.parametrize(
     ("name", "algorithm"), [("long-edges.txt", "auto"), ("long-edges-small.txt", "cells")]
 )
