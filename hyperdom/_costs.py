@@ -55,7 +55,6 @@ _TILE, _TRIPLE = RATES[Work.TILE], RATES[Work.TRIPLE]
 
 HUB_SKEW = 20  # Hubs are tried if the largest degree is this many times the mean.
 HEADS_FOR_HUBS = 768  # The hubs' own rows take four searches, so this many sources go without them.
-LEFT_BY_HUBS = 1 / 16  # They leave about this share of the sources of pairs above the diameter.
 WIDE_FROM = 10_000  # On fewer vertices, the wide search would not make up for compiling it.
 SEARCHES_BEFORE_WIDE = 16  # So many searches from 64 sources show what it has to beat.
 VISITS_PER_SCAN = 4  # A label-correcting scan of a vertex costs as much as this many visits.

@@ -65,19 +65,23 @@ def _attempt(graph: Graph, mean: Array, columns: Columns, lower: int, u: int) ->
     cut = np.partition(remoteness, TILE - 1)[TILE - 1]
     ends = np.append(np.flatnonzero(remoteness < cut), np.flatnonzero(remoteness == cut))[:TILE]
     tiles, best = columns.of(ends), np.zeros(4, np.int64)
-    _try_all(tiles, ends, from_u, from_u[ends].astype(tiles.dtype), lower, best)
+    u_y = from_u[ends].astype(tiles.dtype)
+    lead = (columns.table(ends, tiles)[ends] - u_y).max(axis=1)
+    _try_all(tiles, ends, from_u, u_y, lead, lower, best)
     return [best[0], u, best[1], ends[best[2]], ends[best[3]]]
 
 
 @kernel
-def _try_all(tiles: Array, ends: Array, from_u: Array, u_y: Array, lower: int, best: Array) -> None:
-    """`best` gets 2τ, v, and the lanes of x and y."""
+def _try_all(
+    tiles: Array, ends: Array, from_u: Array, u_y: Array, lead: Array, lower: int, best: Array
+) -> None:
+    """`best` gets 2τ, v, and the lanes of x and y. `lead` has x's largest d(x,y) − d(u,y)."""
     for v in range(len(from_u)):
-        for x in range(TILE if from_u[v] > lower else 0):  # lemma G1
-            via_x, via_y = (
-                load_tile(tiles, v * TILE) + u_y[x],
-                load_tile(u_y, 0) + tiles[v * TILE + x],
-            )
+        from_v = load_tile(tiles, v * TILE)
+        hopeful = load_tile(lead, 0) - from_v + from_u[v] > lower if from_u[v] > lower else 0
+        while hopeful:
+            x, hopeful = lowest_bit(hopeful), hopeful & (hopeful - 1)
+            via_x, via_y = from_v + u_y[x], load_tile(u_y, 0) + tiles[v * TILE + x]
             values = load_tile(tiles, ends[x] * TILE) + from_u[v] - maximum(via_x, via_y)
             if values > lower:
                 y = lowest_bit(values > lower)

@@ -8,7 +8,6 @@ import numpy as np
 
 from hyperdom import _costs as costs
 from hyperdom._costs import OVERRUN, STAGE_GROWTH
-from hyperdom._distances.cover import has_hubs
 from hyperdom._distances.far_pairs import BYTES_PER_FAR_PAIR
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._runtime.jit import Array
@@ -30,7 +29,7 @@ class Estimates:
 
     def __init__(self, sample: DistanceSample) -> None:
         self._sample, self._nodes, self._row = sample, sample.graph.nodes, sample.row_work
-        (probes, self._sources), self._has_hubs = sample.distance.shape, has_hubs(sample.graph)
+        probes, self._sources = sample.distance.shape
         # A source stands for so many vertices, and an entry of the sample for so many pairs.
         self._per_source = self._nodes / self._sources
         self._per_entry = self._per_source * self._nodes / probes
@@ -63,9 +62,6 @@ class Estimates:
         far_distance = np.where(far, sample.distance, 0)
         shares = [(far_distance.max(axis=k) >= thresholds[:, None]).mean(axis=1) for k in (0, 1)]
         heads = left - np.searchsorted(sample.rising_depth[:left], (thresholds + 1) // 2)
-        # Where no pair is known to be that long, hubs rule out most heads without a search.
-        if self._has_hubs:
-            heads = np.where(thresholds > sample.long_distance, costs.LEFT_BY_HUBS * heads, heads)
         ends = np.minimum(left, np.maximum(*shares) * self._nodes + costs.unseen_ends(heads))
 
         y, x, weight = self._some_pairs(far_distance > lower)
@@ -162,6 +158,9 @@ class Planner:
         least, size = step.stage.least if step.stage else lower + 1, self.sample.graph.search_size
         if not costs.pays_to_try_the_sieve(own, size) or not self.sieve.suits(self.spare_bytes()):
             return step
+        may_end = step.stage == StagePlan(2 * least_side(lower), False)
+        if may_end and self.sample.long_distance < least:
+            return step  # Hubs make that stage quick, and it may end the search by the diameter.
         work, rows = self._sifted_work(left, least, own)
         # The next even threshold has the same corners but smaller balls, and often raises the
         # lower bound. So it goes first if it is much quicker.
