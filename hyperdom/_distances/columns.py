@@ -52,9 +52,8 @@ class Columns:
         self.scratch_bytes = control.threads * per_vertex * graph.nodes
         control.reserve(self.scratch_bytes)
         self._own, self._diameter, self._most_scans = threading.local(), diameter, 0.0
-        self._failures = self._pause = (
-            0  # Label correcting pauses twice as long after each failure.
-        )
+        # Label correcting pauses twice as long after each failure.
+        self._failures = self._pause = 0
         self._groups, self._wide_turns = 0, itertools.count(1)
         self._group_work = self._wide_work = 0.0  # of the last group alone, and the last batch
 

@@ -155,9 +155,8 @@ def _list_far_pairs(
         mask = far[v]
         while mask:
             lane, mask = lowest_bit(mask), mask & (mask - 1)
-            high = (wanted.longest - columns[v * TILE + lane]) << wanted.bits | min(
-                sources[lane], v
-            )
+            below = wanted.longest - columns[v * TILE + lane]
+            high = below << wanted.bits | min(sources[lane], v)
             found[count], count = high << wanted.bits | max(sources[lane], v), count + 1
 
 

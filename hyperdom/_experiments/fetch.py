@@ -161,9 +161,8 @@ def _explain(graph: str, origin: Config, access: Config, causes: list[str]) -> s
     if access["offline"]:
         causes = [*causes, "offline is set"]
     files = files_of(graph, origin, access)
-    folder = (
-        DROP_FOLDER / graph if not all(is_checked(graph, f, access) for f in files) else DROP_FOLDER
-    )
+    all_checked = all(is_checked(graph, file, access) for file in files)
+    folder = DROP_FOLDER if all_checked else DROP_FOLDER / graph
     names = dict.fromkeys(file.name for file in files)
     return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(names)} into {folder}/."
 

@@ -187,10 +187,8 @@ class LabelledGraph(NamedTuple):
 
     def checksum(self) -> str:
         """SHA-256 of the ids, edges and any lengths, whatever file they came from."""
-        digest, arrays = (
-            hashlib.sha256(),
-            [(self.graph.offsets, "<u4"), (self.graph.neighbours, "<u4")],
-        )
+        digest = hashlib.sha256()
+        arrays = [(self.graph.offsets, "<u4"), (self.graph.neighbours, "<u4")]
         if self.ids.dtype == object:
             digest.update(ascii(self.ids.tolist()).encode())
         else:

@@ -92,10 +92,8 @@ def _lay_out(points: _Points, b: Array, own: _Columns) -> None:
     for lane in range(TILE):
         point = b[min(lane, len(b) - 1)]
         own.points[lane], own.norms[lane] = point, points.norms[point]
-        source, target = (
-            points.pairs[point],
-            own.pairs[lane // WIDTH * count * WIDTH + lane % WIDTH :],
-        )
+        source = points.pairs[point]
+        target = own.pairs[lane // WIDTH * count * WIDTH + lane % WIDTH :]
         for j in range(np.uint64(count)):
             target[j * np.uint64(WIDTH)] = source[j]
 

@@ -1,9 +1,10 @@
 """A run in progress: what its progress line, its checkpoint and its record are made from."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from hyperdom._metric.distances import UNBOUNDED
+from hyperdom._run.search import Search
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import Bounds
 
@@ -16,17 +17,9 @@ def halved(bound: float) -> float | None:
     return None if bound == UNBOUNDED else bound / 2
 
 
-class Reporter(Protocol):
-    """Whatever has counts of its own in the record, which a checkpoint must keep."""
-
-    def report(self) -> dict[str, Any]: ...
-
-    def restore(self, report: dict[str, Any]) -> None: ...
-
-
 @dataclass
 class RunState:
-    solver: Reporter
+    solver: Search[Any]
     control: Control
     bounds: Bounds
     history: list[list[Any]] = field(default_factory=list)  # seconds, lower δ, upper δ

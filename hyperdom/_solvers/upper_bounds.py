@@ -34,10 +34,8 @@ def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
 
 def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
     """A chordal graph has δ ≤ 1 (lemma G8)."""
-    state, entries = (
-        np.full((3, graph.nodes), -1, np.int32),
-        np.empty((graph.edges + 1, 2), np.int32),
-    )
+    state = np.full((3, graph.nodes), -1, np.int32)
+    entries = np.empty((graph.edges + 1, 2), np.int32)
     if _is_chordal(graph, state, entries):
         bounds.cap(2)
 

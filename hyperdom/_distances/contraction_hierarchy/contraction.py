@@ -107,10 +107,8 @@ def _list_boundaries(
 @inlined
 def _add(boundaries: Boundaries, node: int, slot: int, listed_by: Array) -> None:
     if listed_by[slot] != node:
-        listed_by[slot], boundaries.slots[boundaries.start[node] + boundaries.size[node]] = (
-            node,
-            slot,
-        )
+        listed_by[slot] = node
+        boundaries.slots[boundaries.start[node] + boundaries.size[node]] = slot
         boundaries.size[node] += 1
 
 
@@ -146,10 +144,8 @@ class Shape(NamedTuple):
 def _empty_front(level: TreeLevel) -> Front:
     tree, nodes = level.tree, level.nodes
     own = tree.first[nodes + 1] - tree.first[nodes]
-    rows, slots = (
-        tiled_size(int((level.boundaries.size[nodes] + own).max())),
-        tree.slot[nodes] + own,
-    )
+    rows = tiled_size(int((level.boundaries.size[nodes] + own).max()))
+    slots = tree.slot[nodes] + own
     return Front(
         tile_zeros(rows**2, level.own.dtype),
         thread_zeros(rows, np.uint32),
@@ -169,10 +165,8 @@ def _shape_of(level: TreeLevel, node: int) -> Shape:
 @inlined
 def _name_rows(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
     """Map the front's rows to slots and back. The boundary's rows come first."""
-    of_boundary, first = (
-        level.boundaries.slots[level.boundaries.start[node] :],
-        level.tree.slot[node],
-    )
+    of_boundary = level.boundaries.slots[level.boundaries.start[node] :]
+    first = level.tree.slot[node]
     for row in range(shape.rows):
         slot = of_boundary[row] if row < shape.boundary else first + row - shape.boundary
         front.slots[row], front.row_of[slot] = slot, row
@@ -181,10 +175,8 @@ def _name_rows(level: TreeLevel, front: Front, node: int, shape: Shape) -> None:
 @inlined
 def _list_boundary(level: TreeLevel, front: Front, child: int) -> int:
     """Put the rows of a child's boundary into `front.rows`, and return their number."""
-    of_boundary, size = (
-        level.boundaries.slots[level.boundaries.start[child] :],
-        level.boundaries.size[child],
-    )
+    of_boundary = level.boundaries.slots[level.boundaries.start[child] :]
+    size = level.boundaries.size[child]
     for i in range(size):
         front.rows[i] = front.row_of[of_boundary[i]]
     return size

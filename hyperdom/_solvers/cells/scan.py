@@ -62,17 +62,14 @@ def refine(
 
     scans = control.in_slices(_scan_quadruples, len(quadruples), arguments)
     masks = np.bitwise_or.reduce([scan.live for scan, *_ in scans]).astype("<u2")
-    lane = np.arange(len(cells.members)) + np.repeat(
-        half_chunk[:-1] * WIDTH - half_start[:-1], sizes
-    )
+    padding = half_chunk[:-1] * WIDTH - half_start[:-1]
+    lane = np.arange(len(cells.members)) + padding.repeat(sizes)
     live = np.unpackbits(masks.view(np.uint8), bitorder="little").view(bool)[lane]
     start = starts_of(live)[half_start]
 
     parent, halves = np.nonzero(bounds > to_beat)
-    children = (
-        2 * quadruples[parent]
-        + (np.arange(16)[:, None] >> [3, 2, 1, 0] & 1).astype(np.int32)[halves]
-    )
+    half_of = (np.arange(16)[:, None] >> [3, 2, 1, 0] & 1).astype(np.int32)
+    children = 2 * quadruples[parent] + half_of[halves]
     frontier = Frontier(cells.members[live], start, children, bounds[parent, halves])
     # The three maxima may come from different vertices, so a half can pass with none live.
     return frontier.only((np.diff(start) > 0)[children].all(axis=1))
@@ -136,11 +133,9 @@ def _find_maxima(scan: _Scan, corner: int, half: int, half_cell: int) -> int:
         most_p, most_q, most_sum = _terms(scan, corner, first, end)
         for at in range(first + WIDTH, end, WIDTH):
             p, q, both = _terms(scan, corner, at, end)
-            most_p, most_q, most_sum = (
-                maximum(most_p, p),
-                maximum(most_q, q),
-                maximum(most_sum, both),
-            )
+            most_p = maximum(most_p, p)
+            most_q = maximum(most_q, q)
+            most_sum = maximum(most_sum, both)
         most[0], most[1], most[2] = largest(most_p), largest(most_q), largest(most_sum)
     return (end - first) // WIDTH
 

@@ -31,10 +31,8 @@ class WholeLengths:
     """The snapped lengths in steps of `unit`. An edge of length 0 becomes a vertex (lemma C12)."""
 
     def __init__(self, paths: PathLengths) -> None:
-        graph, steps = (
-            paths.snapped.graph,
-            np.rint(paths.snapped.lengths / paths.step).astype(np.int64),
-        )
+        graph = paths.snapped.graph
+        steps = np.rint(paths.snapped.lengths / paths.step).astype(np.int64)
         common = max(1, int(np.gcd.reduce(steps)))
         self.unit, self.error = common * paths.step, paths.error
         self.tolerance = tolerance_for(paths.eccentricity, paths.error)

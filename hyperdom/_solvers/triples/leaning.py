@@ -265,11 +265,8 @@ def _find_triples(
                 leaning = load_tile(sides.nearness, sides.entry[x, column] * TILE) >= to_x
                 leaning &= load_tile(sides.nearness, sides.entry[y, column] * TILE) >= to_y
                 while leaning:
-                    lane, leaning, line = (
-                        lowest_bit(leaning),
-                        leaning & (leaning - 1),
-                        triples[found],
-                    )
+                    lane, leaning = lowest_bit(leaning), leaning & (leaning - 1)
+                    line = triples[found]
                     u, found = first + column * TILE + lane, found + 1
                     line[0], line[1], line[2] = u, x, y
                     if len(line) > 3:

@@ -109,18 +109,12 @@ class LongPairs:
         self.numbering = numbering_of(vertex_of, self.potential, np.array(band.ends.shape))
         self._mates = index_mates(self.size, [band], control)
         self.columns = Columns(graph, dtype, control, self.step)
-        self._complete = (
-            partial(
-                _complete_by_mates,
-                mates=self._mates,
-                columns=Columns(graph, narrowest(diameter), control),
-                vertex_of=vertex_of,
-                bounds=bounds,
-                control=control,
-            )
-            if self.needs_lengths
-            else partial(rows.complete_all, among=self.size)
-        )
+        if self.needs_lengths:
+            columns = Columns(graph, narrowest(diameter), control)
+            shared = self._mates, columns, vertex_of, bounds, control
+            self.complete = lambda triples: _complete_by_mates(triples, *shared)
+        else:
+            self.complete = partial(rows.complete_all, among=self.size)
 
     @property
     def closed(self) -> bool:
@@ -142,9 +136,6 @@ class LongPairs:
             room = Diagonals(ends, length, at)
             at, count = _list_pairs(self._mates, self._bounds.to_beat, DIAGONALS_AT_ONCE, room)
             yield Diagonals(ends[:count], length[:count] * self.step, at)
-
-    def complete(self, triples: Array) -> None:
-        self._complete(triples)
 
 
 @kernel
@@ -184,10 +175,8 @@ def best_potential(graph: Graph, band: Band, mean: Array, diameter: int, control
         return columns.sums(sources, tiles), columns.table(sources, tiles)[band.ends[diagonals].T]
 
     sums, tables = zip(*columns.map(of_group, corners), strict=True)
-    to_ends, sides = (
-        np.sum(sums, axis=0, dtype=float) / len(corners),
-        np.concatenate(tables, axis=2),
-    )
+    to_ends = np.sum(sums, axis=0, dtype=float) / len(corners)
+    sides = np.concatenate(tables, axis=2)
     diagonal, corner = np.nonzero(sides.min(axis=0) >= least_side(band.shortest - 1))
     if not len(corner):
         return mean
@@ -358,10 +347,8 @@ def _try_fourths(
             # The second test keeps both thresholds below a distance, so that they fit a lane.
             if triple[4] > farthest or incumbent[0] - min(triple[2], triple[3]) >= farthest:
                 continue
-            p, q = (
-                to_u - load_tile(tiles, triple[1] * TILE),
-                to_u - load_tile(tiles, triple[0] * TILE),
-            )
+            p = to_u - load_tile(tiles, triple[1] * TILE)
+            q = to_u - load_tile(tiles, triple[0] * TILE)
             better = lanes & (p > incumbent[0] - triple[2]) & (q > incumbent[0] - triple[3])
             while better:
                 lane, better = lowest_bit(better), better & (better - 1)

@@ -242,10 +242,8 @@ def _split_at_centre(products: LargeProducts, side: _Side) -> tuple[int, int]:
 @inlined
 def _may_matter(products: LargeProducts, rows: Rows, side: _Side) -> tuple[bool, int]:
     """Whether those thresholds choose any vertex, and the tiles read to find out (lemma T11)."""
-    of_u, of_x = (
-        products.tiles[_slot(products, rows, side.u)],
-        products.tiles[_slot(products, rows, side.x)],
-    )
+    of_u = products.tiles[_slot(products, rows, side.u)]
+    of_x = products.tiles[_slot(products, rows, side.x)]
     split, work = _split_at_centre(products, side), len(of_u)
     for word in range(len(of_u)):
         tiles = (of_u[word] | of_x[word]) & first_of_tile(side.u // TILE + 1 - word * TILE)

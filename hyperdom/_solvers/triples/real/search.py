@@ -85,12 +85,10 @@ class RealSearch:
 
     def _in_one_width(self, survey: Survey) -> None:
         """Search until the bounds close, or the entries are too coarse to go on."""
-        distances, bounds, control, place = (
-            self._distances,
-            self._bounds,
-            self._control,
-            self._place,
-        )
+        distances = self._distances
+        bounds = self._bounds
+        control = self._control
+        place = self._place
         scale = Scale(*place.scale or survey.scale)
         with control.phase("distances"):
             rounded = RoundedDistances(distances, survey.order, scale, WIDTHS[place.width], control)

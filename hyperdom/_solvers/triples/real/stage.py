@@ -28,12 +28,10 @@ class Checker:
     def __init__(
         self, distances: Distances, rounded: RoundedDistances, bounds: RealBounds, control: Control
     ) -> None:
-        self.distances, self.rounded, self.bounds, self.control = (
-            distances,
-            rounded,
-            bounds,
-            control,
-        )
+        self.distances = distances
+        self.rounded = rounded
+        self.bounds = bounds
+        self.control = control
         self.slack = 0 if rounded.is_exact else math.floor(8 * rounded.error / rounded.unit) + 1
         self.work = 0.0
 

@@ -41,9 +41,8 @@ from hyperdom._solvers.triples.real.stage import RealStage
 _SPANS = 4  # The diagonals of a tile are dealt to the threads in this many parts.
 _NO_LINES = np.empty((0, 6), np.int64)
 
-_POINT_BITS = (
-    MOST_POINTS.bit_length() - 1
-)  # The 6 above them count a run's further sides, up to 63.
+# The 6 bits above these count a run's further sides, up to 63.
+_POINT_BITS = MOST_POINTS.bit_length() - 1
 _BUCKETS = 128
 _LEAST_RUN = 8
 _CHUNK = 256  # So many sides are sifted before their tiles are read.
@@ -155,11 +154,9 @@ def list_sides(tile: Tile, corners: Array, first: int, lists: SideLists, scratch
         corner, excess = lists.corner[own], lists.excess[own]
         least = tile.never
         for i in range(np.uint64(len(corner))):
-            scratch.corner[i], scratch.excess[i], least = (
-                corner[i],
-                excess[i],
-                min(least, excess[i]),
-            )
+            scratch.corner[i] = corner[i]
+            scratch.excess[i] = excess[i]
+            least = min(least, excess[i])
         lists.least[y] = least
         lists.blur[y] = _sort(scratch, corner, excess, least, tile.limit[y - first])
         _mark_runs(corner)
