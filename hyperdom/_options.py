@@ -138,9 +138,8 @@ class ReadOptions:
         try:
             "".encode(self.encoding or "ascii")
         except LookupError:
-            raise InputError(
-                f"{option('encoding', self.encoding)} is not a known encoding"
-            ) from None
+            cause = f"{option('encoding', self.encoding)} is not a known encoding"
+            raise InputError(cause) from None
 
     def _expect_curvature(self) -> None:
         if (curvature := self.curvature) is None:

@@ -57,12 +57,8 @@ def measure_distribution(
             space, _ = (space.largest_block() if largest_block else space).connected()
             nodes, notes = len(space.ids), list(space.notes)
             if nodes < 4:
-                few = (
-                    "this has under four points"
-                    if reading.metric
-                    else "no component has four vertices"
-                )
-                raise InputError(f"there is no quadruple: {few}")
+                noun = "points" if reading.metric else "vertices in one component"
+                raise InputError(f"there is no quadruple: this has under four {noun}")
             exact = samples is None and nodes <= EXACT_UP_TO
             # Searching from every sampled vertex would take hours on a large graph. So the samples
             # come from a pool of random ones.

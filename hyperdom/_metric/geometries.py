@@ -262,9 +262,8 @@ def room_in_ball(points: Array) -> Array:
 def _directions(rows: Array, centred: bool = False) -> Array:
     """Unit vectors, in place. A zero vector stays."""
     if centred:
-        rows -= rows[
-            :, :1
-        ].copy()  # Otherwise the mean would round by a share of any common offset.
+        # Otherwise the mean would round by a share of any common offset.
+        rows -= rows[:, :1].copy()
         rows -= rows.mean(axis=1, keepdims=True)
     largest = abs(rows).max(axis=1, keepdims=True)
     rows /= np.where(largest, largest, 1)  # so that no square vanishes

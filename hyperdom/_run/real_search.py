@@ -37,11 +37,9 @@ class _RealSearch(Search[Input]):
     def __init__(self, method: Method, reading: ReadOptions, given: str) -> None:
         """`given` is the option that asks for this search."""
         if method.algorithm not in (solvers := real_algorithms(given == "weight")):
-            takes = (
-                "graphs" if SOLVERS[method.algorithm].takes_real_distances else "unweighted graphs"
-            )
+            kind = "" if SOLVERS[method.algorithm].takes_real_distances else "unweighted "
             raise InputError(
-                f"{option('algorithm', method.algorithm)} takes only whole {takes}; "
+                f"{option('algorithm', method.algorithm)} takes only whole {kind}graphs; "
                 f"with {option(given)}, the solvers are {', '.join(solvers)}"
             )
         super().__init__(method)
