@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 from timing import Record, Row, gigabytes, kept, longest_phases, time_text, timed
 
 import hyperdom
-from hyperdom._formats.numbers import as_numbers
+from hyperdom._formats.read import as_numbers
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.registry import Algorithm

@@ -14,8 +14,8 @@ from typing import Any
 import psutil
 from inputs import Inputs
 
-from hyperdom._formats.prepared import write_prepared
 from hyperdom._formats.read import read_graph
+from hyperdom._formats.serialised import write_prepared
 from hyperdom._graph.blocks import largest_block
 from hyperdom._runtime.atomic import write_json
 from hyperdom._wording import seconds_text

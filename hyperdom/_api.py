@@ -13,6 +13,7 @@ from hyperdom._options import (
     AnyPath,
     Diagonals,
     Format,
+    Ids,
     Metric,
     ReadOptions,
     RunOptions,
@@ -60,7 +61,10 @@ def hyperbolicity(
     columns: Sequence[str | int] | None = None,
     comments: str | None = None,
     bipartite: bool | None = None,
+    ids: Ids | None = None,
     drop_columns: Sequence[str | int] = (),
+    labels: str | int | None = None,
+    all_columns: bool = False,
     transpose: bool = False,
     symmetrize: Symmetrize | None = None,
 ) -> Result:
@@ -129,7 +133,7 @@ def hyperbolicity(
         the notice of a first compilation.
     format : str, optional
         The file's format, if its content and suffix do not tell. docs/formats.md lists them.
-        ``"matrix"`` and ``"edges"`` also say what an array or a data frame is.
+        ``"matrix"``, ``"edges"``, ``"edge-index"`` and ``"adjlist"`` also say what an object is.
     member : str, optional
         The file in a zip or tar archive, the sheet in a workbook, the array in an ``.npz``, or the
         tensor in a safetensors file.
@@ -148,8 +152,15 @@ def hyperbolicity(
         Each of these characters starts a comment line; ``"#%"`` by default.
     bipartite : bool, optional
         Whether the two ends of an edge are different kinds of thing, so that user 7 is not item 7.
+    ids : {"exact", "merge"}, optional
+        Whether ids that are spelled almost alike, such as ``13`` and ``013``, stay apart or are
+        one vertex. Either also accepts ids such as ``1.5`` or ``(a``.
     drop_columns : sequence of str or int, optional
         With `metric`: columns to leave out, such as a class label, by name or from 1.
+    labels : str or int, optional
+        With `metric`: the column that names the points, by name or from 1.
+    all_columns : bool, default False
+        With `metric`: columns that may be ids or classes are coordinates too.
     transpose : bool, default False
         With `metric`: the points are the columns, as the samples of a table of features are.
     symmetrize : {"mean", "min", "max"}, optional

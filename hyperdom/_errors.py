@@ -15,7 +15,8 @@ _SPELLING = ContextVar[Spelling]("spelling", default="flags")
 class InputError(ValueError):
     """A fault in a graph, a file or an option.
 
-    Its message is one line: file, place and cause.
+    Its message is one line: file, place and cause. Where an input can be read in several ways,
+    further lines show its first rows, and the options for each way.
 
     Parameters
     ----------
@@ -68,3 +69,9 @@ def option(name: str, value: object = None) -> str:
         return f"--{flag}" if value else f"--no-{flag}"
     parts = value if isinstance(value, list | tuple) else [value]
     return f"--{flag} {shlex.quote(','.join(map(str, parts)))}"
+
+
+def options_text(values: dict[str, object]) -> str:
+    """Several options with their values, to be pasted."""
+    between = " " if _SPELLING.get() == "flags" else ", "
+    return between.join(option(name, value) for name, value in values.items())

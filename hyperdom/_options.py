@@ -43,6 +43,8 @@ Format: TypeAlias = Literal[
     "tntp",
     "parquet",
     "xlsx",
+    "word2vec",
+    "glove",
 ]
 Diagonals: TypeAlias = Literal["none", "no-cut", "cut", "paper"]
 Metric: TypeAlias = Literal[
@@ -72,7 +74,8 @@ Metric: TypeAlias = Literal[
     "yule",
 ]
 Symmetrize: TypeAlias = Literal["mean", "min", "max"]
-SYMMETRIZATIONS = get_args(Symmetrize)
+Ids: TypeAlias = Literal["exact", "merge"]
+SYMMETRIZATIONS, IDS = get_args(Symmetrize), get_args(Ids)
 FORMATS, DIAGONALS, METRICS = get_args(Format), get_args(Diagonals), get_args(Metric)
 # Other names in SciPy and scikit-learn. SciPy's minkowski has p = 2 unless told otherwise.
 _METRIC_ALIASES = {
@@ -102,8 +105,11 @@ class ReadOptions:
     columns: Sequence[str | int] | None = None
     comments: str | None = None
     bipartite: bool | None = None
+    ids: str | None = None  # whether ids that are spelled almost alike are one vertex
     weight: str | int | None = None  # for graphs: what holds the lengths of the edges
     drop_columns: Sequence[str | int] = ()  # for points and matrices: names, or numbers from 1
+    labels: str | int | None = None  # the column that names the points
+    all_columns: bool = False  # Columns that may be ids or classes are coordinates.
     metric: str | Callable[..., float] | None = None  # the input is then points or a matrix
     transpose: bool = False  # The points are the columns.
     symmetrize: str | None = None  # how a matrix's two entries for a pair become one
@@ -129,6 +135,8 @@ class ReadOptions:
         expect_one_of("diagonals", self.diagonals, DIAGONALS)
         expect_one_of("header", self.header, [None, True, False])
         expect_one_of("bipartite", self.bipartite, [None, True, False])
+        expect_one_of("ids", self.ids, [None, *IDS])
+        expect_one_of("all_columns", self.all_columns, [True, False])
         expect_one_of("transpose", self.transpose, [True, False])
         expect_one_of("symmetrize", self.symmetrize, [None, *SYMMETRIZATIONS])
         if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 2):
@@ -163,6 +171,8 @@ class ReadOptions:
         """Those given of the options that change points or a matrix, as a record has them."""
         given = {
             "drop_columns": list(self.drop_columns),
+            "labels": self.labels,
+            "all_columns": self.all_columns,
             "transpose": self.transpose,
             "symmetrize": self.symmetrize,
             "curvature": self.curvature,

@@ -44,10 +44,10 @@ class Result:
     shards : dict or None
         From `merge`: their ``count``, and under ``parts`` the time and memory of each.
     notes : list of str
-        What was ignored or guessed, and anything else that bears on the result.
+        What was ignored, and anything else that bears on the result.
     read_as : dict or None
         For a table: its ``layout`` in words, and its ``first_edges``.
-    metric, weight, drop_columns, transpose, symmetrize, curvature
+    metric, weight, drop_columns, labels, all_columns, transpose, symmetrize, curvature
         Those options, or None. A function is given by its name.
     dimensions : int or None
         Those of the points.
@@ -118,6 +118,8 @@ class Result:
     metric: str | None = None
     weight: str | int | None = None
     drop_columns: list[str | int] | None = None
+    labels: str | int | None = None
+    all_columns: bool | None = None
     transpose: bool | None = None
     symmetrize: str | None = None
     curvature: float | None = None
@@ -189,7 +191,7 @@ class Distribution:
     seed : int or None
         That of the sample.
     notes : list of str
-        What was ignored or guessed.
+        What was ignored.
 
     Examples
     --------

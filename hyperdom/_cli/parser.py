@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hyperdom._cli import commands
 from hyperdom._errors import option
-from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, METRICS, SYMMETRIZATIONS
+from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, IDS, METRICS, SYMMETRIZATIONS
 from hyperdom._solvers.registry import DEFAULT, SOLVERS
 from hyperdom._version import __version__
 
@@ -135,6 +135,8 @@ def _add_distances(command: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="those that are no coordinates, by name or from 1",
     )
+    add("--labels", metavar="A", help="the column that names the points, by name or from 1")
+    add("--all-columns", action="store_true", help="those that may be ids or classes count too")
     add("--curvature", type=float, metavar="C", help="−C, for poincare and lorentz (default: 1)")
     add("--transpose", action="store_true", help="the points are the columns")
     add("--symmetrize", choices=SYMMETRIZATIONS, help="of a matrix's two entries for each pair")
@@ -159,6 +161,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether its two columns number different things",
     )
+    add("--ids", choices=IDS, help="whether ids that are spelled almost alike stay apart")
     add(
         "--diagonals", choices=DIAGONALS, default="no-cut", help="moves on a .map (default: no-cut)"
     )

@@ -82,13 +82,13 @@ def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[P
             download(candidate.location, file, patient)
         checksum = _verified(file, candidate)
         if candidate.member:
-            from hyperdom._formats.archives import Unpackable, take_member  # slow to import
+            from hyperdom._formats.source import Source  # slow to import
 
             archive, candidate = file, candidate.member
             file = Path(scratch, "member")
             try:
-                file.write_bytes(take_member(archive.read_bytes(), str(candidate.location))[1])
-            except Unpackable as cause:
+                file.write_bytes(Source(content=archive).member(str(candidate.location))[1])
+            except InputError as cause:
                 raise Unavailable(str(cause)) from None
             _verified(file, candidate)
         elif isinstance(candidate.location, Path) and not candidate.is_guess:

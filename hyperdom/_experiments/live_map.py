@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hyperdom._experiments.availability import read_note
-from hyperdom._formats.moving_ai import read_tiles
+from hyperdom._formats.meshes import read_tiles
 from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import open_source
 from hyperdom._graph.csr import LabelledGraph

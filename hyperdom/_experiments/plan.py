@@ -24,7 +24,7 @@ from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
 from hyperdom._wording import is_real
 
 # Raise it when some file is read as another graph than before. The workflow then reads it again.
-READERS_REVISION = 4
+READERS_REVISION = 5
 
 _ORIGIN_KEYS = ("path", "sha256", "member", "member_sha256", "sources", "grid")
 _LONGEST_RUN_NAME = 60

@@ -1,1 +1,1 @@
-"""Reading graphs from files. See docs/formats.md."""
+"""The readers. They take what an input says, and ask for the rest."""

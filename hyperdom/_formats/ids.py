@@ -1,182 +1,165 @@
-"""From the text of ids to vertices."""
+"""From two columns of ids to vertices, in one mode or two."""
 
 import re
 import unicodedata
-from array import array
-from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from hyperdom._formats.rows import NUMBER
-from hyperdom._formats.source import Source
-from hyperdom._graph.csr import Ends, ends_of_integers, occurring
+from hyperdom._errors import InputError, option
+from hyperdom._formats.object_values import by_value, is_missing
+from hyperdom._formats.source import AS_LISTS, AS_NUMBERS, Answers, Source
+from hyperdom._formats.text import MISSING
+from hyperdom._formats.weights import PlaceOf
+from hyperdom._graph import csr
+from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, ends_of_integers
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.machine import resident_bytes
-from hyperdom._runtime.pacing import paced
+from hyperdom._runtime.pacing import paced, slices
 
-MISSING = re.compile(r"n/?a|nan|null|none|<na>|-?inf(inity)?|#[\w/]++[!?]?|[-?.]", re.IGNORECASE)
-ERROR_CELL = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])")  # as spreadsheets write them
-
-# With this many digits, 1.234E+11 is a spreadsheet's rounding more likely than someone's id.
-_ROUNDED_DIGITS = 4
-_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff")
-_PLACEHOLDERS = frozenset(["NA", "N/A", "NaN", "nan", "NULL", "null", "None", "<NA>", "\\N", "-"])
-_BATCH = 2**16
-# What building the graph takes, beyond what is held while the edges are collected.
-_BYTES_PER_EDGE, _BYTES_PER_ID = 48, 64
-
-# Each call goes through the edges anew, and gives the line and the two ids of each.
-TextEdges = Callable[[], Iterator[tuple[int, str, str]]]
+_EXACT: Answers = {"take the ids as written": {"ids": "exact"}}
+_NUMBER = re.compile(r"[-+]?(?:\d{1,40}+\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d\d?)?")
+# A spreadsheet writes its errors so, and rounds long ids so.
+_SPOILT = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])|\d[.,]\d{3,5}E\+\d\d")
+_BRACKETS = ("(", ")"), ("[", "]"), ("{", "}")
+_WESTERN = {f"{b:x}": c for b in range(128, 256) if (c := bytes([b]).decode("cp1252", "ignore"))}
+_ESCAPED_BYTE = re.compile(r"\\x([89a-f][0-9a-f])")
+# What often clings to an id: a key, a last point, a remark, or a character without width.
+_CLINGING = re.compile(r"^\w{1,9}=|[.,;:]$| # .*|[\u200b\ufeff]")
+_BYTES_PER_ID = 300
 
 
-def ends_of_texts(source: Source, edges: TextEdges) -> Ends:
-    """Ids are integers if all are, and text otherwise."""
-
-    def line_of(text: str) -> int:
-        return next((line for line, *ends in edges() if text in ends), 1)
-
-    texts, codes = _coded(source, edges())
-    if not texts:
-        raise source.error("the file has no edges")
-    used = [np.flatnonzero(occurring(codes[:, side], len(texts))) for side in (0, 1)]
-    numbers = [
-        _integers(source, (texts[code] for code in paced("ids", side)), line_of) for side in used
-    ]
-    if all(values and max(map(abs, values)) < 2**63 for values in numbers):
-        value = np.zeros(len(texts), np.int64)
-        for side, values in zip(used, numbers, strict=True):
-            value[side] = values
-        _note_padding(source, texts, value, line_of)
-        return ends_of_integers(value[codes])
-
-    # A column of integers may have been saved as 1.0, beside another that has 1 among words.
-    columns = [np.array(texts, object)[side] for side in used]
-    for column, values in zip(columns, numbers, strict=True):
-        for at, integer in enumerate(paced("ids", values)):
-            column[at] = str(integer) if "." in column[at] else column[at]
-    labels = sorted({*columns[0], *columns[1]})
-    _expect_names(source, labels, line_of)
-    _note_placeholders(source, columns, line_of)
-    same = _look_alikes(source, labels, line_of)
-    ids = np.array([label for label in labels if label not in same], object)
-    _note_near_misses(source, ids, line_of)
-    vertex = {label: v for v, label in enumerate(paced("ids", ids))}
-    for end, column in enumerate(columns):
-        renumbered = np.zeros(len(texts), np.int32)
-        renumbered[used[end]] = [vertex[same.get(text, text)] for text in paced("ids", column)]
-        codes[:, end] = renumbered[codes[:, end]]
-    return Ends(ids, codes)
+def ends_of(source: Source, tails: Array, heads: Array, place: PlaceOf, is_text: bool) -> Ends:
+    """The ids of a text are integers if all are, and else sorted. Objects keep their order."""
+    if _are_integers(tails) and _are_integers(heads):
+        return ends_of_integers(np.stack([tails, heads], 1, dtype=np.int64, casting="unsafe"))
+    ids = _Ids(source, tails, heads, place, is_text)
+    ids.expect_ids()
+    if source.options.ids is None:
+        ids.ask_about_odd_ones()
+    names, numbers, pairs = ids.merged(), ids.numbers, ids.pairs
+    is_whole = all(n is not None and n == int(n) and abs(n) < 2**63 for n in numbers)
+    are_names = not is_text and all(isinstance(name, str) for name in names)
+    if is_whole and not are_names and len(set(numbers)) == len(set(names)):
+        return ends_of_integers(np.array([int(number or 0) for number in numbers])[pairs])
+    if is_text and any(map(_ESCAPED_BYTE.search, names)):
+        source.notes.append(f"Some ids are not UTF-8, and look odd; see {option('encoding')}.")
+    distinct = sorted(set(names)) if is_text else list(dict.fromkeys(names))
+    vertex = {name: v for v, name in enumerate(paced("ids", distinct))}
+    return Ends(as_labels(distinct), np.array([vertex[name] for name in names], np.int32)[pairs])
 
 
-def _coded(source: Source, edges: Iterator[tuple[int, str, str]]) -> tuple[list[str], Array]:
-    """The distinct texts, and each edge as two positions among them. No text is held twice."""
-    code: dict[str, int] = {}
-    codes, before = array("i"), -1
-    while len(codes) > before:
-        before = len(codes)
-        for _, tail, head in islice(edges, _BATCH):
-            codes.append(code.setdefault(tail, len(code)))
-            codes.append(code.setdefault(head, len(code)))
-        if len(codes) - before == 2 * _BATCH:
-            to_come = len(codes) // 2 * _BYTES_PER_EDGE + len(code) * _BYTES_PER_ID
-            source.expect_memory(resident_bytes() + to_come)
-    return list(code), np.frombuffer(codes, np.intc).reshape(-1, 2)
+def _are_integers(ids: Array) -> bool:
+    if ids.dtype.kind != "f":
+        return ids.dtype.kind in "iu" and int(ids.max()) < 2**63
+    largest = 2.0 ** (np.finfo(ids.dtype).nmant + 1)  # Beyond it, floats skip integers.
+    return bool(((ids == np.floor(ids)) & (np.abs(ids) <= largest)).all())
 
 
-def _expect_names(source: Source, labels: list[str], line_of: Callable[[str], int]) -> None:
-    words = [label for label in paced("ids", labels) if not NUMBER.fullmatch(label)]
-    if 0 < len(words) < len(labels) and all(map(MISSING.fullmatch, words)):
-        cause = f"{words[0][:40]!r} stands where a number should; fill it in or drop the row"
-        raise source.error(cause, line_of(words[0]))
-    if error := next(filter(ERROR_CELL.fullmatch, paced("ids", words)), None):
-        cause = f"{error!r} stands where an id should; fill it in or drop the row"
-        raise source.error(cause, line_of(error))
-    if 0 < len(words) < len(labels) / 2:
-        source.notes.append(
-            f"Most ids are numbers, but not {words[0][:40]!r} in line {line_of(words[0])}. "
-            "All were read as text."
-        )
+class _Ids:
+    """The distinct ids in the order of the rows, and each row as two positions among them."""
+
+    def __init__(self, source: Source, tails: Array, heads: Array, place: PlaceOf, is_text: bool):
+        self.source, self.place, self.pairs = source, place, np.empty((len(tails), 2), np.int32)
+        code: dict[Any, int] = {}
+        for start, end in slices("ids", len(tails), 16 * len(tails)):
+            rows = np.stack([tails[start:end], heads[start:end]], 1, dtype=object)
+            labels = map(str if is_text else by_value, rows.flat)
+            try:
+                self.pairs[start:end].flat[:] = [code.setdefault(v, len(code)) for v in labels]
+            except TypeError as error:
+                raise source.error(f"ids must be hashable ({error}); pass one graph") from None
+            source.expect_memory(_BYTES_PER_ID * len(code))
+        self.labels = list(code)
+        are_plain = (type(v) is str and len(v) > 4 and v.isalnum() for v in code)
+        self.odd = [(at, self.labels[at]) for at, is_plain in enumerate(are_plain) if not is_plain]
+        texts = (str(v) if type(v) in (str, int, float) else "" for v in paced("ids", code))
+        self.numbers = [Decimal(text) if _NUMBER.fullmatch(text) else None for text in texts]
+
+    def fault(self, at: int, cause: str, answers: Answers | None = None) -> InputError:
+        row = int((self.pairs == at).any(axis=1).argmax())
+        shown = [[self.labels[v] for v in pair] for pair in self.pairs[row : row + 3] if answers]
+        cause = cause.replace("ID", f"{self.labels[at]!r:.40}", 1)
+        return self.source.question(cause, answers or {}, shown, self.place(row))
+
+    def expect_ids(self) -> None:
+        for at, label in paced("ids", self.odd):
+            if is_missing(label) or label == "":
+                raise self.fault(at, "an edge needs two ids")
+            is_rounded = isinstance(label, float) and abs(label) > 2**53
+            if is_rounded or (isinstance(label, str) and _SPOILT.fullmatch(label)):
+                raise self.fault(at, "ID is an error or a rounded number; save the id in full")
+        words = [at for at, number in enumerate(self.numbers) if number is None]
+        are_gaps = all(MISSING.fullmatch(str(self.labels[at])) for at in words)
+        if are_gaps and 0 < len(words) < len(self.labels):
+            raise self.fault(words[0], "ID stands where a number should; drop its rows")
+        plain = [v for _, v in self.odd if type(v).__eq__ is object.__eq__]  # type: ignore[comparison-overlap]
+        states = {(type(v), repr(getattr(v, "__dict__", None) or v)) for v in plain}
+        if len(states) < len(plain) or len(plain) == self.pairs.size > 2:
+            raise self.source.error("ids must compare by value; pass numbers or names")
+
+    def ask_about_odd_ones(self) -> None:
+        counts = np.array([np.bincount(side, minlength=len(self.labels)) for side in self.pairs.T])
+        parts = np.array([np.nan if n is None else float(n - int(n)) for n in self.numbers])
+        for used in counts > 0:
+            if not np.isnan(parts[used]).any() and parts[used].any():
+                at = int(((parts != 0) & used).argmax())
+                raise self.fault(at, "ID is no integer; are these edges?", AS_NUMBERS | _EXACT)
+        for at, label in paced("ids", self.odd):
+            text = label if isinstance(label, str) else ""
+            if text.startswith(("{'", "{}")):
+                raise self.fault(at, "is ID an id?", AS_LISTS | _EXACT)
+            if "\n" in text or any(text.count(a) != text.count(b) for a, b in _BRACKETS):
+                raise self.fault(at, f"ID may be cut badly; see {option('delimiter')}", _EXACT)
+            # A vertex may be called NA, but then it is seldom at just one end of its edges.
+            if MISSING.fullmatch(text) and counts[:, at].max() == counts[:, at].sum() > 1:
+                raise self.fault(at, "is ID a vertex? If it marks a gap, drop its rows", _EXACT)
+
+    def merged(self) -> list[Any]:
+        """The name of the vertex that each id stands for."""
+        if self.source.options.ids == "exact":
+            return self.labels
+        pairs = zip(paced("ids", self.labels), self.numbers, strict=True)
+        keys = [_folded(label) if number is None else number for label, number in pairs]
+        plainest: dict[Any, Any] = {}
+        for at, (key, label) in enumerate(zip(paced("ids", keys), self.labels, strict=True)):
+            if (other := plainest.setdefault(key, label)) is not label:
+                if self.source.options.ids is None:
+                    answers: Answers = {"one": {"ids": "merge"}, "two": {"ids": "exact"}}
+                    raise self.fault(at, f"are ID and {other!r:.40} one vertex, or two?", answers)
+                plainest[key] = min(other, label, key=lambda v: (len(repr(v)), str(v)))
+        return [plainest[key] for key in keys]
 
 
-def _note_placeholders(source: Source, columns: list[Array], line_of: Callable[[str], int]) -> None:
-    """A vertex may be called NA, but then it is seldom at just one end of the edges."""
-    tails, heads = (_PLACEHOLDERS.intersection(column) for column in columns)
-    for text in sorted(tails ^ heads)[:1]:
-        source.notes.append(
-            f"{text!r} in line {line_of(text)} was read as a vertex. If it marks a missing value, "
-            "drop its rows."
-        )
+def _folded(label: Any) -> Any:
+    """What ids have in common that differ only in case, width, encoding or what clings to them."""
+    if not isinstance(label, str):
+        return label
+    if label.isascii() and label.isalnum():
+        return label.lower()
+    text = _ESCAPED_BYTE.sub(lambda m: _WESTERN.get(m[1], m[0]), label)
+    text = " ".join(_CLINGING.sub("", unicodedata.normalize("NFKC", text)).casefold().split())
+    return Decimal(text) if _NUMBER.fullmatch(text) else text or label
 
 
-def _note_near_misses(source: Source, labels: Array, line_of: Callable[[str], int]) -> None:
-    first: dict[str, str] = {}
-    for label in paced("ids", labels):
-        folded = unicodedata.normalize("NFKC", label).lower().removesuffix(".")
-        if len(label) > 1 and (other := first.setdefault(folded, label)) != label:
-            source.notes.append(
-                f"{other[:40]!r} in line {line_of(other)} and {label[:40]!r} in line "
-                f"{line_of(label)} are spelled almost alike, but are two vertices."
-            )
-            return
+def shared_id(ends: Ends) -> Any:
+    """One that is at both ends of edges, or None."""
+    tails, heads = (csr.occurring(side, len(ends.ids)) for side in ends.pairs.T)
+    return next(iter(ends.ids[tails & heads][:1].tolist()), None)
 
 
-def _note_padding(
-    source: Source, texts: list[str], values: Array, line_of: Callable[[str], int]
-) -> None:
-    first: dict[int, str] = {}
-    for text, value in zip(paced("ids", texts), values.tolist(), strict=True):
-        if text.isdecimal() and first.setdefault(value, text) != text:
-            source.notes.append(
-                f"Ids are read as integers, so {text} in line {line_of(text)} is {first[value]}."
-            )
-            return
+def graph_of_modes(source: Source, ends: Ends) -> LabelledGraph:
+    if not source.options.bipartite or shared_id(ends) is None:
+        return ends.graph()
+    (left, tails), (right, heads) = (np.unique(side, return_inverse=True) for side in ends.pairs.T)
+    return two_sided(ends.ids[left].tolist(), ends.ids[right].tolist(), tails, heads, ends.lengths)
 
 
-def _look_alikes(
-    source: Source, labels: list[str], line_of: Callable[[str], int]
-) -> dict[str, str]:
-    """For ids that differ from another only in ways that do not show, that other."""
-    unusual = [label for label in labels if not label.isascii()]
-    known, first, same = set(labels), dict[str, str](), {}
-    for label in unusual:
-        if source.guessed_encoding and source.as_utf8(label) in known:
-            cause = "the file mixes UTF-8 with another encoding; save all of it as UTF-8"
-            raise source.error(cause, line_of(label))
-        plain = unicodedata.normalize("NFC", label.translate(_INVISIBLE))
-        other = plain if plain in known else first.setdefault(plain, label)
-        if other != label:
-            same[label] = other
-    for label in islice(same, 1):
-        source.notes.append(
-            f"Ids that look the same were merged, such as {label[:40]!a} in line {line_of(label)}."
-        )
-    return same
-
-
-def _integers(source: Source, texts: Iterable[str], line_of: Callable[[str], int]) -> list[int]:
-    """The value of each text, or nothing unless all are integers."""
-    values, abbreviated = [], None
-    for text in texts:
-        if len(text) > 100 or not NUMBER.fullmatch(text):
-            return []
-        if text.isdecimal():
-            values.append(int(text))
-            continue
-        number = Decimal(text)
-        if number != int(number):
-            return []
-        values.append(int(number))
-        _, digits, exponent = number.as_tuple()
-        if int(exponent) > 0 and (abbreviated is None or len(digits) >= _ROUNDED_DIGITS):
-            abbreviated = text
-    if abbreviated:
-        line = line_of(abbreviated)
-        if len(Decimal(abbreviated).as_tuple().digits) >= _ROUNDED_DIGITS:
-            cause = (
-                f"the id {abbreviated} has lost its last digits; save the ids in full, or as text"
-            )
-            raise source.error(cause, line)
-        source.notes.append(f"The id {abbreviated} in line {line} was taken to be exact.")
-    return values
+def two_sided(left: Any, right: Any, tails: Array, heads: Array, lengths: Any) -> LabelledGraph:
+    """The graph whose edges join `left[tails[i]]` and `right[heads[i]]`."""
+    pairs = np.column_stack([tails, heads.astype(np.int64) + len(left)])
+    if set(left).isdisjoint(right):
+        return csr.from_positions([*left, *right], pairs, lengths)
+    ids = as_labels([f"left:{label}" for label in left] + [f"right:{label}" for label in right])
+    note = "The graph has two modes, whose ids are kept apart as left:ID and right:ID."
+    return Ends(ids, pairs, lengths).graph().noted(note)

@@ -1,19 +1,93 @@
-"""The values inside objects: tensors as arrays, and ids that compare by value."""
+"""The closed list of objects that are read, and the values inside them.
+
+A library is recognised by name, and never imported.
+"""
 
 import re
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set, ValuesView
+from enum import Enum
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from hyperdom._errors import Fault
-from hyperdom._formats.object_kinds import is_a
 from hyperdom._runtime.jit import Array
 
 
+class Kind(Enum):
+    GRAPH, SPARSE, FRAME, KEYED_VECTORS, DISTANCE_MATRIX, ARRAY, MAPPING, ITEMS = range(8)
+
+
+_CLASSES = {
+    Kind.GRAPH: "networkx.Graph igraph.Graph sage.GenericGraph networkit.Graph rustworkx.PyGraph "
+    "rustworkx.PyDiGraph",
+    Kind.FRAME: "pandas.DataFrame polars.DataFrame pyarrow.Table pyarrow.RecordBatch",
+    Kind.ITEMS: "networkx.OutEdgeView networkx.OutEdgeDataView networkx.OutMultiEdgeDataView "
+    "sage.EdgesView rustworkx.EdgeList rustworkx.WeightedEdgeList",
+    Kind.MAPPING: "builtins.dict builtins.mappingproxy collections.ChainMap collections.UserDict "
+    "networkx.AtlasView",
+}
+# These hold what could be read.
+_HINTS = {
+    "networkx.NodeView": "these are a graph's vertices; pass the graph itself",
+    "networkx.NodeDataView": "these are a graph's vertices; pass the graph itself",
+    "torch_geometric.HeteroData": "pass its .to_homogeneous(), or one type of its edges",
+    "torch.Dataset": "it holds several graphs; pass one graph, such as dataset[0]",
+    "torch.Module": "pass its .weight, or that of one of its layers, with a metric",
+}
+# Iterating over a graph gives its vertices, which may be pairs too.
+_GRAPH_CLASS = re.compile(r"(?i).*(graph|net|network|tree|grid|lattice|mesh|poset|complex)")
+
+
+@cache
+def classes_of(kind: type) -> frozenset[str]:
+    """The library and the name of a class, and of each that it derives from."""
+    return frozenset(f"{k.__module__.partition('.')[0]}.{k.__name__}" for k in kind.__mro__)
+
+
+def is_a(thing: object, name: str) -> bool:
+    return name in classes_of(type(thing))  # type: ignore[arg-type]
+
+
+def kind_of(thing: object) -> Kind | None:
+    """None for an object that is not on the list."""
+    if type(thing) in (list, tuple):
+        return Kind.ITEMS
+    classes = classes_of(type(thing))  # type: ignore[arg-type]
+    if isinstance(thing, str | bytes | int | float | np.generic) or not classes.isdisjoint(_HINTS):
+        return None
+    if type(thing) is dict:
+        return Kind.GRAPH if hasattr(thing.get("edge_index"), "shape") else Kind.MAPPING
+    if known := [kind for kind, names in _CLASSES.items() if not classes.isdisjoint(names.split())]:
+        return known[0]
+    scipy = sys.modules.get("scipy.sparse")
+    is_sparse = "torch.Tensor" in classes and "sparse" in str(getattr(thing, "layout", ""))
+    is_container = isinstance(thing, Sequence | Set | Iterator | ValuesView)
+    tests = {
+        Kind.GRAPH: getattr(thing, "edge_index", None) is not None,
+        Kind.SPARSE: is_sparse or (scipy and scipy.issparse(thing)),
+        Kind.KEYED_VECTORS: hasattr(thing, "index_to_key") and hasattr(thing, "vectors"),
+        Kind.DISTANCE_MATRIX: isinstance(getattr(thing, "ids", None), Sequence),
+        Kind.ARRAY: hasattr(thing, "__array__"),
+        Kind.ITEMS: is_container and not any(map(_GRAPH_CLASS.fullmatch, classes)),
+    }
+    return next((kind for kind, holds in tests.items() if holds), None)
+
+
+def unknown_cause(thing: object) -> str:
+    name, hints = type(thing).__name__, [_HINTS[known] for known in _HINTS if is_a(thing, known)]
+    if is_a(thing, "torch_geometric.Data"):
+        hints.append("as a graph it needs an edge_index; for its features pass .x, with a metric")
+    if kind_of(thing) in (Kind.KEYED_VECTORS, Kind.DISTANCE_MATRIX):
+        hints.append("it is no graph, so give a metric")
+    expected = "a path, a graph, an array, a frame, a dict or a list"
+    unknown = f"expected {expected}, not this {name}, whose class is not known"
+    return f"this {name} is not read as it is: {hints[0]}" if hints else unknown
+
+
 def as_array(values: Any) -> Array:
-    if is_a(values, "torch", "Tensor"):
+    if is_a(values, "torch.Tensor"):
         values = values.detach().cpu()
         values = values.dequantize() if values.is_quantized else values
         if re.search("bfloat16|float8", str(values.dtype)):  # NumPy has neither.
@@ -22,64 +96,29 @@ def as_array(values: Any) -> Array:
     try:
         return np.asarray(values)
     except ValueError:  # Its rows differ in length.
-        return np.fromiter(values, object)
+        return as_objects(values)
 
 
-def as_sparse(matrix: Any, fault: Fault) -> Any:
-    """SciPy's form of a sparse matrix or tensor, with the zeros that it stores."""
-    if not is_a(matrix, "torch", "Tensor"):
-        return matrix
-    import scipy.sparse
-
-    entries = matrix.detach().to_sparse_coo().coalesce()
-    if entries.sparse_dim() != 2 or entries.dense_dim():
-        raise fault(f"a sparse tensor needs two sparse axes and no other; it is {matrix.shape}")
-    values, (rows, columns) = as_array(entries.values()), as_array(entries.indices())
-    values = values.astype(np.float32) if values.dtype == np.float16 else values
-    found = scipy.sparse.coo_array((values, (rows, columns)), tuple(matrix.shape))
-    if "sparse_bs" in str(matrix.layout):  # A matrix of blocks stores zeros to fill them.
-        found.eliminate_zeros()
-    return found
-
-
-def with_checked_indices(matrix: Any) -> Any:
-    """SciPy's conversions trust the indices of a sparse matrix."""
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-    return matrix
-
-
-def is_row(item: object) -> bool:
-    is_sized = isinstance(item, Iterable) and getattr(item, "ndim", 1) > 0
-    return is_sized and not isinstance(item, str | bytes | Set)
+def as_objects(values: Any) -> Array:
+    return np.fromiter(values, object, len(values))
 
 
 def is_sequence(item: object) -> bool:
-    return is_row(item) and not isinstance(item, Mapping)
+    is_listed = kind_of(item) in (Kind.ITEMS, Kind.ARRAY) and getattr(item, "ndim", 1) > 0
+    return is_listed and not isinstance(item, Set | Mapping)
 
 
 def is_missing(value: object) -> bool:
-    pandas = sys.modules.get("pandas")
     is_nan = isinstance(value, float | np.floating) and value != value
-    return bool(is_nan or value is None or (pandas and (value is pandas.NA or value is pandas.NaT)))
+    return bool(is_nan or value is None or type(value).__name__ in ("NAType", "NaTType"))
 
 
 def by_value(item: Any) -> Any:
-    """With Python's numbers for tensors, which hash by identity, and for arrays."""
+    """With Python's numbers for tensors, which hash by identity, and with tuples for lists."""
     if type(item) in (int, str, float):
         return item
-    if type(item) is tuple:
+    if type(item) in (tuple, list):
         return tuple(map(by_value, item))
-    is_array = isinstance(item, np.ndarray) or is_a(item, "torch", "Tensor")
-    return as_array(item).tolist() if is_array else item
-
-
-def expect_values(ids: Iterable[Any], ends: int, fault: Fault) -> None:
-    """Refuse ids that compare by identity, if any two may stand for one vertex."""
-    plain = [v for v in ids if type(v).__eq__ is object.__eq__ and not isinstance(v, type)]  # type: ignore[comparison-overlap]
-    states = [(type(v), repr(getattr(v, "__dict__", None) or v)) for v in plain]
-    if len(set(states)) < len(states) or len(plain) == ends > 2:
-        raise fault(
-            f"ids must compare by value, but each {type(plain[0]).__name__} is a vertex of its "
-            "own; pass numbers or names"
-        )
+    if isinstance(item, np.ndarray | np.number) or is_a(item, "torch.Tensor"):
+        return by_value(as_array(item).tolist())
+    return item

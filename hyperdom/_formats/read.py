@@ -1,142 +1,181 @@
-"""Choosing the reader for a file."""
+"""The one path from whatever the API takes to a graph, to points or to distances."""
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from hyperdom._errors import option
-from hyperdom._formats.archives import packed_format
-from hyperdom._formats.source import Source, guessed_encoding_note, open_source
-from hyperdom._formats.unread import refuse_by_name
-from hyperdom._formats.weights import no_weights
+import numpy as np
+
+from hyperdom._errors import InputError, option
+from hyperdom._formats.edges import graph_of_table
+from hyperdom._formats.source import AS_NUMBERS, Answers, Holds, Source, open_source, with_answers
+from hyperdom._formats.table import Numbers, Table
+from hyperdom._formats.text import find_head
+from hyperdom._formats.text_table import TextTable
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
 
-_TABLES = ("edges", "csv", "tsv", "matrix", "edge-index")
-# Each format's module and function. Only one is imported, since some bring in large libraries.
-_READERS = {
-    **dict.fromkeys(_TABLES, "edges.read.read_table"),
-    "adjlist": "edges.adjacency_list.read_adjacency_list",
-    "metis": "metis.read_metis",
-    "dimacs": "dimacs.read_dimacs",
-    "stp": "steinlib.read_steinlib",
-    "map": "moving_ai.read_map",
-    "mtx": "matrix_market.read_matrix_market",
-    **{name: f"markup.read_{name}" for name in ("gml", "graphml", "gexf")},
-    **{name: f"line_formats.read_{name}" for name in ("sif", "lgl", "tgf", "tntp", "tagged")},
-    **{name: f"serialised.read_{name}" for name in ("json", "literal", "npy", "parquet")},
-    "graph6": "graph6.read_graph6",
-    "xlsx": "workbooks.read_xlsx",
-    "pajek": "pajek.read_pajek",
-    "ply": "ply.read_ply",
-    "obj": "meshes.read_obj",
-    "off": "meshes.read_off",
-    "npz": "prepared.read_npz",
+Found = TypeVar("Found")
+# Each module has a function `read_NAME` for each of its formats. Only one is imported.
+_MODULES = {
+    "lists": "adjlist sif lgl tgf tagged",
+    "numbered": "dimacs stp tntp mtx metis pajek",
+    "markup": "gml graph6 graphml gexf",
+    "meshes": "obj off ply map",
+    "serialised": "json npy npz safetensors parquet word2vec glove",
+    "triangles": "phylip nexus mega tsplib",
 }
-_WITH_TWO_MODES = ("adjlist", "mtx", "json", "literal", "npy", "npz", "parquet", "xlsx")
-_MAGIC = {b"\x93NUMPY": "npy", b"PAR1\x15": "parquet"}
-# Any other suffix is taken for a table.
-_SUFFIXES = {
-    **{name: (f".{name}",) for name in ("adjlist", "stp", "map", "gml", "graphml", "gexf")},
-    **{name: (f".{name}",) for name in ("ply", "obj", "off", "npz", "npy", "parquet")},
-    "dimacs": (".gr",),
-    "mtx": (".mtx", ".mm"),
-    "metis": (".graph", ".metis"),
-    "pajek": (".net", ".paj"),
-    "graph6": (".g6", ".s6", ".graph6", ".sparse6"),
-}
+_SHAPES = ("edges", "matrix", "edge-index", "adjlist")
+_FOR_FILES = ("member", "encoding", "delimiter", "header", "comments")
+_MAGIC = {rb"\x93NUMPY": "npy", rb"PAR1\x15": "parquet", rb"(?s).{4}\0{4}\{": "safetensors"}
 _COMMENTS = r"\s*+(?:[#%].*+\n\s*+)*+"
-# Vertices may be called anything, so each of these takes more than one word to tell.
-_OPENINGS = {
-    "mtx": r"\s*%%?matrixmarket\s",
-    "ply": r"\s*ply[ \t]*\n",
-    "map": r"\s*type\s+\w+\s+(height|width)\s+\d",
-    "stp": r"\s*(33d32945\s|section[ \t]+(comment|graph)\w*[ \t]*\n)",
-    "dimacs": r"\s*(?:c.*\n\s*)*+p[ \t]+\w+[ \t]+\d+[ \t]+\d",
-    "gexf": r"\s*+(?:<[?!][^>]*+>\s*+)*+<gexf[\s>]",
-    "graphml": r"\s*<[?!\w][\s\S]*?<?graphml[\s>]|\s*<graphml[\s>]",
-    "gml": _COMMENTS + r"(?:(?:creator|version)\s.*\n\s*)*+graph\s*\[",
-    "pajek": _COMMENTS
-    + r"(?:\*[a-z].*+\n\s*+){0,9}?\*(network|vertices|partition|vector|description)\s",
-    "off": _COMMENTS + r"(st)?c?n?4?off(\s*\n|\s+\d+\s+\d+\s+\d)",
-    "obj": _COMMENTS
-    + r"(?:(?:mtllib|usemtl|o|g|s)\b.*\n"
-    + _COMMENTS
-    + r")*+v([ \t]++[-+.\de]++){3}",
+_XML = r"\s*+(?:<\?[^>]*+>\s*+|<!--(?s:.*?)-->\s*+|<![^>]*+>\s*+)*+<(?:\w++:)?"
+# Vertices may be called anything, so each signature takes more than one word. All are lower case.
+_SIGNATURES = {
+    "mtx": r"\s*+%%?matrixmarket\s",
+    "ply": r"\s*+ply[ \t]*+\n",
+    "map": r"\s*+type\s++\w++\s++(height|width)\s++\d",
+    "stp": r"\s*+(33d32945\s|section[ \t]++(comment|graph)\w*+[ \t]*+\n)",
+    "dimacs": r"\s*+(?:c.*+\n\s*+)*+p[ \t]++\w++[ \t]++\d++[ \t]++\d",
+    "gexf": _XML + r"gexf[\s>]",
+    "graphml": _XML + r"graphml[\s>]|\s*+<\?xml\s",
+    "gml": _COMMENTS + r"(?:(?:creator|version)\s.*+\n\s*+)*+graph\s*+\[",
+    "pajek": _COMMENTS + r"(?:\*[a-z].*+\n\s*+){0,9}?\*(network|vertices|partition|vector)\s",
+    "off": _COMMENTS + r"(st)?c?n?4?off(\s*?\n|\s++\d++\s++\d++\s++\d)",
     "tntp": r"\s*+(?:~.*+\n\s*+)*+<number of (zones|nodes|links)>",
-    "json": r'\s*+(?:\{\s*+(?:"[^"\n]*+"\s*+:|\}\s*+$)'
-    r'|\[\s*+(?:\{|\]|\[\s*+(?:[\["]|[^\s,\]]++\s*+,)))',
-    "literal": r"\s*+(?:\[\([^\n]*?\), ?\(|\{(?:\d++|'[^'\n]*+'|\([^()\n]*+\)): )",
+    "json": r"""\s*+(\{\s*+(\}\s*+$|("[^"\n]*+"|'[^'\n]*+'|\d++|\([^()\n]*+\))\s*+:)"""
+    r"""|\[\s*+([{\]]|[\[(]\s*+([\[("']|[^\s,\]]++\s*+,)))""",
     "graph6": r">>(graph|sparse)6<<",
+    "nexus": r"\s*+#nexus\s",
+    "mega": r"\s*+#mega\s++(!|title\b|#|\[)",
+    "tsplib": r"(?:\s*+[a-z_]++[ \t]*+:.*+){1,20}?\s*+edge_weight_type[ \t]*+:",
 }
-# These have no opening words, and are known by their lines.
-_TESTS = {
-    "metis": "metis.is_metis",
-    "graph6": "graph6.is_graph6",
-    **{name: f"line_formats.is_{name}" for name in ("lgl", "tgf", "tagged")},
+# These start with their sizes, above wider rows. Above edges, such a line has another meaning.
+_SIZES = {
+    "word2vec": r"\s*+[1-9]\d*+ ++\d++ *+\n(\s*+\S++[ \t]++\S++[ \t]++\S|.*[\0-\x08\\])",
+    # In a triangle without names, the second row has two numbers, of which neither is 0.
+    "phylip": r"\s*+[1-9]\d*+[ \t]*+\n(?!\s*+[\d.]++[ \t]++[0.]*+[1-9][\d.]*+ *+\n)"
+    r"(.*+\n){0,3}?.*\S[ \t]++[-\d.]",
 }
-_HEAD = 65_536
+_OWN_SUFFIXES = "adjlist sif lgl tgf stp map gml graphml gexf ply obj off mtx metis json npy npz"
+_SUFFIXES = {f".{name}": name for name in [*_OWN_SUFFIXES.split(), "parquet", "xlsx", "tntp"]}
+_SUFFIXES |= {".gr": "dimacs", ".mm": "mtx", ".graph": "metis", ".net": "pajek", ".paj": "pajek"}
+_SUFFIXES |= dict.fromkeys((".g6", ".s6", ".graph6", ".sparse6"), "graph6")
+# These have no signature. Where a table fails, its question names those that would read the file.
+_UNSIGNED = {"graph": "metis mtx graph6 lgl tgf tagged obj json", "points": "glove"}
 
 
 def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
-    source = open_source(path, options)
-    name = _detect(source)
-    if source.options.bipartite and name not in (*_TABLES, *_WITH_TWO_MODES):
-        cause = f"{option('bipartite', True)} goes with tables and matrices, but this is {name}"
-        raise source.error(cause)
+    return as_graph(path, options or ReadOptions())
+
+
+def as_graph(thing: Any, options: ReadOptions) -> LabelledGraph:
+    return _read(thing, options, "graph", _graph)
+
+
+def as_numbers(thing: Any, options: ReadOptions, *, matrix: bool) -> Numbers:
+    """A point in each row, or a square matrix. The values themselves are not checked."""
+    for name in ("bipartite", *(["transpose"] if matrix else ["symmetrize", "columns"])):
+        if value := getattr(options, name):
+            raise InputError(f"{option(name, value)} does not go with this {option('metric')}")
+    return _read(thing, options, "distances" if matrix else "points", _numbers)
+
+
+def _read(thing: Any, options: ReadOptions, holds: Holds, finish: Callable[..., Found]) -> Found:
+    if not isinstance(thing, str | PathLike):
+        for_files = {getattr(options, name) for name in _FOR_FILES}
+        if for_files != {None} or options.format not in (None, *_SHAPES):
+            raise InputError("these options for reading go with a path, not with data in memory")
+        source = Source(None, b"", options, holds)
+        return finish(source, _module("objects").content_of_object(source, thing))
+    source = open_source(Path(thing), options, holds)
     try:
-        labelled: LabelledGraph = _imported(_READERS[name])(source)
+        return finish(source, _content_of_file(source))
+    except InputError as error:
+        raise with_answers(error, _other_formats(source)) from None
     except MemoryError:
-        raise source.error("the graph is too large for the free memory") from None
+        raise source.error("it is too large for the free memory") from None
+
+
+def _module(name: str) -> Any:
+    return import_module(f"{__package__}.{name}")
+
+
+def _format_of(source: Source) -> str:
+    """By the option, by its signature, or by its suffix. Anything else is a table."""
+    given, is_graph = source.options.format, source.holds == "graph"
+    magic = (name for start, name in _MAGIC.items() if re.match(start, source.head))
+    # The option may say what the table or the array in a binary file is.
+    if (binary := source.zipped_format or next(magic, None)) or given:
+        return str(binary if binary and given in (None, "csv", "tsv", *_SHAPES) else given)
+    head = source.head.decode(source.encoding, "backslashreplace").lstrip("\ufeff")
+    head = re.sub(r"\r\n?", "\n", head.lower())
+    signatures = _SIGNATURES | ({} if is_graph or source.options.header else _SIZES)
+    signed = (name for name, start in signatures.items() if re.match(start, head))
+    by_suffix = _SUFFIXES.get(source.suffix, "csv")
+    return next(signed, by_suffix if is_graph or by_suffix == "json" else "csv")
+
+
+def _content_of_file(source: Source, name: str = "") -> Any:
+    """A table, or the graph or the distances of a format that leaves nothing to choose."""
+    name, options = name or _format_of(source), source.options
+    if options.member and name not in ("npz", "xlsx", "safetensors"):
+        raise source.error(f"{option('member')} goes with an archive, which this is not")
+    if name == "xlsx":
+        return _content_of_file(_module("serialised").open_sheet(source))
+    if not (module := next((key for key in _MODULES if name in _MODULES[key].split()), None)):
+        head, is_matrix = find_head(source), source.holds == "distances"
+        return (is_matrix and _module("triangles").read_triangle(head)) or TextTable(head)
+    if options.bipartite and module != "serialised" and name not in ("adjlist", "mtx"):
+        raise source.error(f"{option('bipartite', True)} goes with tables, but this is {name}")
+    if options.drop_columns and module == "triangles":
+        raise source.error(f"{option('drop_columns')} goes with tables, but this is {name}")
+    if name == "safetensors" and source.holds == "graph":
+        raise source.question("this is safetensors, not a graph", AS_NUMBERS)
+    content = getattr(_module(module), f"read_{name}")(source)
+    if module == "triangles" and source.holds != "distances":
+        raise source.question(f"this is {name.upper()}", {"distances": AS_NUMBERS["distances"]})
+    return content
+
+
+def _other_formats(source: Source) -> Answers:
+    answers: Answers = {}
+    is_table = source.options.format is None and _format_of(source) == "csv"
+    for name in _UNSIGNED.get(source.holds, "").split() if is_table else ():
+        with suppress(InputError):
+            _content_of_file(replace(source, notes=[]), name)
+            answers[f"the format {name}"] = {"format": name}
+    return answers
+
+
+def _graph(source: Source, content: Table | LabelledGraph) -> LabelledGraph:
+    if not (content.rows if isinstance(content, Table) else content.graph.nodes):
+        raise source.error("the graph has no vertices")
+    labelled = graph_of_table(content) if isinstance(content, Table) else content
     if source.options.weight is not None and labelled.lengths is None:
-        raise source.error(no_weights(_as_read(labelled, name)))
-    if source.guessed_encoding and labelled.ids.dtype == object:
-        source.notes.append(guessed_encoding_note())
+        raise source.error(f"the edges have no weights for {option('weight')} to read")
     return labelled.noted(*source.notes)
 
 
-def _as_read(labelled: LabelledGraph, name: str) -> str:
-    kind = labelled.how_read.layout.partition(",")[0] if labelled.how_read else name
-    return f"this file, read as {kind},"
+def _numbers(source: Source, content: Table | Numbers | LabelledGraph) -> Numbers:
+    from hyperdom._formats import numbers
 
-
-def binary_format(data: bytes) -> str | None:
-    magic = (name for magic, name in _MAGIC.items() if data.startswith(magic))
-    return packed_format(data) or next(magic, None)
-
-
-def opening_format(head: str) -> str | None:
-    """The format of graphs that the first words of a text announce."""
-    head = head[:_HEAD].lower()
-    return next((name for name, opening in _OPENINGS.items() if re.match(opening, head)), None)
-
-
-def _imported(path: str) -> Callable[[Source], Any]:
-    module, _, function = path.rpartition(".")
-    return getattr(import_module(f"{__package__}.{module}"), function)
-
-
-def _detect(source: Source) -> str:
-    """By the option, by the first words if they tell, by the name, or by the lines."""
-    options = source.options
-    if binary := binary_format(source.data):
-        # The option may say what the table or array inside is.
-        return binary if options.format in (None, "adjlist", *_TABLES) else str(options.format)
-    if options.format:
-        if options.format in ("csv", "tsv"):
-            refuse_by_name(source)
-        return options.format
-    if announced := opening_format(source.text):
-        return announced
-    refuse_by_name(source)
-    if by_name := next((name for name in _SUFFIXES if source.suffix in _SUFFIXES[name]), None):
-        return by_name
-    return "edges" if options.columns or source.suffix in (".csv", ".tsv") else _by_lines(source)
-
-
-def _by_lines(source: Source) -> str:
-    if source.suffix == ".sif" and _imported("line_formats.is_sif")(source):
-        return "sif"
-    return next((name for name, test in _TESTS.items() if _imported(test)(source)), "edges")
+    if isinstance(content, LabelledGraph):
+        advice = f"leave out {option('metric')}, and name any lengths with {option('weight')}"
+        raise source.error(f"this is a graph; {advice}")
+    if isinstance(content, Table):
+        if not content.rows or not content.width:
+            raise source.error("there are no rows of numbers")
+        content = (numbers.points_of if source.holds == "points" else numbers.matrix_of)(content)
+    # float32 holds every narrower float, and keeps the sign that they were rounded.
+    values, notes = content.values, source.notes
+    kind = np.dtype(np.float32 if values.dtype.kind == "f" and values.itemsize <= 4 else np.float64)
+    source.expect_memory(0 if values.dtype == kind else values.size * kind.itemsize)
+    values = values.astype(kind, copy=False)
+    values = numbers.symmetrized(source, values) if source.options.symmetrize else values
+    return content._replace(values=values, notes=tuple(dict.fromkeys(notes)), path=source.name)

@@ -1,143 +1,255 @@
-"""The one place where an input file is opened, unpacked and decoded."""
+"""One input being read. Only here is a file opened, unpacked and decoded."""
 
-import codecs
+import io
+import json
+import re
 import sys
-from contextlib import nullcontext
+import tarfile
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import filterfalse, islice
 from pathlib import Path, PurePath
+from typing import IO, Any, Literal, TypeAlias
 
-from hyperdom._errors import InputError, option
-from hyperdom._formats.archives import (
-    Unpackable,
-    decompressed,
-    is_archive,
-    is_safetensors,
-    packed_format,
-    read_all,
-    take_member,
-)
-from hyperdom._formats.foreign import foreign_cause, looks_like_html
+from xopen import xopen
+
+from hyperdom._errors import InputError, options_text
+from hyperdom._formats.foreign import foreign_cause
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.control import Stopped
 from hyperdom._runtime.machine import usable_bytes
-from hyperdom._runtime.pacing import reserve
+from hyperdom._runtime.pacing import pace, reserve
 
-STANDARD_INPUT = Path("-")
+Holds: TypeAlias = Literal["graph", "points", "distances"]
+Place: TypeAlias = int | str | None  # A number is a line.
+Row: TypeAlias = tuple[int, list[str]]  # its line, and its fields
+Pieces: TypeAlias = Iterable[tuple[int, str]]  # of whole lines, each with the first one's number
+# For each way to read an input, what it means and the options that choose it.
+Answers: TypeAlias = dict[str, dict[str, Any]]
+
+AS_NUMBERS: Answers = {"points": {"metric": "euclidean"}, "distances": {"metric": "precomputed"}}
+AS_LISTS: Answers = {"lists of neighbours": {"format": "adjlist"}}
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
-
-_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# Latin-1, with Windows' letters where it has any. No two bytes give the same character.
-_WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
-_FROM_WESTERN = {ord(letter): byte for byte, letter in _WESTERN.items()}
+MOST_POINTS = 2**26  # The search numbers them with 26 bits.
+LONGEST_LINE = 10_000_000  # characters, in a graph's file
+PIECE = 2**18  # characters between two checks of the limits
+SHOWN_COLUMNS = 12
+_SHARE_OF_MEMORY = 8  # Reading holds the data several times over, and the graph beside it.
+_BYTES_PER_CHARACTER = 50  # of a line of numbers, once it is split
+_INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
+_NO_DATA = re.compile(r"(?i)(.*/)?(\.[^./]|__macosx|readme|licen[cs]e|copying)")
+# KONECT has the edges in out.NAME, and QIIME 2 its result in UUID/data.
+_DATA_BESIDE = {r"(.*/)?meta\.": r"(.*/)?out\.", r"[^/]+/metadata\.yaml$": r"[^/]+/data/"}
 
 
 @dataclass
 class Source:
-    name: str  # as messages show it
-    data: bytes
+    name: str | None = None  # as messages show it; None for an object in memory
+    content: bytes | Path = b""  # A path is read anew on each pass, and so takes no memory.
     options: ReadOptions = field(default_factory=ReadOptions)
-    notes: list[str] = field(default_factory=list)  # what the user should know of the reading
-    guessed_encoding: bool = False
+    holds: Holds = "graph"
+    notes: list[str] = field(default_factory=list)
 
-    @property
-    def suffix(self) -> str:
-        name = PurePath(self.name.lower())
-        return (name.with_suffix("") if name.suffix in _COMPRESSED_SUFFIXES else name).suffix
+    def error(self, cause: str, place: Place = None) -> InputError:
+        return InputError(cause, self.name, f"line {place}" if isinstance(place, int) else place)
 
-    @cached_property
-    def text(self) -> str:
-        """The content, with plain newlines."""
-        reserve(len(self.data))
-        text = self._decoded().removeprefix("\ufeff")
-        if "\r" in text:
-            reserve(len(text))
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
-        return text.removesuffix("\x1a")  # DOS's end-of-file mark
+    def question(
+        self, cause: str, answers: Answers, rows: Iterable[Sequence[Any]] = (), place: Place = None
+    ) -> InputError:
+        """An error that also shows the first rows under numbered columns, and the answers."""
+        shown = [list(map(_shortened, row[:SHOWN_COLUMNS])) for row in islice(rows, 3)]
+        numbers = [str(at + 1) for at in range(max(map(len, shown), default=0))]
+        shown = [numbers, *shown] if shown else []
+        widths = [max(len(row[at]) for row in shown if row[at:]) for at in range(len(numbers))]
+        excerpt = ["    " + "  ".join(map(str.rjust, row, widths)) for row in shown]
+        return with_answers(self.error(cause, place), answers, excerpt)
 
-    def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(cause, self.name, None if line is None else f"line {line}")
+    def which_member(self, what: str, names: Sequence[str]) -> InputError:
+        cause = f"which {what} holds the data? There are {listed(names) or 'none'}"
+        return self.question(cause, {"for instance": {"member": names[0]}} if names else {})
 
-    def line_at(self, offset: int) -> int:
-        """The number of the line that holds `text[offset]`."""
-        return self.text.count("\n", 0, offset) + 1
+    def expect_vertices(self, count: int, line: int | None = None) -> None:
+        """Call this before allocating anything for the vertices that an input declares."""
+        if fault := size_fault(count):
+            raise self.error(f"the graph would have {fault}", line)
 
-    def expect_size(self, nodes: int, line: int | None) -> None:
-        """Call this before allocating anything for the vertices that a header declares."""
-        if fault := size_fault(nodes):
-            raise self.error(f"the header declares {fault}", line)
+    def expect_points(self, count: int) -> None:
+        if self.holds == "points" and count > MOST_POINTS:
+            raise self.error(f"there are too many points; take up to {MOST_POINTS:,} of them")
 
     def expect_memory(self, needed: int) -> None:
         if needed > usable_bytes():
             raise self.error(f"reading takes {needed / 1e9:.1f} GB, too much for the free memory")
+        reserve(needed)
 
-    def as_utf8(self, text: str) -> str:
-        """What a piece of text in the guessed encoding would be in UTF-8."""
-        latin = text.translate(_FROM_WESTERN)
-        return latin.encode("latin-1", "replace").decode(errors="replace")
+    def _expect_size(self, size: int) -> None:
+        if size > (limit := usable_bytes() // _SHARE_OF_MEMORY):
+            raise self.error(f"it holds over {limit / 1e9:.1f} GB, too much for the free memory")
 
-    def _decoded(self) -> str:
-        encoding = self.options.encoding or self.evident_encoding()
+    @contextmanager
+    def parsing(self, what: str) -> Iterator[None]:
+        """Put this around a library's parser. Those raise errors of any class on damaged data."""
         try:
-            return self.data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding:
-                cause = f"this is not {encoding} text; name its encoding with {option('encoding')}"
-                raise InputError(cause, self.name, f"byte {error.start}") from None
-        self.guessed_encoding = True
-        return as_western(self.data.removeprefix(codecs.BOM_UTF8))
+            yield
+        except (InputError, MemoryError, Stopped):
+            raise
+        except Exception as error:
+            raise self.error(f"{what} is damaged or cut off ({error!s:.200})") from None
 
-    def evident_encoding(self) -> str | None:
-        for mark, encoding in _BYTE_ORDER_MARKS.items():
-            if self.data.startswith(mark):
-                return encoding
-        # Without a mark, UTF-16 shows in the zero halves of its newlines and ASCII characters.
-        head = self.data[:200]
-        zeros = {"utf-16-be": head[0::2].count(0), "utf-16-le": head[1::2].count(0)}
-        encoding = max(zeros, key=zeros.__getitem__)
-        return encoding if zeros[encoding] > 4 * min(zeros.values()) + len(head) // 8 else None
+    @property
+    def suffix(self) -> str:
+        return PurePath(re.sub(r"\.(gz|bz2|xz|zst)$", "", str(self.name).lower())).suffix
+
+    @contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        # Given a name, xopen would trust the suffix of a download that is unpacked already.
+        data = self.content
+        with io.BytesIO(data) if isinstance(data, bytes) else io.FileIO(data) as file:
+            file.name = ""
+            with self.parsing("the data"), xopen(file, "rb", threads=0) as stream:
+                yield stream
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.opened() as stream:
+            return stream.read(2**16)
+
+    @cached_property
+    def data(self) -> bytes:
+        self._expect_size(self.content.stat().st_size if isinstance(self.content, Path) else 0)
+        with self.opened() as stream:
+            return self.read_all(stream)
+
+    def read_all(self, stream: IO[bytes]) -> bytes:
+        data = io.BytesIO()
+        while chunk := stream.read(2**22):
+            if data.tell():
+                pace("bytes", data.tell())
+            self._expect_size(data.tell() + len(chunk))
+            data.write(chunk)
+        return data.getvalue()
+
+    @cached_property
+    def encoding(self) -> str:
+        return self.options.encoding or json.detect_encoding(self.head)
+
+    @cached_property
+    def text(self) -> str:
+        self.expect_memory(2 * len(self.data))
+        return "".join(piece for _, piece in self.pieces(longest=sys.maxsize))
+
+    def pieces(self, start: int = 1, longest: int = 0) -> Iterator[tuple[int, str]]:
+        """The text from the line `start` on."""
+        most = LONGEST_LINE if self.holds == "graph" else usable_bytes() // _BYTES_PER_CHARACTER
+        line, longest = 1, longest or most
+        with self.opened() as data:
+            text = io.TextIOWrapper(data, self.encoding, "backslashreplace")
+            while piece := text.read(PIECE) + text.readline(longest):
+                if line > 1:
+                    pace("line", line)
+                if len(piece) - piece.rfind("\n", 0, -1) > longest:
+                    cause = f"the line is longer than the limit of {longest:,} characters"
+                    raise self.error(cause, line + piece.count("\n", 0, -1))
+                quotes = piece.count('"')  # A quoted field may go on in further lines.
+                while quotes % 2 and len(piece) < 4 * PIECE and (last := text.readline(longest)):
+                    piece, quotes = piece + last, quotes + last.count('"')
+                first, line = line, line + piece.count("\n")
+                if line >= start:  # Joined files have further byte-order marks, DOS an end mark.
+                    piece = piece.split("\n", max(0, start - first))[-1].replace("\ufeff", "")
+                    yield max(first, start), piece.removesuffix("\x1a")
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        for first, piece in self.pieces():
+            yield from enumerate(piece.removesuffix("\n").split("\n"), first)
+
+    def words(self, comments: str = "") -> Iterator[Row]:
+        """Those of each line that is neither blank nor a comment."""
+        split = ((number, line.split()) for number, line in self.lines())
+        return ((number, words) for number, words in split if words and words[0][0] not in comments)
+
+    def integers(self, words: Sequence[str], line: int) -> list[int]:
+        for word in filterfalse(_INTEGER.fullmatch, words):
+            raise self.error(f"expected an integer of up to 18 digits, found {word!r:.40}", line)
+        return list(map(int, words))
+
+    @cached_property
+    def zipped_format(self) -> str | None:
+        """Its name, if this is a zip file that is a format of its own."""
+        if not self.head.startswith(b"PK\x03\x04"):
+            return None
+        with self.parsing("the archive"), zipfile.ZipFile(io.BytesIO(self.data)) as zipped:
+            names, size = zipped.namelist(), sum(entry.file_size for entry in zipped.infolist())
+        is_npz = all(name.endswith(".npy") for name in names)
+        name = "xlsx" if "xl/workbook.xml" in names else "npz" if is_npz else None
+        self._expect_size(size if name else 0)
+        return name
+
+    def member(self, wanted: str | None) -> tuple[str, bytes]:
+        """The path and the content of a file in this zip or tar archive."""
+        with self.parsing("the tar or zip archive"):
+            if self.head.startswith(b"PK"):
+                with zipfile.ZipFile(io.BytesIO(self.data)) as zipped:
+                    name = self._chosen([n for n in zipped.namelist() if n[-1] != "/"], wanted)
+                    return name, self.read_all(zipped.open(name))
+            with tarfile.open(fileobj=io.BytesIO(self.data)) as tar:
+                name = self._chosen([entry.name for entry in tar if entry.isfile()], wanted)
+                return name, self.read_all(tar.extractfile(name) or io.BytesIO())
+
+    def _chosen(self, names: list[str], wanted: str | None) -> str:
+        found = [name for name in names if name.endswith(wanted or "") and not _NO_DATA.match(name)]
+        for sign, data in _DATA_BESIDE.items():
+            if any(re.match(sign, name) for name in found):
+                found = [name for name in found if re.match(data, name)] or found
+        found = [name for name in names if f"/./{name}".endswith(f"/{wanted}")] or found
+        if wanted and not found:
+            raise self.error(f"the archive has no files called {wanted}")
+        if len(found) != 1:
+            raise self.which_member("file of the archive", found)
+        return found[0]
 
 
-def guessed_encoding_note() -> str:
-    return f"Text that is not UTF-8 was read as Windows-1252; see {option('encoding')}."
-
-
-def as_western(data: bytes) -> str:
-    return data.decode("latin-1").translate(_WESTERN)
-
-
-def open_source(path: Path, options: ReadOptions | None = None) -> Source:
-    options = options or ReadOptions()
-    name = "standard input" if path == STANDARD_INPUT else str(path)
+def open_source(path: Path, options: ReadOptions | None = None, holds: Holds = "graph") -> Source:
+    is_input = path == Path("-")
+    name = "standard input" if is_input else str(path)
+    source = Source(name, path, options or ReadOptions(), holds)
     try:
-        with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else path.open("rb") as stream:
-            data = decompressed(read_all(stream))
-        if cause := foreign_cause(name, data):
-            raise InputError(cause, name)
-        if is_archive(data):
-            member, data = take_member(data, options.member)
-            name += f"/{member}" * bool(member)
-            data = decompressed(data)
-            if cause := foreign_cause(name, data):
-                raise InputError(cause, name)
-            if member and packed_format(data):  # its size is checked too, and its sheet is open
-                data, options = take_member(data, None)[1], replace(options, member=None)
-        elif options.member and not is_safetensors(data):
-            raise Unpackable(
-                f"{option('member')} goes with a tar or zip archive, which this is not"
-            )
+        if is_input or not path.is_file():  # A pipe can be read only once.
+            source.content = source.read_all(sys.stdin.buffer if is_input else path.open("rb"))
+        head = _checked(source).head
     except OSError as error:
-        raise InputError(error.strerror or str(error), name) from None
-    except Unpackable as error:
-        raise InputError(str(error), name) from None
-    if not data or data.isspace():
-        raise InputError("the file is empty", name)
-    if looks_like_html(data):
-        raise InputError("this is an HTML page, not a graph", name, "line 1")
-    return Source(name, data, options)
+        raise source.error(error.strerror or str(error)) from None
+    is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not source.zipped_format
+    if not is_zip and head[257:263] not in (b"ustar\0", b"ustar "):
+        return source
+    member, data = source.member(source.options.member)
+    return _checked(Source(f"{name}/{member}", data, replace(source.options, member=None), holds))
+
+
+def _checked(source: Source) -> Source:
+    if cause := foreign_cause(str(source.name), source.head):
+        raise source.error(cause)
+    if not source.head.strip() and not source.data.strip():
+        raise source.error("the file is empty")
+    if source.holds == "graph":  # It is unpacked once. Points may be far too many for that.
+        source.content = source.data
+    return source
+
+
+def with_answers(error: InputError, answers: Answers, excerpt: Sequence[str] = ()) -> InputError:
+    offers = [f"  {meaning}: {options_text(options)}" for meaning, options in answers.items()]
+    error.args = ("\n".join([str(error), *excerpt, *offers]),)
+    return error
+
+
+def _shortened(cell: object) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in str(cell)[:21])
+    return text if len(text) <= 20 else text[:19] + "…"
+
+
+def listed(names: Iterable[object]) -> str:
+    shown = [f"{name!r:.60}" for name in islice(names, 21)]
+    return ", ".join(shown[:20]) + ", …" * (len(shown) > 20)

@@ -82,7 +82,7 @@ class GraphSpace(Space):
         return block | {"whole": whole, "notes": notes, **self._how_read()}
 
     def write_prepared(self, path: Path) -> None:
-        from hyperdom._formats.prepared import write_prepared
+        from hyperdom._formats.serialised import write_prepared
 
         write_prepared(path, self.largest_block().labelled)
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.numbers import Numbers
+from hyperdom._formats.table import Numbers
 from hyperdom._metric import geometries
 from hyperdom._metric.chords import ROUNDING
 from hyperdom._metric.distances import Distances

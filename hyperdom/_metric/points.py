@@ -10,7 +10,8 @@ from typing import Any, Self
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.numbers import Numbers, as_numbers
+from hyperdom._formats.read import as_numbers
+from hyperdom._formats.table import Numbers
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, own_measure
 from hyperdom._metric.pairwise import Called, FromScipy

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import InputError
-from hyperdom._formats.archives import DAMAGE
-from hyperdom._formats.numbers import Numbers
+from hyperdom._formats.foreign import DAMAGE
+from hyperdom._formats.table import Numbers
 from hyperdom._graph.csr import as_labels
 from hyperdom._runtime.atomic import atomic_writer
 

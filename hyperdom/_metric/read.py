@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.objects import as_graph
+from hyperdom._formats.read import as_graph
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.numbers import Numbers
+from hyperdom._formats.table import Numbers
 from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.slices import as_slice, first_where, release, slices
 from hyperdom._runtime.jit import Array

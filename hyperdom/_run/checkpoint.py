@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.archives import DAMAGE
+from hyperdom._formats.foreign import DAMAGE
 from hyperdom._run.checkpoint_v1 import migrated
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer

@@ -145,7 +145,7 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> Re
     if record.get("metric") not in (None, *METRICS):
         cause = f"the metric was the function {record['metric']}; name one with {option('metric')}"
         raise InputError(cause, path)
-    keys = "drop_columns", "transpose", "symmetrize", "curvature"
+    keys = "drop_columns", "labels", "all_columns", "transpose", "symmetrize", "curvature"
     recorded = {key: record[key] for key in keys if record.get(key)}
     metric, weight = record.get("metric"), record.get("weight")
     return replace(reading, metric=metric, weight=weight, **recorded | reading.for_numbers())

@@ -1,22 +1,13 @@
-"""What release 0.3.0 read rightly stays right, and nothing else becomes a misread."""
+"""Each generated table is read rightly, or gets a question to which some answer is right."""
 
 import pytest
-from corpus import outcomes
-from places import STORED
+from corpus import forms, outcome
 
 pytestmark = pytest.mark.slow
 
-RECORD = STORED / "corpus-0.3.0.tsv"
-# By the letter of 0.3.0: R is right, x refused, W wrong, and a dash cannot be written.
-ALLOWED = {"R": "R", "x": "Rx", "W": "RxW", "-": "-"}
-
 
 @pytest.mark.parametrize("kind", ["graphs", "numbers"])
-def test_no_reading_is_worse_than_that_of_the_release(tmp_path, kind):
-    recorded = dict(line.split("\t")[::-1] for line in RECORD.read_text("utf-8").splitlines())
-    worse = {
-        name: (recorded[name], letters)
-        for name, letters in outcomes(kind, tmp_path).items()
-        if any(now not in ALLOWED[then] for then, now in zip(recorded[name], letters, strict=True))
-    }
-    assert not worse
+def test_right_or_a_question_whose_option_makes_it_right(tmp_path, kind):
+    found = {name: {outcome(case, tmp_path) for case in cases} for name, cases in forms(kind)}
+    assert not {name: seen for name, seen in found.items() if seen & {"wrong", "refused"}}
+    assert set.union(*found.values()) >= {"right", "asked"}

@@ -1,12 +1,12 @@
 """Edge lists as people really save them."""
 
 import codecs
-import io
 
-import numpy as np
 import pytest
+from questions import offered
 
 from hyperdom import InputError, hyperbolicity
+from hyperdom._cli import main
 
 CITIES = ["São Paulo", "New York", "NA", "null"]
 ID_SETS = {"integers": [0, 5, 8, 10**12], "letters": list("abcd"), "cities": CITIES}
@@ -44,7 +44,7 @@ SAVED_AS = {
     "quotes and blanks": lambda ids: square(ids, '"{u}" "{v}"'),
     "decimal commas": lambda ids: square(ids, "{u};{v};0,5"),
     "weights": lambda ids: square(ids, "{u},{v},{i}.5"),
-    "a text column": lambda ids: square(ids, '{u},{v},"#1; one,\ntwo"'),
+    "a text column": lambda ids: "u,v,note\n" + square(ids, '{u},{v},"#1; one,\ntwo"'),
     "no last newline": lambda ids: square(ids).rstrip(),
     "crlf": lambda ids: square(ids).replace("\n", "\r\n"),
     "cr": lambda ids: square(ids).replace("\n", "\r"),
@@ -52,11 +52,11 @@ SAVED_AS = {
     "comments": lambda ids: "# one, two\n" + square(ids, "{u},{v}\n% three"),
     "header": lambda ids: "source,target\n" + square(ids),
     "numbered header": lambda ids: "node_1,node_2\n" + square(ids),
-    "header over weights": lambda ids: "city,neighbour,km\n" + square(ids, "{u},{v},7{i}"),
+    "header over weights": lambda ids: "city1,city2,km\n" + square(ids, "{u},{v},7{i}"),
     "title": lambda ids: "My network\n" + square(ids),
     "title and header": lambda ids: "Flights, 2024,\n,\nFrom,To\n" + square(ids),
     "later columns": lambda ids: "id,Target,year,Source\n" + square(ids, "{i},{v},1999,{u}"),
-    "a year first": lambda ids: "year,buyer,seller\n" + square(ids, "1999,{u},{v}"),
+    "a year first": lambda ids: "year,sender,receiver\n" + square(ids, "1999,{u},{v}"),
     "pandas": lambda ids: ",u,v\n" + square(ids, "{i},{u},{v}"),
     "r": lambda ids: '"from" "to"\n' + square(ids, '"{i}" "{u}" "{v}"'),
     "sep line": lambda ids: "sep=;\n" + square(ids, "{u};{v}"),
@@ -65,7 +65,8 @@ SAVED_AS = {
     "utf-16": lambda ids: square(ids).encode("utf-16"),
     "utf-16 big-endian": lambda ids: codecs.BOM_UTF16_BE + square(ids).encode("utf-16-be"),
     "utf-16 unmarked": lambda ids: square(ids).encode("utf-16-le"),
-    "windows": lambda ids: square(ids).encode("cp1252"),
+    "empty columns": lambda ids: ",,,,,\n" + square(ids, ",{u},,{v},,"),
+    "a title as wide": lambda ids: "Flights, 2024\nfrom,to\n" + square(ids),
 }
 
 
@@ -84,18 +85,12 @@ def test_the_same_graph_however_it_is_saved_or_named(solve, ids, saved_as):
     ("ids", "pattern"),
     [
         ([0, 5, 8, 10**12], "{u} {v}"),
-        ([0, 5, 8, 10**12], "{u}.0,{v}"),
         ([0, 5, 8, 10**12], "{u:.18e} {v:.18e}"),
-        ([0, 5, 8, 100_000], "{u:.0e},{v}"),
         ([1, 2, 3, 4], "{u} {v} 0,5"),
         ([1, 2, 3, 4], "{u} {v} # why"),
         (list("abcd"), "{u} {v}"),
         (list("abcd"), "{u} {v} {{'weight': 1, 'colour': 'red'}}"),
         (list("cpab"), "{u} {v}"),
-        (list("uvxy"), "{u} {v}"),
-        (["#a", "b", "c", "d"], "{u},{v}"),
-        (["A1", "A2", "B1", "B2"], "{u},{v}"),
-        (["1.1", "1.10", "1.2", "1.20"], "{u} {v}"),
         (["C#", "100%", "a#b", "$(x)"], "{u},{v}"),
         (["Smith, J.", "Doe, A.", "Li, X.", "Roe, B."], "{u};{v}"),
         ([str(2**64 + i) for i in range(4)], "{u} {v}"),
@@ -108,27 +103,16 @@ def test_ids_of_every_kind(solve, ids, pattern):
 @pytest.mark.parametrize(
     ("content", "note"),
     [
-        (square([1, 2, 3, 4], "{u} {v} 9"), "Weights are ignored"),
+        (square([1, 2, 3, 4], "{u} {v} 0.5"), "Weights are ignored"),
         (square([1, 2, 3, 4]) + square([5, 6, 7, 8]), "2 components"),
-        ("4 4\n" + square([0, 1, 2, 3], "{u} {v}"), "Line 1 was read as counts"),
         ("# Nodes: 9 Edges: 20\n" + square([1, 2, 3, 4]), "Is it cut off"),
-        (square([1, 2, 3, 4]) + "4,x\n", "not 'x' in line 5"),
-        (square(CITIES) + "NEW YORK,null\n", "almost alike"),
-        (square(CITIES) + "New York.,null\n", "almost alike"),
-        (square(CITIES).encode("cp1252"), "Windows-1252"),
+        (square(CITIES).encode("cp1252"), "not UTF-8"),
     ],
 )
 def test_notes_tell_how_the_file_was_read(solve, content, note):
     result = solve(content)
     assert result.delta == 1
     assert note in str(result)
-
-
-@pytest.mark.parametrize("other", ["Sa\u0303o Paulo", "São\xa0Paulo", "São Paulo\u200b"])
-def test_ids_that_look_the_same_are_one_vertex(solve, other):
-    result = solve(square(CITIES).replace("São Paulo", other, 1))
-    assert_square(result, CITIES)
-    assert "merged" in result.notes[0]
 
 
 def test_a_clean_file_gets_no_note(solve):
@@ -151,50 +135,85 @@ def test_bytes_of_an_unknown_code_page_never_merge(solve):
     assert_square(solve(content, encoding="cp1251"), ids)
 
 
-def matrix_text(matrix):
-    text = io.StringIO()
-    np.savetxt(text, matrix, "%d")
-    return text.getvalue()
+NUMBERS, LETTERS = [1, 2, 3, 4], list("wxyz")
+FRACTIONS, TAGS = ["1.1", "1.10", "1.2", "1.20"], ["#w", "x", "y", "z"]
 
 
 @pytest.mark.parametrize(
-    ("content", "message", "options", "ids"),
+    ("content", "cause", "answer", "ids"),
     [
+        (square(NUMBERS, "{i}{i} {u} {v}"), "which columns", {"columns": [2, 3]}, NUMBERS),
+        (square(LETTERS, "{u} -> {v};"), "which columns", {"columns": [1, 3]}, LETTERS),
         (
-            "rival,person,friend\n1,1,2\n1,2,3\n5,3,4\n4,4,1\n",
-            r"line 1: .*columns=\[",
-            {"columns": ["person", "friend"]},
-            [1, 2, 3, 4],
+            "a,b,u,v\n" + square(LETTERS, "p,q,{u},{v}"),
+            "which columns",
+            {"columns": [3, 4]},
+            LETTERS,
         ),
         (
-            square(["source", "target", "a", "b"]),
-            "line 1: .*header=False",
-            {"header": False},
-            ["source", "target", "a", "b"],
+            "who,whom,from,to\n" + square(LETTERS, "{u},{v},199{i},2000"),
+            "which columns",
+            {"columns": [1, 2]},
+            LETTERS,
         ),
-        (
-            "#a,b\nb,d\n#a,c\nc,d\n",
-            "line 1: .*comments=",
-            {"comments": ""},
-            ["#a", "b", "c", "d"],
-        ),
-        ("a;b,x\nc;b,y\na;d,z\nc;d,w\n", "';' or at ','.*delimiter=", None, None),
-        (
-            "1 2 4\n2 3\n3 4 2 2\n",
-            "line 1: .*format='adjlist'",
-            {"format": "adjlist"},
-            [1, 2, 3, 4],
-        ),
-        (matrix_text(np.eye(8, 7)), "looks like a matrix", None, None),
-        ("0 1 2 3 0\n1 2 3 0 1\n", "format='edge-index'", {"format": "edge-index"}, [0, 1, 2, 3]),
-        ("1,2\n2,1.23457E+11\n", "line 2: the id 1.23457E[+]11 has lost", None, None),
+        ("u,v\n" + square(NUMBERS, "{u},{v},9"), "which columns", {"columns": [1, 2]}, NUMBERS),
+        ("0,1\n" + square(NUMBERS), "line 1: is this row a header", {"header": True}, NUMBERS),
+        (square([0, 1, 2, 3]), "line 1: is this row a header", {"header": False}, [0, 1, 2, 3]),
+        (square(list("uvxy")), "line 1: is this row a header", {"header": False}, list("uvxy")),
+        ("x,7\n" + square(NUMBERS), "line 1: is this row a header", {"header": True}, None),
+        ("4 4\n" + square(NUMBERS, "{u} {v}"), "count the vertices", {"header": True}, NUMBERS),
+        ("9\n" + square(NUMBERS), "line 1: this is no edge", {"header": True}, NUMBERS),
+        (square(TAGS), "line 1: does '#w' start a comment", {"comments": "%"}, TAGS),
+        (square(TAGS[::-1]), "line 4: does '#w' start a comment", {"comments": "%"}, TAGS[::-1]),
+        (square(LETTERS, "{u},{v};n{i}"), "share no id", {"delimiter": ","}, None),
+        ("1 2 4\n3 2 4\n4 1\n", "line 3: the table is 3 wide", {"format": "adjlist"}, NUMBERS),
+        ("1 2\n2 3 0.5\n3 4\n4 1\n", "line 2: the table is 2 wide", {"format": "edges"}, NUMBERS),
+        ("1 2 3 4\n2 3 4 1\n", "which columns", {"format": "edge-index"}, NUMBERS),
+        ("0 1 0 1\n0 0 1 0\n0 0 0 1\n0 0 0 0\n", "matrix, or", {"format": "matrix"}, range(4)),
+        (square(NUMBERS, "{u} {v} 1 7"), "matrix, or", {"format": "edges"}, NUMBERS),
+        ("user,item\n" + square(NUMBERS), "user 1 and item 1", {"bipartite": False}, NUMBERS),
+        (square(FRACTIONS), "line 1: '1.1' is no integer", {"ids": "exact"}, FRACTIONS),
+        (square([":(", "x", "y", "z"]), "cut badly", {"ids": "exact"}, [":(", "x", "y", "z"]),
+        (square(NUMBERS, "{u}.0,{v}"), "'2.0' and '2'", {"ids": "merge"}, NUMBERS),
+        (square(["13", "013", "7", "8"]), "one vertex", {"ids": "exact"}, ["13", "013", "7", "8"]),
+        (square(LETTERS, "src={u} dst={v}"), "one vertex", {"ids": "merge"}, None),
+        (square(LETTERS) + "w,NA\ny,NA\n", "line 5: is 'NA' a vertex", {"ids": "exact"}, None),
+        (square(NUMBERS, "({u}, {v})"), "one column", {"format": "json"}, NUMBERS),
+        ("4 4\n2 4\n1 3\n2 4\n1 3\n", "count the vertices", {"format": "metis"}, NUMBERS),
+        ("1 1\n2 2\n3 3\n4 4\n#\n1 2\n2 3\n3 4\n4 1\n", "line 5", {"format": "tgf"}, NUMBERS),
+        ("Cl\n", "one column", {"format": "graph6"}, range(4)),
     ],
 )
-def test_an_ambiguous_file_names_the_option_that_settles_it(solve, content, message, options, ids):
-    with pytest.raises(InputError, match=message):
+def test_a_file_with_two_readings_gets_a_question(solve, content, cause, answer, ids):
+    with pytest.raises(InputError, match=cause) as question:
         solve(content)
-    if options:
-        assert_square(solve(content, **options), ids)
+    assert answer in offered(question.value)
+    if ids:
+        assert_square(solve(content, **answer), ids)
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["Sa\u0303o Paulo", "São\xa0Paulo", "São Paulo\u200b", "SÃO PAULO", "São Paulo.", "Ｓão Paulo"],  # noqa: RUF001
+)
+def test_ids_that_are_spelled_almost_alike(solve, other):
+    content = square(CITIES).replace("São Paulo", other, 1)
+    with pytest.raises(InputError, match=r"line 4: are 'São Paulo' and .* one vertex"):
+        solve(content)
+    assert solve(content, ids="merge").delta == 1 and solve(content, ids="exact").delta == 0
+
+
+def test_a_question_shows_the_rows_and_spells_its_options_for_the_shell(tmp_path, capsys):
+    (path := tmp_path / "contacts.dat").write_text("140 a b\n160 a c\n160 c \x1b[b\n180 c d\n")
+    assert main(["solve", str(path)]) == 2
+    assert capsys.readouterr().err.splitlines()[:6] == [
+        f"hyperdom: {path}: which columns hold the edges?",
+        "      1  2    3",
+        "    140  a    b",
+        "    160  a    c",
+        "    160  c   [b",
+        "  columns 2 and 3: --columns 2,3",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -202,17 +221,16 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(solve, content, mess
     [
         ("1,2\n3,\n4,5\n", "line 2: an edge needs two ids"),
         ("1,2\n,3\n4,5\n", "line 2: an edge needs two ids"),
-        ("a b\nc\n", "line 2: an edge needs two ids"),
-        ("a\na b\n", "line 1: an edge needs two ids"),
-        ("7\n1 2\n", "line 1: an edge needs two ids"),
-        ("1 2\n3 # four\n", "line 2: an edge needs two ids"),
-        ("source,target\n", "no edges"),
-        ("node_1,node_2\n", "no edges"),
+        ("a b\nc\n", "line 2: the table is 2 wide, but this row is 1"),
+        ("1 2\n3 # four\n", "line 2: the table is 2 wide"),
+        ("source,target\n", "a header, but no rows"),
+        ("1,2\n2,1.23457E+11\n", r"line 2: '1.23457E\+11' is an error or a rounded number"),
+        ("1,2\n2,#N/A\n", "line 2: '#N/A' is an error"),
         ("1,2\n2,NaN\n3,NaN\n", "line 2: 'NaN' stands where a number should"),
-        ("Zoë,b\n".encode("cp1252") + "b,Zoë\n".encode(), "line 2: the file mixes UTF-8"),
+        ("Zoë,b\n".encode("cp1252") + "b,Zoë\n".encode(), "line 2: are 'Zoë' and .* one vertex"),
         ('a,b\nb,"c\nc,d\n', "line 2: a quote is not closed"),
         ('{"nodes": [], "links": []}', "no vertices"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "no text"),
     ],
 )
 def test_bad_rows(solve, content, message):

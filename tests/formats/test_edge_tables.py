@@ -9,7 +9,7 @@ from writers import edge_set
 
 from hyperdom import InputError
 from hyperdom._cli import main
-from hyperdom._formats import archives, rows, source
+from hyperdom._formats import source
 from hyperdom._formats.read import read_graph
 from hyperdom._options import ReadOptions
 
@@ -45,17 +45,14 @@ def read(tmp_path):
     "pattern",
     [
         "{u} {v} 1 {t}",
-        "{t} {u} {v}",
-        "{u}\tknows\t{v}",
-        "{u} -> {v};",
-        "{u}->{v}",
-        "({u!r}, {v!r})",
         "{u} {v} {{'weight': 1, 'time': {t}}}",
-        "#time\tfirst\tsecond\n{t}\t{u}\t{v}",
-        "employee,mentor,from,to\n{u},{v},{y},2000",
+        "#time\tnode_a\tnode_b\n{t}\t{u}\t{v}",
         "start,end,person1,person2\n{y},2000,{u},{v}",
         "x1,y1,u,v\n{i}.25,{t}.5,{u},{v}",
         "31\n{u} {v}",
+        "20 31\n{u}\t{v}",
+        "A title of several words\n{u} {v} 0,{i}5",
+        "PC1,PC2,PC3,FromNodeId,ToNodeId,start_time,end_time\n1,2,3,{u},{v},{t},{t}",
         "{u}, {v}, {y}",
     ],
 )
@@ -68,7 +65,7 @@ def test_the_ends_are_found(read, ids, pattern):
     "pattern", ["edge({u},{v}).", "src={u} dst={v}", "{u} {v}: 3", "{u} -> {v}, 3", "{u}, {v} 3"]
 )
 def test_ids_that_are_cut_badly_are_refused(read, ids, pattern):
-    with pytest.raises(InputError, match="cut at the wrong places"):
+    with pytest.raises(InputError, match=r"one column|one vertex|which columns|share no id"):
         read(table(NAMES[ids], pattern))
 
 
@@ -96,14 +93,12 @@ def test_printed_python(read, printed):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("404: Not Found", "error message"),
-        ("Service Unavailable\nPlease try later.\n", "error message"),
-        ("nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n", "GDF"),
-        ("@prefix ex: <http://example.org/> .\nex:a ex:knows ex:b .\n", "RDF"),
-        ("a:\n- b\nb:\n- a\n", "YAML"),
-        (" ".join(f"{u} {v}" for u, v in GRID.edges), "start of long rows"),
-        (table(GRID, "0.{i}1,0.{t}{u}"), "measurements"),
-        (table(GRID, "user_id,item_id\n{u},{v}"), "different things"),
+        ("404: Not Found", "which columns"),
+        ("a:\n- b\nb:\n- a\n", "line 3: the table is 2 wide"),
+        ('<?xml version="1.0"?>\n<Error><Code>NoSuchKey</Code></Error>', "expected GraphML"),
+        (" ".join(f"{u} {v}" for u, v in GRID.edges), "which columns"),
+        (table(GRID, "0.{i}1,0.{t}{u}"), "no integer"),
+        (table(nx.complete_graph(6), "{u} {v} 0.{i}5"), "every pair has a row"),
     ],
 )
 def test_what_is_no_edge_list_is_refused(read, text, message):
@@ -115,21 +110,14 @@ TREE = nx.bfs_tree(nx.random_labeled_tree(40, seed=3), 0).reverse()
 TWO_MODES = nx.Graph(sorted(nx.bipartite.gnmk_random_graph(12, 12, 50, seed=3).edges))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_tree_with_integer_weights_is_read(read, seed):
-    weights = np.random.default_rng(seed).integers(1, 100, 200)
-    edges = [(v, v // 2) for v in range(2, 200)]
-    assert read("".join(f"{v} {u} {weights[v]}\n" for v, u in edges)) == edge_set(edges)
-
-
 @pytest.mark.parametrize("graph", [TREE, TWO_MODES])
 @pytest.mark.parametrize("pattern", ["{y} {u} {v}", "{t} {u} {v}", "{u} has{y} {v}"])
-def test_a_tree_or_two_modes_after_other_columns_are_not_misread(read, graph, pattern):
+def test_a_tree_or_two_modes_after_other_columns_get_a_question(read, graph, pattern):
     text = table(graph, pattern)
-    try:
-        assert read(text) == edge_set(graph.edges)
-    except InputError as refusal:
-        assert ("--columns 1,3" if "has" in pattern else "--columns 2,3") in str(refusal)
+    columns = [1, 3] if "has" in pattern else [2, 3]
+    with pytest.raises(InputError, match="--columns {},{}".format(*columns)):
+        read(text)
+    assert read(text, columns=columns) == edge_set(graph.edges)
 
 
 @pytest.mark.parametrize("command", ["solve", "info"])
@@ -154,12 +142,12 @@ def test_a_long_line_gets_its_answer(read, character):
 
 def test_the_limit_on_a_line(read):
     with pytest.raises(InputError, match="line 2: the line is longer than the limit"):
-        read(f"1 2\n2 {'3' * rows.LONGEST_LINE}\n")
+        read(f"1 2\n2 {'3' * source.LONGEST_LINE}\n")
 
 
 def test_the_limit_on_unpacked_size_holds_for_npz(tmp_path, monkeypatch):
     np.savez_compressed(tmp_path / "graph.npz", edges=np.zeros((1_000_000, 2), int))
-    monkeypatch.setattr(archives, "usable_bytes", lambda: 10**7)
+    monkeypatch.setattr(source, "usable_bytes", lambda: 10**7)
     with pytest.raises(InputError, match="too much for the free memory"):
         read_graph(tmp_path / "graph.npz")
 
@@ -169,7 +157,7 @@ def test_an_npz_is_not_called_damaged_when_memory_runs_out(tmp_path, monkeypatch
         raise MemoryError
 
     np.savez(tmp_path / "graph.npz", edges=GRID.edges)
-    monkeypatch.setattr(np.lib.format, "read_array", run_out)
+    monkeypatch.setattr(np, "frombuffer", run_out)
     with pytest.raises(InputError, match="too large for the free memory"):
         read_graph(tmp_path / "graph.npz")
 

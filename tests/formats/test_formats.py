@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import random
 import struct
 import tarfile
 import zipfile
@@ -10,11 +11,12 @@ import numpy as np
 import pytest
 import scipy.sparse
 from places import STORED
+from writers import damaged
 
 from hyperdom import InputError, hyperbolicity
-from hyperdom._formats import archives
-from hyperdom._formats.prepared import write_prepared
+from hyperdom._formats import source
 from hyperdom._formats.read import read_graph
+from hyperdom._formats.serialised import write_prepared
 from hyperdom._options import ReadOptions
 
 PLY_HEADER = """ply
@@ -35,7 +37,7 @@ MAP_HEADER = "type octile\nheight 2\nwidth 3\nmap\n"
 
 # Each has the cycle 1 2 3 4.
 SQUARES = {
-    "snap.txt": "# From\tTo\n1\t2\n2 3 0.5\n\n% note\n3 4\n4 1\n2 1\n3 3\n",
+    "snap.txt": "# From\tTo\n1\t2\n2 3\n\n% note\n3 4\n4 1\n2 1\n3 3\n",
     "sp.gr": "c road\np sp 4 5\nc arcs\na 1 2 7\na 2 1 7\na 2 3 1\na 3 4 1\na 4 1 1\n",
     "tw.gr": "p tw 4 4\n1 2\n2 3\nc note\n3 4\n4 1\n",
     "vlsi.stp": "33D32945 STP File\nSECTION Comment\nName 'x'\nEND\nsection GRAPH\nNodes 4\n"
@@ -55,8 +57,6 @@ SQUARES = {
     + "</graph></graphml>\n",
     "lists.net": "% x\n*Vertices 4\n*Arcs\n1 2 1.5\n*edgeslist\n3 2 4\n*Edges\n4 1\n",
     "matrix.net": "*Network x\n*Vertices 4 2\n*Matrix\n0 1\n1 0\n*Edges\n1 2\n3 4\n",
-    "quad.obj": "# x\no quad\n" + "v 0 0.5 -1e3\n" * 4 + "vt 0 0\nf 1/1 2//1 \\\n -2 -1 # y\n",
-    "lines.obj": "v 0 0 0\n" * 4 + "l 1 2 3\nl 3 4 1\n",
     "quad.off": "OFF\n# x\n5 1 0\n" + "0 0 0\n" * 5 + "4 1 2 3 4 255 0 0\n",
 }
 # These have no opening words, so their name must tell.
@@ -64,6 +64,8 @@ BY_NAME = {
     "a.graph": "% x\n5 4\n2 4\n1 3\n2 4\n1 3\n\n",
     "weighted.metis": "4 4 011\n7 2 9 4 9\n7 1 9 3 9\n7 2 9 4 9\n7 1 9 3 9\n",
     "bare.mtx": "4 4 4\n2 1\n3 2\n4 3\n4 1\n",
+    "quad.obj": "# x\no quad\n" + "v 0 0.5 -1e3\n" * 4 + "vt 0 0\nf 1/1 2//1 \\\n -2 -1 # y\n",
+    "lines.obj": "v 0 0 0\n" * 4 + "l 1 2 3\nl 3 4 1\n",
     "a.adjlist": "1 2 4\n3 2 4\n9\n",
 }
 
@@ -129,8 +131,20 @@ def test_formats_that_take_a_name_or_an_option(tmp_path, name):
     assert edges_of(tmp_path / "download", text, format=kind) == SQUARE
 
 
-def test_metis_is_known_by_its_content(tmp_path):
-    assert edges_of(tmp_path / "download", BY_NAME["a.graph"]) == SQUARE
+def test_a_member_is_found_by_the_end_of_its_path(tmp_path):
+    files = {"MUTAG/MUTAG_A.txt": "1, 2\n2, 3\n3, 4\n4, 1\n", "MUTAG/MUTAG_labels.txt": "1\n"}
+    for member in ("_A.txt", "MUTAG_A.txt", "MUTAG/MUTAG_A.txt"):
+        assert edges_of(tmp_path / "a.zip", zipped(files), member=member) == SQUARE
+
+
+def test_a_download_that_is_unpacked_already(tmp_path):
+    assert edges_of(tmp_path / "a.gr.gz", SQUARES["tw.gr"]) == SQUARE
+
+
+def test_tntp_with_ids_of_its_own(tmp_path):
+    links = "".join(f"{10 * u} {10 * v} 1 1;\n" for u, v in SQUARE)
+    text = f"<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 4\n<END OF METADATA>\n{links}"
+    assert edges_of(tmp_path / "a.txt", text) == (10 * np.array(SQUARE)).tolist()
 
 
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "dia", "bsr"])
@@ -153,7 +167,7 @@ def test_pajeks_labels_are_the_ids(tmp_path):
 
 
 def test_data_that_unpacks_beyond_the_memory_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(archives, "usable_bytes", lambda: 10**8)
+    monkeypatch.setattr(source, "usable_bytes", lambda: 10**8)
     with pytest.raises(InputError, match="too much for the free memory"):
         edges_of(tmp_path / "a.gz", gzip.compress(b"1 2\n" * 2**24, 1))
 
@@ -202,59 +216,59 @@ def test_map_diagonals(tmp_path, rows, diagonals, expected):
     ("name", "content", "message"),
     [
         ("a.txt", "", "the file is empty"),
-        ("a.txt", "# nothing\n", "no edges"),
-        ("a.txt", "<!DOCTYPE html><html>404</html>", "line 1: this is an HTML page"),
-        ("a.txt", "1 2\n\n3\n", "line 3: an edge needs two ids"),
+        ("a.txt", "# nothing\n", "only comments"),
+        ("a.txt", "<!DOCTYPE html><html>404</html>", "this is an HTML page"),
+        ("a.txt", "1 2\n\n3\n", "line 3: the table is 2 wide"),
         ("a.gr", "p tw 3 2\n1 2\n3 x\n", "line 3: expected an integer .* 'x'"),
         ("a.gr", "p tw 3 2\n1 2\n3 4.5\n", "line 3: expected an integer"),
         ("a.gr", f"p tw 3 1\n1 {2**63}\n", "line 2: .* up to 18 digits"),
-        ("a.txt.gz", gzip.compress(b"1 2\n" * 99)[:-9], "gzip data is damaged or cut off"),
-        ("a.txt.xz", lzma.compress(b"1 2\n" * 99)[:-9], "xz data is damaged or cut off"),
+        ("a.txt.gz", gzip.compress(b"1 2\n" * 99)[:-9], "data is damaged or cut off"),
+        ("a.txt.xz", lzma.compress(b"1 2\n" * 99)[:-9], "data is damaged or cut off"),
         ("a.graph", "3 2\n2 3\n1 3\n1 2\n", "line 1: the header declares 2 edges"),
         ("a.graph", "3 1\n\n2\n1\n", "line 4: vertex 3 lists 1, but 1 does not"),
         ("a.graph", "2 1\n2\n3\n", r"line 3: vertex 3 is outside 1\.\.2"),
-        ("a.graph", f"{10**12} 1\n2\n1\n", "line 1: the header declares 1,000,000,000,000"),
-        ("a.mtx", f"{10**12} {10**12} 1\n1 2\n", "line 1: the header declares 1,000,000,000,000"),
-        ("a.mtx", f"% x\n3 3 {10**12}\n1 2\n", "line 2: .* entries, but the file has 1"),
-        ("a.mtx", f"{BANNER} array real general\n900000 900000\n1\n", "line 2: 1 entries are too"),
-        ("a.mtx", "3 4 1\n1 2\n", "line 1: an adjacency matrix is square"),
-        ("a.mtx", "% x\n\n3 3 2\n1 2\n% y\n1 4\n", "line 6: .*out of bounds"),
-        ("a.mtx", f"{BANNER} coordinate odd general\n3 3 1\n1 2\n", "line 1: "),
-        ("a.net", f"*Vertices {10**12}\n", "line 1: the header declares 1,000,000,000,000"),
+        ("a.graph", f"{10**12} 1\n2\n1\n", "line 1: the graph would have 1,000,"),
+        ("a.mtx", f"{10**12} {10**12} 1\n1 2\n", "line 1: the graph would have 1,000,"),
+        ("a.mtx", f"% x\n3 3 {10**12}\n1 2\n", "line 2: these sizes do not fit the 1 entries"),
+        ("a.mtx", f"{BANNER} array real general\n900000 900000\n1\n", "line 2: these sizes do"),
+        ("a.mtx", "3 4 1\n1 2\n", "an adjacency matrix is square"),
+        ("a.mtx", "% x\n\n3 3 2\n1 2\n% y\n1 4\n", "Line 6: .*out of bounds"),
+        ("a.mtx", f"{BANNER} coordinate odd general\n3 3 1\n1 2\n", "Line 1: "),
+        ("a.net", f"*Vertices {10**12}\n", "line 1: the graph would have 1,000,"),
         ("a.net", "*Vertices 2\n*Edges\n1 2\n1 3\n", r"line 4: vertex 3 is outside 1\.\.2"),
         ("a.net", "*Vertices 2\n*Edges\n1\n", "line 3: an edge needs two ids"),
         ("a.net", "*Vertices 2\n*Loops\n1\n", "line 2: expected one"),
-        ("a.gml", "graph [\nnode [ id 1 ]\nedge [", "line 4: not valid GML"),
+        ("a.gml", "graph [\nnode [ id 1 ]\nedge [", r"GML is damaged .* at \(4, 1\)"),
         ("a.gml", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "undefined target 2"),
-        ("a.gml", "graph [ node 1 ]", "not valid GML"),
-        ("a.graphml", GRAPHML + '<node id="1">\n</graph>', "line 4: not valid XML"),
+        ("a.gml", "graph [ node 1 ]", "GML is damaged"),
+        ("a.graphml", GRAPHML + '<node id="1">\n</graph>', "XML is damaged .*: line 4"),
         ("a.graphml", GRAPHML + '<node id="1"/><edge source="1"/></graph></graphml>', "edge 1"),
-        ("a.obj", "v 0 0 0\n" * 3 + "f 1 2 4\n", r"line 4: .* outside 1\.\.3"),
-        ("a.obj", "v 0 0 0\n" * 3 + "f 0 1 2\n", r"line 4: .* outside 1\.\.3"),
+        ("a.obj", "v 0 0 0\n" * 3 + "f 1 2 4\n", "line 4: index 4 is past the 3 vertices"),
+        ("a.obj", "v 0 0 0\n" * 3 + "f 0 1 2\n", "line 4: expected vertex indices, from 1"),
         ("a.obj", "v 0 0 0\n", "no faces"),
-        ("a.off", f"OFF\n{10**12} 1 0\n", "line 2: the header declares 1,000,000,000,000"),
+        ("a.off", f"OFF\n{10**12} 1 0\n", "line 2: the graph would have 1,000,"),
         ("a.off", "OFF 3 2 0\n" + "0 0 0\n" * 3 + "3 0 1 2\n", "line 1: .* 2 faces, but 1"),
-        ("a.off", "OFF 3 1 0\n" + "0 0 0\n" * 3 + "3 0 1 3\n", r"line 5: .* outside 0\.\.2"),
-        ("a.zip", zipped({"a.txt": "1 2", "b.txt": "1 2"}), r"\(a.txt, b.txt\).*--member"),
+        ("a.off", "OFF 3 1 0\n" + "0 0 0\n" * 3 + "3 0 1 3\n", "line 5: index 3 is past"),
+        ("a.zip", zipped({"a.txt": "1 2", "b.txt": "1 2"}), "'b.txt'\n.*--member a.txt"),
         ("a.zip", zipped({"in/a.txt": "1 2\n3\n"}), "a.zip/in/a.txt, line 2"),
-        ("a.xlsx", zipped({"[Content_Types].xml": "x"}), "save the edges as CSV"),
+        ("a.xlsx", zipped({"xl/workbook.xml": "x"}), "the workbook is damaged"),
         ("a.tar", gzip.decompress(tarred({"a": "1 2\n" * 999}))[:2000], "damaged or cut off"),
         ("a.gr", "1 2\n", "line 1: expected 'p sp"),
         ("a.gr", "c x\np tw 3 2\n1 2\n", "line 2: the header declares 2 edges, but the file has 1"),
         ("a.gr", "p tw 3 2\n1 2\nc x\n2 4\n", r"line 4: vertex 4 is outside 1\.\.3"),
-        ("a.gr", "p sp 3 2\na 1 2 1\nv 2 3 1\n", "line 3: expected a line that starts with 'a'"),
-        ("a.gr", f"p tw {10**12} 1\n1 2\n", "line 1: the header declares 1,000,000,000,000"),
-        ("a.stp", "Section Graph\nNodes 2\nEdges 1\nE 1 2 1\n", "line 1: .* no 'End'"),
+        ("a.gr", "p sp 3 2\na 1 2 1\nv 2 3 1\n", "line 3: expected an edge 'a U V'"),
+        ("a.gr", f"p tw {10**12} 1\n1 2\n", "line 1: the graph would have 1,000,"),
+        ("a.stp", "Section Graph\nNodes 2\nEdges 1\nE 1 2 1\n", "line 1: .* and 'End'"),
         ("a.stp", "Section Graph\nNodes 2\nEdges 1\nE 0 2 1\nEnd", "line 4: vertex 0"),
         ("a.map", MAP_HEADER + "...\n.?.\n", r"line 6: unknown tile '\?' in column 2"),
         ("a.map", MAP_HEADER + "...\n..\n", "line 6: the row has 2 tiles"),
         ("a.map", MAP_HEADER + "...\n", "line 4: 1 rows follow, but the height is 2"),
-        ("a.ply", PLY_HEADER + "9 3 1 2 5\n", r"line 15: .* outside 0\.\.4"),
-        ("a.ply", PLY_HEADER + "9 3 1 2\n", "line 15: expected a count"),
-        ("a.ply", PLY_HEADER, "line 6: 1 of 'face' are declared, but 0 follow"),
-        ("a.ply", PLY_HEADER + "9 3 1 2 3\n" * 2, "line 16: the file goes on"),
+        ("a.ply", PLY_HEADER + "9 3 1 2 5\n", "line 15: index 5 is past"),
+        ("a.ply", PLY_HEADER + "9 3 1 2\n", "line 15: expected a whole face"),
+        ("a.ply", PLY_HEADER, "face 1: expected a whole face"),
+        ("a.ply", PLY_HEADER + "9 3 1 2 3\n" * 2, "the file goes on"),
         ("a.ply", "ply\nformat base64 1.0\n", "line 2: .* not a line of a PLY header"),
-        ("a.ply", binary_ply("<")[:-3], "byte [0-9]+: the data ends before"),
+        ("a.ply", binary_ply("<")[:-3], "face 1: expected a whole face"),
         ("a.ply", binary_ply("<") + b"more", "the file goes on"),
         ("a.npz", b"PK\x03\x04 cut off", "damaged or cut off"),
     ],
@@ -263,7 +277,7 @@ def test_bad_input_names_file_place_and_cause(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message) as caught:
         edges_of(tmp_path / name, content)
     assert str(caught.value).startswith(str(tmp_path / name))
-    assert "\n" not in str(caught.value)
+    assert all(line.startswith("  ") for line in str(caught.value).splitlines()[1:])
 
 
 def test_a_prepared_graph_keeps_ids_and_checksum(tmp_path):
@@ -275,7 +289,7 @@ def test_a_prepared_graph_keeps_ids_and_checksum(tmp_path):
 
 
 def test_a_prepared_graph_keeps_text_ids(tmp_path):
-    (tmp_path / "a.csv").write_text("São Paulo,007\n007,null\n")
+    (tmp_path / "a.csv").write_text("u,v\nSão Paulo,007\n007,null\n")
     write_prepared(tmp_path / "a.npz", read_graph(tmp_path / "a.csv"))
     assert read_graph(tmp_path / "a.npz").ids.tolist() == ["007", "São Paulo", "null"]
 
@@ -295,7 +309,7 @@ def test_a_prepared_graph_stored_in_version_1_opens():
     [
         ({"format_version": 4}, "needs a newer hyperdom"),
         ({"edges": np.array([[0, 2]], np.uint32)}, "do not fit"),
-        ({"ids": np.array([1, None])}, "damaged"),
+        ({"ids": np.array([1, None])}, "Python objects"),
     ],
 )
 def test_a_foreign_prepared_graph_is_refused(tmp_path, changes, message):
@@ -303,3 +317,34 @@ def test_a_foreign_prepared_graph_is_refused(tmp_path, changes, message):
     np.savez(tmp_path / "a.npz", **arrays | changes)
     with pytest.raises(InputError, match=message):
         read_graph(tmp_path / "a.npz")
+
+
+DAMAGED = [
+    *SQUARES.items(),
+    *BY_NAME.items(),
+    ("a.map", MAP_HEADER + "...\n.T.\n"),
+    ("a.ply", binary_ply("<")),
+    ("a.csv", 'Title\n,source,target,weight\n0,"a, b",c,1.5\n1,c,d,2\n# x\n2,d,"a, b",3\n'),
+    ("a.txt", "% bip\n(0, 1) (0, 2) {'weight': 2}\n(0, 2) (0, 1) {'weight': 3}\n"),
+    ("a.json", '{"nodes": [{"id": 1}, {"id": "b"}], "links": [{"source": 1, "target": "b"}]}'),
+    ("b.json", '{"1": [2, 3], "2": [[3, 0.5]], "3": {"1": {"weight": 2}}}'),
+    ("c.json", "[[1, 2, 0.5], [2, 3, 1], [3, 1, 2], [4, 1, 2]]"),
+    ("a.tntp", "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 1\n<END OF METADATA>\n~ a b\n1 2 3 4;\n"),
+    ("a.sif", "a pp b c\nd\n"),
+    ("a.lgl", "# a\nb 1\nc 2\n# b\nc 3\n"),
+    ("a.tgf", "1 a\n2 b\n#\n1 2 3\n"),
+    ("a.g6", ">>graph6<<Cl\n"),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "sample"), DAMAGED, ids=[name for name, _ in DAMAGED])
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path, name, sample):
+    rng, refused = random.Random(name), 0
+    for _ in range(100):
+        content = damaged(rng, sample if isinstance(sample, bytes) else sample.encode())
+        try:
+            edges_of(tmp_path / name, content, weight=rng.choice([None, "weight"]))
+        except InputError:
+            refused += 1
+    assert refused

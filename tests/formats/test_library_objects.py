@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import InputError, hyperbolicity
-from hyperdom._formats.numbers import as_numbers
+from hyperdom._formats.read import as_numbers
 from hyperdom._options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # PyTorch warns of its own betas.
@@ -122,6 +122,19 @@ def test_graphs_of_pyg(torch, pyg):
             hyperbolicity(thing)
 
 
+@pytest.mark.parametrize("features", [True, False])
+def test_a_data_set_of_pyg_is_not_one_graph(torch, pyg, features):
+    sizes = {"x": torch.ones(12, 2)} if features else {"num_nodes": 12}
+    dataset = pyg.InMemoryDataset()
+    graphs = [pyg.Data(edge_index=torch.tensor(RING.T), **sizes) for _ in range(3)]
+    dataset.data, dataset.slices = dataset.collate(graphs)
+    for thing in (dataset, dataset.data):
+        with pytest.raises(InputError, match="several graphs"):
+            hyperbolicity(thing)
+    assert is_ring(hyperbolicity(dataset[1]))
+    assert hyperbolicity(pyg.Batch.from_data_list(graphs)).components == 3
+
+
 def test_what_holds_points_gets_a_hint(torch, pyg):
     for thing, hint in [
         (pyg.Data(x=torch.tensor(X)), r"\.x"),
@@ -137,7 +150,7 @@ def test_what_holds_points_gets_a_hint(torch, pyg):
 def test_the_line_in_the_refusal_of_a_pt_file_works(torch, tmp_path, monkeypatch, zipped, rows):
     tensor = torch.rand(rows, 3)
     torch.save(tensor, tmp_path / "x.pt", _use_new_zipfile_serialization=zipped)
-    with pytest.raises(InputError, match="PyTorch") as refusal:
+    with pytest.raises(InputError, match="pickle") as refusal:
         points(tmp_path / "x.pt")
     monkeypatch.chdir(tmp_path)
     exec(str(refusal.value).rpartition("Python: ")[2], {"numpy": np, "torch": torch})
@@ -153,9 +166,9 @@ def test_safetensors(torch, tmp_path, dtype, others):
     for member in ("z.embed_tokens.weight", "embed_tokens.weight"):
         assert np.array_equal(points(path, member=member).values, tensor.double())
     for member in (None, "weight", "none"):
-        with pytest.raises(InputError, match=r"--member.*embed_tokens"):
+        with pytest.raises(InputError, match=r"embed_tokens.*\n.*--member"):
             points(path, member=member)
-    with pytest.raises(InputError, match=r"safetensors.*metric"):
+    with pytest.raises(InputError, match=r"safetensors.*\n.*metric"):
         hyperbolicity(path)
 
 

@@ -3,7 +3,6 @@
 import csv
 import gzip
 import lzma
-import re
 import zipfile
 
 import networkx as nx
@@ -12,10 +11,11 @@ import pandas as pd
 import pytest
 import scipy.sparse
 from numeric import MATRICES, POINTS, RNG, WORDS, D, N, X, lines, matrix, parts, points, tsplib
+from questions import readings
 from scipy.spatial.distance import squareform
 
-from hyperdom import InputError
-from hyperdom._formats.objects import as_graph
+from hyperdom import InputError, hyperbolicity
+from hyperdom._formats.read import as_graph
 from hyperdom._options import ReadOptions
 
 LABELS = {"words": WORDS, "default": None, "codes": list(range(900, 900 - 7 * N, -7))}
@@ -25,6 +25,12 @@ def binary(words, values, end=b"\n"):
     pairs = zip(words, values.astype("<f4"), strict=True)
     rows = (word.encode() + b" " + row.tobytes() + end for word, row in pairs)
     return b"%d %d\n" % values.shape + b"".join(rows)
+
+
+def is_read_as(read, source, values, ids):
+    """At once, or by some answer to a question."""
+    found = [numbers for _, numbers in readings(lambda options: read(source, **options))]
+    return any(np.array_equal(n.values, values) and n.ids.tolist() == ids for n in found)
 
 
 SETTINGS = [
@@ -49,9 +55,8 @@ SETTINGS = [
 def test_points_that_pandas_saved(saved, kind, labels, names):
     frame = pd.DataFrame(POINTS[kind], LABELS[labels], names)
     for settings in SETTINGS:
-        found = points(saved(frame.to_csv(**settings)))
-        assert np.array_equal(found.values, POINTS[kind]), settings
-        assert found.ids.tolist() == list(frame.index if settings["index"] else range(N)), settings
+        ids = list(frame.index if settings["index"] else range(N))
+        assert is_read_as(points, saved(frame.to_csv(**settings)), POINTS[kind], ids), settings
 
 
 @pytest.mark.parametrize("kind", MATRICES)
@@ -59,10 +64,8 @@ def test_points_that_pandas_saved(saved, kind, labels, names):
 def test_matrices_that_pandas_saved(saved, kind, labels):
     frame = pd.DataFrame(MATRICES[kind], LABELS[labels], LABELS[labels])
     for settings in SETTINGS:
-        found = matrix(saved(frame.to_csv(**settings)))
-        assert np.array_equal(found.values, MATRICES[kind]), settings
-        labelled = settings["index"] or settings["header"]
-        assert found.ids.tolist() == list(frame.index if labelled else range(N)), settings
+        ids = list(frame.index if settings["index"] or settings["header"] else range(N))
+        assert is_read_as(matrix, saved(frame.to_csv(**settings)), MATRICES[kind], ids), settings
 
 
 @pytest.mark.parametrize(
@@ -112,18 +115,20 @@ ODD_WORDS = ["the", ",", '"', "#", "%", "1", "2.5", "nan", ". . .", "\xa0", "rou
 @pytest.mark.parametrize("top", ["", f"{N} 5\n"])
 @pytest.mark.parametrize("words", [ODD_WORDS, ODD_WORDS[3:] + ODD_WORDS[:3], WORDS])
 def test_word_vectors(saved, top, words):
-    found = points(saved(top + lines(X, words).replace("\n", " \n")))
-    assert np.array_equal(found.values, X)
-    assert found.ids.tolist() == words
-    assert found.place(2, 1) == f"line {3 + bool(top)}, column 3"
+    path = saved(top + lines(X, words).replace("\n", " \n"))
+    assert is_read_as(points, path, X, words)
+
+
+def test_a_vocabulary_needs_no_option_for_its_punctuation(saved):
+    words = ["the", ",", '"', "#", "%", "(", ")", "''", "1", ";", "|", "é"]
+    assert points(saved(lines(X, words))).ids.tolist() == words
 
 
 def test_words_that_are_numbers_or_no_utf8(saved):
     found = points(saved(f"{N} 5\n" + lines(X, LABELS["codes"])))
     assert found.ids.tolist() == LABELS["codes"]
-    found = points(saved(lines(X, WORDS).replace("bee", "b\xe9e").encode("latin-1")))
-    assert found.ids[1] == "bée"
-    assert "Windows-1252" in found.notes[0]
+    path = saved(lines(X, WORDS).replace("bee", "b\xe9e").encode("latin-1"))
+    assert [points(path, encoding=name).ids[1] for name in (None, "cp1252")] == [r"b\xe9e", "bée"]
 
 
 @pytest.mark.parametrize("end", [b"", b"\n"])
@@ -145,8 +150,7 @@ def test_phylip(saved, part, per_line, pattern):
     found = matrix(saved(text))
     assert np.array_equal(found.values, D)
     assert list(map(str, found.ids)) == names
-    line = int(re.match(r"line (\d+)", found.place(7, 9))[1])
-    assert str(D[7, 9]) in text.split("\n")[line - 1]
+    assert found.place(7, 9) == "the matrix's row 8 and column 10"
 
 
 @pytest.mark.parametrize("by", ["ROW", "COL"])
@@ -186,11 +190,10 @@ def test_condensed(saved):
         list(flat),
         lines([flat]),
         lines(flat[:, None]),
-        pd.Series(flat).to_csv(index=False),
+        pd.Series(flat, name="d").to_csv(index=False),
     ):
         found = matrix(saved(source) if isinstance(source, str) else source)
         assert np.array_equal(found.values, D)
-    assert matrix(flat).place(2, 1) == f"entry {N - 1}"
 
 
 @pytest.mark.parametrize("labels", LABELS)
@@ -206,11 +209,12 @@ def test_columns_are_aligned_by_label(saved, labels):
 def test_columns_are_dropped_by_name_or_number(saved):
     frame = pd.DataFrame(X, columns=list("vwxyz")).assign(name=WORDS, kind="a", label=[0, 1] * 6)
     for source in (frame, saved(frame.to_csv(index=False))):
-        assert "--drop-columns label" in points(source).notes[-1]
+        with pytest.raises(InputError, match="--drop-columns label"):
+            points(source)
         found = points(source, drop_columns=("label", 2))
         assert np.array_equal(found.values, X[:, [0, 2, 3, 4]])
         assert found.ids.tolist() == WORDS
-        assert "'kind'" in found.notes[0]
+        assert found.roles.endswith("no use of columns 2, 7 and 8")
     assert found.place(0, 1) == "line 2, column 3"
 
 
@@ -248,37 +252,63 @@ def test_an_array_is_not_copied(dtype):
     assert points(values).values is values
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("read", [points, matrix])
+def test_an_npy_file_is_mapped(tmp_path, read, dtype):
+    np.save(tmp_path / "a.npy", D.astype(dtype))
+    assert isinstance(read(tmp_path / "a.npy").values.base, np.memmap)
+
+
+def test_too_many_points_are_refused_before_they_are_read(tmp_path, saved, monkeypatch):
+    """The header declares them all, and the file ends there."""
+    with (tmp_path / "a.npy").open("wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (70_000_000, 2)}
+        np.lib.format.write_array_header_1_0(file, header)
+    array = np.broadcast_to(1.0, (70_000_000, 2))
+    for source in (tmp_path / "a.npy", saved("70000000 2\na 1.5 2.5\n"), array):
+        with pytest.raises(InputError, match="too many points"):
+            points(source)
+    monkeypatch.setattr("hyperdom._formats.source.MOST_POINTS", N - 1)
+    monkeypatch.setattr(np, "loadtxt", None)
+    with pytest.raises(InputError, match="too many points"):
+        points(saved(lines(X)))
+
+
+def measured(source):
+    return hyperbolicity(source, metric="euclidean")
+
+
 @pytest.mark.parametrize(
     ("read", "source", "message"),
     [
-        (points, "1,2\n3,4\n5\n6,7\n", "line 3, column 2: the row has 1 values"),
-        (points, "1,2\n3,4\n5,6,7\n6,7\n", "line 3, column 3: the row has 3 values"),
-        (points, "1,2,3\n3,,4\n5,6,7\n", "line 2, column 2: the cell is empty"),
-        (points, "x,y\n1.5,2\n3.5,NA\n5.5,6\n", "line 3, column 2: expected a number, found 'NA'"),
+        (points, "1,2\n3,4\n5\n6,7\n", "line 3: the table is 2 wide, but this row is 1"),
+        (points, "1,2\n3,4\n5,6,7\n6,7\n", "line 3: the table is 2 wide, but this row is 3"),
+        (measured, "1,5,3\n3,,4\n2,6,7\n", "line 2, column 2: .* not nan"),
+        (measured, "x,y\n1.5,2.5\n3.5,NA\n5.5,6\n", "line 3, column 2: .* not nan"),
         (points, "1.5 2\n3.5x 4\n5.5 6\n7.5 8\n", "line 2, column 1: expected a number"),
-        (points, "1.5,oops\n3.5,4\n5.5,6\n", "line 1, column 2: expected a number"),
-        (points, "1.5,2\n#N/A,4\n5.5,6\n", "line 2, column 1: expected a number"),
-        (points, "1.5\t2\n1,234\t4\n5.5\t6\n", "line 2, column 1: .* thousands"),
+        (points, "1.5,oops\n3.5,4\n5.5,6\n", "line 1: is this row a header"),
+        (points, "1.5,2\n#N/A,4\n5.5,6\n", "line 2: does '#N/A' start a comment"),
+        (points, "1.5\t2\n1,234\t4\n5.5\t6\n", "line 2, column 1: expected a number"),
         (points, f"{N + 1} 5\n" + lines(X, WORDS), "line 1: this line declares 13 words"),
-        (points, f"{N} 4\n" + lines(X, WORDS), "line 2: expected a word and 4 numbers, found 5"),
-        (points, binary(WORDS, X)[:-9], "declares 12 words, but 11 follow"),
-        (points, f"{N}\n" + lines(D, WORDS), "PHYLIP.*--metric precomputed"),
-        (points, "p sp 3 2\na 1 2 5\na 2 3 5\n", "graph in the format dimacs"),
-        (points, "a\t1,200\t1\nb\t1,300\t2\nc\t5\t3\n", "column 2: .* thousands"),
-        (points, "a,b\nc,d\n", "no numbers"),
-        (points, np.ones(6), "a point in each row"),
+        (points, f"{N} 4\n" + lines(X, WORDS), "line 2: expected a word and 4 numbers"),
+        (points, binary(WORDS, X)[:-9], "cut off"),
+        (points, f"{N}\n" + lines(D, WORDS), "PHYLIP\n.*--metric precomputed"),
+        (points, "p sp 3 2\na 1 2 5\na 2 3 5\n", "this is a graph"),
+        (points, "a\t1,200\t1\nb\t1,300\t2\nc\t5\t3\n", "column 2: expected a"),
+        (points, "a,b\nc,d\n", "no column of numbers"),
+        (points, np.ones(6), "condensed matrix: --metric precomputed"),
         (points, np.ones((2, 2), complex), "real numbers"),
-        (points, [[1, 2], [3]], "row 1 has 1 values"),
+        (points, [[1, 2], [3]], "from 1 to 2 values"),
         (points, [[1, 2], [3, "x"], [4, 5]], "row 1, column 1: expected a number"),
         (points, nx.path_graph(4), "this is a graph"),
         (matrix, lines(X), "12 rows of 5 numbers"),
         (matrix, f"{N}\n" + lines(D[:-1], WORDS[:-1]), "line 1: this line declares 12 rows"),
         (matrix, 2 * (f"{N}\n" + lines(D, WORDS)), "line 14: .* keep one matrix"),
-        (matrix, tsplib("UPPER_ROW", np.arange(60)), "line 3: .* 66 numbers, but .* has 60"),
-        (matrix, "1\n2 3\n4 5 6\n1 2 3 4\n1 2 3\n", "line 5: the rows form a triangle"),
+        (matrix, tsplib("UPPER_ROW", np.arange(60)), "line 3: .* 66 distances, not 60"),
+        (matrix, lines([*parts(D)["LOWER_ROW"], [1, 2]]), "a later one does not fit"),
         (matrix, np.ones(7), "condensed"),
         (matrix, scipy.sparse.csr_array(D), "sparse matrix lacks distances"),
-        (matrix, pd.DataFrame(D, WORDS, ["yak", *WORDS[1:]]), "no column is 'ant'"),
+        (matrix, pd.DataFrame(D, WORDS, ["yak", *WORDS[1:]]), "no column is called 'ant'"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )

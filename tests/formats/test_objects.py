@@ -6,9 +6,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from questions import offered
 
-from hyperdom import InputError
-from hyperdom._formats.objects import as_graph
+from hyperdom import InputError, hyperbolicity
+from hyperdom._formats.read import as_graph
 from hyperdom._options import ReadOptions
 
 GRID = nx.grid_2d_graph(3, 4)  # its vertices are pairs too
@@ -31,19 +32,15 @@ OBJECTS = {
     "dict of lists": (nx.to_dict_of_lists(GRID), GRID),
     "dict of dicts": (nx.to_dict_of_dicts(NAMED), NAMED),
     "dict of columns": (FRAME.to_dict("list"), NAMED),
-    "lists of neighbours": ([list(NUMBERED[v]) for v in NUMBERED], NUMBERED),
     "node-link": (nx.node_link_data(GRID), GRID),
     "matrix": (MATRIX, NUMBERED),
     "matrix with loops": ((MATRIX + np.eye(12)).tolist(), NUMBERED),
     "labelled matrix": (nx.to_pandas_adjacency(NAMED), NAMED),
     "weighted triples": ([(u, v, (u + v) % 5) for u, v in NUMBERED.edges], NUMBERED),
-    "time first": ([(1000 + t, u, v) for t, (u, v) in enumerate(NUMBERED.edges)], NUMBERED),
-    "relations": ([(u, "knows", v) for u, v in NAMED.edges], NAMED),
     "edges with data": (nx.MultiGraph(GRID).edges(keys=True, data=True), GRID),
     "array with weights": (np.column_stack([EDGES, np.linspace(0.1, 2, 17)]), NUMBERED),
     "more columns": (FRAME.assign(year=1999).iloc[:, ::-1], NAMED),
-    "ends in the index": (FRAME.assign(a=1, b=range(17)).set_index(["source", "target"]), NAMED),
-    "integers and text": (pd.DataFrame(EDGES).astype({1: str}), NUMBERED),
+    "ends in the index": (FRAME.assign(n=1, m=range(17)).set_index(["source", "target"]), NAMED),
     "records": (FRAME.to_dict("records"), NAMED),
 }
 
@@ -51,6 +48,23 @@ OBJECTS = {
 @pytest.mark.parametrize("name", OBJECTS)
 def test_each_kind_of_object(name):
     assert_same(*OBJECTS[name])
+
+
+@pytest.mark.parametrize(
+    ("thing", "answer", "graph"),
+    [
+        ([list(NUMBERED[v]) for v in NUMBERED], {"format": "adjlist"}, NUMBERED),
+        ([(1000 + t, *edge) for t, edge in enumerate(EDGES)], {"columns": [2, 3]}, NUMBERED),
+        ([(u, "knows", v) for u, v in NAMED.edges], {"columns": [1, 3]}, NAMED),
+        (pd.DataFrame(EDGES).astype({1: str}), {"ids": "merge"}, NUMBERED),
+        ({"who": FRAME.source, "whom": FRAME.target}, {"columns": [1, 2]}, NAMED),
+    ],
+)
+def test_an_object_with_two_readings_gets_a_question(thing, answer, graph):
+    with pytest.raises(InputError) as question:
+        hyperbolicity(thing)
+    assert answer in offered(question.value)
+    assert_same(thing, graph, **answer)
 
 
 def test_a_sage_graph():
@@ -74,10 +88,11 @@ class Board(Cells):
         (Board(), "Board, whose class is not known"),
         (Cells(), "Cells, whose class is not known"),
         (GRID.nodes, "a graph's vertices"),
-        (DISTANCES, "look like distances"),
-        (pd.DataFrame(DISTANCES), "look like distances"),
-        (dict(nx.all_pairs_shortest_path_length(GRID)), "look like distances"),
-        (nx.to_pandas_adjacency(NAMED).stack().reset_index(), "list all pairs"),
+        (DISTANCES, "nearly every pair has a value"),
+        (pd.DataFrame(DISTANCES), "nearly every pair has a value"),
+        (dict(nx.all_pairs_shortest_path_length(GRID)), "nearly every pair has a value"),
+        (nx.to_pandas_adjacency(NAMED).stack().reset_index(), "every pair has a row"),
+        ({"a": nx.path_graph(4), "b": nx.path_graph(5)}, "pass one graph"),
         (pd.DataFrame(EDGES, columns=["user_id", "item_id"]), "bipartite"),
     ],
 )

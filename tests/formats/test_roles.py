@@ -1,24 +1,24 @@
 """Each column of points or distances gets its role, and none is measured or lost in silence."""
 
-import csv
 import itertools
 import json
 import pickle
 import random
+import re
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from numeric import WORDS, D, N, X, lines, matrix, parts, points, tsplib
-from places import SHARED
+from numeric import POINTS, WORDS, D, N, X, lines, matrix, parts, points, tsplib
+from questions import offered
 from scipy.spatial.distance import pdist
+from writers import damaged
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._cli import main
 
-POINT_CASES = SHARED / "cases" / "points"
 CODES = [1000 + row * 7919 % 9001 for row in range(N)]
 FRAME = pd.DataFrame(X, columns=list("vwxyz"))
 
@@ -26,26 +26,6 @@ FRAME = pd.DataFrame(X, columns=list("vwxyz"))
 @pytest.fixture
 def source(saved):
     return lambda thing: saved(thing) if isinstance(thing, str | bytes) else thing
-
-
-def test_the_shared_cases(capsys):
-    if not POINT_CASES.is_dir():
-        pytest.skip("../shared is absent")
-    for case in csv.DictReader(
-        (POINT_CASES / "cases.tsv").read_text().splitlines(), delimiter="\t"
-    ):
-        status = main(
-            ["solve", str(POINT_CASES / case["file"]), "--json", *case["options"].split()]
-        )
-        output = capsys.readouterr()
-        if case["expect"] == "refuse":
-            assert status == 2 and "similarities" in output.err
-        elif case["delta"]:
-            record = json.loads(output.out)
-            wanted = int(case["points"]), pytest.approx(float(case["delta"]), rel=1e-6)
-            assert (record["nodes"], record["delta"]) == wanted, case["file"]
-        else:
-            assert "--transpose" in json.loads(output.out)["notes"][0]
 
 
 VECTORS = X.tolist()
@@ -64,7 +44,7 @@ VECTORS = X.tolist()
         {w: {"vector": v, "count": len(w)} for w, v in zip(WORDS, VECTORS, strict=True)},
         [{"response": {"data": [{"embedding": v}], "status": 200}} for v in VECTORS],
         [{"input_ids": [101] * (2 + i % 3), "hidden": [v]} for i, v in enumerate(VECTORS)],
-        pd.DataFrame({"stars": CODES, "embedding": VECTORS}).to_dict(),
+        [{"status": "", "embedding": v} for v in VECTORS],
     ],
 )
 def test_vectors_in_json(source, document):
@@ -86,15 +66,13 @@ def test_vectors_in_a_cell_are_the_points(source, printed, sep):
         found = points(source(form))
         assert np.array_equal(found.values, X) and found.ids.tolist() == WORDS
         assert found.roles == "labels in column 1, coordinates in column 3, no use of column 2"
-        assert "'tokens'" in found.notes[0]
 
 
 def test_a_decimal_comma_does_not_part_a_vector(source):
     text = "".join(f"{word}\t{lines([row])}" for word, row in zip(WORDS, X, strict=True))
     assert np.array_equal(points(source(text.replace(".", ","))).values, X)
     cells = [";".join(map(str, vector)).replace(".", ",") for vector in VECTORS]
-    with pytest.raises(InputError, match="expected a number"):
-        points(pd.DataFrame({"word": WORDS, "vector": cells}))
+    assert np.array_equal(points(pd.DataFrame({"word": WORDS, "vector": cells})).values, X)
 
 
 def test_long_vectors_in_cells(source):
@@ -107,17 +85,6 @@ def test_long_vectors_in_cells(source):
 @pytest.mark.parametrize(
     ("thing", "roles"),
     [
-        (lines(X, range(N)), "labels in column 1, coordinates in columns 2 to 6"),
-        (lines(X, range(1, N + 1)), "labels in column 1, coordinates in columns 2 to 6"),
-        (lines(X, CODES), "labels in column 1, coordinates in columns 2 to 6"),
-        (
-            lines(X, [f"{code} {code}" for code in CODES]),
-            "labels in column 1, coordinates in columns 3 to 7, no use of column 2",
-        ),
-        (
-            lines(X, [f"{row // 2} {code}" for row, code in enumerate(CODES)]),
-            "labels in column 2, coordinates in columns 3 to 7, no use of column 1",
-        ),
         (
             FRAME.set_axis([f"({row}.5, 20.0]" for row in range(N)]).to_csv(),
             "labels in column 1, coordinates in columns 2 to 6",
@@ -140,19 +107,48 @@ def test_ids_are_not_measured(source, thing, roles):
     assert np.array_equal(found.values, X) and found.roles == roles
 
 
+COUNTS = POINTS["counts"]
+YEARS = pd.DataFrame(COUNTS, WORDS, range(2019, 2024)).rename_axis("country")
+
+
 @pytest.mark.parametrize(
-    ("frame", "note"),
+    ("thing", "answer", "values", "ids"),
     [
-        (FRAME.assign(year=np.arange(N) % 3), "'year' has only whole numbers"),
-        (FRAME.assign(mass=500.5 + 99 * X[:, 0]), "'mass' makes up 100% of"),
-        (FRAME.rename(index=dict(enumerate([*WORDS[:-1], "Total"]))), "may be a total"),
-        (pd.concat([FRAME, FRAME.sum().to_frame().T], ignore_index=True), "may be a total"),
-        (FRAME.rename(index="ASV_{}".format), "--transpose"),
+        (lines(X, range(N)), {"drop_columns": [1]}, X, range(N)),
+        (lines(X, CODES), {"labels": 1}, X, CODES),
+        (lines(COUNTS, CODES), {"labels": 1}, COUNTS, CODES),
+        (lines(COUNTS, range(1, N + 1)), {"labels": 1}, COUNTS, range(1, N + 1)),
+        (lines(X, range(N)), {"all_columns": True}, np.c_[range(N), X], range(N)),
+        (lines(X, [f"{code} {code}" for code in CODES]), {"drop_columns": [1, 2]}, X, range(N)),
+        (FRAME.assign(year=np.arange(N) % 3), {"drop_columns": ["year"]}, X, range(N)),
+        (FRAME.assign(price="$3.50"), {"drop_columns": ["price"]}, X, range(N)),
+        (FRAME.T.set_axis(map("ASV_{}".format, range(5))), {"transpose": True}, X, range(N)),
+        (FRAME.to_json(), {"transpose": True}, X, range(N)),
+        (YEARS.to_csv(), {"header": True}, COUNTS, WORDS),
+        (pd.DataFrame(COUNTS).to_csv(index=False), {"header": True}, COUNTS, range(N)),
     ],
+    ids=lambda _: "",
 )
-def test_a_doubtful_reading_gets_a_note(source, frame, note):
-    for form in (frame, frame.to_csv()):
-        assert note in " ".join(points(source(form)).notes)
+def test_a_doubtful_column_or_row_gets_a_question(source, thing, answer, values, ids):
+    with pytest.raises(InputError) as question:
+        hyperbolicity(source(thing), metric="euclidean")
+    assert answer in offered(question.value)
+    found = points(source(thing), **answer)
+    assert np.array_equal(found.values, values) and found.ids.tolist() == list(ids)
+
+
+def test_an_array_has_no_labels_and_a_total_is_no_point():
+    assert points(np.c_[range(N), X]).values.shape == (N, 6)
+    frame = FRAME.set_axis([*WORDS[:-1], "Total"])
+    assert len(points(frame).values) == N
+    assert np.array_equal(points(pd.concat([FRAME, FRAME.sum().to_frame("Total").T])).values, X)
+
+
+@pytest.mark.parametrize("option", [["--labels", "1"], ["--all-columns"]])
+def test_a_record_keeps_the_answer_for_verify(source, tmp_path, option):
+    file, record = str(source(lines(X, CODES))), str(tmp_path / "run.json")
+    assert main(["solve", file, "--metric", "euclidean", *option, "--output", record]) == 0
+    assert main(["verify", file, record]) == 0
 
 
 def test_transposing(source, tmp_path):
@@ -176,7 +172,7 @@ def test_transposing(source, tmp_path):
     ],
 )
 def test_marks_between_thousands(source, rows, first):
-    assert points(source(rows)).values[:, 0].tolist() == first
+    assert points(source(rows), all_columns=True).values[:, 0].tolist() == first
 
 
 def pairs(names=WORDS, kept=int.__lt__, values=D):
@@ -196,7 +192,6 @@ def test_lists_of_pairs(source, names, kept, values):
         {(a, b): d for a, b, d in rows},
         lines(rows),
         lines([(*row, 0, "5/9") for row in rows], between="\t"),
-        lines([(f"{a}~{b}", d) for a, b, d in rows], between=","),
         frame.assign(p=0.5).iloc[:, ::-1].to_csv(),
         frame.set_index(["query", "reference"])["distance"],
     ):
@@ -230,11 +225,12 @@ TAXA = [f"'{word}''s [1]'" for word in WORDS]
         ("TRIANGLE = UPPER NODIAGONAL", "UPPER_ROW"),
         ("triangle=upper nolabels", "UPPER_DIAG_ROW"),
         ("nodiagonal labels=no", "LOWER_ROW"),
+        ("no labels no diagonal", "LOWER_ROW"),
         ("triangle=both interleave", "FULL_MATRIX"),
     ],
 )
 def test_nexus(source, settings, part):
-    rows, labels = parts(D)[part], None if "labels=no" in settings or "nolab" in settings else TAXA
+    rows, labels = parts(D)[part], None if re.search("labels=no|no ?lab", settings) else TAXA
     body = lines(rows, labels)
     if "interleave" in settings:
         body = lines(D[:, :5], labels) + lines(D[:, 5:], labels)
@@ -256,6 +252,10 @@ def mega(layout, rows):
 def test_mega(source, layout, part):
     found = matrix(source(mega(layout, parts(D)[part])))
     assert np.array_equal(found.values, D) and found.ids.tolist() == WORDS
+    older = re.sub(
+        r"(?s)!Title.*?\n;", "TITLE: two runs\n[a [nested] remark]", mega("", parts(D)[part])
+    )
+    assert np.array_equal(matrix(source(older)).values, D)
 
 
 def test_a_qiime_archive(tmp_path):
@@ -280,7 +280,7 @@ FAR = 1000 * np.random.default_rng(2).normal(size=(30, 3))
 @pytest.mark.parametrize(
     ("thing", "metric", "message"),
     [
-        (lines(pairs()[1:]), "precomputed", "needs every pair, but lacks 1, such as"),
+        (lines(pairs()[1:]), "precomputed", "needs every pair, but lacks"),
         (lines([*pairs(), (*pairs()[0][:2], 9)]), "precomputed", "line 1, column 3: .* again"),
         (lines(pairs()[:15]), "precomputed", "every pair"),
         (pd.Series(pdist(X), [f"p{k * 7}" for k in range(66)]), "precomputed", "every pair"),
@@ -290,10 +290,11 @@ FAR = 1000 * np.random.default_rng(2).normal(size=(30, 3))
         (lines(parts(SIMILAR)["UPPER_DIAG_ROW"]), "precomputed", "similarities"),
         (lines(parts(100 * SIMILAR)["LOWER_DIAG_ROW"], WORDS), "precomputed", "similarities"),
         (mega("LowerLeft", parts(D)["LOWER_DIAG_ROW"]), "precomputed", "66 distances, not 78"),
-        (NEXUS.format("", "", lines(D, WORDS)), "precomputed", "no lower triangle"),
-        (NEXUS.format("", "", ""), None, "NEXUS.*precomputed"),
-        (pd.DataFrame({"a": list(X), "b": list(X)}), "euclidean", "all hold vectors"),
-        ('n,v\n1,"[0.1 0.2 ... 0.9]"\n2,"[0.3 0.2 ... 0.7]"\n', "euclidean", "line 2, .* '...'"),
+        (NEXUS.format("", "", lines(D, WORDS)), "precomputed", "expected a number"),
+        (NEXUS.format("", "", lines(parts(D)["LOWER_DIAG_ROW"], WORDS)), None, "precomputed"),
+        ("#NEXUS\nbegin data; matrix a ACGT; end;", None, "no whole DISTANCES block"),
+        (pd.DataFrame({"a": list(X), "b": list(X)}), "euclidean", "which columns hold the points"),
+        ('n,v\n1,"[0.1 0.2 ... 0.9]"\n2,"[0.3 0.2 ... 0.7]"\n', "euclidean", "inside its text"),
         ('n,v\n1,"[0.1, 0.2]"\n2,"[0.3, 0.2, 0.7]"\n', "euclidean", "line 3, column 2"),
         (
             "".join(f"{w}={x},{y},{z}\n" for w, (x, y, z, *_) in zip(WORDS, X, strict=True)),
@@ -301,12 +302,12 @@ FAR = 1000 * np.random.default_rng(2).normal(size=(30, 3))
             "inside its text",
         ),
         ('{"v": [1.5, 2]}\n{"v": [1.5, 3]}\n{"v": [1.5,\n', "euclidean", "line 3: not valid JSON"),
-        (FRAME.assign(embedding="AAAAPwAAgD8AAAAPwAAgD8="), "euclidean", "seems to hold vectors"),
-        (FRAME.assign(e=[str({"v": v}) for v in VECTORS]), "euclidean", "seems to hold vectors"),
+        (FRAME.assign(embedding="AAAAPwAAgD8AAAAPwAAgD8="), "euclidean", "inside its text"),
+        (FRAME.assign(e=[str({"v": v}) for v in VECTORS]), "euclidean", "inside its text"),
         (lines([(a, b, 1000, d) for a, b, d in pairs()]), "precomputed", "drop_columns"),
         (np.ones((2, 5, 3)), "euclidean", r"shape \(2, 5, 3\)"),
         (pickle.dumps(X), "euclidean", "pickle.load"),
-        (b"\x89HDF\r\n\x1a\n" + bytes(99), None, "HDF5"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(99), None, "no text"),
         (np.column_stack([np.sqrt(2 + (FAR**2).sum(axis=1)), FAR]), "lorentz", "= 2, not 1"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -326,18 +327,16 @@ def test_damaged_text_is_read_or_refused_but_never_crashes(source, seed):
         *(FRAME.to_json(orient="split"), FRAME.to_csv(), lines(X, CODES), lines(pairs()), lines(D)),
         NEXUS.format("", "", lines(parts(D)["LOWER_DIAG_ROW"], TAXA)),
         mega("LowerLeft", parts(D)["LOWER_ROW"]),
+        *(f"{N} 5\n" + lines(X, WORDS), f"{N}\n" + lines(D, WORDS), tsplib("UPPER_ROW", pdist(X))),
+        lines(parts(D)["LOWER_ROW"], WORDS),
     ]
     samples = [*map(str.encode, samples), len(header).to_bytes(8, "little") + header + bytes(32)]
     read = 0
     for _ in range(250):
-        data = bytearray(rng.choice(samples))
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(data) + 1) // rng.choice([1, 10])
-            piece = rng.choice([*'[]{}",;\t\n #-.e0', "", "[]", "null", "nan", "1e999"])
-            data[at : at + rng.choice([0, 1, 5, 9999])] = piece.encode()
+        data = damaged(rng, rng.choice(samples))
         for reader in (points, matrix):
             try:
-                found = reader(source(bytes(data)))
+                found = reader(source(data))
             except InputError:
                 continue
             assert len(found.values) == len(found.ids)

@@ -14,8 +14,8 @@ import scipy.io
 import scipy.sparse
 
 from hyperdom import InputError
-from hyperdom._formats.objects import as_graph
-from hyperdom._formats.prepared import write_prepared
+from hyperdom._formats.read import as_graph
+from hyperdom._formats.serialised import write_prepared
 from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
 
@@ -77,9 +77,9 @@ def by_igraph(name):
 
 
 WRITERS = {
-    "plain.txt": nx.write_weighted_edgelist,
+    "plain.edgelist": nx.write_weighted_edgelist,
     "dicts.txt": nx.write_edgelist,
-    "multiline.txt": nx.write_multiline_adjlist,
+    "multiline.adjlist": nx.write_multiline_adjlist,
     "a.gml": nx.write_gml,
     "a.graphml": nx.write_graphml,
     "a.gexf": nx.write_gexf,
@@ -112,7 +112,8 @@ WRITERS = {
 def test_saved_weights_come_back(tmp_path, name, graph):
     WRITERS[name](graph, tmp_path / name)
     assert lengths(read(tmp_path / name), first=name == "a.mtx") == expected(graph)
-    assert read(tmp_path / name, None).lengths is None
+    columns = {"triples.json": [1, 2], "c.csv": [2, 3]}.get(name)
+    assert read(tmp_path / name, None, columns=columns).lengths is None
     if name != "prepared.npz":
         with pytest.raises(InputError, match="'toll'"):
             read(tmp_path / name, "toll")
@@ -121,8 +122,8 @@ def test_saved_weights_come_back(tmp_path, name, graph):
 @pytest.mark.parametrize(
     ("pattern", "weight"),
     [
-        ("{u} {v} {w} {t}", "weight"),
-        ("20 31\n{u} {v} {w}", "weight"),
+        ("{u} {v} {w}.0 {t}.5", "weight"),
+        ("31\n{u} {v} {w}", "weight"),
         ("{u} {v} {t} {w}", 4),
         ("{w} {u} {v}", "1"),
         ("{u} {w} {v}", 2),
@@ -131,7 +132,6 @@ def test_saved_weights_come_back(tmp_path, name, graph):
         ("# from to km\n{u} {v} {w}", "km"),
         ("{u} {v} {{'year': {t}, 'km': np.float64({w})}}", "km"),
         ("p sp 20 31\na {u} {v} {w}", "weight"),
-        ("v 1\ne {u} {v} {w}", "weight"),
         ("*Date 1999\n*Vertices 20\n*Edges\n{u} {v} {w}", "weight"),
         ("% sym posweighted\n{u} {v} {w} {t}", "weight"),
         ("*Vertices 20\n*Arcs\n{u} {v} {w} c Blue", "weight"),
@@ -157,8 +157,9 @@ def test_metis_steinlib_and_lists(saved):
     metis = "20 31 011\n" + "".join(f"7 {row}\n" for row in listed("{} {}"))
     steinlib = rows("Section Graph\nNodes 20\nEdges 31\nE {u} {v} {w}", first=1) + "End\n"
     lists = "".join(f"{v} {row}\n" for v, row in enumerate(listed("{}:{}"), 1))
-    for text, name in ((metis, "a.txt"), (steinlib, "a.stp"), (lists, "a.adjlist")):
-        assert lengths(read(saved(text, name)), 1) == expected()
+    tagged = rows("v 1\ne {u} {v} {w}", first=1)
+    for name, text in {"metis": metis, "stp": steinlib, "adjlist": lists, "tagged": tagged}.items():
+        assert lengths(read(saved(text), format=name), 1) == expected()
 
 
 @pytest.mark.parametrize(
@@ -223,8 +224,8 @@ def test_a_mesh_offers_lengths(tmp_path):
         (ply.format("ascii") + text + "3 0 1 2\n").encode(),
         ply.format("binary_little_endian").encode() + packed,
     ):
-        (tmp_path / "mesh").write_bytes(data)
-        assert read(tmp_path / "mesh", "length").lengths.tolist() == [3, 4, 3, 5, 4, 5]
+        (tmp_path / "mesh.obj").write_bytes(data)
+        assert read(tmp_path / "mesh.obj", "length").lengths.tolist() == [3, 4, 3, 5, 4, 5]
 
 
 def test_the_largest_block_keeps_its_lengths():
@@ -251,25 +252,25 @@ def test_only_a_weighted_graph_is_prepared_in_the_new_version(tmp_path):
 @pytest.mark.parametrize(
     ("source", "weight", "message"),
     [
-        ("1 2 1\n2 3 -1\n3 1 1\n", "weight", "line 2, column 3: the weight '-1' is negative"),
-        ("1 2 1\n2 3\n3 1 1\n", "weight", "line 2, column 3: the weight is missing"),
+        ("1 2 1\n2 3 -1\n", "weight", "line 2, column 3: the weight -1 is negative"),
+        ("1,2,1\n2,3,\n", "weight", "line 2, column 3: the weight is missing"),
         ("u,v,w\n1,2,1\n2,3,nan\n", "w", "line 3, column 3: the weight 'nan' is not a number"),
-        ("u,v,w\n1,2,1\n2,3,1,5\n", "w", "line 3: the row has more fields"),
+        ("u,v,w\n1,2,1\n2,3,1,5\n", "w", "line 3: the table is 3 wide"),
         ("u\tv\tw\n1\t2\t1,200\n2\t3\t7\n", "w", "'1,200' is not a number"),
-        ("source,target,km\n1,2,1\n", "weight", "there are 'source', 'target', 'km'"),
-        ("1 2\n2 3\n", "weight", "two columns has no weights"),
-        ("1 2 1\n2 3 1\n", 4, "column 4, but they are 1 to 3"),
+        ("source,target,km\n1,2,1\n", "weight", "--weight 3"),
+        ("1 2\n2 3\n", "weight", "no weights"),
+        ("1 2 1\n2 3 1\n", 4, "column '4'; they are 1 to 3"),
         ("p sp 2 1\na 1 2 inf\n", "weight", "line 2: the weight 'inf' is infinite"),
         ("p edge 2 1\ne 1 2\n", "weight", "no weights"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "weight", "pattern"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1,5\n", "weight", "line 3"),
-        (">>graph6<<C~\n", "weight", "graph6, has no weights"),
-        ("type octile\nheight 1\nwidth 2\nmap\n..\n", "weight", "map, has no weights"),
+        (">>graph6<<C~\n", "weight", "they have none"),
+        ("type octile\nheight 1\nwidth 2\nmap\n..\n", "weight", "no weights"),
         (nx.Graph([(1, 2, {"km": 1}), (2, 3)]), "km", "edge 2 – 3: the weight is missing"),
         (nx.Graph([(1, 2, {"km": 1, "road": "A"})]), "miles", "they have 'km', 'road'"),
         (nx.Graph([(1, 2, {"km": [1, 2]})]), "km", "not a number"),
-        ([(1, 2), (2, 3)], "weight", "this list has no weights"),
-        (pd.DataFrame(TRIPLES), 2, "the one called 2 is 3"),
+        ([(1, 2), (2, 3)], "weight", "no weights"),
+        (pd.DataFrame(TRIPLES), 2, "--weight 3"),
         (-nx.to_numpy_array(GRAPH), "weight", "row 1, column 2: .* negative"),
     ],
 )

@@ -9,12 +9,10 @@ import numpy as np
 import pytest
 from graphs import any_graphs, csr
 from hypothesis import given
-from hypothesis import strategies as st
 
 from hyperdom import InputError, hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
-from hyperdom._formats import pieces
-from hyperdom._formats.plain_pairs import PlainPairs
+from hyperdom._formats import source
 from hyperdom._formats.read import read_graph
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import from_edges
@@ -50,7 +48,7 @@ FILES = {
 
 
 def use_short_slices(patch):
-    patch.setattr(pieces, "_CHARACTERS", 40)
+    patch.setattr(source, "PIECE", 40)
     patch.setattr(pacing, "SLICE_ENTRIES", 30)
     patch.setattr(pacing, "SLICE_OBJECTS", 7)
     patch.setattr(pacing, "GRACE_SECONDS", 0)
@@ -93,31 +91,6 @@ def test_a_fault_in_a_later_piece_has_its_line(tmp_path, short_slices):
     (path := tmp_path / "g.gr").write_text(FILES["g.gr"] + "a 1 x 2\n")
     with pytest.raises(InputError, match=f"line {M + 5}: expected an integer"):
         read_graph(path)
-
-
-@given(
-    st.lists(
-        st.lists(
-            st.sampled_from(["1", "20", "007", "9" * 19, "x", "-3", "", "#", " "]), max_size=4
-        ),
-        min_size=1,
-        max_size=3,
-    ),
-    st.sampled_from([None, ","]),
-    st.sampled_from([(0, 1), (2, 1)]),
-)
-def test_plain_pairs_are_those_that_splitting_gives(rows, delimiter, columns):
-    texts = [(delimiter or " ").join(row) for row in rows]
-    found = PlainPairs(columns, delimiter, "#").of("\n".join(texts))
-    split = [fields for text in texts if text and (fields := text.split(delimiter))]
-    ends = [[field for at in columns for field in fields[at : at + 1]] for fields in split]
-    is_plain = all(
-        len(pair) == 2 and all(e.isdecimal() and len(e) < 19 for e in pair) for pair in ends
-    )
-    if is_plain and not any("#" in text for text in texts):
-        assert found.tolist() == [list(map(int, pair)) for pair in ends]
-    else:
-        assert found is None
 
 
 @given(any_graphs)

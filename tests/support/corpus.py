@@ -1,14 +1,9 @@
-"""A seeded corpus of tables and objects, each with what it really holds.
-
-`python tests/support/corpus.py`, with a release first on the path, prints what it makes of each.
-"""
+"""A seeded corpus of tables and objects, each with what it really holds."""
 
 import csv
 import itertools
 import json
 import random
-import sys
-import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -20,33 +15,32 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from questions import readings
 from scipy.spatial.distance import pdist, squareform
 from writers import FORMS, SHAPES, STYLES, edge_set, expected_edges, random_graph
 
-from hyperdom import InputError
-from hyperdom._formats.numbers import as_numbers
-from hyperdom._formats.objects import as_graph
+from hyperdom._formats.read import as_graph, as_numbers
 from hyperdom._metric.stored import checked_matrix
 from hyperdom._options import ReadOptions
 
 
 class Case(NamedTuple):
     save: Callable[[Path], Any]  # It writes into this folder, and returns the path or the object.
-    is_right: Callable[[Any], bool]  # It reads that.
+    is_right: Callable[[Any, dict], bool]  # It reads that, with some options.
 
 
 def outcome(case, folder):
-    """Right, wrong or refused, as one letter; a dash if the writer cannot save it."""
+    """One of right, wrong, asked (and some answer is right), refused, and unwritable."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             source = case.save(folder)
         except igraph.InternalError:  # It allows few characters in a name.
-            return "-"
-    try:
-        return "R" if case.is_right(source) else "W"
-    except InputError:
-        return "x"
+            return "unwritable"
+    for options, is_right in readings(partial(case.is_right, source)):
+        if is_right or not options:
+            return "asked" if options else "right" if is_right else "wrong"
+    return "refused"
 
 
 def _file(name, write):
@@ -114,8 +108,8 @@ def _graphs(seed, styles=STYLES):
         yield style, random_graph(rng, rng.choice(list(SHAPES)), style, rng.choice([9, 20, 60]))
 
 
-def _has_edges(edges, source):
-    labelled = as_graph(source, ReadOptions())
+def _has_edges(edges, source, options):
+    labelled = as_graph(source, ReadOptions(**options))
     return edge_set(labelled.ids[labelled.graph.edge_array()].tolist()) == edges
 
 
@@ -131,7 +125,6 @@ def _laid_out(graph, layout):
 def _graph_cases():
     for name, form in FORMS.items():
         if form.suffix in (".txt", ".csv", ".json", ".xlsx", ".parquet", ".adjlist", ".npy"):
-            styles = [s for s in STYLES if not form.integers_only or type(STYLES[s](0)) is int]
             yield (
                 f"graph: {name}",
                 [
@@ -139,7 +132,7 @@ def _graph_cases():
                         _file(f"graph{form.suffix}", partial(form.write, graph)),
                         partial(_has_edges, expected_edges(graph, form)),
                     )
-                    for _, graph in _graphs(f"corpus {name}", styles)
+                    for _, graph in _graphs(f"corpus {name}", form.styles())
                 ],
             )
     for layout in LAYOUTS:
@@ -241,6 +234,7 @@ POINT_FORMS = dict(_of_any_frame()) | {
         )
         for pattern in ("{}\t{}", "{} {}", "{},{}", "{}\t[{}]", "{},[{}]", "[{1}]", "{1}\t{0}x")
         for between in (",", " ", ", ")
+        if pattern != "{} {}" or between == " "  # Else nothing shows where a label ends.
     },
 }
 MATRIX_FORMS = dict(_of_any_frame()) | {
@@ -257,13 +251,13 @@ MATRIX_FORMS = dict(_of_any_frame()) | {
 }
 
 
-def _has_points(frame, source):
-    values = as_numbers(source, ReadOptions(), matrix=False).values
+def _has_points(frame, source, options):
+    values = as_numbers(source, ReadOptions(**options), matrix=False).values
     return values.shape == frame.shape and np.allclose(values, frame, rtol=1e-12, atol=0)
 
 
-def _has_distances(frame, source):
-    numbers = as_numbers(source, ReadOptions(), matrix=True)
+def _has_distances(frame, source, options):
+    numbers = as_numbers(source, ReadOptions(**options), matrix=True)
     checked_matrix(numbers)
     names, wanted = list(map(str, numbers.ids)), frame.rename(index=str, columns=str)
     if set(names) == set(wanted.index):
@@ -293,14 +287,6 @@ def _number_cases():
         yield f"matrix: {name}", [Case(save(f), partial(_has_distances, f)) for f in frames]
 
 
-def outcomes(kind, folder):
-    """For each form of "graphs" or "numbers", a letter for each of its cases."""
-    forms = {"graphs": _graph_cases, "numbers": _number_cases}[kind]()
-    return {name: "".join(outcome(case, folder) for case in cases) for name, cases in forms}
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        for kind in sys.argv[1:] or ("graphs", "numbers"):
-            for name, letters in outcomes(kind, Path(scratch)).items():
-                print(letters, name, sep="\t")
+def forms(kind):
+    """Each form of "graphs" or "numbers", by its name and with its cases."""
+    return {"graphs": _graph_cases, "numbers": _number_cases}[kind]()

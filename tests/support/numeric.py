@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from hyperdom._formats.numbers import as_numbers
+from hyperdom._formats.read import as_numbers
 from hyperdom._options import ReadOptions
 
 RNG = np.random.default_rng(13)

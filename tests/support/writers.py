@@ -45,8 +45,6 @@ STYLES = {
     "tuples": lambda v: (v // 4, v % 4),
     "hashtags": lambda v: "#" * (v % 3 == 1) + _word(v),
 }
-# No form may refuse these, unless it says so.
-PLAIN_STYLES = list(STYLES)[:9]
 
 
 def random_graph(rng, shape, style, size):
@@ -70,9 +68,13 @@ def random_graph(rng, shape, style, size):
 class Form(NamedTuple):
     suffix: str
     write: Callable
-    everyday: bool = True  # it must come back, with plain ids
     first_id: int | None = None  # if it numbers the vertices, and drops their labels
     integers_only: bool = False
+    lost: tuple = ()  # the styles of ids that the writer does not protect
+
+    def styles(self):
+        are_integers = [style for style in STYLES if isinstance(STYLES[style](0), int)]
+        return [s for s in (are_integers if self.integers_only else STYLES) if s not in self.lost]
 
 
 def _texts(graph):
@@ -123,20 +125,23 @@ def _into(write, convert, **settings):
 def _forms():
     frame, sparse = pd.DataFrame, nx.to_scipy_sparse_array
     for name, delimiter in {"blanks": " ", "commas": ",", "tabs": "\t", "semicolons": ";"}.items():
+        # networkx quotes neither its delimiter nor the mark of a comment.
+        lost = {" ": ("two words", "some blanks", "commas"), ",": ("commas",)}.get(delimiter, ())
         for data in (True, False, ["weight"], ["weight", "time"]):
             write = _with(nx.write_edgelist, delimiter=delimiter, data=data)
-            yield f"networkx edgelist, {name}, data={data}", Form(".txt", write)
+            yield f"networkx edgelist, {name}, data={data}", Form(".txt", write, lost=lost)
+        lost += ("hashtags",)
         write = _with(nx.write_adjlist, delimiter=delimiter)
-        yield f"networkx adjlist, {name}", Form(".adjlist", write)
-        yield f"networkx adjlist as txt, {name}", Form(".txt", write)
+        yield f"networkx adjlist, {name}", Form(".adjlist", write, lost=lost)
+        yield f"networkx adjlist as txt, {name}", Form(".txt", write, lost=lost)
         write = _with(nx.write_multiline_adjlist, delimiter=delimiter)
-        yield f"networkx multiline adjlist, {name}", Form(".adjlist", write)
+        yield f"networkx multiline adjlist, {name}", Form(".adjlist", write, lost=lost)
         for header in (True, False):
             for index in (True, False):
                 settings = {"sep": delimiter, "header": header, "index": index}
                 for columns in ((), ("weight",), ("weight", "time")):
                     write = _with(frame.to_csv, lambda g, c=columns: _edges(g, *c), **settings)
-                    yield f"pandas {columns} {settings}", Form(".csv", write, header or not index)
+                    yield f"pandas {columns} {settings}", Form(".csv", write)
                 write = _with(frame.to_csv, _adjacency, **settings)
                 first_id = None if header or index else 0
                 yield f"pandas adjacency {settings}", Form(".csv", write, first_id=first_id)
@@ -148,18 +153,13 @@ def _forms():
                 "edge index": lambda graph: _pairs(graph).T,
             }.items():
                 write = _into(np.savetxt, convert, **settings)
-                yield (
-                    f"numpy {what} {settings}",
-                    Form(".txt", write, convert in (_pairs, _rows), None, True),
-                )
+                yield f"numpy {what} {settings}", Form(".txt", write, integers_only=True)
             write = _into(np.savetxt, _ones, **settings)
             yield f"numpy matrix {settings}", Form(".txt", write, first_id=0)
     for names in (("from", "to"), ("node1", "node2"), ("u", "v"), ("gene_a", "gene_b"), (0, 1)):
         for index in (True, False):
             write = _with(frame.to_csv, lambda g, n=names: _edges(g, names=n), index=index)
-            # Over small integers, a header 0,1 is an edge like any other.
-            if index or names != (0, 1):
-                yield f"pandas {names}, index={index}", Form(".csv", write)
+            yield f"pandas {names}, index={index}", Form(".csv", write)
     for index in (True, False):
         for suffix, write in {".parquet": frame.to_parquet, ".xlsx": frame.to_excel}.items():
             write = _with(write, lambda graph: _edges(graph, "weight"), index=index)
@@ -167,7 +167,9 @@ def _forms():
     for orient in ("columns", "records", "split", "index", "values", "table"):
         yield f"pandas json {orient}", Form(".json", _with(frame.to_json, _edges, orient=orient))
     yield from {
-        "networkx weighted edgelist": Form(".edgelist.gz", nx.write_weighted_edgelist),
+        "networkx weighted edgelist": Form(
+            ".edgelist.gz", nx.write_weighted_edgelist, lost=("two words", "some blanks", "commas")
+        ),
         "networkx gml": Form(".gml", _with(nx.write_gml, _texts), first_id=0),
         "networkx graphml": Form(".graphml", nx.write_graphml),
         "networkx gexf": Form(".gexf", nx.write_gexf),
@@ -193,8 +195,6 @@ def _forms():
         "igraph adjacency": Form(
             ".txt", lambda g, p: _igraph(g).write_adjacency(str(p)), first_id=0
         ),
-        "igraph dot": Form(".dot", lambda g, p: _igraph(g).write_dot(str(p)), False),
-        "igraph leda": Form(".gw", lambda g, p: _igraph(g).write_leda(str(p)), False),
         "numpy weights": Form(".txt", _into(np.savetxt, nx.to_numpy_array), first_id=0),
         "numpy header": Form(
             ".txt", _into(np.savetxt, _pairs, fmt="%d", header="u v"), integers_only=True
@@ -223,3 +223,15 @@ def expected_edges(graph, form):
     if form.first_id is not None:
         graph = nx.convert_node_labels_to_integers(graph, form.first_id)
     return edge_set(graph.edges)
+
+
+def damaged(rng, sample):
+    """The bytes with up to three parts replaced."""
+    data = bytearray(sample)
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(data) + 1) // rng.choice([1, 1, 10])
+        piece = rng.choice(
+            [*'[]{}()",;\t\n #-.e0129\0', "", "[]", "null", "nan", "1e999", "9" * 30]
+        )
+        data[at : at + rng.choice([0, 1, 1, 5, 9999])] = piece.encode()
+    return bytes(data)

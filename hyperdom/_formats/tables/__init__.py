@@ -1,1 +1,0 @@
-"""What all tables share: one dialect finder, one header rule, and `Table`, the typed columns."""
