@@ -19,68 +19,43 @@ Count = Any  # a number, or an array with one for each candidate
 
 
 class Work(Enum):
-    TILE = "a tile of distances that the search for triples or fourths reads"
-    ARC = "an arc of one breadth-first search, in which a vertex counts as six"
-    GROUP_ARC = "an arc of a search from 64 sources at once"
-    VISIT = "a vertex that such a search reaches, at one distance"
-    WIDE_ARC = "an arc of a search from 512 sources at once"
-    WIDE_VISIT = "a vertex that this search visits, at one distance"
-    SCANNED_ARC = "an arc of a label-correcting search from 64 sources"
-    HUB_TILE = "a tile of a row that is made from the hubs' rows"
-    STORED_TILE = "a tile of a row that is transposed and stored in the cache"
-    FAR_PAIR = "a far pair that is listed, sorted and indexed"
-    SIDE = "a side that peeling settles"
-    WEDGE = "two sides that the sieve compares, or half an arc of its searches"
-    TRIPLE = "a triple that is given its fourth corner"
-    SEPARATED = "a vertex, for each level of the nested dissection"
-    ELIMINATION = "one of the s³ steps that eliminate a separator of s vertices"
-    SHORTCUT = "a shortcut that PHAST relaxes, for 64 sources"
-    MEMBER = "a member of one of a quadruple's cells, whose terms are scanned"
-    QUADRUPLE = "a quadruple of cells whose 16 children are bounded"
-    SETTLED = "a vertex that Dijkstra's algorithm settles"
-    ENTRY = "an entry of a matrix of real distances"
-    PRODUCT_TERM = "a coordinate of such an entry"
-    QUANTISED_TERM = "a coordinate of an entry from points of 16 bits"
-    CHECKED = "a quadruple that is measured again in float64"
-    CHECKED_TERM = "a coordinate of such a quadruple"
-    CALL = "a return from a kernel to Python"
+    """Each kind has its rate, in the unit of work."""
+
+    TILE = 1.0, "a tile of distances that the search for triples or fourths reads"
+    ARC = 0.3, "an arc of one breadth-first search, in which a vertex counts as six"
+    GROUP_ARC = 0.2, "an arc of a search from 64 sources at once"
+    VISIT = 2.0, "a vertex that such a search reaches, at one distance"
+    WIDE_ARC = 0.4, "an arc of a search from 512 sources at once"
+    WIDE_VISIT = 2.5, "a vertex that this search visits, at one distance"
+    SCANNED_ARC = 1.5, "an arc of a label-correcting search from 64 sources"
+    HUB_TILE = 0.2, "a tile of the hubs' distances that bounds a row"
+    STORED_TILE = 16.0, "a tile of a row that is transposed and stored in the cache"
+    FAR_PAIR = 12.0, "a far pair that is listed, sorted and indexed"
+    SIDE = 60.0, "a side that peeling settles"
+    WEDGE = 0.8, "two sides that the sieve compares, or half an arc of its searches"
+    TRIPLE = 10.0, "a triple that is given its fourth corner"
+    SEPARATED = 14.0, "a vertex, for each level of the nested dissection"
+    ELIMINATION = 0.04, "one of the s³ steps that eliminate a separator of s vertices"
+    SHORTCUT = 0.45, "a shortcut that PHAST relaxes, for 64 sources"
+    MEMBER = 0.04, "a member of one of a quadruple's cells, whose terms are scanned"
+    QUADRUPLE = 110.0, "a quadruple of cells whose 16 children are bounded"
+    SETTLED = 22.0, "a vertex that Dijkstra's algorithm settles"
+    ENTRY = 1.2, "an entry of a matrix of real distances"
+    PRODUCT_TERM = 0.012, "a coordinate of such an entry"
+    QUANTISED_TERM = 0.003, "a coordinate of an entry from points of 16 bits"
+    CHECKED = 65.0, "a quadruple that is measured again in float64"
+    CHECKED_TERM = 1.0, "a coordinate of such a quadruple"
+    CALL = 14000.0, "a return from a kernel to Python"
 
 
-RATES = {
-    Work.TILE: 1.0,
-    Work.ARC: 0.3,
-    Work.GROUP_ARC: 0.2,
-    Work.VISIT: 2.0,
-    Work.WIDE_ARC: 0.4,
-    Work.WIDE_VISIT: 2.5,
-    Work.SCANNED_ARC: 1.5,
-    Work.HUB_TILE: 0.2,
-    Work.STORED_TILE: 16.0,
-    Work.FAR_PAIR: 12.0,
-    Work.SIDE: 60.0,
-    Work.WEDGE: 0.8,
-    Work.TRIPLE: 10.0,
-    Work.SEPARATED: 14.0,
-    Work.ELIMINATION: 0.04,
-    Work.SHORTCUT: 0.45,
-    Work.MEMBER: 0.04,
-    Work.QUADRUPLE: 110.0,
-    Work.SETTLED: 22.0,
-    Work.ENTRY: 1.2,
-    Work.PRODUCT_TERM: 0.012,
-    Work.QUANTISED_TERM: 0.003,
-    Work.CHECKED: 65.0,
-    Work.CHECKED_TERM: 1.0,
-    Work.CALL: 14000.0,
-}
+RATES: dict[Work, float] = {kind: kind.value[0] for kind in Work}
 _TILE, _TRIPLE = RATES[Work.TILE], RATES[Work.TRIPLE]
 
 # ---- Rows of distances ----
 
 HUB_SKEW = 20  # Hubs are tried if the largest degree is this many times the mean.
-HUB_SAMPLE_FROM = 20_000  # On fewer vertices, rows are too cheap for the plan to consider hubs.
-SEARCHES_BEFORE_HUBS = 12  # The hubs' own rows take four searches, so this many go without them.
-HUB_TILES_PER_ARC = 4  # For each arc and vertex, 64 rows from hubs may read this many tiles.
+HEADS_FOR_HUBS = 768  # The hubs' own rows take four searches, so this many sources go without them.
+LEFT_BY_HUBS = 1 / 16  # They leave about this share of the sources of pairs above the diameter.
 WIDE_FROM = 10_000  # On fewer vertices, the wide search would not make up for compiling it.
 SEARCHES_BEFORE_WIDE = 16  # So many searches from 64 sources show what it has to beat.
 VISITS_PER_SCAN = 4  # A label-correcting scan of a vertex costs as much as this many visits.
@@ -115,11 +90,6 @@ def row_work(search_size: int, distance: Count) -> float:
     near = min(64, len(distance) - 1)
     visits = min(2 * int(np.partition(distance, near)[near]), 0.6 * float(distance.mean()))
     return RATES[Work.ARC] * search_size * min(max(2, visits), 5) / 64
-
-
-def hub_row_work(nodes: int, tiles_read: float) -> float:
-    """Storing the row and its ranges adds 8 tiles for every 64 vertices."""
-    return RATES[Work.HUB_TILE] * (tiles_read + nodes / 8)
 
 
 # ---- The estimates of `triples`. `row` is the work of one row, and `left` the vertices unpeeled.
@@ -292,7 +262,6 @@ RARE_CYCLES = 0.4  # This scales both limits if no sampled distance could be a b
 
 FEW_POINTS = 64  # `auto` tries all quadruples of up to this many points.
 FINE_ENOUGH = 100  # A 2τ below this many times the entries' error needs wider integers.
-MOST_WAITING = 2**20  # Without a matrix, triples are completed at least this many at a time.
 
 
 def pays_to_keep(matrix_bytes: int, quantised_terms: int | None, spare_bytes: float) -> bool:
@@ -313,6 +282,11 @@ def side_list_bytes(spare_bytes: float) -> float:
 def window_bytes(spare_bytes: float) -> float:
     """For the parts of rows with which triples are completed."""
     return min(spare_bytes / 8, 2e8)
+
+
+def most_waiting(spare_bytes: float) -> float:
+    """Without a matrix, so many triples share their rows. With its copies, each takes 200 bytes."""
+    return min(max(spare_bytes / 8 / 200, 2**12), 2**20)
 
 
 def patience(points: int, terms: int, row: float) -> float:
@@ -379,11 +353,6 @@ def rounds_work(nodes: int, quadruples: int, lower: int, upper: int) -> float:
     excess = np.clip(quadruples / max(2e5, 2 * nodes), 1, 4)
     gap = np.clip(upper / max(1, lower) - 1, 0.3, 3)
     return _ROUND_WORK * quadruples * excess**3 * gap
-
-
-def pays_to_seek_far_ends(live: int, quadruples: int, spare_bytes: float) -> bool:
-    """That takes a tile for every 64 pairs of live vertices, and twice a bit for each pair."""
-    return live**2 / 64 < max(6e6, _ROUND_WORK * quadruples / 4) and live**2 / 4 < spare_bytes
 
 
 def costly_hierarchy_work(steps: float, search_size: int) -> float | None:

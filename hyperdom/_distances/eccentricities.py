@@ -5,22 +5,22 @@ give tight upper bounds, and the vertices farthest from them tight lower ones. W
 settle little, multi-source searches take over.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
+from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
-from hyperdom._distances.nearby_order import nearby_order
+from hyperdom._distances.orders import nearby_order
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, narrowest
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16
+# Early batches are small, to use each other's bounds. Large ones have closer sources.
+_BATCH_SIZES = [SOURCES << doubling for doubling in range(50)]
 _MANY_SOURCES = 32 * SOURCES  # From this many sources on, it pays to renumber the graph.
 
 
@@ -41,8 +41,8 @@ def eccentricities(graph: Graph, control: Control) -> Array:
             search_from(search_from(int(np.where(lower < upper, lower, _FAR).argmin())))
     if (lower == upper).all():
         return upper
-    columns = Columns(graph, column_type(upper.max()), control)
-    for count in _batch_sizes():
+    columns = Columns(graph, narrowest(upper.max()), control)
+    for count in _BATCH_SIZES:
         # A neighbour of smaller eccentricity would settle the vertex, so it goes first.
         needed = np.zeros(graph.nodes, bool)
         _mark_lowest(graph, lower, upper, needed)
@@ -105,8 +105,8 @@ def _diameter_by_groups(
     graph: Graph, upper: Array, depth: Array, least: int, control: Control
 ) -> int:
     """The diameter of a connected graph, or `least` if that is more."""
-    lower, columns = np.zeros_like(upper), Columns(graph, column_type(2 * depth.max()), control)
-    for count in _batch_sizes():
+    lower, columns = np.zeros_like(upper), Columns(graph, narrowest(2 * depth.max()), control)
+    for count in _BATCH_SIZES:
         # A distance above `least` has an end whose depth is above `least` / 2.
         sources = np.flatnonzero((upper > least) & (2 * depth > least))
         if not len(sources):
@@ -114,14 +114,6 @@ def _diameter_by_groups(
         _settle(graph, columns, sources[np.argsort(-depth[sources])[:count]], lower, upper, control)
         least = max(least, int(lower.max()))
     return least
-
-
-def _batch_sizes() -> Iterator[int]:
-    """Early batches are small, to use each other's bounds. Large ones have closer sources."""
-    count = SOURCES
-    while True:
-        yield count
-        count *= 2
 
 
 def _settle(

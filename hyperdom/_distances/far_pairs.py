@@ -1,7 +1,8 @@
 """Listing far-apart pairs, among which some best quadruple has its diagonals (lemma G3).
 
 y is far from x if no neighbour of y is farther from x. A search from x lists these *far pairs*. A
-pair is far-apart if it is listed from both of its ends.
+pair is far-apart if it is listed from both of its ends, which are then *mates* (Borassi and
+others, 2015).
 """
 
 import math
@@ -14,15 +15,20 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.columns import Columns, column_type
-from hyperdom._distances.cover import Cover, cover_if_it_pays
-from hyperdom._distances.hub_bounds import may_be_far
-from hyperdom._distances.multi_source_bfs import SOURCES
+from hyperdom._distances.columns import Columns
+from hyperdom._distances.cover import Cover, cover_if_it_pays, may_be_far, rows_of_hubs
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
+from hyperdom._runtime.lanes import (
+    TILE,
+    count_bits,
+    first_of_tile,
+    load_tile,
+    lowest_bit,
+    narrowest,
+)
 
 BYTES_PER_FAR_PAIR = 32  # This includes the far-apart pairs and mates made from it.
 
@@ -74,7 +80,8 @@ def far_apart_band(
     far_pairs, searched = [np.empty(0, np.int64)], np.zeros(graph.nodes, bool)
     is_open = np.arange(graph.nodes) < len(reach)
     typical = distances_from(graph, 0)
-    columns = Columns(graph, column_type(max(longest, 2 * typical.max())), control)
+    diameter = max(longest, 2 * int(typical.max()))  # or more
+    columns = Columns(graph, narrowest(diameter), control, diameter=diameter)
 
     def far_pairs_from(sources: Array, distances: Array, cover: Cover | None = None) -> Array:
         far = np.empty(len(reach), np.int64)
@@ -86,9 +93,10 @@ def far_apart_band(
         return found
 
     heads = np.flatnonzero(reach >= shortest)
-    if len(heads) > costs.SEARCHES_BEFORE_HUBS * SOURCES and (hubs := columns.hubs_if_room()):
-        is_open[heads] = may_be_far(hubs.rows, heads, len(reach), shortest, control)
-    heads = heads[is_open[heads]]
+    hubs = rows_of_hubs(graph, columns, control) if len(heads) > costs.HEADS_FOR_HUBS else None
+    if hubs is not None:
+        is_open[heads] = may_be_far(hubs, heads, len(reach), shortest, control)
+    heads, hubs = heads[is_open[heads]], None
     may_pay = costs.pays_to_try_a_cover(len(heads), typical)
     cover = cover_if_it_pays(graph, is_open, heads, shortest, columns, control) if may_pay else None
     searched[len(reach) :], step = True, WIDE_SOURCES * control.threads
@@ -182,3 +190,41 @@ def _unpack(far_pairs: Array, wanted: _Range, band: Band) -> None:
     for i in range(len(band.distance)):
         band.ends[i, 0], band.ends[i, 1] = _ends(far_pairs[i], wanted)
         band.distance[i] = wanted.longest - (far_pairs[i] >> 2 * wanted.bits)
+
+
+class Mates(NamedTuple):
+    """Those of v are at start[v] : start[v + 1], in the order of their pairs."""
+
+    start: Array  # int64 (n + 1,)
+    vertex: Array  # uint32 (2 pairs,)
+    distance: Array  # int32 (2 pairs,)
+
+
+def index_mates(nodes: int, bands: list[Band], control: Control) -> Mates:
+    counts = np.zeros(nodes + 1, np.int64)
+    for band in bands:
+        counts[1:] += count_ends(band, nodes)
+    start = counts.cumsum()
+    control.reserve(8 * int(start[-1]))
+    mates = Mates(start, np.empty(start[-1], np.uint32), np.empty(start[-1], np.int32))
+    free = start.copy()
+    for band in bands:
+        control.check()
+        _add_mates(band, free, mates)
+    return mates
+
+
+def count_ends(band: Band, nodes: int) -> Array:
+    """Each vertex's number of pairs. `np.bincount` would copy the ends to twice their size."""
+    counts = np.zeros(nodes, np.int64)
+    np.add.at(counts, band.ends.ravel(), 1)
+    return counts
+
+
+@kernel
+def _add_mates(band: Band, free: Array, mates: Mates) -> None:
+    for i in range(len(band.ends)):
+        for side in range(2):
+            at = free[band.ends[i, side]]
+            mates.vertex[at], mates.distance[at] = band.ends[i, 1 - side], band.distance[i]
+            free[band.ends[i, side]] += 1

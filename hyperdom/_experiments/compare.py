@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.availability import load_json
+from hyperdom._experiments.step_files import load_json
 from hyperdom._wording import TABLE1_COLUMNS, delta_text
 
 # Kept as text, because the digits printed say how a mean was rounded.
@@ -70,7 +70,7 @@ def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement
     if "unavailable" in ours:
         return Judgement("unavailable", ours["unavailable"])
     if not paper:
-        return Judgement("computed", ours.get("caution") or form_note(ours))
+        return Judgement("computed", form_note(ours))
     wrong, misrounded = [], []
     for column, title in TABLE1_COLUMNS.items():
         value, published = Decimal(ours[column]), Decimal(paper[column])

@@ -1,4 +1,4 @@
-"""The graph type."""
+"""The graph type, and building it from edges in any order."""
 
 import hashlib
 from collections.abc import Hashable, Iterable, Sequence
@@ -9,13 +9,12 @@ from numpy.typing import DTypeLike
 
 from hyperdom._costs import search_size
 from hyperdom._errors import InputError
-from hyperdom._graph.sorted_lists import sorted_lists
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import prefetch
 from hyperdom._runtime.machine import usable_bytes
 from hyperdom._runtime.pacing import paced, reserve, slices
 
-MAX_VERTICES = 100_000_000
+MAX_VERTICES = 100_000_000  # A vertex fits 27 bits, and a sum of 20 distances 32.
 MAX_EDGES = 2_000_000_000  # offsets have 32 bits
 _LEAST_BYTES_PER_VERTEX = 100  # to find the blocks
 _SHOWN_EDGES = 3
@@ -24,6 +23,12 @@ _SHOWN_EDGES = 3
 def starts_of(sizes: Array) -> Array:
     """Where each of some joined lists starts, followed by the end."""
     return np.append(0, np.cumsum(sizes, dtype=np.int64))
+
+
+def alike(values: Array) -> list[Array]:
+    """The positions of each distinct value."""
+    order = np.argsort(values)
+    return np.split(order, np.flatnonzero(np.diff(values[order])) + 1)
 
 
 class Graph(NamedTuple):
@@ -55,21 +60,20 @@ class Graph(NamedTuple):
 
     def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
         """Their lists, joined; and their starts."""
-        arcs, starts = self.arcs_of(vertices)
-        return self.neighbours[arcs], starts
-
-    def arcs_of(self, vertices: Array) -> tuple[Array, Array]:
-        """The same as positions in `neighbours`."""
         first = self.offsets[vertices].astype(np.int64)
         degree = self.offsets[vertices + 1] - first
         starts = starts_of(degree)
-        return np.repeat(first - starts[:-1], degree) + np.arange(starts[-1]), starts
+        arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
+        return self.neighbours[arcs], starts
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""
-        reserve(16 * (len(self.neighbours) + len(tails)))
-        arcs = np.repeat(np.arange(self.nodes) << 32, self.degrees()) | self.neighbours
-        return _positions(arcs, tails.astype(np.int64) << 32 | heads.astype(np.int64))
+        reserve(16 * len(tails))  # with the values that the caller looks up
+        arcs = np.empty(len(tails), np.int64)
+        for start, end in slices("look-up", len(arcs)):
+            u, v = (own[start:end].astype(np.uint32) for own in (tails, heads))
+            _find_arcs(self, u, v, arcs[start:end])
+        return arcs
 
     def induced(self, kept: Array) -> "Graph":
         """The subgraph on the vertices `kept`, with `kept[i]` called i."""
@@ -92,14 +96,33 @@ class WeightedGraph(NamedTuple):
     # takes float64, and the contraction hierarchy integers above 0.
     lengths: Array
 
-    def lengths_in(self, subgraph: Graph, vertex_of: Array) -> Array:
-        """Those of the arcs of a subgraph, whose vertex i is `vertex_of[i]`."""
+    def part(self, subgraph: Graph, vertex_of: Array) -> "WeightedGraph":
+        """A subgraph, whose vertex i is `vertex_of[i]`, with its lengths."""
+        reserve(8 * len(subgraph.neighbours))
+        vertex_of = vertex_of.astype(np.uint32)
         tails = np.repeat(vertex_of, subgraph.degrees())
-        return self.lengths[self.graph.arc_positions(tails, vertex_of[subgraph.neighbours])]
+        arcs = self.graph.arc_positions(tails, vertex_of[subgraph.neighbours])
+        return WeightedGraph(subgraph, self.lengths[arcs])
 
 
 def with_unit_lengths(graph: Graph, dtype: DTypeLike) -> WeightedGraph:
     return WeightedGraph(graph, np.ones(len(graph.neighbours), dtype))
+
+
+@inlined
+def find_arc(graph: Graph, u: int, v: int) -> int:
+    """The position of v among u's neighbours. If it is none of them, that of another."""
+    first, stop = signed(graph.offsets[u]), signed(graph.offsets[u + 1])
+    while stop - first > 1:
+        middle = (first + stop) // 2
+        first, stop = (middle, stop) if graph.neighbours[middle] <= v else (first, middle)
+    return first
+
+
+@kernel
+def _find_arcs(graph: Graph, tails: Array, heads: Array, arcs: Array) -> None:
+    for i in range(len(arcs)):
+        arcs[i] = find_arc(graph, signed(tails[i]), heads[i])
 
 
 @kernel
@@ -159,7 +182,7 @@ class LabelledGraph(NamedTuple):
         """A subgraph whose ids are vertices of this graph, in this graph's ids."""
         graph, vertices, lengths = subgraph.graph, subgraph.ids, self.lengths
         if lengths is not None:
-            lengths = WeightedGraph(self.graph, lengths).lengths_in(graph, vertices)
+            lengths = WeightedGraph(self.graph, lengths).part(graph, vertices).lengths
         return self._replace(graph=graph, ids=self.ids[vertices], lengths=lengths)
 
     def checksum(self) -> str:
@@ -216,7 +239,7 @@ def from_edges(nodes: int, edges: Array) -> Graph:
         raise InputError(
             f"graphs may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges at most"
         )
-    return Graph(*sorted_lists(nodes, edges))
+    return Graph(*_sorted_lists(nodes, edges))
 
 
 def from_id_pairs(pairs: Array) -> LabelledGraph:
@@ -297,3 +320,69 @@ def _sorted_distinct(values: Array) -> Array:
     first = np.ones(len(values), bool)
     first[1:] = values[1:] != values[:-1]
     return values[first]
+
+
+def _sorted_lists(nodes: int, edges: Array) -> tuple[Array, Array]:
+    """The offsets and neighbours of a `Graph`."""
+    reserve(8 * nodes + 16 * len(edges))
+    offsets = np.zeros(nodes + 1, np.uint32)
+    for start, end in slices("degrees", len(edges)):
+        _count_ends(edges[start:end].astype(np.uint32, "C"), offsets)
+    arcs = int(np.cumsum(offsets, out=offsets)[-1])
+
+    unsorted, free = np.empty(arcs, np.uint32), offsets.copy()
+    for start, end in slices("edges", len(edges)):
+        _list_ends(edges[start:end].astype(np.uint32, "C"), free, unsorted)
+    neighbours, free[:] = np.empty(arcs, np.uint32), offsets
+    for start, end in slices("sorting", nodes, arcs):
+        _transpose(offsets, unsorted, free, neighbours, start, end)
+    del unsorted
+    if (free[:-1] == offsets[1:]).all():
+        return offsets, neighbours
+
+    closer = np.zeros_like(offsets)
+    np.cumsum(free[:-1] - offsets[:-1], out=closer[1:])
+    distinct = np.empty(closer[-1], np.uint32)
+    for start, end in slices("repeats", nodes, arcs):
+        _close_gaps(offsets, neighbours, closer, distinct, start, end)
+    return closer, distinct
+
+
+@kernel
+def _count_ends(edges: Array, offsets: Array) -> None:
+    for i in range(len(edges)):
+        u, v = edges[i, 0], edges[i, 1]
+        if u != v:
+            offsets[u + 1] += 1
+            offsets[v + 1] += 1
+
+
+@kernel
+def _list_ends(edges: Array, free: Array, lists: Array) -> None:
+    for i in range(len(edges)):
+        u, v = edges[i, 0], edges[i, 1]
+        if u != v:
+            lists[free[u]], lists[free[v]] = v, u
+            free[u] += 1
+            free[v] += 1
+
+
+@kernel
+def _transpose(
+    offsets: Array, unsorted: Array, free: Array, lists: Array, start: int, end: int
+) -> None:
+    """Each vertex in turn joins its neighbours' lists, once. A repeat leaves a gap at the end."""
+    for u in range(start, end):
+        for v in unsorted[offsets[u] : offsets[u + 1]]:
+            if free[v] == offsets[v] or lists[free[v] - 1] != u:
+                lists[free[v]] = u
+                free[v] += 1
+
+
+@kernel
+def _close_gaps(
+    offsets: Array, lists: Array, closer: Array, distinct: Array, start: int, end: int
+) -> None:
+    for u in range(start, end):
+        for i in range(closer[u + 1] - closer[u]):
+            distinct[closer[u] + i] = lists[offsets[u] + i]

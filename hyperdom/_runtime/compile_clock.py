@@ -1,28 +1,32 @@
-"""The time that numba spends compiling kernels or loading them, which runs leave out of theirs.
+"""The time that numba spends on kernels, which runs leave out of theirs, and the notice of it."""
 
-Under a numba that lacks these events, that time counts as the run's, and nothing is announced.
-"""
-
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from numba.core import event
+
+ERASE_LINE = "\r\x1b[K"
+_NOTICE = "hyperdom: compiling the kernels that this graph needs; later runs reuse them\n"
 
 
-class _Clock:
+class _Clock(event.Listener):  # type: ignore[misc]
     """It runs while any thread holds the compiler's lock or waits for it."""
 
     def __init__(self, now: Callable[[], float]) -> None:
         self._now, self._lock = now, threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0
 
-    def start(self) -> None:
+    def on_start(self, _: object) -> None:
         with self._lock:
             if not self._depth:
                 self._since = self._now()
             self._depth += 1
 
-    def stop(self) -> None:
+    def on_end(self, _: object) -> None:
         with self._lock:
             self._depth -= 1
             if not self._depth:
@@ -33,32 +37,20 @@ class _Clock:
             return self._total + (self._now() - self._since if self._depth else 0)
 
 
-def _listen(kind: str, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
-    try:
-        from numba.core import event
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        while _UNTOLD:
+            _UNTOLD.pop()()
 
-        class Listener(event.Listener):  # type: ignore[misc]
-            def on_start(self, _: object) -> None:
-                start()
-
-            def on_end(self, _: object) -> None:
-                end()
-
-        event.register(kind, Listener())
-    except (ImportError, AttributeError, ValueError):
+    def on_end(self, _: object) -> None:
         pass
-
-
-def _tell_all() -> None:
-    while _UNTOLD:
-        _UNTOLD.pop()()
 
 
 _CLOCK, _CPU_CLOCK = _Clock(lambda: time.perf_counter()), _Clock(lambda: time.process_time())
 _UNTOLD: set[Callable[[], None]] = set()
-_listen("numba:compiler_lock", _CLOCK.start, _CLOCK.stop)
-_listen("numba:compiler_lock", _CPU_CLOCK.start, _CPU_CLOCK.stop)
-_listen("numba:compile", _tell_all)
+event.register("numba:compiler_lock", _CLOCK)
+event.register("numba:compiler_lock", _CPU_CLOCK)
+event.register("numba:compile", _Announcer())
 compile_seconds = _CLOCK.seconds
 
 
@@ -68,10 +60,19 @@ def working_cpu_seconds() -> float:
 
 
 @contextmanager
-def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` once, if a kernel turns out not to be cached."""
-    _UNTOLD.add(tell)
+def announcing_compilation() -> Iterator[None]:
+    """Say so once, if a kernel turns out not to be cached."""
+    _UNTOLD.add(notice := partial(tell, ERASE_LINE * on_terminal() + _NOTICE))
     try:
         yield
     finally:
-        _UNTOLD.discard(tell)
+        _UNTOLD.discard(notice)
+
+
+def on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def tell(text: str) -> None:
+    with suppress(OSError, ValueError):  # a closed terminal is no reason to lose the run
+        print(text, end="", file=sys.stderr, flush=True)

@@ -1,15 +1,91 @@
 """What a solver knows about one graph, and where its search stands. All bounds are on 2δ."""
 
+import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self, TypeVar
 
+import numpy as np
+
+from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import UNBOUNDED
 from hyperdom._runtime.jit import Array, anywhere
-from hyperdom._solvers.place import Place, StoredPlace
-from hyperdom._solvers.shard import Shard
 
-OwnPlace = TypeVar("OwnPlace", bound=Place)
+# 2³² over the golden ratio, whose multiples spread evenly (Fibonacci hashing).
+GOLDEN = 0x9E3779B1
+
+OwnPlace = TypeVar("OwnPlace", bound="Place")
+
+
+class OtherSplit(Exception):
+    """A resumed shard now plans another split than the one that it began."""
+
+
+@dataclass(frozen=True)
+class Shard:
+    """One of several runs that search a graph between them, without having to talk.
+
+    Their largest lower bound and their largest upper bound hold for the whole graph. That needs all
+    of them to split the search alike, so each notes how it did in `split`. One that ends early may
+    have fewer entries, but shards that differ in an entry do not belong together.
+    """
+
+    index: int = 0
+    count: int = 1
+    split: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_split(self) -> bool:
+        return self.count > 1
+
+    def owns(self, items: Array) -> Array:
+        """Which of these numbers are its own. A hash evens out any pattern in their costs."""
+        return (items.astype("int64") * GOLDEN % 2**32 * self.count) >> 32 == self.index
+
+    def note(self, solver: str, graph: Graph, *how: object) -> None:
+        """Record how a solver splits a graph. `how` must settle what the shared items are."""
+        if self.is_split:
+            self.note_on(solver, graph.nodes, zlib.crc32(graph.neighbours.astype("<u4").data), *how)
+
+    def note_on(self, solver: str, size: int, checksum: int, *how: object) -> None:
+        key, split = f"{solver} on {size} vertices, {checksum:08x}", " ".join(map(str, how))
+        if self.split.setdefault(key, split) != split:
+            raise OtherSplit(key)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Its fields are plain values, arrays, places, and lists and dicts of those; all stay
+    unchanged.
+
+    A position means something only under the numbering and the order of search that gave it.
+    """
+
+    search: ClassVar[str]  # its name in checkpoints and notes
+    revision: ClassVar[int]  # raise it with any change to the order, the numbering or the fields
+
+    # A checksum of the numbering. None if that is stored in full, or follows from the revision.
+    numbering: int | None
+
+    def stored(self) -> "StoredPlace":
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return StoredPlace(self.search, self.revision, values)
+
+
+@dataclass(frozen=True)
+class StoredPlace:
+    """A place from a checkpoint, until the search that wrote it has checked it."""
+
+    search: str
+    revision: int
+    values: dict[str, Any]
+
+    def stored(self) -> "StoredPlace":
+        return self
+
+
+def numbering_of(*arrays: Array) -> int:
+    return zlib.crc32(np.concatenate(arrays).astype("<i8").data)
 
 
 @anywhere
@@ -34,6 +110,7 @@ class Bounds:
     diameter: tuple[Any, Any] | None = None  # bounds on the diameter, if the search has found any
     shard: Shard = field(default_factory=Shard)  # `upper` holds only for this shard's share
     _part: "Bounds | None" = None  # the bounds of the subgraph that is being searched
+    number: ClassVar[type] = int
 
     @property
     def closed(self) -> bool:
@@ -44,10 +121,11 @@ class Bounds:
         """L: a better quadruple has a larger 2τ than this."""
         return self.lower | self.even
 
-    def raise_lower(self, value: int, witness: Iterable[int]) -> None:
+    def raise_lower(self, value: float, witness: Iterable[int]) -> None:
         if value > self.lower:
-            self.lower, self.witness = int(value), tuple(int(v) for v in witness)
-            if self.shard.is_split:  # the quadruple may be of another share
+            self.lower, self.witness = self.number(value), tuple(int(v) for v in witness)
+            # The quadruple may be of another share, or above the upper bound by the tolerance.
+            if self.shard.is_split or self.number is float:
                 self.upper = max(self.upper, self.lower)
             self.on_change()
 
@@ -60,11 +138,11 @@ class Bounds:
                 part = part._part
             self.raise_lower(value, witness)
 
-    def cap(self, unsearched: int) -> None:
+    def cap(self, unsearched: float) -> None:
         """Note that no quadruple still to be searched exceeds `unsearched`."""
-        unsearched -= unsearched % 2 * self.even
+        unsearched -= unsearched % 2 if self.even else 0
         if max(self.lower, unsearched) < self.upper:
-            self.upper = max(self.lower, int(unsearched))
+            self.upper = max(self.lower, self.number(unsearched))
             self.on_change()
 
     def mark(self, place: Place) -> None:
@@ -141,14 +219,4 @@ class RealBounds(Bounds):
 
     lower: Any = 0.0
     upper: Any = UNBOUNDED
-
-    def raise_lower(self, value: float, witness: Iterable[int]) -> None:
-        if value > self.lower:
-            self.lower, self.witness = float(value), tuple(int(v) for v in witness)
-            self.upper = max(self.upper, self.lower)
-            self.on_change()
-
-    def cap(self, unsearched: float) -> None:
-        if max(self.lower, unsearched) < self.upper:
-            self.upper = max(self.lower, float(unsearched))
-            self.on_change()
+    number = float

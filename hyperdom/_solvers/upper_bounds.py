@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._graph.csr import Graph
+from hyperdom._graph.csr import Graph, find_arc
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._solvers.bounds import Bounds
@@ -29,7 +29,7 @@ def cap_by_diameter(bounds: Bounds, diameter: int) -> None:
 def cap_by_depth(graph: Graph, depth: Array, bounds: Bounds) -> None:
     """From the distances to any one vertex: the parity (lemma G5), and a bound on the diameter."""
     bounds.even = _is_bipartite(graph, depth)
-    bounds.cap(2 * int(depth.max()))
+    bounds.cap(min(bounds.upper, 2 * int(depth.max())))
 
 
 def cap_if_chordal(graph: Graph, bounds: Bounds) -> None:
@@ -100,19 +100,14 @@ def _is_chordal(graph: Graph, state: Array, entries: Array) -> bool:
                 entries[used, 0], entries[used, 1], top[seen_by[w]] = w, top[seen_by[w]], used
                 most, used = max(most, seen_by[w]), used + 1
         for w in around:
-            if visited[w] >= 0 and w != latest and not _are_joined(graph, latest, w):
+            if (
+                visited[w] >= 0
+                and w != latest
+                and graph.neighbours[find_arc(graph, latest, w)] != w
+            ):
                 return False
         visited[v], time = time, time + 1
     return True
-
-
-@inlined
-def _are_joined(graph: Graph, u: int, v: int) -> bool:
-    first, stop = graph.offsets[u] + 0, graph.offsets[u + 1] + 0
-    while stop - first > 1:
-        middle = (first + stop) // 2
-        first, stop = (middle, stop) if graph.neighbours[middle] <= v else (first, middle)
-    return bool(graph.neighbours[first] == v)
 
 
 @kernel

@@ -8,14 +8,13 @@ import pytest
 
 from hyperdom import InputError, Result, hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
-from hyperdom._run import progress, search, siblings
+from hyperdom._run import progress, search, shard_search
 from hyperdom._run.part import read_part, sealed
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Shard
 from hyperdom._solvers.entry import Entry
 from hyperdom._solvers.registry import SOLVERS
-from hyperdom._solvers.shard import Shard
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9))  # δ = 8, half its diameter
 CORNERS = [0, 8, 72, 80]
@@ -174,8 +173,8 @@ def test_a_checkpoint_keeps_its_shard_and_split(tmp_path, monkeypatch):
 
 
 def test_lower_bounds_are_passed_on_and_measured_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(siblings, "INTERVAL_SECONDS", 0)
-    monkeypatch.setattr(siblings, "_WORK_PER_EXCHANGE", 0)
+    monkeypatch.setattr(shard_search, "INTERVAL_SECONDS", 0)
+    monkeypatch.setattr(shard_search, "_WORK_PER_EXCHANGE", 0)
     run = {"graph_sha256": hyperbolicity(GRID).graph_sha256, "algorithm": "auto", "shards": 2}
     claims = [
         run | {"lower": 50, "witness_vertices": [0, 1, 9, 10]},

@@ -11,20 +11,18 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import _costs as costs
-from hyperdom._distances.dijkstra import lengths_from, weighted_diameter
-from hyperdom._graph.blocks import Blocks
+from hyperdom._distances.dijkstra import map_rows, weighted_diameter
 from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._metric.geometries import Euclidean
 from hyperdom._runtime.control import Control
-from hyperdom._solvers.bounds import RealBounds
+from hyperdom._solvers.bounds import RealBounds, Shard
 from hyperdom._solvers.brute.solver import try_all
-from hyperdom._solvers.by_distances import solve_distances, solve_through, solve_weighted
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.registry import new_solver
-from hyperdom._solvers.shard import Shard
+from hyperdom._solvers.running import solve_distances, solve_through, solve_weighted
 from hyperdom._solvers.triples.real import guesses, rounded, search
-from hyperdom._solvers.triples.real.stage import Checker, RealStage
+from hyperdom._solvers.triples.real.search import Checker, RealStage
 from hyperdom._solvers.triples.real.sweep import Position, Sweep
 from hyperdom._solvers.triples.solver import Triples
 
@@ -107,7 +105,7 @@ def no_head_start(request, monkeypatch):
 def in_little_memory(monkeypatch):
     monkeypatch.setattr(costs, "side_list_bytes", lambda _: 0)
     monkeypatch.setattr(costs, "window_bytes", lambda _: 0)
-    monkeypatch.setattr(costs, "MOST_WAITING", 5000)
+    monkeypatch.setattr(costs, "most_waiting", lambda _: 5000)
 
 
 def expect_exact(d, expected, threads=1, error=0.0):
@@ -228,15 +226,17 @@ def test_points_of_many_coordinates_with_ties_copies_and_outliers(seed):
     points = rng.integers(2, size=(130, 20)) * 1.0 if seed % 2 else rng.normal(size=(130, 33))
     points[:5] = points[5]
     points[-1] *= [1, 1, 30, 1e6][seed // 2]
-    answer = solve_distances(distances := Euclidean(points), Triples(), Control(2), RealBounds())
+    answer = solve_distances(
+        distances := Euclidean(points, Control()), Triples(), Control(2), RealBounds()
+    )
     d = squareform(pdist(points))
     assert abs(answer.upper - by_the_kernel(d)) <= 2 * tolerance_for(d.max(), distances.error)
 
 
 def by_blocks(ours, algorithm, control):
-    plain = Policy(local_searches=False, first_cells=1, crowding=len(ours.lengths) % 3)
+    plain = Policy(local_searches=False, first_cells=1)
     solver = CellSolver(plain) if algorithm == "cells" else new_solver(algorithm)
-    return solve_weighted(ours, Blocks(ours.graph), solver, control, RealBounds())
+    return solve_weighted(ours, solver, control, RealBounds())
 
 
 @pytest.mark.slow
@@ -246,7 +246,7 @@ def test_weighted_graphs(graph, seed, algorithm):
     rng = np.random.default_rng(seed)
     lengths = [rng.random, lambda: rng.integers(3), lambda: rng.integers(9) / 10][seed % 3]
     ours, d, graph = weighted(graph, lengths)
-    assert lengths_from(ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
+    assert map_rows(np.copy, ours, np.arange(len(d)), Control(2)) == pytest.approx(d)
     parts = [list(part) for part in nx.connected_components(graph)]
     expected = max(by_the_kernel(d[np.ix_(part, part)].copy()) for part in parts)
     answer = by_blocks(ours, algorithm, Control())

@@ -1,6 +1,5 @@
 """The solvers' side of shards: between them they miss nothing, and each searches only a share."""
 
-import math
 from unittest import mock
 
 import networkx as nx
@@ -12,16 +11,14 @@ from routes import METHODS, triples_by
 
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.auto.solver import Auto
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, OtherSplit, Shard
 from hyperdom._solvers.brute.solver import Brute
-from hyperdom._solvers.by_blocks import solve_graph
-from hyperdom._solvers.cells.policy import Policy
+from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
-from hyperdom._solvers.shard import OtherSplit, Shard
-from hyperdom._solvers.triples import search
-from hyperdom._solvers.triples.plan import Budget, Planner, StagePlan, Step
+from hyperdom._solvers.running import solve_graph
+from hyperdom._solvers.triples import solver
+from hyperdom._solvers.triples.plan import Budget, Planner, Schedule, StagePlan, Step
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.triples.schedule import Schedule
 from hyperdom._solvers.triples.solver import Triples
 
 SOLVERS = {
@@ -38,7 +35,7 @@ def shard_bounds(graph, solver, index, count, control, lower=0):
 
 
 @given(blocks, st.sampled_from(list(SOLVERS)), seeds, st.integers(2, 5))
-def test_lemma_t13_and_lemma_c12_shards_find_delta_whatever_each_knows(graph, name, seed, count):
+def test_lemma_t13_and_lemma_c11_shards_find_delta_whatever_each_knows(graph, name, seed, count):
     expected = brute_force(graph)
     shards = [
         shard_bounds(
@@ -87,17 +84,6 @@ def test_the_split_ignores_threads_memory_and_known_bounds(graph):
     assert max(first.lower, second.lower) == expected
 
 
-def test_the_estimate_for_hubs_ignores_the_free_memory():
-    graph, tight = csr(nx.wheel_graph(21_000)), Control(8)
-    tight.spare_bytes = lambda: 30e6
-    with mock.patch("hyperdom._costs.row_work", return_value=math.inf):
-        assert (
-            DistanceSample(graph, tight).row_work
-            == DistanceSample(graph, Control()).row_work
-            < math.inf
-        )
-
-
 @given(blocks, seeds, st.integers(2, 4))
 def test_lemma_t13_shards_that_share_out_the_pairs(graph, seed, count):
     with mock.patch.object(Schedule, "shares_pairs", lambda *_: True):
@@ -117,7 +103,7 @@ def test_lemma_t13_a_resumed_stage_keeps_to_its_corners_though_its_threshold_has
     # A grid's longest pairs are so rare that the sample misses them.
     graph, bounds = csr(nx.grid_2d_graph(60, 60)), Bounds(117, 10**6, shard=Shard(0, 2))
     assert DistanceSample(graph, Control()).distance.max() < 118
-    with mock.patch.object(search, "search_leaning", side_effect=Stopped) as by_corners:
+    with mock.patch.object(solver, "search_leaning", side_effect=Stopped) as by_corners:
         for _ in range(2):
             with pytest.raises(Stopped):
                 run(bounds)

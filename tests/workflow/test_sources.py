@@ -15,11 +15,11 @@ import yaml
 from loopback import reply, serving
 from workflows import SQUARE, configure, jobs_in, only, snakemake, table
 
-from hyperdom._experiments.availability import load_json
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.plan import Plan
+from hyperdom._experiments.step_files import load_json
 
 pytestmark = pytest.mark.slow
 
@@ -112,7 +112,7 @@ def test_each_further_source_gives_the_same_graph(served, server, monkeypatch, n
     plan, raw = plan_of(served), Path("data/raw", name)
     for source in plan.origin(name)["sources"]:
         fetch(plan.origin(name), plan.access, raw)
-        prepare(raw, plan.diagonals(name), plan.reading(name), Path("block.npz"))
+        prepare(raw, plan.reading(name), plan.largest_block(name), Path("block.npz"))
         describe(raw, Path("block.npz"), Path("block.json"))
         found = load_json("block.json")
         assert (found["origin"], found["edges"]) == (source["url"], len(BLOCKS[name].edges))

@@ -9,8 +9,8 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, store
 from hyperdom._runtime.pacing import pacing
+from hyperdom._solvers.answer import new_incumbent, note_quadruple
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.incumbent import new_incumbent, note_quadruple
 
 SMALL = 2 * TILE  # A block of up to this many vertices is small.
 
@@ -19,7 +19,7 @@ class _BlockScratch(NamedTuple):
     incumbent: Array  # int64 (5,)
     local: Array  # uint8 (n,): a vertex's number in the current block, if `vertex` agrees
     vertex: Array  # int64 (SMALL,)
-    distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b
+    distance: Array  # int16 (SMALL²,): d(a, b) is at a * SMALL + b; no sum is above 2 SMALL
     passed: Array  # bool (SMALL²,): in the same layout, whether a neighbour of b is farther from a
     pairs: Array  # int64 (SMALL² / 2, 2)
 

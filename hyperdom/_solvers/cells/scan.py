@@ -15,7 +15,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
 from hyperdom._runtime.lanes import WIDTH, Lanes, largest, load, maximum, minimum
 from hyperdom._solvers.cells.frontier import Frontier
-from hyperdom._solvers.cells.splitting import SplitCells
+from hyperdom._solvers.cells.live import SplitCells
 from hyperdom._solvers.cells.vectors import Vectors, find_values
 
 _NEVER = 2**60
@@ -50,7 +50,8 @@ def refine(
     half_chunk = starts_of(-(-sizes // WIDTH))
     limits = np.iinfo(upper.values.dtype)
     tail = np.repeat(np.array([limits.max, limits.min], limits.dtype), WIDTH)
-    bounds = np.zeros((len(quadruples), 16), np.promote_types(limits.dtype, np.int32))
+    # A child's bound adds up eight values, of which only four are sure to fit a lane.
+    bounds = np.zeros((len(quadruples), 16), np.int32 if limits.bits == 16 else np.int64)
 
     def arguments() -> tuple[_Scan, Array, Array]:
         live = thread_zeros(half_chunk[-1], np.uint16)

@@ -10,15 +10,12 @@ import numpy as np
 
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.domination.block_cache import BlockCache
-from hyperdom._solvers.domination.bulk import Bulk, new_bulk
-from hyperdom._solvers.domination.explore import run_tasks
+from hyperdom._solvers.domination.explore import Bulk, new_bulk, run_tasks
 from hyperdom._solvers.domination.pruning import Levels
-from hyperdom._solvers.domination.top_pairs import pair_bands
-from hyperdom._solvers.domination.top_scan import Top, bound_pairs
+from hyperdom._solvers.domination.top_level import Top, bound_pairs, pair_bands
 from hyperdom._solvers.domination.worker import TASK, Worker, replace_tasks, waiting_tasks
-from hyperdom._solvers.place import Place
 
 # Threads work alone for this long. Then they pool their bounds, and the run may stop.
 ROUND_SECONDS = 0.05
@@ -126,7 +123,7 @@ class Passes:
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
             self.bounds.cap(max(queue.bound, *(stack["bound"].max(initial=0) for stack in stacks)))
-            self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)), True)
+            self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)))
             self._share_tasks()
 
     @property

@@ -29,8 +29,7 @@ from hyperdom._runtime.lanes import (
     where,
 )
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.waiting import Waiting
+from hyperdom._solvers.triples.lists import Lists, Waiting
 
 _BYTES_PER_TRIPLE = 80  # with its copies, while it is completed
 
@@ -135,7 +134,8 @@ def search_leaning(
         reached = at
         for diagonals in stage.diagonals(at, sides):
             for triples in triples_on(diagonals):
-                if waiting.fills_a_batch(triples, most_bytes / _BYTES_PER_TRIPLE):
+                waiting.add(triples)
+                if waiting.is_a_batch(most_bytes / _BYTES_PER_TRIPLE):
                     stage.complete(waiting.take())
                     position = position._replace(at=reached)
                 if stage.closed:

@@ -1,0 +1,222 @@
+"""The paper's Tables 1 and 2, with our figures beside the published ones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hyperdom._experiments.compare import (
+    Judgement,
+    PaperRow,
+    as_printed,
+    distances_note,
+    form_note,
+    judge_description,
+    judge_run,
+    read_published,
+)
+from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
+from hyperdom._experiments.plan import Table2Row
+from hyperdom._experiments.step_files import load_json
+from hyperdom._experiments.table_files import Table, frame_of, write_table
+from hyperdom._experiments.timings import load_row, method_text, parallel_note
+from hyperdom._wording import TABLE1_COLUMNS, seconds_text, table1_text, value_or_bounds
+
+_TITLES = ("δ", "time (s)", "GB")
+_PUBLISHED = (
+    "delta",
+    "seconds",
+    "memory_gb",
+    *(f"baseline_{key}" for key in ("lower", "upper", "seconds", "memory_gb", "stopped")),
+)
+_MEASURED = ("delta", "lower", "upper", "seconds", "peak_memory_mb")
+# The first of these that any of a line's runs has is the line's.
+_STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
+
+_Line = dict[str, str]
+
+
+def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> None:
+    papers = read_published(published)
+    data, shown = [], []
+    for graph, path in descriptions.items():
+        ours, paper = load_json(path), papers.get(graph, {})
+        judgement = judge_description(ours, paper)
+        if kind := distances_note(ours):
+            judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
+        row = {"graph": graph}
+        our_line, paper_line = {"graph": graph, "source": "ours"}, {"graph": "", "source": "paper"}
+        for column, title in TABLE1_COLUMNS.items():
+            row |= {column: ours.get(column, ""), f"paper_{column}": paper.get(column, "")}
+            our_line[title] = table1_text(ours, column)
+            paper_line[title] = as_printed(paper, column)
+        data.append(row | judgement._asdict())
+        shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
+    caption = "The largest biconnected component of each graph."
+    write_table(Table(caption, frame_of(data), frame_of(shown)), outputs)
+
+
+@dataclass(frozen=True)
+class _Results:
+    """All that is known of one graph."""
+
+    row: Table2Row
+    paper: PaperRow
+    records: dict[str, dict[str, Any]]  # by solver, for those that were run
+    description: dict[str, Any]
+
+    @property
+    def dom_dist(self) -> int | None:
+        return self.records.get("domination", {}).get("parameters", self.row)["dom_dist"]
+
+    def judge(self, solver: str) -> Judgement:
+        record = self.records.get(solver)
+        return judge_run(record, self.paper) if record else Judgement("not run")
+
+    def outcome(self, solvers: Iterable[str], on_the_graph: bool = True) -> _Line:
+        judged = {solver: self.judge(solver) for solver in solvers}
+        notes: list[str | None] = [
+            note if status == "unavailable" else f"{solver}: {note}"
+            for solver, (status, note) in judged.items()
+            if note
+        ]
+        notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
+        if on_the_graph:
+            notes += [distances_note(self.description), form_note(self.description)]
+            if (is_block := self.row.get("largest_block", bool(self.paper))) != bool(self.paper):
+                notes.append("δ of its largest block only" if is_block else "δ of the whole graph")
+        return {
+            "status": min((status for status, _ in judged.values()), key=_STATUSES.index),
+            "note": "; ".join(dict.fromkeys(filter(None, notes))),
+        }
+
+
+def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
+    papers = read_published(published)
+    solvers = solver_columns(solver for row in rows for solver in row["records"])
+    graphs = [
+        _Results(
+            row,
+            papers.get(row["graph"], {}),
+            load_row(row),
+            load_json(row["description"]) if "description" in row else {},
+        )
+        for row in rows
+    ]
+    runs = [run for graph in graphs for run in graph.records.values() if "cpu" in run]
+    cpus = {run["cpu"] for run in runs}
+    method = (
+        "Unless noted, the paper's graphs are reduced to their largest biconnected component, any "
+        "other is solved whole, and a run has one thread; GB is its peak memory. One that a limit "
+        "stopped is partial, and shows [lower, upper] bounds. "
+        f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They include "
+        "loading the prepared graph, but not compilation; the paper's come from other machines."
+    )
+    comparison = Table(
+        "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
+        f"implemented both anew, and our baseline has one more pruning test. {method}",
+        _numbers(graphs, solvers),
+        frame_of(line for graph in graphs for line in _comparison_lines(graph)),
+    )
+    ours = Table(
+        "Our default solver, auto, and our others, against the paper's faster finished run. The "
+        f"factor is its time divided by ours. {method}",
+        comparison.data,
+        frame_of(line for graph in graphs for line in _own_lines(graph)),
+    )
+    write_table(comparison, outputs, [ours])
+
+
+def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
+    settings = ({**graph.row, "dom_dist": graph.dom_dist} for graph in graphs)
+    parts = [
+        frame_of(settings, ["graph", "dom_dist", "ratio"]),
+        frame_of((graph.paper for graph in graphs), _PUBLISHED).add_prefix("paper_"),
+        *(_runs(graphs, solver).add_prefix(f"{solver.replace('-', '_')}_") for solver in solvers),
+        frame_of((graph.outcome(solvers) for graph in graphs), ["note"]),
+    ]
+    return pd.concat(parts, axis="columns")
+
+
+def _runs(graphs: list[_Results], solver: str) -> pd.DataFrame:
+    runs = frame_of((graph.records.get(solver, {}) for graph in graphs), _MEASURED)
+    runs["memory_gb"] = runs.pop("peak_memory_mb").map(lambda mb: mb and round(mb / 1000, 3))
+    return runs.assign(status=[graph.judge(solver).status for graph in graphs])
+
+
+def _comparison_lines(graph: _Results) -> list[_Line]:
+    if not graph.paper and graph.records.keys().isdisjoint(PAPERS_SOLVERS):
+        return []
+    ours, theirs = {"graph": graph.row["graph"], "source": "ours"}, {"source": "paper"}
+    for solver in PAPERS_SOLVERS:
+        ours |= _cells(solver, _our_texts(graph.records.get(solver)))
+        theirs |= _cells(solver, _papers_texts(graph.paper, solver))
+    ours["domination: dom dist"] = "" if graph.dom_dist is None else str(graph.dom_dist)
+    ours["domination: ratio"] = "" if graph.row["ratio"] is None else f"{graph.row['ratio']:g}"
+    return [ours | graph.outcome(PAPERS_SOLVERS)] + [theirs] * bool(graph.paper)
+
+
+def _own_lines(graph: _Results) -> list[_Line]:
+    """The default solver's line, and below it one for each other solver of ours that ran."""
+    others = [
+        solver
+        for solver, record in graph.records.items()
+        if solver not in (*PAPERS_SOLVERS, "auto") and "exact" in record
+    ]
+    rival, rivals_seconds = _papers_best(graph.paper)
+    lines = []
+    for solver in ("auto", *others):
+        record, is_first = graph.records.get(solver), solver == "auto"
+        line = {"graph": graph.row["graph"] * is_first, "solver": solver}
+        line |= _cells("ours", _our_texts(record))
+        line |= _cells("paper", _papers_texts(graph.paper if is_first else {}, rival))
+        is_sound = graph.judge(solver).status in ("match", "stopped")
+        line["factor"] = _factor(rivals_seconds, record) if record and is_sound else ""
+        lines.append(line | graph.outcome([solver], on_the_graph=is_first))
+    if "auto" not in graph.records and not others:  # but those that were to run may say why not
+        unavailable = [s for s, record in graph.records.items() if "unavailable" in record]
+        lines[0] |= graph.outcome(unavailable or ["auto"])
+    return lines
+
+
+def _papers_best(paper: PaperRow) -> tuple[str, float]:
+    """The faster of its solvers that finished, and its seconds; 0 if the paper has no such row."""
+    seconds = {"domination": float(paper.get("seconds", 0))}
+    if paper.get("baseline_seconds") and not paper["baseline_stopped"]:
+        seconds["far-apart"] = float(paper["baseline_seconds"])
+    return min(seconds.items(), key=lambda run: run[1])
+
+
+def _factor(papers_seconds: float, record: dict[str, Any]) -> str:
+    """To two digits. A stopped run gives only an upper bound, which is rounded up."""
+    if not (papers_seconds and record["seconds"]):
+        return ""
+    digits = Context(2, ROUND_HALF_EVEN if record["exact"] else ROUND_CEILING)
+    factor = digits.create_decimal(str(papers_seconds / record["seconds"]))
+    return f"{'' if record['exact'] else '< '}{factor:,f}"
+
+
+def _cells(group: str, texts: list[str]) -> _Line:
+    return {f"{group}: {title}": text for title, text in zip(_TITLES, texts, strict=True)}
+
+
+def _our_texts(record: dict[str, Any] | None) -> list[str]:
+    if not record or "exact" not in record:
+        return ["" if record else "not run", "", ""]
+    return [value_or_bounds(record), seconds_text(record), f"{record['peak_memory_mb'] / 1000:.2f}"]
+
+
+def _papers_texts(paper: PaperRow, solver: str) -> list[str]:
+    if solver == "domination":
+        return [as_printed(paper, key) for key in _PUBLISHED[:3]]
+    if not paper.get("baseline_seconds"):
+        return ["", "", ""]
+    stopped, lower = paper["baseline_stopped"], paper["baseline_lower"]
+    return [
+        f"[{lower}, {paper['baseline_upper']}]" if stopped else lower,
+        "> " * bool(stopped) + as_printed(paper, "baseline_seconds"),
+        "> " * (stopped == "memory limit") + as_printed(paper, "baseline_memory_gb"),
+    ]
