@@ -13,14 +13,7 @@ from hyperdom._formats.ids import ends_of, graph_of_modes, shared_id, two_sided
 from hyperdom._formats.source import AS_LISTS, AS_NUMBERS, Answers, Source
 from hyperdom._formats.table import Table, are_distinct, columns_text, only_count, row_ids
 from hyperdom._formats.text import named_pairs
-from hyperdom._formats.weights import (
-    OWN,
-    as_lengths,
-    attributes_in,
-    lengths_of_data,
-    note_weights,
-    own_lengths,
-)
+from hyperdom._formats.weights import OWN, as_lengths, lengths_of_data, note_weights, own_lengths
 from hyperdom._graph.csr import Ends, LabelledGraph, from_positions
 from hyperdom._runtime.jit import Array
 
@@ -38,7 +31,7 @@ def graph_of_table(table: Table) -> LabelledGraph:
     columns = [at for at in table.filled if at not in table.saved_index]
     shape = given if given in ("matrix", "edge-index") else _shape(table, columns)
     if shape != "edge-index":
-        return graph_of_matrix(table) if shape == "matrix" else _graph_of_rows(table, columns)
+        return _graph_of_matrix(table) if shape == "matrix" else _graph_of_rows(table, columns)
     if table.rows != 2:
         raise source.error(f"an edge index has two rows, not {table.rows:,}")
     tails, heads = np.array(table.cells(*columns), None if table.is_array else object).T
@@ -80,8 +73,7 @@ def _graph_of_rows(table: Table, columns: list[int]) -> LabelledGraph:
     others = [at for at in columns if at not in pair]
     if data is not None:
         cells = table.cells(data)[0][: None if source.options.weight else 1]
-        found = [attributes_in(cell) if isinstance(cell, str) else cell for cell in cells]
-        ends = ends._replace(lengths=lengths_of_data(source, found, table.place))
+        ends = ends._replace(lengths=lengths_of_data(source, cells, table.place))
     elif source.options.weight is not None and others:
         weight = _unnamed_weight(table, pair, others) if weight is None else weight
         ends = ends._replace(lengths=_lengths(table, weight, ends))
@@ -165,13 +157,16 @@ def _ends(table: Table, free: list[int], has_data: bool) -> Sequence[int]:
 
 
 def _are_ends(table: Table, pair: Pair, free: list[int]) -> bool:
-    """A short header may lack its last name, and a period has a from and a to too."""
+    """A short header may lack its last name, and periods and scores come in pairs too."""
     tail, head = sorted(pair)
     if table.is_shifted:
         shared = _shared(table, sorted({tail - 1, head - 1, tail, head}))
         return shared[tail, head] > shared[tail - 1, head - 1]
-    is_period = table.name(tail).lower() == "from" and len(free) > 3
-    return not (is_period and all(map(_TIME.fullmatch, table.sample(tail))))
+    if table.name(pair[0]).lower() == "from" and len(free) > 3:
+        return not all(map(_TIME.fullmatch, table.sample(tail)))
+    is_weak = tail in table.numeric and not re.search("(?i)source|src|from", table.name(pair[0]))
+    texts = [at for at in free if at not in table.numeric and is_weak][:_MOST_COMPARED]
+    return not any(_shared(table, texts).values())
 
 
 def _are_first(table: Table, free: list[int]) -> bool:
@@ -301,7 +296,7 @@ def labelled_of(table: Table) -> Labelled:
     return Labelled(columns, label, beside, [table.names[at] for at in columns if table.names])
 
 
-def graph_of_matrix(table: Table) -> LabelledGraph:
+def _graph_of_matrix(table: Table) -> LabelledGraph:
     """An edge for each entry that is neither zero nor empty."""
     source, options, labelled = table.source, table.source.options, labelled_of(table)
     if not labelled.columns or (len(labelled.columns) != table.rows and not options.bipartite):

@@ -12,7 +12,7 @@ import numpy as np
 from hyperdom._formats.ids import ends_of, graph_of_modes
 from hyperdom._formats.source import Row, Source
 from hyperdom._formats.text import BLANKS, DELIMITERS, PLAIN, Dialect
-from hyperdom._formats.weights import attributes_in, lengths_of_data
+from hyperdom._formats.weights import lengths_of_data
 from hyperdom._graph.csr import LabelledGraph
 
 _Edges = Iterator[tuple[int, str, str, str]]  # the line, the ends and any weight of each
@@ -127,8 +127,7 @@ def _graph(edges_of: Callable[[Source], _Edges], name: str, source: Source) -> L
     tails, heads, weights = np.array(cells, object).reshape(-1, 3).T
     ends = ends_of(source, tails, heads, lines.__getitem__, is_text=True)
     kept = np.flatnonzero((tails != heads) | bool(source.options.bipartite))
-    texts = weights[kept[: None if source.options.weight else 1000]]
-    data = [attributes_in(text) if text.startswith("{") else text for text in texts]
+    data = weights[kept[: None if source.options.weight else 1000]]
     lengths = lengths_of_data(source, data, lambda at: lines[kept[at]])
     ends = ends._replace(pairs=ends.pairs[kept], lengths=lengths)
     return graph_of_modes(source, ends).read_as(name, ends)

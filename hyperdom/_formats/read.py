@@ -1,26 +1,24 @@
 """The one path from whatever the API takes to a graph, to points or to distances."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.edges import graph_of_table
-from hyperdom._formats.source import AS_NUMBERS, Answers, Holds, Source, open_source, with_answers
+from hyperdom._formats.source import AS_NUMBERS, HEAD, Holds, Source, open_source, with_answers
 from hyperdom._formats.table import Numbers, Table
 from hyperdom._formats.text import find_head
 from hyperdom._formats.text_table import TextTable
 from hyperdom._graph.csr import LabelledGraph
 from hyperdom._options import ReadOptions
 
-Found = TypeVar("Found")
 # Each module has a function `read_NAME` for each of its formats. Only one is imported.
 _MODULES = {
     "lists": "adjlist sif lgl tgf tagged",
@@ -75,25 +73,27 @@ def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
 
 
 def as_graph(thing: Any, options: ReadOptions) -> LabelledGraph:
-    return _read(thing, options, "graph", _graph)
+    return _read(thing, options, "graph")
 
 
-def as_numbers(thing: Any, options: ReadOptions, *, matrix: bool) -> Numbers:
+def as_numbers(thing: Any, options: ReadOptions, *, matrix: bool, most: int = 0) -> Numbers:
     """A point in each row, or a square matrix. The values themselves are not checked."""
     for name in ("bipartite", *(["transpose"] if matrix else ["symmetrize", "columns"])):
         if value := getattr(options, name):
             raise InputError(f"{option(name, value)} does not go with this {option('metric')}")
-    return _read(thing, options, "distances" if matrix else "points", _numbers)
+    return _read(thing, options, "distances" if matrix else "points", most)
 
 
-def _read(thing: Any, options: ReadOptions, holds: Holds, finish: Callable[..., Found]) -> Found:
+def _read(thing: Any, options: ReadOptions, holds: Holds, most_points: int = 0) -> Any:
+    finish: Any = _graph if holds == "graph" else _numbers
     if not isinstance(thing, str | PathLike):
         for_files = {getattr(options, name) for name in _FOR_FILES}
         if for_files != {None} or options.format not in (None, *_SHAPES):
             raise InputError("these options for reading go with a path, not with data in memory")
-        source = Source(None, b"", options, holds)
+        source = Source(None, b"", options, holds, [], most_points)
         return finish(source, _module("objects").content_of_object(source, thing))
     source = open_source(Path(thing), options, holds)
+    source.most_points = most_points
     try:
         return finish(source, _content_of_file(source))
     except InputError as error:
@@ -125,7 +125,7 @@ def _content_of_file(source: Source, name: str = "") -> Any:
     """A table, or the graph or the distances of a format that leaves nothing to choose."""
     name, options = name or _format_of(source), source.options
     if options.member and name not in ("npz", "xlsx", "safetensors"):
-        raise source.error(f"{option('member')} goes with an archive, which this is not")
+        raise source.error(f"{option('member')} goes with a tar or zip archive, which this is not")
     if name == "xlsx":
         return _content_of_file(_module("serialised").open_sheet(source))
     if not (module := next((key for key in _MODULES if name in _MODULES[key].split()), None)):
@@ -143,10 +143,11 @@ def _content_of_file(source: Source, name: str = "") -> Any:
     return content
 
 
-def _other_formats(source: Source) -> Answers:
-    answers: Answers = {}
+def _other_formats(source: Source) -> dict[str, Any]:
+    answers = {}
     is_table = source.options.format is None and _format_of(source) == "csv"
-    for name in _UNSIGNED.get(source.holds, "").split() if is_table else ():
+    names = _UNSIGNED.get(source.holds, "").split() if is_table else []
+    for name in names[: 1 if len(source.head) == HEAD else None]:  # The others take long to fail.
         with suppress(InputError):
             _content_of_file(replace(source, notes=[]), name)
             answers[f"the format {name}"] = {"format": name}

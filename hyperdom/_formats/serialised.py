@@ -67,7 +67,7 @@ def read_npy(source: Source) -> Table:
 
 def _array(source: Source, stream: IO[bytes]) -> Array:
     """NumPy's own reader would allocate whatever the header declares."""
-    formats = np.lib.format
+    formats: Any = np.lib.format
     is_first = formats.read_magic(stream) == (1, 0)
     read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
     shape, by_columns, dtype = read_header(stream)
@@ -77,7 +77,7 @@ def _array(source: Source, stream: IO[bytes]) -> Array:
     order: Any = "F" if by_columns else "C"
     if isinstance(stream, io.FileIO) and math.prod(shape):
         return np.asarray(np.memmap(stream, dtype, "r", stream.tell(), shape, order))
-    source.expect_memory(size := int(math.prod(list(shape))) * dtype.itemsize)
+    source.expect_memory(size := math.prod(shape) * dtype.itemsize)
     return np.frombuffer(stream.read(size), dtype).reshape(shape, order=order)
 
 

@@ -16,10 +16,10 @@ from typing import IO, Any, Literal, TypeAlias
 
 from xopen import xopen
 
-from hyperdom._errors import InputError, options_text
+from hyperdom._errors import InputError, option, options_text
 from hyperdom._formats.foreign import foreign_cause
 from hyperdom._graph.csr import size_fault
-from hyperdom._options import ReadOptions
+from hyperdom._options import BATCHES, ReadOptions
 from hyperdom._runtime.control import Stopped
 from hyperdom._runtime.machine import usable_bytes
 from hyperdom._runtime.pacing import pace, reserve
@@ -34,9 +34,8 @@ Answers: TypeAlias = dict[str, dict[str, Any]]
 AS_NUMBERS: Answers = {"points": {"metric": "euclidean"}, "distances": {"metric": "precomputed"}}
 AS_LISTS: Answers = {"lists of neighbours": {"format": "adjlist"}}
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
-MOST_POINTS = 2**26  # The search numbers them with 26 bits.
 LONGEST_LINE = 10_000_000  # characters, in a graph's file
-PIECE = 2**18  # characters between two checks of the limits
+HEAD, PIECE = 2**16, 2**18  # bytes that show the format; characters between two checks of limits
 SHOWN_COLUMNS = 12
 _SHARE_OF_MEMORY = 8  # Reading holds the data several times over, and the graph beside it.
 _BYTES_PER_CHARACTER = 50  # of a line of numbers, once it is split
@@ -53,6 +52,7 @@ class Source:
     options: ReadOptions = field(default_factory=ReadOptions)
     holds: Holds = "graph"
     notes: list[str] = field(default_factory=list)
+    most_points: int = 0  # that the caller can use, if there is a limit
 
     def error(self, cause: str, place: Place = None) -> InputError:
         return InputError(cause, self.name, f"line {place}" if isinstance(place, int) else place)
@@ -78,8 +78,9 @@ class Source:
             raise self.error(f"the graph would have {fault}", line)
 
     def expect_points(self, count: int) -> None:
-        if self.holds == "points" and count > MOST_POINTS:
-            raise self.error(f"there are too many points; take up to {MOST_POINTS:,} of them")
+        if self.holds == "points" and count > self.most_points > 0:
+            cause = f"there are {count:,} points, and {self.most_points:,} are the most"
+            raise self.error(f"{cause}; solve random batches, with {option('batches', BATCHES)}")
 
     def expect_memory(self, needed: int) -> None:
         if needed > usable_bytes():
@@ -116,7 +117,7 @@ class Source:
     @cached_property
     def head(self) -> bytes:
         with self.opened() as stream:
-            return stream.read(2**16)
+            return stream.read(HEAD)
 
     @cached_property
     def data(self) -> bytes:

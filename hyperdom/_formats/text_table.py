@@ -91,7 +91,7 @@ class Heading:
                 return bool(words) and (len(tokens) == 1 or not cells.issuperset(tokens))
             self.counts.append((line, tokens))
             return True
-        if self.head.fits(fields) or named_pairs(fields) or not words.isdisjoint(cells):
+        if self.head.fits(fields) or named_pairs(fields) or cells & {*words, *fields} - {""}:
             return False
         is_prose = tokens[0] in words and 2 * len(words) > len(set(tokens))
         is_prose &= tokens[-1] in words or tokens[-1].isdecimal()

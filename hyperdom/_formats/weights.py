@@ -14,6 +14,8 @@ from hyperdom._runtime.jit import Array
 from hyperdom._runtime.pacing import paced
 
 OWN = "weight"  # As a name, this is whatever the format has for a weight.
+# An item of a dict as Python prints it. Its number may be such as np.float64(0.5).
+_PRINTED = re.compile(r"(?<=[{ ])'([^']*+)': (?:np\.\w++\()?'?([^,)}']*+)")
 _ABSENT = ("", "None")
 PlaceOf = Callable[[int], Place]  # of the edge at a position
 
@@ -63,8 +65,9 @@ def own_lengths(source: Source, weights: Any, place: PlaceOf) -> Array | None:
     return as_lengths(source, weights, place)
 
 
-def lengths_of_data(source: Source, data: Sequence[Any], place: PlaceOf) -> Array | None:
-    """Each edge's data is a dict of attributes, or else its weight or None."""
+def lengths_of_data(source: Source, data: Any, place: PlaceOf) -> Array | None:
+    """Each edge's data is a dict of attributes, also a printed one, or else its weight or None."""
+    data = [dict(_PRINTED.findall(d)) if type(d) is str and d[:1] == "{" else d for d in data]
     names = list({name: 0 for item in data if isinstance(item, Mapping) for name in item})
     by_lower_case = {str(name).lower(): name for name in names}
     if (wanted := source.options.weight) is None:
@@ -80,8 +83,3 @@ def lengths_of_data(source: Source, data: Sequence[Any], place: PlaceOf) -> Arra
         raise source.error(f"{cause}; they have {listed(names) or 'none'}")
     weights = [item.get(name) if isinstance(item, Mapping) else None for item in data]
     return as_lengths(source, weights, place)
-
-
-def attributes_in(text: str) -> dict[str, str]:
-    """A dict as Python prints it, in which a number may be such as `np.float64(0.5)`."""
-    return dict(re.findall(r"(?<=[{ ])'([^']*+)': (?:np\.\w++\()?'?([^,)}']*+)", text))

@@ -34,10 +34,10 @@ _ENTRIES = 16_000_000  # of a stored matrix, for the rows that are compared
 _LEAST_ROWS = 8
 
 
-def read_points(source: Any, reading: ReadOptions) -> "PointSpace":
+def read_points(source: Any, reading: ReadOptions, most: int = 0) -> "PointSpace":
     matrix = reading.metric_name == "precomputed"
     numbers = read_prepared_points(source) or as_numbers(
-        source, replace(reading, metric=None), matrix=matrix
+        source, replace(reading, metric=None), matrix=matrix, most=most
     )
     if not numbers.values.size:
         raise InputError("there are no points, or they have no coordinates", numbers.path)

@@ -10,12 +10,12 @@ from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions
 
 
-def as_space(source: Any, reading: ReadOptions) -> Space:
+def as_space(source: Any, reading: ReadOptions, most_points: int = 0) -> Space:
     """Points and lengths are imported only when they are wanted, for a quick start on graphs."""
     if reading.metric is not None:
         from hyperdom._metric.points import read_points
 
-        return read_points(source, reading)
+        return read_points(source, reading, most_points)
     for name in reading.for_numbers():
         advice = f"; a graph's two are named by {option('columns')}" * (name == "drop_columns")
         raise InputError(f"{option(name)} goes with {option('metric')}{advice}")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hyperdom._errors import InputError, option
+from hyperdom._metric.distances import MOST_POINTS
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
@@ -58,7 +59,7 @@ def solve(
         limit_total()
         try:
             with control.phase("read"), pacing(control):
-                space = as_space(graph, reading)
+                space = as_space(graph, reading, 0 if options.in_batches else MOST_POINTS)
             signals = stack.enter_context(_stopping_on(stop_on, control))
             with pacing(control):
                 if options.largest_block:

@@ -266,12 +266,12 @@ def test_too_many_points_are_refused_before_they_are_read(tmp_path, saved, monke
         np.lib.format.write_array_header_1_0(file, header)
     array = np.broadcast_to(1.0, (70_000_000, 2))
     for source in (tmp_path / "a.npy", saved("70000000 2\na 1.5 2.5\n"), array):
-        with pytest.raises(InputError, match="too many points"):
-            points(source)
-    monkeypatch.setattr("hyperdom._formats.source.MOST_POINTS", N - 1)
+        with pytest.raises(InputError, match=r"70,000,000 points, .* batches"):
+            measured(source)
+    monkeypatch.setattr("hyperdom._run.solve.MOST_POINTS", N - 1)
     monkeypatch.setattr(np, "loadtxt", None)
-    with pytest.raises(InputError, match="too many points"):
-        points(saved(lines(X)))
+    with pytest.raises(InputError, match="12 points, and 11 are the most"):
+        measured(saved(lines(X)))
 
 
 def measured(source):
@@ -288,7 +288,7 @@ def measured(source):
         (points, "1.5 2\n3.5x 4\n5.5 6\n7.5 8\n", "line 2, column 1: expected a number"),
         (points, "1.5,oops\n3.5,4\n5.5,6\n", "line 1: is this row a header"),
         (points, "1.5,2\n#N/A,4\n5.5,6\n", "line 2: does '#N/A' start a comment"),
-        (points, "1.5\t2\n1,234\t4\n5.5\t6\n", "line 2, column 1: expected a number"),
+        (points, "1.5\t2\n1,23\t4\n5.5\t6\n", "line 2, column 1: expected a number"),
         (points, f"{N + 1} 5\n" + lines(X, WORDS), "line 1: this line declares 13 words"),
         (points, f"{N} 4\n" + lines(X, WORDS), "line 2: expected a word and 4 numbers"),
         (points, binary(WORDS, X)[:-9], "cut off"),
