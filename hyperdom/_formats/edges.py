@@ -161,7 +161,7 @@ def _are_ends(table: Table, pair: Pair, free: list[int]) -> bool:
     tail, head = sorted(pair)
     if table.is_shifted:
         shared = _shared(table, sorted({tail - 1, head - 1, tail, head}))
-        return shared[tail, head] > shared[tail - 1, head - 1]
+        return 2 * shared[tail, head] >= shared[tail - 1, head - 1] and only_count(table.sample(0))
     if table.name(pair[0]).lower() == "from" and len(free) > 3:
         return not all(map(_TIME.fullmatch, table.sample(tail)))
     is_weak = tail in table.numeric and not re.search("(?i)source|src|from", table.name(pair[0]))
@@ -272,9 +272,9 @@ class Labelled(NamedTuple):
 
 
 def _as_in_r(label: object) -> str:
-    """R makes `X10.a` of a column's name `10-a`."""
+    """R makes `X10.a` of a column's name `10-a`. The case may differ too."""
     text = unicodedata.normalize("NFC", str(label).removesuffix(".0"))
-    return re.sub(r"\W", ".", text).lstrip("X")
+    return re.sub(r"\W", ".", text).lstrip("X").casefold()
 
 
 def labelled_of(table: Table) -> Labelled:

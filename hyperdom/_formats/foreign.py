@@ -22,10 +22,8 @@ def foreign_cause(name: str, head: bytes) -> str | None:
         code = f"pickle.load(open({path.name!r}, 'rb'))"
     else:
         return "this is an HTML page, not data" if looks_like_html(head) else None
-    return (
-        "this is a pickle, and opening one can run any code; pass the loaded object to "
-        f"hyperdom.hyperbolicity, or convert it in Python: numpy.save('data.npy', {code})"
-    )
+    advice = f"pass the loaded object, or convert it in Python: numpy.save('data.npy', {code})"
+    return f"this is a pickle, and opening one can run any code; {advice}"
 
 
 def looks_like_html(data: bytes) -> bool:

@@ -21,6 +21,7 @@ _EXACT: Answers = {"take the ids as written": {"ids": "exact"}}
 _NUMBER = re.compile(r"[-+]?(?:\d{1,40}+\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d\d?)?")
 # A spreadsheet writes its errors so, and rounds long ids so.
 _SPOILT = re.compile(r"#(N/A|NV|[A-Z]{3,8}(/0)?[!?])|\d[.,]\d{3,5}E\+\d\d")
+_GAP = re.compile(MISSING.pattern + "|-?inf(inity)?")
 _BRACKETS = ("(", ")"), ("[", "]"), ("{", "}")
 _WESTERN = {f"{b:x}": c for b in range(128, 256) if (c := bytes([b]).decode("cp1252", "ignore"))}
 _ESCAPED_BYTE = re.compile(r"\\x([89a-f][0-9a-f])")
@@ -90,7 +91,7 @@ class _Ids:
             if is_rounded or (isinstance(label, str) and _SPOILT.fullmatch(label)):
                 raise self.fault(at, "ID is an error or a rounded number; save the id in full")
         words = [at for at, number in enumerate(self.numbers) if number is None]
-        are_gaps = all(MISSING.fullmatch(str(self.labels[at])) for at in words)
+        are_gaps = all(_GAP.fullmatch(str(self.labels[at])) for at in words)
         if are_gaps and 0 < len(words) < len(self.labels):
             raise self.fault(words[0], "ID stands where a number should; drop its rows")
         plain = [v for _, v in self.odd if type(v).__eq__ is object.__eq__]  # type: ignore[comparison-overlap]

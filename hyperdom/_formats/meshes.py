@@ -50,7 +50,7 @@ class _Mesh:
                 raise self.source.error("a vertex needs three finite coordinates", place)
 
     def add_face(self, place: Place, corners: list[int]) -> None:
-        if not corners or not all(type(v) is int and v >= self.first_id for v in corners):
+        if not corners or not all(type(v) is int and self.first_id <= v < 2**63 for v in corners):
             raise self.source.error(f"expected vertex indices, from {self.first_id}", place)
         if max(corners) > self.highest[0]:
             self.highest = max(corners), place

@@ -74,7 +74,7 @@ def _vectors_in(table: Table, at: int) -> Array | None:
     (cells,) = table.cells(at)
     found = [vector for vector in map(_vector, cells[:SAMPLE_ROWS]) if vector is not None]
     # Lists of integers that differ in length are tokens or tags.
-    is_uneven = len(set(map(len, found))) > 1 and not any((vector % 1).any() for vector in found)
+    is_uneven = len(set(map(len, found))) > 1 and all((v == np.floor(v)).all() for v in found)
     if 2 * len(found) <= len(cells[:SAMPLE_ROWS]) or is_uneven:
         return None
     table.source.expect_memory(8 * table.rows * len(found[0]))
@@ -96,13 +96,14 @@ def _vector(cell: Any) -> Array | None:
 
 def _vector_column(table: Table, vectors: dict[int, Array], numbers: list[int]) -> int:
     """The only column of decimals, or the only one that is named like an embedding."""
-    decimal = [at for at, values in vectors.items() if (values[:SAMPLE_ROWS] % 1).any()]
+    decimal = [at for at, values in vectors.items() if (values > np.floor(values)).any()]
     rivals = [*(set(numbers) - table.whole), *decimal] if decimal else [*numbers, *vectors]
     found = [at for at in decimal or vectors if _EMBEDDING.fullmatch(table.name(at))] or rivals
     if len(found) == 1:
         return found[0]
     answers = {f"column {at + 1}": table.dropping({*vectors, *numbers} - {at}) for at in vectors}
     answers |= {"the columns of numbers": table.dropping(vectors)} if numbers else {}
+    answers |= {"those, with labels": {"labels": min(vectors) + 1}} if numbers else {}
     raise table.question("which columns hold the points?", answers)
 
 

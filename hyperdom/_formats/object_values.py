@@ -41,20 +41,20 @@ _GRAPH_CLASS = re.compile(r"(?i).*(graph|net|network|tree|grid|lattice|mesh|pose
 
 
 @cache
-def classes_of(kind: type) -> frozenset[str]:
+def _classes(kind: Any) -> frozenset[str]:
     """The library and the name of a class, and of each that it derives from."""
     return frozenset(f"{k.__module__.partition('.')[0]}.{k.__name__}" for k in kind.__mro__)
 
 
 def is_a(thing: object, name: str) -> bool:
-    return name in classes_of(type(thing))  # type: ignore[arg-type]
+    return name in _classes(type(thing))  # type: ignore[arg-type]
 
 
 def kind_of(thing: object) -> Kind | None:
     """None for an object that is not on the list."""
     if type(thing) in (list, tuple):
         return Kind.ITEMS
-    classes = classes_of(type(thing))  # type: ignore[arg-type]
+    classes = _classes(type(thing))  # type: ignore[arg-type]
     if isinstance(thing, str | bytes | int | float | np.generic) or not classes.isdisjoint(_HINTS):
         return None
     if type(thing) is dict:

@@ -39,6 +39,7 @@ _SPECIAL = [*'"([{#\xa0\u202f', ";\n"]  # Without these, `str.split` is enough.
 _GROUP = re.compile(r"""\[[^\[\]"\t]*+\]|\([^()"\t]*+\)|(?<=[\s,;|])\{['}].*+""")
 _MASK, _QUOTE = "\ue000", "\ue001"  # In a group, they stand in for what would split it.
 _DECIMAL_COMMA = re.compile(r"[-+−]?[\d.]++,\d++(?:[eE][-+]?\d++)?")
+_TWO_NUMBERS = re.compile(r"\d++ [-+.\d eE]++")
 _LINE_END = re.compile(r'(?: #(?: [^"]*+)?|;)$')  # between blanks: a remark, or a semicolon
 
 
@@ -208,7 +209,10 @@ def _delimiter(source: Source, heads: dict[str, Head]) -> str:
             answers: Answers = {"fields": {"delimiter": ","}, "decimals": {"delimiter": "space"}}
             raise source.question("what do the commas part?", answers, rows)
         marks.remove(",")
+    cells = (field for _, fields in heads["\t"].rows[1:] for field in fields)
+    if "\t" in marks and any(map(_TWO_NUMBERS.fullmatch, cells)) and heads[BLANKS].is_even:
+        return BLANKS  # KONECT's files have a tab in one place, and blanks in the next.
     if even := [mark for mark in marks if heads[mark].is_even and mark != BLANKS]:
         return min(even, key=lambda mark: heads[mark].above)  # A header is no title.
-    # Tabs and blanks are often mixed. Names with blanks give one width only by chance.
+    # Names with blanks give one width only by chance, but rows may mix tabs with blanks.
     return BLANKS if not marks or (marks == ["\t", BLANKS] and heads[BLANKS].is_even) else marks[0]

@@ -69,7 +69,8 @@ class Heading:
         """Whether one of its words is a cell below. A header may come again, in joined files."""
         words, pieces = self._words(row), self.source.pieces(self.body[0][0])
         pieces = (p for p in pieces if '"' in p[1] or any(word in p[1] for word in words))
-        return any(f != row and not words.isdisjoint(f) for _, f in self.dialect.rows(pieces))
+        rows = (fields[: len(row)] for _, fields in self.dialect.rows(pieces))
+        return any(fields != row and not words.isdisjoint(fields) for fields in rows)
 
     def _skip_titles(self) -> None:
         cells = {cell for _, fields in self.body if self.head.fits(fields) for cell in fields}
@@ -91,7 +92,7 @@ class Heading:
                 return bool(words) and (len(tokens) == 1 or not cells.issuperset(tokens))
             self.counts.append((line, tokens))
             return True
-        if self.head.fits(fields) or named_pairs(fields) or cells & {*words, *fields} - {""}:
+        if self.head.fits(fields) or named_pairs(fields) or cells & (words | self._words(fields)):
             return False
         is_prose = tokens[0] in words and 2 * len(words) > len(set(tokens))
         is_prose &= tokens[-1] in words or tokens[-1].isdecimal()

@@ -51,6 +51,8 @@ def read(tmp_path):
         "x1,y1,u,v\n{i}.25,{t}.5,{u},{v}",
         "31\n{u} {v}",
         "20 31\n{u}\t{v}",
+        " source target\n{i} {u} {v}",
+        "Title: my graph, version 2\n{u} {v}",
         "A title of several words\n{u} {v} 0,{i}5",
         "PC1,PC2,PC3,FromNodeId,ToNodeId,start_time,end_time\n1,2,3,{u},{v},{t},{t}",
         "{u}, {v}, {y}",
@@ -104,6 +106,10 @@ def test_printed_python(read, printed):
 def test_what_is_no_edge_list_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_konect_mixes_tabs_and_blanks(read):
+    assert read(table(GRID, "% sym positive\n{u}\t{v} 1 {t}")) == edge_set(GRID.edges)
 
 
 TREE = nx.bfs_tree(nx.random_labeled_tree(40, seed=3), 0).reverse()
