@@ -18,7 +18,7 @@ from hyperdom._runtime.jit import Array
 from hyperdom._runtime.pacing import paced, slices
 
 _ALL: Answers = {"all columns are coordinates": {"all_columns": True}}
-_ID = re.compile(r"(?i)#?(.*[\W_])?(sample|[fi])?(id|index|idx|level_0)")
+_ID = re.compile(r"(?i)#?(.*[\W_])?(sample|[fi])?id|index|idx|level_0")
 _CLASS = re.compile(r"(?i)(.*[\W_])?(label|class|target|cluster|category|group)s?|num(?-i:[A-Z]).*")
 _EMBEDDING = re.compile(r"(?i).*(embedding|vector|latent).*|(.*[\W_])?(emb|vec|values)")
 _FEATURE = re.compile(r"(?i)#?(z?otu|asv|feature|gene|probe)(\W?_?id)?|(z?otu|asv|ens[a-z]*g)_?\d+")
@@ -32,7 +32,7 @@ def points_of(table: Table) -> Numbers:
     source, given, dropped = table.source, table.given("labels"), set(table.given("drop_columns"))
     kept = [at for at in table.filled if at not in dropped]
     ids = {*given, *table.saved_index}
-    for at in kept if not source.options.all_columns else ():
+    for at in kept:
         # An index that was saved under a name tells the rows apart. PLINK's FID may be constant.
         count = len(set(map(str, *table.cells(at)))) if _ID.fullmatch(table.name(at)) else 0
         ids |= {at} if count in (1, table.rows) else set()

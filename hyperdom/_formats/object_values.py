@@ -1,7 +1,4 @@
-"""The closed list of objects that are read, and the values inside them.
-
-A library is recognised by name, and never imported.
-"""
+"""The closed list of objects that are read, known by the names of their classes, and values."""
 
 import re
 import sys

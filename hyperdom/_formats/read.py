@@ -97,7 +97,7 @@ def _read(thing: Any, options: ReadOptions, holds: Holds, most_points: int = 0) 
     try:
         return finish(source, _content_of_file(source))
     except InputError as error:
-        raise with_answers(error, _other_formats(source)) from None
+        raise with_answers(error, _other_formats(source) if "\n" in str(error) else {}) from None
     except MemoryError:
         raise source.error("it is too large for the free memory") from None
 
@@ -129,8 +129,8 @@ def _content_of_file(source: Source, name: str = "") -> Any:
     if name == "xlsx":
         return _content_of_file(_module("serialised").open_sheet(source))
     if not (module := next((key for key in _MODULES if name in _MODULES[key].split()), None)):
-        head, is_matrix = find_head(source), source.holds == "distances"
-        return (is_matrix and _module("triangles").read_triangle(head)) or TextTable(head)
+        head, is_whole = find_head(source), source.holds == "distances" and not options.drop_columns
+        return (is_whole and _module("triangles").read_triangle(head)) or TextTable(head)
     if options.bipartite and module != "serialised" and name not in ("adjlist", "mtx"):
         raise source.error(f"{option('bipartite', True)} goes with tables, but this is {name}")
     if options.drop_columns and module == "triangles":
@@ -147,9 +147,10 @@ def _other_formats(source: Source) -> dict[str, Any]:
     answers = {}
     is_table = source.options.format is None and _format_of(source) == "csv"
     names = _UNSIGNED.get(source.holds, "").split() if is_table else []
+    content = source.content if source.holds == "graph" else source.head.rpartition(b"\n")[0]
     for name in names[: 1 if len(source.head) == HEAD else None]:  # The others take long to fail.
         with suppress(InputError):
-            _content_of_file(replace(source, notes=[]), name)
+            _content_of_file(replace(source, content=content, notes=[]), name)
             answers[f"the format {name}"] = {"format": name}
     return answers
 
@@ -164,8 +165,7 @@ def _graph(source: Source, content: Table | LabelledGraph) -> LabelledGraph:
 
 
 def _numbers(source: Source, content: Table | Numbers | LabelledGraph) -> Numbers:
-    from hyperdom._formats import numbers
-
+    numbers = _module("numbers")
     if isinstance(content, LabelledGraph):
         advice = f"leave out {option('metric')}, and name any lengths with {option('weight')}"
         raise source.error(f"this is a graph; {advice}")
@@ -174,9 +174,9 @@ def _numbers(source: Source, content: Table | Numbers | LabelledGraph) -> Number
             raise source.error("there are no rows of numbers")
         content = (numbers.points_of if source.holds == "points" else numbers.matrix_of)(content)
     # float32 holds every narrower float, and keeps the sign that they were rounded.
-    values, notes = content.values, source.notes
+    values = content.values
     kind = np.dtype(np.float32 if values.dtype.kind == "f" and values.itemsize <= 4 else np.float64)
     source.expect_memory(0 if values.dtype == kind else values.size * kind.itemsize)
     values = values.astype(kind, copy=False)
     values = numbers.symmetrized(source, values) if source.options.symmetrize else values
-    return content._replace(values=values, notes=tuple(dict.fromkeys(notes)), path=source.name)
+    return content._replace(values=values, notes=tuple(source.notes), path=source.name)

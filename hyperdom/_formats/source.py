@@ -206,8 +206,8 @@ class Source:
             if any(re.match(sign, name) for name in found):
                 found = [name for name in found if re.match(data, name)] or found
         found = [name for name in names if f"/./{name}".endswith(f"/{wanted}")] or found
-        if wanted and not found:
-            raise self.error(f"the archive has no files called {wanted}")
+        if wanted and len(found) != 1:
+            raise self.error(f"the archive has {len(found) or 'no'} files called {wanted}")
         if len(found) != 1:
             raise self.which_member("file of the archive", found)
         return found[0]

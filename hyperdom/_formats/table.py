@@ -118,7 +118,8 @@ class Table:
         if len(found) == 1 and (text != "0" or key == "drop_columns"):
             return found[0]
         known = f"they are 1 to {self.width}" + f", or {listed(names)}" * bool(names)
-        raise self.source.error(f"{option(key)} finds no single column {text!r:.40}; {known}")
+        count = "several columns" if found[1:] else "no column"
+        raise self.source.error(f"{option(key)} finds {count} {text!r:.40}; {known}")
 
     def given(self, key: str) -> list[int]:
         """The columns of one of the options `columns`, `drop_columns` and `labels`."""

@@ -321,7 +321,7 @@ class TextTable(Table):
     def _expect_no_counts(self, comments: list[str]) -> None:
         """Many edge lists start with their numbers of vertices and edges."""
         heading, rows, first = self.heading, self.rows, self.heading.body[0][1][: self.width]
-        for line, numbers in heading.counts:
+        for line, numbers in heading.counts:  # Each edge may be listed in both directions.
             if not {str(rows), str(2 * rows), f"{rows / 2:.15g}"} & set(numbers[-2:]):
                 cause = f"this is no edge, nor the number of the {rows:,} rows below"
                 raise heading.question(cause, {"skip it": {"header": True}}, (line, numbers))

@@ -170,7 +170,7 @@ def _phylip_rows(listed: Listed, names: list[str], part: Part, cut: Callable[[st
     source = listed.source
     lines = ((number, line) for number, line in source.lines() if line.strip())
     top, count = next(lines)
-    for row in range(size := int(count)):
+    for row in range(size := source.integers([count.strip()], top)[0]):
         start, line = next(lines, (top, ""))
         if not line:
             raise source.error(f"this line declares {size:,} rows, but {row:,} follow", top)

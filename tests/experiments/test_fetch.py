@@ -195,7 +195,7 @@ def test_a_member_is_found_by_name_and_unpacked_nowhere_else(server, archive, tm
     [
         (tar_of("other.txt"), "no files called g.txt"),
         (tar_of("a/g.txt", "b/g.txt"), "2 files called g.txt"),
-        (tar_of("g.txt")[:40], "not a whole tar or zip archive"),
+        (tar_of("g.txt")[:40], "damaged or cut off"),
         (tar_of("g.txt"), "wrong checksum for g.txt"),
     ],
 )

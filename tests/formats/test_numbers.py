@@ -16,6 +16,7 @@ from scipy.spatial.distance import squareform
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._formats.read import as_graph
+from hyperdom._formats.source import Source
 from hyperdom._options import ReadOptions
 
 LABELS = {"words": WORDS, "default": None, "codes": list(range(900, 900 - 7 * N, -7))}
@@ -270,6 +271,7 @@ def test_too_many_points_are_refused_before_they_are_read(tmp_path, saved, monke
             measured(source)
     monkeypatch.setattr("hyperdom._run.solve.MOST_POINTS", N - 1)
     monkeypatch.setattr(np, "loadtxt", None)
+    monkeypatch.setattr(Source, "lines", None)
     with pytest.raises(InputError, match="12 points, and 11 are the most"):
         measured(saved(lines(X)))
 

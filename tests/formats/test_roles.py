@@ -137,6 +137,11 @@ def test_a_doubtful_column_or_row_gets_a_question(source, thing, answer, values,
     assert np.array_equal(found.values, values) and found.ids.tolist() == list(ids)
 
 
+def test_a_named_id_stays_a_label_and_a_named_quantity_a_coordinate():
+    found = points(FRAME.assign(id=CODES, year=7, price_index=X[:, 0]), all_columns=True)
+    assert found.ids.tolist() == CODES and found.values.shape == (N, 7)
+
+
 def test_an_array_has_no_labels_and_a_total_is_no_point():
     assert points(np.c_[range(N), X]).values.shape == (N, 6)
     frame = FRAME.set_axis([*WORDS[:-1], "Total"])

@@ -258,7 +258,7 @@ def test_points_and_weights_reach_the_tables(project):
     box = {"path": "box.csv", "metric": "euclidean", "drop_columns": ["class"]}
     ring = {"path": "ring.csv", "weight": "km", "solve_in": {"brute": ["quick"]}}
     (project / "line.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in range(99)))
-    late = {"path": "line.csv", "metric": "cityblock", "time_limit": 0}
+    late = {"path": "line.csv", "metric": "cityblock", "all_columns": True, "time_limit": 0}
     box["shards"] = ring["shards"] = 2
     configure(project, {"box": box, "ring": ring, "late": late})
     snakemake(project)
