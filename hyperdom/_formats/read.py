@@ -165,7 +165,8 @@ def _graph(source: Source, content: Table | LabelledGraph) -> LabelledGraph:
 
 
 def _numbers(source: Source, content: Table | Numbers | LabelledGraph) -> Numbers:
-    numbers = _module("numbers")
+    from hyperdom._formats import numbers
+
     if isinstance(content, LabelledGraph):
         advice = f"leave out {option('metric')}, and name any lengths with {option('weight')}"
         raise source.error(f"this is a graph; {advice}")
