@@ -209,7 +209,7 @@ def _delimiter(source: Source, heads: dict[str, Head]) -> str:
             answers: Answers = {"fields": {"delimiter": ","}, "decimals": {"delimiter": "space"}}
             raise source.question("what do the commas part?", answers, rows)
         marks.remove(",")
-    cells = (field for _, fields in heads["\t"].rows[1:] for field in fields)
+    cells = (cell for _, row in heads["\t"].rows[1:] for cell in row if source.holds == "graph")
     if "\t" in marks and any(map(_TWO_NUMBERS.fullmatch, cells)) and heads[BLANKS].is_even:
         return BLANKS  # KONECT's files have a tab in one place, and blanks in the next.
     if even := [mark for mark in marks if heads[mark].is_even and mark != BLANKS]:
