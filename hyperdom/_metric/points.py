@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.numbers import Numbers, as_numbers
+from hyperdom._formats.read import as_numbers
+from hyperdom._formats.table import Numbers
 from hyperdom._metric.distances import Distances, summarise
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, Called, FromScipy, own_measure
 from hyperdom._metric.prepared import read_prepared_points, write_prepared_points
@@ -33,10 +34,10 @@ _ENTRIES = 16_000_000  # of a stored matrix, for the rows that are compared
 _LEAST_ROWS = 8
 
 
-def read_points(source: Any, reading: ReadOptions) -> "PointSpace":
+def read_points(source: Any, reading: ReadOptions, most: int = 0) -> "PointSpace":
     matrix = reading.metric_name == "precomputed"
     numbers = read_prepared_points(source) or as_numbers(
-        source, replace(reading, metric=None), matrix=matrix
+        source, replace(reading, metric=None), matrix=matrix, most=most
     )
     if not numbers.values.size:
         raise InputError("there are no points, or they have no coordinates", numbers.path)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.archives import DAMAGE
+from hyperdom._formats.foreign import DAMAGE
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.machine import peak_bytes
