@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import certificate_table
 import graph_tables
 import point_tables
 import wait_tables
@@ -31,6 +32,7 @@ TABLES: dict[str, Callable[[Inputs], Iterator[Row]]] = {
     "vocabularies": point_tables.vocabularies,
     "other-methods": point_tables.other_methods,
     "beside-noise": point_tables.beside_noise,
+    "certificates": certificate_table.certificates,
     "start-up": wait_tables.start_up,
     "stopping": wait_tables.stopping,
 }

@@ -3,17 +3,19 @@
 The names here and the `hyperdom` command are public. Modules with a leading underscore are private.
 """
 
-from hyperdom._api import distribution, hyperbolicity, merge, solve_shard
+from hyperdom._api import distribution, hyperbolicity, merge, solve_shard, verify
 from hyperdom._errors import InputError
-from hyperdom._results import Distribution, Result
+from hyperdom._results import Distribution, Result, Verdict
 from hyperdom._version import __version__ as __version__
 
 __all__ = [
     "Distribution",
     "InputError",
     "Result",
+    "Verdict",
     "distribution",
     "hyperbolicity",
     "merge",
     "solve_shard",
+    "verify",
 ]

@@ -21,7 +21,7 @@ from hyperdom._options import (
     expect_path,
     pick,
 )
-from hyperdom._results import Distribution, Result
+from hyperdom._results import Distribution, Result, Verdict
 from hyperdom._solvers.registry import Algorithm, chosen_method
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ def hyperbolicity(
     approximation_factor: float | None = None,
     checkpoint: AnyPath | None = None,
     output: AnyPath | None = None,
+    certificate: AnyPath | None = None,
     progress: bool | None = None,
     format: Format | None = None,
     member: str | None = None,
@@ -128,6 +129,8 @@ def hyperbolicity(
         Save the search here as it goes, and resume from the file if it exists.
     output : path, optional
         Also save the result, as JSON.
+    certificate : path, optional
+        Also save a proof of the upper bound, for `verify`. See docs/certificates.md.
     progress : bool, optional
         Show the bounds on standard error. By default only a terminal gets them. False also hides
         the notice of a first compilation.
@@ -280,6 +283,57 @@ def merge(parts: Iterable[AnyPath], *, output: AnyPath | None = None) -> Result:
         for path in paths:
             expect_path("parts", path)
         return _result_of(merge(list(map(Path, paths)), Path(output) if output else None))
+
+
+def verify(
+    graph: Any,
+    result: Result | dict[str, Any] | AnyPath,
+    *,
+    certificate: AnyPath | None = None,
+    threads: int | None = None,
+    **reading: Any,
+) -> Verdict:
+    """Check a result's witness, and with a certificate prove its δ.
+
+    Parameters
+    ----------
+    graph : path, graph, matrix, table, dict or edges
+        As for `hyperbolicity`.
+    result : Result, dict or path
+        What `hyperbolicity` has returned or saved.
+    certificate : path, optional
+        What `hyperbolicity` has saved under this keyword. Without it, only the lower bound is
+        checked.
+    threads : int, optional
+        All cores by default.
+    **reading
+        The keywords of `hyperbolicity` that say how the input is read. `metric` and `weight` are
+        the result's by default.
+
+    Returns
+    -------
+    Verdict
+        It is false if a check fails, and then says which.
+
+    Raises
+    ------
+    InputError
+        If the input or an option is faulty, or a file cannot be read.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx, tempfile
+    >>> grid = networkx.grid_2d_graph(5, 8)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result = hyperdom.hyperbolicity(grid, certificate=f"{folder}/proof.npz")
+    ...     hyperdom.verify(grid, result, certificate=f"{folder}/proof.npz").proved
+    True
+    """
+    from hyperdom._run.verify import verify
+
+    record = result.to_dict() if isinstance(result, Result) else result
+    with spelled_as("keywords"):
+        return verify(graph, ReadOptions(**reading), record, certificate, threads)
 
 
 def _solve(graph: Any, options: dict[str, Any]) -> "Outcome":

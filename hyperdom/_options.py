@@ -207,6 +207,7 @@ class RunOptions:
     approximation_factor: float | None = None
     checkpoint: AnyPath | None = None
     output: AnyPath | None = None
+    certificate: AnyPath | None = None
     progress: bool | None = None
     batches: int | None = None
     batch_size: int | None = None
@@ -223,6 +224,7 @@ class RunOptions:
             "through": self.through is not None,
             "batches": self.in_batches,
             "shard": self.shard,
+            "certificate": self.certificate,
         }
         if len(names := [option(name) for name, value in given.items() if value]) > 1:
             raise InputError(f"{names[0]} cannot go with {names[1]}")
@@ -230,7 +232,7 @@ class RunOptions:
         expect_number("approximation_factor", self.approximation_factor, 1)
         for name in ("time_limit", "total_time_limit", "memory_limit", "additive_gap"):
             expect_number(name, getattr(self, name), 0)
-        for name in ("checkpoint", "output"):
+        for name in ("checkpoint", "output", "certificate"):
             expect_path(name, getattr(self, name))
         expect_number("batches", self.batches, 1, whole=True)
         expect_number("batch_size", self.batch_size, 4, whole=True)
@@ -238,6 +240,8 @@ class RunOptions:
         for name in ("additive_gap", "approximation_factor"):
             if self.in_batches and getattr(self, name) is not None:
                 raise InputError(f"each batch is solved exactly, so {option(name)} has no use")
+            if self.certificate and getattr(self, name) is not None:
+                raise InputError(f"{option('certificate')} cannot go with {option(name)}")
 
     @property
     def in_batches(self) -> bool:

@@ -236,6 +236,31 @@ class Distribution:
         return distribution_summary(self.to_dict())
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. It is true if `confirmed`, and ``print`` gives the `text`.
+
+    Attributes
+    ----------
+    confirmed : bool
+        Whether all that was checked holds.
+    proved : bool
+        Whether that includes the upper bound, which takes a certificate.
+    text : str
+        What is confirmed, or which step does not hold.
+    """
+
+    confirmed: bool
+    proved: bool
+    text: str
+
+    def __bool__(self) -> bool:
+        return self.confirmed
+
+    def __str__(self) -> str:
+        return self.text
+
+
 def _given(result: Result | Distribution) -> dict[str, Any]:
     values = ((field, getattr(result, field.name)) for field in fields(result))
     return {field.name: value for field, value in values if value is not field.default}

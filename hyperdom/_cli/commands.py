@@ -46,9 +46,10 @@ def info(options: Namespace) -> int:
 def verify(options: Namespace) -> int:
     from hyperdom._run.verify import verify
 
-    confirmed, text = verify(options.file, pick(ReadOptions, vars(options)), options.record)
-    print(text)
-    return 0 if confirmed else 1
+    reading = pick(ReadOptions, vars(options))
+    verdict = verify(options.file, reading, options.record, options.certificate, options.threads)
+    print(verdict)
+    return 0 if verdict else 1
 
 
 def distribution(options: Namespace) -> int:

@@ -49,7 +49,7 @@ def new_parser() -> argparse.ArgumentParser:
     info = add(commands.info, "show a graph's size, eccentricities and degrees")
     verify = add(
         commands.verify,
-        "recheck the witness of a saved result, and so its lower bound",
+        "check a saved result's witness, and with a certificate prove its δ",
         "FILE RESULT",
     )
     spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
@@ -58,12 +58,19 @@ def new_parser() -> argparse.ArgumentParser:
     for command in (solve, merge):
         command.add_argument("--output", type=Path, metavar="PATH", help="also save the JSON")
     verify.add_argument("record", type=Path, metavar="RESULT", help="JSON from `hyperdom solve`")
+    solve.add_argument(
+        "--certificate", type=Path, metavar="PATH", help="also save a proof, for `hyperdom verify`"
+    )
+    verify.add_argument(
+        "--certificate", type=Path, metavar="PATH", help="prove the upper bound too, by this file"
+    )
     for command in (solve, spread):
         command.add_argument(
             "--largest-block",
             action="store_true",
             help="take only the largest biconnected component",
         )
+    for command in (solve, verify, spread):
         command.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     _add_solving(solve)
     spread.add_argument(

@@ -30,10 +30,11 @@ def make_record(
 
     with pacing(control):
         facts, diameter = space.facts(), None
-    control.stop_at = min(control.stop_at, seconds + search.diameter_seconds(seconds))
+    stop_at = control.stop_at
+    control.stop_at = min(stop_at, seconds + search.diameter_seconds(seconds))
     with suppress(Stopped), control.phase("diameter"):
         diameter = search.diameter(space, control)
-    tolerance = search.tolerance(space, diameter)
+    tolerance, control.stop_at = search.tolerance(space, diameter), stop_at
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
     if (facts["components"] or 0) > 1:

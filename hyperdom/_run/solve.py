@@ -66,6 +66,7 @@ def solve(
                     with control.phase("blocks"):
                         space = space.largest_block()
                 search.prepare(space, control)
+                _expect_provable(space, options)
                 with control.phase("read"):
                     checksum = space.checksum
         except Stopped as stop:
@@ -96,7 +97,27 @@ def solve(
             checkpoint.save()
             state.bounds.notes += checkpoint.notes
         record = make_record(space, search, answer, state, time_limit)
-        return saved(search.saved_form(record, space, answer), options.output, signals)
+        outcome = saved(search.saved_form(record, space, answer), options.output, signals)
+        return _certified(outcome, space, options.certificate, control)
+
+
+def _expect_provable(space: Space, options: RunOptions) -> None:
+    if options.certificate:
+        from hyperdom._run.certificate import expect_in_reach
+
+        expect_in_reach(space)
+
+
+def _certified(outcome: Outcome, space: Space, path: AnyPath | None, control: Control) -> Outcome:
+    """The result is saved by now, so a failure here loses nothing."""
+    try:
+        if path:
+            from hyperdom._run.certificate import write_certificate
+
+            write_certificate(Path(path), space, outcome.record, control)
+    except InputError as error:
+        return outcome._replace(unsaved=outcome.unsaved or error)
+    return outcome
 
 
 def _run(search: Search[Any], space: Space, state: RunState) -> Answer:
@@ -171,9 +192,9 @@ def _close_enough(bounds: Bounds, options: RunOptions) -> str | None:
 def _expect_own_files(graph: Any, options: RunOptions) -> None:
     """Fail now rather than after the work, and never write over the input."""
     taken = {os.path.realpath(graph): "the graph"} if isinstance(graph, str | os.PathLike) else {}
-    for name, path in (("checkpoint", options.checkpoint), ("output", options.output)):
+    for name in ("checkpoint", "output", "certificate"):
         role = option(name)
-        if path:
+        if path := getattr(options, name):
             if (other := taken.setdefault(os.path.realpath(path), role)) != role:
                 raise InputError(f"{role} needs a file of its own, but this is {other}", path)
             expect_writable(Path(path))

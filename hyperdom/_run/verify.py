@@ -1,21 +1,24 @@
-"""`hyperdom verify`: checking a run record against itself and its input, without any solver."""
+"""`hyperdom verify`: checking a run record against itself, its input and any certificate."""
 
 import json
 import math
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, TypeGuard
 
 import numpy as np
 
+from hyperdom._checker import Refuted
 from hyperdom._errors import InputError, option
 from hyperdom._formats.source import open_source
 from hyperdom._metric.distances import four_point_gaps, six_pairs
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
-from hyperdom._options import METRICS, ReadOptions
+from hyperdom._options import METRICS, AnyPath, ReadOptions, expect_number, expect_path
+from hyperdom._results import Verdict
 from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
@@ -28,54 +31,69 @@ _NUMBERS = ("lower", "upper", "delta", "diameter", "relative_hyperbolicity", "to
 _SIZES = ("nodes", "edges", "components", "dimensions")
 
 
-class Verdict(NamedTuple):
-    confirmed: bool
-    text: str
-
-
-class _Refuted(Exception):
-    """Its argument says what the input contradicts."""
-
-
-def verify(file: Path, reading: ReadOptions, record_file: Path) -> Verdict:
-    record = _read_record(record_file)
+def verify(
+    source: Any, reading: ReadOptions, result: Any, certificate: AnyPath | None, threads: int | None
+) -> Verdict:
+    """`result` is a record, or the path of one."""
+    expect_number("threads", threads, 1, whole=True)
+    expect_path("certificate", certificate)
+    path = Path(result) if isinstance(result, str | PathLike) else None
+    record = _as_record(_read_json(path) if path else result, path)
+    threads = int(threads or usable_cores())
     if fault := next(_false_numbers(record), None):
-        return Verdict(False, f"Not confirmed: {fault}.")
-    reading = reading if reading.is_real else _as_recorded(reading, record, record_file)
-    space, rounding = as_space(file, reading), _ROUNDING * reading.is_real
+        return Verdict(False, False, f"Not confirmed: {fault}.")
+    reading = reading if reading.is_real else _as_recorded(reading, record, path)
+    space, rounding = as_space(source, reading), _ROUNDING * reading.is_real
     try:
         value, longest = _check_witness(space, record, rounding)
         if fault := next(_contradictions(record), None):
-            raise _Refuted(f"the record contradicts itself: {fault}")
+            raise Refuted(f"the record contradicts itself: {fault}")
         subject = _subject_of(space, record)
-        remarks = list(_remarks_on(subject, space, record))
         with one_blas_thread(reading.is_real):
-            remarks += _check_diameter(subject, record.get("diameter"), longest, rounding)
-    except _Refuted as refuted:
-        return Verdict(False, f"Not confirmed: {refuted}.")
-    lines = [
-        f"Confirmed as a lower bound only, δ ≥ {value}: by {space.measured_by}, "
-        f"{witness_text(record['witness'])} have δ = {value}.",
-        "The upper bound is not checked. That no quadruple does better rests on the solver's "
-        "search; another --algorithm can repeat it.",
-    ]
-    return Verdict(True, "\n".join(lines + remarks))
+            claim = record.get("diameter")
+            remarks = list(_check_diameter(subject, claim, longest, rounding, threads))
+        if certificate:
+            from hyperdom._run.certificate import check_certificate
+
+            if subject is not space:
+                _check_witness(subject, record, rounding)
+            check_certificate(Path(certificate), subject, reading, record, threads)
+    except Refuted as refuted:
+        return Verdict(False, False, f"Not confirmed: {refuted}.")
+    witness = f"{space.measured_by}, {witness_text(record['witness'])} have δ = {value}"
+    if certificate:
+        proved = "the largest block has " * (subject is not space) + _proved_text(value, record)
+        lines = [f"Proved: {proved}. By {witness}, and the certificate holds."]
+    else:
+        lines = [
+            f"Confirmed as a lower bound only, δ ≥ {value}: by {witness}.",
+            f"The upper bound is not checked. Solve and verify with {option('certificate')} to "
+            "prove it.",
+            *_remarks_on(subject, space, record),
+        ]
+    return Verdict(True, bool(certificate), "\n".join(lines + remarks))
+
+
+def _proved_text(lower: str, record: dict[str, Any]) -> str:
+    upper = number_text(record["upper"])
+    slack = f", to within {record['tolerance']:.2g}" if record.get("tolerance") else ""
+    return (f"δ = {lower}" if lower == upper else f"δ in [{lower}, {upper}]") + slack
 
 
 def _check_witness(space: Space, record: dict[str, Any], rounding: float) -> tuple[str, float]:
     """Its δ as text, and its longest distance."""
     points, shown = _positions(space, record), witness_text(record["witness"])
     if missing := [label for label, v in zip(record["witness"], points, strict=True) if v < 0]:
-        raise _Refuted(f"{space.absent} {witness_text(missing[:1])}")
+        raise Refuted(f"{space.absent} {witness_text(missing[:1])}")
     lengths = space.between(*six_pairs(np.array([points])))
     if np.isinf(lengths).any():
-        raise _Refuted(f"{shown} are not in one component")
+        raise Refuted(f"{shown} are not in one component")
     delta = four_point_gaps(lengths)[0] / 2 if len(set(points)) == 4 else 0
     value = number_text(delta)
     for claim in (record["lower"], record.get("delta")):
         if claim is not None and abs(claim - delta) > rounding * lengths.max():
             claimed = number_text(claim) if number_text(claim) != value else repr(claim)
-            raise _Refuted(f"{shown} have δ = {value}, not {claimed}")
+            raise Refuted(f"{shown} have δ = {value}, not {claimed}")
     return value, lengths.max()
 
 
@@ -87,7 +105,7 @@ def _positions(space: Space, record: dict[str, Any]) -> list[int]:
             if all(0 <= v < len(labels) for v in rows) and [labels[v] for v in rows] == witness:
                 return list(rows)
             if record.get("graph_sha256") == space.checksum:
-                raise _Refuted("the rows in `witness_rows` do not have the witness's labels")
+                raise Refuted("the rows in `witness_rows` do not have the witness's labels")
     position = {label: v for v, label in enumerate(labels)}
     return [position.get(label, -1) for label in witness]
 
@@ -107,7 +125,7 @@ def _subject_of(space: Space, record: dict[str, Any]) -> Space:
             break
         fitting, faults = fitting + [subject] * (not false), faults or false
     if not fitting:
-        raise _Refuted(f"the record's sizes are not the input's: {'; '.join(faults)}")
+        raise Refuted(f"the record's sizes are not the input's: {'; '.join(faults)}")
     return fitting[0]
 
 
@@ -127,22 +145,22 @@ def _remarks_on(subject: Space, space: Space, record: dict[str, Any]) -> Iterato
 
 
 def _check_diameter(
-    space: Space, claim: float | None, at_least: float, rounding: float
+    space: Space, claim: float | None, at_least: float, rounding: float, threads: int
 ) -> Iterator[str]:
     if claim is None:
         return
     if claim < at_least * (1 - rounding):
-        raise _Refuted(f"the witness has a distance of {number_text(at_least)}, above `diameter`")
+        raise Refuted(f"the witness has a distance of {number_text(at_least)}, above `diameter`")
     try:
-        diameter = space.diameter(Control(usable_cores(), DIAMETER_SECONDS))
+        diameter = space.diameter(Control(threads, DIAMETER_SECONDS))
     except Stopped:
         yield "There was no time to check the diameter; `hyperdom info` computes it."
         return
     if not math.isclose(claim, diameter, rel_tol=rounding):
-        raise _Refuted(f"the diameter is {number_text(diameter)}, not {number_text(claim)}")
+        raise Refuted(f"the diameter is {number_text(diameter)}, not {number_text(claim)}")
 
 
-def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> ReadOptions:
+def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path | None) -> ReadOptions:
     """With the record's own kind of distances."""
     if record.get("metric") not in (None, *METRICS):
         cause = f"the metric was the function {record['metric']}; name one with {option('metric')}"
@@ -153,21 +171,24 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path) -> Re
     return replace(reading, metric=metric, weight=weight, **recorded | reading.for_numbers())
 
 
-def _read_record(path: Path) -> dict[str, Any]:
+def _read_json(path: Path) -> Any:
     source = open_source(path)
     try:
-        record = json.loads(source.text)
+        return json.loads(source.text)
     except json.JSONDecodeError as error:
         raise source.error(f"this is not JSON ({error.msg})", error.lineno) from None
     except (ValueError, RecursionError):
         raise source.error("this JSON has a number too long, or lists too deep, to read") from None
+
+
+def _as_record(record: Any, path: Path | None) -> dict[str, Any]:
     expect_no_part(record, path)
     match record:
         case {"witness": [_, _, _, _], "lower": int() | float()} if isinstance(
             record.get("delta"), int | float | None
         ):
             return record
-    raise source.error("expected a run record, with `lower` and a `witness` of four ids")
+    raise InputError("expected a run record, with `lower` and a `witness` of four ids", path)
 
 
 def _false_numbers(record: dict[str, Any]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The tolerance against δ of the same numbers in 120 digits, where normalising them rounds most."""
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 
 import mpmath
@@ -7,8 +8,10 @@ import numpy as np
 import pytest
 from mpmath import fdot, fsum, mpf, sqrt
 from places import CASES
+from quadruples import deltas
 
 from hyperdom import hyperbolicity
+from hyperdom._checker.points import whole_distances
 
 mpmath.mp.dps = 120
 
@@ -72,8 +75,13 @@ def exact_delta(points, metric, curvature):
 
 
 def expect_enclosed(points, metric, curvature=None):
+    """The checker's own distances must be within half of the tolerance."""
     result = hyperbolicity(points, metric=metric, curvature=curvature)
-    assert abs(exact_delta(points, metric, curvature) - result.delta) <= result.tolerance
+    truth = exact_delta(points, metric, curvature)
+    assert abs(truth - result.delta) <= result.tolerance
+    with ThreadPoolExecutor(1) as pool:
+        d, exponent = whole_distances(points, metric, curvature or 1, pool)
+    assert abs(truth - deltas(d).max() * 2.0**exponent) <= result.tolerance / 2
     return result
 
 

@@ -97,6 +97,11 @@ class SplitCells(NamedTuple):
     centre: Array  # uint32 (cells,)
     radius: Array  # int64 (cells,)
 
+    @property
+    def half_start(self) -> Array:
+        """Where the half 2c + h of cell c starts, followed by the end."""
+        return np.append(np.column_stack([self.start[:-1], self.middle]), self.start[-1])
+
 
 def split_cells(
     phast: Phast, members: Array, start: Array, control: Control

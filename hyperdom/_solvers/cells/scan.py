@@ -45,7 +45,7 @@ def refine(
     control: Control,
 ) -> Frontier:
     """The quadruples of half cells that may beat `to_beat`."""
-    half_start = np.append(np.column_stack([cells.start[:-1], cells.middle]), cells.start[-1])
+    half_start = cells.half_start
     sizes = np.diff(half_start)
     half_chunk = starts_of(-(-sizes // WIDTH))
     limits = np.iinfo(upper.values.dtype)
@@ -72,7 +72,7 @@ def refine(
     children = 2 * quadruples[parent] + half_of[halves]
     frontier = Frontier(cells.members[live], start, children, bounds[parent, halves])
     # The three maxima may come from different vertices, so a half can pass with none live.
-    return frontier.only((np.diff(start) > 0)[children].all(axis=1))
+    return frontier.only(np.flatnonzero((np.diff(start) > 0)[children].all(axis=1)))
 
 
 @kernel

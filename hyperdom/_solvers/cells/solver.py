@@ -38,22 +38,22 @@ class WholeLengths:
         self.tolerance = tolerance_for(paths.eccentricity, paths.error)
         self.diameter = int(2 * (paths.eccentricity + 2 * paths.error) / self.unit) + 2  # at most
         lengths = np.minimum(steps // common, self.diameter + 1)  # No path uses a longer edge.
-        self.weighted, self.vertex_of = WeightedGraph(graph, lengths), np.arange(graph.nodes)
-        if not lengths.all():
-            self._merge_ends(
-                np.column_stack([self.vertex_of.repeat(graph.degrees()), graph.neighbours])
-            )
+        self.weighted, part_of = without_zero_lengths(WeightedGraph(graph, lengths))
+        self.vertex_of = np.unique(part_of, return_index=True)[1]
 
-    def _merge_ends(self, arcs: Array) -> None:
-        graph, lengths = self.weighted
-        parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
-        part_of = np.empty(graph.nodes, np.int64)
-        part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
-        self.vertex_of = parts.roots
-        # No length is above 2⁵³, so floats hold them exactly.
-        merged = Ends(self.vertex_of, part_of[arcs], lengths.astype(float)).graph()
-        assert merged.lengths is not None
-        self.weighted = WeightedGraph(merged.graph, merged.lengths.astype(np.int64))
+
+def without_zero_lengths(weighted: WeightedGraph) -> tuple[WeightedGraph, Array]:
+    """With the ends of such edges merged, and each vertex's number there."""
+    (graph, lengths), part_of = weighted, np.arange(weighted.graph.nodes)
+    if lengths.all():
+        return weighted, part_of
+    arcs = np.column_stack([part_of.repeat(graph.degrees()), graph.neighbours])
+    parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
+    part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
+    # No length is above 2⁵³, so floats hold them exactly.
+    merged = Ends(parts.roots, part_of[arcs], lengths.astype(float)).graph()
+    assert merged.lengths is not None
+    return WeightedGraph(merged.graph, merged.lengths.astype(np.int64)), part_of
 
 
 class StepBounds(Bounds):
@@ -120,7 +120,7 @@ class CellSolver(Solver):
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
         with control.phase("renumber"):
-            order = _search_order(graph)
+            order = search_order(graph)
             graph = graph.induced(order)
             control.check()
             depth = _central_depth(graph)
@@ -132,7 +132,7 @@ class CellSolver(Solver):
         control.check()
         with control.phase("renumber"):
             whole = WholeLengths(distances)
-            order = _search_order(whole.weighted.graph)
+            order = search_order(whole.weighted.graph)
             graph, own = whole.weighted.graph.induced(order), StepBounds(whole, bounds)
         own.cap(whole.diameter if graph.nodes > 3 else 0)  # 2τ is at most a diagonal (lemma G1).
         self._search(graph, order, whole.weighted, whole.diameter, own, control)
@@ -149,29 +149,21 @@ class CellSolver(Solver):
         """Vertex i of `graph` is `order[i]` of the block, which is given if it has lengths."""
         if bounds.closed:
             return
-        with control.phase("separators"):
-            dissection = dissect(graph, control)
-            graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
-        if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
-            bounds.forecast(work)
-        with control.phase("shortcuts"):
-            weighted = with_unit_lengths(graph, self._lane_type(diameter))
-            if block:
-                weighted.lengths[:] = block.part(graph, order[in_order]).lengths
-            shortcuts = contract(weighted, dissection, diameter, control)
-
+        least = np.int32 if self._policy.force_wide else np.int16
+        weighted, phast, in_order = build_hierarchy(
+            graph, order, block, diameter, least, bounds, control
+        )
         numbering = numbering_of(order)
         if resumed := bounds.resumed(CellsPlace, numbering):
             number = np.argsort(in_order).astype(np.uint32)
             parts = [Frontier(number[members], *rest) for members, *rest in resumed.parts]
         else:
             with control.phase("split"):
-                parts = [first_frontier(graph, self._policy.first_cells, bounds)]
+                parts = [first_frontier(weighted.graph, self._policy.first_cells, bounds)]
 
         def mark(parts: list[Frontier]) -> None:
             bounds.mark(CellsPlace(numbering, [(in_order[p.members], *p[1:]) for p in parts]))
 
-        phast = Phast(dissection, shortcuts, control)
         BranchAndBound(
             weighted, phast, order[in_order], self._policy, bounds, control, self._on_round
         ).run(parts, mark)
@@ -187,12 +179,32 @@ class CellSolver(Solver):
         if self._observer:
             self._observer(finished)
 
-    def _lane_type(self, diameter: int) -> DTypeLike:
+
+def build_hierarchy(
+    graph: Graph,
+    order: Array,
+    block: WeightedGraph | None,
+    diameter: int,
+    least_type: DTypeLike,
+    bounds: Bounds,
+    control: Control,
+) -> tuple[WeightedGraph, Phast, Array]:
+    """The graph in the hierarchy's numbers, its queries, and each vertex's number in `graph`."""
+    with control.phase("separators"):
+        dissection = dissect(graph, control)
+        graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
+    if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
+        bounds.forecast(work)
+    with control.phase("shortcuts"):
         # A vector's values lie within ±diameter, and p + q adds up four of them.
-        return narrowest(4 * diameter, np.int32 if self._policy.force_wide else np.int16)
+        weighted = with_unit_lengths(graph, narrowest(4 * diameter, least_type))
+        if block:
+            weighted.lengths[:] = block.part(graph, order[in_order]).lengths
+        shortcuts = contract(weighted, dissection, diameter, control)
+    return weighted, Phast(dissection, shortcuts, control), in_order
 
 
-def _search_order(graph: Graph) -> Array:
+def search_order(graph: Graph) -> Array:
     """The BFS order, in which neighbours lie near each other in memory."""
     distance = distances_from(graph, 0)
     return np.argsort(distance.astype(np.min_scalar_type(distance.max())), kind="stable")

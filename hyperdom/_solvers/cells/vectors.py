@@ -268,6 +268,7 @@ class Filler:
     cells: SplitCells
     live: Live
     control: Control
+    served: list[Array] | None = None  # for a certificate: lines of A, B, a portal and its offset
 
     def fill(self, upper: Vectors, lower: Vectors, slack: float) -> None:
         cells, control = self.cells, self.control
@@ -318,7 +319,13 @@ class Filler:
         for first in range(0, len(portals.vertex), TILE):
             tiles = entrances.offsets(by_b, portals, first, far)
             needed = np.flatnonzero(tiles.min(axis=1) < far)
-            requests = self._for_first(upper, pairs[starts[portals.group[first]] :], needed)
+            of_tiles = pairs[starts[portals.group[first]] :]
+            if self.served is not None:
+                tile, lane = np.nonzero(tiles < far)
+                cells_of = upper.first[of_tiles[tile]], upper.second[of_tiles[tile]]
+                line = *cells_of, portals.vertex[first + lane], tiles[tile, lane]
+                self.served.append(np.column_stack(line))
+            requests = self._for_first(upper, of_tiles, needed)
             own = self.phast.from_vertices(portals.vertex[first : first + TILE])
             _read_largest(own, self.live, requests, tiles.ravel(), upper.values)
 
