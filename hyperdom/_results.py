@@ -248,6 +248,14 @@ class Verdict:
         Whether that includes the upper bound, which takes a certificate.
     text : str
         What is confirmed, or which step does not hold.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> cycle = networkx.cycle_graph(8)
+    >>> verdict = hyperdom.verify(cycle, hyperdom.hyperbolicity(cycle))
+    >>> verdict.confirmed, verdict.proved
+    (True, False)
     """
 
     confirmed: bool

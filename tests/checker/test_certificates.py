@@ -94,13 +94,13 @@ def test_so_are_graphs_with_lengths(either_method, path, seed):
     result = hyperbolicity(graph, weight="weight", certificate=path)
     assert verify(graph, result, certificate=path).proved
     lowered = truth - 1e-11 * d.max()
-    assert lowered < 0 or not holds(graph, lowered, path, result.tolerance, weight="weight")
+    assert lowered <= 0 or not holds(graph, lowered, path, result.tolerance, weight="weight")
 
 
 @pytest.mark.parametrize("long_edges", range(6))
 def test_a_cycle_whose_other_edges_have_no_length(either_method, path, long_edges):
-    edges = [(v, (v + 1) % 7, float(v < long_edges)) for v in range(7)]
-    expect_tight(edges, path, {4: 1, 5: 0.5}.get(long_edges, 0), 0.5, weight="weight")
+    cycle = nx.Graph((v, (v + 1) % 7, {"weight": float(v < long_edges)}) for v in range(7))
+    expect_tight(cycle, path, {4: 1, 5: 0.5}.get(long_edges, 0), 0.5, weight="weight")
 
 
 @pytest.mark.parametrize("diameter", [30, 31, 32, 62, 63, 64, 126, 128])

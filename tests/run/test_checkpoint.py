@@ -290,7 +290,7 @@ def test_a_place_of_another_revision_is_given_up_and_the_bounds_kept(tmp_path, m
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("name", "module", "order"),
-    [("cells", cells_solver, "_search_order"), ("triples", sample, "tree_order")],
+    [("cells", cells_solver, "search_order"), ("triples", sample, "tree_order")],
 )
 def test_a_place_under_another_numbering_is_given_up(
     tmp_path, monkeypatch, short_steps, name, module, order, seed

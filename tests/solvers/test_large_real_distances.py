@@ -112,7 +112,7 @@ def test_a_matrix_in_an_npy_file_is_mapped(layout, tmp_path):
     mapped, loaded = (hyperbolicity(d, metric="precomputed") for d in (file, values))
     assert (mapped.delta, mapped.graph_sha256) == (loaded.delta, loaded.graph_sha256)
     file.write_bytes(file.read_bytes()[:-9])
-    with pytest.raises(InputError, match="not a whole array"):
+    with pytest.raises(InputError, match="damaged or cut off"):
         hyperbolicity(file, metric="precomputed")
 
 
