@@ -44,7 +44,7 @@ REAL = [
 LARGE = [
     ("t.FLA", "FLA.gr.xz", 229.5),
     ("NE, a road network", "NE.gr.xz", 378),
-    ("A tenth of NE", "tenth-NE.gr.xz", None),
+    ("A tenth of NE", "tenth-NE.gr.xz", 144.5),
     ("froz", "TheFrozenSea.map", 401.5),
     ("froz, each tile as 3 × 3", "enlarged-TheFrozenSea.map", None),
     ("buddha", "buddha.txt.xz", 112),

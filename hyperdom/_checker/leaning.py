@@ -22,13 +22,15 @@ def all_distances(block: Block, pool: Executor) -> Array:
     return matrix
 
 
-def check_leaning(d: Array, graph: Graph | None, limit: int, pool: Executor) -> None:
-    """Raise `Beaten` unless all is within the limit. Without a graph, `d` need not be a metric."""
+def check_leaning(d: Array, graph: Graph | None, limit: int, short: int, pool: Executor) -> None:
+    """Raise `Beaten` unless all is within the limit. `short` is the limit in a metric, else -1."""
     f = (_FINE * d.mean(axis=1)).astype(np.int64)  # the potential
-    lean, side = _FINE * (limit + 1) // 2, limit // 2 + 1 if graph else 0  # the least of each
+    lean, side = _FINE * (limit + 1) // 2, short // 2 + 1  # the least of each
+    rank = f.argsort().argsort()  # Fewer corners are near a diagonal's more central end.
 
     def check_from(x: int) -> None:
-        ends = _far_apart(*graph, d, x, limit) if graph else np.arange(x + 1, len(d))
+        later = np.flatnonzero((d[x] > short) & (rank > rank[x]))
+        ends = _far_apart(*graph, d, x, later) if graph else later
         if len(ends):
             nearness = f - _FINE * d[x].astype(np.int64)
             corners = np.flatnonzero((nearness >= nearness[ends].min() + lean) & (d[x] >= side))
@@ -40,22 +42,19 @@ def check_leaning(d: Array, graph: Graph | None, limit: int, pool: Executor) -> 
 
 
 @njit(nogil=True)
-def _far_apart(offsets: Array, heads: Array, lengths: Array, d: Array, x: int, limit: int) -> Array:
-    """The later vertices y that are more than the limit from x, and far-apart from it."""
-    is_end, ends, count = np.ones(len(d) - x - 1, np.bool_), np.empty(len(d), np.int64), 0
-    from_x, narrow = d[x, x + 1 :], d.dtype.type
+def _far_apart(offsets: Array, heads: Array, lengths: Array, d: Array, x: int, ys: Array) -> Array:
+    """Those that are far-apart from x: no shortest path between the two goes on beyond either."""
+    is_end, from_x, narrow = np.ones(len(d), np.bool_), d[x], d.dtype.type
     for arc in range(offsets[x], offsets[x + 1]):
-        beyond, length = d[heads[arc], x + 1 :], lengths[arc]
-        for i in range(len(is_end) if length else 0):
-            is_end[i] &= beyond[i] != narrow(from_x[i] + length)
-    for y in range(x + 1, len(d)):
-        if is_end[y - x - 1] and d[x, y] > limit:
-            for arc in range(offsets[y], offsets[y + 1]):
-                if lengths[arc] and d[x, heads[arc]] == d[x, y] + lengths[arc]:
-                    break
-            else:
-                ends[count], count = y, count + 1
-    return ends[:count]
+        beyond, length = d[heads[arc]], lengths[arc]
+        for y in range(len(d) if length else 0):
+            is_end[y] &= beyond[y] != narrow(from_x[y] + length)
+    for y in ys:
+        for arc in range(offsets[y], offsets[y + 1]):
+            if not is_end[y]:
+                break
+            is_end[y] = not lengths[arc] or from_x[heads[arc]] != from_x[y] + lengths[arc]
+    return ys[is_end[ys]]
 
 
 @njit(nogil=True)
@@ -63,9 +62,8 @@ def _beating(
     d: Array, f: Array, x: int, ends: Array, corners: Array, limit: int, lean: int, side: int
 ) -> tuple[int, int, int, int]:
     """A quadruple u, v, x, y above the limit in which u leans, or -1s."""
-    from_x = d[x]
     for y in ends:
-        from_y, least = d[y], lean - _FINE * from_x[y]
+        from_x, from_y, least = d[x], d[y], lean - _FINE * d[x, y]
         for u in corners:
             if f[u] - f[y] - _FINE * from_x[u] < least:
                 break  # The corners come by falling nearness to x.

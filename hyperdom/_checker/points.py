@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,8 +17,8 @@ Row: TypeAlias = Callable[[int], Array]  # a point's distances to the later ones
 
 def whole_distances(
     values: Array, metric: Metric, curvature: float, pool: Executor
-) -> tuple[Array, int]:
-    """Their matrix, in units of 2 to the power that is returned. The largest has 50 bits."""
+) -> tuple[Array, Fraction]:
+    """Their matrix and its unit, in which the largest has 50 bits."""
     row = None if metric == "precomputed" else _row_function(values, metric, curvature)
     matrix = np.zeros((len(values),) * 2)
 
@@ -33,7 +34,7 @@ def whole_distances(
     exponent, whole = math.frexp(largest)[1] - 50, matrix.view(np.int64)
     for i in range(len(matrix)):
         whole[i] = np.rint(np.ldexp(matrix[i], -exponent))
-    return whole, exponent
+    return whole, Fraction(2) ** exponent
 
 
 def _row_function(values: Array, metric: Metric, curvature: float) -> Row:

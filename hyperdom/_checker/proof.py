@@ -13,6 +13,7 @@ from hyperdom._checker.points import Metric, whole_distances
 
 MATRIX_BYTES = 6.4e9
 _ABOVE_ALL = 2**56
+_TRUE_METRICS = ("euclidean", "seuclidean", "cityblock", "angular", "poincare", "lorentz")
 
 
 def with_limit(graph: Graph, upper: float, tolerance: float) -> tuple[Graph, int]:
@@ -36,7 +37,7 @@ def check_graph(graph: Graph, upper: float, tolerance: float, hints: Hints, pool
                 check_boxes(block, own, limit, pool)
             else:
                 expect(block.size**2 * block.dtype.itemsize <= MATRIX_BYTES, "it has no rounds")
-                check_leaning(all_distances(block, pool), block.graph, limit, pool)
+                check_leaning(all_distances(block, pool), block.graph, limit, limit, pool)
         except Refuted as refuted:
             raise Refuted(f"in a block of {block.size:,} vertices, {refuted}") from None
         except Beaten as beaten:
@@ -49,6 +50,6 @@ def check_points(
     """Half of the tolerance is left for the rounding of the distances."""
     expect(8 * len(values) ** 2 <= MATRIX_BYTES, "there are too many points to check")
     if len(values) >= 4:
-        d, exponent = whole_distances(values, metric, curvature, pool)
-        limit = (2 * Fraction(upper) + Fraction(tolerance)) // Fraction(2) ** exponent
-        check_leaning(d, None, min(limit, _ABOVE_ALL), pool)
+        d, unit = whole_distances(values, metric, curvature, pool)
+        limit = min((2 * Fraction(upper) + Fraction(tolerance)) // unit, _ABOVE_ALL)
+        check_leaning(d, None, limit, limit if metric in _TRUE_METRICS else -1, pool)

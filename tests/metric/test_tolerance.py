@@ -80,8 +80,8 @@ def expect_enclosed(points, metric, curvature=None):
     truth = exact_delta(points, metric, curvature)
     assert abs(truth - result.delta) <= result.tolerance
     with ThreadPoolExecutor(1) as pool:
-        d, exponent = whole_distances(points, metric, curvature or 1, pool)
-    assert abs(truth - deltas(d).max() * 2.0**exponent) <= result.tolerance / 2
+        d, unit = whole_distances(points, metric, curvature or 1, pool)
+    assert abs(truth - deltas(d).max() * float(unit)) <= result.tolerance / 2
     return result
 
 
