@@ -17,7 +17,7 @@ from hyperdom._solvers.cells.solver import build_hierarchy, search_order, withou
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Filler, unfilled_vectors
 
 # The checker takes some searches for each cell, so a wider round would be of no use.
-MOST_CELLS, MOST_BOXES = 4096, 2_000_000
+MOST_CELLS, MOST_BOXES = 8192, 2_000_000
 
 
 def rounds_within(
