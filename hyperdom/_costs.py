@@ -354,6 +354,11 @@ def rounds_work(nodes: int, quadruples: int, lower: int, upper: int) -> float:
     return _ROUND_WORK * quadruples * excess**3 * gap
 
 
+def pays_to_seek_far_ends(live: int, quadruples: int, spare_bytes: float) -> bool:
+    """That takes a tile for every 64 pairs of live vertices, and twice a bit for each pair."""
+    return live**2 / 64 < max(6e6, _ROUND_WORK * quadruples / 4) and live**2 / 4 < spare_bytes
+
+
 def costly_hierarchy_work(steps: float, search_size: int) -> float | None:
     """That of the whole search, if the separators take far more than those of a flat graph."""
     work = RATES[Work.ELIMINATION] * steps

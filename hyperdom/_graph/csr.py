@@ -58,13 +58,12 @@ class Graph(NamedTuple):
         forward = tails < self.neighbours
         return np.column_stack([tails[forward], self.neighbours[forward]])
 
-    def neighbours_of(self, vertices: Array) -> tuple[Array, Array]:
-        """Their lists, joined; and their starts."""
+    def arcs_of(self, vertices: Array) -> tuple[Array, Array]:
+        """The positions of their lists in `neighbours`, joined; and where each list starts."""
         first = self.offsets[vertices].astype(np.int64)
         degree = self.offsets[vertices + 1] - first
         starts = starts_of(degree)
-        arcs = np.repeat(first - starts[:-1], degree) + np.arange(starts[-1])
-        return self.neighbours[arcs], starts
+        return np.repeat(first - starts[:-1], degree) + np.arange(starts[-1]), starts
 
     def arc_positions(self, tails: Array, heads: Array) -> Array:
         """Where in `neighbours` each arc is. All must exist."""

@@ -29,6 +29,7 @@ from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells.branch_and_bound import Policy, at_centres, search_together
+from hyperdom._solvers.cells.far_ends import with_far_ends
 from hyperdom._solvers.cells.frontier import all_quadruples
 from hyperdom._solvers.cells.live import split_cells
 from hyperdom._solvers.cells.scan import refine
@@ -39,6 +40,7 @@ from hyperdom._solvers.running import solve_graph
 
 PATHS = {
     "whole": {},
+    "far ends": {"crowding": 0, "nearness": 0},
     "few cells": {"most_cells": 14},
     "few quadruples": {"most_quadruples": 200},
 }
@@ -168,6 +170,27 @@ def test_lemma_c4_the_children_are_one_of_each_set_of_mirror_images(graph, seed)
     expected = all_quadruples(left.members, left.start, 0).quadruples
     assert len(left.members) == len(cells.members)
     assert sorted(images) == sorted(map(tuple, expected))
+
+
+@given(blocks, seeds)
+def test_lemma_c13_exactly_the_ends_of_far_apart_diagonals_stay(graph, seed):
+    graph, d, phast = with_phast(with_lengths(graph, seed))
+    rng = np.random.default_rng(seed)
+    members = rng.permutation(len(d)).astype(np.uint32)
+    frontier = all_quadruples(members, np.unique([0, *rng.integers(len(d), size=4), len(d)]), 9)
+    frontier = frontier.only(rng.random(len(frontier.bound)) < 0.5 + (frontier.cells < 3))
+    goes_on = (d[:, None] == d + d[:, :, None]) & (d > 0)[:, :, None]
+    far = ~goes_on.any(axis=0)
+
+    def far_apart_quadruples(frontier):
+        held, members = np.zeros((len(d),) * 4, bool), members_by_cell(frontier)
+        for box in frontier.quadruples:
+            held[np.ix_(*(members[cell] for cell in box))] = True
+        return held & (far & far.T) & (far & far.T)[:, :, None, None]
+
+    left = with_far_ends(graph, phast, frontier, Control())
+    assert (far_apart_quadruples(left) == far_apart_quadruples(frontier)).all()
+    assert (far & far.T)[left.members].any(axis=1).all()
 
 
 @kernel

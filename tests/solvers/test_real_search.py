@@ -234,7 +234,7 @@ def test_points_of_many_coordinates_with_ties_copies_and_outliers(seed):
 
 
 def by_blocks(ours, algorithm, control):
-    plain = Policy(local_searches=False, first_cells=1)
+    plain = Policy(local_searches=False, first_cells=1, crowding=len(ours.lengths) % 3, nearness=0)
     solver = CellSolver(plain) if algorithm == "cells" else new_solver(algorithm)
     return solve_weighted(ours, solver, control, RealBounds())
 

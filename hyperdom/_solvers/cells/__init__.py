@@ -1,4 +1,4 @@
-"""Branch and bound on quadruples of cells. docs/cells.md has the lemmas C1 to C12."""
+"""Branch and bound on quadruples of cells. docs/cells.md has the lemmas C1 to C13."""
 
 from hyperdom._solvers.entry import Entry
 

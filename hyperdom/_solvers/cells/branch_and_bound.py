@@ -15,6 +15,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.cells.far_ends import with_far_ends
 from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.live import Live, SplitCells, shares_of, split_cells
 from hyperdom._solvers.cells.scan import refine
@@ -38,6 +39,10 @@ class Policy:
     most_quadruples: int = 1_000_000
 
     first_cells: int = 16  # With fewer cells, the vectors would prune nothing.
+    # Far-apart ends are sought once there are `crowding` quadruples for each live vertex, and all
+    # nearly tie with the best: the lower bound is this share of their bounds.
+    crowding: float = 3
+    nearness: float = 0.95
     slack: float = 0.1  # A portal's reach is this share of its cell's radius.
     local_searches: bool = True
     force_wide: bool = False
@@ -68,6 +73,7 @@ class BranchAndBound:
     on_round: Callable[[Round], None]
     _parts: list[Frontier] = field(default_factory=list)
     _rounds: int = 0
+    _doubt: float = 1  # Seeking far-apart ends waits this many times longer, after it has failed.
 
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
@@ -80,11 +86,25 @@ class BranchAndBound:
             self.control.note_step(f"round {self._rounds + 1}")
             self.control.check()
             frontier = parts.pop()
-            frontier = frontier.only(frontier.bound > self.bounds.to_beat)
+            frontier = self._thinned(frontier.only(frontier.bound > self.bounds.to_beat))
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
                 # The more promising goes first, and may raise the lower bound for the other.
                 parts += sorted(frontier.halves(), key=lambda half: half.bound.max())
         self._cap()
+
+    def _thinned(self, frontier: Frontier) -> Frontier:
+        """The frontier without the vertices that end no far-apart diagonal, where that may pay."""
+        live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
+        if not (
+            quadruples > policy.crowding * self._doubt * live
+            and self.bounds.to_beat >= policy.nearness * frontier.bound.max()
+            and costs.pays_to_seek_far_ends(live, quadruples, self.control.spare_bytes())
+        ):
+            return frontier
+        with self.control.phase("far_ends"):
+            frontier = with_far_ends(self.weighted, self.phast, frontier, self.control)
+        self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
+        return frontier
 
     def _work_left(self) -> float:
         quadruples = sum(len(part.bound) for part in self._parts)

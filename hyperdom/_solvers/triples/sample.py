@@ -53,7 +53,8 @@ class DistanceSample:
         affordable = int(np.searchsorted(degree[shuffled[:_MOST_PROBES]].cumsum(), _MOST_ARCS))
         self.probes = shuffled[: max(SOURCES, min(affordable, graph.nodes // 8))]  # sources first
         self.distance: Array = table[self.probes].astype(np.int32)  # (probes, sources)
-        neighbour, starts = graph.neighbours_of(self.probes)
+        arcs, starts = graph.arcs_of(self.probes)
+        neighbour = graph.neighbours[arcs]
         probe = np.repeat(np.arange(len(self.probes)), degree[self.probes])
         step = table[neighbour] - self.distance[probe]
         rank = self.rank[neighbour].astype(np.int32)
