@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, TypeAlias
@@ -41,10 +41,6 @@ class InputError(ValueError):
         where = ", ".join(str(part) for part in (file, place) if part is not None)
         message = f"{where}: {cause}" if where else cause
         super().__init__(" ".join(message.splitlines()))
-
-
-# Makes the error for a cause, with the file and place if there are any.
-Fault: TypeAlias = Callable[[str], InputError]
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom import _costs as costs
 from hyperdom._graph.csr import Graph, expect_visit
 from hyperdom._runtime.jit import Array, kernel
 
@@ -18,6 +19,12 @@ def distances_from(graph: Graph, source: int | Array, dtype: DTypeLike = np.int3
     distance[source], queue[:count] = 0, source
     _search(graph, distance, queue, count)
     return distance
+
+
+def is_large_and_flat(graph: Graph) -> bool:
+    """Whether a contraction hierarchy pays in this connected graph."""
+    is_large = graph.nodes > costs.CELLS_FROM
+    return is_large and costs.is_flat(distances_from(graph, int(graph.degrees().argmax())))
 
 
 @kernel

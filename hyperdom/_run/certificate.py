@@ -11,14 +11,13 @@ import numpy as np
 from numpy.lib.format import read_array
 from tqdm import tqdm
 
-from hyperdom import _costs as costs
 from hyperdom._checker import Beaten, Hints, Refuted, blocks, proof
-from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.bfs import is_large_and_flat
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.orders import nearby_order
 from hyperdom._errors import InputError, option
 from hyperdom._formats.foreign import DAMAGE
-from hyperdom._graph.csr import Graph, LabelledGraph, WeightedGraph
+from hyperdom._graph.csr import LabelledGraph, WeightedGraph
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.points import PointSpace
 from hyperdom._metric.space import Space
@@ -31,8 +30,6 @@ from hyperdom._solvers.cells.certifying import rounds_within
 from hyperdom._wording import witness_text
 
 VERSION = 1
-# The checker's matrix holds so many: at two bytes a distance in edges, and else at eight.
-MOST_VERTICES, MOST_REAL = 56_000, 28_000
 _ORDERED_FROM = 4 * SOURCES
 
 
@@ -45,10 +42,11 @@ class _PoolWithBar(ThreadPoolExecutor):
 
 
 def expect_in_reach(space: Space) -> None:
-    most = _most_in_matrix(space)
+    if len(space.ids) <= (most := _most_in_matrix(space)):
+        return
     if isinstance(space, GraphSpace):
         large = (block.graph for block in _blocks(space, most))
-        sizes = [graph.nodes for graph in large if not _suits_rounds(graph)]
+        sizes = [graph.nodes for graph in large if not is_large_and_flat(graph)]
         what, flat = "vertices in a block", ", unless it is flat like a road network or a mesh"
     else:
         sizes, what, flat = [len(space.ids)], "points", ""
@@ -77,7 +75,7 @@ def _hints(
     whole, limit = proof.with_limit(_for_checker(space), *_claim(space, record))
     for block in _blocks(space, _ORDERED_FROM):
         graph, arrays = block.graph, None
-        if _suits_rounds(graph):
+        if is_large_and_flat(graph):
             own = WeightedGraph(space.graph, whole.lengths).part(graph, block.ids)
             try:
                 arrays = dict(rounds_within(own, limit, control))
@@ -142,10 +140,6 @@ def _blocks(space: GraphSpace, above: int) -> Iterator[LabelledGraph]:
     return map(found.extract, range(np.count_nonzero(found.sizes > above)))
 
 
-def _suits_rounds(graph: Graph) -> bool:
-    distance = distances_from(graph, int(graph.degrees().argmax()))
-    return graph.nodes > costs.CELLS_FROM and costs.is_flat(distance)
-
-
 def _most_in_matrix(space: Space) -> int:
-    return MOST_VERTICES if type(space) is GraphSpace else MOST_REAL
+    """In whole thousands. A distance in edges takes two bytes, and any other eight."""
+    return int((proof.MATRIX_BYTES / (2 if type(space) is GraphSpace else 8)) ** 0.5 // 1000) * 1000

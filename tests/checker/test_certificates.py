@@ -34,7 +34,7 @@ def path(tmp_path_factory):
 def by_rounds(monkeypatch):
     """Every block gets rounds of boxes."""
     monkeypatch.setattr(certificate, "_ORDERED_FROM", 3)
-    monkeypatch.setattr(certificate, "_suits_rounds", lambda _: True)
+    monkeypatch.setattr(certificate, "is_large_and_flat", lambda _: True)
 
 
 @pytest.fixture(params=["leaning", "rounds"])
@@ -283,7 +283,7 @@ def test_the_command(tmp_path, capsys):
     ],
 )
 def test_what_is_out_of_reach_is_refused_before_the_solve(tmp_path, monkeypatch, options, cause):
-    monkeypatch.setattr(certificate, "MOST_VERTICES", 10)
+    monkeypatch.setattr(certificate, "_most_in_matrix", lambda _: 10)
     files = {"certificate": tmp_path / "proof", "output": tmp_path / "run.json"}
     with pytest.raises(InputError, match=cause):
         hyperbolicity(nx.complete_graph(30), **files, **options)

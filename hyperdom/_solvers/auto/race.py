@@ -6,7 +6,7 @@ All amounts are counted work; `_costs.py` has the unit and the numbers.
 from collections.abc import Callable
 
 from hyperdom import _costs as costs
-from hyperdom._distances.bfs import distances_from
+from hyperdom._distances.bfs import distances_from, is_large_and_flat
 from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.weighted import PathLengths
@@ -90,8 +90,7 @@ def solve_by_cells(
     if not isinstance(distances, PathLengths) or distances.size <= costs.CELLS_FROM:
         return False
     graph, began = distances.snapped.graph, control.work
-    is_flat = costs.is_flat(distances_from(graph, int(graph.degrees().argmax())))
-    bounds.shard.note("auto", graph, is_flat)
+    bounds.shard.note("auto", graph, is_flat := is_large_and_flat(graph))
     if not is_flat or (bounds.place and bounds.place.stored().search != "cells"):
         return False
 

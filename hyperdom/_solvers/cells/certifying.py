@@ -24,7 +24,7 @@ def rounds_within(
     block: WeightedGraph, limit: int, control: Control
 ) -> Iterator[tuple[str, Array]]:
     """A block's arrays in a certificate, by name. Its lengths are integers."""
-    merged, part_of = without_zero_lengths(block)
+    merged, part_of, _ = without_zero_lengths(block)
     ecc = nearest_lengths(merged._replace(lengths=merged.lengths.astype(float)), np.zeros(1)).max()
     diameter, bounds = 2 * int(ecc), Bounds(limit, limit + 1)
     if diameter <= limit:  # The checker sees that too.

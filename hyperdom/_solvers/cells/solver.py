@@ -38,22 +38,21 @@ class WholeLengths:
         self.tolerance = tolerance_for(paths.eccentricity, paths.error)
         self.diameter = int(2 * (paths.eccentricity + 2 * paths.error) / self.unit) + 2  # at most
         lengths = np.minimum(steps // common, self.diameter + 1)  # No path uses a longer edge.
-        self.weighted, part_of = without_zero_lengths(WeightedGraph(graph, lengths))
-        self.vertex_of = np.unique(part_of, return_index=True)[1]
+        self.weighted, _, self.vertex_of = without_zero_lengths(WeightedGraph(graph, lengths))
 
 
-def without_zero_lengths(weighted: WeightedGraph) -> tuple[WeightedGraph, Array]:
-    """With the ends of such edges merged, and each vertex's number there."""
+def without_zero_lengths(weighted: WeightedGraph) -> tuple[WeightedGraph, Array, Array]:
+    """With the ends of such edges merged; each vertex's number there, and one for each number."""
     (graph, lengths), part_of = weighted, np.arange(weighted.graph.nodes)
     if lengths.all():
-        return weighted, part_of
+        return weighted, part_of, part_of
     arcs = np.column_stack([part_of.repeat(graph.degrees()), graph.neighbours])
     parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
     part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
     # No length is above 2⁵³, so floats hold them exactly.
     merged = Ends(parts.roots, part_of[arcs], lengths.astype(float)).graph()
     assert merged.lengths is not None
-    return WeightedGraph(merged.graph, merged.lengths.astype(np.int64)), part_of
+    return WeightedGraph(merged.graph, merged.lengths.astype(np.int64)), part_of, parts.roots
 
 
 class StepBounds(Bounds):
