@@ -3,12 +3,14 @@
 import inspect
 import signal
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from functools import cache, lru_cache
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from hyperdom._errors import spelled_as
+from hyperdom._errors import InputError, spelled_as
 from hyperdom._options import (
     AnyPath,
     Diagonals,
@@ -17,12 +19,15 @@ from hyperdom._options import (
     Metric,
     ReadOptions,
     RunOptions,
+    SpreadOptions,
     Symmetrize,
+    TableOptions,
+    expect_number,
     expect_path,
     pick,
 )
 from hyperdom._results import Distribution, Result, Verdict
-from hyperdom._solvers.registry import Algorithm, chosen_method
+from hyperdom._solvers.registry import Algorithm, Method, chosen_method
 
 if TYPE_CHECKING:
     from hyperdom._run.solve import Outcome
@@ -183,6 +188,7 @@ def hyperbolicity(
     See Also
     --------
     distribution : How δ is spread over the quadruples.
+    hyperbolicity_table : δ of each of many inputs.
 
     References
     ----------
@@ -198,7 +204,8 @@ def hyperbolicity(
     >>> hyperdom.hyperbolicity([[0, 0], [3, 0], [3, 4], [0, 4]], metric="euclidean").delta
     1.0
     """
-    return _result_of(_solve(graph, locals().copy()))
+    options = locals().copy()
+    return _result_of(_solve(options.pop("graph"), options))
 
 
 def solve_shard(graph: Any, shard: tuple[int, int] | str, output: AnyPath, **options: Any) -> Path:
@@ -337,11 +344,24 @@ def verify(
 
 
 def _solve(graph: Any, options: dict[str, Any]) -> "Outcome":
-    from hyperdom._run.solve import solve
-
     with spelled_as("keywords"):
-        reading, running = pick(ReadOptions, options), pick(RunOptions, options)
-        return solve(graph, reading, chosen_method(options), running, [signal.SIGINT])
+        return _module("_run.solve").solve(graph, *_parsed(options), [signal.SIGINT])
+
+
+_module = cache(lambda name: import_module(f"{__package__}.{name}"))
+
+
+def _parsed(options: dict[str, Any]) -> tuple[ReadOptions, Method, RunOptions]:
+    """Checking them would take longer than a small graph, so a loop over graphs does it once."""
+    unset = hyperbolicity.__kwdefaults__ or {}
+    given = {name: value for name, value in options.items() if value is not unset.get(name)}
+    is_plain = {str, int, float, bool}.issuperset(map(type, given.values()))
+    return (_checked if is_plain else _checked.__wrapped__)(**given)
+
+
+@lru_cache(typed=True)
+def _checked(**options: Any) -> tuple[ReadOptions, Method, RunOptions]:
+    return pick(ReadOptions, options), chosen_method(options), pick(RunOptions, options)
 
 
 def _result_of(outcome: "Outcome") -> Result:
@@ -353,8 +373,9 @@ def _result_of(outcome: "Outcome") -> Result:
 def distribution(
     graph: Any,
     *,
-    samples: int | None = None,
+    samples: int | Literal["all"] | None = None,
     seed: int = 0,
+    per_vertex: bool = False,
     largest_block: bool = False,
     threads: int | None = None,
     plot: AnyPath | None = None,
@@ -366,11 +387,13 @@ def distribution(
     ----------
     graph : path, graph, matrix, table, dict or edges
         As for `hyperbolicity`.
-    samples : int, optional
-        Draw this many quadruples at random. By default all are counted up to 300 vertices, and a
-        million are drawn beyond that.
+    samples : int or "all", optional
+        Draw this many quadruples at random, or count all of up to 5,000 vertices. By default all
+        are counted up to 300 vertices, and a million are drawn beyond that.
     seed : int, default 0
         That of the sample.
+    per_vertex : bool, default False
+        Also score each vertex by the quadruples that contain it.
     largest_block : bool, default False
         Take only the biconnected component with the most vertices.
     threads : int, optional
@@ -384,8 +407,8 @@ def distribution(
     Returns
     -------
     Distribution
-        The number of quadruples with each δ, and their mean δ. The largest δ in a sample is only a
-        lower bound.
+        The number of quadruples with each δ, and their mean δ with its standard error. The largest
+        δ in a sample is only a lower bound.
 
     Raises
     ------
@@ -402,8 +425,163 @@ def distribution(
     >>> hyperdom.distribution(networkx.petersen_graph()).counts
     {0.0: 90, 0.5: 120}
     """
-    from hyperdom._distribution.counting import measure_distribution
+    with spelled_as("keywords"):
+        options = SpreadOptions(samples, seed, per_vertex, largest_block, threads, plot)
+        read = ReadOptions(**reading) if reading else _checked()[0]
+        return _module("_statistics.distribution").measure_distribution(graph, read, options)
+
+
+def hyperbolicity_table(
+    inputs: Any,
+    *,
+    mean: bool = False,
+    base_point: bool = False,
+    through: Any = None,
+    **options: Any,
+) -> Any:
+    """δ of each of many graphs or sets of points, as a pandas frame with a row for each.
+
+    Parameters
+    ----------
+    inputs : list, dict, iterator, data set, 3-D array or path
+        Each item is what `hyperbolicity` takes, and a dict's keys are the names. A path may also be
+        a folder, a TUDataset, a graph6 file of many lines, or a 3-D ``.npy``.
+    mean : bool, default False
+        Add the mean δ of the quadruples, as `distribution` gives it.
+    base_point : bool, default False
+        Add the largest δ of the quadruples that contain each input's first vertex or point.
+    through : id, optional
+        The same for this vertex or row label.
+    **options
+        The keywords of `hyperbolicity`, but for those of batches, checkpoints and certificates.
+        Limits hold for each input. `seed` is that of the mean, and `output` saves a CSV.
+
+    Returns
+    -------
+    DataFrame
+        See docs/tables.md for its columns. A faulty input has its message under ``error``. After
+        Ctrl-C it has the rows so far, with a warning.
+
+    Raises
+    ------
+    InputError
+        If an option is faulty.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> cycles = {size: networkx.cycle_graph(size) for size in (4, 8, 12)}
+    >>> hyperdom.hyperbolicity_table(cycles).delta.tolist()
+    [1.0, 2.0, 3.0]
+    """
+    import numpy as np
+    import pandas as pd
+
+    from hyperdom._statistics.members import members_of
+    from hyperdom._statistics.table import NUMBERS, Table
+
+    inspect.signature(hyperbolicity).bind(inputs, **options)  # refuses unknown keywords
+    with spelled_as("keywords"):
+        table = Table(*_parsed(options), TableOptions(mean, base_point, through), [inputs])
+        count = len(inputs) if isinstance(inputs, Sized) and not isinstance(inputs, str) else None
+        rows = list(table.rows(members_of(inputs, table.reading), count, [signal.SIGINT]))
+        try:
+            table.save(rows)
+        except InputError as error:
+            warnings.warn(str(error), stacklevel=2)
+    if table.signals:
+        warnings.warn(f"interrupted: the table has only its first {len(rows):,} rows", stacklevel=2)
+    columns = {key: [row[key] for row in rows] for key in table.columns}
+    return pd.DataFrame(
+        columns | {k: np.array(v, float) for k, v in columns.items() if k in NUMBERS}
+    )
+
+
+def null_models(x: Any, count: int, seed: int = 0, **reading: Any) -> Iterator[Any]:
+    """Random inputs like a graph or like points, with which to compare its δ.
+
+    Parameters
+    ----------
+    x : path, graph, matrix, table, dict or edges
+        As for `hyperbolicity`. An array of floats that is no graph is points.
+    count : int
+        How many.
+    seed : int, default 0
+        That of the models.
+    **reading
+        The keywords of `hyperbolicity` that say how the input is read.
+
+    Returns
+    -------
+    iterator
+        For a graph, networkx graphs in which each vertex keeps its degree; with `weight`, the
+        lengths are shuffled. For points, arrays of as many Gaussian points with their mean and
+        covariance.
+
+    Raises
+    ------
+    InputError
+        If the input is faulty, or its metric is not one of all Euclidean space.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> nulls = hyperdom.null_models(networkx.petersen_graph(), 3)
+    >>> hyperdom.hyperbolicity_table(nulls).edges.tolist()
+    [15, 15, 15]
+    """
+    from hyperdom._metric.read import as_space
+    from hyperdom._statistics import derived
 
     with spelled_as("keywords"):
-        options = ReadOptions(**reading)
-        return measure_distribution(graph, options, samples, seed, largest_block, threads, plot)
+        expect_number("count", "" if count is None else count, 1, whole=True)
+        expect_number("seed", seed, 0, whole=True)
+        try:
+            space = as_space(x, ReadOptions(**reading))
+        except InputError:
+            if reading or "float" not in str(getattr(x, "dtype", getattr(x, "dtypes", ""))):
+                raise
+            space = as_space(x, ReadOptions(metric="euclidean"))
+        models = derived.null_models(space, count, seed or 0)
+    return (
+        derived.as_networkx(m, reading.get("weight")) if space.edges is not None else m
+        for m in models
+    )
+
+
+def neighbourhoods(graph: Any, hops: int, **reading: Any) -> Mapping[Any, Any]:
+    """For each vertex, the subgraph that is induced by the vertices within so many edges of it.
+
+    Parameters
+    ----------
+    graph : path, graph, matrix, table, dict or edges
+        As for `hyperbolicity`.
+    hops : int
+        The radius, in edges whatever their lengths.
+    **reading
+        The keywords of `hyperbolicity` that say how the graph is read. With `weight`, the balls
+        keep their lengths.
+
+    Returns
+    -------
+    mapping
+        From each vertex to its ball, a networkx graph that is made when it is asked for.
+
+    Raises
+    ------
+    InputError
+        If the graph or an option is faulty.
+
+    Examples
+    --------
+    >>> import hyperdom, networkx
+    >>> balls = hyperdom.neighbourhoods(networkx.grid_2d_graph(3, 3), 2)
+    >>> hyperdom.hyperbolicity_table(balls).delta.tolist()
+    [1.0, 1.0, 1.0, 1.0, 2.0, 1.0, 1.0, 1.0, 1.0]
+    """
+    from hyperdom._metric.read import as_space
+    from hyperdom._statistics.derived import Neighbourhoods
+
+    with spelled_as("keywords"):
+        expect_number("hops", "" if hops is None else hops, 0, whole=True)
+        return Neighbourhoods(as_space(graph, ReadOptions(**reading)), hops, reading.get("weight"))

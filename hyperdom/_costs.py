@@ -40,6 +40,7 @@ class Work(Enum):
     MEMBER = 0.04, "a member of one of a quadruple's cells, whose terms are scanned"
     QUADRUPLE = 110.0, "a quadruple of cells whose 16 children are bounded"
     SETTLED = 22.0, "a vertex that Dijkstra's algorithm settles"
+    RELAXED = 2.2, "an arc along which the distances from 16 sources are passed on"
     ENTRY = 1.2, "an entry of a matrix of real distances"
     PRODUCT_TERM = 0.012, "a coordinate of such an entry"
     QUANTISED_TERM = 0.003, "a coordinate of an entry from points of 16 bits"
@@ -99,7 +100,7 @@ PEELED_AT_ONCE = 256  # Each thread peels this many vertices between two checkpo
 FEW_MATES = 100  # Up to this many mates a corner are tried singly; beyond, whole rows are faster.
 TRY_POTENTIALS_FROM = 50_000  # A stage with so many long pairs tries other potentials.
 FEW_HEADS = 1 / 16  # If this share of the vertices or less starts a search, only they are ordered.
-_MOST_PAIR_BYTES = 3e9  # A stage whose pairs would take more is all but ruled out.
+_MOST_PAIR_BYTES = 4e9  # A stage whose pairs would take more is all but ruled out.
 _SET_UP_ROWS = 400  # Renumbering the graph for a stage costs as much as this many rows.
 
 
@@ -257,9 +258,17 @@ MOST_CYCLES = 256  # No more attempts than this are made,
 LONGEST_CYCLE = 24  # and none from this 2δ on, where 64 vertices are too few to find the sides.
 RARE_CYCLES = 0.4  # This scales both limits if no sampled distance could be a better diagonal.
 
+
+def pays_to_search_at_random(searches: int, search_size: int, work: float) -> bool:
+    """Each takes some 20 searches. They get a share of the work that is beyond some seconds."""
+    own = 20 * RATES[Work.ARC] * search_size * searches
+    return searches <= 2 * MOST_CYCLES and own <= CYCLES_SHARE / 2 * (work - 5e9)
+
+
 # ---- Real distances ----
 
-FEW_POINTS = 64  # `auto` tries all quadruples of up to this many points.
+# `auto` tries all quadruples of up to so many points, and all that contain one point.
+FEW_POINTS, FEW_POINTS_THROUGH = 100, 250
 FINE_ENOUGH = 100  # A 2τ below this many times the entries' error needs wider integers.
 
 
@@ -309,6 +318,11 @@ def was_fruitless(points: int, triples: int, lower_before: float, lower: float) 
 
 # ---- `cells`, and the race that `auto` holds between it and `triples` ----
 
+# `auto` first tries the matrix of a block or a whole graph of up to so many vertices.
+SMALL_GRAPH, SMALL_WHOLE = 1280, 512
+# It gives that up after as much work as planning a search, or as finding the blocks, would take.
+SMALL_GRAPH_WORK, SMALL_WHOLE_WORK = 8_000_000, 200_000
+SMALL_BLOCK = 128  # Up to this many vertices, a block's search is never given up.
 CELLS_FROM = 4000  # On fewer vertices, `triples` always starts.
 TRIAL_SHARE = 1 / 8  # A solver may use this share of `usual_cells_work` before it is judged.
 LEAD = 1.5  # The waiting solver takes over if the running one needs this many times its work.

@@ -2,10 +2,9 @@
 
 import json
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ContextDecorator
 from contextvars import ContextVar
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 Spelling: TypeAlias = Literal["flags", "keywords", "config"]
 
@@ -43,13 +42,21 @@ class InputError(ValueError):
         super().__init__(" ".join(message.splitlines()))
 
 
-@contextmanager
-def spelled_as(spelling: Spelling) -> Iterator[None]:
-    token = _SPELLING.set(spelling)
-    try:
-        yield
-    finally:
-        _SPELLING.reset(token)
+class Setting(ContextDecorator):
+    """A context in which a variable has a value. Generators would take a small graph's time."""
+
+    def __init__(self, variable: ContextVar[Any], value: object) -> None:
+        self._variable, self._value = variable, value
+
+    def __enter__(self) -> None:
+        self._token = self._variable.set(self._value)
+
+    def __exit__(self, *_: object) -> None:
+        self._variable.reset(self._token)
+
+
+def spelled_as(spelling: Spelling) -> Setting:
+    return Setting(_SPELLING, spelling)
 
 
 def option(name: str, value: object = None) -> str:
@@ -65,6 +72,11 @@ def option(name: str, value: object = None) -> str:
         return f"--{flag}" if value else f"--no-{flag}"
     parts = value if isinstance(value, list | tuple) else [value]
     return f"--{flag} {shlex.quote(','.join(map(str, parts)))}"
+
+
+def for_several() -> str:
+    table = "`hyperdom table`" if _SPELLING.get() == "flags" else "hyperdom.hyperbolicity_table"
+    return f"for a row each, use {table}"
 
 
 def options_text(values: dict[str, object]) -> str:

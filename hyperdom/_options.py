@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args
 from hyperdom._errors import InputError, option
 
 AnyPath: TypeAlias = str | PathLike[str]
-Options = TypeVar("Options", "ReadOptions", "RunOptions")
+Options = TypeVar("Options", "ReadOptions", "RunOptions", "SpreadOptions", "TableOptions")
 
 Format: TypeAlias = Literal[
     "edges",
@@ -248,6 +248,38 @@ class RunOptions:
         return self.batches is not None or self.batch_size is not None
 
 
+@dataclass(frozen=True)
+class SpreadOptions:
+    """Those of a distribution."""
+
+    samples: int | Literal["all"] | None = None
+    seed: int = 0
+    per_vertex: bool = False
+    largest_block: bool = False
+    threads: int | None = None
+    plot: AnyPath | None = None
+
+    def __post_init__(self) -> None:
+        expect_number("samples", None if self.samples == "all" else self.samples, 1, whole=True)
+        expect_number("seed", self.seed, 0, whole=True)
+        expect_one_of("per_vertex", self.per_vertex, [True, False])
+        expect_number("threads", self.threads, 1, whole=True)
+        expect_path("plot", self.plot)
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """The further columns of a table."""
+
+    mean: bool = False
+    base_point: bool = False
+    through: Any = None
+
+    def __post_init__(self) -> None:
+        expect_one_of("mean", self.mean, [True, False])
+        expect_one_of("base_point", self.base_point, [True, False])
+
+
 def _as_shard(given: object) -> tuple[int, int]:
     text = "/".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
     match = re.fullmatch(r" *(\d{1,9}) */ *(\d{1,9}) *", text)
@@ -264,15 +296,14 @@ def pick(kind: type[Options], values: dict[str, Any]) -> Options:
 
 
 def expect_number(name: str, value: Any, least: int, whole: bool = False) -> None:
-    kind = numbers.Integral if whole else numbers.Real
-    is_number = isinstance(value, kind)
+    is_number = value is not None and isinstance(value, numbers.Integral if whole else numbers.Real)
     if value is not None and not (is_number and least <= value <= sys.float_info.max):
         noun = "a whole number" if whole else "a finite number"
         raise InputError(f"{option(name)} must be {noun}, {least} or more, not {value!r:.40}")
 
 
 def expect_path(name: str, value: object) -> None:
-    if not isinstance(value, str | PathLike | None):
+    if value is not None and not isinstance(value, str | PathLike):
         raise InputError(f"{option(name)} must be a path, not {value!r}")
 
 

@@ -1,13 +1,13 @@
 """What the public functions return."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from hyperdom._wording import delta_text, distribution_summary, solve_summary
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(kw_only=True, repr=False)
 class Result:
     """What `hyperbolicity` found. ``print`` gives a summary.
 
@@ -148,7 +148,7 @@ class Result:
 
     def __post_init__(self) -> None:
         if self.upper is None:  # JSON has no infinity, but Python can compare with it
-            object.__setattr__(self, "upper", math.inf)
+            self.upper = math.inf
 
     def to_dict(self) -> dict[str, Any]:
         """The run record, as ``hyperdom solve --json`` prints it.
@@ -167,7 +167,7 @@ class Result:
         return f"<Result {delta_text(self.to_dict())}, witness {self.witness}>"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Distribution:
     """What `distribution` found: how many quadruples have each δ. ``print`` gives a table.
 
@@ -180,6 +180,14 @@ class Distribution:
         The width of those.
     mean, largest : float
         Of the quadruples' δ themselves, not of the bins.
+    standard_error : float or None
+        That of `mean`, with what the pools add. It is 0 if `exact`, and None for one sample.
+    quantiles : dict
+        The δ at the shares 0.05, 0.25, 0.5, 0.75, 0.9, 0.95 and 0.99 of the quadruples. A real δ is
+        rounded down, by at most a ten-thousandth of `largest`.
+    per_vertex : DataFrame or None
+        On request: each vertex's ``mean`` δ, ``delta_score`` and ``q_residual`` over the quadruples
+        that contain it, and their standard errors as ``mean_error`` and so on.
     metric : str or None
         That option.
     exact : bool
@@ -187,7 +195,7 @@ class Distribution:
     nodes : int
         The size of the component that they are from.
     pool : int
-        How many of its vertices they were drawn from.
+        How many of its vertices were in the sample's pools; all, if it needed none.
     seed : int or None
         That of the sample.
     notes : list of str
@@ -205,6 +213,9 @@ class Distribution:
     bin_width: float | None = None
     mean: float = math.nan
     largest: float = math.nan
+    standard_error: float | None
+    quantiles: dict[float, float]
+    per_vertex: Any = field(default=None, compare=False, repr=False)
     metric: str | None = None
     exact: bool
     nodes: int
@@ -228,9 +239,12 @@ class Distribution:
         Returns
         -------
         dict
-            The attributes, with `quadruples` and `shares`.
+            The attributes, with `quadruples` and `shares`. `per_vertex` is a list of its rows.
         """
-        return _given(self) | {"quadruples": self.quadruples, "shares": self.shares}
+        record = _given(self) | {"quadruples": self.quadruples, "shares": self.shares}
+        if self.per_vertex is not None:
+            record["per_vertex"] = self.per_vertex.reset_index().to_dict("records")
+        return record
 
     def __str__(self) -> str:
         return distribution_summary(self.to_dict())
@@ -270,5 +284,5 @@ class Verdict:
 
 
 def _given(result: Result | Distribution) -> dict[str, Any]:
-    values = ((field, getattr(result, field.name)) for field in fields(result))
-    return {field.name: value for field, value in values if value is not field.default}
+    values = ((own, getattr(result, own.name)) for own in fields(result))
+    return {own.name: value for own, value in values if value is not own.default}

@@ -1,5 +1,6 @@
 """Results in words, the same everywhere. A bound never looks like an exact value."""
 
+import math
 import re
 from typing import Any
 
@@ -13,6 +14,7 @@ TABLE1_COLUMNS = {
     "mean_degree": "mean degree",
     "max_degree": "max degree",
 }
+_OF_A_VERTEX = ("mean", "delta_score", "q_residual")
 _OF_POINTS = ("radius", "mean_eccentricity", "diameter", "mean_distance")
 
 
@@ -176,11 +178,67 @@ def distribution_summary(record: dict[str, Any]) -> str:
     titles = [number_text(d) + (f" – {number_text(d + step)}" if step else "") for d in counts]
     width = max(7, *map(len, titles))
     lines = [distribution_scope(record), f"{'δ':>{width}}  {'quadruples':>13}  {'share':>10}"]
+    error, shares = record["standard_error"], record["shares"]
+    # Pools make a sample worth fewer independent draws, for its shares as for its mean.
+    variance = sum(
+        share * (d + (step or 0) / 2 - record["mean"]) ** 2 for d, share in shares.items()
+    )
+    worth = (
+        min(record["quadruples"], variance / error**2 or math.inf)
+        if error
+        else record["quadruples"]
+    )
     for title, (delta, count) in zip(titles, counts.items(), strict=True):
-        lines.append(f"{title:>{width}}  {count:>13,}  {record['shares'][delta]:>10.5%}")
-    lines += [f"mean δ   {record['mean']:.6g}"] if "mean" in record else []
+        share = shares[delta]
+        noise = 0 if record["exact"] else 100 * math.sqrt(share * (1 - share) / worth)
+        text = f"{100 * share:.{_decimals(noise) if noise else 5}f}%"
+        lines.append(f"{title:>{width}}  {count:>13,}  {text:>10}")
+    lines.append(f"mean δ   {with_error(record['mean'], error)}")
     lines += [f"largest  {number_text(record['largest'])}"] if step else []
+    highest = sorted(record.get("per_vertex", []), key=lambda row: -row["mean"])[:5]
+    for row in highest:
+        texts = (f"{key} {with_error(row[key], row[f'{key}_error'])}" for key in _OF_A_VERTEX)
+        lines.append(f"highest  {witness_text([row['vertex']])}: {', '.join(texts)}")
     return "\n".join(lines + note_lines(record["notes"]))
+
+
+def _decimals(error: float) -> int:
+    """Those down to the first digit of the error."""
+    return max(0, -math.floor(math.log10(error)))
+
+
+def with_error(value: float, error: float | None) -> str:
+    if not error:
+        return f"{value:.6g}"
+    return f"{value:.{_decimals(error)}f} ± {error:.{_decimals(error)}f}"
+
+
+def table_summary(summary: dict[str, Any]) -> str:
+    faults = {"stopped early": summary["stopped"], "with an error": summary["error"]}
+    scope = "".join(f", {count:,} {fault}" for fault, count in faults.items() if count)
+    lines = [f"{summary['inputs']:,} inputs{scope}"]
+    for key, spread in summary.items():
+        if isinstance(spread, dict):
+            lines.append(f"{key:26} {_spread_text(spread)}")
+    for real in summary.get("null_models", []):
+        for key, own in ((key, real[key]) for key in ("delta", "mean_delta") if key in real):
+            z = "all alike" if own["z"] is None else f"z = {own['z']:.1f}"
+            lines.append(
+                f"{real['name']}: {key} {own['value']:.3g}; null models: {_spread_text(own)}; {z}, "
+                f"rank {own['rank']:,} of {own['count'] + 1:,} from the top"
+            )
+    return "\n".join(lines)
+
+
+def _spread_text(spread: dict[str, Any]) -> str:
+    return (
+        f"mean {spread['mean']:.4g}, standard deviation {spread['std']:.2g} ({spread['count']:,})"
+    )
+
+
+def as_plain_cell(value: Any) -> Any:
+    """A spreadsheet would run a text that starts like a formula, such as a file's name."""
+    return re.sub(r"^(?=[=+@\t\r-])", "'", value) if isinstance(value, str) else value
 
 
 def distribution_scope(record: dict[str, Any]) -> str:
@@ -188,7 +246,7 @@ def distribution_scope(record: dict[str, Any]) -> str:
     quadruples += "points" if "metric" in record else "vertices"
     if record["exact"]:
         return f"All {quadruples}"
-    pool = f", from a random {record['pool']:,} of them" * (record["pool"] < record["nodes"])
+    pool = f", through pools of {record['pool']:,} in all" * (record["pool"] < record["nodes"])
     return f"A sample of {quadruples}{pool} (seed {record['seed']})"
 
 

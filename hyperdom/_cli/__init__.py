@@ -23,7 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error), 2)
     except MemoryError:
-        return _fail(f"{options.file}: the graph is too large for the free memory", 2)
+        return _fail(
+            f"{vars(options).get('file', 'the input')}: it is too large for the free memory", 2
+        )
     except KeyboardInterrupt:
         return _fail("interrupted before there was a result", 128 + signal.SIGINT)
     except BrokenPipeError:  # as in `| head -1`

@@ -1,13 +1,22 @@
 """What each subcommand does. Each returns the exit status, and imports only what it needs."""
 
 import json
+import math
 import signal
+import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
-from hyperdom._options import ReadOptions, RunOptions, pick
+from hyperdom._options import (
+    ReadOptions,
+    RunOptions,
+    SpreadOptions,
+    TableOptions,
+    expect_number,
+    pick,
+)
 from hyperdom._solvers.registry import chosen_method
-from hyperdom._wording import info_summary, part_summary, solve_summary
+from hyperdom._wording import info_summary, part_summary, solve_summary, table_summary
 
 if TYPE_CHECKING:
     from hyperdom._run.solve import Outcome
@@ -37,7 +46,7 @@ def info(options: Namespace) -> int:
     from hyperdom._runtime.machine import usable_cores
 
     reading = pick(ReadOptions, vars(options))
-    with announcing_compilation(), one_blas_thread(reading.is_real):
+    with announcing_compilation, one_blas_thread(reading.is_real):
         description = as_space(options.file, reading).describe(Control(usable_cores()))
     _show(options, description, info_summary(description))
     return 0
@@ -53,15 +62,45 @@ def verify(options: Namespace) -> int:
 
 
 def distribution(options: Namespace) -> int:
-    from hyperdom._distribution.counting import measure_distribution
+    from hyperdom._statistics.distribution import measure_distribution
 
-    keywords = {
-        key: getattr(options, key)
-        for key in ("samples", "seed", "largest_block", "threads", "plot")
-    }
-    result = measure_distribution(options.file, pick(ReadOptions, vars(options)), **keywords)
+    reading, own = pick(ReadOptions, vars(options)), pick(SpreadOptions, vars(options))
+    result = measure_distribution(options.file, reading, own)
     _show(options, result.to_dict(), str(result))
     return 0
+
+
+def table(options: Namespace) -> int:
+    from hyperdom._statistics.derived import with_derived
+    from hyperdom._statistics.members import members_of
+    from hyperdom._statistics.table import Table, csv_line, summary_of
+
+    expect_number("null_models", nulls := options.null_models, 1, whole=True)
+    expect_number("neighbourhoods", hops := options.neighbourhoods, 0, whole=True)
+    streams, files = not (options.json or options.output), options.files
+    # On a terminal, the rows themselves show the progress.
+    progress = options.progress and not (streams and sys.stdout.isatty())
+    given = vars(options) | {"progress": progress, "mean": options.mean or bool(nulls)}
+    running = pick(RunOptions, given | {"through": None})
+    own = Table(
+        pick(ReadOptions, given), chosen_method(given), running, pick(TableOptions, given), files
+    )
+    members, rows = members_of(files if files[1:] else files[0], own.reading), []
+    if nulls or hops is not None:
+        members = with_derived(members, own.reading, running, nulls, hops)
+    sys.stdout.write(csv_line(own.columns) * streams)
+    for row in own.rows(members, None, [signal.SIGINT, signal.SIGTERM]):
+        rows.append(row)
+        if streams:
+            print(csv_line(row.values()), end="", flush=True)
+    summary = summary_of(rows)
+    if options.json:
+        listed = [row | {"upper": None} if row["upper"] == math.inf else row for row in rows]
+        print(json.dumps({"rows": listed, "summary": summary}, default=str))
+    else:
+        print(table_summary(summary), file=sys.stderr if streams else sys.stdout)
+    own.save(rows)
+    return 128 + own.signals[0] if own.signals else 2 * any(row["error"] for row in rows)
 
 
 def _conclude(options: Namespace, outcome: "Outcome", summary: str) -> int:

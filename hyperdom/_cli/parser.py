@@ -31,7 +31,7 @@ def new_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         own.set_defaults(command=command)
-        if operands.startswith("FILE"):
+        if operands.split()[0] == "FILE":
             own.add_argument(
                 "file",
                 type=Path,
@@ -53,6 +53,7 @@ def new_parser() -> argparse.ArgumentParser:
         "FILE RESULT",
     )
     spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
+    table = add(commands.table, "give a row of CSV for each of many inputs", "FILE...")
 
     merge.add_argument("parts", type=Path, nargs="+", metavar="PART", help="one from each shard")
     for command in (solve, merge):
@@ -64,63 +65,73 @@ def new_parser() -> argparse.ArgumentParser:
     verify.add_argument(
         "--certificate", type=Path, metavar="PATH", help="prove the upper bound too, by this file"
     )
-    for command in (solve, spread):
+    for command in (solve, spread, table):
         command.add_argument(
             "--largest-block",
             action="store_true",
             help="take only the largest biconnected component",
         )
-    for command in (solve, verify, spread):
+    for command in (solve, verify, spread, table):
         command.add_argument("--threads", type=int, metavar="N", help="default: all cores")
-    _add_solving(solve)
+    _add_one_run(solve)
+    _add_table(table)
+    for command in (solve, table):
+        _add_solving(command)
+    for command in (solve, spread, table):
+        command.add_argument("--seed", type=int, default=0, metavar="N", help="of what is random")
     spread.add_argument(
-        "--samples", type=int, metavar="N", help="default: all up to 300 vertices, else 1000000"
+        "--samples",
+        type=lambda text: int(text) if text.isdecimal() else text,
+        metavar="N",
+        help="or all (default: all up to 300 vertices, else 1000000)",
     )
-    spread.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the sample (default: 0)"
-    )
+    spread.add_argument("--per-vertex", action="store_true", help="score each vertex too")
     spread.add_argument("--plot", type=Path, metavar="PATH", help="save a chart as PNG, PDF or SVG")
-    for command in (solve, info, verify, spread):
+    for command in (solve, info, verify, spread, table):
         _add_distances(command)
         _add_reading(command)
     return parser
 
 
-def _add_solving(solve: argparse.ArgumentParser) -> None:
-    solve.add_argument(
-        "--algorithm",
-        choices=SOLVERS,
-        metavar="NAME",
-        help=f"{', '.join(SOLVERS)} (default: {DEFAULT})",
-    )
-    solve.add_argument(
-        "--through", metavar="V", help="only the quadruples that contain V, which bound δ"
-    )
-    solve.add_argument(
-        "--shard", metavar="I/N", help="search share I of N, and save a part for `hyperdom merge`"
-    )
-    solve.add_argument(
-        "--checkpoint", type=Path, metavar="PATH", help="save the search as it goes, and resume it"
-    )
-    solve.add_argument(
-        "--progress", action=argparse.BooleanOptionalAction, default=True, help="on standard error"
-    )
-
-    add = solve.add_argument_group(
-        "stopping early", "The result is then bounds and a witness."
-    ).add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds of this run")
+def _add_one_run(solve: argparse.ArgumentParser) -> None:
+    add = solve.add_argument
+    add("--through", metavar="V", help="only the quadruples that contain V, which bound δ")
+    add("--shard", metavar="I/N", help="search share I of N, and save a part for `hyperdom merge`")
+    add("--checkpoint", type=Path, metavar="PATH", help="save the search as it goes, and resume it")
     add("--total-time-limit", type=float, metavar="S", help="seconds, with those in the checkpoint")
-    add("--memory-limit", type=float, metavar="GB", help="default: what is available")
-    add("--additive-gap", type=float, metavar="G", help="stop at upper <= lower + G")
-    add("--approximation-factor", type=float, metavar="F", help="stop at upper <= lower * F")
-
     add = solve.add_argument_group(
         "batches", "Solve random subsets, and give the mean of their 2δ / diameter."
     ).add_argument
     add("--batches", type=int, metavar="N", help=f"how many ({BATCHES} with --batch-size alone)")
     add("--batch-size", type=int, metavar="N", help=f"points in each (default: {BATCH_SIZE})")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def _add_table(table: argparse.ArgumentParser) -> None:
+    add = table.add_argument
+    add("files", type=Path, nargs="+", metavar="FILE", help="one input, a folder or a collection")
+    add("--output", type=Path, metavar="PATH", help="save the CSV, and print only its summary")
+    add("--mean", action="store_true", help="add the mean δ of the quadruples")
+    add("--base-point", action="store_true", help="add δ through each input's first point")
+    add("--through", metavar="V", help="the same through V")
+    add = table.add_mutually_exclusive_group().add_argument
+    add(
+        "--null-models", type=int, metavar="N", help="compare each input with N random ones like it"
+    )
+    add("--neighbourhoods", type=int, metavar="HOPS", help="a row for the ball round each vertex")
+
+
+def _add_solving(solve: argparse.ArgumentParser) -> None:
+    add, solvers = solve.add_argument, f"{', '.join(SOLVERS)} (default: {DEFAULT})"
+    add("--algorithm", choices=SOLVERS, metavar="NAME", help=solvers)
+    add("--progress", action=argparse.BooleanOptionalAction, default=True, help="on standard error")
+
+    add = solve.add_argument_group(
+        "stopping early", "The result is then bounds and a witness."
+    ).add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds of this run, or of each input")
+    add("--memory-limit", type=float, metavar="GB", help="default: what is available")
+    add("--additive-gap", type=float, metavar="G", help="stop at upper <= lower + G")
+    add("--approximation-factor", type=float, metavar="F", help="stop at upper <= lower * F")
 
     for name, entry in SOLVERS.items():
         implied = f"These imply --algorithm {name}." if entry.parameters else None

@@ -5,7 +5,7 @@ from numpy.typing import DTypeLike
 
 from hyperdom import _costs as costs
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._runtime.jit import Array, kernel
+from hyperdom._runtime.jit import Array, kernel, subroutine
 
 UNREACHED = -1
 # A level is searched bottom-up if it has over 1/32 of all vertices, and 1/8 of the unreached.
@@ -15,10 +15,31 @@ _WIDE, _CROWDED = 32, 8
 def distances_from(graph: Graph, source: int | Array, dtype: DTypeLike = np.int32) -> Array:
     """int (n,): the distance from a source, or from the nearest of several distinct ones."""
     distance, queue = np.full(graph.nodes, UNREACHED, dtype), np.empty(graph.nodes, np.uint32)
-    count = np.size(source)
+    count = getattr(source, "size", 1)
     distance[source], queue[:count] = 0, source
     _search(graph, distance, queue, count)
     return distance
+
+
+def all_distances(graph: Graph) -> Array:
+    """int32 (n, n), for a graph so small that nothing cleverer pays."""
+    rows = np.empty((graph.nodes + 1, graph.nodes), np.int32)
+    _search_from_each(graph, rows)
+    return rows[:-1]
+
+
+@kernel
+def _search_from_each(graph: Graph, rows: Array) -> None:
+    for v in range(len(rows) - 1):
+        search_from(graph, v, rows[v], rows[-1])
+
+
+@subroutine
+def search_from(graph: Graph, source: int, distance: Array, room: Array) -> None:
+    """For kernels. `room` is int32 (n,)."""
+    distance[:] = UNREACHED
+    distance[source], room[0] = 0, source
+    _search(graph, distance, room.view(np.uint32), 1)
 
 
 def is_large_and_flat(graph: Graph) -> bool:

@@ -1,4 +1,4 @@
-"""Shortest paths in a graph whose edges have lengths, by Dijkstra's algorithm."""
+"""Shortest paths in a graph whose edges have lengths, from one source or from several at once."""
 
 from collections.abc import Callable
 from itertools import chain
@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hyperdom._costs import Work
 from hyperdom._graph.blocks import components
-from hyperdom._graph.csr import WeightedGraph, alike
+from hyperdom._graph.csr import Graph, WeightedGraph, alike, starts_of
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import Array, inlined, kernel, signed
+from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store, tile_zeros
 
 _CHILDREN = 4
+_MOST_TRIED = 64  # of a vertex's neighbours, as the middle of such a path
+_SWEEPS_PER_SOURCE = 2  # Dijkstra's algorithm takes as long as so many sweeps over all arcs.
 
 
 class _Heap(NamedTuple):
@@ -57,6 +61,66 @@ def path_error(weighted: WeightedGraph, eccentricity: float) -> float:
     """
     is_exact = eccentricity < 2**50 and not (weighted.lengths % 1).any()
     return 0.0 if is_exact else weighted.graph.nodes * 2.0**-52 * eccentricity
+
+
+def without_detours(weighted: WeightedGraph) -> WeightedGraph:
+    """Without the edges that are longer than a path of two. The lengths are whole."""
+    (offsets, neighbours), lengths = weighted
+    kept, to_each = np.ones(len(lengths), bool), np.full(len(offsets), 2**60)
+    _mark_needless(weighted, to_each, kept)
+    starts = starts_of(kept)[offsets].astype(np.uint32)
+    return WeightedGraph(Graph(starts, neighbours[kept]), lengths[kept])
+
+
+@kernel
+def _mark_needless(weighted: WeightedGraph, to_each: Array, kept: Array) -> None:
+    (offsets, neighbours), lengths = weighted
+    for v in range(len(offsets) - 1):
+        for arc in range(offsets[v], offsets[v + 1]):
+            to_each[neighbours[arc]] = lengths[arc]
+        for arc in range(offsets[v], offsets[v + 1]):
+            first = offsets[neighbours[arc]]
+            for last in range(first, min(offsets[neighbours[arc] + 1], first + _MOST_TRIED)):
+                kept[arc] &= to_each[neighbours[last]] + lengths[last] >= lengths[arc]
+        for w in neighbours[offsets[v] : offsets[v + 1]]:
+            to_each[w] = 2**60
+
+
+def relax_together(weighted: WeightedGraph, sources: Array, control: Control) -> Array | None:
+    """int64 (n, WIDTH): the distances from up to WIDTH sources, by whole lengths (lemma T26).
+
+    Central vertices should come first. None if Dijkstra's algorithm would be faster.
+    """
+    size, left = weighted.graph.nodes, _SWEEPS_PER_SOURCE * len(sources) * len(weighted.lengths)
+    lanes, has_fallen = tile_zeros(size * WIDTH, np.int64).reshape(size, -1), np.zeros(size, bool)
+    lanes[:], goes_up = 2**60, False
+    lanes[sources, np.arange(len(sources))], has_fallen[sources] = 0, True
+    while left > 0:
+        control.check()
+        if not (arcs := _sweep(weighted, goes_up, lanes.ravel(), has_fallen)):
+            return lanes
+        control.count(Work.RELAXED, arcs)
+        left, goes_up = left - arcs - size, not goes_up
+    return None
+
+
+@kernel
+def _sweep(weighted: WeightedGraph, goes_up: bool, lanes: Array, has_fallen: Array) -> int:
+    (offsets, neighbours), size, arcs = weighted.graph, len(has_fallen), 0
+    for i in range(size):
+        v = i if goes_up else size - 1 - i
+        if has_fallen[v]:
+            has_fallen[v], own = False, load(lanes, v * WIDTH)
+            for arc in range(signed(offsets[v]), signed(offsets[v + 1])):
+                # Waiting for memory would be most of the time.
+                ahead = neighbours[min(max(0, arc + (24 if goes_up else -48)), len(neighbours) - 1)]
+                for line in range(0, WIDTH, 8):
+                    prefetch(lanes, ahead * WIDTH + line)
+                w, arcs = neighbours[arc], arcs + 1
+                before, further = load(lanes, w * WIDTH), own + weighted.lengths[arc]
+                has_fallen[w] |= (before > further) != 0
+                store(lanes, w * WIDTH, minimum(before, further))
+    return arcs
 
 
 def map_rows(

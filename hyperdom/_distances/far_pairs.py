@@ -30,7 +30,7 @@ from hyperdom._runtime.lanes import (
     narrowest,
 )
 
-BYTES_PER_FAR_PAIR = 32  # This includes the far-apart pairs and mates made from it.
+BYTES_PER_FAR_PAIR = 32  # Half is for the far-apart pairs and mates, if all are mutual.
 
 
 class Band(NamedTuple):

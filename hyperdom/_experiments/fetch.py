@@ -7,6 +7,7 @@ import tempfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 import requests
 import urllib3
@@ -120,7 +121,9 @@ def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[P
             archive, candidate = file, candidate.member
             file = Path(scratch, "member")
             try:
-                file.write_bytes(Source(content=archive).member(str(candidate.location))[1])
+                file.write_bytes(
+                    cast("bytes", Source(content=archive).member(str(candidate.location)).content)
+                )
             except InputError as cause:
                 raise Unavailable(str(cause)) from None
             _verified(file, candidate)

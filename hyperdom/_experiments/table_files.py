@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 
 from hyperdom._runtime.atomic import write_text
+from hyperdom._wording import as_plain_cell
 
 _TEXT_COLUMNS = ("graph", "source", "solver", "status", "claim", "verdict", "evidence")
-_FORMULA_START = r"^(?=[=+@\t\r-])"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # What a page of LaTeX's article class holds below a caption, in rows or lines of footnotes.
 _PAGE_LINES, _FOOTNOTE_WIDTH = 42, 80
@@ -84,9 +84,7 @@ def write_table(table: Table, paths: Iterable[Path], further: Sequence[Table] = 
 
 
 def _csv(data: pd.DataFrame) -> str:
-    """A spreadsheet would run a note that starts like a formula, such as with a file's name."""
-    as_text = data.astype(str).replace(_FORMULA_START, "'", regex=True)
-    return as_text.to_csv(index=False, lineterminator="\n")
+    return data.astype(str).map(as_plain_cell).to_csv(index=False, lineterminator="\n")
 
 
 def _title(column: str) -> str:

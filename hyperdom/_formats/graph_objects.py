@@ -1,6 +1,7 @@
 """Objects that are graphs by their form: libraries' classes, dicts of neighbours, and node-link."""
 
 from collections.abc import Mapping
+from itertools import chain, islice
 from numbers import Real
 from typing import Any
 
@@ -8,21 +9,29 @@ import numpy as np
 
 from hyperdom._errors import option
 from hyperdom._formats.ids import ends_of, graph_of_modes, two_sided
-from hyperdom._formats.object_values import as_array, as_objects, by_value, is_a
+from hyperdom._formats.object_values import OR_SEVERAL, as_array, as_objects, by_value, is_a
 from hyperdom._formats.source import DIRECTIONS_NOTE, Source
 from hyperdom._formats.table import INTEGER, are_distinct
 from hyperdom._formats.text import named_pairs
-from hyperdom._formats.weights import OWN, as_lengths, by_ends, lengths_of_data, note_weights
-from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_labels
+from hyperdom._formats.weights import (
+    OWN,
+    as_lengths,
+    by_ends,
+    lengths_of_data,
+    note_unused,
+    note_weights,
+)
+from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_labels, from_neighbours
 from hyperdom._runtime.jit import Array
 
+_NOTED = 200  # So many edges show whether there are weights.
 _LINKS = ("links", "edges", "adjacency")
 _ID_KEYS = ("id", "key", "name", "label")
 
 
 def graph_of_library(source: Source, graph: Any) -> LabelledGraph:
     if is_a(graph, "networkx.Graph"):
-        return _graph(source, graph, graph.edges(data=True), graph.is_directed())
+        return _of_networkx(source, graph)
     if is_a(graph, "igraph.Graph"):
         pairs = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
         names = graph.vs["name"] if "name" in graph.vertex_attributes() else []
@@ -41,11 +50,23 @@ def graph_of_library(source: Source, graph: Any) -> LabelledGraph:
     return _of_edge_index(source, graph)
 
 
+def _of_networkx(source: Source, graph: Any) -> LabelledGraph:
+    """Its views of the edges are slow. But in a subclass or a view, an edge may lack an end."""
+    is_plain = type(graph).__module__ == "networkx.classes.graph" and "frozen" not in vars(graph)
+    if not is_plain or source.options.weight is not None:
+        return _graph(source, graph, graph.edges(data=True), graph.is_directed())
+    around = dict(graph.adjacency())
+    data = islice(chain.from_iterable(map(dict.values, around.values())), _NOTED)
+    if attributes := list(filter(None, data)):
+        note_unused(source, attributes)
+    return from_neighbours(around)
+
+
 def _graph(source: Source, vertices: Any, edges: Any, is_directed: bool) -> LabelledGraph:
     """Each edge is its two ends and its data."""
     source.notes += [DIRECTIONS_NOTE] * is_directed
     triples = [*iter(edges)]  # Asked for their number, networkx would go through them twice.
-    data = [edge[2] for edge in triples[: None if source.options.weight else 1000]]
+    data = [edge[2] for edge in triples[: None if source.options.weight else _NOTED]]
     lengths = lengths_of_data(source, data, by_ends(triples))
     return from_labels(list(vertices), (edge[:2] for edge in triples), lengths)
 
@@ -70,7 +91,7 @@ def _of_edge_index(source: Source, graph: Any) -> LabelledGraph:
     # A data set numbers each of its graphs from 0, so edges repeat, and most vertices have none.
     is_loose = is_a(graph, "torch_geometric.Data") and nodes >= 2 * used
     if is_loose and (attribute("_num_nodes") or np.unique(index, axis=1).size < index.size):
-        raise source.error("this holds several graphs, each numbered from 0; pass one graph")
+        raise source.error(f"this holds several graphs, each numbered from 0; pass one{OR_SEVERAL}")
     source.expect_vertices(nodes)
     return Ends(np.arange(nodes), index.T, lengths).graph()
 

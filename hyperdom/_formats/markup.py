@@ -6,6 +6,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from hyperdom._errors import for_several
 from hyperdom._formats.graph_objects import graph_of_library
 from hyperdom._formats.source import DIRECTIONS_NOTE, Source
 from hyperdom._formats.table import INTEGER
@@ -44,19 +45,23 @@ def _tamed(match: re.Match[str]) -> str:
 
 
 def read_graph6(source: Source) -> LabelledGraph:
+    rows = source.words()
+    graph = graph6_of_line(source, *next(rows, (1, [""])))
+    for line, _ in rows:
+        raise source.error(f"a second graph starts here; {for_several()}", line)
+    return graph
+
+
+def graph6_of_line(source: Source, line: int, words: list[str]) -> LabelledGraph:
     import networkx as nx
 
-    rows = source.words()
-    line, words = next(rows, (1, [""]))
     if len(words) > 1 or not (graph := _GRAPH6.fullmatch(words[0])):
         raise source.error("expected a line of graph6 or sparse6", line)
-    for line, _ in rows:
-        raise source.error("a second graph starts here; keep one", line)
     digits = graph[3][len(graph[3]) // 4 :][::-1]  # of the number of vertices, in base 64
     nodes = sum(ord(digit) - 63 << 6 * at for at, digit in enumerate(digits))
     source.expect_vertices(nodes, line)
     source.expect_memory(_GRAPH6_GROWTH * (nodes + len(graph[1])))
-    with source.parsing("the graph6"):
+    with source.parsing(f"the graph6 in line {line}"):
         parsed = (nx.from_sparse6_bytes if graph[2] else nx.from_graph6_bytes)(graph[1].encode())
     return graph_of_library(source, parsed)
 

@@ -25,12 +25,13 @@ _CLASSES = {
     Kind.MAPPING: "builtins.dict builtins.mappingproxy collections.ChainMap collections.UserDict "
     "networkx.AtlasView",
 }
+OR_SEVERAL = ", or for a row each, use hyperdom.hyperbolicity_table"
 # These hold what could be read.
 _HINTS = {
     "networkx.NodeView": "these are a graph's vertices; pass the graph itself",
     "networkx.NodeDataView": "these are a graph's vertices; pass the graph itself",
     "torch_geometric.HeteroData": "pass its .to_homogeneous(), or one type of its edges",
-    "torch.Dataset": "it holds several graphs; pass one graph, such as dataset[0]",
+    "torch.Dataset": f"it holds several graphs; pass dataset[0]{OR_SEVERAL}",
     "torch.Module": "pass its .weight, or that of one of its layers, with a metric",
 }
 # Iterating over a graph gives its vertices, which may be pairs too.
@@ -56,8 +57,11 @@ def kind_of(thing: object) -> Kind | None:
         return None
     if type(thing) is dict:
         return Kind.GRAPH if hasattr(thing.get("edge_index"), "shape") else Kind.MAPPING
-    if known := [kind for kind, names in _CLASSES.items() if not classes.isdisjoint(names.split())]:
-        return known[0]
+    for kind, names in _CLASSES.items():
+        if not classes.isdisjoint(names.split()):
+            return kind
+    if type(thing) is np.ndarray:
+        return Kind.ARRAY
     scipy = sys.modules.get("scipy.sparse")
     is_sparse = "torch.Tensor" in classes and "sparse" in str(getattr(thing, "layout", ""))
     is_container = isinstance(thing, Sequence | Set | Iterator | ValuesView)

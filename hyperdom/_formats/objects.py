@@ -8,10 +8,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from hyperdom._errors import option
+from hyperdom._errors import for_several, option
 from hyperdom._formats import graph_objects, object_values
 from hyperdom._formats.edges import graph_of_sparse
-from hyperdom._formats.object_values import Kind, as_array, as_objects, is_a, is_sequence, kind_of
+from hyperdom._formats.object_values import (
+    OR_SEVERAL,
+    Kind,
+    as_array,
+    as_objects,
+    is_a,
+    is_sequence,
+    kind_of,
+)
 from hyperdom._formats.source import AS_LISTS, AS_NUMBERS, Answers, Source, listed
 from hyperdom._formats.table import Numbers, Table, only_count
 from hyperdom._formats.text import PLAIN, named_pairs
@@ -79,7 +87,8 @@ def table_of_array(source: Source, values: Array, index: Labels = None, name: st
     values = values[:, None] if values.ndim == 1 and source.holds == "distances" else values
     if values.ndim != 2 or values.dtype.kind not in "biufOUS":
         answers = {"a condensed matrix": AS_NUMBERS["distances"]} if values.ndim == 1 else {}
-        raise source.question(f"expected rows of real numbers or ids, not this {layout}", answers)
+        cause = f"expected rows of real numbers or ids, not this {layout}"
+        raise source.question(cause + f"; {for_several()}" * (values.ndim == 3), answers)
     in_rows = options.columns or options.format or (options.weight and values.shape[1] == 3)
     if source.holds == "graph" and len(values) == 2 != values.shape[1] and not in_rows:
         values = values.T
@@ -184,7 +193,7 @@ def _of_items(source: Source, thing: Any) -> Content:
     for at, item in enumerate(items if kinds != {Kind.ITEMS} else ()):
         if not is_sequence(item) or (is_graph and getattr(item, "ndim", 1) != 1):
             wanted = "a pair of ids; pass the edges of one graph" if is_graph else "a row"
-            raise source.error(f"item {at}, {item!r:.40}, is not {wanted}")
+            raise source.error(f"item {at}, {item!r:.40}, is not {wanted}{OR_SEVERAL}")
     if source.options.format == "adjlist":
         return graph_objects.graph_of_neighbours(source, dict(enumerate(items)))
     if kinds == {Kind.ARRAY} and len({tuple(item.shape) for item in items}) == 1:
@@ -227,7 +236,7 @@ def _of_mapping(source: Source, thing: Mapping[Any, Any]) -> Content:
     for key, value in thing.items():
         is_nested = is_graph and getattr(value, "ndim", 1) != 1
         if is_nested or kind_of(value) not in (Kind.ITEMS, Kind.ARRAY, Kind.MAPPING):
-            advice = "; pass one graph, or the .to_homogeneous() of a HeteroData" * is_graph
+            advice = f"; pass one graph or a HeteroData's .to_homogeneous(){OR_SEVERAL}" * is_graph
             cause = f"expected {'a list of neighbours' if is_graph else 'a row'} for each key"
             raise source.error(f"{cause}, but {key!r:.40} has {value!r:.40}{advice}")
     if is_graph:

@@ -3,8 +3,9 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
-from os import PathLike
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ _MODULES = {
     "triangles": "phylip nexus mega tsplib",
 }
 _SHAPES = ("edges", "matrix", "edge-index", "adjlist")
-_FOR_FILES = ("member", "encoding", "delimiter", "header", "comments")
+_FOR_FILES = attrgetter("member", "encoding", "delimiter", "header", "comments")
 _MAGIC = {rb"\x93NUMPY": "npy", rb"PAR1\x15": "parquet", rb"(?s).{4}\0{4}\{": "safetensors"}
 _COMMENTS = r"\s*+(?:[#%].*+\n\s*+)*+"
 _XML = r"\s*+(?:<\?[^>]*+>\s*+|<!--(?s:.*?)-->\s*+|<![^>]*+>\s*+)*+<(?:\w++:)?"
@@ -86,9 +87,10 @@ def as_numbers(thing: Any, options: ReadOptions, *, matrix: bool, most: int = 0)
 
 def _read(thing: Any, options: ReadOptions, holds: Holds, most_points: int = 0) -> Any:
     finish: Any = _graph if holds == "graph" else _numbers
-    if not isinstance(thing, str | PathLike):
-        for_files = {getattr(options, name) for name in _FOR_FILES}
-        if for_files != {None} or options.format not in (None, *_SHAPES):
+    if type(thing) is LabelledGraph:  # a member of a collection
+        return finish(Source(None, b"", options, holds), thing)
+    if not (isinstance(thing, str) or hasattr(thing, "__fspath__")):
+        if set(_FOR_FILES(options)) != {None} or options.format not in (None, *_SHAPES):
             raise InputError("these options for reading go with a path, not with data in memory")
         source = Source(None, b"", options, holds, [], most_points)
         return finish(source, _module("objects").content_of_object(source, thing))
@@ -102,11 +104,12 @@ def _read(thing: Any, options: ReadOptions, holds: Holds, most_points: int = 0) 
         raise source.error("it is too large for the free memory") from None
 
 
+@cache
 def _module(name: str) -> Any:
     return import_module(f"{__package__}.{name}")
 
 
-def _format_of(source: Source) -> str:
+def format_of(source: Source) -> str:
     """By the option, by its signature, or by its suffix. Anything else is a table."""
     given, is_graph = source.options.format, source.holds == "graph"
     magic = (name for start, name in _MAGIC.items() if re.match(start, source.head))
@@ -123,7 +126,7 @@ def _format_of(source: Source) -> str:
 
 def _content_of_file(source: Source, name: str = "") -> Any:
     """A table, or the graph or the distances of a format that leaves nothing to choose."""
-    name, options = name or _format_of(source), source.options
+    name, options = name or format_of(source), source.options
     if options.member and name not in ("npz", "xlsx", "safetensors"):
         raise source.error(f"{option('member')} goes with a tar or zip archive, which this is not")
     if name == "xlsx":
@@ -145,7 +148,7 @@ def _content_of_file(source: Source, name: str = "") -> Any:
 
 def _other_formats(source: Source) -> dict[str, Any]:
     answers = {}
-    is_table = source.options.format is None and _format_of(source) == "csv"
+    is_table = source.options.format is None and format_of(source) == "csv"
     names = _UNSIGNED.get(source.holds, "").split() if is_table else []
     content = source.content if source.holds == "graph" else source.head.rpartition(b"\n")[0]
     for name in names[: 1 if len(source.head) == HEAD else None]:  # The others take long to fail.

@@ -6,22 +6,22 @@ import re
 import sys
 import tarfile
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import filterfalse, islice
 from pathlib import Path, PurePath
 from typing import IO, Any, Literal, TypeAlias
 
 from xopen import xopen
 
-from hyperdom._errors import InputError, option, options_text
+from hyperdom._errors import InputError, for_several, option, options_text
 from hyperdom._formats.foreign import foreign_cause
 from hyperdom._graph.csr import size_fault
 from hyperdom._options import BATCHES, ReadOptions
 from hyperdom._runtime.control import Stopped
-from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.machine import lacks_memory, usable_bytes
 from hyperdom._runtime.pacing import pace, reserve
 
 Holds: TypeAlias = Literal["graph", "points", "distances"]
@@ -36,11 +36,11 @@ AS_LISTS: Answers = {"lists of neighbours": {"format": "adjlist"}}
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
 LONGEST_LINE = 10_000_000  # characters, in a graph's file
 HEAD, PIECE = 2**16, 2**18  # bytes that show the format; characters between two checks of limits
-SHOWN_COLUMNS = 12
+SHOWN_COLUMNS, TU_INDICATOR = 12, "_graph_indicator.txt"
 _SHARE_OF_MEMORY = 8  # Reading holds the data several times over, and the graph beside it.
 _BYTES_PER_CHARACTER = 50  # of a line of numbers, once it is split
 _INTEGER = re.compile(r"[+-]?[0-9]{1,18}")
-_NO_DATA = re.compile(r"(?i)(.*/)?(\.[^./]|__macosx|readme|licen[cs]e|copying)")
+NO_DATA = re.compile(r"(?i)(.*/)?(\.[^./]|__macosx|readme|licen[cs]e|copying)")
 # KONECT has the edges in out.NAME, and QIIME 2 its result in UUID/data.
 _DATA_BESIDE = {r"(.*/)?meta\.": r"(.*/)?out\.", r"[^/]+/metadata\.yaml$": r"[^/]+/data/"}
 
@@ -83,7 +83,7 @@ class Source:
             raise self.error(f"{cause}; solve random batches, with {option('batches', BATCHES)}")
 
     def expect_memory(self, needed: int) -> None:
-        if needed > usable_bytes():
+        if lacks_memory(needed):
             raise self.error(f"reading takes {needed / 1e9:.1f} GB, too much for the free memory")
         reserve(needed)
 
@@ -189,25 +189,37 @@ class Source:
         self._expect_size(size if name else 0)
         return name
 
-    def member(self, wanted: str | None) -> tuple[str, bytes]:
-        """The path and the content of a file in this zip or tar archive."""
+    @property
+    def is_archive(self) -> bool:
+        is_zip = self.head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not self.zipped_format
+        return is_zip or self.head[257:263] in (b"ustar\0", b"ustar ")
+
+    @cached_property
+    def members(self) -> dict[str, Callable[[], Any]]:
+        """The paths of the files in this zip or tar archive, and what opens each."""
         with self.parsing("the tar or zip archive"):
             if self.head.startswith(b"PK"):
-                with zipfile.ZipFile(io.BytesIO(self.data)) as zipped:
-                    name = self._chosen([n for n in zipped.namelist() if n[-1] != "/"], wanted)
-                    return name, self.read_all(zipped.open(name))
-            with tarfile.open(fileobj=io.BytesIO(self.data)) as tar:
-                name = self._chosen([entry.name for entry in tar if entry.isfile()], wanted)
-                return name, self.read_all(tar.extractfile(name) or io.BytesIO())
+                zipped = zipfile.ZipFile(io.BytesIO(self.data))
+                return {n: partial(zipped.open, n) for n in zipped.namelist() if n[-1] != "/"}
+            tar = tarfile.open(fileobj=io.BytesIO(self.data))  # noqa: SIM115
+            return {entry.name: partial(tar.extractfile, entry) for entry in tar if entry.isfile()}
+
+    def member(self, wanted: str | None) -> "Source":
+        name, options = self._chosen(list(self.members), wanted), replace(self.options, member=None)
+        with self.parsing("the tar or zip archive"):
+            data = self.read_all(self.members[name]())
+        return Source(f"{self.name}/{name}", data, options, self.holds)
 
     def _chosen(self, names: list[str], wanted: str | None) -> str:
-        found = [name for name in names if name.endswith(wanted or "") and not _NO_DATA.match(name)]
+        found = [name for name in names if name.endswith(wanted or "") and not NO_DATA.match(name)]
         for sign, data in _DATA_BESIDE.items():
             if any(re.match(sign, name) for name in found):
                 found = [name for name in found if re.match(data, name)] or found
         found = [name for name in names if f"/./{name}".endswith(f"/{wanted}")] or found
         if wanted and len(found) != 1:
             raise self.error(f"the archive has {len(found) or 'no'} files called {wanted}")
+        if any(name.endswith(TU_INDICATOR) for name in found) and not wanted:
+            raise self.error(f"this is a TUDataset; {for_several()}")
         if len(found) != 1:
             raise self.which_member("file of the archive", found)
         return found[0]
@@ -220,14 +232,11 @@ def open_source(path: Path, options: ReadOptions | None = None, holds: Holds = "
     try:
         if is_input or not path.is_file():  # A pipe can be read only once.
             source.content = source.read_all(sys.stdin.buffer if is_input else path.open("rb"))
-        head = _checked(source).head
+        _checked(source)
     except OSError as error:
-        raise source.error(error.strerror or str(error)) from None
-    is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not source.zipped_format
-    if not is_zip and head[257:263] not in (b"ustar\0", b"ustar "):
-        return source
-    member, data = source.member(source.options.member)
-    return _checked(Source(f"{name}/{member}", data, replace(source.options, member=None), holds))
+        advice = f"; {for_several()}" * isinstance(error, IsADirectoryError)
+        raise source.error((error.strerror or str(error)) + advice) from None
+    return _checked(source.member(source.options.member)) if source.is_archive else source
 
 
 def _checked(source: Source) -> Source:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,13 @@ def note_weights(source: Source, name: str | int = OWN) -> None:
     if source.options.weight is None:
         advice = f"To use them, give {option('weight', name)}."
         source.notes.append(f"Weights are ignored: every edge has length 1. {advice}")
+
+
+def note_unused(source: Source, attributes: Iterable[Any], has_numbers: bool = False) -> None:
+    """Of edges that have these dicts, or plain numbers."""
+    names = {str(name).lower(): name for name in dict.fromkeys(chain.from_iterable(attributes))}
+    if (known := [names[key] for key in (OWN, "value", "length") if key in names]) or has_numbers:
+        note_weights(source, *known[:1])
 
 
 def by_ends(pairs: Sequence[Sequence[Any]] | Array) -> PlaceOf:
@@ -68,14 +76,14 @@ def own_lengths(source: Source, weights: Any, place: PlaceOf) -> Array | None:
 def lengths_of_data(source: Source, data: Any, place: PlaceOf) -> Array | None:
     """Each edge's data is a dict of attributes, also a printed one, or else its weight or None."""
     data = [dict(_PRINTED.findall(d)) if type(d) is str and d[:1] == "{" else d for d in data]
-    names = list({name: 0 for item in data if isinstance(item, Mapping) for name in item})
-    by_lower_case = {str(name).lower(): name for name in names}
+    attributes = [item for item in data if isinstance(item, Mapping)]
     if (wanted := source.options.weight) is None:
-        known = [by_lower_case[name] for name in (OWN, "value", "length") if name in by_lower_case]
-        if known or any(PLAIN.is_number(str(item)) for item in data if type(item) is not dict):
-            note_weights(source, *known[:1])
+        others = (item for item in data if not isinstance(item, Mapping | None))
+        note_unused(source, attributes, any(PLAIN.is_number(str(item)) for item in others))
         return None
-    if not any(isinstance(item, Mapping) for item in data):
+    names = list(dict.fromkeys(chain.from_iterable(attributes)))
+    by_lower_case = {str(name).lower(): name for name in names}
+    if not attributes:
         return own_lengths(source, data, place)
     name = wanted if wanted in names else by_lower_case.get(str(wanted).lower())
     if name is None and (wanted != OWN or (name := by_lower_case.get("value")) is None):

@@ -38,7 +38,7 @@ class Blocks:
 
     def __init__(self, graph: Graph) -> None:
         forest = _forest(graph)
-        self.nodes, self.components, self._graph = graph.nodes, _components_of(forest), graph
+        self.nodes, self.components, self.graph = graph.nodes, _components_of(forest), graph
         reserve(4 * graph.nodes)
         # For each vertex, the block of the edge to its parent. Here they count as they are found.
         self._block, count = np.full(graph.nodes, -1, np.int32), 0
@@ -62,7 +62,7 @@ class Blocks:
     @cached_property
     def edges(self) -> Array:
         """uint32 (m, 2), sorted within each block. A run that a large block settles needs none."""
-        graph = self._graph
+        graph = self.graph
         reserve(8 * (graph.edges + len(self.starts)))
         edges, free = np.empty((graph.edges, 2), np.uint32), np.empty_like(self.starts)
         free[self._order] = self.starts
@@ -87,12 +87,12 @@ class Blocks:
     def extract(self, index: int) -> LabelledGraph:
         """One block. Its ids are its vertices in the whole graph."""
         if self.sizes[index] == self.nodes:
-            return LabelledGraph(self._graph, np.arange(self.nodes))
+            return LabelledGraph(self.graph, np.arange(self.nodes))
         if self.sizes[index] * _LARGE > self.nodes:
             is_member = self._block == self._order[index]
             is_member[self._parent[is_member]] = True
             vertices = np.flatnonzero(is_member)
-            return LabelledGraph(self._graph.induced(vertices), vertices)
+            return LabelledGraph(self.graph.induced(vertices), vertices)
         start = self.starts[index]
         return from_id_pairs(self.edges[start : start + self.edge_counts[index]])
 
@@ -110,7 +110,7 @@ def components(graph: Graph) -> Components:
 
 def _components_of(forest: _Forest) -> Components:
     starts = forest.discovered[forest.parent < 0].astype(np.int64)
-    return Components(forest.by_time, starts, np.diff(starts, append=len(forest.parent)))
+    return Components(forest.by_time, starts, np.append(starts[1:], len(forest.parent)) - starts)
 
 
 def _forest(graph: Graph) -> _Forest:

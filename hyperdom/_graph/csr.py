@@ -1,7 +1,8 @@
 """The graph type, and building it from edges in any order."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from itertools import accumulate, chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from hyperdom._costs import search_size
 from hyperdom._errors import InputError
 from hyperdom._runtime.jit import Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import prefetch
-from hyperdom._runtime.machine import usable_bytes
+from hyperdom._runtime.machine import lacks_memory
 from hyperdom._runtime.pacing import paced, reserve, slices
 
 MAX_VERTICES = 100_000_000  # A vertex fits 27 bits, and a sum of 20 distances 32.
@@ -50,7 +51,7 @@ class Graph(NamedTuple):
         return search_size(self.nodes, len(self.neighbours))
 
     def degrees(self) -> Array:
-        return np.diff(self.offsets.astype(np.int64))
+        return (self.offsets[1:] - self.offsets[:-1]).astype(np.int64)
 
     def edge_array(self) -> Array:
         """Each edge once, as a row (smaller end, larger end), in sorted order."""
@@ -168,7 +169,7 @@ class LabelledGraph(NamedTuple):
     lengths: Array | None = None  # float64 (2 edges,): of each arc in `graph.neighbours`
 
     def noted(self, *notes: str) -> "LabelledGraph":
-        return self._replace(notes=tuple(dict.fromkeys(self.notes + notes)))
+        return self._replace(notes=tuple(dict.fromkeys(self.notes + notes))) if notes else self
 
     def read_as(self, layout: str, ends: "Ends | None" = None) -> "LabelledGraph":
         """With the first edges as the input has them, or else in the order of the vertices."""
@@ -225,7 +226,7 @@ def size_fault(nodes: int) -> str | None:
     """Why a graph cannot have this many vertices."""
     if not 1 <= nodes <= MAX_VERTICES:
         return f"{nodes:,} vertices; 1 to {MAX_VERTICES:,} are supported"
-    if nodes * _LEAST_BYTES_PER_VERTEX > usable_bytes():
+    if lacks_memory(nodes * _LEAST_BYTES_PER_VERTEX):
         return f"{nodes:,} vertices, too many for the free memory"
     return None
 
@@ -236,7 +237,33 @@ def from_edges(nodes: int, edges: Array) -> Graph:
         raise InputError(
             f"graphs may have {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges at most"
         )
-    return Graph(*_sorted_lists(nodes, edges))
+    reserve(8 * nodes + 16 * len(edges))
+    offsets = np.zeros(nodes + 1, np.uint32)
+    for start, end in slices("degrees", len(edges)):
+        count_ends(edges[start:end].astype(np.uint32, "C"), offsets)
+    unsorted, free = (
+        np.empty(np.add.accumulate(offsets, out=offsets)[-1], np.uint32),
+        offsets.copy(),
+    )
+    for start, end in slices("edges", len(edges)):
+        list_ends(edges[start:end].astype(np.uint32, "C"), free, unsorted)
+    return from_lists(offsets, unsorted)
+
+
+def from_lists(offsets: Array, unsorted: Array) -> Graph:
+    """The same from lists of neighbours, both uint32, which have each edge at both its ends."""
+    nodes, arcs, kept = len(offsets) - 1, len(unsorted), 0
+    neighbours, free = np.empty(arcs, np.uint32), offsets.copy()
+    for start, end in slices("sorting", nodes, arcs):
+        kept += _transpose(offsets, unsorted, free, neighbours, start, end)
+    if kept == arcs:
+        return Graph(offsets, neighbours)
+    closer = np.zeros(nodes + 1, np.uint32)
+    np.add.accumulate(free[:-1] - offsets[:-1], out=closer[1:])
+    for start, end in slices("repeats", nodes, arcs):
+        _close_gaps(offsets, neighbours, closer, start, end)
+    neighbours.resize(kept, refcheck=False)
+    return Graph(closer, neighbours)
 
 
 def from_id_pairs(pairs: Array) -> LabelledGraph:
@@ -264,9 +291,9 @@ def ends_of_integers(pairs: Array) -> Ends:
     return Ends(ids.astype(np.int64), _positions(ids, pairs))
 
 
-def occurring(values: Array, count: int) -> Array:
-    """Which of 0..count-1 are among the values."""
-    present = np.zeros(count, bool)
+def occurring(values: Array, size: int) -> Array:
+    """Which of 0..size-1 are among the values."""
+    present = np.zeros(size, bool)
     for start, end in slices("ids", len(values)):
         present[values[start:end]] = True
     return present
@@ -296,18 +323,34 @@ def from_positions(
 
 
 def ends_of_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> Ends:
+    ids, vertex = _numbered(labels)
+    ends = map(vertex.__getitem__, chain.from_iterable(paced("edges", edges)))
+    return Ends(ids, np.fromiter(ends, np.int64).reshape(-1, 2))
+
+
+def from_neighbours(around: Mapping[Hashable, Collection[Hashable]]) -> LabelledGraph:
+    """Build the graph from each label's neighbours, which have that label as theirs."""
+    ids, vertex = _numbered(around)
+    lists = list(map(around.__getitem__, vertex))
+    offsets = np.fromiter(accumulate(map(len, lists), initial=0), np.uint32, len(ids) + 1)
+    heads = map(vertex.__getitem__, chain.from_iterable(paced("edges", lists)))
+    return LabelledGraph(from_lists(offsets, np.fromiter(heads, np.uint32, offsets.item(-1))), ids)
+
+
+def _numbered(labels: Collection[Hashable]) -> tuple[Array, dict[Hashable, int]]:
     ids = as_labels(labels)
-    if ids.dtype != object:
+    if ids.dtype.kind == "i":
         ids.sort()  # as `from_id_pairs` has them, so that the checksums agree
-    vertex = {label: v for v, label in enumerate(paced("ids", ids.tolist()))}
-    ends = np.fromiter((vertex[end] for edge in paced("edges", edges) for end in edge), np.int64)
-    return Ends(ids, ends.reshape(-1, 2))
+    return ids, dict(zip(paced("ids", ids.tolist()), count(), strict=False))
 
 
-def as_labels(labels: Sequence[Any]) -> Array:
-    integral = all(type(v) is int or isinstance(v, np.integer) for v in labels)
-    fits = integral and all(-(2**63) <= v < 2**63 for v in labels)
-    return np.fromiter(labels, np.int64 if fits else object, len(labels))
+def as_labels(labels: Collection[Any]) -> Array:
+    kinds = set(map(type, labels)) - {int}
+    is_integral = not kinds or all(issubclass(kind, np.integer) for kind in kinds)
+    try:
+        return np.fromiter(labels, np.int64 if is_integral else object, len(labels))
+    except OverflowError:
+        return np.fromiter(labels, object, len(labels))
 
 
 def _sorted_distinct(values: Array) -> Array:
@@ -319,34 +362,8 @@ def _sorted_distinct(values: Array) -> Array:
     return values[first]
 
 
-def _sorted_lists(nodes: int, edges: Array) -> tuple[Array, Array]:
-    """The offsets and neighbours of a `Graph`."""
-    reserve(8 * nodes + 16 * len(edges))
-    offsets = np.zeros(nodes + 1, np.uint32)
-    for start, end in slices("degrees", len(edges)):
-        _count_ends(edges[start:end].astype(np.uint32, "C"), offsets)
-    arcs = int(np.cumsum(offsets, out=offsets)[-1])
-
-    unsorted, free = np.empty(arcs, np.uint32), offsets.copy()
-    for start, end in slices("edges", len(edges)):
-        _list_ends(edges[start:end].astype(np.uint32, "C"), free, unsorted)
-    neighbours, free[:] = np.empty(arcs, np.uint32), offsets
-    for start, end in slices("sorting", nodes, arcs):
-        _transpose(offsets, unsorted, free, neighbours, start, end)
-    del unsorted
-    if (free[:-1] == offsets[1:]).all():
-        return offsets, neighbours
-
-    closer = np.zeros_like(offsets)
-    np.cumsum(free[:-1] - offsets[:-1], out=closer[1:])
-    distinct = np.empty(closer[-1], np.uint32)
-    for start, end in slices("repeats", nodes, arcs):
-        _close_gaps(offsets, neighbours, closer, distinct, start, end)
-    return closer, distinct
-
-
 @kernel
-def _count_ends(edges: Array, offsets: Array) -> None:
+def count_ends(edges: Array, offsets: Array) -> None:
     for i in range(len(edges)):
         u, v = edges[i, 0], edges[i, 1]
         if u != v:
@@ -355,7 +372,7 @@ def _count_ends(edges: Array, offsets: Array) -> None:
 
 
 @kernel
-def _list_ends(edges: Array, free: Array, lists: Array) -> None:
+def list_ends(edges: Array, free: Array, lists: Array) -> None:
     for i in range(len(edges)):
         u, v = edges[i, 0], edges[i, 1]
         if u != v:
@@ -367,19 +384,19 @@ def _list_ends(edges: Array, free: Array, lists: Array) -> None:
 @kernel
 def _transpose(
     offsets: Array, unsorted: Array, free: Array, lists: Array, start: int, end: int
-) -> None:
-    """Each vertex in turn joins its neighbours' lists, once. A repeat leaves a gap at the end."""
+) -> int:
+    """Each vertex in turn joins its neighbours' lists, once. Returns how many have."""
+    joined = 0
     for u in range(start, end):
         for v in unsorted[offsets[u] : offsets[u + 1]]:
-            if free[v] == offsets[v] or lists[free[v] - 1] != u:
-                lists[free[v]] = u
+            if u != v and (free[v] == offsets[v] or lists[free[v] - 1] != u):
+                lists[free[v]], joined = u, joined + 1
                 free[v] += 1
+    return joined
 
 
 @kernel
-def _close_gaps(
-    offsets: Array, lists: Array, closer: Array, distinct: Array, start: int, end: int
-) -> None:
+def _close_gaps(offsets: Array, lists: Array, closer: Array, start: int, end: int) -> None:
     for u in range(start, end):
         for i in range(closer[u + 1] - closer[u]):
-            distinct[closer[u] + i] = lists[offsets[u] + i]
+            lists[closer[u] + i] = lists[offsets[u] + i]

@@ -35,6 +35,8 @@ class Distances(ABC):
     is_metric = False  # whether the true distances are known to obey the triangle inequality
     checksum = 0  # It tells the blocks of one graph apart.
     columns_at_once = 4096  # the width at which `block` is fastest
+    matrix_up_to = 4096  # So many points have a `matrix` within some seconds.
+    pool = 0  # If `between` is slow, so many rows of a `block` are cheapest together.
 
     @abstractmethod
     def block(self, a: Array, b: Array) -> Array:
@@ -43,6 +45,18 @@ class Distances(ABC):
     @abstractmethod
     def between(self, a: Array, b: Array) -> Array:
         """d(a[i], b[i]), float64 (k,). A witness's value is computed from these."""
+
+    def matrix(self, chosen: Array, control: Control) -> Array:
+        """The `block` among these distinct points, on all threads."""
+        control.reserve(8 * len(chosen) ** 2)
+        matrix = np.empty((len(chosen),) * 2)
+
+        def fill(part: slice) -> None:
+            control.check()
+            matrix[part] = self.block(chosen[part], chosen)
+
+        control.map(fill, (slice(at, at + _ROWS // 4) for at in range(0, len(chosen), _ROWS // 4)))
+        return matrix
 
     def quantised(self) -> "Quantised | None":
         """A coarser and faster way to the same distances, if there is one."""

@@ -13,7 +13,7 @@ from hyperdom._metric.distances import Distances
 from hyperdom._metric.quantised import Quantised
 from hyperdom._metric.slices import as_slice, mapping_of, slices, square_norms, transformed
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.jit import Array, kernel
 
 ROUNDING = 2.0**-53  # u: the relative error of one operation
 
@@ -21,6 +21,7 @@ _PRODUCT_ABOVE = 16  # dimensions
 # Where more than this share of a block must be computed again, computing all of it is faster.
 _MOST_REDONE = 1 / 4
 
+_COLUMNS = 128
 _LEAST_ROWS = 64  # so that few rows do not gather all the other points at once
 _BYTES_PER_POINT = 64  # beside the coordinates, while the first row is measured
 
@@ -242,6 +243,46 @@ class Lorentz(_Hyperbolic):
     def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
         squares *= self._sinh[a] * self._sinh[b] / 4
         squares += np.sinh(abs(self._radius[a] - self._radius[b]) / 2) ** 2
+
+
+class ByCoordinates(Distances):
+    """The sum of the coordinates' gaps, or with `np.maximum` their largest. SciPy's are slow."""
+
+    is_metric = True
+
+    def __init__(self, points: Array, control: Control, join: np.ufunc = np.add) -> None:
+        self._points, self._join = transformed(points, np.asarray, control), join
+        self.size, self.terms = points.shape
+        farthest = self.between(np.zeros(self.size, int), np.arange(self.size)).max()
+        self.error = float(2 * (self.terms + 8) * ROUNDING * farthest)  # k roundings, of Δ at most
+
+    def block(self, a: Array, b: Array) -> Array:
+        distances, columns = np.empty((len(a), len(b))), np.zeros((self.terms, _COLUMNS))
+        _join_gaps(self._points, a, b, self._join is np.add, columns, np.empty(_COLUMNS), distances)
+        return distances
+
+    def between(self, a: Array, b: Array) -> Array:
+        gaps = (abs(self._points[a[p]] - self._points[b[p]]) for p in slices(len(a), self.terms))
+        return np.concatenate([self._join.reduce(some, axis=1) for some in gaps])
+
+
+@kernel
+def _join_gaps(
+    points: Array, a: Array, b: Array, adds: bool, columns: Array, own: Array, distances: Array
+) -> None:
+    """Some of `b` are transposed, so that the innermost loop runs over them and vectorises."""
+    for first in range(0, len(b), _COLUMNS):
+        for j, point in enumerate(b[first : first + _COLUMNS]):
+            for k in range(len(columns)):
+                columns[k, j] = points[point, k]
+        for i, point in enumerate(a):
+            own[:] = 0
+            for k, x in enumerate(points[point]):
+                for j in range(_COLUMNS):
+                    gap = abs(columns[k, j] - x)
+                    own[j] = own[j] + gap if adds else max(own[j], gap)
+            for j in range(min(_COLUMNS, len(b) - first)):
+                distances[i, first + j] = own[j]
 
 
 def haversine(points: Array, control: Control) -> Angular:

@@ -33,6 +33,8 @@ _MEASURES: dict[str, Measure] = {
     "angular": geometries.Angular,
     "correlation": partial(geometries.Cosine, centred=True),
     "haversine": geometries.haversine,
+    "cityblock": geometries.ByCoordinates,
+    "chebyshev": partial(geometries.ByCoordinates, join=np.maximum),
 }
 _LARGEST_COORDINATE = 1e100  # sums of squares are then finite
 _OFF_HYPERBOLOID = 1e-4  # as a share of the first coordinate; four printed decimals stay within it
@@ -206,7 +208,7 @@ class FromScipy(Distances):
 
         self._points, self.size = transformed(points, np.asarray, control), len(points)
         self._cdist, self._name, self._fault = cdist, name, fault
-        self.terms = points.shape[1]
+        self.terms, self.is_metric = points.shape[1], name in ("canberra", "hamming", "jaccard")
         farthest = self.block(np.zeros(1, int), np.arange(self.size)).max()
         self.error = float(8 * (points.shape[1] + 8) * ROUNDING * farthest)
 
@@ -235,6 +237,8 @@ class FromScipy(Distances):
 class JensenShannon(Distances):
     """In natural logarithms, as SciPy's, which loses half its digits on similar rows."""
 
+    is_metric = True
+
     def __init__(self, points: Array, control: Control) -> None:
         self._shares = transformed(points, lambda rows: rows / rows.sum(axis=1)[:, None], control)
         self.size, self.terms = points.shape
@@ -258,11 +262,14 @@ class JensenShannon(Distances):
         return np.sqrt(np.maximum(squares, 0))
 
 
-class Called:
+class Called(Distances):
     """A user's function of two rows. It may be slow, so a matrix keeps what it gave."""
+
+    matrix_up_to = 1024
 
     def __init__(self, points: Array, function: Callable[..., Any], fault: PairFault) -> None:
         self._points, self._function, self._fault = points, function, fault
+        self.size = len(points)
         probed = np.unique(np.linspace(0, len(points) - 1, _PROBED_POINTS).astype(int))
         rows = self._rows(probed)
         # These tell one function from another, for checkpoints.
@@ -279,6 +286,17 @@ class Called:
                 known = self.probes.get((i, j))
                 matrix[a, b] = matrix[b, a] = self._call(rows, i, j) if known is None else known
         return Stored(matrix)
+
+    def matrix(self, chosen: Array, control: Control) -> Array:
+        return self.among(chosen, control).matrix(np.arange(len(chosen)), control)
+
+    def block(self, a: Array, b: Array) -> Array:
+        return self.between(a.repeat(len(b)), np.tile(b, len(a))).reshape(len(a), -1)
+
+    def between(self, a: Array, b: Array) -> Array:
+        rows = self._rows(np.union1d(a, b))
+        pairs = zip(np.minimum(a, b).tolist(), np.maximum(a, b).tolist(), strict=True)
+        return np.array([self._call(rows, i, j) if i != j else 0.0 for i, j in pairs])
 
     def _rows(self, chosen: Array) -> dict[int, Array]:
         rows = self._points[chosen].astype(np.float64, copy=False)

@@ -20,10 +20,9 @@ from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._metric.stored import checked_matrix, upper_triangle
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._wording import witness_text
 
-_POOL, _POOL_OF_CALLS = 4096, 1024
 # Eccentricities take all pairs. Beyond this many points, that is more than some minutes.
 _MOST_ECCENTRICITIES = 100_000
 _STILL_EXACT = "δ is exact all the same, but 2δ / diameter can be up to 2."
@@ -67,7 +66,7 @@ class PointSpace(Space):
             release(self.numbers.values)
         return digest.hexdigest()
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self, is_connected: bool = False) -> dict[str, Any]:
         layout = ", ".join(filter(None, [self.numbers.layout, self.numbers.roles]))
         read_as = {"layout": layout, "first_edges": []}
         return {
@@ -105,13 +104,6 @@ class PointSpace(Space):
     def largest_block(self) -> Self:
         raise InputError(f"{option('largest_block')} goes with graphs, not with {option('metric')}")
 
-    def connected(self) -> tuple[Space, Array]:
-        return self, np.arange(len(self.ids))
-
-    def around(self, point: int, control: Control) -> tuple[Distances, Array]:
-        points = np.arange(len(self.ids))
-        return self.among(points, control), points
-
     def between(self, a: Array, b: Array) -> Array:
         chosen, position = np.unique([a, b], return_inverse=True)
         return self.among(chosen, Control()).between(*position.reshape(2, -1))
@@ -119,22 +111,8 @@ class PointSpace(Space):
     def diameter(self, control: Control) -> float:
         return summarise(self.among(np.arange(len(self.ids)), control), control).diameter
 
-    def matrix(self, chosen: Array, control: Control) -> Array:
-        distances, points = self.among(chosen, control), np.arange(len(chosen))
-        control.reserve(8 * len(chosen) ** 2)
-        matrix = np.empty((len(chosen),) * 2)
-
-        def fill(part: slice) -> None:
-            matrix[part] = distances.block(points[part], points)
-
-        control.map(fill, slices(len(chosen), len(chosen)))
-        return matrix
-
     def bytes_among(self, points: int) -> int:
         return 0
-
-    def affordable_pool(self) -> int:
-        return _POOL
 
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         rounding = 2e-6 if self.numbers.values.dtype == np.float32 else 1e-12
@@ -221,8 +199,8 @@ class _ByFunction(PointSpace):
     def bytes_among(self, points: int) -> int:
         return 8 * points**2
 
-    def affordable_pool(self) -> int:
-        return _POOL_OF_CALLS
+    def bulk(self, control: Control) -> Distances:
+        return self._called
 
     def _content(self) -> Iterable[Array]:
         yield from super()._content()
@@ -243,25 +221,34 @@ def _find_violation(distances: Distances, cost: float, rounding: float) -> Viola
 
     `cost` is that of a distance, in stored entries. `rounding` is a share of the largest.
     """
-    random, points = np.random.default_rng(0), np.arange(distances.size)
-    order = random.permutation(points)
+    order = points = np.arange(distances.size)
+    if len(points) > _ALL_TRIED_UP_TO:
+        order = np.random.default_rng(0).permutation(points)
     sample = np.sort(order[:_ALL_TRIED_UP_TO])
     matrix = distances.block(sample, sample)
     slack = rounding * matrix.max() + 3 * distances.error
-    best = _among(matrix, sample)
+    best = Violation(*_among(matrix, sample))
     if best.excess <= slack and len(sample) < len(points):
         starts = np.sort(order[: max(_LEAST_ROWS, int(_ENTRIES / cost / len(points)))])
         best = max(_by_nearest(distances, starts[p]) for p in slices(len(starts), len(points)))
     return best if best.excess > slack else None
 
 
-def _among(matrix: Array, points: Array) -> Violation:
-    def by_way_of(via: int) -> Violation:
-        excesses = matrix - matrix[via] - matrix[via, :, None]
-        start, end = divmod(int(excesses.argmax()), len(points))
-        return Violation(excesses[start, end], points[start], points[via], points[end])
-
-    return max(map(by_way_of, range(len(points))))
+@kernel
+def _among(matrix: Array, points: Array) -> tuple[float, int, int, int]:
+    best = -np.inf, points[0], points[0], points[0]
+    for start in range(len(points)):
+        for via in range(len(points)):
+            from_start, from_via = matrix[start, :start], matrix[via, :start]
+            least, wider = best[0] + matrix[start, via], 0
+            for end in range(start):  # Counting first lets the compiler use vectors.
+                wider += from_start[end] - from_via[end] > least
+            for end in range(start if wider else 0):
+                excess = from_start[end] - from_via[end] - matrix[start, via]
+                best = (
+                    (excess, points[end], points[via], points[start]) if excess > best[0] else best
+                )
+    return best
 
 
 def _by_nearest(distances: Distances, starts: Array) -> Violation:

@@ -5,13 +5,17 @@ from typing import Any
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.read import as_graph
-from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.graphs import GraphSpace, WeightedSpace
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions
 
 
 def as_space(source: Any, reading: ReadOptions, most_points: int = 0) -> Space:
     """Points and lengths are imported only when they are wanted, for a quick start on graphs."""
+    if isinstance(source, InputError):  # These two are members of a table.
+        raise source
+    if Space in type(source).__mro__:
+        return source
     if reading.metric is not None:
         from hyperdom._metric.points import read_points
 
@@ -21,8 +25,6 @@ def as_space(source: Any, reading: ReadOptions, most_points: int = 0) -> Space:
         raise InputError(f"{option(name)} goes with {option('metric')}{advice}")
     if reading.weight is None:
         return GraphSpace(as_graph(source, reading))
-    from hyperdom._metric.weighted import WeightedSpace
-
     space = WeightedSpace(as_graph(source, reading), reading.weight)
     space.expect_finite_sums(source if isinstance(source, str | PathLike) else None)
     return space

@@ -25,7 +25,7 @@ def square_norms(rows: Array) -> Array:
 
 def as_slice(indices: Array) -> Array | slice:
     """Consecutive indices select a view, and so spare a copy."""
-    if len(indices) and (np.diff(indices) == 1).all():
+    if len(indices) and not np.count_nonzero(indices[1:] - indices[:-1] - 1):
         return slice(int(indices[0]), int(indices[-1]) + 1)
     return indices
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
@@ -13,6 +15,7 @@ from hyperdom._runtime.jit import Array
 class Space(ABC):
     ids: Array  # what the input calls each point
     notes: list[str]
+    edges: int | None = None
     noun: str  # for the points, in messages
     other: str  # for an input with another checksum
     absent: str  # for an id that it does not have
@@ -25,11 +28,11 @@ class Space(ABC):
     def checksum(self) -> str: ...
 
     @abstractmethod
-    def facts(self) -> dict[str, Any]:
+    def facts(self, is_connected: bool = False) -> dict[str, Any]:
         """Its keys of the run record."""
 
     def witness_keys(self, witness: Sequence[int]) -> dict[str, Any]:
-        return {"witness": self.ids[list(witness)].tolist()}
+        return {"witness": list(map(self.ids.item, witness))}
 
     @abstractmethod
     def statistics(self, control: Control) -> dict[str, Any]:
@@ -51,13 +54,12 @@ class Space(ABC):
         """What a run on this input can have solved: the whole, and then any part."""
         yield self
 
-    @abstractmethod
+    def is_connected(self) -> bool:
+        return True
+
     def connected(self) -> tuple["Space", Array]:
         """The largest component, and its points in this space."""
-
-    @abstractmethod
-    def around(self, point: int, control: Control) -> tuple[Distances, Array]:
-        """All distances in a point's component, without a matrix; and its points, in order."""
+        return self, np.arange(len(self.ids))
 
     @abstractmethod
     def between(self, a: Array, b: Array) -> Array:
@@ -68,20 +70,16 @@ class Space(ABC):
         """The largest among the components."""
 
     @abstractmethod
-    def matrix(self, chosen: Array, control: Control) -> Array:
+    def among(self, chosen: Array, control: Control) -> Distances:
         """The distances among distinct points of a connected space, in rising order."""
 
-    @abstractmethod
-    def among(self, chosen: Array, control: Control) -> Distances:
-        """The same, in whatever form is leanest."""
+    def bulk(self, control: Control) -> Distances:
+        """Those among all its points, without a matrix."""
+        return self.among(np.arange(len(self.ids)), control)
 
     @abstractmethod
     def bytes_among(self, points: int) -> int:
         """The memory that it takes for all the pairs."""
-
-    @abstractmethod
-    def affordable_pool(self) -> int:
-        """How many points have a `matrix` within some seconds."""
 
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         """On what `among` gave."""

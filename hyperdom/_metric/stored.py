@@ -30,7 +30,9 @@ class Stored(Distances):
         self.size = self.columns_at_once = len(self._chosen)  # A row is read only once.
 
     def among(self, chosen: Array) -> "Stored":
-        return Stored(self._values, self._untidy, self._chosen[chosen])
+        part = Stored(self._values, self._untidy, self._chosen[chosen])
+        part.upper_bound = self.upper_bound
+        return part
 
     def block(self, a: Array, b: Array) -> Array:
         a, b = self._chosen[a], self._chosen[b]
@@ -103,6 +105,7 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str], float]:
             "its two entries."
         )
     stored = Stored(values, untidy=bool(notes))
+    stored.upper_bound = 2 * max(0, largest)  # 2τ is at most both diagonals together.
     if len(sample) > 10 and 65 <= sample.min() < largest <= 100 and not is_whole:
         notes.append(
             "All values are from 65 to 100, as in percent identities, which are similarities."
@@ -153,8 +156,10 @@ def _was_single(sample: Array) -> bool:
     """Whether the values are those of float32, as they are or printed with its 6 to 9 digits."""
     some = sample[:: 1 + len(sample) // 500]
     texts = (repr(value).partition("e")[0] for value in some.tolist())
-    digits = max(len(text.replace(".", "").strip("0")) for text in texts)
-    return digits >= 6 and (digits <= 9 or bool((some.astype(np.float32) == some).all()))
+    digits = (len(text.replace(".", "").strip("0")) for text in texts)
+    most = next((count for count in digits if count >= 6), 0)
+    is_short = most <= 9 and all(count <= 9 for count in digits)
+    return bool(most and (is_short or (some.astype(np.float32) == some).all()))
 
 
 def upper_triangle(stored: Stored) -> Iterator[Array]:

@@ -1,4 +1,4 @@
-"""A graph whose edges have lengths, as a space and as distances with far-apart pairs.
+"""A graph whose edges have lengths, as distances with far-apart pairs.
 
 Whether a shortest path goes on beyond a vertex is a question of equality, which rounded sums answer
 differently from the two ends. So the search sees a copy of the graph whose lengths are multiples of
@@ -8,70 +8,34 @@ one power of two, in which every sum is exact (lemma T17).
 import math
 import zlib
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from hyperdom._costs import Work
-from hyperdom._distances import dijkstra
-from hyperdom._distances.dijkstra import Searcher, lengths_between, nearest_lengths, path_error
+from hyperdom._distances.cover import has_hubs
+from hyperdom._distances.dijkstra import (
+    Searcher,
+    lengths_between,
+    nearest_lengths,
+    path_error,
+    relax_together,
+    without_detours,
+)
 from hyperdom._errors import InputError
-from hyperdom._graph.csr import Graph, WeightedGraph
-from hyperdom._metric.distances import LARGEST, Distances
-from hyperdom._metric.graphs import GraphSpace
-from hyperdom._metric.space import eccentricity_columns
+from hyperdom._graph.blocks import components
+from hyperdom._graph.csr import Ends, WeightedGraph, from_edges
+from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-
-# Eccentricities take a search from each vertex. Beyond this many, that is more than some minutes.
-_MOST_ECCENTRICITIES = 50_000
+from hyperdom._runtime.lanes import WIDTH, load
 
 MOST_ROUNDED = 2**25  # vertices, if sums of lengths are rounded (lemma T17)
 _MOST_BYTES = 2e9
 _BYTES_PER_ARC = 40  # the snapped lengths, and their copies while they are made
 
 
-class WeightedSpace(GraphSpace):
-    measured_by, _search_cost = "Dijkstra's algorithm", 10
-
-    @cached_property
-    def weighted(self) -> WeightedGraph:
-        assert self.labelled.lengths is not None
-        return WeightedGraph(self.graph, self.labelled.lengths)
-
-    def expect_finite_sums(self, path: object) -> None:
-        """An overflow would look like a missing path. A huge edge that no path uses is harmless."""
-        if self.weighted.lengths.max(initial=0) <= LARGEST / self.graph.nodes:
-            return
-        if dijkstra.nearest_lengths(self.weighted, self.components.roots).max() > LARGEST:
-            raise InputError(f"a shortest path is longer than {LARGEST:g}; use a larger unit", path)
-
-    def _paths_in(self, part: Graph, vertices: Array, control: Control) -> Distances:
-        return PathLengths(self.weighted.part(part, vertices), control)
-
-    def between(self, a: Array, b: Array) -> Array:
-        return dijkstra.lengths_between(self.weighted, a, b)
-
-    def diameter(self, control: Control) -> float:
-        return dijkstra.weighted_diameter(self.weighted, control)
-
-    def matrix(self, chosen: Array, control: Control) -> Array:
-        size = len(chosen)
-        control.reserve(2 * self.bytes_among(size))
-        matrix = dijkstra.map_rows(lambda row: row[chosen], self.weighted, chosen, control)
-        for row in range(size):  # a path's length depends on the end that it is summed from
-            matrix[row:, row] = matrix[row, row:]
-        return matrix
-
-    def _eccentricity_columns(self, control: Control) -> dict[str, Any]:
-        if self.graph.nodes > _MOST_ECCENTRICITIES:
-            return {"diameter": self.diameter(control), **self._too_many()}
-        vertices = np.arange(self.graph.nodes)
-        return eccentricity_columns(dijkstra.map_rows(np.max, self.weighted, vertices, control))
-
-
 class PathLengths(Distances):
-    is_metric = True
+    is_metric, pool = True, WIDTH
 
     def __init__(self, weighted: WeightedGraph, control: Control) -> None:
         self._weighted, self._control = weighted, control
@@ -92,18 +56,39 @@ class PathLengths(Distances):
         # Bit y of row x says that a shortest path from x goes on beyond y. The system commits
         # these as they are written, and without room for them all pairs count as far-apart.
         has_room = self.size**2 / 8 < min(control.spare_bytes() / 8, _MOST_BYTES)
-        self._passed = np.zeros((self.size * has_room, -(-self.size // 8)), np.uint8)
+        pays = has_room and not has_hubs(weighted.graph)  # A small world has few triples anyway.
+        self._passed = np.zeros((self.size * pays, -(-self.size // 8)), np.uint8)
 
     def block(self, a: Array, b: Array) -> Array:
-        searcher, row = Searcher(self.snapped), np.empty(self.size)
-        rows = np.empty((len(a), len(b)))
-        for i in range(len(a)):
-            self._control.check()
-            searcher.fill(row, a[i : i + 1]).take(b, out=rows[i], mode="clip")
+        self._control.reserve(8 * (len(a) * len(b) + 2 * WIDTH * self.size))
+        rows, (in_steps, number) = np.empty((len(a), len(b))), self._by_depth
+        for first in range(0, len(a), WIDTH):
+            sources = a[first : first + WIDTH]
+            if (lanes := relax_together(in_steps, number[sources], self._control)) is None:
+                lanes = self._one_by_one(sources, number)
+            _to_rows(lanes, number[b], self.step, rows[first : first + WIDTH])
             if len(self._passed):
-                _mark_passed(self.snapped, row, self._passed[a[i]])
-        self._control.count(Work.SETTLED, len(a) * self.size)
+                _mark_passed(in_steps, lanes.ravel(), number, sources, self._passed)
         return rows
+
+    def _one_by_one(self, sources: Array, number: Array) -> Array:
+        searcher, lanes = Searcher(self.snapped), np.zeros((self.size, WIDTH), np.int64)
+        for lane in range(len(sources)):
+            self._control.check()
+            lanes[number, lane] = searcher.fill(np.empty(self.size), sources[[lane]]) / self.step
+        self._control.count(Work.SETTLED, len(sources) * self.size)
+        return lanes
+
+    @cached_property
+    def _by_depth(self) -> tuple[WeightedGraph, Array]:
+        """With its lengths in steps, and numbered from a hub outwards; and those numbers."""
+        graph = self.snapped.graph
+        order = nearest_lengths(
+            self.snapped, graph.degrees().argmax(axis=0, keepdims=True)
+        ).argsort()
+        graph, lengths = self.snapped.part(graph.induced(order), order)
+        in_steps = WeightedGraph(graph, (lengths / self.step).astype(np.int64))
+        return without_detours(in_steps), order.argsort()
 
     def between(self, a: Array, b: Array) -> Array:
         self._control.count(Work.SETTLED, len(np.unique(np.minimum(a, b))) * self.size)
@@ -117,6 +102,35 @@ class PathLengths(Distances):
         return masks
 
 
+class WholeLengths:
+    """The snapped lengths in steps of `unit`. An edge of length 0 becomes a vertex (lemma C12)."""
+
+    def __init__(self, paths: PathLengths) -> None:
+        graph = paths.snapped.graph
+        steps = np.rint(paths.snapped.lengths / paths.step).astype(np.int64)
+        common = max(1, int(np.gcd.reduce(steps)))
+        self.unit, self.error = common * paths.step, paths.error
+        self.tolerance = tolerance_for(paths.eccentricity, paths.error)
+        self.diameter = int(2 * (paths.eccentricity + 2 * paths.error) / self.unit) + 2  # at most
+        lengths = np.minimum(steps // common, self.diameter + 1)  # No path uses a longer edge.
+        merged = without_zero_lengths(WeightedGraph(graph, lengths))
+        self.weighted, self.part_of, self.vertex_of = merged
+
+
+def without_zero_lengths(weighted: WeightedGraph) -> tuple[WeightedGraph, Array, Array]:
+    """With the ends of such edges merged; each vertex's number there, and one for each number."""
+    (graph, lengths), part_of = weighted, np.arange(weighted.graph.nodes)
+    if lengths.all():
+        return weighted, part_of, part_of
+    arcs = np.column_stack([part_of.repeat(graph.degrees()), graph.neighbours])
+    parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
+    part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
+    # No length is above 2⁵³, so floats hold them exactly.
+    merged = Ends(parts.roots, part_of[arcs], lengths.astype(float)).graph()
+    assert merged.lengths is not None
+    return WeightedGraph(merged.graph, merged.lengths.astype(np.int64)), part_of, parts.roots
+
+
 def _snapped(lengths: Array, diameter_bound: float) -> tuple[float, Array]:
     """2ᵏ and its nearest multiples, for the least k at which 2⁵³⁺ᵏ is safely above the diameter.
 
@@ -128,14 +142,24 @@ def _snapped(lengths: Array, diameter_bound: float) -> tuple[float, Array]:
 
 
 @kernel
-def _mark_passed(weighted: WeightedGraph, row: Array, passed: Array) -> None:
+def _to_rows(lanes: Array, wanted: Array, step: float, rows: Array) -> None:
+    for j, v in enumerate(wanted):
+        for lane in range(len(rows)):
+            rows[lane, j] = lanes[v, lane] * step
+
+
+@kernel
+def _mark_passed(
+    weighted: WeightedGraph, lanes: Array, number: Array, sources: Array, passed: Array
+) -> None:
     graph = weighted.graph
-    for y in range(len(row)):
-        goes_on = False
-        for arc in range(graph.offsets[y], graph.offsets[y + 1]):
-            beyond = row[graph.neighbours[arc]]
-            goes_on |= (beyond == row[y] + weighted.lengths[arc]) & (beyond > row[y])
-        passed[y >> 3] |= goes_on << (y & 7)
+    for y, v in enumerate(number):
+        own, goes_on = load(lanes, v * WIDTH), 0
+        for arc in range(graph.offsets[v], graph.offsets[v + 1]):
+            if weighted.lengths[arc]:
+                goes_on |= load(lanes, graph.neighbours[arc] * WIDTH) >= own + weighted.lengths[arc]
+        for lane, x in enumerate(sources):
+            passed[x, y >> 3] |= (goes_on >> lane & 1) << (y & 7)
 
 
 @kernel

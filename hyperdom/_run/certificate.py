@@ -18,10 +18,9 @@ from hyperdom._distances.orders import nearby_order
 from hyperdom._errors import InputError, option
 from hyperdom._formats.foreign import DAMAGE
 from hyperdom._graph.csr import LabelledGraph, WeightedGraph
-from hyperdom._metric.graphs import GraphSpace
+from hyperdom._metric.graphs import GraphSpace, WeightedSpace
 from hyperdom._metric.points import PointSpace
 from hyperdom._metric.space import Space
-from hyperdom._metric.weighted import WeightedSpace
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped

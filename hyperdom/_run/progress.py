@@ -6,14 +6,12 @@ A hint tells the user when the rest of a search can change little.
 import math
 import shutil
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import copy_context
-from functools import partial
 
 from hyperdom._errors import option
 from hyperdom._run.state import RunState, halved
-from hyperdom._runtime.compile_clock import ERASE_LINE, announcing_compilation, on_terminal, tell
+from hyperdom._runtime.compile_clock import ERASE_LINE, on_terminal, tell
 from hyperdom._runtime.control import Progress
 from hyperdom._wording import bounds_text, number_text, share_text
 
@@ -28,21 +26,15 @@ _SMALL_GAIN = 1 / 3  # as a share of the lower bound
 _LEAST_SECONDS = 5  # A shorter run gets no advice.
 
 
-@contextmanager
-def showing_progress(
-    state: RunState, stage: Callable[[], str], wanted: bool | None
-) -> Iterator[None]:
-    """None shows it on a terminal only, and says everywhere that a first run compiles."""
-    if wanted is False:
-        yield
-        return
+def show_progress(state: RunState) -> Callable[[], None]:
+    """Returns the function that ends it."""
     redraws, done = on_terminal(), threading.Event()
 
     def show() -> None:
         wait, interval = TERMINAL_PACE if redraws else LOG_PACE
-        hinted, hint_from = None, 0.0
+        hinted, hint_from, wait = None, 0.0, wait - state.control.own_seconds
         while not done.wait(wait):
-            line, wait = _line(state, stage(), redraws), interval
+            line, wait = _line(state, state.solver.stage(), redraws), interval
             if state.control.seconds >= hint_from and (hint := gap_hint(state)) not in (
                 None,
                 hinted,
@@ -54,17 +46,15 @@ def showing_progress(
             else:
                 tell(f"hyperdom: {line}\n")
 
-    # The context says how the hint spells an option.
-    target = partial(copy_context().run, show) if wanted or redraws else None
-    thread = threading.Thread(target=target, daemon=True)
-    thread.start()
-    try:
-        with announcing_compilation():
-            yield
-    finally:
+    def end() -> None:
         done.set()
         thread.join()
         tell(ERASE_LINE * redraws)
+
+    # The context says how the hint spells an option.
+    thread = threading.Thread(target=copy_context().run, args=[show], daemon=True)
+    thread.start()
+    return end
 
 
 def _line(state: RunState, stage: str, has_bar: bool = False) -> str:

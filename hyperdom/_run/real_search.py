@@ -15,16 +15,15 @@ from hyperdom._metric.distances import (
     stated_tolerance,
     summarise,
 )
+from hyperdom._metric.graphs import WeightedSpace
 from hyperdom._metric.space import Space
-from hyperdom._metric.weighted import PathLengths, WeightedSpace
+from hyperdom._metric.weighted import PathLengths, WholeLengths
 from hyperdom._options import BATCH_SIZE, BATCHES, ReadOptions
 from hyperdom._run.checkpoint import OVERFLOWING_BITS
 from hyperdom._run.search import Input, Search
 from hyperdom._runtime.control import Control, OutOfMemory, Stopped
-from hyperdom._runtime.jit import Array
 from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.cells.solver import WholeLengths
 from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
 from hyperdom._solvers.running import solve_distances, solve_weighted
 
@@ -93,39 +92,30 @@ class PointSearch(_RealSearch[Space]):
         expect_bytes(space.bytes_among(size), f"{size:,} points", _use_batches(), control)
 
     def run(self, space: Space, control: Control) -> Answer:
-        stopped = self._measure(space, np.arange(len(space.ids)), control)
-        if self._distances and not stopped:
-            stopped = solve_distances(self._distances, self._solver, control, self.bounds).stopped
-        return self._answer(space, stopped)
+        points = np.arange(len(space.ids))
+        try:
+            with control.phase("distances"):
+                self._distances = distances = space.among(points, control)
+                self.is_metric = distances.is_metric
+                self.bounds.notes += space.notes_on(distances, points)
+        except Stopped as stop:
+            return self._answer(space, str(stop))
+        return solve_distances(distances, self._solver, control, self.bounds)
 
     def diameter(self, space: Space, control: Control) -> float | None:
-        return self._diameter_of(self.bounds, control)
+        """A solver measures it on its way, unless there was nothing left to search."""
+        if not self.bounds.diameter and self.bounds.closed and self._distances:
+            return summarise(self._distances, control).diameter
+        return self.bounds.diameter[0] if self.bounds.diameter else None
 
     def tolerance(self, space: Space, diameter: float | None) -> float | None:
         errors = (self._distances.error, self._distances.shift) if self._distances else (0, 0)
         return None if diameter is None else stated_tolerance(diameter, *errors)
 
-    def _diameter_of(self, bounds: RealBounds, control: Control) -> float | None:
-        """A solver measures it on its way, unless there was nothing left to search."""
-        if not bounds.diameter and bounds.closed and self._distances:
-            return summarise(self._distances, control).diameter
-        return bounds.diameter[0] if bounds.diameter else None
-
-    def _measure(self, space: Space, chosen: Array, control: Control) -> str | None:
-        """Set up the distances among these points, or return what stopped that."""
-        is_first, self._distances = self._distances is None, None
-        try:
-            with control.phase("distances"):
-                self._distances = space.among(chosen, control)
-                self.bounds.notes += space.notes_on(self._distances, chosen) if is_first else []
-        except Stopped as stop:
-            return str(stop)
-        return None
-
     def _answer(self, space: Space, stopped: str | None) -> Answer:
         bounds = self.bounds
         if not bounds.witness:  # the run stopped before there were distances
-            first = space.connected()[1][:4]
+            first = np.roll(space.connected()[1], -(bounds.through or 0))[:4]
             bounds.witness = tuple(np.resize(first, 4).tolist())
             if len(first) == 4:
                 bounds.raise_lower(

@@ -1,7 +1,6 @@
 """The run record: what `hyperdom solve --json` prints. See docs/command-line.md."""
 
 import platform
-from contextlib import suppress
 from typing import Any
 
 import numba
@@ -11,7 +10,7 @@ from hyperdom._metric.space import Space
 from hyperdom._run.progress import rounding_note
 from hyperdom._run.search import Search
 from hyperdom._run.state import RunState, halved
-from hyperdom._runtime.control import Control, Stopped
+from hyperdom._runtime.control import Control
 from hyperdom._runtime.machine import cpu_name, peak_bytes
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer
@@ -26,15 +25,12 @@ def make_record(
 ) -> dict[str, Any]:
     control, exact = state.control, answer.lower == answer.upper
     lower, upper = answer.lower / 2, halved(answer.upper)
-    seconds, costs = control.seconds, _costs(state, time_limit, lower, upper)
+    costs = _costs(state, time_limit, lower, upper)
 
     with pacing(control):
-        facts, diameter = space.facts(), None
-    stop_at = control.stop_at
-    control.stop_at = min(stop_at, seconds + search.diameter_seconds(seconds))
-    with suppress(Stopped), control.phase("diameter"):
-        diameter = search.diameter(space, control)
-    tolerance, control.stop_at = search.tolerance(space, diameter), stop_at
+        facts = space.facts(is_connected=bool(search.bounds.diameter))
+    diameter = search.diameter_in_time(space, control)
+    tolerance = search.tolerance(space, diameter)
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
     if (facts["components"] or 0) > 1:
@@ -92,9 +88,13 @@ def result_keys(
         "stopped": stopped,
         **witness,
         "diameter": diameter,
-        "relative_hyperbolicity": 2 * lower / diameter if diameter and not stopped else None,
+        "relative_hyperbolicity": relative(None if stopped else lower, diameter),
         "notes": notes + [NO_DIAMETER] * (diameter is None and not stopped),
     }
+
+
+def relative(delta: float | None, diameter: float | None) -> float | None:
+    return 2 * delta / diameter if diameter and delta is not None else None
 
 
 def _costs(

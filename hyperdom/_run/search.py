@@ -7,7 +7,7 @@ from hyperdom._distances.eccentricities import diameter_of
 from hyperdom._graph.csr import MAX_VERTICES
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.space import Space
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer, twice_delta
 from hyperdom._solvers.bounds import Bounds
@@ -23,6 +23,7 @@ class Search(ABC, Generic[Input]):
     """It is made before the input is read, so that progress can be shown from the start."""
 
     bounds: Bounds
+    is_metric = True  # whether the triangle inequality is known to hold
     revisions: dict[str, int] | None = None  # A shard's checkpoint must have the same.
 
     def __init__(self, method: Method) -> None:
@@ -53,6 +54,17 @@ class Search(ABC, Generic[Input]):
     def diameter_seconds(self, seconds: float) -> float:
         """How long the diameter may take, if δ took `seconds`."""
         return max(seconds, _DIAMETER_SECONDS)
+
+    def diameter_in_time(self, space: Input, control: Control) -> float | None:
+        stop_at, seconds = control.stop_at, control.seconds
+        control.stop_at = min(stop_at, seconds + self.diameter_seconds(seconds))
+        try:
+            with control.phase("diameter"):
+                return self.diameter(space, control)
+        except Stopped:
+            return None
+        finally:
+            control.stop_at = stop_at
 
     @abstractmethod
     def diameter(self, space: Input, control: Control) -> float | None:
@@ -96,9 +108,11 @@ class GraphSearch(Search[GraphSpace]):
         return solve_graph(space.graph, self._solver, control, self.bounds, space.find_blocks)
 
     def diameter(self, space: GraphSpace, control: Control) -> int:
+        if (known := self.bounds.diameter) and known[0] == known[1]:
+            return known[0]
         with pacing(control):
             components = space.components
-        return diameter_of(space.graph, components, control, self.bounds.diameter)
+        return diameter_of(space.graph, components, control, known)
 
     def report(self) -> dict[str, Any]:
         return self._solver.report()

@@ -3,31 +3,33 @@
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hyperdom._costs import SMALL_WHOLE
 from hyperdom._errors import InputError, option
 from hyperdom._metric.distances import MOST_POINTS
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
-from hyperdom._run.progress import showing_progress
+from hyperdom._run.progress import show_progress
 from hyperdom._run.record import make_record, unread_record
 from hyperdom._run.search import GraphSearch, Search
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import expect_writable, write_json
+from hyperdom._runtime.compile_clock import announcing_compilation, on_terminal
 from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer
 from hyperdom._solvers.bounds import Bounds, OtherSplit
-from hyperdom._solvers.registry import Method
+from hyperdom._solvers.registry import DEFAULT, Method
 
+_PLAIN = RunOptions()
 _ROOM_TO_READ = "Every run first reads the input, and needs a limit that leaves room for that."
 
 
@@ -40,35 +42,31 @@ class Outcome(NamedTuple):
 def solve(
     graph: Any, reading: ReadOptions, method: Method, options: RunOptions, stop_on: Sequence[int]
 ) -> Outcome:
-    _expect_own_files(graph, options)
-    search = _new_search(method, reading, options)
+    expect_own_files(graph, options)
+    search = new_search(method, reading, options)
     memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
     control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
     state = RunState(search, control, search.bounds)
     time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
-    signals: list[int] = []
+    attending = _Attending(state, options.progress, stop_on)
+    signals = attending.signals
 
     def limit_total() -> None:
         if options.total_time_limit is not None:
             control.stop_at = min(control.stop_at, options.total_time_limit)
 
-    with ExitStack() as stack:
-        stack.enter_context(closing(search))
-        stack.enter_context(showing_progress(state, search.stage, options.progress))
-        stack.enter_context(one_blas_thread(reading.is_real))
+    with attending, one_blas_thread(reading.is_real):
         limit_total()
         try:
-            with control.phase("read"), pacing(control):
-                space = as_space(graph, reading, 0 if options.in_batches else MOST_POINTS)
-            signals = stack.enter_context(_stopping_on(stop_on, control))
             with pacing(control):
+                with control.phase("read"):
+                    space = attending.read(graph, reading, 0 if options.in_batches else MOST_POINTS)
                 if options.largest_block:
                     with control.phase("blocks"):
                         space = space.largest_block()
                 search.prepare(space, control)
                 _expect_provable(space, options)
-                with control.phase("read"):
-                    checksum = space.checksum
+                checksum = space.checksum
         except Stopped as stop:
             notes = _notes_on_unread(str(stop), options)
             record = unread_record(search, state, time_limit, str(stop), notes)
@@ -85,20 +83,65 @@ def solve(
             _note_if_out_of_time(state, control, options.time_limit)
 
         def on_check() -> None:
+            attending.begin()
             search.on_check()
-            if reason := _close_enough(state.bounds, options):
-                raise Stopped(reason)
+            stop_if_close_enough(state.bounds, options)
             if checkpoint:
                 checkpoint.save_if_due()
 
-        with control.watched_by(on_check):
-            answer = _run(search, space, state)
+        control.watch(on_check)
+        answer = _run(search, space, state)
+        control.watch(attending.begin)
         if checkpoint:
             checkpoint.save()
             state.bounds.notes += checkpoint.notes
         record = make_record(space, search, answer, state, time_limit)
         outcome = saved(search.saved_form(record, space, answer), options.output, signals)
         return _certified(outcome, space, options.certificate, control)
+
+
+class _Attending:
+    """The progress line and the signals' handlers, which end with the run.
+
+    They would be most of the time of a small graph in memory, so they wait for its first check.
+    """
+
+    def __init__(self, state: RunState, progress: bool | None, stop_on: Sequence[int]) -> None:
+        self._state, self._progress, self._stop_on = state, progress, stop_on
+        self._ends: list[Callable[[], None]] = [state.solver.close]
+        self.signals: list[int] = []
+
+    def __enter__(self) -> None:
+        announcing_compilation.is_due = self._progress is not False
+
+    def __exit__(self, *_: object) -> None:
+        announcing_compilation.is_due = False
+        for end in reversed(self._ends):
+            end()
+
+    def read(self, graph: Any, reading: ReadOptions, most_points: int) -> Space:
+        self._state.control.watch(self._show)
+        if is_path := _is_path(graph):
+            self._show()
+        space = as_space(graph, reading, most_points)
+        is_quick = (
+            len(space.ids) <= SMALL_WHOLE and self._state.solver.problem["algorithm"] == DEFAULT
+        )
+        if is_path or not is_quick:
+            self.begin()
+        return space
+
+    def begin(self) -> None:
+        self._show()
+        if self._stop_on:
+            stop = partial(self._state.control.request_stop, "interrupt")
+            self._ends.append(stop_on_signals(self._stop_on, stop, self.signals))
+            self._stop_on = ()
+
+    def _show(self) -> None:
+        if self._progress or (self._progress is None and on_terminal()):
+            self._ends.append(show_progress(self._state))
+        self._progress = False
 
 
 def _expect_provable(space: Space, options: RunOptions) -> None:
@@ -134,16 +177,16 @@ def _note_if_out_of_time(state: RunState, control: Control, limit: float | None)
         state.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
 
 
-def _new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search[Any]:
+def new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search[Any]:
     """The one for the kind of space that `reading` gives. Late imports keep the start quick."""
     if options.shard:
         from hyperdom._run.shard_search import ShardSearch
 
-        return ShardSearch(_new_search(method, reading, replace(options, shard=None)), options)
+        return ShardSearch(new_search(method, reading, replace(options, shard=None)), options)
     if options.through is not None:
         from hyperdom._run.through import ThroughSearch
 
-        return ThroughSearch(method, reading, options.through)
+        return ThroughSearch(new_search(method, reading, _PLAIN), reading, options.through)
     if options.in_batches:
         from hyperdom._run.batches import BatchSearch
 
@@ -178,41 +221,43 @@ def _notes_on_unread(reason: str, options: RunOptions) -> list[str]:
     return notes
 
 
-def _close_enough(bounds: Bounds, options: RunOptions) -> str | None:
+def stop_if_close_enough(bounds: Bounds, options: RunOptions) -> None:
     """Sage's two stopping rules. The bounds are doubled."""
-    if bounds.closed:
-        return None
-    if options.additive_gap is not None and bounds.upper - bounds.lower <= 2 * options.additive_gap:
-        return "additive gap"
-    if options.approximation_factor and bounds.upper <= bounds.lower * options.approximation_factor:
-        return "approximation factor"
-    return None
+    gap, factor = options.additive_gap, options.approximation_factor
+    if gap is not None and 0 < bounds.upper - bounds.lower <= 2 * gap:
+        raise Stopped("additive gap")
+    if factor and bounds.lower < bounds.upper <= bounds.lower * factor:
+        raise Stopped("approximation factor")
 
 
-def _expect_own_files(graph: Any, options: RunOptions) -> None:
+def _is_path(graph: Any) -> bool:
+    return isinstance(graph, str) or hasattr(graph, "__fspath__")
+
+
+def expect_own_files(graph: Any, options: RunOptions) -> None:
     """Fail now rather than after the work, and never write over the input."""
-    taken = {os.path.realpath(graph): "the graph"} if isinstance(graph, str | os.PathLike) else {}
+    taken = {os.path.realpath(graph): "the graph"} if _is_path(graph) else {}
     for name in ("checkpoint", "output", "certificate"):
-        role = option(name)
         if path := getattr(options, name):
+            role = option(name)
             if (other := taken.setdefault(os.path.realpath(path), role)) != role:
                 raise InputError(f"{role} needs a file of its own, but this is {other}", path)
             expect_writable(Path(path))
 
 
-@contextmanager
-def _stopping_on(numbers: Sequence[int], control: Control) -> Iterator[list[int]]:
-    """Turn these signals into a request to stop. Yields the list of those received."""
-    received: list[int] = []
+def stop_on_signals(
+    numbers: Sequence[int], stop: Callable[[], None], received: list[int]
+) -> Callable[[], None]:
+    """Turn these signals into a call of `stop`. Returns the function that ends this."""
 
     def handle(number: int, _: object) -> None:
         received.append(number)
-        control.request_stop("interrupt")
+        stop()
+
+    def restore() -> None:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
     on_main_thread = threading.current_thread() is threading.main_thread()
     previous = {number: signal.signal(number, handle) for number in numbers if on_main_thread}
-    try:
-        yield received
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+    return restore

@@ -1,24 +1,20 @@
 """The quadruples that contain one point. δ is at most twice their best value (lemma T21)."""
 
-import math
 from dataclasses import dataclass
 from itertools import compress, count
 from typing import Any
 
 from hyperdom._errors import InputError, option
 from hyperdom._formats.object_values import by_value
-from hyperdom._metric.distances import UNBOUNDED, stated_tolerance
+from hyperdom._metric.distances import UNBOUNDED
 from hyperdom._metric.slices import slices
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions
-from hyperdom._run.real_search import expect_few_points
 from hyperdom._run.search import Search
-from hyperdom._runtime.control import Control, Stopped
-from hyperdom._runtime.jit import Array
+from hyperdom._runtime.control import Control
 from hyperdom._solvers.answer import Answer, answer_of
 from hyperdom._solvers.bounds import Place, RealBounds, StoredPlace
-from hyperdom._solvers.registry import Method
-from hyperdom._solvers.running import solve_through
+from hyperdom._solvers.registry import SHARD_ALGORITHMS
 from hyperdom._wording import witness_text
 
 
@@ -31,70 +27,52 @@ class ThroughPlace(Place):
 
 
 class ThroughSearch(Search[Space]):
+    """It runs the usual search with `Bounds.through` set."""
+
     bounds: RealBounds
 
-    def __init__(self, method: Method, reading: ReadOptions, label: Any) -> None:
-        if method.algorithm not in ("auto", "triples"):
+    def __init__(self, usual: Search[Any], reading: ReadOptions, label: Any) -> None:
+        if (algorithm := usual.problem["algorithm"]) not in SHARD_ALGORITHMS:
+            solvers = f"the solvers are {', '.join(SHARD_ALGORITHMS)}"
             raise InputError(
-                f"{option('through')} is a search of {option('algorithm', 'triples')}, and cannot "
-                f"go with {option('algorithm', method.algorithm)}"
+                f"{option('through')} cannot go with {option('algorithm', algorithm)}; {solvers}"
             )
-        super().__init__(method)
-        self.bounds, self._own, self._label = RealBounds(), RealBounds(), label
-        self.problem |= reading.for_distances() | {"through": str(label)}
-        self._is_real, self._errors, self._is_whole = reading.is_real, (0.0, 0.0), True
+        self.bounds, self._usual, self._label = RealBounds(), usual, label
+        self.problem = usual.problem | reading.for_distances() | {"through": str(label)}
 
     def prepare(self, space: Space, control: Control) -> None:
-        expect_few_points(space)
-        self._point = _position_of(self._label, space)
-        self._label = space.ids[[self._point]].tolist()[0]
+        self._usual.prepare(space, control)
+        self._usual.bounds.through = _position_of(self._label, space)
+        self._label = space.ids.item(self._usual.bounds.through)
 
     def run(self, space: Space, control: Control) -> Answer:
-        whole = self.bounds
-        try:
-            with control.phase("distances"):
-                distances, points = space.around(self._point, control)
-                whole.notes += space.notes_on(distances, points)
-        except Stopped as stop:
-            return answer_of(whole, whole.witness or (), str(stop))
-        self._errors = distances.error, distances.shift
-        self._is_whole = len(points) == len(space.ids)
-        if not self._is_whole:
-            whole.notes.append("The other components were not searched, so δ has no upper bound.")
-        own = self._own = self._bounds_within(points, distances.is_metric)
-        answer = solve_through(distances, int(points.searchsorted(self._point)), control, own)
-        whole.witness = tuple(points[list(answer.witness)].tolist())
-        return answer_of(whole, whole.witness, answer.stopped or "through")
-
-    def _bounds_within(self, points: Array, is_metric: bool) -> RealBounds:
-        """Those of the quadruples that contain the point. They keep the whole's up to date."""
-        whole = self.bounds
-        own = RealBounds(whole.lower, notes=whole.notes)
-        own.witness = whole.witness and tuple(points.searchsorted(whole.witness).tolist())
+        whole, own = self.bounds, self._usual.bounds
+        own.lower, own.witness, own.notes = own.number(whole.lower), whole.witness, whole.notes
         if place := whole.resumed(ThroughPlace):
-            own.upper, own.place = place.upper, place.within
+            own.upper, own.place = own.number(min(own.upper, place.upper)), place.within
+        if not (is_whole := space.is_connected()):
+            whole.notes.append("The other components were not searched, so δ has no upper bound.")
 
         def pass_on() -> None:
-            if own.witness:
-                whole.raise_lower(own.lower, points[list(own.witness)])
-            if self._is_whole and own.upper < UNBOUNDED:
-                whole.cap(2 * (own.upper if self._is_real else math.floor(own.upper)))
-            if self._is_whole and own.diameter and is_metric:
-                whole.cap(own.diameter[1])  # 2τ is at most a diagonal (lemma G1).
+            whole.raise_lower(own.lower, own.witness or ())
+            whole.cap(2 * own.upper if is_whole else UNBOUNDED)
             whole.mark(ThroughPlace(None, own.upper, own.place))
 
         own.on_change = pass_on
-        return own
+        lower, _, witness, stopped = self._usual.run(space, control)
+        whole.raise_lower(lower, witness)
+        self._diameter = self._usual.diameter_in_time(space, control)
+        if is_whole and self._diameter is not None and self._usual.is_metric:
+            whole.cap(self._diameter)  # 2τ is at most a diagonal (lemma G1).
+        return answer_of(whole, whole.witness or witness, stopped or "through")
 
-    def diameter(self, space: Space, control: Control) -> float:
-        known = self._own.diameter if self._is_whole else None
-        diameter = known[0] if known else space.diameter(control)
-        return diameter if self._is_real else int(diameter)
+    def diameter(self, space: Space, control: Control) -> float | None:
+        return self._diameter
 
     def tolerance(self, space: Space, diameter: float | None) -> float | None:
         """Twice that of the search, for the sake of the upper bound."""
-        is_known = self._is_real and diameter is not None
-        return 2 * stated_tolerance(diameter or 0, *self._errors) if is_known else None
+        own = self._usual.tolerance(space, diameter)
+        return own and 2 * own
 
     def report(self) -> dict[str, Any]:
         return {"through": self._label, "parameters": {}}

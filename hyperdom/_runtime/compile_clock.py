@@ -3,9 +3,8 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
+from collections.abc import Callable
+from contextlib import suppress
 
 from numba.core import event
 
@@ -28,45 +27,48 @@ class _Clock(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         with self._lock:
-            self._depth -= 1
-            if not self._depth:
+            if self._depth == 1:
                 self._total += self._now() - self._since
+            self._depth -= 1
 
     def seconds(self) -> float:
+        if not self._depth:
+            return self._total
         with self._lock:
             return self._total + (self._now() - self._since if self._depth else 0)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
+    """Within its context, it says so once if a kernel turns out not to be cached."""
+
+    is_due = False
+
+    def __enter__(self) -> None:
+        self.is_due = True
+
+    def __exit__(self, *_: object) -> None:
+        self.is_due = False
+
     def on_start(self, _: object) -> None:
-        while _UNTOLD:
-            _UNTOLD.pop()()
+        if self.is_due:
+            self.is_due = False
+            tell(ERASE_LINE * on_terminal() + _NOTICE)
 
     def on_end(self, _: object) -> None:
         pass
 
 
 _CLOCK, _CPU_CLOCK = _Clock(lambda: time.perf_counter()), _Clock(lambda: time.process_time())
-_UNTOLD: set[Callable[[], None]] = set()
+announcing_compilation = _Announcer()
 event.register("numba:compiler_lock", _CLOCK)
 event.register("numba:compiler_lock", _CPU_CLOCK)
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", announcing_compilation)
 compile_seconds = _CLOCK.seconds
 
 
 def working_cpu_seconds() -> float:
     """The CPU time of all the process's threads, outside compilation."""
     return time.process_time() - _CPU_CLOCK.seconds()
-
-
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    """Say so once, if a kernel turns out not to be cached."""
-    _UNTOLD.add(notice := partial(tell, ERASE_LINE * on_terminal() + _NOTICE))
-    try:
-        yield
-    finally:
-        _UNTOLD.discard(notice)
 
 
 def on_terminal() -> bool:

@@ -1,6 +1,7 @@
 """A run's clock, limits and threads."""
 
 import math
+import sys
 import threading
 import time
 from collections import deque
@@ -8,19 +9,18 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from functools import partial
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from hyperdom._costs import RATES, Work
+from hyperdom._errors import Setting
 from hyperdom._runtime.compile_clock import compile_seconds, working_cpu_seconds
 from hyperdom._runtime.jit import load_numba
-from hyperdom._runtime.machine import resident_bytes, usable_bytes
+from hyperdom._runtime.machine import CHECKED_BYTES, resident_bytes, usable_bytes
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-# Smaller allocations are not worth the system calls of a memory check.
-_CHECKED_BYTES = 2**20
 # Runs of items are long enough to share no cache lines, and many enough to even out the load.
 _RUNS_PER_THREAD = 16
 # A pace counts once it has been measured for so many seconds, and over this share of a step.
@@ -54,20 +54,26 @@ class Progress(NamedTuple):
         return seconds / done * (1 - (self.share or 0)) if is_known else None
 
 
-@contextmanager
-def one_blas_thread(needed: bool) -> Iterator[None]:
-    """A run's own threads each call BLAS, which would start more than `threads` allows."""
-    limit: Any = nullcontext
-    if needed:
-        from threadpoolctl import ThreadpoolController
+_NO_STEP = Progress()
 
-        limit = partial(ThreadpoolController().limit, limits=1, user_api="blas")
-    token = _BLAS_LIMIT.set(limit)
-    try:
-        with limit():
-            yield
-    finally:
-        _BLAS_LIMIT.reset(token)
+
+def one_blas_thread(needed: bool) -> AbstractContextManager[None]:
+    """A run's own threads each call BLAS, which would start more than `threads` allows."""
+    return _under(_blas_limit(len(sys.modules))) if needed else nullcontext()
+
+
+@contextmanager
+def _under(limit: Any) -> Iterator[None]:
+    with Setting(_BLAS_LIMIT, limit), limit():
+        yield
+
+
+@cache
+def _blas_limit(modules: int) -> Any:
+    """Finding the libraries takes a millisecond, and only an import brings another."""
+    from threadpoolctl import ThreadpoolController
+
+    return partial(ThreadpoolController().select(user_api="blas").limit, limits=1)
 
 
 class Control:
@@ -79,7 +85,7 @@ class Control:
         self.threads = threads
         self.work, self._counting, self._own = 0.0, threading.Lock(), threading.local()
         self.phase_seconds: dict[str, float] = {}
-        self.current_phase, self.progress = "", Progress()
+        self.current_phase, self.progress = "", _NO_STEP
         self.limits_memory = memory_bytes is not None
         self.stop_at = math.inf if time_limit is None else time_limit  # a reading of `seconds`
         self._memory_bytes = memory_bytes
@@ -88,9 +94,16 @@ class Control:
         self._earlier_seconds = 0.0
         self._stop_reason: str | None = None
         self._watchers: dict[int, Callable[[], None]] = {}
-        self._pool = ThreadPoolExecutor(threads)
         if self.limits_memory:
             load_numba()
+
+    @cached_property
+    def _pool(self) -> ThreadPoolExecutor:
+        return ThreadPoolExecutor(self.threads)
+
+    @property
+    def is_limited(self) -> bool:
+        return self.limits_memory or self.stop_at < math.inf
 
     @property
     def compile_seconds(self) -> float:
@@ -99,7 +112,7 @@ class Control:
     @property
     def seconds(self) -> float:
         """Wall time so far, without compilation."""
-        return time.perf_counter() - self._started - self.compile_seconds
+        return time.perf_counter() - self._started - (compile_seconds() - self._compiled_before)
 
     @property
     def own_seconds(self) -> float:
@@ -125,6 +138,9 @@ class Control:
 
     def note_step(self, step: str = "", share: float | None = None) -> None:
         """For the progress line: this share of a long step is done. Without a step, none is on."""
+        if not step:
+            self.progress = _NO_STEP
+            return
         last, now, share = self.progress, self.seconds, share and min(1, share)
         if last.step == step and last.share is not None and last.share <= (share or 0):
             self.progress = last._replace(share=share, seconds=now)
@@ -146,14 +162,9 @@ class Control:
     def request_stop(self, reason: str) -> None:
         self._stop_reason = reason
 
-    @contextmanager
-    def watched_by(self, watcher: Callable[[], None]) -> Iterator[None]:
-        """Call `watcher` at each check by this thread, the only one that changes bounds."""
-        self._watchers[threading.get_ident()] = watcher
-        try:
-            yield
-        finally:
-            self._watchers.clear()
+    def watch(self, watcher: Callable[[], None]) -> None:
+        """From now on, call it at each check by this thread, the only one that changes bounds."""
+        self._watchers = {threading.get_ident(): watcher}
 
     def check(self) -> None:
         self.count(Work.CALL, 1)
@@ -171,7 +182,7 @@ class Control:
         return limit - resident_bytes()
 
     def reserve(self, size: int) -> None:
-        if size > _CHECKED_BYTES and size > self.spare_bytes():
+        if size > CHECKED_BYTES and size > self.spare_bytes():
             raise OutOfMemory("memory limit")
 
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
@@ -227,13 +238,21 @@ class Control:
         for helper in helpers:
             helper.result()
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        start, self.current_phase = self.seconds, name
-        try:
-            yield
-        finally:
-            self.phase_seconds[name] = self.phase_seconds.get(name, 0) + self.seconds - start
+    def phase(self, name: str) -> "_Phase":
+        self.current_phase = name
+        return _Phase(self, name)
+
+
+class _Phase:
+    def __init__(self, control: Control, name: str) -> None:
+        self._control, self._name = control, name
+
+    def __enter__(self) -> None:
+        self._start = self._control.seconds
+
+    def __exit__(self, *_: object) -> None:
+        spent = self._control.phase_seconds
+        spent[self._name] = spent.get(self._name, 0) + self._control.seconds - self._start
 
 
 def _drain(queue: deque[Item]) -> Iterator[Item]:

@@ -12,19 +12,28 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+if sys.platform != "win32":
+    import resource
+
 _CGROUPS, _OWN_CGROUPS = "/sys/fs/cgroup", "/proc/self/cgroup"
+CHECKED_BYTES = 2**20  # Smaller allocations are not worth the system calls of a check.
 
 
 def usable_cores() -> int:
-    """A quota, as under `docker --cpus`, is rounded up."""
     has_affinity = hasattr(os, "sched_getaffinity")
-    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    return min([len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1, *_quotas()])
+
+
+@cache
+def _quotas() -> list[int]:
+    """In cores, as under `docker --cpus`, rounded up."""
+    limits = []
     for folder in _cgroup_folders("cpu"):
         quota = _number_in(folder, "cpu.max") or _number_in(folder, "cpu.cfs_quota_us")
         period = _find(f"{folder}/cpu.max", r" (\d+)$") or _number_in(folder, "cpu.cfs_period_us")
         if quota and period:
             limits.append(math.ceil(quota / int(period)))
-    return min(limits)
+    return limits
 
 
 @cache
@@ -47,6 +56,10 @@ def usable_bytes() -> int:
         if limit < system.total:
             free.append(limit - max(used.rss, _cgroup_usage(folder)))
     return min(free) + used.rss
+
+
+def lacks_memory(size: int) -> bool:
+    return size > CHECKED_BYTES and size > usable_bytes()
 
 
 @cache
@@ -79,18 +92,24 @@ def _number_in(folder: str, name: str) -> int | None:
     return int(number) if number else None
 
 
-def peak_bytes() -> int:
-    # On Linux psutil has no peak, and getrusage counts that of the parent that forked this process.
-    if kibibytes := _find("/proc/self/status", r"^VmHWM:\s*(\d+)"):
-        return int(kibibytes) * 1024
+def _counted_peak() -> int:
     if sys.platform == "win32":
         return _process(os.getpid()).memory_info().peak_wset
-    import resource
-
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak if sys.platform == "darwin" else peak * 1024
 
 
+_FIRST_PEAK = _counted_peak()
+
+
+def peak_bytes() -> int:
+    """Until it rises, Linux's count may be that of the parent. The file has no such flaw."""
+    peak = _counted_peak()
+    kibibytes = peak == _FIRST_PEAK and _find("/proc/self/status", r"^VmHWM:\s*(\d+)")
+    return int(kibibytes) * 1024 if kibibytes else peak
+
+
+@cache
 def cpu_name() -> str:
     name = _find("/proc/cpuinfo", r"^model name\s*:\s*(.+)")
     return name or platform.processor() or platform.machine()

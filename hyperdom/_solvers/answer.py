@@ -1,15 +1,17 @@
 """A search's best quadruple: each thread's, the one that it ends with, and the check of that."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hyperdom._distances.bfs import UNREACHED, distances_from
+from hyperdom._distances.bfs import UNREACHED, distances_from, search_from
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Stopped
-from hyperdom._runtime.jit import Array, inlined, thread_zeros
+from hyperdom._runtime.jit import Array, inlined, kernel, thread_zeros
 from hyperdom._solvers.bounds import Bounds
+
+Number = TypeVar("Number", int, float)
 
 
 class Answer(NamedTuple):
@@ -36,17 +38,30 @@ def stopped_by(search: Callable[[], None]) -> str | None:
 
 def twice_delta(graph: Graph, quadruple: Sequence[int]) -> int:
     """The gap between the two largest of the three sums of distances."""
-    a, b, c = (distances_from(graph, v)[list(quadruple)].tolist() for v in quadruple[:3])
-    if UNREACHED in a:
+    rows = np.empty((4, graph.nodes), np.int32)
+    if (value := _twice_delta(graph, rows, *map(int, quadruple))) < 0:
         raise ValueError(f"vertices {quadruple} are not in one component")
-    sums = sorted([a[1] + c[3], a[2] + b[3], a[3] + b[2]])
-    return sums[2] - sums[1]
+    return value
 
 
-def any_quadruple(graph: Graph) -> tuple[int, ...]:
+@kernel
+def _twice_delta(graph: Graph, rows: Array, a: int, b: int, c: int, d: int) -> int:
+    for at, source in enumerate((a, b, c)):
+        search_from(graph, source, rows[at], rows[3])
+    gap = gap_of(rows[0, b] + rows[2, d], rows[0, c] + rows[1, d], rows[0, d] + rows[1, c])
+    return -1 if min(rows[0, b], rows[0, c], rows[0, d]) == UNREACHED else gap
+
+
+@inlined
+def gap_of(first: Number, second: Number, third: Number) -> Number:
+    """2δ of a quadruple, from its three sums."""
+    return max(first, second, third) - max(min(first, second), min(max(first, second), third))
+
+
+def any_quadruple(graph: Graph, first: int | None) -> tuple[int, ...]:
     """Four vertices of one component. They repeat if it is smaller."""
-    distance = distances_from(graph, int(graph.degrees().argmax()))
-    return tuple(np.resize(np.flatnonzero(distance != UNREACHED)[:4], 4).tolist())
+    first = int(graph.degrees().argmax()) if first is None else first
+    return tuple([first, *(distances_from(graph, first) > 0).nonzero()[0][:3].tolist()] * 4)[:4]
 
 
 def new_incumbent(lower: int) -> Array:

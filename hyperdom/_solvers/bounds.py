@@ -107,8 +107,10 @@ class Bounds:
     forecast: Callable[[float], None] = lambda _: None
     notes: list[str] = field(default_factory=list)  # for the run record
     even: bool = False  # whether every 2τ is even, as in a bipartite graph (lemma G5)
-    diameter: tuple[Any, Any] | None = None  # bounds on the diameter, if the search has found any
+    # Bounds on the diameter, if the search has found any. It finds none unless all is connected.
+    diameter: tuple[Any, Any] | None = None
     shard: Shard = field(default_factory=Shard)  # `upper` holds only for this shard's share
+    through: int | None = None  # Only the quadruples that contain this vertex count (lemma T21).
     _part: "Bounds | None" = None  # the bounds of the subgraph that is being searched
     number: ClassVar[type] = int
 
@@ -121,9 +123,14 @@ class Bounds:
         """L: a better quadruple has a larger 2τ than this."""
         return self.lower | self.even
 
+    @property
+    def movable(self) -> range:
+        """The corners that a local search may move. `through` stays the first."""
+        return range(self.through is not None, 4)
+
     def raise_lower(self, value: float, witness: Iterable[int]) -> None:
         if value > self.lower:
-            self.lower, self.witness = self.number(value), tuple(int(v) for v in witness)
+            self.lower, self.witness = self.number(value), tuple(map(int, witness))
             # The quadruple may be of another share, or above the upper bound by the tolerance.
             if self.shard.is_split or self.number is float:
                 self.upper = max(self.upper, self.lower)
@@ -200,6 +207,7 @@ class Bounds:
         bounds the quadruples outside the subgraph.
         """
         part = type(self)(self.lower, upper, notes=self.notes, even=self.even, shard=self.shard)
+        part.through = None if self.through is None else int((vertex_of == self.through).argmax())
         self._part = part
 
         def pass_on() -> None:

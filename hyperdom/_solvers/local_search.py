@@ -8,6 +8,7 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
+from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._solvers.bounds import Bounds
@@ -52,6 +53,7 @@ def search_from_periphery(
 
     Random starts seldom touch the few long cycles that decide δ in a small-world graph.
     """
+    central = central if bounds.through is None else bounds.through
     depth = distances_from(graph, central)
 
     def search_once(seed: int) -> tuple[int, list[int]]:
@@ -67,7 +69,7 @@ def search_from_periphery(
         x = int(np.argmax(np.minimum(with_u, 2 * from_u) + ties))
         with_x = depth + depth[x] - distances_from(graph, x)
         y = int(np.argmax(np.minimum(with_u, with_u[x]) - with_x + ties))
-        return local_search(graph, [central, u, x, y], control)
+        return local_search(graph, [central, u, x, y], control, bounds.movable)
 
     _search_all(search_once, count, bounds, control)
 
@@ -100,7 +102,9 @@ def _search_all(
             bounds.raise_lower(value, corners)
 
 
-def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[int, list[int]]:
+def local_search(
+    graph: Graph, start: Sequence[int], control: Control, turns: range = range(4)
+) -> tuple[int, list[int]]:
     """The best 2τ that the moves from u, v, x, y reach, and its quadruple."""
     corners = [int(v) for v in start]
     rows = [distances_from(graph, v) for v in corners]
@@ -119,8 +123,34 @@ def local_search(graph: Graph, start: Sequence[int], control: Control) -> tuple[
         reached.append((value, corners.copy()))
         return corners[u] != before
 
-    climb(move, weights=(3, 64))
+    climb(move, weights=(3, 64), turns=turns)
     return max(reached)
+
+
+def search_by_rows(distances: Distances, bounds: Bounds, control: Control) -> None:
+    """First bounds from eight rows, for a run that a limit may stop before its solver has any."""
+
+    def row_of(point: int) -> Array:
+        control.check()
+        return distances.block(np.array([point]), np.arange(distances.size))[0]
+
+    def move(u: int, v: int, x: int, y: int, _: int) -> bool:
+        values = rows[v] - np.maximum(rows[x] + rows[v][corners[y]], rows[y] + rows[v][corners[x]])
+        values[[corners[v], corners[x], corners[y]]] = -np.inf
+        corners[u] = int(values.argmax())
+        rows[u] = row_of(corners[u])
+        return True
+
+    corners = [bounds.through or 0]
+    rows = [row_of(corners[0])]
+    if distances.is_metric:  # 2τ is at most the diameter (lemma G1).
+        bounds.cap(2 * rows[0].max())
+    for _ in range(3):
+        corners.append(int(np.min(rows, axis=0).argmax()))
+        rows.append(row_of(corners[-1]))
+    # Each corner that may move does so, and then differs from the others.
+    climb(move, weights=[0], most_moves=4, turns=bounds.movable[::-1])
+    bounds.raise_lower(distances.twice_deltas(np.array([corners]))[0], corners)
 
 
 @kernel

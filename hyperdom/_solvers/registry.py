@@ -1,6 +1,7 @@
 """The solvers by name. The command line, the API, the config schema and the workflow follow it."""
 
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -54,5 +55,9 @@ def chosen_method(options: Mapping[str, Any]) -> Method:
 
 def new_solver(name: str, **parameters: Any) -> "Solver":
     """Its kernels are imported only now, since that slows the start-up."""
-    module = import_module(f"{_package(name)}.solver")
-    return getattr(module, SOLVERS[name].solver_class)(**parameters)
+    return getattr(_module(name), SOLVERS[name].solver_class)(**parameters)
+
+
+@cache
+def _module(name: str) -> Any:
+    return import_module(f"{_package(name)}.solver")

@@ -10,7 +10,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from hyperdom._distances.bfs import distances_from
+from hyperdom._costs import CELLS_FROM
+from hyperdom._distances.bfs import UNREACHED, distances_from
 from hyperdom._distances.dijkstra import lengths_between, nearest_lengths, path_error
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import MAX_VERTICES, Graph, LabelledGraph, WeightedGraph
@@ -21,6 +22,7 @@ from hyperdom._runtime.jit import Array
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.answer import Answer, answer_of, any_quadruple, stopped_by, twice_delta
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, StoredPlace, numbering_of
+from hyperdom._solvers.local_search import search_by_rows
 from hyperdom._solvers.solver import Solver
 
 AnyBounds = TypeVar("AnyBounds", bound=Bounds)
@@ -49,6 +51,8 @@ def solve_graph(
         solver.solve_block(block.graph, bounds, control)
 
     def search() -> None:
+        if control.seconds < control.stop_at and solver.solve_whole(graph, whole):
+            return
         try:
             with control.phase("blocks"), pacing(control):
                 blocks = find_blocks() if find_blocks else Blocks(graph)
@@ -62,9 +66,8 @@ def solve_graph(
 
     stopped = stopped_by(search)
 
-    with control.phase("witness"):
-        witness = whole.witness or any_quadruple(graph)
-        value = twice_delta(graph, witness)
+    witness = whole.witness or any_quadruple(graph, whole.through)
+    value = twice_delta(graph, witness)
     if whole.shard.is_split and not whole.witness:  # that quadruple may be of another share
         whole.adopt(value, witness)
     if value > whole.upper or (whole.witness and value != whole.lower):
@@ -81,6 +84,9 @@ def _solve_blocks(
     solve_rest: Callable[[int], bool] = lambda _: False,
 ) -> None:
     """Solve each block whose entry in `upper_bounds` is above the lower bound, largest first."""
+    if whole.through is not None:
+        depth = distances_from(blocks.graph, whole.through)
+        upper_bounds = upper_bounds * (depth[blocks.first_edges[:, 0]] != UNREACHED)
     from_here_on = np.append(np.maximum.accumulate(upper_bounds[::-1])[::-1], 0)
     numbering = numbering_of(blocks.sizes, blocks.first_edges.ravel())
     resumed = whole.resumed(BlocksPlace, numbering)
@@ -97,7 +103,12 @@ def _solve_blocks(
             with control.phase("blocks"), pacing(control):
                 block = blocks.extract(index)
             upper, elsewhere = upper_bounds[index].item(), from_here_on[index + 1]
-            bounds = whole.of_part(block.ids, upper, partial(place_in, index), elsewhere)
+            vertex_of = block.ids
+            if whole.through is not None:  # Its gate to the block stands for it (lemma T21).
+                vertex_of = np.where(
+                    depth[vertex_of] > depth[vertex_of].min(), vertex_of, whole.through
+                )
+            bounds = whole.of_part(vertex_of, upper, partial(place_in, index), elsewhere)
             if resumed and index == first:
                 bounds.upper, bounds.place = resumed.upper, resumed.within
             whole.mark(place_in(index, bounds))
@@ -105,7 +116,7 @@ def _solve_blocks(
                 solve_block(block, bounds)
                 control.note_step()
             if block.graph.nodes == blocks.nodes:
-                whole.diameter = bounds.diameter
+                whole.diameter = whole.diameter or bounds.diameter
         whole.cap(from_here_on[index + 1])
 
 
@@ -119,30 +130,24 @@ def block_bounds(graph: Graph, blocks: Blocks) -> Array:
 def solve_distances(
     distances: Distances, solver: Solver, control: Control, bounds: RealBounds
 ) -> Answer:
-    search = partial(solver.solve_distances, distances, bounds, control)
-    return _solve(distances, 0, search, bounds)
-
-
-def solve_through(distances: Distances, point: int, control: Control, bounds: RealBounds) -> Answer:
-    """The same among the quadruples that contain this point."""
-    from hyperdom._solvers.triples.real.search import RealSearch
-
-    return _solve(
-        distances, point, lambda: RealSearch(distances, bounds, control, point).run(), bounds
-    )
-
-
-def _solve(
-    distances: Distances, point: int, search: Callable[[], None], bounds: RealBounds
-) -> Answer:
     if not bounds.witness:
-        first = (point + np.arange(4)) % distances.size
+        first = ((bounds.through or 0) + np.arange(4)) % distances.size
         bounds.witness = tuple(first.tolist())
         if distances.size >= 4:
             bounds.raise_lower(distances.twice_deltas(first[None])[0], first)
     bounds.cap(distances.upper_bound if distances.size >= 4 else 0)
-    stopped = None if bounds.closed else stopped_by(search)
+    stopped = stopped_by(partial(_search_distances, distances, solver, control, bounds))
     return answer_of(bounds, bounds.witness, stopped)
+
+
+def _search_distances(
+    distances: Distances, solver: Solver, control: Control, bounds: RealBounds
+) -> None:
+    if control.is_limited and distances.size > CELLS_FROM and not (bounds.closed or bounds.place):
+        with control.phase("climb"):
+            search_by_rows(distances, bounds, control)
+    if not bounds.closed:
+        solver.solve_distances(distances, bounds, control)
 
 
 def solve_weighted(
@@ -157,7 +162,7 @@ def solve_weighted(
     def solve_block(block: LabelledGraph, part: RealBounds) -> None:
         with control.phase("blocks"), pacing(control):
             own = weighted.part(block.graph, block.ids)
-        solver.solve_distances(PathLengths(own, control), part, control)
+        _search_distances(PathLengths(own, control), solver, control, part)
 
     def search() -> None:
         nonlocal may_be_positive
@@ -168,7 +173,7 @@ def solve_weighted(
         _solve_blocks(blocks, upper_bounds, solve_block, bounds, control)
 
     stopped = stopped_by(search)
-    witness = bounds.witness or any_quadruple(weighted.graph)
+    witness = bounds.witness or any_quadruple(weighted.graph, bounds.through)
     # `cells` only bounds its witness's value, and a shard's stand-in may be of another share. But
     # where δ is sure to be 0, measuring could add nothing but rounding.
     if may_be_positive:

@@ -25,6 +25,10 @@ class Solver(ABC):
         """The same for real distances, if the solver's entry says that it takes them."""
         raise NotImplementedError
 
+    def solve_whole(self, graph: Graph, bounds: Bounds) -> bool:
+        """Close any graph's bounds, if that is quicker than finding its blocks."""
+        return False
+
     def solve_rest(
         self, blocks: Blocks, upper_bounds: Array, first: int, bounds: Bounds, control: Control
     ) -> bool:

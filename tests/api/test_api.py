@@ -4,7 +4,6 @@ import json
 import re
 import signal
 from dataclasses import fields
-from itertools import combinations
 
 import igraph
 import networkx as nx
@@ -12,12 +11,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from graphs import cycle_with_chords, distances
+from graphs import cycle_with_chords
 
 import hyperdom
-from hyperdom import InputError, Result, distribution, hyperbolicity
+from hyperdom import InputError, Result, hyperbolicity
 from hyperdom._cli.parser import new_parser
-from hyperdom._metric import graphs as graph_spaces
 from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.registry import SOLVERS
@@ -126,7 +124,7 @@ def test_bad_input_is_a_value_error():
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "domination", "cells", "far-apart", "triples"])
 def test_sages_stopping_rules(algorithm):
-    graph = cycle_with_chords(2, 400, 400)
+    graph = cycle_with_chords(2, *[1500 if algorithm == "auto" else 400] * 2)
     delta = hyperbolicity(graph).delta
     near = hyperbolicity(graph, algorithm=algorithm, additive_gap=delta)
     within = hyperbolicity(graph, algorithm=algorithm, approximation_factor=3)
@@ -186,32 +184,3 @@ def test_ctrl_c_gives_bounds_and_leaves_the_handler_as_it_was(monkeypatch):
 def test_bad_arguments(graph, options, message):
     with pytest.raises(InputError, match=message):
         hyperbolicity(graph, **options)
-
-
-def counted_by_definition(graph):
-    d, counts = distances(graph), {}
-    for a, b, c, e in combinations(range(len(d)), 4):
-        sums = sorted([d[a, b] + d[c, e], d[a, c] + d[b, e], d[a, e] + d[b, c]])
-        counts[(sums[2] - sums[1]) / 2] = counts.get((sums[2] - sums[1]) / 2, 0) + 1
-    return counts
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_exact_distribution(seed):
-    graph = cycle_with_chords(seed, 18, 24)
-    result = distribution(nx.disjoint_union(nx.path_graph(5), graph))
-    assert result.exact and result.counts == counted_by_definition(graph)
-    assert "2 components" in str(result)
-
-
-@pytest.mark.parametrize(("pool", "tolerance"), [(8192, 0.005), (80, 0.08)])
-def test_a_sample_is_seeded_labelled_and_near_the_truth(monkeypatch, pool, tolerance):
-    graph = nx.grid_2d_graph(10, 14)
-    truth = distribution(graph).shares
-    monkeypatch.setattr(graph_spaces, "_POOL_LIMITS", (pool, pool))
-    sample = distribution(graph, samples=300_000, seed=4)
-    assert (sample.exact, sample.quadruples, sample.pool) == (False, 300_000, min(pool, 140))
-    assert all(abs(sample.shares.get(delta, 0) - truth[delta]) < tolerance for delta in truth)
-    assert sample == distribution(graph, samples=300_000, seed=4, threads=1)
-    assert sample.counts != distribution(graph, samples=300_000, seed=5).counts
-    assert "only a lower bound" in str(sample)

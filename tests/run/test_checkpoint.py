@@ -24,6 +24,7 @@ from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
 from hyperdom._solvers import far_apart
 from hyperdom._solvers.bounds import Bounds, Place
+from hyperdom._solvers.brute import solver as brute
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells import solver as cells_solver
 from hyperdom._solvers.cells.branch_and_bound import Policy
@@ -52,6 +53,7 @@ MAKERS = {
 
 @pytest.fixture
 def short_steps(monkeypatch):
+    monkeypatch.setattr(brute, "SLICE_WORK", 20_000)
     monkeypatch.setattr(passes, "ROUND_SECONDS", 0)
     monkeypatch.setattr(top_level, "BAND_PAIRS", 50)
     monkeypatch.setattr(far_apart.solver, "ROUND_PAIRS", 5)
@@ -117,14 +119,16 @@ def saved_state(path):
 # number of them, so that it is sure to be killed before its end.
 IN_STEPS = """
 import itertools, os, sys, time
-from hyperdom import _cli
+from hyperdom import _cli, _costs
 from hyperdom._run import checkpoint as _checkpoint
 from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.brute import solver as brute
 from hyperdom._solvers.domination import passes, top_level
 from hyperdom._solvers.far_apart import solver as far_apart
 from hyperdom._solvers.triples import plan
 
-passes.ROUND_SECONDS = 0
+passes.ROUND_SECONDS = _costs.SMALL_GRAPH_WORK = _costs.SMALL_WHOLE_WORK = 0
+brute.SLICE_WORK = 400_000
 top_level.BAND_PAIRS, far_apart.ROUND_PAIRS = 50, 20
 plan.Planner.plan = lambda *_: plan.Step(1, None, 0)
 plan.Budget.peeled_at_once = 4

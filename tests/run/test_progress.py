@@ -9,9 +9,9 @@ from scipy.spatial.distance import pdist, squareform
 from hyperdom import hyperbolicity
 from hyperdom._options import RunOptions
 from hyperdom._run import progress
-from hyperdom._run.solve import _close_enough
+from hyperdom._run.solve import stop_if_close_enough
 from hyperdom._run.state import RunState
-from hyperdom._runtime.control import Control
+from hyperdom._runtime.control import Control, Stopped
 from hyperdom._solvers.bounds import Bounds, RealBounds, Shard
 from hyperdom._solvers.triples.real.sweep import Position
 
@@ -55,8 +55,9 @@ def test_the_share_of_a_sweep_counts_its_diagonals(first, stop, at):
 @pytest.mark.parametrize("bounds", [Bounds(22, 28), Bounds(2, 3), RealBounds(1.3862, 1.38634999)])
 def test_the_hinted_gap_ends_the_run(bounds):
     gap = float(re.search(r"additive.gap[ =](\S+),", progress.gap_hint(run_at(bounds, 0, 0.01)))[1])
-    assert _close_enough(bounds, RunOptions(additive_gap=gap))
-    assert not _close_enough(bounds, RunOptions(additive_gap=0.9 * gap))
+    stop_if_close_enough(bounds, RunOptions(additive_gap=0.9 * gap))
+    with pytest.raises(Stopped):
+        stop_if_close_enough(bounds, RunOptions(additive_gap=gap))
 
 
 def test_no_hint_if_the_gain_is_large_or_the_rest_short_or_the_bound_a_shards():

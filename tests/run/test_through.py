@@ -7,12 +7,22 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from graphs import cycle_with_chords, distances, holed_grid, weighted
+from graphs import any_graphs, csr, cycle_with_chords, distances, holed_grid, seeds, weighted
+from hypothesis import given, settings
 from quadruples import deltas
+from routes import auto_in_turns
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import InputError, hyperbolicity
 from hyperdom._cli import main
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.auto.solver import Auto
+from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.cells.branch_and_bound import Policy
+from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.running import solve_graph
+from hyperdom._solvers.triples.plan import Budget
+from hyperdom._solvers.triples.solver import Triples
 
 
 def best_through(d, point):
@@ -45,6 +55,41 @@ def test_the_value_is_the_lower_bound_and_at_most_twice_it_the_upper(kind):
         assert whole.delta - 1e-12 <= result.upper <= 2 * result.lower
         assert result.exact or (result.stopped, result.delta) == ("through", None)
         assert result.diameter == pytest.approx(whole.diameter)
+
+
+ROUTES = {
+    "small": Auto,
+    "twins and turns": lambda: auto_in_turns("cells"),
+    "deep vertices": lambda: Triples(Budget(local_searches=0, nearness_bytes=0)),
+    "triples": Triples,
+    "boxes": lambda: CellSolver(Policy(local_searches=False, crowding=0, nearness=0)),
+    "cells": CellSolver,
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ROUTES)
+@settings(max_examples=100)
+@given(any_graphs, seeds)
+def test_lemma_t21_every_search_of_a_graph_finds_the_best_through_a_vertex(route, graph, seed):
+    graph = nx.convert_node_labels_to_integers(graph)
+    point = seed % len(graph)
+    own = sorted(nx.node_connected_component(graph, point))
+    d = nx.floyd_warshall_numpy(graph.subgraph(own), own)
+    expected = 2 * best_through(d, own.index(point)) if len(own) > 3 else 0
+    answer = solve_graph(csr(graph), ROUTES[route](), Control(), Bounds(0, 99, through=point))
+    assert answer.lower == answer.upper == expected and point in answer.witness
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", ["cells", "triples"])
+def test_lemma_t21_with_lengths(algorithm):
+    for seed in range(12):
+        graph, options, d = sample("weighted", seed)
+        point = 7 * seed % len(d)
+        result = hyperbolicity(graph, **options, through=point, algorithm=algorithm)
+        assert result.lower == pytest.approx(best_through(d, point), abs=1e-12)
+        assert point in result.witness
 
 
 def test_in_a_vertex_transitive_graph_it_is_delta():
@@ -104,7 +149,7 @@ def test_both_models_of_any_curvature_give_the_distances_of_their_formula(curvat
         ({"curvature": 2, "metric": None}, "curvature goes with metric"),
         ({"curvature": 9}, "not below 0.333"),
         ({"through": 0, "batches": 2}, "through cannot go with batches"),
-        ({"through": 0, "algorithm": "cells"}, "cannot go with algorithm"),
+        ({"through": 0, "algorithm": "brute"}, "cannot go with algorithm"),
     ],
 )
 def test_options_that_do_not_fit(options, message):

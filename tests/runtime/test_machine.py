@@ -12,7 +12,7 @@ import pytest
 from threadpoolctl import ThreadpoolController
 
 from hyperdom import hyperbolicity
-from hyperdom._runtime import machine
+from hyperdom._runtime import control, machine
 from hyperdom._runtime.control import Control, one_blas_thread
 
 QUOTAS = {
@@ -43,6 +43,7 @@ def cgroups(tmp_path, monkeypatch):
 
     monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
     monkeypatch.setattr(machine, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "_quotas", machine._quotas.__wrapped__)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     return set_up
 
@@ -109,6 +110,7 @@ def test_each_thread_of_a_run_limits_blas_for_itself(monkeypatch):
         return threading.get_ident() in limited
 
     monkeypatch.setattr(ThreadpoolController, "limit", limit)
+    monkeypatch.setattr(control, "_blas_limit", control._blas_limit.__wrapped__)
     with one_blas_thread(needed=True):
         assert Control(2).map(is_limited, range(2)) == [True, True]
     assert Control(2).map(is_limited, range(2)) == [False, False]

@@ -26,7 +26,9 @@ from routes import auto_in_turns
 from hyperdom import _costs as costs
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._solvers.auto import twins
+from hyperdom._solvers.auto.small_graphs import solve_small
 from hyperdom._solvers.auto.solver import Auto
+from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.domination.solver import Domination
@@ -50,10 +52,32 @@ def test_random_graphs(graph, small, threads):
     assert exact_by(Auto(small), graph, threads) == brute_force(graph)
 
 
-@pytest.mark.parametrize("size", [63, 64, 65, 127, 128, 129])
-def test_blocks_round_the_limit_of_small(size):
+@pytest.mark.parametrize("size", [63, 64, 65, 127, 128, 129, 193])
+def test_lemma_g10_whole_graphs_and_blocks_round_the_size_of_a_tile(size):
     graph = cycle_with_chords(size, size, size)
-    assert exact_by(Auto(), graph) == exact_by(Brute(), graph)
+    expected, with_a_lone_vertex = (
+        exact_by(Brute(), graph),
+        nx.disjoint_union(graph, nx.path_graph(1)),
+    )
+    assert exact_by(Auto(), graph) == exact_by(Auto(), with_a_lone_vertex) == expected
+
+
+@settings(max_examples=200)
+@given(any_graphs, st.sampled_from([0, 100, 300, 10**9]))
+def test_lemma_g10_a_small_search_brackets_delta_wherever_it_gives_up(graph, most_work):
+    bounds, expected = Bounds(0, 99), brute_force(graph)
+    is_done = solve_small(csr(graph), most_work, bounds)
+    assert bounds.lower <= expected <= bounds.upper
+    assert is_done or most_work < 10**9 or not nx.is_connected(graph)
+    assert bounds.diameter is None or bounds.diameter == (nx.diameter(graph),) * 2
+
+
+def test_lemma_g10_the_longest_small_graphs_fit_16_bits():
+    size = costs.SMALL_GRAPH
+    for graph, expected in ((nx.cycle_graph(size), size // 2), (nx.tadpole_graph(4, size - 4), 2)):
+        assert (
+            solve_small(csr(graph), 10**9, bounds := Bounds(0, size)) and bounds.lower == expected
+        )
 
 
 def test_twins_are_dropped():
@@ -119,7 +143,7 @@ def test_the_next_solver_gets_the_bounds_of_one_that_ran_out_of_memory(monkeypat
     [
         (nx.barabasi_albert_graph(3000, 2, seed=1), "triples"),
         (nx.random_regular_graph(3, 2400, seed=1), "triples"),
-        (nx.grid_2d_graph(20, 30), "triples"),
+        (nx.grid_2d_graph(40, 50), "triples"),
         (nx.grid_2d_graph(120, 140), "cells"),
     ],
 )
@@ -140,10 +164,10 @@ def test_many_tiny_blocks_never_reach_a_solver():
 
 
 def test_cliques_and_blocks_too_small_to_win_are_skipped():
-    graph = nx.disjoint_union_all([nx.complete_graph(700), *map(nx.cycle_graph, (600, 500, 200))])
+    graph = nx.disjoint_union_all([nx.complete_graph(700), *map(nx.cycle_graph, (1600, 1500, 200))])
     auto = Auto()
-    assert exact_by(auto, graph) == 300
-    assert [choice["nodes"] for choice in auto.report()["choices"]] == [600]
+    assert exact_by(auto, graph) == 800
+    assert [choice["nodes"] for choice in auto.report()["choices"]] == [1600]
 
 
 @settings(max_examples=75)

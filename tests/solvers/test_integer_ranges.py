@@ -126,7 +126,7 @@ def test_cells_keeps_the_same_vertices_live_in_32_bits_as_in_64(monkeypatch):
         return [(done.lower, done.upper, sum(map(len, done.members))) for done in seen]
 
     narrow = [rounds(seed) for seed in range(12)]
-    monkeypatch.setattr("hyperdom._solvers.cells.solver.narrowest", lambda *_: np.int64)
+    monkeypatch.setattr("hyperdom._metric.flat.narrowest", lambda *_: np.int64)
     assert narrow == [rounds(seed) for seed in range(12)]
 
 

@@ -11,16 +11,20 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
 from hyperdom import _costs as costs
+from hyperdom._distances import dijkstra
 from hyperdom._distances.dijkstra import map_rows, weighted_diameter
 from hyperdom._metric.distances import Distances, tolerance_for
 from hyperdom._metric.geometries import Euclidean
+from hyperdom._metric.stored import Stored
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control
 from hyperdom._solvers.bounds import RealBounds, Shard
-from hyperdom._solvers.brute.solver import try_all
+from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver
+from hyperdom._solvers.local_search import search_by_rows
 from hyperdom._solvers.registry import new_solver
-from hyperdom._solvers.running import solve_distances, solve_through, solve_weighted
+from hyperdom._solvers.running import solve_distances, solve_weighted
 from hyperdom._solvers.triples.real import guesses, rounded, search
 from hyperdom._solvers.triples.real.search import Checker, RealStage
 from hyperdom._solvers.triples.real.sweep import Position, Sweep
@@ -87,8 +91,7 @@ def by_definition(d, quadruples=None):
 
 
 def by_the_kernel(d):
-    try_all(d, bounds := RealBounds(), Control())
-    return bounds.lower
+    return solve_distances(Stored(d), Brute(), Control(), RealBounds()).lower
 
 
 @pytest.fixture(autouse=True, params=["matrix", "blocks"])
@@ -198,10 +201,16 @@ def test_lemma_t21_the_best_through_a_point_is_at_least_half_of_the_best(kind):
         d = KINDS[kind](np.random.default_rng(seed), size)
         point, others = size // 2, [p for p in range(size) if p != size // 2]
         expected = by_definition(d, [(point, *three) for three in combinations(others, 3)])
-        answer = solve_through(Table(d), point, Control(1 + seed % 2), RealBounds())
+        answer = solve_distances(
+            Table(d), Triples(), Control(1 + seed % 2), RealBounds(through=point)
+        )
         tolerance = 2 * tolerance_for(d.max(), 0)
         assert answer.lower == answer.upper == by_definition(d, [answer.witness])
         assert point in answer.witness and 0 <= expected - answer.lower <= tolerance
+        assert (
+            solve_distances(Table(d), Brute(), Control(), RealBounds(through=point)).lower
+            == expected
+        )
         assert by_the_kernel(d) <= 2 * expected + tolerance
 
 
@@ -269,3 +278,22 @@ def test_a_weighted_graph_of_several_tiles():
     for algorithm in ("triples", "cells"):
         answer = by_blocks(ours, algorithm, Control(2))
         assert answer.upper == pytest.approx(by_the_kernel(d), abs=1e-12)
+
+
+@pytest.mark.parametrize("sweeps", [0.1, 100])
+def test_lemma_t26_sweeps_give_the_rows_of_dijkstras_algorithm(sweeps, monkeypatch):
+    monkeypatch.setattr(dijkstra, "_SWEEPS_PER_SOURCE", sweeps)
+    for seed in range(10):
+        rng, graph = np.random.default_rng(seed), nx.powerlaw_cluster_graph(40, 4, 0.8, seed)
+        paths = PathLengths(weighted(graph, lambda: rng.choice([0, 1, rng.random()]))[0], Control())  # noqa: B023
+        a, b = rng.integers(40, size=37), rng.permutation(40)
+        assert (paths.block(a, b) == map_rows(np.copy, paths.snapped, a, Control())[:, b]).all()
+
+
+@pytest.mark.parametrize("through", [None, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_eight_rows_give_true_bounds(kind, through):
+    d = KINDS[kind](np.random.default_rng(0), 30)
+    search_by_rows(Table(d), bounds := RealBounds(-1, through=through), Control())
+    assert len(set(bounds.witness)) == 4 and through in (None, *bounds.witness)
+    assert bounds.lower == by_definition(d, [bounds.witness])

@@ -63,15 +63,15 @@ class Phast:
         search_up(own)
         return own
 
-    def between(self, vertices: Array, matrix: Array) -> Array:
-        """Fill in the matrix of their distances, and return it."""
-        order = np.argsort(vertices)
+    def between(self, targets: Array, matrix: Array, sources: Array | None = None) -> Array:
+        """Fill in a row for each target, and return the matrix. By default they are the sources."""
+        order, sources = np.argsort(targets), targets if sources is None else sources
 
         def fill(first: int) -> None:
-            own = self.from_vertices(vertices[first : first + TILE])
-            _read_columns(own, vertices, first, order, matrix)
+            own = self.from_vertices(sources[first : first + TILE])
+            _read_columns(own, targets, first, order, matrix)
 
-        self._control.map(fill, range(0, len(order), TILE))
+        self._control.map(fill, range(0, len(sources), TILE))
         return matrix
 
     def _new_query(self) -> PhastQuery:
@@ -168,5 +168,5 @@ def _read_columns(
 ) -> None:
     for target in order:
         at = search_down_to(own, vertices[target])
-        for lane in range(min(TILE, len(vertices) - first)):
+        for lane in range(min(TILE, matrix.shape[1] - first)):
             matrix[target, first + lane] = own.downward[at + lane]

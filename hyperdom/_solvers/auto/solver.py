@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from hyperdom import _costs as costs
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
@@ -13,7 +15,7 @@ from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.auto.race import Race, solve_by_cells
-from hyperdom._solvers.auto.small_blocks import SMALL, solve_small_blocks
+from hyperdom._solvers.auto.small_graphs import solve_small, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, StoredPlace, numbering_of
 from hyperdom._solvers.local_search import search_from_periphery
@@ -39,23 +41,35 @@ class _Overtaken(Exception):
 class Auto(Solver):
     name = "auto"
 
-    def __init__(self, small: int = SMALL, race: type[Race] = Race) -> None:
+    def __init__(self, small: int = costs.SMALL_GRAPH, race: type[Race] = Race) -> None:
         self._small, self._race = small, race
         self._choices: list[dict[str, Any]] = []
         self._small_blocks = 0
         self._solvers: dict[str, Solver] = {}
 
+    def solve_whole(self, graph: Graph, bounds: Bounds) -> bool:
+        is_small = graph.nodes <= min(self._small, costs.SMALL_WHOLE) and not bounds.place
+        self._small_blocks = int(is_small and solve_small(graph, costs.SMALL_WHOLE_WORK, bounds))
+        return bool(self._small_blocks)
+
     def solve_rest(
         self, blocks: Blocks, upper_bounds: Array, first: int, bounds: Bounds, control: Control
     ) -> bool:
-        if blocks.sizes[first] > self._small:
+        if blocks.sizes[first] > min(self._small, costs.SMALL_BLOCK) or bounds.through is not None:
             return False
-        self._small_blocks = len(blocks.sizes) - first
+        self._small_blocks += len(blocks.sizes) - first
         with control.phase("small_blocks"):
             solve_small_blocks(blocks, upper_bounds, first, bounds, control)
         return True
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
+        if graph.nodes <= self._small and not bounds.place:
+            control.check()
+            self._small_blocks += solve_small(graph, costs.SMALL_GRAPH_WORK, bounds)
+        if not bounds.closed:
+            self._race_on(graph, bounds, control)
+
+    def _race_on(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         place = bounds.resumed(AutoPlace) or self._drop_twins(graph, bounds, control)
         if len(place.kept) < 4:
             return bounds.cap(0)
@@ -86,14 +100,17 @@ class Auto(Solver):
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
         if not solve_by_cells(partial(self._solver, "cells"), distances, bounds, control):
-            name = "brute" if distances.size <= costs.FEW_POINTS else "triples"
+            few = costs.FEW_POINTS if bounds.through is None else costs.FEW_POINTS_THROUGH
+            was_triples = bounds.place and bounds.place.stored().search == "matrix"
+            name = "brute" if distances.size <= few and not was_triples else "triples"
             self._solver(name).solve_distances(distances, bounds, control)
 
     def report(self) -> dict[str, Any]:
-        report = super().report()
+        report: dict[str, Any] = {"parameters": {}}
         for solver in self._solvers.values():
             report |= {key: value for key, value in solver.report().items() if value != {}}
-        return report | {"choices": deepcopy(self._choices), "small_blocks": self._small_blocks}
+        choices = [choice | {"solvers": [*choice["solvers"]]} for choice in self._choices]
+        return report | {"choices": choices, "small_blocks": self._small_blocks}
 
     def restore(self, report: dict[str, Any]) -> None:
         self._choices = deepcopy(report["choices"])
@@ -107,6 +124,7 @@ class Auto(Solver):
 
         with control.phase("choose"):
             kept = without_twins(graph, reaches_two, control)
+        kept = kept if bounds.through is None else np.union1d(kept, [bounds.through])
         sizes = {"nodes": graph.nodes, "edges": graph.edges, "twins": graph.nodes - len(kept)}
         self._choices.append(sizes | {"solvers": []})
         place = AutoPlace(None, kept, {})

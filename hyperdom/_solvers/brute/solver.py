@@ -1,5 +1,6 @@
 """Brute force, on the matrix of all distances."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,8 @@ from hyperdom._errors import InputError, option
 from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import SLICE_WORK, Array, kernel
+from hyperdom._solvers.answer import gap_of
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds
 from hyperdom._solvers.solver import Solver
 
@@ -34,18 +36,23 @@ class Brute(Solver):
                 control.check()
                 distance[v] = distances_from(graph, v)
             bounds.cap(distance.max())  # 2δ is at most the diameter (lemma G1)
-            try_all(distance, bounds, control)
+            _try_all(distance, bounds.raise_lower, bounds, control)
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
         _expect_few(distances.size)
+        order, first = np.arange(distances.size), bounds.through or 0
+        order[0], order[first] = first, 0
+
+        def measure_again(_: float, corners: Array) -> None:  # lemma T18
+            bounds.raise_lower(distances.twice_deltas(order[corners][None])[0], order[corners])
+
         with control.phase("search"):
-            a, b = np.triu_indices(distances.size, 1)
-            matrix = np.zeros((distances.size,) * 2)
-            matrix[a, b] = matrix[b, a] = distances.between(a, b)
-            diameter = float(matrix.max())
+            matrix = distances.block(order, order)
+            ends = order[list(divmod(int(matrix.argmax()), len(order)))]
+            diameter = float(distances.between(ends[:1], ends[1:])[0])
             bounds.diameter = diameter, diameter
             bounds.cap(2 * diameter)  # 2τ is at most both diagonals together
-            try_all(matrix, bounds, control)
+            _try_all(matrix, measure_again, bounds, control)
 
 
 def _expect_few(size: int) -> None:
@@ -56,32 +63,32 @@ def _expect_few(size: int) -> None:
         )
 
 
-def try_all(distance: Array, bounds: Bounds, control: Control) -> None:
-    witness, resumed = np.zeros(4, np.int64), bounds.resumed(BrutePlace)
-    for a in range(resumed.first if resumed else 0, len(distance)):
-        bounds.mark(BrutePlace(None, a))
-        for b in range(a + 1, len(distance)):
-            control.check()
-            bounds.raise_lower(_best_with(distance, a, b, witness), witness)
+def _try_all(distance: Array, note: Callable[..., None], bounds: Bounds, control: Control) -> None:
+    """`note` gets the best of each slice. A point that all must contain is the first."""
+    witness, resumed, size = np.zeros(4, np.int64), bounds.resumed(BrutePlace), len(distance)
+    at, best = size * (resumed.first if resumed else 0), 0.0
+    while at < (end := size**2 if bounds.through is None else size):
+        bounds.mark(BrutePlace(None, at // size))
+        control.check()
+        before, (at, best) = best, _try_slice(distance, best, witness, at, end, SLICE_WORK)
+        if best > before:
+            note(best, witness)
     bounds.cap(0)
 
 
 @kernel
-def _best_with(distance: Array, a: int, b: int, witness: Array) -> int:
-    """The largest 2δ(a, b, c, d) with b < c < d."""
-    best = 0
-    for c in range(b + 1, len(distance)):
-        for d in range(c + 1, len(distance)):
-            value = twice_delta_of(distance, a, b, c, d)
-            if value > best:
-                best = value
-                witness[0], witness[1], witness[2], witness[3] = a, b, c, d
-    return best
-
-
-@inlined
-def twice_delta_of(distance: Array, a: int, b: int, c: int, d: int) -> int:
-    first = distance[a, b] + distance[c, d]
-    second = distance[a, c] + distance[b, d]
-    third = distance[b, c] + distance[a, d]
-    return max(first, second, third) - max(min(first, second), min(max(first, second), third))
+def _try_slice(
+    distance: Array, best: float, witness: Array, at: int, end: int, most: int
+) -> tuple[int, float]:
+    """`at` stands for the corners a < b. Returns the next, and the largest 2δ so far."""
+    size, work = len(distance), 0
+    while at < end and work < most:
+        (a, b), at = divmod(at, size), at + 1
+        from_a, from_b = distance[a], distance[b]
+        for c in range(b + 1, size if a < b else 0):
+            from_c, work = distance[c], work + size - c
+            for d in range(np.uint64(c + 1), np.uint64(size)):
+                value = gap_of(from_a[b] + from_c[d], from_a[c] + from_b[d], from_b[c] + from_a[d])
+                if value > best:
+                    best, witness[0], witness[1], witness[2], witness[3] = value, a, b, c, d
+    return at, best

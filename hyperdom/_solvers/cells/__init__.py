@@ -4,7 +4,7 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "CellSolver",
-    revision=5,
+    revision=6,
     split_revision=3,
     takes_real_distances=True,
     needs_edges=True,

@@ -96,7 +96,8 @@ class BranchAndBound:
         """The frontier without the vertices that end no far-apart diagonal, where that may pay."""
         live, quadruples, policy = len(frontier.members), len(frontier.bound), self.policy
         if not (
-            quadruples > policy.crowding * self._doubt * live
+            self.bounds.through is None
+            and quadruples > policy.crowding * self._doubt * live
             and self.bounds.to_beat >= policy.nearness * frontier.bound.max()
             and costs.pays_to_seek_far_ends(live, quadruples, self.control.spare_bytes())
         ):
@@ -171,9 +172,8 @@ class BranchAndBound:
         if self.policy.local_searches and is_due and not self.bounds.closed:
             starts = _distinct_starts(frontier, value)
             between = distance[starts[:, :, None], starts[:, None, :]]
-            found, corners = search_together(
-                self.phast, live, cells.centre[starts], between, self.control
-            )
+            given = cells.centre[starts], between, self.control, self.bounds.movable
+            found, corners = search_together(self.phast, live, *given)
             self.bounds.raise_lower(found, self.vertex_of[corners])
 
 
@@ -202,7 +202,12 @@ def _distinct_starts(frontier: Frontier, value: Array) -> Array:
 
 
 def search_together(
-    phast: Phast, live: Live, starts: Array, distance: Array, control: Control
+    phast: Phast,
+    live: Live,
+    starts: Array,
+    distance: Array,
+    control: Control,
+    turns: range = range(4),
 ) -> tuple[int, Array]:
     """The best 2τ of 16 local searches, and its quadruple. `distance` is 4 × 4 for each start."""
     corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))
@@ -220,7 +225,7 @@ def search_together(
         has_risen, scores[weight] = (found[:, 0] > scores[weight]).any(), found[:, 0]
         return bool(has_risen)
 
-    climb(move, weights=(1, 0), most_moves=8)
+    climb(move, weights=(1, 0), most_moves=8, turns=turns)
     return max(reached, key=lambda best: best[0])
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from hyperdom._distances.dijkstra import nearest_lengths
 from hyperdom._graph.csr import WeightedGraph
+from hyperdom._metric.flat import build_hierarchy, search_order
+from hyperdom._metric.weighted import without_zero_lengths
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
 from hyperdom._solvers.bounds import Bounds
@@ -13,7 +15,6 @@ from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.frontier import first_frontier
 from hyperdom._solvers.cells.live import split_cells
 from hyperdom._solvers.cells.scan import refine
-from hyperdom._solvers.cells.solver import build_hierarchy, search_order, without_zero_lengths
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Filler, unfilled_vectors
 
 # The checker takes some searches for each cell, so a wider round would be of no use.
@@ -32,7 +33,7 @@ def rounds_within(
     merged = merged._replace(lengths=np.minimum(merged.lengths, diameter + 1))
     order = search_order(merged.graph)
     weighted, phast, in_order = build_hierarchy(
-        merged.graph.induced(order), order, merged, diameter, np.int16, bounds, control
+        merged.graph.induced(order), order, merged, diameter, np.int16, control
     )
     own = np.argsort(order[in_order])[part_of]  # each vertex's number in the hierarchy
     yield "vertices", (order := np.argsort(own, kind="stable"))

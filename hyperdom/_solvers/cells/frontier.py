@@ -49,7 +49,9 @@ def all_quadruples(members: Array, start: Array, bound: int) -> Frontier:
     return Frontier(members, start, quadruples, np.full(len(quadruples), bound, np.int64))
 
 
-def first_frontier(graph: Graph, most_cells: int, bounds: Bounds) -> Frontier:
+def first_frontier(
+    graph: Graph, most_cells: int, bounds: Bounds, through: int | None = None
+) -> Frontier:
     """Each vertex joins the nearest of some seeds. A shard gets its share (lemma C11).
 
     The seeds are evenly spaced in number, so close numbers should mean close vertices.
@@ -61,11 +63,15 @@ def first_frontier(graph: Graph, most_cells: int, bounds: Bounds) -> Frontier:
     queue[:count] = (2 * np.arange(count) + 1) * graph.nodes // (2 * count)
     cell_of[queue[:count]] = np.arange(count)
     _grow(graph, cell_of, queue, count)
+    if through is not None:  # It is the first cell, and so the first of each box (lemma T21).
+        cell_of[through] = -1
+        cell_of = np.unique(cell_of, return_inverse=True)[1].astype(np.int16)
     members = np.argsort(cell_of, kind="stable").astype(np.uint32)
     frontier = all_quadruples(members, starts_of(np.bincount(cell_of)), bounds.upper)
     bounds.shard.note("cells", graph, numbering_of(cell_of))
     # The shares go by the first diagonal, so that a shard needs fewer pairs of cells.
     own = bounds.shard.owns(frontier.quadruples[:, :2] @ [count, 1])
+    own &= (frontier.quadruples[:, 0] == 0) | (through is None)
     return frontier._replace(quadruples=frontier.quadruples[own], bound=frontier.bound[own])
 
 

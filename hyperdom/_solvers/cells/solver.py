@@ -1,4 +1,4 @@
-"""The entry to `cells`: whole lengths, the numbering, the hierarchy, and the count of rounds."""
+"""The entry to `cells`: the bounds in whole steps, the numbering, and the count of rounds."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,53 +6,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from hyperdom import _costs as costs
 from hyperdom._distances.bfs import distances_from
-from hyperdom._distances.contraction_hierarchy.contraction import contract
-from hyperdom._distances.contraction_hierarchy.dissection import dissect
-from hyperdom._distances.contraction_hierarchy.phast import Phast
-from hyperdom._graph.blocks import components
-from hyperdom._graph.csr import Ends, Graph, WeightedGraph, from_edges, with_unit_lengths
-from hyperdom._metric.distances import Distances, tolerance_for
-from hyperdom._metric.weighted import PathLengths
+from hyperdom._graph.csr import Graph, WeightedGraph
+from hyperdom._metric.distances import Distances
+from hyperdom._metric.flat import build_hierarchy, search_order
+from hyperdom._metric.weighted import PathLengths, WholeLengths
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import narrowest
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, numbering_of
 from hyperdom._solvers.cells.branch_and_bound import BranchAndBound, Policy, Round
 from hyperdom._solvers.cells.frontier import Frontier, first_frontier
+from hyperdom._solvers.local_search import search_from_periphery
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.upper_bounds import cap_by_depth
-
-
-class WholeLengths:
-    """The snapped lengths in steps of `unit`. An edge of length 0 becomes a vertex (lemma C12)."""
-
-    def __init__(self, paths: PathLengths) -> None:
-        graph = paths.snapped.graph
-        steps = np.rint(paths.snapped.lengths / paths.step).astype(np.int64)
-        common = max(1, int(np.gcd.reduce(steps)))
-        self.unit, self.error = common * paths.step, paths.error
-        self.tolerance = tolerance_for(paths.eccentricity, paths.error)
-        self.diameter = int(2 * (paths.eccentricity + 2 * paths.error) / self.unit) + 2  # at most
-        lengths = np.minimum(steps // common, self.diameter + 1)  # No path uses a longer edge.
-        self.weighted, _, self.vertex_of = without_zero_lengths(WeightedGraph(graph, lengths))
-
-
-def without_zero_lengths(weighted: WeightedGraph) -> tuple[WeightedGraph, Array, Array]:
-    """With the ends of such edges merged; each vertex's number there, and one for each number."""
-    (graph, lengths), part_of = weighted, np.arange(weighted.graph.nodes)
-    if lengths.all():
-        return weighted, part_of, part_of
-    arcs = np.column_stack([part_of.repeat(graph.degrees()), graph.neighbours])
-    parts = components(from_edges(graph.nodes, arcs[lengths == 0]))
-    part_of[parts.vertices] = np.arange(len(parts.sizes)).repeat(parts.sizes)
-    # No length is above 2⁵³, so floats hold them exactly.
-    merged = Ends(parts.roots, part_of[arcs], lengths.astype(float)).graph()
-    assert merged.lengths is not None
-    return WeightedGraph(merged.graph, merged.lengths.astype(np.int64)), part_of, parts.roots
 
 
 class StepBounds(Bounds):
@@ -74,6 +41,9 @@ class StepBounds(Bounds):
             real.notes,
             shard=real.shard,
         )
+        if real.through is not None:
+            self.through = int(whole.part_of[real.through])
+            whole.vertex_of[self.through] = real.through
 
     @property
     def closed(self) -> bool:
@@ -118,6 +88,9 @@ class CellSolver(Solver):
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         control.check()
+        if control.is_limited and self._policy.local_searches and not bounds.lower:
+            with control.phase("climb"):  # The limit may come before the first round.
+                search_from_periphery(graph, 0, 1, bounds, control)
         with control.phase("renumber"):
             order = search_order(graph)
             graph = graph.induced(order)
@@ -150,15 +123,17 @@ class CellSolver(Solver):
             return
         least = np.int32 if self._policy.force_wide else np.int16
         weighted, phast, in_order = build_hierarchy(
-            graph, order, block, diameter, least, bounds, control
+            graph, order, block, diameter, least, control, bounds.forecast
         )
         numbering = numbering_of(order)
         if resumed := bounds.resumed(CellsPlace, numbering):
             number = np.argsort(in_order).astype(np.uint32)
             parts = [Frontier(number[members], *rest) for members, *rest in resumed.parts]
         else:
+            through = bounds.through
+            through = None if through is None else int((order[in_order] == through).argmax())
             with control.phase("split"):
-                parts = [first_frontier(weighted.graph, self._policy.first_cells, bounds)]
+                parts = [first_frontier(weighted.graph, self._policy.first_cells, bounds, through)]
 
         def mark(parts: list[Frontier]) -> None:
             bounds.mark(CellsPlace(numbering, [(in_order[p.members], *p[1:]) for p in parts]))
@@ -177,36 +152,6 @@ class CellSolver(Solver):
         self._rounds += 1
         if self._observer:
             self._observer(finished)
-
-
-def build_hierarchy(
-    graph: Graph,
-    order: Array,
-    block: WeightedGraph | None,
-    diameter: int,
-    least_type: DTypeLike,
-    bounds: Bounds,
-    control: Control,
-) -> tuple[WeightedGraph, Phast, Array]:
-    """The graph in the hierarchy's numbers, its queries, and each vertex's number in `graph`."""
-    with control.phase("separators"):
-        dissection = dissect(graph, control)
-        graph, in_order = graph.induced(dissection.vertex_of), dissection.vertex_of
-    if work := costs.costly_hierarchy_work(dissection.elimination_steps, graph.search_size):
-        bounds.forecast(work)
-    with control.phase("shortcuts"):
-        # A vector's values lie within ±diameter, and p + q adds up four of them.
-        weighted = with_unit_lengths(graph, narrowest(4 * diameter, least_type))
-        if block:
-            weighted.lengths[:] = block.part(graph, order[in_order]).lengths
-        shortcuts = contract(weighted, dissection, diameter, control)
-    return weighted, Phast(dissection, shortcuts, control), in_order
-
-
-def search_order(graph: Graph) -> Array:
-    """The BFS order, in which neighbours lie near each other in memory."""
-    distance = distances_from(graph, 0)
-    return np.argsort(distance.astype(np.min_scalar_type(distance.max())), kind="stable")
 
 
 def _central_depth(graph: Graph) -> Array:

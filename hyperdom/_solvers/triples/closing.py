@@ -1,8 +1,8 @@
-"""Good quadruples in a small world, where local search sticks: close a cycle of four short sides.
+"""More guesses, as far as the planned work makes them worth while.
 
-Take a remote corner u, and the 64 vertices that are nearest to it for their own mean distance. One
-multi-source search from those tries every two of them as x and y, with every v that is far enough
-from u. This only raises the lower bound.
+In a small world local search sticks, so close a cycle of four short sides. Take a remote corner u,
+and the 64 vertices that are nearest to it for their own mean distance. One multi-source search from
+those tries every two of them as x and y, with every v that is far enough from u.
 """
 
 from functools import partial
@@ -18,6 +18,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, maximum
 from hyperdom._solvers.bounds import GOLDEN, Bounds, least_side
+from hyperdom._solvers.local_search import local_search
 from hyperdom._solvers.triples.plan import Planner
 
 _REMOTE = 0.01  # This share of the vertices, the remotest, is tried as u.
@@ -43,6 +44,25 @@ def close_cycles(planner: Planner, bounds: Bounds, control: Control) -> None:
         for value, *quadruple in control.map(attempt, corners):
             bounds.raise_lower(value, quadruple)
         done += count
+
+
+def search_at_random(planner: Planner, left: int, bounds: Bounds, control: Control) -> None:
+    """In a solid mesh, one local search in a hundred may end far above the others."""
+    graph = planner.sample.graph
+
+    def search(seed: int) -> tuple[int, list[int]]:
+        start = np.random.default_rng(seed).integers(graph.nodes, size=4)
+        return local_search(planner.sample.by_depth, start.tolist(), control)
+
+    while not (bounds.closed or planner.sample.is_through) and bounds.lower >= costs.LONGEST_CYCLE:
+        seeds = range(planner.searches, max(16, planner.searches * 3 // 2))
+        work = planner.plan(left, bounds.to_beat, bounds.upper).work
+        if not costs.pays_to_search_at_random(seeds.stop, graph.search_size, work):
+            return
+        with control.phase("climb"):
+            for value, corners in control.map(search, seeds):
+                bounds.raise_lower(value, planner.sample.order[corners])
+        planner.searches = seeds.stop
 
 
 def _can_afford(attempts: int, planner: Planner, bounds: Bounds) -> bool:

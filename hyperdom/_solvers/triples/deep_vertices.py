@@ -41,7 +41,7 @@ _TILES_PER_DIAGONAL = 12
 class DeepVertices:
     """It finds every quadruple of the first `left` vertices whose 2τ is at least `least`."""
 
-    step, needs_lengths = 1, False
+    step = 1
 
     def __init__(
         self,
@@ -53,16 +53,21 @@ class DeepVertices:
         control: Control,
     ) -> None:
         self._left, self._least, self._bounds, self._control = left, least, bounds, control
-        lean = least_side(least - 1)
+        self.needs_lengths = self._is_through = sample.is_through
+        lean, graph = least if self._is_through else least_side(least - 1), sample.graph
         # The kinds are: 0 for this shard's corners, 1 for other deep vertices, 2 for other possible
         # ends, 3 for other fourth corners, and 4 for peeled vertices.
         is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
         is_corner = is_deep & bounds.shard.owns(sample.run_of)
+        if self._is_through:  # lemma T21
+            deepest = np.maximum.reduceat(sample.depth[graph.neighbours], graph.offsets[:-1])
+            is_corner, is_deep = is_corner & (deepest <= sample.depth), is_end
         kind = np.int8(3) - is_end - is_deep - is_corner
         kind[sample.rank >= left] = 4
         # A corner mostly leans on diagonals in its own branch of the BFS tree, so this order puts
         # them into few tiles.
         vertex_of = sample.by_branch[np.argsort(kind[sample.by_branch], kind="stable")]
+        self._vertex_of, self._centre = vertex_of, sample.central
         self._rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control)
         self.corners, self.heads, self.size = np.bincount(kind, minlength=3).cumsum()[:3].tolist()
         self.potential = self._rows.depth[: tiled_size(self.size)]
@@ -81,7 +86,7 @@ class DeepVertices:
 
     @property
     def least_lean(self) -> int:
-        return least_side(self._to_beat)
+        return self._to_beat + 1 if self._is_through else least_side(self._to_beat)
 
     @property
     def least_side(self) -> int:
@@ -97,6 +102,11 @@ class DeepVertices:
             yield Diagonals(found.ends[far], found.length[far], found.reached)
 
     def complete(self, triples: Array) -> None:
+        if self._is_through:
+            (u, x, y, u_x, u_y, x_y), f = triples.astype(np.int64).T, self.potential
+            values = x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
+            corners = self._vertex_of[triples[values.argmax(), :3]]
+            return self._bounds.raise_lower(values.max(), [self._centre, *corners])
         for some in self._rows.cache.in_parts(triples):
             self._rows.complete(some[self._are_far(some[:, :0:-1].copy())], self._left)
 

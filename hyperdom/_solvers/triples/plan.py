@@ -69,7 +69,9 @@ class Estimates:
         diagonals, listed = far_pairs * mutual[x] / 2, far_pairs.sum(axis=1)
         leaning = self._leaning(sample.mean[sample.probes], y, x, lower) @ inside[:sources]
         triples = diagonals @ leaning * self._per_source
-        fits = costs.pairs_fit(listed * BYTES_PER_FAR_PAIR, spare_bytes)
+        fits = costs.pairs_fit(
+            BYTES_PER_FAR_PAIR * (listed / 2 + diagonals.sum(axis=1)), spare_bytes
+        )
         counts = heads, ends, listed, diagonals.sum(axis=1), triples
         return costs.long_pairs_work(self._row, *counts, fits)
 
@@ -146,6 +148,8 @@ class Step(NamedTuple):
 
 
 class Planner:
+    searches = 0  # so many local searches have started at random
+
     def __init__(self, sample: DistanceSample, spare_bytes: Callable[[], float]) -> None:
         self.sieve = Sieve(sample)
         self.sample, self.spare_bytes, self._estimates = sample, spare_bytes, Estimates(sample)
@@ -154,6 +158,9 @@ class Planner:
 
     def plan(self, left: int, lower: int, upper: int) -> Step:
         """The next step, with `left` vertices unpeeled and 2δ in (`lower`, `upper`] to look for."""
+        if self.sample.is_through:  # The corners lean by 2τ, twice as much as in another stage.
+            work = self._estimates.deep_vertices(left, np.array([2 * lower + 2]))[0]
+            return Step(left, StagePlan(lower + 1, True), work)
         own, step = self._without_sieve(left, lower, upper)
         least, size = step.stage.least if step.stage else lower + 1, self.sample.graph.search_size
         if not costs.pays_to_try_the_sieve(own, size) or not self.sieve.suits(self.spare_bytes()):
@@ -225,7 +232,7 @@ class Planner:
     def can_do_without(self, stage: StagePlan) -> bool:
         """Rule out the method of a stage that ran out of memory, if there is another."""
         self.note_slow_stage(stage, math.inf)
-        return True
+        return not self.sample.is_through
 
     def _next_stage(self, left: int, lower: int, upper: int) -> tuple[float, Step]:
         """The best stage to go on with, and its own work. High and short stages come first."""
@@ -258,7 +265,7 @@ class Schedule(Planner):
     def __init__(self, planner: Planner, first_bounds: Bounds) -> None:
         """The steps that `planner` would take if the lower bound never rose."""
         super().__init__(planner.sample, planner.spare_bytes)
-        self.sieve = planner.sieve
+        self.sieve, self.searches = planner.sieve, planner.searches
         self._steps: list[Step] = []
         left, upper, self._lower = self.sample.graph.nodes, first_bounds.upper, first_bounds.to_beat
         while self._lower < upper and left > self.sample.shallow(self._lower):
@@ -291,4 +298,7 @@ class Schedule(Planner):
         """All that the split depends on."""
         sample = self.sample
         steps = [self._lower, *((step.left, *(step.stage or ())) for step in self._steps)]
-        return f"{numbering_of(sample.order, sample.run_of, sample.mean * SOURCES)} {steps}"
+        by_pairs = any(s.stage and not (s.stage.by_depth or s.shares_pairs) for s in self._steps)
+        may_try = by_pairs and math.comb(sample.graph.nodes, 2) >= costs.TRY_POTENTIALS_FROM
+        numbering = numbering_of(sample.order, sample.run_of, sample.mean * SOURCES)
+        return f"{numbering} {steps}" + ", trying potentials" * may_try

@@ -24,7 +24,8 @@ _RUN = 256  # A shard owns runs of up to this many nearby vertices, whose rows s
 
 
 class DistanceSample:
-    def __init__(self, graph: Graph, control: Control) -> None:
+    def __init__(self, graph: Graph, control: Control, through: int | None = None) -> None:
+        """`through` takes the place of the centre."""
         self.graph, self.control, degree = graph, control, graph.degrees()
         shuffled = np.random.default_rng(0).permutation(graph.nodes)
         sources = shuffled[:SOURCES]
@@ -33,7 +34,8 @@ class DistanceSample:
         table = columns.of(sources).reshape(-1, SOURCES)[: graph.nodes, : len(sources)]
 
         self.mean: Array = table.mean(axis=1)  # float64 (n,): the mean distance to the sources
-        self.central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
+        central = int(np.where(self.mean == self.mean.min(), degree, -1).argmax())
+        self.central, self.is_through = central if through is None else through, through is not None
         self.depth = distances_from(graph, self.central)  # int32 (n,)
         # For each source s, ecc(v) ≤ d(v,s) + ecc(s).
         self.diameter_bound = int((table + table.max(axis=0)).min(axis=1).max())

@@ -17,7 +17,7 @@ from hyperdom._solvers import upper_bounds
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, numbering_of
 from hyperdom._solvers.local_search import search_from_diagonals, search_from_periphery
 from hyperdom._solvers.solver import Solver
-from hyperdom._solvers.triples.closing import close_cycles
+from hyperdom._solvers.triples.closing import close_cycles, search_at_random
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
 from hyperdom._solvers.triples.fourths import GraphRows
 from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning, start_in
@@ -70,16 +70,19 @@ class Triples(Solver):
                 upper_bounds.cap_if_chordal(graph, bounds)
             if bounds.upper > costs.WIDE_GAP * bounds.lower:
                 upper_bounds.cap_by_layering_partition(graph, sample.depth, bounds, control)
-        if searches:
+        if searches and not sample.is_through:
             with control.phase("climb"):
                 close_cycles(planner, bounds, control)
+            search_at_random(planner, graph.nodes, bounds, control)
 
     def _planner_for(self, graph: Graph, bounds: Bounds, control: Control) -> Planner:
         if self._planner is None or self._planner.sample.graph is not graph:
             # A shard's plan must not depend on its machine.
             spare_bytes = (lambda: math.inf) if bounds.shard.is_split else control.spare_bytes
             with control.phase("survey"):
-                self._planner = self._new_planner(DistanceSample(graph, control), spare_bytes)
+                self._planner = self._new_planner(
+                    DistanceSample(graph, control, bounds.through), spare_bytes
+                )
         return self._planner
 
 
@@ -92,6 +95,7 @@ class TriplesPlace(Place):
     stage_numbering: int | None = None
     position: Sequence[int] = ()  # the `Position` in that stage
     tries_potentials: bool = False  # whether a trial has chosen its potential
+    listed: int = 0  # the threshold that it had before the lower bound rose
 
 
 class _TooSlow(Exception):
@@ -112,6 +116,10 @@ class TriplesSearch:
     def run(self) -> None:
         while not self._is_done():
             self._control.note_step()
+            if self._budget.local_searches:
+                search_at_random(self._planner, self._place.left, self._bounds, self._control)
+            if self._bounds.closed:
+                return
             step = self._plan()
             if self._place.stage:
                 # A stage that was saved goes on by its corners, whatever is planned by now.
@@ -214,8 +222,9 @@ class TriplesSearch:
     def _long_pairs(self, plan: StagePlan, work_limit: float) -> tuple[StagePlan, LongPairs | None]:
         """The stage, if any pair is long enough. Its threshold rises with the lower bound."""
         sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
+        listed = self._place.listed or plan.least
         with control.phase("renumber"):
-            vertex_of = order_for_pairs(sample, left, plan.least, control)
+            vertex_of = order_for_pairs(sample, left, listed, control)
             graph = sample.graph.induced(vertex_of)
 
         def expect_ends(count: int) -> None:
@@ -223,25 +232,26 @@ class TriplesSearch:
                 raise _TooSlow(work)
 
         depth = sample.depth[vertex_of[:left]]
-        band = list_long_pairs(graph, depth, plan.least, control, expect_ends=expect_ends)
+        band = list_long_pairs(graph, depth, listed, control, expect_ends=expect_ends)
         # A longest pair is far-apart, so it is in the band unless it is below the threshold.
-        diameter = int(band.distance.max(initial=plan.least - 1))
+        diameter = int(band.distance.max(initial=listed - 1))
         if left == graph.nodes:
             bounds.diameter = diameter if len(band.ends) else sample.long_distance, diameter
         cap_by_diameter(bounds, diameter)
         if not self._place.stage:
             self._search_locally(band.ends[band.distance == diameter], vertex_of)
             plan = plan._replace(least=max(plan.least, bounds.to_beat + 1))
+            is_large = len(band.ends) >= costs.TRY_POTENTIALS_FROM
+            self._place = replace(self._place, listed=listed, tries_potentials=is_large)
         if bounds.closed or not (count := np.count_nonzero(band.distance >= plan.least)):
             return plan, None
-        band = Band(band.ends[:count], band.distance[:count], plan.least)
-        potential = sample.mean[vertex_of]
-        # Shards' bands differ, but their potential must not (lemma T13).
-        if not (self._place.stage or bounds.shard.is_split) and count >= costs.TRY_POTENTIALS_FROM:
-            self._place = replace(self._place, tries_potentials=True)
         with control.phase("mates"):
-            if self._place.tries_potentials:
+            potential = sample.mean[vertex_of]
+            if (
+                self._place.tries_potentials
+            ):  # The whole band is the same in all shards (lemma T13).
                 potential = best_potential(graph, band, potential, sample.diameter_bound, control)
+            band = Band(band.ends[:count], band.distance[:count], plan.least)
             given = sample, vertex_of, band, potential, self._budget.cache_bytes
             return plan, LongPairs(*given, bounds, control)
 

@@ -43,13 +43,8 @@ class _TooCoarse(Exception):
 
 
 class RealSearch:
-    """With `through`, only the quadruples that contain that point count."""
-
-    def __init__(
-        self, distances: Distances, bounds: RealBounds, control: Control, through: int | None = None
-    ) -> None:
+    def __init__(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
         self._distances, self._bounds, self._control = distances, bounds, control
-        self._through = through
         if distances.size > MOST_POINTS:
             raise InputError(f"`triples` takes weighted blocks of up to {MOST_POINTS:,} vertices")
         self._mark(bounds.resumed(RealPlace) or RealPlace(None))
@@ -95,7 +90,7 @@ class RealSearch:
             if rounded.matrix:
                 self._mark(replace(place, diameter=rounded.diameter()))
         checker = Checker(distances, rounded, bounds, control)
-        through = None if self._through is None else int((survey.order == self._through).argmax())
+        through = None if bounds.through is None else int((survey.order == bounds.through).argmax())
         if not (bounds.closed or place.stage):
             with control.phase("climb"):
                 mean = np.rint(survey.potentials[0][survey.order] / rounded.unit).astype(

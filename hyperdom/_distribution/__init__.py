@@ -1,1 +1,0 @@
-"""How δ is spread over quadruples of distinct vertices."""
