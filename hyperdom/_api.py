@@ -139,40 +139,16 @@ def hyperbolicity(
     progress : bool, optional
         Show the bounds on standard error. By default only a terminal gets them. False also hides
         the notice of a first compilation.
-    format : str, optional
-        The file's format, if its content and suffix do not tell. docs/formats.md lists them.
-        ``"matrix"``, ``"edges"``, ``"edge-index"`` and ``"adjlist"`` also say what an object is.
-    member : str, optional
-        The file in a zip or tar archive, the sheet in a workbook, the array in an ``.npz``, or the
-        tensor in a safetensors file.
-    encoding : str, optional
-        The file's text encoding, such as ``"cp1251"``.
-    diagonals : {"no-cut", "none", "cut", "paper"}, default "no-cut"
-        The diagonal moves on a Moving AI map.
-    delimiter : str, optional
-        Between a table's fields: one character, ``"tab"``, or ``"space"`` for any run of blanks.
-    header : bool, optional
-        Whether a table's first row is a header.
-    columns : pair of str or int, optional
-        A table's two columns with the edges, or with the pairs of a list of distances, by name or
-        from 1.
-    comments : str, optional
-        Each of these characters starts a comment line; ``"#%"`` by default.
-    bipartite : bool, optional
-        Whether the two ends of an edge are different kinds of thing, so that user 7 is not item 7.
-    ids : {"exact", "merge"}, optional
-        Whether ids that are spelled almost alike, such as ``13`` and ``013``, stay apart or are
-        one vertex. Either also accepts ids such as ``1.5`` or ``(a``.
-    drop_columns : sequence of str or int, optional
-        With `metric`: columns to leave out, such as a class label, by name or from 1.
-    labels : str or int, optional
-        With `metric`: the column that names the points, by name or from 1.
-    all_columns : bool, default False
-        With `metric`: columns that may be ids or classes are coordinates too.
-    transpose : bool, default False
-        With `metric`: the points are the columns, as the samples of a table of features are.
-    symmetrize : {"mean", "min", "max"}, optional
-        With ``metric="precomputed"``: how the two entries of each pair become its distance.
+    format, member, encoding, diagonals : str, optional
+        How a file is read, where its content does not tell: its format; the file in an archive, or
+        the sheet, array or tensor; its text encoding; and the moves on a Moving AI map.
+    delimiter, header, columns, comments, bipartite, ids : optional
+        The layout of a table. If that is ambiguous, the error names the keyword that settles it.
+        docs/formats.md has the values of all these options.
+    drop_columns, labels, all_columns, transpose, symmetrize : optional
+        With `metric`: the columns to leave out; the one that names the points; whether those that
+        may be ids or classes are coordinates; whether the points are the columns; and whether the
+        ``"mean"``, ``"min"`` or ``"max"`` of a matrix's two entries is their distance.
 
     Returns
     -------
@@ -482,7 +458,7 @@ def hyperbolicity_table(
 
     inspect.signature(hyperbolicity).bind(inputs, **options)  # refuses unknown keywords
     with spelled_as("keywords"):
-        table = Table(*_parsed(options), TableOptions(mean, base_point, through), [inputs])
+        table = Table(*_parsed(options), TableOptions(mean, base_point, through))
         count = len(inputs) if isinstance(inputs, Sized) and not isinstance(inputs, str) else None
         rows = list(table.rows(members_of(inputs, table.reading), count, [signal.SIGINT]))
         try:

@@ -82,9 +82,7 @@ def table(options: Namespace) -> int:
     progress = options.progress and not (streams and sys.stdout.isatty())
     given = vars(options) | {"progress": progress, "mean": options.mean or bool(nulls)}
     running = pick(RunOptions, given | {"through": None})
-    own = Table(
-        pick(ReadOptions, given), chosen_method(given), running, pick(TableOptions, given), files
-    )
+    own = Table(pick(ReadOptions, given), chosen_method(given), running, pick(TableOptions, given))
     members, rows = members_of(files if files[1:] else files[0], own.reading), []
     if nulls or hops is not None:
         members = with_derived(members, own.reading, running, nulls, hops)

@@ -124,10 +124,8 @@ class _Attending:
         if is_path := _is_path(graph):
             self._show()
         space = as_space(graph, reading, most_points)
-        is_quick = (
-            len(space.ids) <= SMALL_WHOLE and self._state.solver.problem["algorithm"] == DEFAULT
-        )
-        if is_path or not is_quick:
+        algorithm = self._state.solver.problem["algorithm"]
+        if is_path or len(space.ids) > SMALL_WHOLE or algorithm != DEFAULT:
             self.begin()
         return space
 

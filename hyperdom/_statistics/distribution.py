@@ -31,7 +31,7 @@ _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 def measure_distribution(graph: Any, reading: ReadOptions, options: SpreadOptions) -> Distribution:
     if options.plot:
         expect_plottable(Path(options.plot))
-    control = Control(1 if callable(reading.metric) else int(options.threads or usable_cores()))
+    control = Control(int(options.threads or usable_cores()))
     with one_blas_thread(reading.is_real), announcing_compilation:
         space = as_space(graph, reading)
         try:
@@ -61,6 +61,7 @@ def distribution_of(
         cause = f"{option('samples', 'all')} takes up to {ALL_UP_TO:,} {space.noun}"
         raise InputError(f"{cause}, and here are {nodes:,}")
     exact = samples == "all" or (samples is None and nodes <= EXACT_UP_TO)
+    control.threads = 1 if callable(reading.metric) else control.threads
     distances, error, pool, frame = space.bulk(control), 0.0, nodes, None
     if exact or nodes <= distances.matrix_up_to:
         matrix = distances.matrix(np.arange(nodes), control)

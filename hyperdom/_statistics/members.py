@@ -67,7 +67,9 @@ def _collection_at(path: Path, reading: ReadOptions) -> Members | None:
             edges = found.with_name(found.name.replace(TU_INDICATOR, "_A.txt"))
             return _tu_graphs(open_source(found), open_source(edges))
         files = {own.name: own for own in sorted(path.iterdir()) if not NO_DATA.match(own.name)}
-        return _with_files(files.items(), True, reading) if files else None
+        if not files:
+            raise InputError("the folder has no files", path)
+        return _with_files(files.items(), True, reading)
     source = Source(str(path), path, reading, "points" if reading.metric else "graph")
     kind = format_of(source) if path.is_file() else reading.format
     if kind == "graph6":

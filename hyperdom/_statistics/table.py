@@ -47,17 +47,11 @@ _SUMMED_UP = ["delta", "relative_hyperbolicity", *_OF_MEAN[::2], *_OF_BASE_POINT
 
 class Table:
     def __init__(
-        self,
-        reading: ReadOptions,
-        method: Method,
-        running: RunOptions,
-        options: TableOptions,
-        inputs: list[Any],
+        self, reading: ReadOptions, method: Method, running: RunOptions, options: TableOptions
     ) -> None:
         for name in (name for name in _FOR_ONE_RUN if getattr(running, name) is not None):
             raise InputError(f"{option(name)} goes with one input, and not with a table")
-        for given in inputs:
-            expect_own_files(given, running)
+        expect_own_files(None, running)
         self.reading, self._method, self._running, self._options = reading, method, running, options
         self._has_base_point = options.base_point or options.through is not None
         extras = _OF_MEAN * options.mean + _OF_BASE_POINT * self._has_base_point
@@ -108,13 +102,14 @@ class Table:
         is_parallel = self._threads > 1 and not (self._memory or callable(self.reading.metric))
         try:
             for name, member in members:
+                if self._running.output and isinstance(member, Path):
+                    expect_own_files(member, self._running)
                 control = Control(self._threads, self._running.time_limit, self._memory)
                 self._under_way.add(control)
                 if self.signals:
                     break
-                space = self._attempt(
-                    row := self._blank | {"name": name}, self._read, member, control
-                )
+                row = self._blank | {"name": name}
+                space = self._attempt(row, self._read, member, control)
                 size, task = row["nodes"] or 0, (row, space, control, control.seconds)
                 while waiting and (size > costs.CELLS_FROM or len(waiting) > 2 * self._threads):
                     yield _finished(waiting.popleft())
@@ -157,14 +152,18 @@ class Table:
         search, through = new_search(self._method, self.reading, self._running), None
         if self._has_base_point:
             point = space.ids[0] if self._options.through is None else self._options.through
-            through = ThroughSearch(
-                new_search(Method(DEFAULT, {}), self.reading, self._running), self.reading, point
-            )
-        control.watch(lambda: stop_if_close_enough(search.bounds, self._running))
+            usual = new_search(Method(DEFAULT, {}), self.reading, self._running)
+            through = ThroughSearch(usual, self.reading, point)
+
+        def stop_once_close() -> None:
+            control.watch(lambda: None)  # The other columns go on after that.
+            stop_if_close_enough(search.bounds, self._running)
+            control.watch(stop_once_close)
+
+        control.watch(stop_once_close)
         row |= measure_member(space, search, through, control)
         row["upper"] = math.inf if row["upper"] is None else row["upper"]
         row["notes"] = " ".join(dict.fromkeys(space.notes + search.bounds.notes)) or None
-        control.watch(lambda: None)
         if self._options.mean and len((part := space.connected()[0]).ids) > 3:
             spread = distribution_of(part, self.reading, self._spread, control)
             ratio = relative(spread.mean, row["diameter"])

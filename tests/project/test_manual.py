@@ -23,7 +23,14 @@ PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("[!.]*/README.md"), *ROOT.glob("d
 
 @pytest.mark.parametrize(
     "page",
-    ["README", "docs/python", "docs/metrics", "docs/reading-delta", "docs/tutorials/network"],
+    [
+        "README",
+        "docs/python",
+        "docs/metrics",
+        "docs/tables",
+        "docs/reading-delta",
+        "docs/tutorials/network",
+    ],
 )
 def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
