@@ -2,9 +2,6 @@
 
 import sys
 from collections.abc import Iterator
-from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from family_graphs import FAMILIES
 from inputs import Inputs
@@ -12,9 +9,7 @@ from timing import (
     Record,
     Row,
     gigabytes,
-    kept,
     longest_phases,
-    solve,
     time_text,
     timed,
     timed_by_sage,
@@ -112,23 +107,6 @@ def hard(inputs: Inputs) -> Iterator[Row]:
             "GB": gigabytes(run),
             "Longest phases": longest_phases(run),
         }
-
-
-def shards(inputs: Inputs) -> Iterator[Row]:
-    for title, name in ("random, 100,000 vertices", "random-100000"), ("buddha", "buddha.txt.xz"):
-        whole, row = timed(inputs, file := inputs.file(name)), {"Graph": title}
-        for count, tried in (4, 4), (64, 8):
-            shares = [f"{number}/{count}" for number in range(1, tried + 1)]
-            parts = [kept(inputs, partial(_alone, file, share), file, share) for share in shares]
-            longest = max(part["process_seconds"] for part in parts)
-            row[f"{count} shards"] = f"{longest / whole['process_seconds']:.0%}"
-        yield row
-
-
-def _alone(file: Path, share: str) -> Record:
-    """In a folder of its own, so that it does not gain from another shard's lower bound."""
-    with TemporaryDirectory() as folder:
-        return solve(file, "--shard", share, "--output", Path(folder, "part.json"))
 
 
 def _described(title: str, run: Record) -> Row:

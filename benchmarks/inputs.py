@@ -78,9 +78,9 @@ def _part(file: Path) -> str:
     return _edge_text(arcs[kept], roads.lengths[kept])
 
 
-def _with_random_lengths(file: Path) -> str:
+def _with_random_lengths(file: Path, longest: int = 100) -> str:
     edges = read_graph(file).graph.edge_array()
-    return _edge_text(edges, np.random.default_rng(0).uniform(1, 100, len(edges)))
+    return _edge_text(edges, np.random.default_rng(0).uniform(1, longest, len(edges)))
 
 
 def _disc(random: np.random.Generator, size: tuple[int, int]) -> Array:
@@ -90,7 +90,13 @@ def _disc(random: np.random.Generator, size: tuple[int, int]) -> Array:
     return np.tanh(radius / 2)[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
-_DERIVED = {"tenth": _tenth, "enlarged": _enlarged, "part": _part, "lengths": _with_random_lengths}
+_DERIVED: dict[str, Callable[[Path], str]] = {
+    "short": lambda file: _with_random_lengths(file, 10),
+    "tenth": _tenth,
+    "enlarged": _enlarged,
+    "part": _part,
+    "lengths": _with_random_lengths,
+}
 _SHAPES: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
     "gaussian": lambda random, size: random.standard_normal(size, np.float32),
     "uniform": lambda random, size: random.random(size),

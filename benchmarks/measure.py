@@ -11,7 +11,9 @@ from tempfile import TemporaryDirectory
 
 import certificate_table
 import graph_tables
+import option_table
 import point_tables
+import small_table
 import wait_tables
 from inputs import Inputs
 from tabulate import tabulate
@@ -26,12 +28,12 @@ TABLES: dict[str, Callable[[Inputs], Iterator[Row]]] = {
     "real": graph_tables.real,
     "large": graph_tables.large,
     "hard": graph_tables.hard,
-    "shards": graph_tables.shards,
+    "options": option_table.options,
+    "small": small_table.small,
     "points": point_tables.points,
     "weighted": point_tables.weighted,
     "vocabularies": point_tables.vocabularies,
     "other-methods": point_tables.other_methods,
-    "beside-noise": point_tables.beside_noise,
     "certificates": certificate_table.certificates,
     "start-up": wait_tables.start_up,
     "stopping": wait_tables.stopping,

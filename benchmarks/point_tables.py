@@ -74,17 +74,6 @@ def vocabularies(inputs: Inputs) -> Iterator[Row]:
             yield row | {"Product": time_text(product), "Longest phases": longest_phases(run)}
 
 
-def beside_noise(inputs: Inputs) -> Iterator[Row]:
-    """Vocabularies, and as many Gaussian points in as many dimensions or in fewer."""
-    for name in list(MODELS)[:2]:
-        run, file = _of_model(inputs, name, None), inputs.file(f"{name}.safetensors")
-        yield _relative(name, run, _tensor(file, MODELS[name][0]))
-        count, own = run["nodes"], run["dimensions"]
-        for size in [(count, own), *[(5000, d) for d in (2, 16, 128, 1024) if name == "gpt2"]]:
-            file = inputs.points("gaussian", *size)
-            yield _relative("Gaussian", timed(inputs, file, "--metric", "euclidean"), np.load(file))
-
-
 def other_methods(inputs: Inputs) -> Iterator[Row]:
     from hypdelta.delta import hypdelta
 
@@ -112,17 +101,6 @@ def _result(run: Record, counted: str = "Points") -> Row:
     delta = "{delta:,.7g}" if run["exact"] else "[{lower:.6g}, {upper:.6g}]"
     size = {counted: f"{run['nodes']:,}", "δ": delta.format(**run)}
     return size | {"Time": time_text(run), "GB": gigabytes(run)}
-
-
-def _relative(title: str, run: Record, values: Array) -> Row:
-    spread = hyperdom.distribution(values, metric="euclidean")
-    return {
-        "Points": title,
-        "Count": f"{run['nodes']:,}",
-        "Dimensions": f"{run['dimensions']:,}",
-        "2δ / diameter": f"{run['relative_hyperbolicity']:.3f}",
-        "The same, for the mean quadruple": f"{2 * spread.mean / run['diameter']:.4f}",
-    }
 
 
 def _of_model(inputs: Inputs, name: str, limit: int | None) -> Record:

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import networkx as nx
@@ -23,7 +24,7 @@ COLLECTIONS["Networks"] = "networks"
 
 
 def small(inputs: Inputs) -> Iterator[Row]:
-    import sage.all__sagemath_graphs  # noqa: F401
+    import_module("sage.all__sagemath_graphs")
     from sage.graphs.graph import Graph
     from sage.graphs.hyperbolicity import hyperbolicity, hyperbolicity_distribution
 

@@ -24,7 +24,7 @@ html_static_path, html_css_files = ["site.css"], ["site.css"]
 # The sidebar. It is not in a page, so that the pages stay plain Markdown.
 SECTIONS = {
     "Learn": "tutorials/reproduce tutorials/network tutorials/language-model reading-delta",
-    "Use": "command-line python api certificates metrics formats glossary",
+    "Use": "command-line python tables api certificates metrics formats glossary",
     "The workflow": "workflow configuration cluster datasets"
     " ../results/README ../figures/README ../data/README",
     "Results": "quick/README overnight/README measurements",
