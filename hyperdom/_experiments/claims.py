@@ -1,45 +1,61 @@
 """The paper's claims, each with a verdict from a suite's results."""
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain, pairwise
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from statistics import geometric_mean
+from typing import Any, NamedTuple
 
 from hyperdom._experiments.compare import (
-    VERDICTS,
-    Claim,
     PaperRow,
-    form_note_of,
+    Papers,
+    form_note,
     judge_description,
     judge_run,
-    read_published,
-    verdict_of,
-    why_absent,
+    papers_best,
 )
-from hyperdom._experiments.parameter_grid import optimum_note, parameter_claims
-from hyperdom._experiments.plan import Run, Table2Row
+from hyperdom._experiments.parameter_grid import PAPER_GRAPH, Grid, optimum_note, papers_grid
 from hyperdom._experiments.step_files import load_json
-from hyperdom._experiments.table_files import Table, frame_of, write_table
-from hyperdom._experiments.timings import Timed, clearly_faster, load_row, repeat_paths, times_text
+from hyperdom._experiments.table_files import frame_of, write_table
+from hyperdom._experiments.timings import (
+    SHORTEST,
+    Row,
+    Timed,
+    clearly_faster,
+    load_row,
+    repeat_paths,
+    times_text,
+)
 from hyperdom._wording import delta_text
+
+_VERDICTS = ("reproduced", "differing", "inconclusive", "not run")
+_LEAST_GAIN = 1.1  # Settings are best only if the others take this many times as long.
 
 _Explored = dict[int, int]  # by radius, from the top; the last level explores nothing
 
 
-def claims(scope: dict[str, Any], published: Path, *outputs: Path) -> None:
-    rows = frame_of(claim._asdict() for claim in judge_claims(scope, read_published(published)))
-    counts = rows["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+class Claim(NamedTuple):
+    claim: str
+    verdict: str  # one of _VERDICTS
+    evidence: str
+
+
+def claims(scope: dict[str, Any], papers: Papers, *outputs: Path) -> None:
+    rows = frame_of(claim._asdict() for claim in judge_claims(scope, papers))
+    tally = ", ".join(f"{sum(rows['verdict'] == verdict)} {verdict}" for verdict in _VERDICTS)
     caption = (
         f"The paper's claims against suite {scope['suite']}: {tally}. Claims about time are judged "
         "on our implementations, by median CPU time; the range of any repeats is in brackets. A "
         "claim is inconclusive if the difference is within the spread of the times, or if a limit "
         f"left only a partial result that cannot tell. {optimum_note(scope['heatmap'])}"
     )
-    write_table(Table(caption.strip(), rows, rows), outputs)
+    write_table(rows, {caption.strip(): rows}, outputs)
 
 
-def judge_claims(scope: dict[str, Any], papers: dict[str, PaperRow]) -> Iterator[Claim]:
+def judge_claims(scope: dict[str, Any], papers: Papers) -> Iterator[Claim]:
     rows: dict[str, Any] = {graph: {"records": {}} for graph in papers}
     rows |= {row["graph"]: row for row in scope["table2"]}
     for graph, paper in papers.items():
@@ -54,13 +70,13 @@ def judge_claims(scope: dict[str, Any], papers: dict[str, PaperRow]) -> Iterator
     yield from _level_claims(scope["level_plots"])
 
 
-def _delta(row: Table2Row, paper: PaperRow) -> tuple[str, str]:
+def _delta(row: Row, paper: PaperRow) -> tuple[str, str]:
     runs = [
         (solver, load_json(path))
         for solver, first in row["records"].items()
-        for path in repeat_paths(first, row.get("repeats", 1))
+        for path in repeat_paths(first, row["repeats"])
     ]
-    if absent := why_absent([record for _, record in runs]):
+    if absent := _why_absent([record for _, record in runs]):
         return "not run", absent
     outcomes: dict[str, dict[str, None]] = {}
     for solver, record in runs:
@@ -70,24 +86,24 @@ def _delta(row: Table2Row, paper: PaperRow) -> tuple[str, str]:
     statuses = {judge_run(record, paper).status for _, record in runs}
     if statuses == {"stopped"}:
         return "inconclusive", evidence
-    return verdict_of("mismatch" not in statuses), evidence
+    return _verdict_of("mismatch" not in statuses), evidence
 
 
 def _table1_row(path: str | None, paper: PaperRow) -> tuple[str, str]:
     ours = [load_json(path)] if path else []
-    if absent := why_absent(ours):
+    if absent := _why_absent(ours):
         return "not run", absent
     judgement = judge_description(ours[0], paper)
-    return verdict_of(judgement.status == "match"), judgement.note or "equal in every column"
+    return _verdict_of(judgement.status == "match"), judgement.note or "equal in every column"
 
 
 def _faster(graph: str, runs: dict[str, Timed], paper: PaperRow) -> Claim:
     """Which of the two wins is read off the paper's Table 2."""
     order = ["domination", "far-apart"]
-    if not paper["baseline_stopped"] and float(paper["baseline_seconds"]) < float(paper["seconds"]):
+    if papers_best(paper)[0] == "far-apart":
         order.reverse()
     claim = f"On {graph}, {order[0]} is faster than {order[1]}"
-    if absent := why_absent([runs[solver] for solver in order if solver in runs]):
+    if absent := _why_absent([runs[solver] for solver in order if solver in runs]):
         return Claim(claim, "not run", absent)
     evidence = ", ".join(
         f"{solver} {times_text(runs[solver])}" + " (partial)" * (not runs[solver]["exact"])
@@ -99,38 +115,84 @@ def _faster(graph: str, runs: dict[str, Timed], paper: PaperRow) -> Claim:
         return Claim(claim, "not run", evidence)
     winner, loser = ([runs[solver]] for solver in order)
     holds, fails = clearly_faster(winner, loser), clearly_faster(loser, winner)
-    return Claim(claim, verdict_of(holds) if holds or fails else "inconclusive", evidence)
+    return Claim(claim, _verdict_of(holds) if holds or fails else "inconclusive", evidence)
 
 
-def _level_claims(runs: list[Run]) -> Iterator[Claim]:
-    def judge(claim: str, graph: str, count: int, test: Callable[..., tuple[bool, str]]) -> Claim:
-        own = sorted((run for run in runs if run["graph"] == graph), key=lambda run: run["ratio"])
-        records = [load_json(run["record"]) for run in own[:count]]
-        if absent := why_absent(records):
-            return Claim(claim, "not run", absent)
+def parameter_claims(rows: list[Row]) -> Iterator[Claim]:
+    grid = papers_grid(rows)
+    for axis, claim in enumerate(("a small dom dist is best", "a moderate ratio is best")):
+        yield Claim(f"On {PAPER_GRAPH}, {claim}", *_judge_axis(grid, axis))
+
+
+def _judge_axis(grid: Grid, axis: int) -> tuple[str, str]:
+    values = sorted({setting[axis] for setting in grid})
+    if (absent := _why_absent(grid.values())) or len(values) < 3:
+        return "not run", absent or "the heatmap is too small"
+    lines = [[run for setting, run in grid.items() if setting[axis] == v] for v in values]
+    if axis:
+        claimed, rivals = min(lines[1:-1], key=_mean_time), [lines[0], lines[-1]]
+    else:
+        third = math.ceil(len(lines) / 3)
+        claimed, rivals = [*chain(*lines[:third])], [[*chain(*lines[third:])]]
+    finished = [all(run["exact"] for run in line) for line in lines]
+    means = ", ".join(
+        f"{'> ' * (not exact)}{_mean_time(line):.1f} s at {value:g}"
+        for value, line, exact in zip(values, lines, finished, strict=True)
+    )
+    factors = " and ".join(f"{_mean_time(rival) / _mean_time(claimed):.2f}" for rival in rivals)
+    comparison = (
+        f"the first and the last take {factors} times as long as the best between them"
+        if axis
+        else f"the others take {factors} times as long as the lowest third"
+    )
+    evidence = f"geometric means: {means}"
+    evidence = f"{evidence}; {comparison}" if all(finished) else f"partial: {evidence}"
+    return _axis_verdict(claimed, rivals, list(grid.values())), evidence
+
+
+def _axis_verdict(claimed: list[Timed], rivals: list[list[Timed]], grid: list[Timed]) -> str:
+    """Each side is many cells, and all cells tell the noise, so a small difference can be clear."""
+    others = [*chain(*rivals)]
+    if clearly_faster(others, claimed, 1 / _LEAST_GAIN, grid) or any(
+        clearly_faster(rival, claimed, beside=grid) for rival in rivals
+    ):
+        return "differing"
+    leads = all(_mean_time(claimed) < _mean_time(rival) for rival in rivals)
+    is_clear = leads and clearly_faster(claimed, others, _LEAST_GAIN, grid)
+    return "reproduced" if is_clear else "inconclusive"
+
+
+def _mean_time(runs: list[Timed]) -> float:
+    return geometric_mean(max(SHORTEST, run["seconds"]) for run in runs)
+
+
+def _level_claims(rows: list[Row]) -> Iterator[Claim]:
+    def judge(graph: str, count: int, test: Callable[..., tuple[bool, str]]) -> tuple[str, str]:
+        own = sorted((row for row in rows if row["graph"] == graph), key=itemgetter("ratio"))
+        records = [load_json(row["records"]["domination"]) for row in own[:count]]
+        if absent := _why_absent(records):
+            return "not run", absent
         if len(records) < count or any(len(record["levels"]) < 2 for record in records):
-            return Claim(claim, "not run", "a run is missing, or has only one level")
+            return "not run", "a run is missing, or has only one level"
         explored = ({lv["radius"]: lv["explored"] for lv in r["levels"][:-1]} for r in records)
         holds, counts = test(*explored)
         # The order of the search, not the graph, shapes the counts of a stopped run.
         if stopped := [delta_text(record) for record in records if not record["exact"]]:
-            bounds = " and ".join(stopped)
-            return Claim(claim, "inconclusive", f"partial, with {bounds}; so far {counts}")
-        if form := form_note_of(own[0]):
-            return Claim(
-                claim, "inconclusive", f"{form}; it {'holds' if holds else 'fails'} here: {counts}"
-            )
-        return Claim(claim, verdict_of(holds), counts)
+            return "inconclusive", f"partial, with {' and '.join(stopped)}; so far {counts}"
+        if form := form_note(load_json(own[0]["description"])):
+            return "inconclusive", f"{form}; it {'holds' if holds else 'fails'} here: {counts}"
+        return _verdict_of(holds), counts
 
     skipping = "skipping levels leaves the shape and size of the explored counts as they are"
-    yield judge(f"On buddha, {skipping}", "buddha", 2, _alike)
-    for graph in dict.fromkeys(run["graph"] for run in runs):
-        if graph != "buddha" and sum(run["graph"] == graph for run in runs) > 1:
-            yield judge(f"On {graph}, which is not in the paper, {skipping}", graph, 2, _alike)
-    yield judge(
-        "On web-Stanford, the explored counts have several peaks", "web-Stanford", 1, _peaks
-    )
-    yield judge("On froz, most quadruples are explored at a small distance", "froz", 1, _late_peak)
+    yield Claim(f"On buddha, {skipping}", *judge("buddha", 2, _alike))
+    for graph, plots in Counter(row["graph"] for row in rows).items():
+        if graph != "buddha" and plots > 1:
+            claim = f"On {graph}, which is not in the paper, {skipping}"
+            yield Claim(claim, *judge(graph, 2, _alike))
+    claim = "On web-Stanford, the explored counts have several peaks"
+    yield Claim(claim, *judge("web-Stanford", 1, _peaks))
+    claim = "On froz, most quadruples are explored at a small distance"
+    yield Claim(claim, *judge("froz", 1, _late_peak))
 
 
 def _alike(fine: _Explored, coarse: _Explored) -> tuple[bool, str]:
@@ -152,3 +214,13 @@ def _late_peak(explored: _Explored) -> tuple[bool, str]:
 
 def _listed(explored: _Explored) -> str:
     return "; ".join(f"{count:,} at distance {radius}" for radius, count in explored.items())
+
+
+def _verdict_of(holds: bool) -> str:
+    return "reproduced" if holds else "differing"
+
+
+def _why_absent(records: Collection[dict[str, Any]]) -> str | None:
+    if any("unavailable" in record for record in records):
+        return "the graph is unavailable"
+    return None if records else "not among these runs"

@@ -2,50 +2,20 @@
 
 import csv
 import math
-from collections.abc import Collection, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.step_files import load_json
 from hyperdom._wording import TABLE1_COLUMNS, delta_text
 
 # Kept as text, because the digits printed say how a mean was rounded.
 PaperRow = dict[str, str]
-
-VERDICTS = ("reproduced", "differing", "inconclusive", "not run")
+Papers = dict[str, PaperRow]  # by graph
 
 
 class Judgement(NamedTuple):
     status: str  # match, mismatch, stopped, unavailable, or computed where nothing is published
     note: str = ""
-
-
-class Claim(NamedTuple):
-    claim: str
-    verdict: str  # one of VERDICTS
-    evidence: str
-
-
-def verdict_of(holds: bool) -> str:
-    return "reproduced" if holds else "differing"
-
-
-def why_absent(records: Collection[dict[str, Any]]) -> str | None:
-    if any("unavailable" in record for record in records):
-        return "the graph is unavailable"
-    return None if records else "not among these runs"
-
-
-def as_printed(paper: PaperRow, column: str) -> str:
-    return f"{Decimal(paper[column]):,}" if paper else ""
-
-
-def distances_note(description: dict[str, Any]) -> str:
-    """For a row that is not of an unweighted graph."""
-    if "metric" in description:
-        return f"all points, by the metric {description['metric']}"
-    return "by the lengths of the edges" * ("weight" in description)
 
 
 def form_note(description: dict[str, Any]) -> str:
@@ -57,13 +27,17 @@ def form_note(description: dict[str, Any]) -> str:
     )
 
 
-def form_note_of(run: Mapping[str, Any]) -> str:
-    return form_note(load_json(run["description"])) if "description" in run else ""
-
-
-def read_published(path: Path) -> dict[str, PaperRow]:
+def read_published(path: Path) -> Papers:
     with path.open(newline="", encoding="utf-8") as stream:
         return {row["graph"]: row for row in csv.DictReader(stream)}
+
+
+def papers_best(paper: PaperRow) -> tuple[str, float]:
+    """The faster of its solvers that finished, and its seconds; 0 if the paper has no such row."""
+    seconds = {"domination": float(paper.get("seconds", 0))}
+    if paper.get("baseline_seconds") and not paper["baseline_stopped"]:
+        seconds["far-apart"] = float(paper["baseline_seconds"])
+    return min(seconds.items(), key=lambda run: run[1])
 
 
 def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement:

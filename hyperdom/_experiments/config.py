@@ -1,9 +1,12 @@
 """Checking config.yaml, and filling in what it leaves out."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, get_type_hints
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import yaml
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.urls import all_shown, is_url, shown
@@ -17,6 +20,7 @@ PAPERS_SOLVERS = ("far-apart", "domination")
 
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
+_JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
 _DEFAULT_SUITES = ["quick", "full"]
 _BY_SUITE = ("time_limit", "baseline_time_limit", "repeats", "threads", "shards")
 # The solvers that run unless `solve_in` says otherwise, in the order of Table 2's columns. Each
@@ -46,16 +50,17 @@ def config_error(place: Iterable[object], cause: str) -> InputError:
 @spelled_as("config")
 def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()) -> Config:
     """The config of those files, with each graph as a mapping of `path`, `sources` or `grid`."""
-    from hyperdom._experiments import schema  # slow to import, and no step needs it
+    import jsonschema  # slow to import, and no step needs it
 
     for file in files:
-        schema.expect_distinct_keys(file)
+        _expect_distinct_keys(file)
+    validator = jsonschema.Draft202012Validator(_full_schema(schema_file))
     # A fault's cause quotes values.
-    if fault := schema.first_fault(all_shown(config), schema_file, READING_KEYS):
-        raise config_error(*fault)
+    if fault := jsonschema.exceptions.best_match(validator.iter_errors(all_shown(config))):
+        raise config_error(fault.absolute_path, _explain(fault))
     graphs = {name: _expand_graph(name, entry) for name, entry in config["graphs"].items()}
 
-    _expect_key(["suite"], config["suite"], config["suites"])
+    _expect_keys(["suite"], [config["suite"]], config["suites"])
     for name, graph in graphs.items():
         _settle_graph(name, graph, config)
     chosen = config["suites"][config["suite"]]
@@ -71,39 +76,84 @@ def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()
     return {**config, **switches, "mirror": mirror, "only": only, "graphs": graphs}
 
 
+def _expect_distinct_keys(file: Path) -> None:
+    """Of two equal keys, YAML and JSON silently drop the first, with all that is under it."""
+    # JSON may be indented by tabs, which YAML refuses.
+    nodes, seen = [yaml.compose(file.read_text(encoding="utf-8").expandtabs())], set()
+    while nodes:
+        if not isinstance(node := nodes.pop(), yaml.CollectionNode) or node in seen:
+            continue
+        seen.add(node)
+        lines: dict[str, int] = {}
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
+            if (name := str(key.value)) in lines:
+                cause = (
+                    f"{shown(name)!r} is also on line {lines[name]}; join the two, or rename one"
+                )
+                raise InputError(cause, os.path.relpath(file), f"line {key.start_mark.line + 1}")
+            lines[name] = key.start_mark.line + 1
+        nodes += [part[1] if isinstance(part, tuple) else part for part in node.value]
+
+
+def _full_schema(file: Path) -> dict[str, Any]:
+    """The file's schema, with a key for each solver and for each option of reading."""
+    schema = yaml.safe_load(file.read_text(encoding="utf-8"))
+    keys = schema["$defs"]["graph"]["properties"]
+    keys["solve_in"]["properties"] = {name: {"$ref": "#/$defs/names"} for name in SOLVERS}
+    keys |= {key: _schema_of(hint) for key, hint in READING_KEYS.items()}
+    form = schema["$defs"]["form"]["properties"]
+    form |= {key: keys[key] for key in READING_KEYS if key != "metric"}
+    return schema
+
+
+def _schema_of(hint: Any) -> dict[str, Any]:
+    """Only the type. ReadOptions checks the value."""
+    kind, parts = get_origin(hint), get_args(hint)
+    if kind in (Union, UnionType):
+        choices = [schema for part in parts if (schema := _schema_of(part))]
+        return choices[0] if len(choices) == 1 else {"anyOf": choices}
+    if kind is Sequence:
+        return {"type": "array", "items": _schema_of(parts[0])}
+    plain = type(parts[0]) if kind is Literal else hint
+    return {"type": _JSON_TYPES[plain]} if plain in _JSON_TYPES else {}
+
+
+def _explain(error: Any) -> str:
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        unknown = next(key for key in error.instance if key not in known)
+        return f"unknown key {unknown!r}; the keys here are {', '.join(known)}"
+    if "propertyNames" in error.absolute_schema_path and not isinstance(error.instance, str):
+        return f"YAML reads a name as the value {error.instance!r}; put the name in quotes"
+    if error.validator == "pattern" and error.absolute_path and error.absolute_path[-1] == "url":
+        return f"this is not {error.schema['description']}"  # so we cannot tell its secrets
+    if error.validator == "pattern":
+        return f"{error.instance!r} is not {error.schema['description']}"
+    return error.message
+
+
 def _settle_graph(name: str, graph: Config, config: Config) -> None:
     """Check its entry, and fill in its suites and solvers."""
-    for suite in graph.get("suites", []):
-        _expect_key(["graphs", name, "suites"], suite, config["suites"])
-    graph.setdefault("suites", _DEFAULT_SUITES)
-    for solver, suites in graph.get("solve_in", {}).items():
-        for suite in suites:
-            _expect_key(["graphs", name, "solve_in", solver], suite, graph["suites"])
-    _settle_by_suite(name, graph, config)
-    if is_real(graph):
-        _expect_real_solvers(name, graph)
-        graph["solve_in"] = {"auto": graph["suites"]} | graph.get("solve_in", {})
-    else:
-        graph["solve_in"] = _with_unasked(graph.get("solve_in", {}), graph["suites"])
-    _expect_readable(["graphs", name], graph)
-    _expect_forms(name, graph)
-
-
-def _settle_by_suite(name: str, graph: Config, config: Config) -> None:
-    """Of a value for each suite, keep the chosen suite's."""
+    _expect_keys(["graphs", name, "suites"], graph.get("suites", []), config["suites"])
+    suites, given = graph.setdefault("suites", _DEFAULT_SUITES), graph.get("solve_in", {})
+    for solver in given:
+        _expect_keys(["graphs", name, "solve_in", solver], given[solver], suites)
+    # Of a value for each suite, keep the chosen suite's.
     for key in (key for key in _BY_SUITE if isinstance(graph.get(key), dict)):
         values = graph.pop(key)
-        for suite in values:
-            _expect_key(["graphs", name, key], suite, config["suites"])
+        _expect_keys(["graphs", name, key], values, config["suites"])
         if config["suite"] in values:
             graph[key] = values[config["suite"]]
-
-
-def _with_unasked(given: dict[str, list[str]], suites: list[str]) -> dict[str, list[str]]:
-    return {
-        solver: [suite for other in others for suite in given.get(other, suites)]
-        for solver, others in _UNASKED.items()
-    } | given
+    if is_real(graph):
+        _expect_real_solvers(name, graph)
+        graph["solve_in"] = {"auto": suites} | given
+    else:
+        graph["solve_in"] = {
+            solver: [suite for other in others for suite in given.get(other, suites)]
+            for solver, others in _UNASKED.items()
+        } | given
+    _expect_readable(["graphs", name], graph)
+    _expect_forms(name, graph)
 
 
 def _expand_graph(name: str, entry: str | Config) -> Config:
@@ -156,11 +206,12 @@ def _expect_real_solvers(name: str, graph: Config) -> None:
 
 
 def _expect_plain(place: list[str], name: str, graphs: Config) -> None:
-    _expect_key(place, name, graphs)
+    _expect_keys(place, [name], graphs)
     if is_real(graphs[name]):
         raise config_error(place, f"this figure takes an unweighted graph, which {name!r} is not")
 
 
-def _expect_key(place: list[str], key: str, known: Iterable[str]) -> None:
-    if key not in known:
-        raise config_error(place, f"{key!r} is not one of {', '.join(known)}")
+def _expect_keys(place: list[str], keys: Iterable[str], known: Iterable[str]) -> None:
+    for key in keys:
+        if key not in known:
+            raise config_error(place, f"{key!r} is not one of {', '.join(known)}")

@@ -1,32 +1,36 @@
-"""The fetch step: a graph's file from the first place that has it, on disk or over HTTP."""
+"""The fetch step: a graph's file from the first place that has it, on disk or over HTTP.
+
+A file in the mirror or _DROP_FOLDER stands for a graph only if more than its name says so: a
+checksum, the paper's Table 1, or a folder that is named for the graph.
+"""
 
 import gzip
+import re
 import shutil
 import ssl
+import sys
 import tempfile
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import dataclass, replace
+from itertools import compress, product
+from pathlib import Path, PurePosixPath
 from typing import cast
+from urllib.parse import quote, unquote, urlsplit
 
 import requests
 import urllib3
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.candidates import (
-    DROP_FOLDER,
-    Candidate,
-    candidates,
-    files_of,
-    is_checked,
-)
 from hyperdom._experiments.config import Config
 from hyperdom._experiments.step_files import checksum_of, failure_count_file, write_note
-from hyperdom._experiments.urls import is_url, shown
+from hyperdom._experiments.urls import is_url, revealed, shown
 from hyperdom._formats.foreign import looks_like_html
 from hyperdom._graph.grids import random_grid
-from hyperdom._runtime.atomic import atomic_writer, write_text
+from hyperdom._runtime.atomic import atomic_writer, write_json, write_text
 
+_DROP_FOLDER = Path("data/manual")
 _HEAD_BYTES = 2**16
 
 TIMEOUTS = (10, 60)  # seconds to connect, and between bytes
@@ -63,6 +67,20 @@ class Unavailable(Exception):
     """One place failed to give the file. Its argument is the cause."""
 
 
+@dataclass(frozen=True)
+class Candidate:
+    location: Path | str  # a path or a URL
+    name: str
+    checksums: frozenset[str]  # any of these; none if unknown
+    member: "Candidate | None" = None
+    is_guess: bool = False  # so its absence is not worth reporting
+    form: Config | None = None  # its entry in the graph's `other_forms`
+
+    @property
+    def has_checksum(self) -> bool:
+        return bool(self.checksums or (self.member and self.member.checksums))
+
+
 def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) -> None:
     write_text(failure_count_file(folder), f"{failed_before}\n")
     folder.mkdir(parents=True, exist_ok=True)
@@ -77,33 +95,104 @@ def fetch(origin: Config, access: Config, folder: Path, failed_before: int = 0) 
         try:
             file, checksum = _obtain(candidate, folder)
         except Unavailable as cause:
-            absent = candidate.is_guess and str(cause) in ("no such file", "HTTP 404")
             print(f"{place}: {cause}")
-            if not absent:
+            if not (candidate.is_guess and str(cause) in ("no such file", "HTTP 404")):
                 causes.append(f"{place.split('/')[2] if is_url(place) else place}: {cause}")
             continue
         # Later runs look whether a local file has changed, unless the config says what it holds.
         is_watched = isinstance(candidate.location, Path) and not candidate.has_checksum
-        note = {
-            "file": str(file),
-            "origin": place,
-            "origin_sha256": checksum if is_watched else None,
-        }
-        return write_note(folder, **note, **{"form": candidate.form} if candidate.form else {})
+        facts: Config = {"origin_sha256": checksum if is_watched else None}
+        facts |= {"form": candidate.form} if candidate.form else {}
+        return write_note(folder, file=str(file), origin=place, **facts)
     reason = _explain(graph, origin, access, causes)
     if access["strict"]:
         raise InputError(f"{graph} is unavailable, and strict is set. {reason}")
     write_note(folder, unavailable=reason, origin_sha256=None)
 
 
+def ask_again(origins: dict[str, Config], access: Config, output: Path) -> None:
+    """The step that lists, beside their folders, which of these graphs a server has by now."""
+
+    def is_back(name: str) -> bool:
+        places = candidates(name, origins[name], access)
+        found = any(has(place) for place in places if isinstance(place.location, str))
+        sys.stdout.write(f"{name}: {'a' if found else 'no'} server has it now\n")
+        return found
+
+    with ThreadPoolExecutor(16) as pool:  # so that silent servers are waited for only once
+        write_json(output, {"back": list(compress(origins, pool.map(is_back, origins)))})
+
+
 def has(candidate: Candidate) -> bool:
     """Whether fetching from there would succeed now. Only the whole file can tell."""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            _obtain(candidate, Path(folder), patient=False)
-        except Unavailable:
-            return False
-    return True
+    with tempfile.TemporaryDirectory() as folder, suppress(Unavailable):
+        _obtain(candidate, Path(folder), patient=False)
+        return True
+    return False
+
+
+def candidates(graph: str, origin: Config, access: Config) -> list[Candidate]:
+    """In the order in which they are tried."""
+    if "path" in origin:
+        return [_as_candidate(Path(origin["path"]), Path(origin["path"]).name, origin)]
+    places = filter(None, [revealed(access["mirror"] or ""), str(_DROP_FOLDER)])
+    copies = [
+        replace(file, location=_below(place, folder + file.name), is_guess=True)
+        for file, place, folder in product(
+            _files_of(graph, origin, access), places, (f"{graph}/", "")
+        )
+        if folder or _is_checked(graph, file, access)
+    ]
+    return copies + ([] if access["offline"] else _sources(origin))
+
+
+def _files_of(graph: str, origin: Config, access: Config) -> list[Candidate]:
+    """The sources' archives and bare files, each with all its known checksums; and other forms."""
+    by_name: dict[str, Candidate] = {}
+    for source in _sources(origin):
+        for file in filter(None, [source, source.member]):
+            known = by_name.get(file.name, file)
+            by_name[file.name] = replace(known, checksums=known.checksums | file.checksums)
+    forms = [
+        replace(_as_candidate(form["file"], form["file"], form), form=form)
+        for form in access["other_forms"][graph]
+    ]
+    # A file with a form's name and checksum is that form, though a source's name would let it pass.
+    names = {form.name for form in forms}
+    return sorted([*by_name.values(), *forms], key=lambda f: f.name in names and not f.has_checksum)
+
+
+def _is_checked(graph: str, file: Candidate, access: Config) -> bool:
+    return file.has_checksum or graph in access["published"]
+
+
+def _below(place: str, path: str) -> Path | str:
+    if not is_url(place):
+        return Path(place, path)
+    folder, mark, query = place.partition("?")
+    return f"{folder.rstrip('/')}/{quote(path)}{mark}{query}"
+
+
+def _sources(origin: Config) -> list[Candidate]:
+    urls = [(revealed(source["url"]), source) for source in origin.get("sources", [])]
+    return [_as_candidate(url, _path_of(url), source) for url, source in urls]
+
+
+def _path_of(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        _ = parts.port  # no number if a password has a slash, and its rest is then in the path
+    except ValueError:
+        return ""
+    return unquote(parts.path)
+
+
+def _as_candidate(location: Path | str, path: str, source: Config) -> Candidate:
+    name = re.sub(r"[\x00-\x1f]", "_", PurePosixPath(path).name.lstrip(".")) or "download"
+    checksums = frozenset([source["sha256"].lower()] if source.get("sha256") else [])
+    if member := source.get("member"):
+        member = _as_candidate(member, member, {"sha256": source.get("member_sha256")})
+    return Candidate(location, name, checksums, member)
 
 
 def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[Path, str]:
@@ -113,19 +202,17 @@ def _obtain(candidate: Candidate, folder: Path, patient: bool = True) -> tuple[P
             file = candidate.location
         else:
             file = Path(scratch, candidate.name)
-            download(candidate.location, file, patient)
+            _download(candidate.location, file, patient)
         checksum = _verified(file, candidate)
         if candidate.member:
             from hyperdom._formats.source import Source  # slow to import
 
-            archive, candidate = file, candidate.member
-            file = Path(scratch, "member")
             try:
-                file.write_bytes(
-                    cast("bytes", Source(content=archive).member(str(candidate.location)).content)
-                )
+                member = Source(content=file).member(str(candidate.member.location))
             except InputError as cause:
                 raise Unavailable(str(cause)) from None
+            file, candidate = Path(scratch, "member"), candidate.member
+            file.write_bytes(cast("bytes", member.content))
             _verified(file, candidate)
         elif isinstance(candidate.location, Path) and not candidate.is_guess:
             return file, checksum  # a user's own file stays, and messages name it where it is
@@ -163,14 +250,14 @@ def _explain(graph: str, origin: Config, access: Config, causes: list[str]) -> s
         causes = [f"the mirror {mirror} is no folder" if missing else "not in the mirror", *causes]
     if access["offline"]:
         causes = [*causes, "offline is set"]
-    files = files_of(graph, origin, access)
-    all_checked = all(is_checked(graph, file, access) for file in files)
-    folder = DROP_FOLDER if all_checked else DROP_FOLDER / graph
+    files = _files_of(graph, origin, access)
+    all_checked = all(_is_checked(graph, file, access) for file in files)
+    folder = _DROP_FOLDER if all_checked else _DROP_FOLDER / graph
     names = dict.fromkeys(file.name for file in files)
     return f"{'; '.join(dict.fromkeys(causes))}. Put {' or '.join(names)} into {folder}/."
 
 
-def download(url: str, target: Path, patient: bool = True) -> None:
+def _download(url: str, target: Path, patient: bool) -> None:
     """Unless `patient`, it tries once, and gives up sooner."""
     retries, timeouts = (RETRY, TIMEOUTS) if patient else (RETRY.new(total=0), TIMEOUTS[0])
     try:

@@ -13,9 +13,8 @@ from hyperdom._formats.meshes import read_tiles
 from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import open_source
 from hyperdom._graph.blocks import largest_block
-from hyperdom._graph.csr import LabelledGraph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.figure_files import add_footnote, save_figure, unavailable_figure
+from hyperdom._runtime.figure_files import add_footnote, unavailable_figure
 from hyperdom._solvers.cells.branch_and_bound import Round
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.running import solve_graph
@@ -25,22 +24,15 @@ _PANELS = 6
 _LIVE, _DROPPED, _WITNESS = "#2166ac", "0.82", "#d6301f"
 
 
-def live_map(raw: Path, prepared: Path, grid: int | None, *outputs: Path) -> None:
+def live_map(raw: Path, prepared: Path, grid: int | None) -> Figure:
     note = read_note(raw)
     if "unavailable" in note:
-        return save_figure(unavailable_figure(raw.name, note["unavailable"]), outputs)
-    if "form" in note:
-        reason = (
-            f"{note['form']['file']} has it in another form, which does not place its vertices."
-        )
-        return save_figure(unavailable_figure(f"The map of {raw.name}", reason), outputs)
+        return unavailable_figure(raw.name, note["unavailable"])
+    if form := note.get("form"):
+        reason = f"{form['file']} has it in another form, which does not place its vertices."
+        return unavailable_figure(f"The map of {raw.name}", reason)
     shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(Path(note["file"]))).shape
-    block = largest_block(read_graph(prepared))
-    save_figure(draw_live_vertices(raw.name, block, shape), outputs)
-
-
-def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) -> Figure:
-    """The block's ids number the tiles of `shape`, row by row."""
+    block = largest_block(read_graph(prepared))  # Its ids number the tiles, row by row.
     rounds: list[Round] = []
     answer = solve_graph(block.graph, CellSolver(on_round=rounds.append), Control())
     everything = np.arange(block.graph.nodes)
@@ -66,7 +58,7 @@ def draw_live_vertices(name: str, block: LabelledGraph, shape: tuple[int, ...]) 
     figure.legend(
         [Patch(color=_LIVE), Patch(color=_DROPPED), ring],
         ["live", "dropped", "the final witness"],
-        title=f"The cells solver on {name}: δ = {number_text(answer.lower / 2)}",
+        title=f"The cells solver on {raw.name}: δ = {number_text(answer.lower / 2)}",
         title_fontsize=12,
         loc="outside upper center",
         ncols=3,

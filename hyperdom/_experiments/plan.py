@@ -6,7 +6,7 @@ import re
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import Any
 
 from hyperdom._errors import InputError, spelled_as
 from hyperdom._experiments.config import (
@@ -16,7 +16,7 @@ from hyperdom._experiments.config import (
     config_error,
     solver_columns,
 )
-from hyperdom._experiments.timings import repeat_paths, repeat_suffixes
+from hyperdom._experiments.timings import Row, repeat_paths
 from hyperdom._experiments.urls import stand_in
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
 from hyperdom._wording import is_real
@@ -25,32 +25,10 @@ from hyperdom._wording import is_real
 READERS_REVISION = 5
 
 _ORIGIN_KEYS = ("path", "sha256", "member", "member_sha256", "sources", "grid")
+_PLOT_NAME = "{graph}-k{dom_dist}-r{ratio}"
 _LONGEST_RUN_NAME = 60
 _LONGEST_JOB_MINUTES = 24 * 60  # most clusters allow this; a longer run resumes in the next job
 _SPARE_MINUTES = 10
-
-
-class Run(TypedDict):
-    """A run of the domination solver."""
-
-    graph: str
-    dom_dist: int | None  # None leaves the choice to the solver
-    ratio: float
-    record: str  # the path of its first repeat
-    repeats: NotRequired[int]
-    description: NotRequired[str]  # a path, for a level plot
-
-
-class Table2Row(TypedDict):
-    """A graph's row of Table 2."""
-
-    graph: str
-    dom_dist: int | None
-    ratio: float | None  # None where `domination` cannot run
-    records: dict[str, str]  # by solver, for those that the suite runs
-    repeats: NotRequired[int]
-    largest_block: NotRequired[bool]
-    description: NotRequired[str]  # a path
 
 
 class Plan:
@@ -81,18 +59,17 @@ class Plan:
         chosen = self._only or self.graphs
 
         listed = [n for n, g in self.graphs.items() if self.suite in g["suites"] and n in chosen]
-        self.descriptions = {name: _description(name) for name in listed}
-        self.table2 = [self._table2_row(name) for name in listed]
-        self.heatmap: list[Run] = []
+        self.table2 = [self._row(name, self._solvers(name), self.graphs[name]) for name in listed]
+        self.descriptions = {row["graph"]: row["description"] for row in self.table2}
+        self.heatmap: list[Row] = []
         if (grid := self._settings.get("heatmap")) and grid["graph"] in chosen:
-            repeats = int(self._setting(grid["graph"], "repeats", 1))
             self.heatmap = [
-                self._run(grid["graph"], dom_dist, ratio, repeats)
+                self._row(grid["graph"], ["domination"], {"dom_dist": dom_dist, "ratio": ratio})
                 for dom_dist in grid["dom_dist"]
                 for ratio in grid["ratio"]
             ]
         self.level_plots = {
-            "{graph}-k{dom_dist}-r{ratio}".format(**plot): self._level_run(plot)
+            _PLOT_NAME.format(**plot): self._row(plot["graph"], ["domination"], plot, repeats=1)
             for plot in self._settings.get("level_plots", [])
             if plot["graph"] in chosen
         }
@@ -108,28 +85,16 @@ class Plan:
         return [name for name in dict.fromkeys(names) if name]
 
     @property
-    def table2_records(self) -> list[str]:
-        firsts = ((path, row["repeats"]) for row in self.table2 for path in row["records"].values())
-        return [path for first in firsts for path in repeat_paths(*first)]
-
-    @property
-    def heatmap_records(self) -> list[str]:
-        firsts = {(run["record"], run["repeats"]) for run in self.heatmap}
-        return sorted(path for first in firsts for path in repeat_paths(*first))
-
-    @property
     def scope(self) -> dict[str, Any]:
-        runs = {"records": self.records, "heatmap": self.heatmap}
-        return {"suite": self.suite, "descriptions": self.descriptions} | runs
-
-    @property
-    def claims_scope(self) -> dict[str, Any]:
-        runs = {"heatmap": self.heatmap, "level_plots": list(self.level_plots.values())}
+        """What the claims and the summary judge."""
         return {
             "suite": self.suite,
             "descriptions": self.descriptions,
+            "records": self.records,
             "table2": self.table2,
-        } | runs
+            "heatmap": self.heatmap,
+            "level_plots": list(self.level_plots.values()),
+        }
 
     @property
     def pages(self) -> dict[str, Any]:
@@ -144,8 +109,8 @@ class Plan:
             "suite": self.suite,
             "settings": " ".join(f"{k}={v}" for k, v in given.items() if v not in ("", None)),
             "records": {
-                f"figures/{self.suite}/levels-{plot}.png": run["record"]
-                for plot, run in self.level_plots.items()
+                f"figures/{self.suite}/levels-{plot}.png": row["records"]["domination"]
+                for plot, row in self.level_plots.items()
             },
             "tables": {f"results/{self.suite}/{name}.md": text for name, text in tables.items()},
             "figures": {f"figures/{self.suite}/{name}.png": text for name, text in figures.items()},
@@ -175,9 +140,9 @@ class Plan:
     def job_megabytes(self, graph: str, run: str = "") -> int:
         """A generous guess from the prepared graph's size, which is about 10 bytes an edge."""
         prepared = Path(f"data/prepared/{graph}.npz")
-        guess = 2000 + (prepared.stat().st_size // 1000 if prepared.exists() else 0)
-        if is_real(self.graphs[graph]):
-            guess = 2000 + _matrix_megabytes(prepared)
+        size = prepared.stat().st_size if prepared.exists() else 0
+        has_matrix = size and is_real(self.graphs[graph])
+        guess = 2000 + (_matrix_megabytes(prepared, size) if has_matrix else size // 1000)
         if (limit := self._settings.get("memory_limit")) is None:
             return guess
         # The baseline turns all memory into cached rows, and the paper gave it all.
@@ -195,45 +160,28 @@ class Plan:
             sources.append(source | {"url": url})
         return graph | {"sources": sources} if sources else graph
 
-    def _table2_row(self, name: str) -> Table2Row:
-        graph = self.graphs[name]
-        dom_dist, ratio = graph.get("dom_dist"), graph.get("ratio", DEFAULT_RATIO)
-        records, repeats = {}, int(self._setting(name, "repeats", 1))
-        wanted = [solver for solver, suites in graph["solve_in"].items() if self.suite in suites]
-        for solver in (solver for solver in solver_columns(wanted) if solver in wanted):
-            if solver == "domination":
-                records[solver] = self._run(name, dom_dist, ratio, repeats)["record"]
-            else:
-                records[solver] = self._record(name, solver, ["--algorithm", solver], repeats)
-        return Table2Row(
-            graph=name,
+    def _solvers(self, graph: str) -> list[str]:
+        wanted = [s for s, suites in self.graphs[graph]["solve_in"].items() if self.suite in suites]
+        return [solver for solver in solver_columns(wanted) if solver in wanted]
+
+    def _row(
+        self, graph: str, solvers: list[str], given: Config, repeats: int | None = None
+    ) -> Row:
+        """`given` may have the parameters of `domination`. The config has the usual `repeats`."""
+        dom_dist, ratio = given.get("dom_dist"), given.get("ratio", DEFAULT_RATIO)
+        repeats = repeats or int(self._setting(graph, "repeats", 1))
+        return Row(
+            graph=graph,
             dom_dist=dom_dist,
-            ratio=None if is_real(graph) else ratio,
-            records=records,
+            ratio=None if is_real(self.graphs[graph]) else ratio,
+            records={
+                solver: self._record(graph, *_command(graph, solver, dom_dist, ratio), repeats)
+                for solver in solvers
+            },
             repeats=repeats,
-            largest_block=self.largest_block(name),
-            description=self.descriptions[name],
+            largest_block=self.largest_block(graph),
+            description=f"results/graphs/{graph}.json",
         )
-
-    def _run(self, graph: str, dom_dist: int | None, ratio: float, repeats: int = 1) -> Run:
-        """Runs are named by their radii, so parameters with equal radii share one."""
-        if dom_dist is None:
-            name, options = "domination", ["--ratio", str(ratio)]
-        else:
-            try:
-                radii = [str(radius) for radius in radius_sequence(int(dom_dist), ratio)]
-            except InputError as error:
-                raise config_error([graph], str(error)) from None
-            name, options = "-".join(["domination", *radii]), ["--radii", ",".join(radii)]
-            if len(name) > _LONGEST_RUN_NAME:
-                name = f"domination-{radii[0]}-to-0-{zlib.crc32(name.encode()):08x}"
-        record = self._record(graph, name, ["--algorithm", "domination", *options], repeats)
-        return Run(graph=graph, dom_dist=dom_dist, ratio=ratio, record=record, repeats=repeats)
-
-    def _level_run(self, plot: Config) -> Run:
-        run = self._run(**plot)
-        run["description"] = _description(plot["graph"])
-        return run
 
     def _setting(self, graph: str, key: str, default: Any = None) -> Any:
         """The graph's own value, or else the suite's."""
@@ -259,8 +207,9 @@ class Plan:
             options = options if value is None else [*options, flag, str(value)]
         folder = f"results/{self.suite}/runs/{graph}"
         shards = int(self._setting(graph, "shards", 1)) if name == "auto" else 1
-        for run in (name + suffix for suffix in repeat_suffixes(repeats)):
-            self.records[f"{folder}/{run}.json"] = graph
+        for path in repeat_paths(f"{folder}/{name}.json", repeats):
+            self.records[path] = graph
+            run = Path(path).stem
             if shards == 1:
                 self.solve_options[graph, run] = options
                 continue
@@ -273,8 +222,21 @@ class Plan:
         return f"{folder}/{name}.json"
 
 
-def _description(graph: str) -> str:
-    return f"results/graphs/{graph}.json"
+def _command(graph: str, solver: str, dom_dist: int | None, ratio: float) -> tuple[str, list[str]]:
+    """A run's name and options. The name has any radii, so parameters with equal radii share it."""
+    options = ["--algorithm", solver]
+    if solver != "domination":
+        return solver, options
+    if dom_dist is None:
+        return solver, [*options, "--ratio", str(ratio)]
+    try:
+        radii = [str(radius) for radius in radius_sequence(int(dom_dist), ratio)]
+    except InputError as error:
+        raise config_error([graph], str(error)) from None
+    name = "-".join([solver, *radii])
+    if len(name) > _LONGEST_RUN_NAME:
+        name = f"{solver}-{radii[0]}-to-0-{zlib.crc32(name.encode()):08x}"
+    return name, [*options, "--radii", ",".join(radii)]
 
 
 def _solver_of(run: str) -> str:
@@ -282,10 +244,8 @@ def _solver_of(run: str) -> str:
     return re.split(r"-\d|[./]", run)[0]
 
 
-def _matrix_megabytes(prepared: Path) -> int:
+def _matrix_megabytes(prepared: Path, size: int) -> int:
     """Four bytes for each distance while the search would keep them, and copies of the input."""
-    if not (prepared.exists() and (size := prepared.stat().st_size)):
-        return 0
     import numpy as np  # only now, since every job of a cluster loads this file
 
     with np.load(prepared) as stored:

@@ -4,16 +4,12 @@ The fetch rule has the number of attempts as a param, so raising it reruns the g
 it keeps a second run from rebuilding every table for nothing.
 """
 
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.candidates import candidates, other_forms
 from hyperdom._experiments.config import Config
-from hyperdom._experiments.step_files import checksum_of, failure_count_file, has_note, read_note
-from hyperdom._runtime.atomic import write_json, write_text
+from hyperdom._experiments.step_files import checksum_of, failure_count_file, read_note
+from hyperdom._runtime.atomic import write_text
 
 
 class Retry(NamedTuple):
@@ -25,26 +21,19 @@ def plan_retry(name: str, origin: Config, access: Config, raw: Path) -> Retry:
     """No server is asked."""
     count = failure_count_file(raw / name)
     failures = int(count.read_text()) if count.exists() else 0
-    if not has_note(raw / name):
+    try:
+        note = read_note(raw / name)
+    except (FileNotFoundError, NotADirectoryError):
         return Retry(failures, False)
-    note = read_note(raw / name)
-    is_missing = "unavailable" in note and "sources" in origin
     is_due = _is_outdated(name, origin, access, note)
-    is_due = is_due or (is_missing and _any_has(name, origin, access, Path))
-    has_urls = is_missing and any(type(c.location) is str for c in candidates(name, origin, access))
-    return Retry(failures + is_due, has_urls and not is_due)
+    if is_due or "unavailable" not in note or "sources" not in origin:
+        return Retry(failures + is_due, False)
+    from hyperdom._experiments.fetch import candidates, has  # slow to import
 
-
-def ask_again(origins: dict[str, Config], access: Config, output: Path) -> None:
-    """The step that lists, beside their folders, which of these graphs a server has by now."""
-
-    def is_back(name: str) -> bool:
-        found = _any_has(name, origins[name], access, str)
-        sys.stdout.write(f"{name}: {'a' if found else 'no'} server has it now\n")
-        return found
-
-    with ThreadPoolExecutor(16) as pool:  # so that silent servers are waited for only once
-        write_json(output, {"back": list(compress(origins, pool.map(is_back, origins)))})
+    places = candidates(name, origin, access)
+    if any(has(place) for place in places if isinstance(place.location, Path)):
+        return Retry(failures + 1, False)
+    return Retry(failures, any(isinstance(place.location, str) for place in places))
 
 
 def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
@@ -69,16 +58,9 @@ def _is_outdated(name: str, origin: Config, access: Config, note: dict[str, Any]
     if "origin_sha256" not in note or "caution" in note:
         return True
     if "form" in note:
-        return note["form"] not in other_forms(name, access)
+        return note["form"] not in access["other_forms"][name]
     watched = note["origin_sha256"]
     return bool(watched) and _content(Path(note["origin"])) not in (None, watched)
-
-
-def _any_has(name: str, origin: Config, access: Config, kind: type) -> bool:
-    """Among the places of this kind: `Path` for files, or `str` for URLs."""
-    from hyperdom._experiments.fetch import has  # slow to import
-
-    return any(has(c) for c in candidates(name, origin, access) if isinstance(c.location, kind))
 
 
 def _content(file: Path) -> str | None:

@@ -39,10 +39,6 @@ def checksum_of(file: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def has_note(folder: Path) -> bool:
-    return (folder / _NOTE).exists()
-
-
 def plan_file(part: object) -> str:
     """Named by its content, so a dry run with other settings leaves a running job's file alone."""
     text = json.dumps(part)
@@ -50,8 +46,3 @@ def plan_file(part: object) -> str:
     if not path.exists():
         write_text(path, text)
     return str(path)
-
-
-def read_part(argument: str) -> object:
-    """From a plan file, or from JSON itself."""
-    return json.loads(Path(argument).read_text() if argument.endswith(".json") else argument)

@@ -1,6 +1,6 @@
 """A suite's closing pages: its summary, whose check fails the run, and the manual's page."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,9 @@ import pandas as pd
 from hyperdom._errors import InputError
 from hyperdom._experiments.compare import (
     Judgement,
+    Papers,
     judge_description,
     judge_run,
-    read_published,
     upper_bound,
 )
 from hyperdom._experiments.parameter_grid import optimum_note
@@ -31,17 +31,14 @@ _SECTIONS = {
 
 _ROUNDING = 1e-9
 
-_Finding = tuple[str, Judgement]  # what was judged, and how
 
-
-def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
+def summary(scope: dict[str, Any], papers: Papers, output: Path) -> None:
     """Writes the page for people, and its data beside it as JSON."""
-    papers = read_published(published)
     graphs = [
         (graph, judge_description(load_json(path), papers.get(graph)))
         for graph, path in scope["descriptions"].items()
     ]
-    runs, bounds = [], []
+    runs, results = [], defaultdict(list)
     for path, graph in scope["records"].items():
         record = load_json(path)
         judgement = judge_run(record, papers.get(graph))
@@ -49,9 +46,7 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
             runs.append((graph, judgement))
         else:
             runs.append((f"{graph}, {Path(path).stem}", judgement))
-            # A run without a diameter has no tolerance of its own.
-            rounding = record.get("tolerance", _ROUNDING * record["lower"] * is_real(record))
-            bounds.append((graph, record["lower"], upper_bound(record), rounding))
+            results[graph].append(record)
 
     data = {
         "format_version": FORMAT_VERSION,
@@ -60,7 +55,7 @@ def summary(scope: dict[str, Any], published: Path, output: Path) -> None:
         "runs": Counter(judgement.status for _, judgement in runs),
         "findings": [
             {"subject": subject, **judgement._asdict()}
-            for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(bounds)])
+            for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(results)])
         ],
         "optimum": optimum_note(scope.get("heatmap", [])),
     }
@@ -108,11 +103,12 @@ def _tally(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {status}" for status, count in counts.items()) or "none"
 
 
-def _contradictions(bounds: list[tuple[str, float, float, float]]) -> Iterator[_Finding]:
+def _contradictions(results: dict[str, list[dict[str, Any]]]) -> Iterator[tuple[str, Judgement]]:
     """Runs on one graph must agree, whether or not its δ is published."""
-    runs = pd.DataFrame(bounds, columns=["graph", "lower", "upper", "rounding"], dtype=object)
-    tightest = runs.groupby("graph").agg({"lower": "max", "upper": "min", "rounding": "max"})
-    for graph, lower, upper, rounding in tightest.itertuples():
+    for graph, runs in sorted(results.items()):
+        lower, upper = max(run["lower"] for run in runs), min(map(upper_bound, runs))
+        # A run without a diameter has no tolerance of its own.
+        rounding = max(r.get("tolerance", _ROUNDING * r["lower"] * is_real(r)) for r in runs)
         if lower > upper + rounding:
             yield graph, Judgement("mismatch", f"one run has δ ≥ {lower}, and another δ ≤ {upper}")
 

@@ -3,7 +3,6 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -57,34 +56,25 @@ _LATEX = {
 _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    data: pd.DataFrame  # for programs: plain numbers
-    # For people. A column may be titled `group: title`. A `note` is a footnote to the `status`.
-    shown: pd.DataFrame
-
-
 def frame_of(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> pd.DataFrame:
     """Each value keeps its type, so that a gap turns no count into a float. Gaps are empty text."""
     frame = pd.DataFrame(list(rows), columns=list(columns) or None, dtype=object)
     return frame.where(frame.notna(), "")
 
 
-def write_table(table: Table, paths: Iterable[Path], further: Sequence[Table] = ()) -> None:
-    """The `further` tables show more of the same data."""
-    tables = [part for part in (table, *further) if len(part.shown)]
+def write_table(data: pd.DataFrame, shown: dict[str, pd.DataFrame], paths: Iterable[Path]) -> None:
+    """The CSV has the plain numbers of `data`. The other formats have those `shown`, by caption.
+
+    There, a column may be titled `group: title`, and a `note` is a footnote to the `status`.
+    """
     for path in paths:
         if path.suffix == ".csv":
-            text = _csv(table.data)
+            text = data.astype(str).map(as_plain_cell).to_csv(index=False, lineterminator="\n")
         else:
             render = {".md": _markdown, ".tex": _latex, ".html": _html}[path.suffix]
-            text = _HTML_HEAD * (render is _html) + "\n".join(map(render, tables))
+            tables = (render(caption, rows) for caption, rows in shown.items() if len(rows))
+            text = _HTML_HEAD * (render is _html) + "\n".join(tables)
         write_text(path, text)
-
-
-def _csv(data: pd.DataFrame) -> str:
-    return data.astype(str).map(as_plain_cell).to_csv(index=False, lineterminator="\n")
 
 
 def _title(column: str) -> str:
@@ -93,12 +83,6 @@ def _title(column: str) -> str:
 
 def _is_text(column: str) -> bool:
     return _title(column) in _TEXT_COLUMNS
-
-
-def _groups(columns: list[str]) -> list[tuple[str, int]]:
-    """Each heading above the titles, and the columns that it spans; none if all are empty."""
-    names = [column.rpartition(": ")[0] for column in columns]
-    return [(name, len(list(run))) for name, run in groupby(names)] if any(names) else []
 
 
 def _footnotes(rows: pd.DataFrame) -> dict[str, int]:
@@ -119,30 +103,30 @@ def _superscript(number: int) -> str:
     return str(number).translate(_SUPERSCRIPTS)
 
 
-def _markdown(table: Table) -> str:
-    cells = _cells(table.shown, escape_markdown, _superscript)
+def _markdown(caption: str, rows: pd.DataFrame) -> str:
+    cells = _cells(rows, escape_markdown, _superscript)
     alignment = ["left" if _is_text(column) else "right" for column in cells]
     body = cells.to_markdown(index=False, disable_numparse=True, colalign=alignment)
-    notes = [f"{_superscript(n)} {escape_markdown(t)}" for t, n in _footnotes(table.shown).items()]
-    return "\n\n".join([escape_markdown(table.caption), body, *notes]) + "\n"
+    notes = [f"{_superscript(n)} {escape_markdown(t)}" for t, n in _footnotes(rows).items()]
+    return "\n\n".join([escape_markdown(caption), body, *notes]) + "\n"
 
 
-def _html(table: Table) -> str:
-    cells = _cells(table.shown, html.escape, "<sup>{}</sup>".format)
+def _html(caption: str, rows: pd.DataFrame) -> str:
+    cells = _cells(rows, html.escape, "<sup>{}</sup>".format)
     for column in filter(_is_text, cells):
         cells[column] = f"<div class='{_title(column)}'>" + cells[column] + "</div>"
-    if _groups(list(cells)):
+    if any(": " in column for column in cells):
         cells.columns = pd.MultiIndex.from_tuples([c.rpartition(": ")[::2] for c in cells])
     body = cells.to_html(index=False, escape=False, border=0)
-    notes = "".join(f"<li>{html.escape(note)}</li>\n" for note in _footnotes(table.shown))
-    return f"<p>{html.escape(table.caption)}</p>\n{body}\n<ol>\n{notes}</ol>\n"
+    notes = "".join(f"<li>{html.escape(note)}</li>\n" for note in _footnotes(rows))
+    return f"<p>{html.escape(caption)}</p>\n{body}\n<ol>\n{notes}</ol>\n"
 
 
-def _latex(table: Table) -> str:
+def _latex(caption: str, rows: pd.DataFrame) -> str:
     """Needs booktabs and graphicx."""
-    first, *rest = _pages(table.shown)
-    floats = [_latex_float(rf"\caption{{{escape_latex(table.caption)}}}", first)]
-    floats += [_latex_float(r"\tablename~\thetable, continued\par", rows) for rows in rest]
+    first, *rest = _pages(rows)
+    floats = [_latex_float(rf"\caption{{{escape_latex(caption)}}}", first)]
+    floats += [_latex_float(r"\tablename~\thetable, continued\par", page) for page in rest]
     # LaTeX can hold back only so many floats.
     return "\\clearpage\n".join(floats)
 
@@ -190,7 +174,8 @@ def _latex_float(heading: str, rows: pd.DataFrame) -> str:
 
 def _latex_group_headings(columns: list[str]) -> list[str]:
     headings, rules, first = [], "", 1
-    for group, width in _groups(columns):
+    for group, members in groupby(column.rpartition(": ")[0] for column in columns):
+        width = len(list(members))
         headings.append(rf"\multicolumn{{{width}}}{{c}}{{{escape_latex(group)}}}")
         rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" * bool(group)
         first += width

@@ -1,8 +1,7 @@
 """The paper's Tables 1 and 2, with our figures beside the published ones."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +10,16 @@ import pandas as pd
 from hyperdom._experiments.compare import (
     Judgement,
     PaperRow,
-    as_printed,
-    distances_note,
+    Papers,
     form_note,
     judge_description,
     judge_run,
-    read_published,
+    papers_best,
 )
 from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
-from hyperdom._experiments.plan import Table2Row
 from hyperdom._experiments.step_files import load_json
-from hyperdom._experiments.table_files import Table, frame_of, write_table
-from hyperdom._experiments.timings import load_row, method_text, parallel_note
+from hyperdom._experiments.table_files import frame_of, write_table
+from hyperdom._experiments.timings import Row, load_row, method_text, parallel_note
 from hyperdom._wording import TABLE1_COLUMNS, seconds_text, table1_text, value_or_bounds
 
 _TITLES = ("δ", "time (s)", "GB")
@@ -39,38 +36,34 @@ _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run
 _Line = dict[str, str]
 
 
-def table1(descriptions: dict[str, str], published: Path, *outputs: Path) -> None:
-    papers = read_published(published)
+def table1(descriptions: dict[str, str], papers: Papers, *outputs: Path) -> None:
     data, shown = [], []
     for graph, path in descriptions.items():
         ours, paper = load_json(path), papers.get(graph, {})
         judgement = judge_description(ours, paper)
-        if kind := distances_note(ours):
+        if kind := _distances_note(ours):
             judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
         row = {"graph": graph}
         our_line, paper_line = {"graph": graph, "source": "ours"}, {"graph": "", "source": "paper"}
         for column, title in TABLE1_COLUMNS.items():
             row |= {column: ours.get(column, ""), f"paper_{column}": paper.get(column, "")}
             our_line[title] = table1_text(ours, column)
-            paper_line[title] = as_printed(paper, column)
+            paper_line[title] = _as_printed(paper, column)
         data.append(row | judgement._asdict())
         shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
     caption = "The largest biconnected component of each graph."
-    write_table(Table(caption, frame_of(data), frame_of(shown)), outputs)
+    write_table(frame_of(data), {caption: frame_of(shown)}, outputs)
 
 
-@dataclass(frozen=True)
 class _Results:
     """All that is known of one graph."""
 
-    row: Table2Row
-    paper: PaperRow
-    records: dict[str, dict[str, Any]]  # by solver, for those that were run
-    description: dict[str, Any]
-
-    @property
-    def dom_dist(self) -> int | None:
-        return self.records.get("domination", {}).get("parameters", self.row)["dom_dist"]
+    def __init__(self, row: Row, papers: Papers) -> None:
+        self.row = row
+        self.paper = papers.get(row["graph"], {})
+        self.records = load_row(row)  # by solver, for those that were run
+        self.description = load_json(row["description"])
+        self.dom_dist = self.records.get("domination", {}).get("parameters", row)["dom_dist"]
 
     def judge(self, solver: str) -> Judgement:
         record = self.records.get(solver)
@@ -85,8 +78,8 @@ class _Results:
         ]
         notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
         if on_the_graph:
-            notes += [distances_note(self.description), form_note(self.description)]
-            if (is_block := self.row.get("largest_block", bool(self.paper))) != bool(self.paper):
+            notes += [_distances_note(self.description), form_note(self.description)]
+            if (is_block := self.row["largest_block"]) != bool(self.paper):
                 notes.append("δ of its largest block only" if is_block else "δ of the whole graph")
         return {
             "status": min((status for status, _ in judged.values()), key=_STATUSES.index),
@@ -94,18 +87,9 @@ class _Results:
         }
 
 
-def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
-    papers = read_published(published)
+def table2(rows: list[Row], papers: Papers, *outputs: Path) -> None:
     solvers = solver_columns(solver for row in rows for solver in row["records"])
-    graphs = [
-        _Results(
-            row,
-            papers.get(row["graph"], {}),
-            load_row(row),
-            load_json(row["description"]) if "description" in row else {},
-        )
-        for row in rows
-    ]
+    graphs = [_Results(row, papers) for row in rows]
     runs = [run for graph in graphs for run in graph.records.values() if "cpu" in run]
     cpus = {run["cpu"] for run in runs}
     method = (
@@ -115,19 +99,17 @@ def table2(rows: list[Table2Row], published: Path, *outputs: Path) -> None:
         f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They include "
         "loading the prepared graph, but not compilation; the paper's come from other machines."
     )
-    comparison = Table(
+    on_the_papers = (
         "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
-        f"implemented both anew, and our baseline has one more pruning test. {method}",
-        _numbers(graphs, solvers),
-        frame_of(line for graph in graphs for line in _comparison_lines(graph)),
+        f"implemented both anew, and our baseline has one more pruning test. {method}"
     )
-    ours = Table(
+    on_ours = (
         "Our default solver, auto, and our others, against the paper's faster finished run. The "
-        f"factor is its time divided by ours. {method}",
-        comparison.data,
-        frame_of(line for graph in graphs for line in _own_lines(graph)),
+        f"factor is its time divided by ours. {method}"
     )
-    write_table(comparison, outputs, [ours])
+    comparison = frame_of(line for graph in graphs for line in _comparison_lines(graph))
+    ours = frame_of(line for graph in graphs for line in _own_lines(graph))
+    write_table(_numbers(graphs, solvers), {on_the_papers: comparison, on_ours: ours}, outputs)
 
 
 def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
@@ -166,7 +148,7 @@ def _own_lines(graph: _Results) -> list[_Line]:
         for solver, record in graph.records.items()
         if solver not in (*PAPERS_SOLVERS, "auto") and "exact" in record
     ]
-    rival, rivals_seconds = _papers_best(graph.paper)
+    rival, rivals_seconds = papers_best(graph.paper)
     lines = []
     for solver in ("auto", *others):
         record, is_first = graph.records.get(solver), solver == "auto"
@@ -180,14 +162,6 @@ def _own_lines(graph: _Results) -> list[_Line]:
         unavailable = [s for s, record in graph.records.items() if "unavailable" in record]
         lines[0] |= graph.outcome(unavailable or ["auto"])
     return lines
-
-
-def _papers_best(paper: PaperRow) -> tuple[str, float]:
-    """The faster of its solvers that finished, and its seconds; 0 if the paper has no such row."""
-    seconds = {"domination": float(paper.get("seconds", 0))}
-    if paper.get("baseline_seconds") and not paper["baseline_stopped"]:
-        seconds["far-apart"] = float(paper["baseline_seconds"])
-    return min(seconds.items(), key=lambda run: run[1])
 
 
 def _factor(papers_seconds: float, record: dict[str, Any]) -> str:
@@ -211,12 +185,23 @@ def _our_texts(record: dict[str, Any] | None) -> list[str]:
 
 def _papers_texts(paper: PaperRow, solver: str) -> list[str]:
     if solver == "domination":
-        return [as_printed(paper, key) for key in _PUBLISHED[:3]]
+        return [_as_printed(paper, key) for key in _PUBLISHED[:3]]
     if not paper.get("baseline_seconds"):
         return ["", "", ""]
     stopped, lower = paper["baseline_stopped"], paper["baseline_lower"]
     return [
         f"[{lower}, {paper['baseline_upper']}]" if stopped else lower,
-        "> " * bool(stopped) + as_printed(paper, "baseline_seconds"),
-        "> " * (stopped == "memory limit") + as_printed(paper, "baseline_memory_gb"),
+        "> " * bool(stopped) + _as_printed(paper, "baseline_seconds"),
+        "> " * (stopped == "memory limit") + _as_printed(paper, "baseline_memory_gb"),
     ]
+
+
+def _as_printed(paper: PaperRow, column: str) -> str:
+    return f"{Decimal(paper[column]):,}" if paper else ""
+
+
+def _distances_note(description: dict[str, Any]) -> str:
+    """For a row that is not of an unweighted graph."""
+    if "metric" in description:
+        return f"all points, by the metric {description['metric']}"
+    return "by the lengths of the edges" * ("weight" in description)

@@ -1,11 +1,10 @@
 """A run's time over its repeats, and when two times differ. See docs/workflow.md."""
 
 import math
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from statistics import median, variance
-from typing import Any
+from typing import Any, TypedDict
 
 from hyperdom._experiments.step_files import load_json
 from hyperdom._wording import seconds_text
@@ -19,13 +18,26 @@ SHORTEST = 1e-4  # records round to this
 Timed = dict[str, Any]
 
 
-def repeat_suffixes(repeats: int) -> list[str]:
-    """The first has none, so that more repeats only add runs."""
-    return ["", *(f".{number}" for number in range(2, repeats + 1))]
+class Row(TypedDict):
+    """Runs on one graph: a row of Table 2, or `domination` alone for a heatmap or level plot."""
+
+    graph: str
+    dom_dist: int | None  # None leaves the choice to the solver
+    ratio: float | None  # None where `domination` cannot run
+    records: dict[str, str]  # by solver, the path of its first repeat
+    repeats: int
+    largest_block: bool
+    description: str  # a path
 
 
 def repeat_paths(path: str, repeats: int) -> list[str]:
-    return [re.sub(r"(?=\.json$)", suffix, path) for suffix in repeat_suffixes(repeats)]
+    """The first has no number, so that more repeats only add runs."""
+    return [path, *(f"{path.removesuffix('.json')}.{n}.json" for n in range(2, repeats + 1))]
+
+
+def record_paths(rows: list[Row]) -> list[str]:
+    firsts = {path: row["repeats"] for row in rows for path in row["records"].values()}
+    return [path for first, repeats in firsts.items() for path in repeat_paths(first, repeats)]
 
 
 def load_timed(path: str, repeats: int = 1) -> Timed:
@@ -51,10 +63,8 @@ def load_timed(path: str, repeats: int = 1) -> Timed:
     }
 
 
-def load_row(row: Mapping[str, Any]) -> dict[str, Timed]:
-    """The runs of a row of Table 2, by solver."""
-    repeats = row.get("repeats", 1)
-    return {solver: load_timed(path, repeats) for solver, path in row["records"].items()}
+def load_row(row: Row) -> dict[str, Timed]:
+    return {solver: load_timed(path, row["repeats"]) for solver, path in row["records"].items()}
 
 
 def clearly_faster(

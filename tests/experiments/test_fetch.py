@@ -22,19 +22,26 @@ from places import ROOT
 
 from hyperdom._errors import InputError
 from hyperdom._experiments import fetch as fetching
+from hyperdom._experiments.__main__ import main
 from hyperdom._experiments.compare import judge_description
 from hyperdom._experiments.config import checked_config
-from hyperdom._experiments.fetch import fetch
+from hyperdom._experiments.fetch import ask_again, fetch
 from hyperdom._experiments.graphs import describe, prepare
-from hyperdom._experiments.live_map import live_map
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.retries import ask_again, content_stamps, plan_retry
+from hyperdom._experiments.retries import content_stamps, plan_retry
 from hyperdom._experiments.step_files import load_json, read_note
 
 GRAPH = b"0 1\n1 2\n2 3\n3 0\n"
 ZIPPED = gzip.compress(GRAPH)
 OTHER = b"0 1\n1 2\n2 3\n3 4\n"
 FOLDER = Path("data/raw/g")
+ACCESS = {
+    "mirror": None,
+    "offline": False,
+    "strict": False,
+    "published": [],
+    "other_forms": {"g": []},
+}
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
 
@@ -73,9 +80,7 @@ def server():
 
 
 def get(*sources, **access):
-    fetch(
-        {"sources": sources}, {"mirror": None, "offline": False, "strict": False} | access, FOLDER
-    )
+    fetch({"sources": sources}, ACCESS | access, FOLDER)
     return fetched(FOLDER)
 
 
@@ -233,8 +238,7 @@ def test_a_failure_is_retried_once_a_place_has_a_file_and_strict_makes_it_an_err
     source = {"url": f"{server.url}/g.txt"}
 
     def attempts(online=True, **changes):
-        access = {"mirror": None, "offline": False, "strict": False} | changes
-        return attempts_of({"g": {"sources": [source]}}, access, online)["g"]
+        return attempts_of({"g": {"sources": [source]}}, ACCESS | changes, online)["g"]
 
     assert "the mirror typo is no folder" in get(source, mirror="typo")
     assert (attempts(), attempts(strict=True)) == (0, 1)
@@ -351,7 +355,7 @@ def test_another_form_is_read_by_its_own_options_and_recorded(server, run, name)
     description = load_json("g.json")
     assert (description["edges"], description["form"]["sha256"]) == (4, sha256(FORM))
     assert f"read from {name}, the same graph in" in judge_description(description, None).note
-    live_map(FOLDER, Path("g.npz"), None, Path("live.png"))  # though there are no tiles to read
+    main("live_map", str(FOLDER), "g.npz", "null", "live.png")  # though there are no tiles to read
     assert Path("live.png").exists()
 
 
@@ -449,7 +453,7 @@ def test_what_an_earlier_release_may_have_taken_by_name_is_fetched_again(server,
     note = {"format_version": 1, "file": "data/raw/g/g.txt", "origin": "data/manual/g.txt"}
     write(FOLDER / "fetched.json", json.dumps(note | more).encode())
     origin = {"sources": [{"url": f"{server.url}/g.txt"}]}
-    access = {"mirror": None, "offline": True, "strict": False}
+    access = ACCESS | {"offline": True}
     assert attempts_of({"g": origin}, access) == {"g": attempts}
 
 

@@ -11,7 +11,7 @@ from hyperdom._errors import InputError
 from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.timings import repeat_paths
+from hyperdom._experiments.timings import record_paths, repeat_paths
 from hyperdom._options import DIAGONALS
 from hyperdom._solvers.registry import SOLVERS
 
@@ -43,7 +43,9 @@ def test_the_smoke_suite_needs_no_network():
 
 def test_equal_radii_share_one_run():
     quick = plan(suite="quick")
-    records = {(run["dom_dist"], run["ratio"]): run["record"] for run in quick.heatmap}
+    records = {
+        (run["dom_dist"], run["ratio"]): run["records"]["domination"] for run in quick.heatmap
+    }
     assert records[2, 1.1] == records[2, 2] != records[2, 2.5]
     planned = {path for path in quick.records if "z-alue7065/domination" in path}
     assert planned == {path for first in records.values() for path in repeat_paths(first, 2)}
@@ -75,7 +77,7 @@ def test_overnight_gives_the_papers_algorithm_five_hours_on_fla_and_its_baseline
 def test_repeats_add_runs_and_a_graph_may_have_its_own_by_suite():
     graphs = {"g": {"path": "x", "repeats": {"full": 2}, "solve_in": {"domination": []}}}
     for suite, names in ("quick", ["auto", "auto.2", "auto.3"]), ("full", ["auto", "auto.2"]):
-        paths = plan(graphs, suite=suite).table2_records
+        paths = record_paths(plan(graphs, suite=suite).table2)
         assert [Path(path).stem for path in paths if "/g/auto" in path] == names
 
 

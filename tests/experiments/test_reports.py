@@ -10,30 +10,43 @@ from matplotlib.text import Text
 from records import DESCRIPTION, PAPER, RECORD, UNAVAILABLE, record
 
 from hyperdom._errors import InputError
+from hyperdom._experiments.__main__ import main
 from hyperdom._experiments.compare import judge_description, judge_run
-from hyperdom._experiments.domination_plots import draw_heatmap, draw_levels
-from hyperdom._experiments.solver_plots import draw_bounds, draw_solvers
+from hyperdom._experiments.plots import bounds_plot, heatmap, level_plot, solvers_plot
 from hyperdom._experiments.summary import check, plain_summary, publish, summary
 from hyperdom._experiments.table_files import escape_latex, escape_markdown
 from hyperdom._experiments.tables import table2
 from hyperdom._solvers.registry import SOLVERS
 
-
-@pytest.fixture
-def published(tmp_path):
-    path = tmp_path / "published.csv"
-    path.write_text(f"graph,{','.join(PAPER)}\ng,{','.join(PAPER.values())}\n")
-    return path
+PAPERS = {"g": PAPER}
 
 
 @pytest.fixture
-def run_of(tmp_path):
-    def save(content, graph="g", ratio=2):
+def saved(tmp_path):
+    def save(content):
         path = tmp_path / f"run{len(list(tmp_path.iterdir()))}.json"
         path.write_text(json.dumps(content))
-        return {"graph": graph, "dom_dist": 2, "ratio": ratio, "record": str(path)}
+        return str(path)
 
     return save
+
+
+@pytest.fixture
+def run_of(saved):
+    """A row of the plan, in which each of the solvers has this record."""
+
+    def row(content, graph="g", ratio=2, solvers=("domination",)):
+        return {
+            "graph": graph,
+            "dom_dist": 2,
+            "ratio": ratio,
+            "records": dict.fromkeys(solvers, saved(content)),
+            "repeats": 1,
+            "largest_block": graph in PAPERS,
+            "description": saved({}),
+        }
+
+    return row
 
 
 def texts(figure):
@@ -61,12 +74,11 @@ def test_judging_a_run(lower, upper, status):
     assert judge_run(record(lower, upper), PAPER).status == status
 
 
-def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, run_of):
-    runs = [run_of(record(2, 3.5)), run_of(UNAVAILABLE), run_of(record(7, 7), "my_graph")]
+def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, run_of):
+    rows = [run_of(record(2, 3.5)), run_of(UNAVAILABLE), run_of(record(7, 7), "my_graph")]
     outputs = [tmp_path / f"table.{suffix}" for suffix in ("csv", "md", "tex", "html")]
-    rows = [run | {"records": {"domination": run["record"]}} for run in runs]
-    rows.append(runs[0] | {"records": {"cells": run_of(record(2.5, 2.5))["record"]}})
-    table2(rows, published, *outputs)
+    rows.append(run_of(record(2.5, 2.5), solvers=["cells"]))
+    table2(rows, PAPERS, *outputs)
     data, markdown, latex, page = (path.read_text() for path in outputs)
     rows = list(csv.DictReader(data.splitlines()))
     statuses = [row["domination_status"] for row in rows]
@@ -83,28 +95,28 @@ def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, published, ru
     assert all(text in markdown for text in ("[2, 4]", "> 216,000"))  # the paper's baseline
 
 
-def test_table_2_has_median_cpu_times_and_says_how_a_run_was_spread(tmp_path, published):
+def test_table_2_has_median_cpu_times_and_says_how_a_run_was_spread(tmp_path, run_of):
     shards = {"count": 4, "parts": [{"threads": 2}] * 4}
     for name, seconds in ("auto", 90), ("auto.2", 70), ("auto.3", 75):
         run = record(2.5, 2.5, 11) | {"algorithm": "auto", "cpu_seconds": seconds, "shards": shards}
         (tmp_path / f"{name}.json").write_text(json.dumps(run))
     records = {"auto": str(tmp_path / "auto.json")}
-    rows = [{"graph": "g", "dom_dist": 2, "ratio": 2, "records": records, "repeats": 3}]
-    table2(rows, published, tmp_path / "table.md")
+    rows = [run_of({}) | {"records": records, "repeats": 3}]
+    table2(rows, PAPERS, tmp_path / "table.md")
     page = (tmp_path / "table.md").read_text()
     assert " 75.0 |" in page and "medians of 3 runs" in page
     assert "4 shards × 2 threads, and its time is their sum; the longest shard took 11.0 s" in page
-    assert "auto on g (4 shards × 2 threads)" in texts(draw_solvers(rows, {})).replace("\n", " ")
+    assert "auto on g (4 shards × 2 threads)" in texts(solvers_plot(rows, {})).replace("\n", " ")
 
 
 def test_figures_mark_stopped_runs(run_of):
     finished, stopped = run_of(record(3, 3)), run_of(record(2, 3.5), ratio=3)
-    figures = draw_heatmap([finished], "time"), draw_levels(finished)
+    figures = heatmap([finished], "time"), level_plot(finished)
     assert not any("partial" in texts(figure).lower() for figure in figures)
-    heatmap = draw_heatmap([finished, stopped], "time")
-    assert all(text in texts(heatmap) for text in ("> 12.0 s", "δ in [2, 3.5]", "partial"))
-    assert heatmap.axes[0].images[0].get_array().tolist() == [[12.0, None]]
-    assert "PARTIAL: δ in [2, 3.5] at the time limit" in texts(draw_levels(stopped))
+    figure = heatmap([finished, stopped], "time")
+    assert all(text in texts(figure) for text in ("> 12.0 s", "δ in [2, 3.5]", "partial"))
+    assert figure.axes[0].images[0].get_array().tolist() == [[12.0, None]]
+    assert "PARTIAL: δ in [2, 3.5] at the time limit" in texts(level_plot(stopped))
 
 
 @pytest.mark.parametrize(("kind", "scale", "best"), [("time", (5, 8), 1), ("work", (150, 190), 0)])
@@ -113,17 +125,17 @@ def test_a_heatmap_spans_its_data_and_frames_the_least(run_of, kind, scale, best
         levels = [{"considered": count, "explored": 1} for count in (10, work - 10)]
         return run_of(record(3, 3) | {"cpu_seconds": seconds, "levels": levels}, ratio=ratio)
 
-    axes = draw_heatmap([run(2, 8, 30), run(3, 5, 70), run(4, 6, 50)], kind).axes[0]
+    axes = heatmap([run(2, 8, 30), run(3, 5, 70), run(4, 6, 50)], kind).axes[0]
     assert axes.images[0].get_clim() == scale
     assert [frame.get_center().round().tolist() for frame in axes.patches] == [[best, 0]]
 
 
-def test_a_published_page_labels_partial_levels(tmp_path, run_of):
+def test_a_published_page_labels_partial_levels(tmp_path, saved):
     picture = tmp_path / "levels.png"
     picture.write_bytes(b"picture")
     parts = {"suite": "s", "settings": "suite=s only=g", "tables": {}}
     parts["figures"] = {str(picture): "Levels"}
-    parts["records"] = {str(picture): run_of(record(2, 3.5))["record"]}
+    parts["records"] = {str(picture): saved(record(2, 3.5))}
     publish(parts, tmp_path / "docs" / "README.md")
     page = (tmp_path / "docs" / "README.md").read_text()
     assert all(text in page for text in ("only=g`", "## Levels (partial)", "considered so far"))
@@ -131,7 +143,7 @@ def test_a_published_page_labels_partial_levels(tmp_path, run_of):
 
 
 def test_a_level_plot_shows_the_records_counts(run_of):
-    lines = draw_levels(run_of(RECORD)).axes[0].lines
+    lines = level_plot(run_of(RECORD)).axes[0].lines
     assert {line.get_label(): np.nan_to_num(line.get_ydata()).tolist() for line in lines} == {
         series: [level[series] for level in RECORD["levels"]]
         for series in ("considered", "explored")
@@ -139,7 +151,7 @@ def test_a_level_plot_shows_the_records_counts(run_of):
 
 
 def test_figures_of_an_unavailable_graph_say_why(run_of):
-    for figure in (draw_levels(run_of(UNAVAILABLE)), draw_heatmap([run_of(UNAVAILABLE)], "work")):
+    for figure in (level_plot(run_of(UNAVAILABLE)), heatmap([run_of(UNAVAILABLE)], "work")):
         assert "g is unavailable\nHTTP 404" in texts(figure)
 
 
@@ -147,26 +159,25 @@ def test_figures_of_an_unavailable_graph_say_why(run_of):
     ("graph", "bounds", "complaint"),
     [("g", [(2, 2)], "δ = 2, not 2.5"), ("mine", [(2, 2), (3, 4)], "one run has δ ≥ 3")],
 )
-def test_a_wrong_or_contradicted_delta_fails_the_check(
-    tmp_path, published, run_of, graph, bounds, complaint
-):
-    records = {run_of(record(*pair))["record"]: graph for pair in bounds}
+def test_a_wrong_or_contradicted_delta_fails_the_check(tmp_path, saved, graph, bounds, complaint):
+    records = {saved(record(*pair)): graph for pair in bounds}
     scope = {"suite": "s", "descriptions": {}, "records": records}
-    summary(scope, published, tmp_path / "summary.md")
+    summary(scope, PAPERS, tmp_path / "summary.md")
     assert complaint in (tmp_path / "summary.md").read_text()
     (tmp_path / "summary.md").write_text("All is well.")
     with pytest.raises(InputError, match="some results are wrong"):
         check(tmp_path / "summary.md")
 
 
-def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, published, run_of):
+def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, run_of):
     reason = "~~a~~ &amp; <b>{c}</b>\n## Wrong results\n"
-    run, page = run_of({"unavailable": reason}, "_g_"), tmp_path / "summary.md"
-    summary({"suite": "s", "descriptions": {}, "records": {run["record"]: "_g_"}}, published, page)
+    run, page = run_of({"unavailable": reason}, "_g_", solvers=["auto"]), tmp_path / "summary.md"
+    records = {run["records"]["auto"]: "_g_"}
+    summary({"suite": "s", "descriptions": {}, "records": records}, PAPERS, page)
     check(page)
     assert f"- _g_: {reason}" in plain_summary(page)
     outputs = [tmp_path / "table.md", tmp_path / "table.html"]
-    table2([run | {"records": {"auto": run["record"]}}], published, *outputs)
+    table2([run], PAPERS, *outputs)
     for markdown in (page.read_text(), outputs[0].read_text()):
         assert r"\~\~a\~\~ \&amp; \<b>{c}\</b> ## Wrong results" in markdown
         assert r"\_g\_" in markdown
@@ -188,16 +199,13 @@ def test_escaping(text, markdown, latex):
     assert (escape_markdown(text), escape_latex(text)) == (markdown, latex)
 
 
-def test_further_solvers_get_columns_and_colours_only_where_they_ran(
-    tmp_path, published, run_of, monkeypatch
-):
+def test_further_solvers_get_columns_and_colours_only_where_they_ran(tmp_path, run_of, monkeypatch):
     def shown(*solvers):
-        run = run_of(record(2.5, 2.5))
-        rows = [run | {"records": dict.fromkeys(solvers, run["record"])}]
-        table2(rows, published, tmp_path / "table.csv")
+        rows = [run_of(record(2.5, 2.5), solvers=solvers)]
+        table2(rows, PAPERS, tmp_path / "table.csv")
         (row,) = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
         statuses = {key[:-7]: row[key] for key in row if key.endswith("_status")}
-        return list(statuses.items()), draw_solvers(rows, {}), draw_bounds(rows)
+        return list(statuses.items()), solvers_plot(rows, {}), bounds_plot(rows)
 
     usual = [("far_apart", "not run"), ("domination", "not run"), ("cells", "not run")]
     assert shown("auto")[0] == [*usual, ("auto", "match")]
@@ -208,15 +216,26 @@ def test_further_solvers_get_columns_and_colours_only_where_they_ran(
     assert "novel" in texts(bars) and "triples" in texts(bounds)
 
 
-def test_the_solver_figures_draw_the_records_and_mark_stopped_runs(run_of):
+def test_the_solver_figures_draw_the_records_and_mark_stopped_runs(run_of, saved):
     history = [[1, 0, 9], [5, 2, 4], [12, 2, 3.5]]
     runs = {"far-apart": record(2, 3.5) | {"history": history}, "cells": record(3, 3, 0.5)}
-    rows = [{"graph": "g", "records": {name: run_of(run)["record"] for name, run in runs.items()}}]
-    rows.append({"graph": "gone", "records": {"cells": run_of(UNAVAILABLE)["record"]}})
-    figure = draw_solvers(rows, {"g": PAPER})
+    rows = [run_of({}) | {"records": {name: saved(run) for name, run in runs.items()}}]
+    rows.append(run_of(UNAVAILABLE, "gone", solvers=["cells"]))
+    figure = solvers_plot(rows, PAPERS)
     bars = [(bar.get_width(), bool(bar.get_hatch())) for bar in figure.axes[0].patches]
     assert bars == [(12, True), (0.5, False)]
     assert "> 12.0" in texts(figure)
-    (axes,) = draw_bounds(rows).axes
+    (axes,) = bounds_plot(rows).axes
     assert [line.get_ydata().tolist() for line in axes.lines[:3:2]] == [[0, 2, 2], [9, 4, 3.5]]
     assert axes.get_title() == "g: δ = 3"
+
+
+def test_a_step_gets_its_files_read_and_its_figure_saved(tmp_path, run_of, saved):
+    published = tmp_path / "published.csv"
+    published.write_text(f"graph,{','.join(PAPER)}\ng,{','.join(PAPER.values())}\n")
+    inputs = saved([run_of(record(2.5, 2.5))]), str(published)
+    table, page, png, pdf = (tmp_path / f"out.{suffix}" for suffix in ("csv", "md", "png", "pdf"))
+    main("table2", *inputs, str(table), str(page))
+    assert "match" in table.read_text() and "1,927" in page.read_text()
+    main("solvers_plot", *inputs, str(png), str(pdf))
+    assert png.read_bytes().startswith(b"\x89PNG") and pdf.read_bytes().startswith(b"%PDF")

@@ -13,7 +13,7 @@ from records import record
 from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.tables import table2
 
-PUBLISHED = ROOT / "data/published.csv"
+PAPERS = read_published(ROOT / "data/published.csv")
 GONE = {"unavailable": "a.example: no connection. Put g.gz into /a/long" + "/path" * 40}
 SOLVERS = ("far-apart", "domination", "cells", "auto", "triples", "brute")
 
@@ -27,10 +27,12 @@ def written(tmp_path):
 
         shared = {"dom_dist": 50, "ratio": 1.5, "description": saved("graph", description or {})}
         rows = [
-            shared | {"graph": g, "records": {s: saved(g + s, run) for s, run in own.items()}}
+            shared
+            | {"graph": g, "repeats": 1, "largest_block": g in PAPERS}
+            | {"records": {s: saved(g + s, run) for s, run in own.items()}}
             for g, own in runs.items()
         ]
-        table2(rows, PUBLISHED, tmp_path / f"table.{suffix}")
+        table2(rows, PAPERS, tmp_path / f"table.{suffix}")
         return (tmp_path / f"table.{suffix}").read_text()
 
     return write
@@ -88,7 +90,7 @@ def test_the_factor_is_against_the_papers_best(written, graph, run, delta, paper
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_fits_its_pages(written, tmp_path):
     stopped = dict.fromkeys(SOLVERS, record(0, 1025.5, 216000))
-    runs = dict.fromkeys(read_published(PUBLISHED), stopped)
+    runs = dict.fromkeys(PAPERS, stopped)
     runs |= {f"my_graph-{n}": {"auto": {"unavailable": f"{n} {GONE}"}} for n in range(400)}
     written(runs, "tex")
     preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}"

@@ -10,8 +10,8 @@ import pytest
 from records import PAPER, UNAVAILABLE, record
 
 from hyperdom._experiments import timings
-from hyperdom._experiments.claims import judge_claims
-from hyperdom._experiments.parameter_grid import optimum_note, parameter_claims
+from hyperdom._experiments.claims import judge_claims, parameter_claims
+from hyperdom._experiments.parameter_grid import optimum_note
 from hyperdom._experiments.timings import load_timed, method_text, repeat_paths, times_text
 from hyperdom._solvers.domination.radii import radius_sequence
 
@@ -34,6 +34,11 @@ def saved(tmp_path):
 
 def took(seconds, stopped=False):
     return record(*((2, 3) if stopped else (2.5, 2.5)), 999) | {"cpu_seconds": seconds}
+
+
+def row_of(graph, dom_dist, ratio, path, repeats=1):
+    row = {"graph": graph, "dom_dist": dom_dist, "ratio": ratio}
+    return row | {"records": {"domination": path}, "repeats": repeats}
 
 
 def judged(paper=PAPER, **parts):
@@ -110,11 +115,7 @@ def test_the_paper_says_which_solver_should_win():
 
 
 def heatmap_of(saved, run_at):
-    return [
-        {"graph": "z-alue7065", "dom_dist": k, "ratio": r, "record": saved(run_at(k, r))}
-        for k in (2, 3, 4)
-        for r in (1.5, 2, 3)
-    ]
+    return [row_of("z-alue7065", k, r, saved(run_at(k, r))) for k in (2, 3, 4) for r in (1.5, 2, 3)]
 
 
 @pytest.mark.parametrize(
@@ -139,8 +140,8 @@ def test_repeats_along_the_grid_settle_small_differences(saved, by_dom_dist, by_
     for k, row in zip((2, 3, 4), by_dom_dist, strict=True):
         for r, column in zip((1.5, 2, 3), by_ratio, strict=True):
             first = saved(*(took(10 * row * column * rng.gauss(1, 0.03)) for _ in range(5)))
-            runs.append({"graph": "z-alue7065", "dom_dist": k, "ratio": r, "record": first})
-    claims = parameter_claims([run | {"repeats": 5} for run in runs])
+            runs.append(row_of("z-alue7065", k, r, first, repeats=5))
+    claims = parameter_claims(runs)
     assert [claim.verdict for claim in claims] == verdicts
 
 
@@ -179,7 +180,7 @@ def test_claims_on_the_levels(saved, explored, upper, verdict):
         levels = zip((8, 4, 2, 1, 0), (*counts, 0), strict=True)
         levels = [{"radius": radius, "explored": count} for radius, count in levels]
         path = saved(record(3, upper) | {"levels": levels})
-        return {"graph": graph, "dom_dist": 8, "ratio": ratio, "record": path}
+        return row_of(graph, 8, ratio, path) | {"description": saved({})}
 
     runs = [run(graph, explored) for graph in ("web-Stanford", "froz", "buddha")]
     found = judged(level_plots=[*runs, run("buddha", (9, 2, 9, 99), 3)])
@@ -190,12 +191,7 @@ def test_claims_on_the_levels(saved, explored, upper, verdict):
 
 def test_the_counts_of_another_form_reproduce_nothing(saved):
     levels = [{"radius": r, "explored": count} for r, count in ((8, 1), (2, 90), (0, 0))]
-    run = {
-        "graph": "froz",
-        "dom_dist": 8,
-        "ratio": 4,
-        "record": saved(took(1) | {"levels": levels}),
-    }
+    run = row_of("froz", 8, 4, saved(took(1) | {"levels": levels}))
     descriptions = (saved(facts) for facts in ({}, {"form": {"file": "froz.txt"}}))
     plain, other = (
         [*judged(level_plots=[run | {"description": d}]).values()][-1] for d in descriptions
@@ -237,8 +233,7 @@ def test_noise_does_not_swap_the_winner(monkeypatch, repeats, factor):
 def test_noise_does_not_swap_the_best_parameters(monkeypatch, growth):
     """Time grows with dom dist. As in a suite, equal radii are one run."""
     runs = [
-        {"graph": "z-alue7065", "dom_dist": k, "ratio": r}
-        | {"record": "-".join(map(str, radius_sequence(k, r))) + ".json"}
+        row_of("z-alue7065", k, r, "-".join(map(str, radius_sequence(k, r))) + ".json")
         for k in range(2, 9)
         for r in (1.1, 1.5, 2, 2.5, 3)
     ]

@@ -8,6 +8,7 @@ from snakemake.logging import logger
 from hyperdom._experiments.step_files import load_json
 from hyperdom._experiments.step_files import plan_file
 from hyperdom._experiments.retries import plan_retry
+from hyperdom._experiments.timings import record_paths
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
@@ -19,7 +20,7 @@ BACK = set()
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
 )
-TABLE2_RECORDS = PLAN.table2_records
+TABLE2_RECORDS = record_paths(PLAN.table2)
 
 
 wildcard_constraints:

@@ -1,6 +1,6 @@
 rule heatmap:
     input:
-        PLAN.heatmap_records,
+        record_paths(PLAN.heatmap),
         plan=planned(PLAN.heatmap),
     output:
         time=figure("heatmap", "heatmap", "Parameters"),
@@ -26,7 +26,7 @@ rule heatmap:
 
 rule level_plot:
     input:
-        lambda wildcards: PLAN.level_plots[wildcards.plot]["record"],
+        lambda wildcards: PLAN.level_plots[wildcards.plot]["records"]["domination"],
         lambda wildcards: PLAN.level_plots[wildcards.plot]["description"],
         plan=planned_by("plot", PLAN.level_plots),
     output:

@@ -49,7 +49,7 @@ rule claims:
         list(PLAN.records),
         [run["description"] for run in PLAN.level_plots.values()],
         published=PUBLISHED,
-        plan=planned(PLAN.claims_scope),
+        plan=planned(PLAN.scope),
     output:
         table("claims", "Claims", "The paper's claims", ".csv", ".md"),
     log:

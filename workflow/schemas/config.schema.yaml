@@ -1,4 +1,4 @@
-# hyperdom/_experiments/schema.py completes this: a graph has a key for each option of reading in
+# hyperdom/_experiments/config.py completes this: a graph has a key for each option of reading in
 # hyperdom/_options.py, and `solve_in` one for each solver in hyperdom/_solvers/registry.py.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
