@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def _shape(table: Table, columns: list[int]) -> str:
     options, is_named = table.source.options, bool(named_pairs(table.names))
     if options.columns or options.format == "edges" or table.ends_first or table.width < 3:
         return "edges"
-    labelled = labelled_of(table) if 2 < table.rows <= len(table.numeric) else None
+    labelled = Labelled(table) if 2 < table.rows <= len(table.numeric) else None
     if labelled and len(labelled.columns) == table.rows:
         values = table.taken(labelled.columns)
         lower = np.tril(values[:_WIDE, :_WIDE], -1)
@@ -235,11 +235,25 @@ def _expect_one_mode(table: Table, pair: Sequence[int], ends: Ends) -> None:
         raise table.question(f"are {first} and {second} one vertex, or two?", modes)
 
 
-class Labelled(NamedTuple):
-    columns: list[int]  # those of the table that hold the entries
-    label: int | None  # the column with the labels of the rows
-    beside: Sequence[Any]
-    above: Sequence[Any]
+class Labelled:
+    def __init__(self, table: Table) -> None:
+        """Text and a saved index are labels. So is a first column if the rest is square."""
+        options, given = table.source.options, table.given("labels")
+        # Only a text has empty columns that mean nothing. In a frame, they are part of a triangle.
+        present = set(table.filled if table.is_text else range(table.width))
+        kept = sorted(present.difference(table.given("drop_columns")))
+        labels = {*given, *table.saved_index, *(at for at in kept if at not in table.numeric)}
+        columns = [at for at in kept if at not in labels]
+        if len(columns) == table.rows + 1 > 2 and not table.is_array and not options.bipartite:
+            first = list(map(str, table.cells(columns[0])[0].tolist()))
+            is_stated = table.source.holds == "distances" or options.format == "matrix"
+            if are_distinct(first) and (is_stated or {*first} == {*map(table.name, columns[1:])}):
+                labels.add(columns.pop(0))
+        label = next((at for at in [*given, *sorted(labels)] if table.is_distinct(at)), None)
+        label = label if given or only_count(table.index) else None
+        self.columns, self.label = columns, label  # with the entries, and with the rows' labels
+        self.beside = table.index or () if label is None else table.cells(label)[0].tolist()
+        self.above = [table.names[at] for at in columns if table.names]
 
     def agrees(self) -> bool:
         return not only_count(self.above) and bool(self._order())
@@ -256,7 +270,7 @@ class Labelled(NamedTuple):
 
     def aligned(self, table: Table) -> tuple[list[int], Sequence[Any]]:
         """The columns in the order of the rows, and the labels of both."""
-        columns, _, beside, above = self
+        columns, beside, above = self.columns, self.beside, self.above
         if order := self._order():
             return [columns[at] for at in order], beside
         if only_count(beside) or only_count(above) or not are_distinct(beside):
@@ -277,31 +291,13 @@ def _as_in_r(label: object) -> str:
     return re.sub(r"\W", ".", text).lstrip("X").casefold()
 
 
-def labelled_of(table: Table) -> Labelled:
-    """Text and a saved index are labels. So is a first column if the rest is square."""
-    options, given = table.source.options, table.given("labels")
-    # Only a text has empty columns that mean nothing. In a frame, they are part of a triangle.
-    present = set(table.filled if table.is_text else range(table.width))
-    kept = sorted(present.difference(table.given("drop_columns")))
-    labels = {*given, *table.saved_index, *(at for at in kept if at not in table.numeric)}
-    columns = [at for at in kept if at not in labels]
-    if len(columns) == table.rows + 1 > 2 and not table.is_array and not options.bipartite:
-        first = list(map(str, table.cells(columns[0])[0].tolist()))
-        is_stated = table.source.holds == "distances" or options.format == "matrix"
-        if are_distinct(first) and (is_stated or set(first) == set(map(table.name, columns[1:]))):
-            labels.add(columns.pop(0))
-    label = next((at for at in [*given, *sorted(labels)] if table.is_distinct(at)), None)
-    label = label if given or only_count(table.index) else None
-    beside = table.index or () if label is None else table.cells(label)[0].tolist()
-    return Labelled(columns, label, beside, [table.names[at] for at in columns if table.names])
-
-
 def _graph_of_matrix(table: Table) -> LabelledGraph:
     """An edge for each entry that is neither zero nor empty."""
-    source, options, labelled = table.source, table.source.options, labelled_of(table)
+    source, options, labelled = table.source, table.source.options, Labelled(table)
     if not labelled.columns or (len(labelled.columns) != table.rows and not options.bipartite):
         raise _not_square(source, (table.rows, len(labelled.columns)))
-    columns, beside = labelled[::2] if options.bipartite else labelled.aligned(table)
+    as_written = labelled.columns, labelled.beside
+    columns, beside = as_written if options.bipartite else labelled.aligned(table)
     values = table.taken(columns)
     tails, heads = np.nonzero((values != 0) & ~(np.isnan(values) & table.is_text))
     entries = values[tails, heads]

@@ -9,18 +9,11 @@ import numpy as np
 
 from hyperdom._errors import option
 from hyperdom._formats.ids import ends_of, graph_of_modes, two_sided
-from hyperdom._formats.object_values import OR_SEVERAL, as_array, as_objects, by_value, is_a
-from hyperdom._formats.source import DIRECTIONS_NOTE, Source
+from hyperdom._formats.object_values import as_array, as_objects, by_value, is_a
+from hyperdom._formats.source import DIRECTIONS_NOTE, OR_SEVERAL, Source
 from hyperdom._formats.table import INTEGER, are_distinct
 from hyperdom._formats.text import named_pairs
-from hyperdom._formats.weights import (
-    OWN,
-    as_lengths,
-    by_ends,
-    lengths_of_data,
-    note_unused,
-    note_weights,
-)
+from hyperdom._formats.weights import OWN, as_lengths, by_ends, lengths_of_data, note_unused
 from hyperdom._graph.csr import Ends, LabelledGraph, as_labels, from_labels, from_neighbours
 from hyperdom._runtime.jit import Array
 
@@ -77,8 +70,7 @@ def _of_edge_index(source: Source, graph: Any) -> LabelledGraph:
     is_integral = not index.size or (index.dtype.kind in "iu" and index.min() >= 0)
     if index.shape[:-1] != (2,) or not is_integral:
         raise source.error(f"edge_index must be 2 × m integers from 0, not {index!r:.80}")
-    if attribute("edge_weight") is not None:
-        note_weights(source)
+    note_unused(source, [], has_numbers=attribute("edge_weight") is not None)
     tails, heads = index = index.astype(np.int64)
     lengths = None if source.options.weight is None else _edge_values(source, attribute, index.T)
     used = int(index.max(initial=-1)) + 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyperdom._errors import option
-from hyperdom._formats.edges import Labelled, labelled_of
+from hyperdom._formats.edges import Labelled
 from hyperdom._formats.object_values import as_array, is_missing, is_sequence
 from hyperdom._formats.source import AS_NUMBERS, Answers, Source
 from hyperdom._formats.table import SAMPLE_ROWS, Numbers, Table, columns_text, only_count, row_ids
@@ -162,7 +162,7 @@ def _rows_of_points(table: Table, values: Array, label: int | None, labels: Sequ
 
 
 def matrix_of(table: Table) -> Numbers:
-    source, labelled = table.source, labelled_of(table)
+    source, labelled = table.source, Labelled(table)
     count, texts = len(labelled.columns), [at for at in table.filled if at not in table.numeric]
     if count == table.rows and not source.options.columns:
         return _square(table, labelled)

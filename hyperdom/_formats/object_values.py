@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hyperdom._formats.source import OR_SEVERAL
 from hyperdom._runtime.jit import Array
 
 
@@ -25,7 +26,6 @@ _CLASSES = {
     Kind.MAPPING: "builtins.dict builtins.mappingproxy collections.ChainMap collections.UserDict "
     "networkx.AtlasView",
 }
-OR_SEVERAL = ", or for a row each, use hyperdom.hyperbolicity_table"
 # These hold what could be read.
 _HINTS = {
     "networkx.NodeView": "these are a graph's vertices; pass the graph itself",

@@ -11,16 +11,8 @@ import numpy as np
 from hyperdom._errors import for_several, option
 from hyperdom._formats import graph_objects, object_values
 from hyperdom._formats.edges import graph_of_sparse
-from hyperdom._formats.object_values import (
-    OR_SEVERAL,
-    Kind,
-    as_array,
-    as_objects,
-    is_a,
-    is_sequence,
-    kind_of,
-)
-from hyperdom._formats.source import AS_LISTS, AS_NUMBERS, Answers, Source, listed
+from hyperdom._formats.object_values import Kind, as_array, as_objects, is_a, is_sequence, kind_of
+from hyperdom._formats.source import AS_LISTS, AS_NUMBERS, OR_SEVERAL, Answers, Source, listed
 from hyperdom._formats.table import Numbers, Table, only_count
 from hyperdom._formats.text import PLAIN, named_pairs
 from hyperdom._formats.triangles import Listed

@@ -34,6 +34,7 @@ Answers: TypeAlias = dict[str, dict[str, Any]]
 AS_NUMBERS: Answers = {"points": {"metric": "euclidean"}, "distances": {"metric": "precomputed"}}
 AS_LISTS: Answers = {"lists of neighbours": {"format": "adjlist"}}
 DIRECTIONS_NOTE = "Directions are ignored: every edge goes both ways."
+OR_SEVERAL = ", or for a row each, use hyperdom.hyperbolicity_table"
 LONGEST_LINE = 10_000_000  # characters, in a graph's file
 HEAD, PIECE = 2**16, 2**18  # bytes that show the format; characters between two checks of limits
 SHOWN_COLUMNS, TU_INDICATOR = 12, "_graph_indicator.txt"
@@ -205,12 +206,7 @@ class Source:
             return {entry.name: partial(tar.extractfile, entry) for entry in tar if entry.isfile()}
 
     def member(self, wanted: str | None) -> "Source":
-        name, options = self._chosen(list(self.members), wanted), replace(self.options, member=None)
-        with self.parsing("the tar or zip archive"):
-            data = self.read_all(self.members[name]())
-        return Source(f"{self.name}/{name}", data, options, self.holds)
-
-    def _chosen(self, names: list[str], wanted: str | None) -> str:
+        names = list(self.members)
         found = [name for name in names if name.endswith(wanted or "") and not NO_DATA.match(name)]
         for sign, data in _DATA_BESIDE.items():
             if any(re.match(sign, name) for name in found):
@@ -222,7 +218,10 @@ class Source:
             raise self.error(f"this is a TUDataset; {for_several()}")
         if len(found) != 1:
             raise self.which_member("file of the archive", found)
-        return found[0]
+        with self.parsing("the tar or zip archive"):
+            content = self.read_all(self.members[found[0]]())
+        options = replace(self.options, member=None)
+        return Source(f"{self.name}/{found[0]}", content, options, self.holds)
 
 
 def open_source(path: Path, options: ReadOptions | None = None, holds: Holds = "graph") -> Source:
