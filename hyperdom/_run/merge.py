@@ -38,23 +38,18 @@ def merge(paths: Sequence[Path], output: Path | None) -> Outcome:
 
 def _matching_parts(paths: Sequence[Path]) -> list[Part]:
     """One for each shard that has any, in their order."""
-    first: dict[tuple[str, Any], tuple[Any, Path]] = {}
-
-    def expect_as_before(key: tuple[str, Any], value: Any, path: Path, fault: str) -> None:
-        before, source = first.setdefault(key, (value, path))
-        if value != before:
-            raise InputError(f"this part {fault} than {source}", path)
-
+    first: dict[str, tuple[Any, Path]] = {}  # for each fault, the value to agree with, and its file
     parts = {}
     for path in paths:
         part = read_part(path)
-        for key, fault in _ALIKE.items():
-            expect_as_before(("run", key), part.get(key), path, fault)
-        for key, value in part["split"].items():
-            expect_as_before(("split", key), value, path, f"is from another split ({key})")
-        number = part["shard"]
-        expect_as_before(("shard", number), part, path, f"is from another run of shard {number}")
-        parts[number] = part
+        alike = {fault: part.get(key) for key, fault in _ALIKE.items()}
+        alike |= {f"is from another split ({key})": value for key, value in part["split"].items()}
+        alike[f"is from another run of shard {part['shard']}"] = part
+        for fault, value in alike.items():
+            before, source = first.setdefault(fault, (value, path))
+            if value != before:
+                raise InputError(f"this part {fault} than {source}", path)
+        parts[part["shard"]] = part
     return [parts[number] for number in sorted(parts)]
 
 
@@ -72,13 +67,14 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
     if unfinished:
         widest = max(unfinished, key=lambda part: _bound(part["share"]["at_most"]))
         upper, stopped = min(ceiling, _bound(widest["share"]["at_most"])), widest["stopped"]
-        numbers = _ranges([(part["shard"], part["shard"]) for part in unfinished])
+        numbers = ", ".join(str(part["shard"]) for part in unfinished)
         notes.append(f"Of the {count} shards, these stopped early: {numbers}.")
     if len(parts) < count:
         upper, stopped = ceiling, "missing shards"
         present = [part["shard"] for part in parts]
         gaps = zip([0, *present], [*present, count + 1], strict=True)
-        numbers = _ranges([(a + 1, b - 1) for a, b in gaps if b - a > 1])
+        spans = [(a + 1, b - 1) for a, b in gaps if b - a > 1]
+        numbers = ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in spans)
         notes.append(f"Of the {count} shards, these are missing: {numbers}.")
     if doubtful := [part["shard"] for part in parts if _may_have_overflowed(part, diameter)]:
         upper, stopped = ceiling, "missing shards"
@@ -90,11 +86,8 @@ def _record_of(parts: list[Part]) -> dict[str, Any]:
     tolerance = next((part["tolerance"] for part in parts if "tolerance" in part), None)
     witness: dict[str, Any] = {key: best[key] for key in ("witness", "witness_rows") if key in best}
     result = result_keys(lower, _as_json(upper), stopped, witness, diameter, notes, tolerance)
-    run = {
-        key: value
-        for key, value in longest.items()
-        if key not in (*result, *_OF_PARTS, *_REVISIONS)
-    }
+    left_out = (*result, *_OF_PARTS, *_REVISIONS)
+    run = {key: value for key, value in longest.items() if key not in left_out}
     together = {
         "history": [*_history(parts, ceiling, upper), [longest["seconds"], lower, _as_json(upper)]],
         "peak_memory_mb": max(part["peak_memory_mb"] for part in parts),
@@ -135,7 +128,3 @@ def _bound(upper: float | None) -> float:
 
 def _as_json(upper: float) -> float | None:
     return None if upper == math.inf else upper
-
-
-def _ranges(ranges: list[tuple[int, int]]) -> str:
-    return ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in ranges)

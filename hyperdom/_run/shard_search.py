@@ -71,12 +71,7 @@ class ShardSearch(Search[Space]):
         self._whole.check_resumed(space)
 
     def run(self, space: Space, control: Control) -> Answer:
-        run = {
-            "graph_sha256": space.checksum,
-            "algorithm": self.problem["algorithm"],
-            "shards": self.bounds.shard.count,
-        }
-        self._siblings = Siblings(self._output, run, space, self.bounds)
+        self._siblings = Siblings(self._output, self.problem["algorithm"], space, self.bounds)
         self._siblings.exchange_if_due()
         return self._whole.run(space, control)
 
@@ -136,9 +131,11 @@ class ShardSearch(Search[Space]):
 
 
 class Siblings:
-    def __init__(self, output: Path, run: dict[str, Any], space: Space, bounds: Bounds) -> None:
-        """`run` has the keys that tell this run's parts from others."""
-        self._output, self._run, self._space, self._bounds = output, run, space, bounds
+    def __init__(self, output: Path, algorithm: str, space: Space, bounds: Bounds) -> None:
+        self._output, self._space, self._bounds = output, space, bounds
+        count = bounds.shard.count
+        # These keys tell this run's parts from others.
+        self._run = {"graph_sha256": space.checksum, "algorithm": algorithm, "shards": count}
         self._own = output.with_name(f".{output.name}{_SUFFIX}")
         self._seen: set[tuple[str, int, int]] = set()
         self._known: float = 0  # the best lower bound that the others can read

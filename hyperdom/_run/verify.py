@@ -40,18 +40,19 @@ def verify(
     path = Path(result) if isinstance(result, str | PathLike) else None
     record = _as_record(_read_json(path) if path else result, path)
     threads = int(threads or usable_cores())
-    if fault := next(_false_numbers(record), None):
-        return Verdict(False, False, f"Not confirmed: {fault}.")
-    reading = reading if reading.is_real else _as_recorded(reading, record, path)
-    space, rounding = as_space(source, reading), _ROUNDING * reading.is_real
     try:
+        # A key that is absent or null claims nothing, since older releases wrote fewer.
+        for key in (*_NUMBERS, *_SIZES):
+            if record.get(key) is not None and not _is_amount(record[key]):
+                raise Refuted(f"`{key}` is {record[key]!r:.24}, not a finite number of 0 or more")
+        reading = reading if reading.is_real else _as_recorded(reading, record, path)
+        space, rounding = as_space(source, reading), _ROUNDING * reading.is_real
         value, longest = _check_witness(space, record, rounding)
         if fault := next(_contradictions(record), None):
             raise Refuted(f"the record contradicts itself: {fault}")
         subject = _subject_of(space, record)
         with one_blas_thread(reading.is_real):
-            claim = record.get("diameter")
-            remarks = list(_check_diameter(subject, claim, longest, rounding, threads))
+            remarks = _check_diameter(subject, record.get("diameter"), longest, rounding, threads)
         if certificate:
             from hyperdom._run.certificate import check_certificate
 
@@ -62,22 +63,19 @@ def verify(
         return Verdict(False, False, f"Not confirmed: {refuted}.")
     witness = f"{space.measured_by}, {witness_text(record['witness'])} have δ = {value}"
     if certificate:
-        proved = "the largest block has " * (subject is not space) + _proved_text(value, record)
-        lines = [f"Proved: {proved}. By {witness}, and the certificate holds."]
+        upper = number_text(record["upper"])
+        scope = "the largest block has " * (subject is not space)
+        bounds = f"δ = {value}" if value == upper else f"δ in [{value}, {upper}]"
+        slack = f", to within {record['tolerance']:.2g}" if record.get("tolerance") else ""
+        lines = [f"Proved: {scope}{bounds}{slack}. By {witness}, and the certificate holds."]
     else:
+        advice = f"Solve and verify with {option('certificate')} to prove it."
         lines = [
             f"Confirmed as a lower bound only, δ ≥ {value}: by {witness}.",
-            f"The upper bound is not checked. Solve and verify with {option('certificate')} to "
-            "prove it.",
+            f"The upper bound is not checked. {advice}",
             *_remarks_on(subject, space, record),
         ]
     return Verdict(True, bool(certificate), "\n".join(lines + remarks))
-
-
-def _proved_text(lower: str, record: dict[str, Any]) -> str:
-    upper = number_text(record["upper"])
-    slack = f", to within {record['tolerance']:.2g}" if record.get("tolerance") else ""
-    return (f"δ = {lower}" if lower == upper else f"δ in [{lower}, {upper}]") + slack
 
 
 def _check_witness(space: Space, record: dict[str, Any], rounding: float) -> tuple[str, float]:
@@ -131,13 +129,12 @@ def _subject_of(space: Space, record: dict[str, Any]) -> Space:
 
 def _remarks_on(subject: Space, space: Space, record: dict[str, Any]) -> Iterator[str]:
     """The same graph in another format or order has another checksum, so that is no fault."""
+    checksum, keys = record.get("graph_sha256"), ("metric", "curvature")
     if subject is not space:
         other = "this graph's largest block"
-    elif record.get("graph_sha256") not in (None, space.checksum):
+    elif checksum not in (None, space.checksum):
         other = f"other {space.content} than this file's"
-    elif record.get("graph_sha256") and any(
-        record.get(key) != space.facts().get(key) for key in ("metric", "curvature")
-    ):
+    elif checksum and any(record.get(key) != space.facts().get(key) for key in keys):
         other = "another metric"
     else:
         return
@@ -146,18 +143,18 @@ def _remarks_on(subject: Space, space: Space, record: dict[str, Any]) -> Iterato
 
 def _check_diameter(
     space: Space, claim: float | None, at_least: float, rounding: float, threads: int
-) -> Iterator[str]:
+) -> list[str]:
     if claim is None:
-        return
+        return []
     if claim < at_least * (1 - rounding):
         raise Refuted(f"the witness has a distance of {number_text(at_least)}, above `diameter`")
     try:
         diameter = space.diameter(Control(threads, DIAMETER_SECONDS))
     except Stopped:
-        yield "There was no time to check the diameter; `hyperdom info` computes it."
-        return
+        return ["There was no time to check the diameter; `hyperdom info` computes it."]
     if not math.isclose(claim, diameter, rel_tol=rounding):
         raise Refuted(f"the diameter is {number_text(diameter)}, not {number_text(claim)}")
+    return []
 
 
 def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path | None) -> ReadOptions:
@@ -184,25 +181,10 @@ def _read_json(path: Path) -> Any:
 def _as_record(record: Any, path: Path | None) -> dict[str, Any]:
     expect_no_part(record, path)
     match record:
-        case {"witness": [_, _, _, _], "lower": int() | float()} if isinstance(
-            record.get("delta"), int | float | None
-        ):
-            return record
+        case {"witness": [_, _, _, _], "lower": int() | float()}:
+            if isinstance(record.get("delta"), int | float | None):
+                return record
     raise InputError("expected a run record, with `lower` and a `witness` of four ids", path)
-
-
-def _false_numbers(record: dict[str, Any]) -> Iterator[str]:
-    """A key that is absent or null claims nothing, since older releases wrote fewer."""
-    for key in (*_NUMBERS, *_SIZES):
-        if record.get(key) is not None and not _is_amount(record[key]):
-            yield f"`{key}` is {record[key]!r:.24}, not a finite number of 0 or more"
-
-
-def _contradictions(record: dict[str, Any]) -> Iterator[str]:
-    """Each as a clause. The record must have no `_false_numbers`."""
-    yield from _of_bounds(record)
-    yield from _of_diameter(record)
-    yield from _of_steps(record)
 
 
 def _is_amount(value: object) -> TypeGuard[float]:
@@ -210,7 +192,8 @@ def _is_amount(value: object) -> TypeGuard[float]:
     return is_number and 0 <= value <= sys.float_info.max  # type: ignore[operator]
 
 
-def _of_bounds(record: dict[str, Any]) -> Iterator[str]:
+def _contradictions(record: dict[str, Any]) -> Iterator[str]:
+    """Each as a clause. The record's numbers must be amounts."""
     lower, upper, delta = (record.get(key) for key in ("lower", "upper", "delta"))
     if upper is not None and upper < lower:
         yield f"`upper` is {number_text(upper)}, below `lower`, {number_text(record['lower'])}"
@@ -224,17 +207,13 @@ def _of_bounds(record: dict[str, Any]) -> Iterator[str]:
         yield f"`stopped` is given, though {state}"
     if upper is not None and not is_real(record) and upper % 0.5:
         yield f"`upper` is {upper!r}, but without weights δ is a multiple of 0.5"
-
-
-def _of_diameter(record: dict[str, Any]) -> Iterator[str]:
-    diameter, relative = record.get("diameter"), record.get("relative_hyperbolicity")
-    if relative is None:
-        return
-    if record.get("delta") is None or not diameter:
-        yield "`relative_hyperbolicity` is given without `delta` and `diameter`"
-    # Halving the tiniest floats rounds them.
-    elif not math.isclose(relative * diameter / 2, record["delta"], abs_tol=2 * math.ulp(0)):
-        yield "`relative_hyperbolicity` is not 2δ / diameter"
+    if (relative := record.get("relative_hyperbolicity")) is not None:
+        if delta is None or not (diameter := record.get("diameter")):
+            yield "`relative_hyperbolicity` is given without `delta` and `diameter`"
+        # Halving the tiniest floats rounds them.
+        elif not math.isclose(relative * diameter / 2, delta, abs_tol=2 * math.ulp(0)):
+            yield "`relative_hyperbolicity` is not 2δ / diameter"
+    yield from _of_steps(record)
 
 
 def _of_steps(record: dict[str, Any]) -> Iterator[str]:
@@ -244,9 +223,8 @@ def _of_steps(record: dict[str, Any]) -> Iterator[str]:
     for row in history if isinstance(history, list) else ():
         match row:
             case [_, low, high] if _is_amount(low) and (high is None or _is_amount(high)):
-                if (upper is not None and low > upper) or (
-                    high is not None and high + slack < lower
-                ):
+                is_above = upper is not None and low > upper
+                if is_above or (high is not None and high + slack < lower):
                     yield f"`history` has the bounds {low!r} and {high!r}, which exclude its result"
             case _:
                 yield "`history` has a row that is not a time and two bounds"
