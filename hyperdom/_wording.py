@@ -216,7 +216,7 @@ def with_error(value: float, error: float | None) -> str:
 def table_summary(summary: dict[str, Any]) -> str:
     faults = {"stopped early": summary["stopped"], "with an error": summary["error"]}
     scope = "".join(f", {count:,} {fault}" for fault, count in faults.items() if count)
-    lines = [f"{summary['inputs']:,} inputs{scope}"]
+    lines = [f"{'inputs':26} {summary['inputs']:,}{scope}"]
     for key, spread in summary.items():
         if isinstance(spread, dict):
             lines.append(f"{key:26} {_spread_text(spread)}")

@@ -154,7 +154,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert [float(row["delta"]) for row in csv.DictReader(out.splitlines())] == DELTAS
     assert f"mean {np.mean(DELTAS):.4g}, standard deviation {np.std(DELTAS):.2g}" in err
     assert main(["table", "=1+1.txt", "absent", "--output", "t.csv"]) == 2
-    assert "2 inputs, 1 with an error" in capsys.readouterr().out
+    assert " 2, 1 with an error" in capsys.readouterr().out
     assert pd.read_csv("t.csv").name.tolist() == ["'=1+1.txt", "absent"]
     assert main(["table", "=1+1.txt", "--output", "=1+1.txt"]) == 2
     assert main(["table", "=1+1.txt", "--neighbourhoods", "4", "--json"]) == 0
