@@ -125,13 +125,7 @@ def sides_work(
 
 
 def long_pairs_work(
-    row: float,
-    heads: Count,
-    ends: Count,
-    far_pairs: Count,
-    diagonals: Count,
-    seen_triples: Count,
-    fits: Count,
+    row: float, heads: Count, ends: Count, diagonals: Count, seen_triples: Count, listing: Count
 ) -> Count:
     """A stage of long pairs. `heads` start a search for pairs, and `ends` end a diagonal."""
     # The sample misses a triple for every 10,000 diagonals, and each may need rows of its own.
@@ -140,7 +134,7 @@ def long_pairs_work(
     rows = np.maximum(heads, ends) + 1.5 * (ends + np.minimum(2 * triples, 2 * ends))
     return (
         row * (rows + _SET_UP_ROWS)
-        + RATES[Work.FAR_PAIR] * far_pairs * np.where(fits, 1, 1e4)
+        + listing
         # Each end is compared with all corners, and a diagonal with an eighth of them.
         + _TILE * ends / 64 * (ends + diagonals / 8)
         + _fourths_work(ends, triples)
@@ -152,8 +146,9 @@ def ends_work(row: float, unsearched: int) -> float:
     return 2 * row * unsearched
 
 
-def pairs_fit(size: Count, spare_bytes: float) -> Count:
-    return size <= min(spare_bytes, _MOST_PAIR_BYTES)
+def listing_work(far_pairs: Count, size: Count, spare_bytes: float) -> Count:
+    fits = size <= min(spare_bytes, _MOST_PAIR_BYTES)
+    return RATES[Work.FAR_PAIR] * far_pairs * np.where(fits, 1, 1e4)
 
 
 def unseen_ends(heads: Count) -> Count:

@@ -29,8 +29,7 @@ from hyperdom._runtime.jit import kernel
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.cells.branch_and_bound import Policy, at_centres, search_together
-from hyperdom._solvers.cells.far_ends import with_far_ends
-from hyperdom._solvers.cells.frontier import all_quadruples
+from hyperdom._solvers.cells.frontier import all_quadruples, with_far_ends
 from hyperdom._solvers.cells.live import split_cells
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.solver import CellSolver
@@ -349,7 +348,7 @@ def test_local_searches_together_report_a_true_value(graph, seed):
         phast, np.arange(len(d), dtype=np.uint32), np.array([0, len(d)]), Control()
     )
     between, taus = d[starts[:, :, None], starts[:, None, :]], all_twice_taus(d)
-    value, corners = search_together(phast, live, starts, between, Control())
+    value, corners = search_together(phast, live, starts, between, Control(), range(4))
     assert value == taus[tuple(corners)]
 
 

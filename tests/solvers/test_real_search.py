@@ -171,9 +171,7 @@ def test_lemma_t20_the_lists_hide_no_leaning_corner(seed, monkeypatch):
     entries = rounded.RoundedDistances(
         table, np.arange(size), rounded.Scale(d.max(), 1), np.int16, control
     )
-    stage = RealStage(
-        Checker(table, entries, RealBounds(), control), potential, 70 + 60 * (seed % 2)
-    )
+    stage = RealStage(Checker(entries, RealBounds()), potential, 70 + 60 * (seed % 2))
     e = np.where(np.eye(size), 1000, d - potential - potential[:, None])
     leans = e - np.maximum(e[:, :, None], e[:, None, :])
     expected = (leans >= stage.least_lean) & np.tri(size, k=-1, dtype=bool)

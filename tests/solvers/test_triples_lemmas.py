@@ -88,16 +88,16 @@ def test_lemma_t2_the_peaks_hide_no_leaning_corner(seed):
     d = symmetric(rng, size, 40) + np.abs(np.subtract.outer(*[np.arange(size)] * 2))
     rows, potential = rows_of(d), rng.integers(30, size=size)
     nearness = np.where(np.eye(size), 1000, potential - d)
-    stage = SimpleNamespace(size=size, corners=size, heads=size, closed=False, least_side=1)
+    stage = SimpleNamespace(size=size, corners=size, heads=size, bounds=Bounds(0, 1), least_side=1)
     stage.potential, stage.least_nearness = tiled(potential, np.int16), nearness.min(axis=1)
-    stage.step, stage.needs_lengths = 1, False
+    stage.step, stage.needs_lengths, stage.to_beat = 1, False, 0
     stage.least_lean, stage.complete = 60 + 10 * seed, found.append
     tiles = rows.distance.reshape(size, -1)
     stage.columns = SimpleNamespace(
         of_batch=lambda own: [(own, tiles[:, own[0] :][:, :64].ravel())]
     )
     stage.diagonals = lambda at, sides: diagonals_from_rows(
-        stage, sides, at, 50, lambda _: rows, lambda: 1, Control()
+        stage, sides, at, 50, lambda _: rows, Control()
     )
     search_leaning(stage, Position(), lambda _: None, [0, 1e8][seed % 2], Control())
     u, x, y = np.nonzero(leans(d, potential) >= stage.least_lean)

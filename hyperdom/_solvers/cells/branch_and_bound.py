@@ -15,8 +15,7 @@ from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import WIDTH, load, lowest_bit, maximum, minimum
 from hyperdom._solvers.bounds import Bounds
-from hyperdom._solvers.cells.far_ends import with_far_ends
-from hyperdom._solvers.cells.frontier import Frontier
+from hyperdom._solvers.cells.frontier import Frontier, with_far_ends
 from hyperdom._solvers.cells.live import Live, SplitCells, shares_of, split_cells
 from hyperdom._solvers.cells.scan import refine
 from hyperdom._solvers.cells.vectors import DIAGONALS, SIDES, Filler, unfilled_vectors
@@ -78,11 +77,13 @@ class BranchAndBound:
     def run(self, parts: list[Frontier], mark: Callable[[list[Frontier]], None]) -> None:
         self._parts = parts
         while parts and not self.bounds.closed:
-            self._cap()
+            self.bounds.cap(self._upper())
             mark(parts)
             # A forecast needs the first round's bounds.
             if self._rounds and not self.bounds.closed:
-                self.bounds.forecast(self._work_left())
+                quadruples = sum(len(part.bound) for part in parts)
+                nodes, lower = self.weighted.graph.nodes, self.bounds.lower
+                self.bounds.forecast(costs.rounds_work(nodes, quadruples, lower, self._upper()))
             self.control.note_step(f"round {self._rounds + 1}")
             self.control.check()
             frontier = parts.pop()
@@ -90,7 +91,7 @@ class BranchAndBound:
             if len(frontier.bound) and (self._is_too_large(frontier) or not self._round(frontier)):
                 # The more promising goes first, and may raise the lower bound for the other.
                 parts += sorted(frontier.halves(), key=lambda half: half.bound.max())
-        self._cap()
+        self.bounds.cap(self._upper())
 
     def _thinned(self, frontier: Frontier) -> Frontier:
         """The frontier without the vertices that end no far-apart diagonal, where that may pay."""
@@ -107,16 +108,8 @@ class BranchAndBound:
         self._doubt = 1 if 2 * len(frontier.bound) < quadruples else 4 * self._doubt
         return frontier
 
-    def _work_left(self) -> float:
-        quadruples = sum(len(part.bound) for part in self._parts)
-        lower, upper = self.bounds.lower, self._largest_bound()
-        return costs.rounds_work(self.weighted.graph.nodes, quadruples, lower, upper)
-
-    def _largest_bound(self) -> int:
+    def _upper(self) -> int:
         return max((int(part.bound.max(initial=0)) for part in self._parts), default=0)
-
-    def _cap(self) -> None:
-        self.bounds.cap(self._largest_bound())
 
     def _is_too_large(self, frontier: Frontier) -> bool:
         quadruples, spare = len(frontier.bound), self.control.spare_bytes()
@@ -153,7 +146,7 @@ class BranchAndBound:
             control.count(Work.MEMBER, np.diff(cells.start)[quadruples].sum())
             left = refine(cells, quadruples, upper, lower, self.bounds.to_beat, control)
         self._parts.append(left)
-        self._cap()
+        self.bounds.cap(self._upper())
         members = [part.members for part in self._parts]
         self.on_round(Round(self.bounds.lower, self.bounds.upper, members, self.vertex_of))
         return True
@@ -202,12 +195,7 @@ def _distinct_starts(frontier: Frontier, value: Array) -> Array:
 
 
 def search_together(
-    phast: Phast,
-    live: Live,
-    starts: Array,
-    distance: Array,
-    control: Control,
-    turns: range = range(4),
+    phast: Phast, live: Live, starts: Array, distance: Array, control: Control, turns: range
 ) -> tuple[int, Array]:
     """The best 2τ of 16 local searches, and its quadruple. `distance` is 4 × 4 for each start."""
     corners, d = np.resize(starts, (WIDTH, 4)), np.resize(distance, (WIDTH, 4, 4))

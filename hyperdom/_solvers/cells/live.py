@@ -9,7 +9,7 @@ from hyperdom._distances.contraction_hierarchy.phast import Phast, PhastQuery, s
 from hyperdom._distances.orders import packed_argsort
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE
+from hyperdom._runtime.lanes import TILE, largest, load_tile
 
 _LEAST_SHARE = 20_000  # With this many targets, a thread's own upward search is worth its time.
 
@@ -24,7 +24,7 @@ class Live(NamedTuple):
 
 
 class Requests(NamedTuple):
-    """Each copies one lane at a cell's members into consecutive values."""
+    """Each reads a query at a cell's members into consecutive values. They are sorted by cell."""
 
     start: Array  # int64 (cells + 1,): where each cell's requests start
     lane: Array  # int64 (k,)
@@ -36,11 +36,6 @@ def sorted_live(members: Array, start: Array) -> Live:
     cell = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))[index]
     runs = np.concatenate([[0], np.flatnonzero(cell[1:] != cell[:-1]) + 1, [len(cell)]])
     return Live(members[index], cell, index - start.astype(np.int32)[cell], runs)
-
-
-def requests_for(cells: Array, lanes: Array, to: Array, count: int) -> Requests:
-    """`cells` must be sorted, and below `count`."""
-    return Requests(cells.searchsorted(np.arange(count + 1)), lanes, to)
 
 
 def shares_of(live: Live, most: int) -> list[Live]:
@@ -69,8 +64,9 @@ def read_from(
 
     def read(task: tuple[int, Array, Live]) -> None:
         first, own, share = task
-        requests = requests_for(cell[own], source[own] - first, to[own], len(sources))
-        read_lanes(phast.from_vertices(sources[first : first + TILE]), share, requests, values)
+        start = cell[own].searchsorted(np.arange(len(sources) + 1))
+        query = phast.from_vertices(sources[first : first + TILE])
+        read_query(query, share, Requests(start, source[own] - first, to[own]), None, values)
 
     shares = shares_of(live, -(-2 * control.threads // len(firsts)))
     tasks = zip(firsts, groups, strict=True)
@@ -78,16 +74,27 @@ def read_from(
 
 
 @kernel
-def read_lanes(own: PhastQuery, live: Live, requests: Requests, values: Array) -> None:
+def read_query(
+    own: PhastQuery, live: Live, requests: Requests, offsets: Array | None, values: Array
+) -> None:
+    """Without `offsets`, copy each request's lane. numba compiles the two cases apart.
+
+    With them, its lane names a tile of offsets. A value rises to the largest distance less offset.
+    """
     for run in range(len(live.runs) - 1):
         cell = live.cell[live.runs[run]]
         first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
         if first < stop:
             for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
                 at = search_down_to(own, live.vertex[i])
+                tile = load_tile(own.downward, at)
                 for j in range(first, stop):
                     to = np.uint64(requests.to[j] + live.position[i])
-                    values[to] = own.downward[np.uint64(at + requests.lane[j])]
+                    if offsets is None:
+                        values[to] = own.downward[np.uint64(at + requests.lane[j])]
+                    else:
+                        gaps = tile - load_tile(offsets, requests.lane[j] * TILE)
+                        values[to] = max(values[to], largest(gaps))
 
 
 class SplitCells(NamedTuple):
@@ -132,8 +139,7 @@ def split_cells(
     cells = SplitCells(np.empty_like(members), start, start[1:].copy(), members[centre], radius)
     moved = np.empty(len(members), np.int32)
     # Cutting a narrow cell would multiply the quadruples, and hardly tighten their bounds.
-    _cut(members, from_b < from_a, 2 * span >= span.max(), cells, moved)
-    _follow(start, moved, live)
+    _cut(members, from_b < from_a, 2 * span >= span.max(), cells, live, moved)
     return cells, live
 
 
@@ -150,8 +156,10 @@ def _find_largest(row: Array, start: Array, chosen: Array) -> None:
 
 
 @kernel
-def _cut(members: Array, second: Array, is_wide: Array, cells: SplitCells, moved: Array) -> None:
-    """`moved` gets each member's new position in its cell."""
+def _cut(
+    members: Array, second: Array, is_wide: Array, cells: SplitCells, live: Live, moved: Array
+) -> None:
+    """`moved` gets each member's new position in its cell, and then so does `live`."""
     for cell in range(len(is_wide)):
         first, stop = cells.start[cell], cells.start[cell + 1]
         for i in range(first, stop):
@@ -162,10 +170,5 @@ def _cut(members: Array, second: Array, is_wide: Array, cells: SplitCells, moved
             to = back if is_second else front
             cells.members[to], moved[i] = members[i], to - first
             front, back = front + 1 - is_second, back + is_second
-
-
-@kernel
-def _follow(start: Array, moved: Array, live: Live) -> None:
-    """Give the live vertices their new positions."""
     for i in range(len(live.position)):
-        live.position[i] = moved[start[live.cell[i]] + live.position[i]]
+        live.position[i] = moved[cells.start[live.cell[i]] + live.position[i]]

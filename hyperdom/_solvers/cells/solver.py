@@ -31,16 +31,8 @@ class StepBounds(Bounds):
     def __init__(self, whole: WholeLengths, real: RealBounds) -> None:
         self._whole, self._real = whole, real
         upper = math.ceil(min(real.upper / whole.unit, whole.diameter)) + 1
-        super().__init__(
-            self._as_good(),
-            upper,
-            None,
-            real.place,
-            self._pass_on,
-            real.forecast,
-            real.notes,
-            shard=real.shard,
-        )
+        super().__init__(self._as_good(), upper, place=real.place, on_change=self._pass_on)
+        self.forecast, self.notes, self.shard = real.forecast, real.notes, real.shard
         if real.through is not None:
             self.through = int(whole.part_of[real.through])
             whole.vertex_of[self.through] = real.through
@@ -61,9 +53,8 @@ class StepBounds(Bounds):
     def _pass_on(self) -> None:
         whole, real = self._whole, self._real
         if self.witness:
-            real.raise_lower(
-                self.lower * whole.unit - 8 * whole.error, whole.vertex_of[list(self.witness)]
-            )
+            witness = whole.vertex_of[list(self.witness)]
+            real.raise_lower(self.lower * whole.unit - 8 * whole.error, witness)
         real.cap(0 if self.closed else self.upper * whole.unit)
         real.place = self.place
         real.on_change()

@@ -17,24 +17,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hyperdom._distances.contraction_hierarchy.phast import (
-    Phast,
-    PhastQuery,
-    search_down_to,
-    search_up,
-)
+from hyperdom._distances.contraction_hierarchy.phast import Phast, search_up
 from hyperdom._graph.csr import Graph, WeightedGraph, starts_of
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, subroutine
-from hyperdom._runtime.lanes import TILE, WIDTH, largest, load_tile
-from hyperdom._solvers.cells.live import (
-    Live,
-    Requests,
-    SplitCells,
-    read_from,
-    read_lanes,
-    requests_for,
-)
+from hyperdom._runtime.lanes import TILE, WIDTH
+from hyperdom._solvers.cells.live import Live, Requests, SplitCells, read_from, read_query
 
 DIAGONALS = ((0, 1), (2, 3))
 SIDES = ((0, 2), (0, 3), (1, 2), (1, 3))
@@ -103,6 +91,7 @@ class Portals(NamedTuple):
 
 
 class _Members(NamedTuple):
+    weighted: WeightedGraph
     cells: SplitCells
     index_of: Array  # int32 (n,): -1 for a dead vertex
     portal: Array  # uint32 (live,): the nearest so far
@@ -116,21 +105,20 @@ class Entrances:
         """A portal serves the entrances within `slack` times its cell's radius."""
         count, index_of = len(cells.members), np.full(weighted.graph.nodes, -1, np.int32)
         index_of[cells.members] = np.arange(count, dtype=np.int32)
-        self._live = _Members(
-            cells, index_of, np.empty(count, np.uint32), np.empty(count, np.int64)
-        )
+        portal, gap = np.empty(count, np.uint32), np.empty(count, np.int64)
+        self._live = _Members(weighted, cells, index_of, portal, gap)
         # A value is at most A's radius and twice the reach, and four values must fit their type.
         room = (np.iinfo(dtype).max // 4 - int(cells.radius.max())) // 2
         self._reach = np.minimum((slack * cells.radius).astype(np.int64), room)
-        self._weighted, self._own = weighted, threading.local()
+        self._own = threading.local()
 
     def portals(self, pairs: PairsByB) -> Portals:
         """No two threads may have one B."""
-        nodes, start = self._weighted.graph.nodes, self._live.cells.start
+        nodes, start = self._live.weighted.graph.nodes, self._live.cells.start
         if not hasattr(self._own, "ball"):
             self._own.ball = _Ball(np.zeros(nodes, np.int64), np.empty(nodes, np.uint32))
         lines = np.empty(((start[pairs.cell + 1] - start[pairs.cell]).sum(), 3), np.int64)
-        count = _list_served(self._weighted, self._live, pairs, self._reach, self._own.ball, lines)
+        count = _list_served(self._live, pairs, self._reach, self._own.ball, lines)
         lines = lines[np.argsort(lines[:count, 2])]
         keys, firsts = np.unique(lines[:, 2], return_index=True)
         served = lines[:, :2].copy()
@@ -145,7 +133,7 @@ class Entrances:
         groups = portals.group[first : first + TILE]
         count = pairs.start[groups[-1] + 1] - pairs.start[groups[0]]
         tiles = np.full((count, TILE), none, pairs.values.dtype)
-        _gather_least(self._weighted, self._live, pairs, portals, first, tiles)
+        _gather_least(self._live, pairs, portals, first, tiles)
         return tiles
 
 
@@ -182,48 +170,34 @@ def _is_entrance(weighted: WeightedGraph, cell: _Cell, member: int, from_centre:
 
 
 @kernel
-def _list_served(
-    weighted: WeightedGraph,
-    live: _Members,
-    pairs: PairsByB,
-    reach: Array,
-    ball: _Ball,
-    lines: Array,
-) -> int:
+def _list_served(live: _Members, pairs: PairsByB, reach: Array, ball: _Ball, lines: Array) -> int:
     """For each entrance: its position, its gap, and its group and portal in one number."""
     count = 0
     for group, number in enumerate(pairs.cell):
         cell, first = _cell(live, number), count
         for member in range(len(cell.members)):
-            if _is_on_boundary(weighted.graph, cell, cell.members[member]):
+            if _is_on_boundary(live.weighted.graph, cell, cell.members[member]):
                 for of_b in pairs.of_b[pairs.start[group] : pairs.start[group + 1]]:
-                    if _is_entrance(weighted, cell, member, pairs.values[of_b:]):
+                    if _is_entrance(live.weighted, cell, member, pairs.values[of_b:]):
                         lines[count, 0], count = member, count + 1
                         break
         own_reach = reach[number] if count - first > TILE else 0
-        portal, gap = live.portal[cell.first :], live.gap[cell.first :]
-        gap[: len(cell.members)] = own_reach + 1
-        _choose_portals(weighted, cell, lines[first:count, 0], own_reach, ball, portal, gap)
+        _choose_portals(live, cell, lines[first:count, 0], own_reach, ball)
         for line in lines[first:count]:
-            line[1], line[2] = gap[line[0]], group << 32 | portal[line[0]]
+            at = cell.first + line[0]
+            line[1], line[2] = live.gap[at], group << 32 | live.portal[at]
     return count
 
 
 @subroutine
-def _choose_portals(
-    weighted: WeightedGraph,
-    cell: _Cell,
-    entrances: Array,
-    reach: int,
-    ball: _Ball,
-    portal: Array,
-    gap: Array,
-) -> None:
+def _choose_portals(live: _Members, cell: _Cell, entrances: Array, reach: int, ball: _Ball) -> None:
     """An entrance out of reach of the portals so far becomes one. Members note the nearest.
 
     The search is breadth-first also where edges have lengths, since a gap may be that of any path.
     """
-    graph, (distance, queue) = weighted.graph, ball
+    (graph, lengths), (distance, queue) = live.weighted, ball
+    portal, gap = live.portal[cell.first :], live.gap[cell.first :]
+    gap[: len(cell.members)] = reach + 1
     for entrance in entrances:
         if gap[entrance] <= reach:
             continue
@@ -234,7 +208,7 @@ def _choose_portals(
             if position >= 0 and distance[u] <= gap[position]:
                 portal[position], gap[position] = queue[0], distance[u] - 1
             for arc in range(graph.offsets[u], graph.offsets[u + 1]):
-                v, further = graph.neighbours[arc], distance[u] + weighted.lengths[arc]
+                v, further = graph.neighbours[arc], distance[u] + lengths[arc]
                 if not distance[v] and further <= reach + 1:
                     distance[v], queue[tail], tail = further, v, tail + 1
         for v in queue[:tail]:
@@ -243,12 +217,7 @@ def _choose_portals(
 
 @kernel
 def _gather_least(
-    weighted: WeightedGraph,
-    live: _Members,
-    pairs: PairsByB,
-    portals: Portals,
-    first: int,
-    tiles: Array,
+    live: _Members, pairs: PairsByB, portals: Portals, first: int, tiles: Array
 ) -> None:
     first_pair = pairs.start[portals.group[first]]
     for lane, group in enumerate(portals.group[first : first + TILE]):
@@ -257,7 +226,7 @@ def _gather_least(
         for pair in range(pairs.start[group], pairs.start[group + 1]):
             from_centre, tile = pairs.values[pairs.of_b[pair] :], tiles[pair - first_pair]
             for line in served:
-                if _is_entrance(weighted, cell, line[0], from_centre):
+                if _is_entrance(live.weighted, cell, line[0], from_centre):
                     tile[lane] = min(tile[lane], from_centre[line[0]] - line[1])
 
 
@@ -306,7 +275,7 @@ class Filler:
         _enter(own.upward, places, lanes, self._of_second(lower, pairs), lower.values)
         search_up(own)
         requests = self._for_first(lower, pairs, np.arange(len(pairs)))
-        read_lanes(own, self.live, requests, lower.values)
+        read_query(own, self.live, requests, None, lower.values)
 
     def _fill_upper(self, upper: Vectors, entrances: Entrances, pairs: Array) -> None:
         """One search from each portal. The pairs are sorted by B."""
@@ -327,13 +296,13 @@ class Filler:
                 self.served.append(np.column_stack(line))
             requests = self._for_first(upper, of_tiles, needed)
             own = self.phast.from_vertices(portals.vertex[first : first + TILE])
-            _read_largest(own, self.live, requests, tiles.ravel(), upper.values)
+            read_query(own, self.live, requests, tiles.ravel(), upper.values)
 
     def _for_first(self, vectors: Vectors, pairs: Array, lanes: Array) -> Requests:
         """The requests for the values of A, for the pairs at those places."""
         lanes = lanes[np.argsort(vectors.first[pairs[lanes]], kind="stable")]
         first, to = vectors.first[pairs[lanes]], vectors.start[pairs[lanes]]
-        return requests_for(first, lanes, to, len(self.cells.centre))
+        return Requests(first.searchsorted(np.arange(len(self.cells.start))), lanes, to)
 
 
 def _in_squares(first: Array, second: Array) -> Array:
@@ -361,20 +330,3 @@ def _enter(upward: Array, places: Array, lanes: Array, of_b: Array, values: Arra
             own, from_centre = places[start:], values[of_b[lane] :]
             for i in range(np.uint64(min(first, size)), np.uint64(min(first + 128, size))):
                 upward[np.uint64(own[i] + lane)] = -from_centre[i]
-
-
-@kernel
-def _read_largest(
-    own: PhastQuery, live: Live, requests: Requests, offsets: Array, values: Array
-) -> None:
-    """Raise each value to the largest d(a, portal) − offset. A request's lane names its offsets."""
-    for run in range(len(live.runs) - 1):
-        cell = live.cell[live.runs[run]]
-        first, stop = np.uint64(requests.start[cell]), np.uint64(requests.start[cell + 1])
-        if first < stop:
-            for i in range(np.uint64(live.runs[run]), np.uint64(live.runs[run + 1])):
-                tile = load_tile(own.downward, search_down_to(own, live.vertex[i]))
-                for j in range(first, stop):
-                    to = np.uint64(requests.to[j] + live.position[i])
-                    gaps = tile - load_tile(offsets, requests.lane[j] * TILE)
-                    values[to] = max(values[to], largest(gaps))

@@ -6,6 +6,7 @@ lean come from the rows of their smaller ends (lemma T2).
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +27,10 @@ from hyperdom._runtime.lanes import (
     tile_zeros,
     tiled_size,
 )
-from hyperdom._solvers.bounds import Bounds, least_side, numbering_of
-from hyperdom._solvers.triples.fourths import GraphRows
+from hyperdom._solvers.bounds import least_side, numbering_of
+from hyperdom._solvers.triples.fourths import Context, GraphRows, leans
 from hyperdom._solvers.triples.leaning import Diagonals, Sides, Stage
 from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.sample import DistanceSample
 
 ENDS_AT_ONCE = WIDE_SOURCES  # Each thread lists the diagonals of this many ends at a time.
 
@@ -38,27 +38,18 @@ ENDS_AT_ONCE = WIDE_SOURCES  # Each thread lists the diagonals of this many ends
 _TILES_PER_DIAGONAL = 12
 
 
-class DeepVertices:
+class DeepVertices(Stage):
     """It finds every quadruple of the first `left` vertices whose 2τ is at least `least`."""
 
-    step = 1
-
-    def __init__(
-        self,
-        sample: DistanceSample,
-        left: int,
-        least: int,
-        cache_bytes: float,
-        bounds: Bounds,
-        control: Control,
-    ) -> None:
-        self._left, self._least, self._bounds, self._control = left, least, bounds, control
+    def __init__(self, context: Context, left: int, least: int) -> None:
+        sample, _, self.bounds, self._control = context
+        self._left, self.least = left, least
         self.needs_lengths = self._is_through = sample.is_through
         lean, graph = least if self._is_through else least_side(least - 1), sample.graph
         # The kinds are: 0 for this shard's corners, 1 for other deep vertices, 2 for other possible
         # ends, 3 for other fourth corners, and 4 for peeled vertices.
         is_deep, is_end = sample.depth >= lean, 2 * sample.depth >= lean
-        is_corner = is_deep & bounds.shard.owns(sample.run_of)
+        is_corner = is_deep & self.bounds.shard.owns(sample.run_of)
         if self._is_through:  # lemma T21
             deepest = np.maximum.reduceat(sample.depth[graph.neighbours], graph.offsets[:-1])
             is_corner, is_deep = is_corner & (deepest <= sample.depth), is_end
@@ -68,45 +59,30 @@ class DeepVertices:
         # them into few tiles.
         vertex_of = sample.by_branch[np.argsort(kind[sample.by_branch], kind="stable")]
         self._vertex_of, self._centre = vertex_of, sample.central
-        self._rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control)
+        self._rows = GraphRows(context, vertex_of)
         self.corners, self.heads, self.size = np.bincount(kind, minlength=3).cumsum()[:3].tolist()
         self.potential = self._rows.depth[: tiled_size(self.size)]
         # d(x,y) ≤ depth(x) + depth(y), so y's nearness to x is at least −depth(x).
         self.least_nearness = -self.potential[: self.size].astype(np.int64)
         self.numbering = numbering_of(vertex_of)
-        self.columns = Columns(self._rows.graph, self.potential.dtype, control)
-
-    @property
-    def closed(self) -> bool:
-        return self._bounds.closed
-
-    @property
-    def _to_beat(self) -> int:
-        return max(self._bounds.to_beat, self._least - 1)
+        self.columns = Columns(self._rows.graph, self.potential.dtype, self._control)
 
     @property
     def least_lean(self) -> int:
-        return self._to_beat + 1 if self._is_through else least_side(self._to_beat)
-
-    @property
-    def least_side(self) -> int:
-        return least_side(self._to_beat)
+        return self.to_beat + 1 if self._is_through else super().least_lean
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         rows, control = self._rows, self._control
         at_once = min(rows.cache.capacity, ENDS_AT_ONCE * control.threads)
-        for found in diagonals_from_rows(
-            self, sides, at, at_once, rows.held, lambda: self._to_beat + 1, control
-        ):
+        for found in diagonals_from_rows(self, sides, at, at_once, rows.held, control):
             far = self._are_far(found.ends)
             yield Diagonals(found.ends[far], found.length[far], found.reached)
 
     def complete(self, triples: Array) -> None:
         if self._is_through:
-            (u, x, y, u_x, u_y, x_y), f = triples.astype(np.int64).T, self.potential
-            values = x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
+            values = leans(triples.astype(np.int64).T, self.potential)
             corners = self._vertex_of[triples[values.argmax(), :3]]
-            return self._bounds.raise_lower(values.max(), [self._centre, *corners])
+            return self.bounds.raise_lower(values.max(), [self._centre, *corners])
         for some in self._rows.cache.in_parts(triples):
             self._rows.complete(some[self._are_far(some[:, :0:-1].copy())], self._left)
 
@@ -122,15 +98,14 @@ def _mark_far(graph: Graph, rows: Rows, among: int, pairs: Array, far: Array) ->
     for i in range(len(pairs)):
         a, b = pairs[i, 0], pairs[i, 1]
         is_repeat = i > 0 and a == pairs[i - 1, 0] and b == pairs[i - 1, 1]
-        far[i] = (
-            far[i - 1] if is_repeat else _is_far(graph, rows.distance[rows.start[a] :], among, b)
-        )
+        far[i] = far[i - 1] if is_repeat else _is_far(graph, rows, among, a, b)
 
 
 @inlined
-def _is_far(graph: Graph, row: Array, among: int, v: int) -> bool:
-    for arc in range(graph.offsets[v], graph.offsets[v + 1]):
-        if graph.neighbours[arc] < among and row[graph.neighbours[arc]] > row[v]:
+def _is_far(graph: Graph, rows: Rows, among: int, a: int, b: int) -> bool:
+    row = rows.distance[rows.start[a] :]
+    for arc in range(graph.offsets[b], graph.offsets[b + 1]):
+        if graph.neighbours[arc] < among and row[graph.neighbours[arc]] > row[b]:
             return False
     return True
 
@@ -138,7 +113,6 @@ def _is_far(graph: Graph, row: Array, among: int, v: int) -> bool:
 class _Peaks(NamedTuple):
     sides: Sides
     by_tile: Array  # lane (tiles of corners × size,), each part tiled: the transposed `sides.peak`
-    potential: Array  # lane (size,), tiled
 
 
 def diagonals_from_rows(
@@ -147,31 +121,25 @@ def diagonals_from_rows(
     at: int,
     at_once: int,
     rows_of: Callable[[Array], Rows],
-    shortest: Callable[[], int],
     control: Control,
 ) -> Iterator[Diagonals]:
     """The diagonals from `at` on whose smaller end is among the stage's `heads`.
 
-    That end's row is held when a diagonal is yielded. `rows_of` is asked for at most `at_once`
-    points. `shortest` gives the least length of a diagonal.
+    That end's row is held when a diagonal is yielded. `rows_of` gets at most `at_once` points.
     """
     width, lists = tiled_size(stage.size), Lists(stage.size, 2, "diagonals", control)
     by_tile = tile_zeros(sides.peak.shape[1] * width, sides.peak.dtype)
     by_tile.reshape(-1, width)[:, : stage.size] = sides.peak.T
-    peaks = _Peaks(sides, by_tile, stage.potential)
     points = at + np.flatnonzero(sides.nearest[at : stage.heads] > sides.never)
 
-    def of_points(own: Array) -> Iterator[Diagonals]:
-        def arguments() -> tuple[object, ...]:
-            return rows_of(own), peaks, own, (stage.least_lean, shortest())
-
-        for ends in lists.filled(_list, len(own), arguments):
-            rows = rows_of(own)
-            yield Diagonals(ends, rows.distance[rows.start[ends[:, 0]] + ends[:, 1]], int(own[0]))
+    def arguments(own: Array) -> tuple[object, ...]:
+        return rows_of(own), _Peaks(sides, by_tile), own, (stage.least_lean, stage.to_beat + 1)
 
     for first in range(0, len(points), at_once):
         own = points[first : first + at_once]
-        yield from of_points(own)
+        for ends in lists.filled(_list, len(own), partial(arguments, own)):
+            rows = rows_of(own)
+            yield Diagonals(ends, rows.distance[rows.start[ends[:, 0]] + ends[:, 1]], int(own[0]))
         yield Diagonals(np.empty((0, 2), np.uint32), by_tile[:0], int(own[-1]) + 1)
 
 
@@ -188,8 +156,8 @@ def _list(
         for first in range(x // TILE * TILE, size, TILE):
             length = load_tile(rows.distance, rows.start[x] + first)
             # The nearness that a corner needs to x, and to each y.
-            to_x = load_tile(peaks.potential, first) - length + lean
-            to_y = to_x - load_tile(peaks.potential, first) + peaks.potential[x]
+            to_x = load_tile(sides.potential, first) - length + lean
+            to_y = to_x - load_tile(sides.potential, first) + sides.potential[x]
             wanted = (length >= shortest) & ~(to_x > sides.nearest[x])
             wanted &= load_tile(sides.nearest, first) >= to_y
             wanted &= first_of_tile(size - first) & ~first_of_tile(x + 1 - first)
@@ -217,6 +185,6 @@ def _sharing_a_tile(peaks: _Peaks, x: int, first: int, to_x: Lanes, to_y: Lanes)
         tiles = _own_tiles(peaks.sides, x, group)
         while tiles:
             tile, tiles = group + lowest_bit(tiles), tiles & (tiles - 1)
-            to_each = load_tile(peaks.by_tile, tile * len(peaks.potential) + first)
+            to_each = load_tile(peaks.by_tile, tile * len(peaks.sides.potential) + first)
             sharing |= (to_each >= to_y) & ~(to_x > peaks.sides.peak[x, tile])
     return sharing

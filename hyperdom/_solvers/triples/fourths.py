@@ -4,6 +4,7 @@
 rows' ranges bound it for a whole tile of v. This needs no triangle inequality.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Ranges, RowCache, Rows, row_type
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, tiled
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
@@ -29,18 +30,17 @@ def new_fourths(size: int, control: Control) -> Lists:
     return Lists(size, 5, "fourths", control, Work.TRIPLE, np.int64)
 
 
-@inlined
-def _entry(distance: Array, at: int) -> int:
-    return np.int64(distance[at])  # type: ignore[return-value]
+def leans(triples: Iterable[Array], f: Array) -> Array:
+    """Under the potential f, for columns of u, x, y and the lengths ux, uy and xy."""
+    u, x, y, u_x, u_y, x_y = triples
+    return x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
 
 
 @inlined
 def _above(
     far: Array, near: Array, at: tuple[int, int, int], lengths: tuple[int, int, int], floor: int
 ) -> int:
-    """The mask of the lanes in which 2τ > `floor`, with d(u,·) from `far` and the sides from
-    `near`.
-    """
+    """The mask of the lanes in which 2τ > `floor`. `far` has d(u,·), and `near` the sides."""
     u_x, u_y, x_y = lengths
     sides = maximum(load_tile(near, at[2]) + u_x, load_tile(near, at[1]) + u_y)
     return load_tile(far, at[0]) + x_y - sides > floor
@@ -60,13 +60,10 @@ def find_fourths(
         u, x, y = triples[at, 0], triples[at, 1], triples[at, 2]
         of_u, of_x, of_y = rows.start[u], rows.start[x], rows.start[y]
         if triples.shape[1] > 3:
-            lengths = _entry(triples[at], 3), _entry(triples[at], 4), _entry(triples[at], 5)
+            u_x, u_y, x_y = triples[at, 3], triples[at, 4], triples[at, 5]
         else:
-            lengths = (
-                _entry(distance, of_x + u),
-                _entry(distance, of_y + u),
-                _entry(distance, of_x + y),
-            )
+            u_x, u_y, x_y = distance[of_x + u], distance[of_y + u], distance[of_x + y]
+        lengths = signed(u_x), signed(u_y), signed(x_y)
         at, work = at + 1, work + 4
         for group in range(wanted.first // TILE, tiles, TILE):
             starts = of_u // TILE + group, of_x // TILE + group, of_y // TILE + group
@@ -89,22 +86,22 @@ def find_fourths(
     return at, found, work
 
 
+class Context(NamedTuple):
+    """What each step of a graph's search works with."""
+
+    sample: DistanceSample
+    cache_bytes: float  # for rows
+    bounds: Bounds
+    control: Control
+
+
 class GraphRows:
-    def __init__(
-        self,
-        sample: DistanceSample,
-        vertex_of: Array,
-        cache_bytes: float,
-        bounds: Bounds,
-        control: Control,
-        among: int | None = None,
-    ) -> None:
+    def __init__(self, context: Context, vertex_of: Array, among: int | None = None) -> None:
         """With `among`, there are only the rows and columns of that many first vertices."""
-        self._vertex_of, self._bounds, self._control = vertex_of, bounds, control
+        sample, cache_bytes, self._bounds, control = context
+        self._vertex_of, is_by_depth = vertex_of, vertex_of is sample.order
         with control.phase("renumber"):
-            self.graph = (
-                sample.by_depth if vertex_of is sample.order else sample.renumbered(vertex_of)
-            )
+            self.graph = sample.by_depth if is_by_depth else sample.renumbered(vertex_of)
         dtype = row_type(2 * int(sample.depth.max()))
         self.depth = tiled(sample.depth[vertex_of], dtype)  # lane (n,), tiled
         self.cache = RowCache(self.graph, dtype, cache_bytes, control, among, self.depth)

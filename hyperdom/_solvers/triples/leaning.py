@@ -6,8 +6,9 @@ of every quadruple leans by at least its τ (lemma T1). None of this needs the t
 """
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +29,7 @@ from hyperdom._runtime.lanes import (
     tiled_size,
     where,
 )
-from hyperdom._solvers.bounds import Bounds
+from hyperdom._solvers.bounds import Bounds, least_side
 from hyperdom._solvers.triples.lists import Lists, Waiting
 
 _BYTES_PER_TRIPLE = 80  # with its copies, while it is completed
@@ -53,12 +54,14 @@ class Position(NamedTuple):
         return (self.first + run) / max(1, stage.corners)
 
 
-class Stage(Protocol):
+class Stage(ABC):
     """Points 0..size-1, of which only the first `corners` may lean.
 
     The search is fastest if each tile of points lies close together.
     """
 
+    bounds: Bounds
+    least = 0  # it may miss a quadruple whose 2τ is below this
     size: int
     corners: int
     heads: int  # each diagonal has an end among so many first points
@@ -67,24 +70,28 @@ class Stage(Protocol):
     potential: Array  # lane (size,), tiled
     # int64 (size,): for each x, a lower bound on f(y) − d(x,y) over its diagonals xy
     least_nearness: Array
-    step: int  # an edge's length in its distances and potential
+    step = 1  # an edge's length in its distances and potential
     needs_lengths: bool  # whether each triple is followed by ux, uy and xy, in edges
 
     @property
-    def closed(self) -> bool:
-        """Whether the search may end, since no quadruple can be better."""
+    def to_beat(self) -> int:
+        return max(self.bounds.to_beat, self.least - 1)
 
     @property
     def least_lean(self) -> int:
         """The least lean of some corner of a better quadruple. It may rise at any time."""
+        return (self.step * (self.to_beat + 1) + 1) // 2
 
     @property
     def least_side(self) -> int:
         """The least side of a better quadruple. It is above 0, so no point is its own corner."""
+        return self.step * least_side(self.to_beat)
 
+    @abstractmethod
     def diagonals(self, at: int, sides: "Sides") -> Iterator[Diagonals]:
         """Those of the points from `at` on. Any with no corner in `sides` may be left out."""
 
+    @abstractmethod
     def complete(self, triples: Array) -> None:
         """Find the best v for each row u, x, y."""
 
@@ -98,16 +105,8 @@ class Sides(NamedTuple):
     nearness: Array  # lane (entries × TILE,)
     nearest: Array  # lane (size,), tiled: each point's largest peak
     never: int
-
-
-def start_in(
-    stage: Stage, numbering: int | None, position: Sequence[int], search: str, bounds: Bounds
-) -> Position:
-    """A saved position, unless it was saved under another numbering."""
-    if numbering in (None, stage.numbering):
-        return Position(*position)
-    bounds.give_up(search)
-    return Position()
+    potential: Array  # lane (size,), tiled: the stage's
+    step: int  # likewise
 
 
 def search_leaning(
@@ -123,10 +122,10 @@ def search_leaning(
     lists = Lists(sides.peak.shape[1] * TILE, 3 + 3 * stage.needs_lengths, "triples", control)
 
     def triples_on(diagonals: Diagonals) -> Iterator[Array]:
-        shared, count = (sides, stage.potential, first, diagonals), len(diagonals.length)
-        return lists.filled(_find_triples, count, lambda: (*shared, stage.least_lean, stage.step))
+        shared, count = (sides, first, diagonals), len(diagonals.length)
+        return lists.filled(_find_triples, count, lambda: (*shared, stage.least_lean))
 
-    while first < stage.corners and not stage.closed:
+    while first < stage.corners and not stage.bounds.closed:
         if first >= stop:
             stop, at = stage.corners, 0
         with control.phase("sides"):
@@ -138,7 +137,7 @@ def search_leaning(
                 if waiting.is_a_batch(most_bytes / _BYTES_PER_TRIPLE):
                     stage.complete(waiting.take())
                     position = position._replace(at=reached)
-                if stage.closed:
+                if stage.bounds.closed:
                     return
                 mark(position)  # The caller may give the stage up here.
             reached = diagonals.reached
@@ -163,6 +162,8 @@ def _empty_sides(stage: Stage, most_bytes: float, control: Control) -> Sides:
         tile_zeros(entries * TILE, dtype),
         tile_zeros(tiled_size(stage.size), dtype),
         int(np.iinfo(dtype).min),
+        stage.potential,
+        stage.step,
     )
 
 
@@ -206,9 +207,9 @@ _Tile = tuple[Array, Array, int, int]  # distances, potential, corners, least si
 
 @inlined
 def _nearness(sides: Sides, tile: _Tile, x: int) -> Lanes:
-    values, potential, count, least_side = tile
+    values, potential, count, shortest = tile
     distance = load_tile(values, x * TILE)
-    possible = (distance >= least_side) & first_of_tile(count)
+    possible = (distance >= shortest) & first_of_tile(count)
     return where(~possible, sides.never, load_tile(potential, 0) - distance)
 
 
@@ -234,18 +235,11 @@ def _keep(sides: Sides, tile: _Tile, kept: Array, column: int, entry: int) -> No
 
 @kernel
 def _find_triples(
-    sides: Sides,
-    potential: Array,
-    first: int,
-    diagonals: Diagonals,
-    lean: int,
-    step: int,
-    triples: Array,
-    at: int,
-    end: int,
+    sides: Sides, first: int, diagonals: Diagonals, lean: int, triples: Array, at: int, end: int
 ) -> tuple[int, int, int]:
     """List each corner that leans on a diagonal by `lean` or more (lemma T2)."""
-    found, work, width, per_edge = 0, 0, sides.peak.shape[1], 1 / step
+    potential, width, per_edge = sides.potential, sides.peak.shape[1], 1 / sides.step
+    found = work = 0
     while at < end and work < SLICE_WORK and found + width * TILE <= len(triples):
         x, y = diagonals.ends[at, 0], diagonals.ends[at, 1]
         to_x = potential[y] - diagonals.length[at] + lean

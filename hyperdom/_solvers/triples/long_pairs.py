@@ -1,6 +1,6 @@
 """A stage of long pairs: the far-apart pairs down to the threshold are its diagonals (lemma T4)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -28,9 +28,9 @@ from hyperdom._runtime.lanes import (
     where,
 )
 from hyperdom._solvers.answer import new_incumbent, note_quadruple, report_incumbent
-from hyperdom._solvers.bounds import Bounds, least_side, numbering_of
-from hyperdom._solvers.triples.fourths import GraphRows
-from hyperdom._solvers.triples.leaning import Diagonals, Sides
+from hyperdom._solvers.bounds import least_side, numbering_of
+from hyperdom._solvers.triples.fourths import Context, GraphRows, leans
+from hyperdom._solvers.triples.leaning import Diagonals, Sides, Stage
 from hyperdom._solvers.triples.lists import Lists
 from hyperdom._solvers.triples.sample import DistanceSample
 
@@ -53,52 +53,23 @@ def order_for_pairs(sample: DistanceSample, left: int, least: int, control: Cont
     return np.concatenate([kept, sample.order[left:]])
 
 
-def list_long_pairs(
-    graph: Graph,
-    depth: Array,
-    least: int,
-    control: Control,
-    owned: Array | bool = True,
-    expect_ends: Callable[[int], None] = lambda _: None,
-) -> Band:
-    """The far-apart pairs of length `least` or more among the vertices that `depth` covers.
-
-    A pair's deeper end has at least half its length as depth. If that end is not `owned`, the pair
-    may be left out.
-    """
-    with control.phase("pairs"):
-        return far_apart_band(
-            graph, 2 * depth * owned, 2 * int(depth.max()), least, control, expect_ends=expect_ends
-        )
-
-
-class LongPairs:
+class LongPairs(Stage):
     """Its points are the ends of the band's pairs."""
 
-    def __init__(
-        self,
-        sample: DistanceSample,
-        vertex_of: Array,
-        band: Band,
-        potential: Array,
-        cache_bytes: float,
-        bounds: Bounds,
-        control: Control,
-    ) -> None:
+    def __init__(self, context: Context, vertex_of: Array, band: Band, potential: Array) -> None:
         """It takes over the band's arrays. Those and `potential` are numbered by `vertex_of`."""
-        self._bounds, diameter = bounds, sample.diameter_bound
-        mates = count_ends(band, len(vertex_of))
+        sample, cache_bytes, self.bounds, control = context
+        diameter, mates = sample.diameter_bound, count_ends(band, len(vertex_of))
         is_end = mates > 0
-        is_corner = is_end & bounds.shard.owns(sample.run_of[vertex_of])
+        is_corner = is_end & self.bounds.shard.owns(sample.run_of[vertex_of])
         order = np.argsort(2 - is_end.astype(np.int8) - is_corner, kind="stable")
         vertex_of, self.size = vertex_of[order], int(np.count_nonzero(is_end))
         self.corners, self.heads = int(np.count_nonzero(is_corner)), self.size
         # Whole rows are faster than long lists of mates, if all of them can be kept.
-        if (mates**2).sum() > costs.FEW_MATES * mates.sum() and 2 * self.size**2 < cache_bytes:
-            rows = GraphRows(sample, vertex_of, cache_bytes, bounds, control, self.size)
-            graph, self.needs_lengths = rows.graph, False
-        else:
-            graph, self.needs_lengths = sample.graph.induced(vertex_of), True
+        are_many = (mates**2).sum() > costs.FEW_MATES * mates.sum()
+        self.needs_lengths = not (are_many and 2 * self.size**2 < cache_bytes)
+        self._rows = None if self.needs_lengths else GraphRows(context, vertex_of, self.size)
+        graph = self._rows.graph if self._rows else sample.graph.induced(vertex_of)
 
         self.step = max(1, min(_FINEST, _NARROW // (4 * diameter)))
         # A lean adds up two distances and two values of the potential, each at most a diameter.
@@ -110,23 +81,8 @@ class LongPairs:
         self._mates = index_mates(self.size, [band], control)
         self.columns = Columns(graph, dtype, control, self.step)
         if self.needs_lengths:
-            columns = Columns(graph, narrowest(diameter), control)
-            shared = self._mates, columns, vertex_of, bounds, control
-            self.complete = lambda triples: _complete_by_mates(triples, *shared)
-        else:
-            self.complete = partial(rows.complete_all, among=self.size)
-
-    @property
-    def closed(self) -> bool:
-        return self._bounds.closed
-
-    @property
-    def least_lean(self) -> int:
-        return (self.step * (self._bounds.to_beat + 1) + 1) // 2
-
-    @property
-    def least_side(self) -> int:
-        return self.step * least_side(self._bounds.to_beat)
+            self._mates_columns = Columns(graph, narrowest(diameter), control)
+        self._vertex_of, self._control = vertex_of, control
 
     def diagonals(self, at: int, sides: Sides) -> Iterator[Diagonals]:
         """They come by their smaller ends, so that a run of them needs few rows."""
@@ -134,8 +90,43 @@ class LongPairs:
         length = np.empty(len(ends), np.int32)
         while at < self.size:
             room = Diagonals(ends, length, at)
-            at, count = _list_pairs(self._mates, self._bounds.to_beat, DIAGONALS_AT_ONCE, room)
+            at, count = _list_pairs(self._mates, self.to_beat, DIAGONALS_AT_ONCE, room)
             yield Diagonals(ends[:count], length[:count] * self.step, at)
+
+    def complete(self, triples: Array) -> None:
+        """Without whole rows, it searches from the mates of u, 64 at a time, and keeps no row.
+
+        So a large batch of triples costs at most one search from each end of a diagonal, however
+        scattered its own vertices are.
+        """
+        if self._rows:
+            return self._rows.complete_all(triples, self.size)
+        size, mates, bounds, control = self.size, self._mates, self.bounds, self._control
+        with control.phase("fourths"):
+            control.count(Work.TRIPLE, len(triples))
+            start, least = np.zeros(size + 2, np.int64), np.full(size, 2**30, np.int32)
+            own = _ByCorner(start, np.empty((len(triples), 5), np.int32), least)
+            is_fourth = np.zeros(size, bool)
+            _sort_by_corner(triples, mates, bounds.to_beat, own, is_fourth)
+
+        def try_some(fourths: Array, tiles: Array) -> Array:
+            incumbent, corners = new_incumbent(bounds.to_beat), np.zeros(size, bool)
+            _mark_mates(mates, fourths, own.least, corners)
+            given, at = (incumbent, tiles, fourths, own, np.flatnonzero(corners)), 0
+            while at < len(given[-1]):
+                control.check()
+                at, work = _try_fourths(*given, at)
+                control.count(Work.TILE, work)
+            return incumbent
+
+        # The threads pool their lower bounds after one batch each.
+        fourths, step = np.flatnonzero(is_fourth), WIDE_SOURCES * control.threads
+        for first in range(0, len(fourths), step):
+            with control.phase("fourths"):
+                for incumbent in self._mates_columns.map(try_some, fourths[first : first + step]):
+                    report_incumbent(incumbent, self._vertex_of, bounds)
+            if bounds.closed:
+                return
 
 
 @kernel
@@ -180,37 +171,29 @@ def best_potential(graph: Graph, band: Band, mean: Array, diameter: int, control
     diagonal, corner = np.nonzero(sides.min(axis=0) >= least_side(band.shortest - 1))
     if not len(corner):
         return mean
-    (u_x, u_y), u = sides[:, diagonal, corner], corners[corner]
-    (x, y), x_y = band.ends[diagonals[diagonal]].T, band.distance[diagonals[diagonal]]
-
-    def leans(f: Array) -> Array:
-        return x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
-
-    under_mean, rank = leans(mean), min(_ENOUGH, len(u))
+    pair = diagonals[diagonal]
+    triples = corners[corner], *band.ends[pair].T, *sides[:, diagonal, corner], band.distance[pair]
+    under_mean, rank = leans(triples, mean), min(_ENOUGH, len(corner))
     least = min(band.shortest / 2, np.partition(under_mean, -rank)[-rank])
-    fewest, share = min((int((leans(s * to_ends) >= least).sum()), s) for s in _SHARES)
+    fewest, share = min((int((leans(triples, s * to_ends) >= least).sum()), s) for s in _SHARES)
     is_better = costs.beats_the_mean(fewest, int((under_mean >= least).sum()))
     return share * to_ends if is_better else mean
 
 
-def search_own_diagonals(
-    sample: DistanceSample,
-    left: int,
-    least: int,
-    cache_bytes: float,
-    bounds: Bounds,
-    control: Control,
-) -> None:
+def search_own_diagonals(context: Context, left: int, least: int) -> None:
     """A shard's share of a stage in which finding the pairs is most of the work (lemma T13).
 
     It lists only the pairs that its own vertices end. It then cannot know the other pairs' ends, so
     it tries each of the first `left` vertices as the leaning corner.
     """
+    sample, _, bounds, control = context
     with control.phase("renumber"):
         vertex_of = order_for_pairs(sample, left, least, control)
-    rows, kept = GraphRows(sample, vertex_of, cache_bytes, bounds, control), vertex_of[:left]
-    owned = bounds.shard.owns(sample.run_of[kept])
-    band = list_long_pairs(rows.graph, sample.depth[kept], least, control, owned)
+    rows, kept = GraphRows(context, vertex_of), vertex_of[:left]
+    # A pair's deeper end has at least half its length as depth.
+    reach, owned = 2 * sample.depth[kept], bounds.shard.owns(sample.run_of[kept])
+    with control.phase("pairs"):
+        band = far_apart_band(rows.graph, reach * owned, int(reach.max()), least, control)
     potential = np.rint(_SHARD_STEP * sample.mean[kept]).astype(np.int64)
     lists, lower = Lists(left, 3, "triples", control), max(least - 1, bounds.to_beat)
 
@@ -249,42 +232,6 @@ class _ByCorner(NamedTuple):
     start: Array  # int64 (n + 2,)
     triples: Array  # int32 (k, 5): x, y, d(x,y) − d(u,x), d(x,y) − d(u,y) and the least d(u,v)
     least: Array  # int32 (n,): the least d(u,v) of any
-
-
-def _complete_by_mates(
-    lines: Array, mates: Mates, columns: Columns, vertex_of: Array, bounds: Bounds, control: Control
-) -> None:
-    """Find the best v among the mates of u, for lines of u, x, y and the lengths ux, uy and xy.
-
-    It searches from those mates, 64 at a time, and keeps no row. So a large batch of triples costs
-    at most one search from each end of a diagonal, however scattered its own vertices are.
-    """
-    size = len(mates.start) - 1
-    with control.phase("fourths"):
-        control.count(Work.TRIPLE, len(lines))
-        sorted_lines = np.empty((len(lines), 5), np.int32)
-        own = _ByCorner(np.zeros(size + 2, np.int64), sorted_lines, np.full(size, 2**30, np.int32))
-        is_fourth = np.zeros(size, bool)
-        _sort_by_corner(lines, mates, bounds.to_beat, own, is_fourth)
-
-    def try_some(fourths: Array, tiles: Array) -> Array:
-        incumbent, corners = new_incumbent(bounds.to_beat), np.zeros(size, bool)
-        _mark_mates(mates, fourths, own.least, corners)
-        given, at = (incumbent, tiles, fourths, own, np.flatnonzero(corners)), 0
-        while at < len(given[-1]):
-            control.check()
-            at, work = _try_fourths(*given, at)
-            control.count(Work.TILE, work)
-        return incumbent
-
-    # The threads pool their lower bounds after one batch each.
-    fourths, step = np.flatnonzero(is_fourth), WIDE_SOURCES * control.threads
-    for first in range(0, len(fourths), step):
-        with control.phase("fourths"):
-            for incumbent in columns.map(try_some, fourths[first : first + step]):
-                report_incumbent(incumbent, vertex_of, bounds)
-        if bounds.closed:
-            return
 
 
 @anywhere

@@ -16,7 +16,6 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Rows
 from hyperdom._graph.csr import Graph
-from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
     TILE,
@@ -31,27 +30,24 @@ from hyperdom._runtime.lanes import (
     smallest,
     where,
 )
-from hyperdom._solvers.bounds import Bounds, least_side
-from hyperdom._solvers.triples.fourths import GraphRows
+from hyperdom._solvers.bounds import least_side
+from hyperdom._solvers.triples.fourths import Context, GraphRows
 from hyperdom._solvers.triples.lists import Lists
-from hyperdom._solvers.triples.sample import DistanceSample
 
 _STAND_INS = 4  # This many earlier neighbours of each vertex are tried.
 
 
 class Peeler:
-    def __init__(
-        self, sample: DistanceSample, cache_bytes: float, bounds: Bounds, control: Control
-    ) -> None:
-        self._bounds, self._control = bounds, control
-        self._rows = rows = GraphRows(sample, sample.order, cache_bytes, bounds, control)
+    def __init__(self, context: Context) -> None:
+        sample, _, self._bounds, self._control = context
+        self._rows = rows = GraphRows(context, sample.order)
         self._products = new_large_products(rows.depth, rows.cache.capacity)
         depth = sample.rising_depth.astype(np.int64)
         # A good stand-in is shallow, and then of high degree.
         self._merit = rows.graph.degrees() - depth * len(depth)
-        self._is_own = bounds.shard.owns(sample.run_of[sample.order])
-        self._sides = Lists(len(depth), 2, "sides", control)
-        self._triples = Lists(2 * len(depth), 3, "triples", control, Work.SIDE)
+        self._is_own = self._bounds.shard.owns(sample.run_of[sample.order])
+        self._sides = Lists(len(depth), 2, "sides", self._control)
+        self._triples = Lists(2 * len(depth), 3, "triples", self._control, Work.SIDE)
 
     @property
     def first_rows(self) -> int:
@@ -66,9 +62,8 @@ class Peeler:
         for part in self._rows.cache.in_parts(lines):
             for sides in self._sides.filled(list_sides, len(part), partial(self._held, part)):
                 # The sides are sorted by x, so that each of those rows is needed once.
-                for some in self._rows.cache.in_parts(
-                    sides[np.argsort(sides[:, 1], kind="stable")]
-                ):
+                by_end = sides[np.argsort(sides[:, 1], kind="stable")]
+                for some in self._rows.cache.in_parts(by_end):
                     self._settle(some, stop)
 
     def _held(self, lines: Array) -> tuple[Any, ...]:

@@ -69,11 +69,9 @@ class Estimates:
         diagonals, listed = far_pairs * mutual[x] / 2, far_pairs.sum(axis=1)
         leaning = self._leaning(sample.mean[sample.probes], y, x, lower) @ inside[:sources]
         triples = diagonals @ leaning * self._per_source
-        fits = costs.pairs_fit(
-            BYTES_PER_FAR_PAIR * (listed / 2 + diagonals.sum(axis=1)), spare_bytes
-        )
-        counts = heads, ends, listed, diagonals.sum(axis=1), triples
-        return costs.long_pairs_work(self._row, *counts, fits)
+        kept = diagonals.sum(axis=1)
+        listing = costs.listing_work(listed, BYTES_PER_FAR_PAIR * (listed / 2 + kept), spare_bytes)
+        return costs.long_pairs_work(self._row, heads, ends, kept, triples, listing)
 
     def longest_far_pair(self, left: int) -> int:
         return int(np.where(self._far(left), self._sample.distance, 0).max())
@@ -94,9 +92,8 @@ class Estimates:
             triples = costs.deep_triples(leaning.sum(), weight * self._per_source, deep)
             sides = np.count_nonzero(both & (twice_product >= lean)) * self._per_entry
             median = sample.rising_depth[left - 1 - deep // 2]
-            work[lean] = costs.deep_vertices_work(
-                self._row, left, deep, sides, triples, lean, median
-            )
+            counts = left, deep, sides, triples
+            work[lean] = costs.deep_vertices_work(self._row, *counts, lean, median)
         return np.array([work[lean] for lean in leans])
 
     def _inside(self, left: int) -> Array:
@@ -200,9 +197,8 @@ class Planner:
         # A short stage is worth its work: the lower bound may rise, and all the estimates fall.
         is_short = own < staged.work / STAGE_GROWTH
         if is_short and own < best.work / STAGE_GROWTH**2:
-            return own, staged._replace(
-                work=min(staged.work, best.work, costs.SHORT_STAGE_HOPE * own)
-            )
+            hoped = min(staged.work, best.work, costs.SHORT_STAGE_HOPE * own)
+            return own, staged._replace(work=hoped)
         if staged.work < best.work:
             best = staged
             if is_short:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hyperdom import _costs as costs
-from hyperdom._distances.far_pairs import Band
+from hyperdom._distances.far_pairs import Band, far_apart_band
 from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
 from hyperdom._runtime.control import Control, OutOfMemory
@@ -19,12 +19,11 @@ from hyperdom._solvers.local_search import search_from_diagonals, search_from_pe
 from hyperdom._solvers.solver import Solver
 from hyperdom._solvers.triples.closing import close_cycles, search_at_random
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
-from hyperdom._solvers.triples.fourths import GraphRows
-from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning, start_in
+from hyperdom._solvers.triples.fourths import Context, GraphRows
+from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning
 from hyperdom._solvers.triples.long_pairs import (
     LongPairs,
     best_potential,
-    list_long_pairs,
     order_for_pairs,
     search_own_diagonals,
 )
@@ -32,7 +31,6 @@ from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import Budget, Planner, Schedule, StagePlan, Step
 from hyperdom._solvers.triples.real.search import RealSearch
 from hyperdom._solvers.triples.sample import DistanceSample
-from hyperdom._solvers.upper_bounds import cap_by_diameter
 
 
 class Triples(Solver):
@@ -80,9 +78,8 @@ class Triples(Solver):
             # A shard's plan must not depend on its machine.
             spare_bytes = (lambda: math.inf) if bounds.shard.is_split else control.spare_bytes
             with control.phase("survey"):
-                self._planner = self._new_planner(
-                    DistanceSample(graph, control, bounds.through), spare_bytes
-                )
+                sample = DistanceSample(graph, control, bounds.through)
+                self._planner = self._new_planner(sample, spare_bytes)
         return self._planner
 
 
@@ -109,6 +106,7 @@ class TriplesSearch:
     def __init__(self, planner: Planner, budget: Budget, bounds: Bounds, control: Control) -> None:
         self._planner, self._budget, self._bounds, self._control = planner, budget, bounds, control
         self._sample = sample = planner.sample
+        self._context = Context(sample, budget.cache_bytes, bounds, control)
         numbering = numbering_of(sample.order)
         start = TriplesPlace(numbering, sample.graph.nodes)
         self._place = bounds.resumed(TriplesPlace, numbering) or start
@@ -150,8 +148,7 @@ class TriplesSearch:
 
     def _peel(self, step: Step) -> None:
         """Go on for as long as peeling is the best plan, at the pace that it really has."""
-        bounds, control = self._bounds, self._control
-        peeler = Peeler(self._sample, self._budget.cache_bytes, bounds, control)
+        peeler, bounds, control = Peeler(self._context), self._bounds, self._control
         began, count, most = control.work, 1, self._budget.peeled_at_once * control.threads
         self._planner.start_peeling()
         nodes = self._sample.graph.nodes
@@ -182,15 +179,14 @@ class TriplesSearch:
                 raise
 
     def _search(self, step: Step, plan: StagePlan, work_limit: float) -> None:
-        given = self._sample, self._place.left, plan.least, self._budget.cache_bytes
         stage: Stage | None = None
         if step.sieve_rows is not None:
             if not self._sift(plan, step.sieve_rows, work_limit):
                 return
         elif plan.by_depth:
-            stage = DeepVertices(*given, self._bounds, self._control)
+            stage = DeepVertices(self._context, self._place.left, plan.least)
         elif step.shares_pairs:
-            search_own_diagonals(*given, self._bounds, self._control)
+            search_own_diagonals(self._context, self._place.left, plan.least)
         else:
             plan, stage = self._long_pairs(plan, work_limit)
         if stage and stage.corners:
@@ -211,9 +207,7 @@ class TriplesSearch:
                 raise _TooSlow(control.work)
 
         for triples in filter(len, sieve.triples(task, note_share)):
-            rows = rows or GraphRows(
-                sample, sample.order, self._budget.cache_bytes, bounds, control
-            )
+            rows = rows or GraphRows(self._context, sample.order)
             rows.complete_all(triples, left)
             if bounds.to_beat > lower:
                 return False
@@ -231,13 +225,16 @@ class TriplesSearch:
             if (work := control.work + costs.ends_work(sample.row_work, count)) > work_limit:
                 raise _TooSlow(work)
 
-        depth = sample.depth[vertex_of[:left]]
-        band = list_long_pairs(graph, depth, listed, control, expect_ends=expect_ends)
+        # A pair's deeper end has at least half its length as depth.
+        reach = 2 * sample.depth[vertex_of[:left]]
+        with control.phase("pairs"):
+            longest = int(reach.max())
+            band = far_apart_band(graph, reach, longest, listed, control, expect_ends=expect_ends)
         # A longest pair is far-apart, so it is in the band unless it is below the threshold.
         diameter = int(band.distance.max(initial=listed - 1))
         if left == graph.nodes:
             bounds.diameter = diameter if len(band.ends) else sample.long_distance, diameter
-        cap_by_diameter(bounds, diameter)
+        upper_bounds.cap_by_diameter(bounds, diameter)
         if not self._place.stage:
             self._search_locally(band.ends[band.distance == diameter], vertex_of)
             plan = plan._replace(least=max(plan.least, bounds.to_beat + 1))
@@ -247,13 +244,11 @@ class TriplesSearch:
             return plan, None
         with control.phase("mates"):
             potential = sample.mean[vertex_of]
-            if (
-                self._place.tries_potentials
-            ):  # The whole band is the same in all shards (lemma T13).
+            # The whole band is the same in all shards (lemma T13).
+            if self._place.tries_potentials:
                 potential = best_potential(graph, band, potential, sample.diameter_bound, control)
             band = Band(band.ends[:count], band.distance[:count], plan.least)
-            given = sample, vertex_of, band, potential, self._budget.cache_bytes
-            return plan, LongPairs(*given, bounds, control)
+            return plan, LongPairs(self._context, vertex_of, band, potential)
 
     def _search_locally(self, pairs: Array, vertex_of: Array) -> None:
         count = min(len(pairs), self._budget.local_searches // 2)
@@ -265,12 +260,14 @@ class TriplesSearch:
         self, stage: Stage, plan: StagePlan, expected: float, work_limit: float
     ) -> None:
         place, control, began = self._place, self._control, self._control.work
-        start = start_in(stage, place.stage_numbering, place.position, place.search, self._bounds)
+        start = Position(*place.position)
+        if place.stage_numbering not in (None, stage.numbering):
+            self._bounds.give_up(place.search)
+            start = Position()
+        place = replace(place, stage=plan, stage_numbering=stage.numbering)
 
         def mark(position: Position) -> None:
-            self._mark(
-                replace(place, stage=plan, stage_numbering=stage.numbering, position=position)
-            )
+            self._mark(replace(place, position=position))
             spent, share = control.work - began, position.share_of(stage)
             control.note_step("stage", share)
             if spent > costs.OVERRUN * expected:

@@ -45,9 +45,8 @@ class Survey:
         rows = np.vstack([rows, far[1:]])
         if not rows.max():  # Some other distance may still be above 0.
             rows[0, 0] = np.finfo(float).tiny
-        self.scale = Scale(
-            max(largest, float(far.max()), float(rows.max())), common_unit(rows, distances.error)
-        )
+        largest = max(largest, float(far.max()), float(rows.max()))
+        self.scale = Scale(largest, common_unit(rows, distances.error))
         self.order = _order_by(rows, crowding, control)
         # A mean suits most inputs, and the distance to a centre tree-like ones.
         means = [mean, far[1:].mean(axis=0)]

@@ -43,7 +43,7 @@ class RoundedDistances:
         self, distances: Distances, order: Array, scale: Scale, dtype: DTypeLike, control: Control
     ) -> None:
         """Point i is `order[i]`."""
-        self._distances, self._scale, self._control = distances, scale, control
+        self.distances, self._scale, self.control = distances, scale, control
         self.order, self.size, self.dtype = order, len(order), np.dtype(dtype)
         # The search adds and subtracts entries and potentials, up to three in one direction.
         self.capacity = np.iinfo(dtype).max // 3 - 4
@@ -64,9 +64,8 @@ class RoundedDistances:
         self._reach = np.zeros(self.size, np.int64)  # the largest entry of each point
         self.matrix: Rows | None = None
         size = self.size * tiled_size(self.size) * self.dtype.itemsize
-        if costs.pays_to_keep(
-            size, distances.terms if self._quantised else None, control.spare_bytes()
-        ):
+        terms = distances.terms if self._quantised else None
+        if costs.pays_to_keep(size, terms, control.spare_bytes()):
             self.matrix = self._all_rows()
 
     def rows(self, points: Array, first: int = 0, stop: int | None = None) -> Array:
@@ -86,7 +85,7 @@ class RoundedDistances:
         step = (_ROWS_AT_ONCE * 16, TILE * 16) if self._quantised else (TILE // 2, width)
         if not self._quantised and len(points) > width:
             step = len(points), TILE
-        self._control.map(fill, product(range(0, len(points), step[0]), range(0, width, step[1])))
+        self.control.map(fill, product(range(0, len(points), step[0]), range(0, width, step[1])))
         return entries.reshape(-1, width)
 
     def fill_tile(self, first: int, entries: Array) -> None:
@@ -101,32 +100,24 @@ class RoundedDistances:
 
     def diameter(self) -> float:
         """It needs the matrix, or else all tiles must have been filled."""
-        _, a, b = self._farthest
-        if self._quantised:
-            a, b = self._farthest_among(
-                self._reach >= self._reach.max() - 2 * self.error / self.unit - 1
-            )
-        return float(self._distances.between(np.array([a]), np.array([b]))[0])
+        _, a, b = self._farthest_by_reach() if self._quantised else self._farthest
+        return float(self.distances.between(np.array([a]), np.array([b]))[0])
 
-    def _farthest_among(self, chosen: Array) -> tuple[int, int]:
-        ends = self.order[chosen]
+    def _farthest_by_reach(self) -> tuple[float, int, int]:
+        ends = self.order[self._reach >= self._reach.max() - 2 * self.error / self.unit - 1]
 
-        def of_part(part: slice) -> tuple[float, int, int]:
-            self._control.check()
-            return _largest_in(
-                self._distances.block(ends[part], ends[part.start :]),
-                ends[part],
-                ends[part.start :],
-            )
+        def of_tile(first: int) -> tuple[float, int, int]:
+            self.control.check()
+            a, b = ends[first : first + TILE], ends[first:]
+            return _largest_in(self.distances.block(a, b), a, b)
 
-        parts = (slice(at, at + TILE) for at in range(0, len(ends), TILE))
-        return max(self._control.map(of_part, parts))[1:]
+        return max(self.control.map(of_tile, range(0, len(ends), TILE)))
 
     def _all_rows(self) -> Rows:
         """Only the upper triangle is computed."""
         points, width = np.arange(self.size), tiled_size(self.size)
         matrix = Rows(tile_zeros(self.size * width, self.dtype), points * width)
-        step = self._distances.columns_at_once
+        step = self.distances.columns_at_once
 
         def fill(corner: tuple[int, int]) -> None:
             row, column = corner
@@ -135,27 +126,27 @@ class RoundedDistances:
             _mirror(matrix, (row, row + len(a)), (column, column + len(b)))
 
         rows = range(0, self.size, _ROWS_AT_ONCE)
-        self._control.map(fill, [(r, c) for r in rows for c in range(r, self.size, step)])
+        self.control.map(fill, [(r, c) for r in rows for c in range(r, self.size, step)])
         if self._quantised:
             table = matrix.distance.reshape(self.size, -1)[:, : self.size]
-            parts = np.array_split(table, self._control.threads)
-            self._reach = np.concatenate(self._control.map(partial(np.max, axis=1), parts))
+            parts = np.array_split(table, self.control.threads)
+            self._reach = np.concatenate(self.control.map(partial(np.max, axis=1), parts))
         return matrix
 
     def _fill(self, a: Array, b: Array, entries: Array, width: int) -> None:
         if self._quantised:
-            self._control.check()
-            self._control.count(Work.QUANTISED_TERM, len(a) * len(b) * self._distances.terms)
+            self.control.check()
+            self.control.count(Work.QUANTISED_TERM, len(a) * len(b) * self.distances.terms)
             self._quantised.fill(self.order[a], self.order[b], self.unit, entries, width)
             return
         (few, many), strides = ((a, b), (width, 1)) if len(a) <= len(b) else ((b, a), (1, width))
-        step = self._distances.columns_at_once
+        step = self.distances.columns_at_once
         for first in range(0, len(many), step):
             self._round(few, many[first : first + step], entries[first * strides[1] :], strides)
 
     def _round(self, a: Array, b: Array, entries: Array, strides: tuple[int, int]) -> None:
         """Write a block, with those strides for `a` and for `b`."""
-        distances, control = self._distances, self._control
+        distances, control = self.distances, self.control
         control.check()
         a, b = self.order[a], self.order[b]
         block = np.ascontiguousarray(distances.block(a, b))

@@ -50,16 +50,14 @@ class RealSearch:
         self._mark(bounds.resumed(RealPlace) or RealPlace(None))
 
     def run(self) -> None:
-        bounds = self._bounds
+        distances, bounds = self._distances, self._bounds
         with self._control.phase("survey"):
-            survey = Survey(self._distances, self._control)
-            if self._distances.is_metric:  # 2τ is at most the diameter (lemma G1).
+            survey = Survey(distances, self._control)
+            if distances.is_metric:  # 2τ is at most the diameter (lemma G1).
                 bounds.cap(2 * survey.radius)
             if bounds.shard.is_split:
                 how = survey.best_potential(None), *survey.landmarks, f"{survey.scale.whole:.6g}"
-                bounds.shard.note_on(
-                    "triples", self._distances.size, self._distances.checksum, *how
-                )
+                bounds.shard.note_on("triples", distances.size, distances.checksum, *how)
         while not bounds.closed:
             try:
                 with suppress(_TooCoarse):
@@ -80,22 +78,17 @@ class RealSearch:
 
     def _in_one_width(self, survey: Survey) -> None:
         """Search until the bounds close, or the entries are too coarse to go on."""
-        distances = self._distances
-        bounds = self._bounds
-        control = self._control
-        place = self._place
-        scale = Scale(*place.scale or survey.scale)
+        bounds, control, place = self._bounds, self._control, self._place
+        scale, dtype = Scale(*place.scale or survey.scale), WIDTHS[place.width]
         with control.phase("distances"):
-            rounded = RoundedDistances(distances, survey.order, scale, WIDTHS[place.width], control)
+            rounded = RoundedDistances(self._distances, survey.order, scale, dtype, control)
             if rounded.matrix:
                 self._mark(replace(place, diameter=rounded.diameter()))
-        checker = Checker(distances, rounded, bounds, control)
+        checker = Checker(rounded, bounds)
         through = None if bounds.through is None else int((survey.order == bounds.through).argmax())
         if not (bounds.closed or place.stage):
             with control.phase("climb"):
-                mean = np.rint(survey.potentials[0][survey.order] / rounded.unit).astype(
-                    rounded.dtype
-                )
+                mean = np.rint(survey.potentials[0][survey.order] / rounded.unit).astype(dtype)
                 count = LOCAL_SEARCHES * (1 + rounded.size // 30_000)
                 found = list(local_searches(rounded, mean, count, through, control))
             if found:
@@ -118,9 +111,8 @@ class RealSearch:
             least = bounds.lower if is_last else costs.next_threshold(bounds.lower, bounds.upper)
             least = max(finest, least)
             lean = None if bounds.shard.is_split else least / 2
-            self._place = replace(
-                place, stage=(least, 0 if through is not None else survey.best_potential(lean))
-            )
+            choice = 0 if through is not None else survey.best_potential(lean)
+            self._place = replace(place, stage=(least, choice))
         least, choice = self._place.stage
         if through is not None:
             return StageThrough(checker, through, least)
@@ -129,9 +121,8 @@ class RealSearch:
     def _search(self, stage: RealStage, checker: Checker, row_work: float, may_rise: bool) -> int:
         """Returns the number of its triples."""
         bounds, control, rounded = self._bounds, self._control, stage.rounded
-        numbering = numbering_of(
-            rounded.order, stage.potential, np.array([rounded.unit]).view(np.int64)
-        )
+        unit_bits = np.array([rounded.unit]).view(np.int64)
+        numbering = numbering_of(rounded.order, stage.potential, unit_bits)
         if self._place.numbering not in (None, numbering):
             bounds.give_up(RealPlace.search)
             self._place = replace(self._place, position=(), waiting=())

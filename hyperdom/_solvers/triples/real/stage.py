@@ -8,12 +8,10 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Ranges, Rows, fill_ranges, unfilled_ranges
-from hyperdom._metric.distances import Distances
-from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import RealBounds
-from hyperdom._solvers.triples.fourths import Wanted, find_fourths, new_fourths
+from hyperdom._solvers.triples.fourths import Wanted, find_fourths, leans, new_fourths
 from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.real.rounded import RoundedDistances
 
@@ -25,28 +23,23 @@ _TRIED_SHARE = 1 / 256  # Such a trial takes this many triples for each point.
 class Checker:
     """It measures quadruples again in the distances themselves (lemma T18)."""
 
-    def __init__(
-        self, distances: Distances, rounded: RoundedDistances, bounds: RealBounds, control: Control
-    ) -> None:
-        self.distances = distances
-        self.rounded = rounded
-        self.bounds = bounds
-        self.control = control
+    def __init__(self, rounded: RoundedDistances, bounds: RealBounds) -> None:
+        self.rounded, self.bounds = rounded, bounds
         self.slack = 0 if rounded.is_exact else math.floor(8 * rounded.error / rounded.unit) + 1
         self.work = 0.0
 
     def check_best(self, lines: Array, slack: int) -> None:
         """Of rows u, v, x, y and their rounded 2τ, those within `slack` of the best."""
-        control, began, values = self.control, self.control.work, lines[:, 4]
+        distances, control = self.rounded.distances, self.rounded.control
+        began, values = control.work, lines[:, 4]
         best = lines[values >= values.max() - slack] if slack else lines[[values.argmax()]]
         control.count(Work.CHECKED, len(best))
-        control.count(Work.CHECKED_TERM, len(best) * self.distances.terms)
+        control.count(Work.CHECKED_TERM, len(best) * distances.terms)
         with control.phase("check"):
-            for some in np.array_split(
-                self.rounded.order[best[:, :4]], 1 + len(best) // _CHECKED_AT_ONCE
-            ):
+            quadruples = self.rounded.order[best[:, :4]]
+            for some in np.array_split(quadruples, 1 + len(best) // _CHECKED_AT_ONCE):
                 control.count(Work.CALL, 1)
-                measured = self.distances.twice_deltas(some)
+                measured = distances.twice_deltas(some)
                 self.bounds.raise_lower(measured.max(), some[measured.argmax()])
         self.work += control.work - began
 
@@ -61,17 +54,19 @@ class RealStage:
     def __init__(self, checker: Checker, potential: Array, least: float) -> None:
         """`potential` is in the distances' own unit and order."""
         self._checker, self.least = checker, least
-        self.distances, self.rounded = checker.distances, checker.rounded
-        self._bounds, self._control, rounded = checker.bounds, checker.control, checker.rounded
+        self.rounded = rounded = checker.rounded
+        self._bounds, self._control = checker.bounds, rounded.control
         own = potential[rounded.order]
         whole = np.rint(own / rounded.unit)
         self.potential = tiled(whole, rounded.dtype)
         self.corners = np.flatnonzero(self._bounds.shard.owns(rounded.order))
         # Shards may round differently, so each allows for its potential's rounding (lemma T22).
-        misfit = abs(whole * rounded.unit - own).max() + self.distances.error
+        misfit = abs(whole * rounded.unit - own).max() + rounded.distances.error
         self._potential_error = float(misfit) * self._bounds.shard.is_split
         self._fourths = new_fourths(rounded.size, self._control)
         self._ranges: Ranges | None = None
+        # Otherwise triples need their rows computed, which they should share.
+        self._completes_at_once = rounded.matrix is not None
         self.completing_work = 0.0  # without the rows
         self._trial, self._most_waiting = 0, costs.most_waiting(self._control.spare_bytes())
 
@@ -92,7 +87,7 @@ class RealStage:
     @property
     def least_side(self) -> int:
         """In a metric τ is at most a side (lemma T16). An entry is 1 more than its distance."""
-        return max(1, self._floor(self._to_beat) // 2 * self.distances.is_metric)
+        return max(1, self._floor(self._to_beat) // 2 * self.rounded.distances.is_metric)
 
     @property
     def _least_value(self) -> int:
@@ -100,29 +95,18 @@ class RealStage:
         # lower bound by more than rounding explains.
         return self._floor(min(self._to_beat, self._bounds.lower + 8 * self.rounded.error))
 
-    @property
-    def completes_at_once(self) -> bool:
-        """Otherwise triples need their rows computed, which they should share."""
-        return self.rounded.matrix is not None
-
-    def leans(self, triples: Array) -> Array:
-        (u, x, y, u_x, u_y, x_y), f = triples.T, self.potential
-        return x_y + f[u] - np.maximum(u_x + f[y], u_y + f[x])
-
     def complete_if_due(self, waiting: Waiting, at: int, is_last: bool) -> None:
         """The sweep has reached the point `at`. After its last triples, none is left waiting."""
         size, most = self.rounded.size, self._most_waiting
-        trial, is_due = _TRIALS * at // size, self.completes_at_once
-        if (
-            waiting.count
-            and not is_due
-            and (is_last or waiting.count >= most or trial != self._trial)
-        ):
+        trial, is_due = _TRIALS * at // size, self._completes_at_once
+        needs_trial = is_last or waiting.count >= most or trial != self._trial
+        if waiting.count and needs_trial and not is_due:
             # Those that lean most may raise the lower bound, and so rule out others.
-            self._trial, leans = trial, self.leans(triples := waiting.take())
-            best, rest = np.split(np.argsort(-leans), [1 + int(_TRIED_SHARE * size)])
+            self._trial, triples = trial, waiting.take()
+            lean = leans(triples.T, self.potential)
+            best, rest = np.split(np.argsort(-lean), [1 + int(_TRIED_SHARE * size)])
             self.complete(triples[best])
-            waiting.add(triples[rest[leans[rest] >= self.least_lean]])
+            waiting.add(triples[rest[lean[rest] >= self.least_lean]])
             is_due = is_last or 2 * waiting.count >= most
         if waiting.count and is_due:
             self.complete(waiting.take())
@@ -174,11 +158,9 @@ class StageThrough(RealStage):
     With the distance from that as the potential, a corner's lean is its quadruple's 2τ.
     """
 
-    completes_at_once = True
-
     def __init__(self, checker: Checker, through: int, least: float) -> None:
         super().__init__(checker, np.zeros(checker.rounded.size), least)
-        self._through = through
+        self._through, self._completes_at_once = through, True
         self.potential = tiled(self.rounded.rows(np.array([through]))[0], self.rounded.dtype)
         self.corners = self.corners[self.corners != through]
 
@@ -188,7 +170,7 @@ class StageThrough(RealStage):
 
     def complete(self, triples: Array) -> None:
         triples = triples[(triples[:, 1:3] != self._through).all(axis=1)]
-        (u, x, y), values = triples.T[:3], self.leans(triples)
+        (u, x, y), values = triples.T[:3], leans(triples.T, self.potential)
         lines = np.column_stack([u, np.full(len(u), self._through), x, y, values])
         if len(lines := lines[values > self._least_value]):
             self._checker.check_best(lines, self._checker.slack)

@@ -131,12 +131,6 @@ class Scratch(NamedTuple):
     free: Array  # int64 (_BUCKETS + 1,)
 
 
-def new_scratch(size: int, dtype: DTypeLike) -> Scratch:
-    return Scratch(
-        np.empty(size, np.uint32), np.empty(size, dtype), np.empty(_BUCKETS + 1, np.int64)
-    )
-
-
 @kernel
 def list_sides(tile: Tile, corners: Array, first: int, lists: SideLists, scratch: Scratch) -> None:
     """The lists' starts must be set. `corners` must rise."""
@@ -292,10 +286,8 @@ class Sweep:
         self._tiles = [_new_tile(size, dtype) for _ in range(control.threads)]
         spare = control.spare_bytes() - control.threads * tile_bytes
         # The system commits the lists as they are written.
-        room = max(
-            size * TILE,
-            int(min(costs.side_list_bytes(spare) / side_bytes, size * len(stage.corners))),
-        )
+        affordable = costs.side_list_bytes(spare) / side_bytes
+        room = max(size * TILE, int(min(affordable, size * len(stage.corners))))
         self._lists = SideLists(
             np.empty(room, np.uint32),
             np.empty(room, dtype),
@@ -319,9 +311,8 @@ class Sweep:
                     self._control.map(partial(self._fill, stop), tiles)
                 with self._control.phase("sides"):
                     listed, stop = self._list(tiles, listed, stop)
-                for lines in self._leaning(
-                    [tile for tile in tiles if tile[0] >= at], first, listed
-                ):
+                undone = [tile for tile in tiles if tile[0] >= at]
+                for lines in self._leaning(undone, first, listed):
                     yield lines, Position(first, stop, at)
                 at = max(at, min(size, head + step))
                 yield _NO_LINES, Position(first, stop, at)
@@ -348,7 +339,8 @@ class Sweep:
             fitting.append((first, tile))
 
         def write(task: tuple[int, Tile]) -> None:
-            scratch = new_scratch(size, self._rounded.dtype)
+            corner, excess = np.empty(size, np.uint32), np.empty(size, self._rounded.dtype)
+            scratch = Scratch(corner, excess, np.empty(_BUCKETS + 1, np.int64))
             list_sides(task[1], self._stage.corners, task[0], lists, scratch)
             self._control.count(Work.TILE, size + task[1].counts.sum())
 
@@ -356,12 +348,12 @@ class Sweep:
         return listed, stop
 
     def _leaning(self, tiles: list[tuple[int, Tile]], first: int, listed: int) -> Iterator[Array]:
-        order, control = self._rounded.order, self._control
+        distances, order, control = self._rounded.distances, self._rounded.order, self._control
 
         def spans_of(task: tuple[int, Tile]) -> list[Span]:
             head, tile = task
             end = min(listed, head + TILE)
-            diagonals = self._stage.distances.diagonals_at(order[head : head + TILE], order[:end])
+            diagonals = distances.diagonals_at(order[head : head + TILE], order[:end])
             cuts = np.linspace(first, end, _SPANS + 1).astype(int)
             return [
                 Span(tile, self._stage.potential, head, diagonals, np.array([a, b, 0]))
