@@ -468,9 +468,8 @@ def hyperbolicity_table(
     if table.signals:
         warnings.warn(f"interrupted: the table has only its first {len(rows):,} rows", stacklevel=2)
     columns = {key: [row[key] for row in rows] for key in table.columns}
-    return pd.DataFrame(
-        columns | {k: np.array(v, float) for k, v in columns.items() if k in NUMBERS}
-    )
+    numbers = {key: np.array(columns[key], float) for key in NUMBERS & columns.keys()}
+    return pd.DataFrame(columns | numbers)
 
 
 def null_models(x: Any, count: int, seed: int = 0, **reading: Any) -> Iterator[Any]:

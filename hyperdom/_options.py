@@ -269,13 +269,17 @@ class SpreadOptions:
 
 @dataclass(frozen=True)
 class TableOptions:
-    """The further columns of a table."""
+    """The further columns and rows of a table."""
 
     mean: bool = False
     base_point: bool = False
     through: Any = None
+    null_models: int | None = None  # Only the command has these two.
+    neighbourhoods: int | None = None
 
     def __post_init__(self) -> None:
+        expect_number("null_models", self.null_models, 1, whole=True)
+        expect_number("neighbourhoods", self.neighbourhoods, 0, whole=True)
         expect_one_of("mean", self.mean, [True, False])
         expect_one_of("base_point", self.base_point, [True, False])
 

@@ -178,16 +178,11 @@ def distribution_summary(record: dict[str, Any]) -> str:
     titles = [number_text(d) + (f" – {number_text(d + step)}" if step else "") for d in counts]
     width = max(7, *map(len, titles))
     lines = [distribution_scope(record), f"{'δ':>{width}}  {'quadruples':>13}  {'share':>10}"]
-    error, shares = record["standard_error"], record["shares"]
-    # Pools make a sample worth fewer independent draws, for its shares as for its mean.
-    variance = sum(
-        share * (d + (step or 0) / 2 - record["mean"]) ** 2 for d, share in shares.items()
-    )
-    worth = (
-        min(record["quadruples"], variance / error**2 or math.inf)
-        if error
-        else record["quadruples"]
-    )
+    error, shares, worth = record["standard_error"], record["shares"], record["quadruples"]
+    if error:  # Pools make a sample worth fewer independent draws, for its shares as for its mean.
+        middle = record["mean"] - (step or 0) / 2
+        variance = sum(share * (delta - middle) ** 2 for delta, share in shares.items())
+        worth = min(worth, variance / error**2 or worth)
     for title, (delta, count) in zip(titles, counts.items(), strict=True):
         share = shares[delta]
         noise = 0 if record["exact"] else 100 * math.sqrt(share * (1 - share) / worth)
@@ -231,9 +226,7 @@ def table_summary(summary: dict[str, Any]) -> str:
 
 
 def _spread_text(spread: dict[str, Any]) -> str:
-    return (
-        f"mean {spread['mean']:.4g}, standard deviation {spread['std']:.2g} ({spread['count']:,})"
-    )
+    return "mean {mean:.4g}, standard deviation {std:.2g} ({count:,})".format(**spread)
 
 
 def as_plain_cell(value: Any) -> Any:

@@ -7,14 +7,7 @@ import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
-from hyperdom._options import (
-    ReadOptions,
-    RunOptions,
-    SpreadOptions,
-    TableOptions,
-    expect_number,
-    pick,
-)
+from hyperdom._options import ReadOptions, RunOptions, SpreadOptions, TableOptions, pick
 from hyperdom._solvers.registry import chosen_method
 from hyperdom._wording import info_summary, part_summary, solve_summary, table_summary
 
@@ -71,21 +64,19 @@ def distribution(options: Namespace) -> int:
 
 
 def table(options: Namespace) -> int:
-    from hyperdom._statistics.derived import with_derived
     from hyperdom._statistics.members import members_of
     from hyperdom._statistics.table import Table, csv_line, summary_of
 
-    expect_number("null_models", nulls := options.null_models, 1, whole=True)
-    expect_number("neighbourhoods", hops := options.neighbourhoods, 0, whole=True)
     streams, files = not (options.json or options.output), options.files
     # On a terminal, the rows themselves show the progress.
     progress = options.progress and not (streams and sys.stdout.isatty())
-    given = vars(options) | {"progress": progress, "mean": options.mean or bool(nulls)}
+    given = vars(options) | {
+        "progress": progress,
+        "mean": options.mean or bool(options.null_models),
+    }
     running = pick(RunOptions, given | {"through": None})
     own = Table(pick(ReadOptions, given), chosen_method(given), running, pick(TableOptions, given))
     members, rows = members_of(files if files[1:] else files[0], own.reading), []
-    if nulls or hops is not None:
-        members = with_derived(members, own.reading, running, nulls, hops)
     sys.stdout.write(csv_line(own.columns) * streams)
     for row in own.rows(members, None, [signal.SIGINT, signal.SIGTERM]):
         rows.append(row)

@@ -1,6 +1,6 @@
 """Inputs that are made from another: its null models, and the balls round its vertices."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,46 +10,12 @@ from hyperdom._graph.csr import Graph, LabelledGraph, starts_of
 from hyperdom._metric.graphs import GraphSpace
 from hyperdom._metric.measures import BOOLEAN
 from hyperdom._metric.points import PointSpace
-from hyperdom._metric.read import as_space
 from hyperdom._metric.slices import slices
 from hyperdom._metric.space import Space
-from hyperdom._options import ReadOptions, RunOptions
 from hyperdom._runtime.jit import Array, inlined, kernel
 
 _TRIES_PER_EDGE = 20
 _NOT_GAUSSIAN = ("precomputed", "poincare", "lorentz", "haversine", "jensenshannon", *BOOLEAN)
-
-
-class NullName(str):
-    """That of a row which is compared with the last real one."""
-
-
-def with_derived(
-    members: Iterable[tuple[Any, Any]],
-    reading: ReadOptions,
-    running: RunOptions,
-    nulls: int | None,
-    hops: int | None,
-) -> Iterator[tuple[Any, Any]]:
-    """Each input with its null models after it, or else its balls in its place."""
-    for name, member in members:
-        try:
-            space = as_space(member, reading)
-            if hops is not None:
-                balls = Neighbourhoods(space, hops, reading.weight).balls()
-                yield from ((f"{name}/{vertex}", ball) for vertex, ball in balls)
-                continue
-            space = space.largest_block() if running.largest_block else space
-            models = null_models(space, nulls or 0, running.seed)
-        except InputError as error:
-            yield name, error
-            continue
-        yield name, space
-        for number, model in enumerate(models, 1):
-            yield (
-                NullName(f"{name}/null {number}"),
-                as_space(model, ReadOptions(metric=reading.metric, weight=reading.weight)),
-            )
 
 
 def null_models(space: Space, count: int, seed: int) -> Iterator[Any]:

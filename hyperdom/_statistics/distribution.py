@@ -48,12 +48,8 @@ def distribution_of(
     space: Space, reading: ReadOptions, options: SpreadOptions, control: Control
 ) -> Distribution:
     """The space is connected."""
-    nodes, notes, is_real, samples = (
-        len(space.ids),
-        [*space.notes],
-        reading.is_real,
-        options.samples,
-    )
+    nodes, notes = len(space.ids), [*space.notes]
+    is_real, samples = reading.is_real, options.samples
     if nodes < 4:
         noun = "points" if reading.metric else "vertices in one component"
         raise InputError(f"there is no quadruple: this has under four {noun}")
@@ -106,8 +102,8 @@ def _summed_up(tally: Tally) -> dict[str, Any]:
         bins = np.add.reduceat(tally.counts, np.arange(0, len(counts), step)).tolist()
         by_delta = {float(number_text(at * width)): count for at, count in enumerate(bins) if count}
         quantiles = {share: float(number_text(value)) for share, value in quantiles.items()}
-    mean, largest = float(tally.total) / 2 / below[-1], tally.largest / 2
-    return dict(counts=by_delta, bin_width=width, mean=mean, largest=largest, quantiles=quantiles)  # noqa: C408
+    moments = {"mean": float(tally.total) / 2 / below[-1], "largest": tally.largest / 2}
+    return {"counts": by_delta, "bin_width": width, "quantiles": quantiles, **moments}
 
 
 def _frame(space: Space, means: Array, errors: Array, mean_distance: float) -> Any:

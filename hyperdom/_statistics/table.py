@@ -30,7 +30,7 @@ from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
 from hyperdom._solvers.registry import DEFAULT, Method
-from hyperdom._statistics.derived import NullName
+from hyperdom._statistics.derived import Neighbourhoods, null_models
 from hyperdom._statistics.distribution import distribution_of
 from hyperdom._statistics.members import Members
 from hyperdom._wording import as_plain_cell, witness_text
@@ -43,6 +43,10 @@ _OF_BASE_POINT = ["base_point_delta", "relative_base_point_delta"]
 NUMBERS = {*_OF_DELTA, *_OF_MEAN, *_OF_BASE_POINT} - {"witness"}
 _FOR_ONE_RUN = ("batches", "batch_size", "checkpoint", "total_time_limit", "certificate")
 _SUMMED_UP = ["delta", "relative_hyperbolicity", *_OF_MEAN[::2], *_OF_BASE_POINT]
+
+
+class NullName(str):
+    """That of a row which is compared with the last real one."""
 
 
 class Table:
@@ -69,7 +73,7 @@ class Table:
             stack.enter_context(one_blas_thread(self.reading.is_real))
             pool = stack.enter_context(ThreadPoolExecutor(self._threads))
             stack.callback(self._stop)
-            rows, wanted = self._in_order(members, pool), self._running.progress
+            rows, wanted = self._in_order(self._with_derived(members), pool), self._running.progress
             if wanted is not False:
                 stack.enter_context(announcing_compilation)
             if wanted or (wanted is None and on_terminal()):
@@ -93,6 +97,28 @@ class Table:
         if len(self.signals) > 1:  # The caller's iterator may be waiting for something.
             raise KeyboardInterrupt
 
+    def _with_derived(self, members: Members) -> Members:
+        """Each input with any null models after it, or else with its balls in its place."""
+        count, hops, reading = self._options.null_models, self._options.neighbourhoods, self.reading
+        for name, member in members:
+            if self._running.output and isinstance(member, Path):
+                expect_own_files(member, self._running)
+            try:
+                if hops is not None:
+                    balls = Neighbourhoods(as_space(member, reading), hops, reading.weight).balls()
+                    yield from ((f"{name}/{vertex}", ball) for vertex, ball in balls)
+                elif count:
+                    space = self._read({}, member, Control())
+                    models = null_models(space, count, self._running.seed)
+                    yield name, space
+                    own = ReadOptions(metric=reading.metric, weight=reading.weight)
+                    for number, model in enumerate(models, 1):
+                        yield NullName(f"{name}/null {number}"), as_space(model, own)
+                else:
+                    yield name, member
+            except InputError as error:
+                yield name, error
+
     def _in_order(self, members: Members, pool: ThreadPoolExecutor) -> Iterator[Row]:
         """A large input has all threads, and those of middling size go side by side.
 
@@ -102,8 +128,6 @@ class Table:
         is_parallel = self._threads > 1 and not (self._memory or callable(self.reading.metric))
         try:
             for name, member in members:
-                if self._running.output and isinstance(member, Path):
-                    expect_own_files(member, self._running)
                 control = Control(self._threads, self._running.time_limit, self._memory)
                 self._under_way.add(control)
                 if self.signals:
