@@ -20,7 +20,7 @@ from hyperdom._distances.cover import Cover, cover_if_it_pays, may_be_far, rows_
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.lanes import (
     TILE,
     count_bits,
@@ -114,9 +114,9 @@ def far_apart_band(
             far_pairs[:] = [joined[below < width]]
             wanted = wanted._replace(shortest=longest - width + 1)
         control.reserve(BYTES_PER_FAR_PAIR * sum(map(len, far_pairs)))
-    is_end = np.zeros(len(reach), bool)
+    is_end, mask = np.zeros(len(reach), bool), (1 << wanted.bits) - 1
     for found in far_pairs:
-        _mark_ends(found, wanted, is_end)
+        is_end[found >> wanted.bits & mask] = is_end[found & mask] = True
     expect_ends(len(ends := np.flatnonzero(is_end & ~searched[: len(reach)])))
     for first in range(0, len(ends), step):
         control.note_step("other ends", first / len(ends))
@@ -160,19 +160,6 @@ def _list_far_pairs(
             found[count], count = high << wanted.bits | max(sources[lane], v), count + 1
 
 
-@inlined
-def _ends(far_pair: int, wanted: _Range) -> tuple[int, int]:
-    mask = (1 << wanted.bits) - 1
-    return far_pair >> wanted.bits & mask, far_pair & mask
-
-
-@kernel
-def _mark_ends(far_pairs: Array, wanted: _Range, is_end: Array) -> None:
-    for far_pair in far_pairs:
-        a, b = _ends(far_pair, wanted)
-        is_end[a] = is_end[b] = True
-
-
 @kernel
 def _keep_pairs(far_pairs: Array) -> int:
     """Move to the front one copy of each pair that both its ends have listed. Returns how many."""
@@ -186,8 +173,9 @@ def _keep_pairs(far_pairs: Array) -> int:
 
 @kernel
 def _unpack(far_pairs: Array, wanted: _Range, band: Band) -> None:
+    mask = (1 << wanted.bits) - 1
     for i in range(len(band.distance)):
-        band.ends[i, 0], band.ends[i, 1] = _ends(far_pairs[i], wanted)
+        band.ends[i, 0], band.ends[i, 1] = far_pairs[i] >> wanted.bits & mask, far_pairs[i] & mask
         band.distance[i] = wanted.longest - (far_pairs[i] >> 2 * wanted.bits)
 
 

@@ -34,16 +34,13 @@ def run_label_correcting(
 ) -> bool:
     """Fill in a connected graph's columns. False if that takes over `most_scans` scans."""
     far, count = int(np.iinfo(columns.dtype).max) - step, len(sources)
-    queue, again = (
-        np.empty(size, np.uint32) for size in (graph.nodes, 2 ** graph.nodes.bit_length())
-    )
-    search = _Search(
-        columns, step, far, np.zeros(graph.nodes, np.uint8), queue, again, thread_zeros(5, np.int64)
-    )
+    state, queue = np.zeros(graph.nodes, np.uint8), np.empty(graph.nodes, np.uint32)
+    again = np.empty(2 ** graph.nodes.bit_length(), np.uint32)
+    search = _Search(columns, step, far, state, queue, again, thread_zeros(5, np.int64))
     tiles = columns.reshape(-1, TILE)
     tiles[sources] = far
     tiles[sources, np.arange(count)] = 0
-    queue[:count], search.state[sources], search.cursor[2] = sources, _WAITING, count
+    queue[:count], state[sources], search.cursor[2] = sources, _WAITING, count
     finished = False
     while not finished and graph.nodes + search.cursor[4] <= most_scans:
         control.check()

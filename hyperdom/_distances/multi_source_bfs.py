@@ -10,7 +10,7 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed
 from hyperdom._runtime.lanes import TILE, load_tile, store, where
 
 SOURCES = 64
@@ -21,12 +21,13 @@ _GATHER_GAIN = 4
 
 
 class MultiSourceBfs(NamedTuple):
+    everyone: int  # the mask of all the sources
+    tally: Array  # int64 (2,): the visits and arcs so far
     seen: Array  # int64 (n + 1,)
     arriving: Array  # int64 (n + 1,): the sources that reach the vertex at the next depth
     frontier: Array  # uint32 (n + 1,)
     frontier_bits: Array  # int64 (n + 1,)
     next_frontier: Array  # uint32 (n + 1,)
-    everyone: int  # the mask of all the sources
 
 
 def source_groups(sources: Array) -> list[Array]:
@@ -38,36 +39,33 @@ def run_multi_source_bfs(
 ) -> int:
     """Fill in the columns, but for the sources' own zeros. Returns the number of visits."""
     types = (np.int64, np.int64, np.uint32, np.int64, np.uint32)
-    bits = 1 << np.arange(len(sources))
-    seen, arriving, *frontier = (np.zeros(graph.nodes + 1, kind) for kind in types)
-    bfs = MultiSourceBfs(seen, arriving, frontier[0], frontier[1], frontier[2], int(bits.sum()))
+    bits, tally = 1 << np.arange(len(sources)), np.zeros(2, np.int64)
+    arrays = (np.zeros(graph.nodes + 1, kind) for kind in types)
+    bfs = MultiSourceBfs(int(bits.sum()), tally, *arrays)
     bfs.frontier[: len(sources)] = sources
     bfs.seen[sources] = bfs.frontier_bits[: len(sources)] = bits
-    count, depth, counts = len(sources), 0, np.zeros(2, np.int64)
+    count, depth = len(sources), 0
     while count:
         control.check()
-        count, depth = _advance(graph, bfs, count, depth, step, columns, counts)
-    control.count(Work.VISIT, counts[0])
-    control.count(Work.GROUP_ARC, counts[1])
-    return int(counts[0])
+        count, depth = _advance(graph, bfs, count, depth, step, columns)
+    control.count(Work.VISIT, tally[0])
+    control.count(Work.GROUP_ARC, tally[1])
+    return int(tally[0])
 
 
 @kernel
 def _advance(
-    graph: Graph,
-    bfs: MultiSourceBfs,
-    count: int,
-    depth: int,
-    step: int,
-    tiles: Array,
-    counts: Array,
+    graph: Graph, bfs: MultiSourceBfs, count: int, depth: int, step: int, tiles: Array
 ) -> tuple[int, int]:
-    """Take a frontier of `count` vertices some depths on. `counts` adds up the visits and arcs."""
-    work = 0
+    """Take a frontier of `count` vertices some depths on."""
+    work, tally = 0, bfs.tally
     while count and work < SLICE_WORK:
-        depth += step
-        count, arcs = _spread(graph, bfs, count)
-        work, counts[0], counts[1] = work + arcs, counts[0] + count, counts[1] + arcs
+        depth, arcs = depth + step, 0
+        for u in bfs.frontier[:count]:
+            arcs += signed(graph.offsets[u + 1] - graph.offsets[u])
+        is_narrow = _GATHER_GAIN * arcs < len(graph.neighbours)
+        count = _push(graph, bfs, count) if is_narrow else _gather(graph, bfs)
+        work, tally[0], tally[1] = work + arcs, tally[0] + count, tally[1] + arcs
         for i in range(count):
             v = bfs.next_frontier[i]
             bits, bfs.arriving[v] = bfs.arriving[v], 0
@@ -78,18 +76,8 @@ def _advance(
 
 
 @inlined
-def _spread(graph: Graph, bfs: MultiSourceBfs, count: int) -> tuple[int, int]:
-    """Carry the frontier's bits over one edge. Returns the vertices reached and the arcs tried."""
-    arcs = 0
-    for u in bfs.frontier[:count]:
-        arcs += np.int64(graph.offsets[u + 1] - graph.offsets[u])  # type: ignore[assignment]
-    if _GATHER_GAIN * arcs < len(graph.neighbours):
-        return _push(graph, bfs, count), arcs
-    return _gather(graph, bfs), arcs
-
-
-@inlined
 def _push(graph: Graph, bfs: MultiSourceBfs, count: int) -> int:
+    """Carry the frontier's bits over one edge. Returns the number of vertices reached."""
     reached = 0
     for i in range(count):
         u, bits = bfs.frontier[i], bfs.frontier_bits[i]

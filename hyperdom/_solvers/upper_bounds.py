@@ -98,11 +98,8 @@ def _is_chordal(graph: Graph, state: Array, entries: Array) -> bool:
                 entries[used, 0], entries[used, 1], top[seen_by[w]] = w, top[seen_by[w]], used
                 most, used = max(most, seen_by[w]), used + 1
         for w in around:
-            if (
-                visited[w] >= 0
-                and w != latest
-                and graph.neighbours[find_arc(graph, latest, w)] != w
-            ):
+            must_be_joined = visited[w] >= 0 and w != latest
+            if must_be_joined and graph.neighbours[find_arc(graph, latest, w)] != w:
                 return False
         visited[v], time = time, time + 1
     return True

@@ -101,9 +101,9 @@ def test_the_top_levels_tasks_stay_within_the_room_for_squares(monkeypatch):
     exact_by(expected, graph)
 
     def run_in_a_part_of_the_room(cells, top, cache, own, worker):
-        little = own._replace(squares=own.squares._replace(stack=own.squares.stack[:4]))
+        little = own._replace(stack=own.stack[:4])
         run_tasks(cells, top, cache, little, worker)
-        heights.append(np.count_nonzero(own.squares.stack["level"]))
+        heights.append(np.count_nonzero(own.stack["level"]))
 
     monkeypatch.setattr(passes, "run_tasks", run_in_a_part_of_the_room)
     exact_by(solver := Domination((1, 0)), graph)
@@ -170,9 +170,9 @@ def apply_rules(cells, d, u, v, x, y, lower):
     pair = pruning.make_pair(cells, x, y, d[x][y])
     to_x, to_y = load(d[x], v), load(d[y], v)
     value = pruning.twice_tau(pair, d[x][u], d[y][u], load(d[u], v), to_x, to_y)
-    cell = pruning.Cell(cells.radius[v], cells.reach[v], cells.remoteness[v])
+    cell = cells.radius[v], cells.reach[v], cells.remoteness[v]
     acceptable, valuable = pruning.classify(cell, to_x, to_y, pair, lower)
-    bound = pruning.quadruple_bound(pair, cells.radius[u], cell.radius, value)[0]
+    bound = pruning.quadruple_bound(pair, cells.radius[u], cells.radius[v], value)[0]
     return min(pruning.pair_bound(pair), bound), acceptable & 1, valuable & 1
 
 

@@ -88,17 +88,14 @@ def _list_boundaries(
         node = nodes[at]
         child = node + 1
         while child < tree.after[node]:
-            for slot in boundaries.slots[
-                boundaries.start[child] : boundaries.start[child] + boundaries.size[child]
-            ]:
+            for slot in boundaries.slots[boundaries.start[child] :][: boundaries.size[child]]:
                 if slot < tree.slot[node]:
                     _add(boundaries, node, slot, listed_by)
             child = tree.after[child]
-        arcs = graph.neighbours[
-            graph.offsets[tree.first[node]] : graph.offsets[tree.first[node + 1]]
-        ]
+        first, stop = tree.first[node], tree.first[node + 1]
+        arcs = graph.neighbours[graph.offsets[first] : graph.offsets[stop]]
         for v in arcs:
-            if v < tree.first[node]:
+            if v < first:
                 _add(boundaries, node, slot_of(tree, v), listed_by)
         at, work = at + 1, work + 1 + len(arcs) + boundaries.size[node]
     return at
@@ -118,10 +115,10 @@ class TreeLevel(NamedTuple):
     boundaries: Boundaries
     far: int  # It exceeds every distance. A path this long is useless, and counts as none.
     place: Array  # int64 (all nodes,): where a node's triangle starts in its level's array
-    own: Array  # lane: these nodes' triangles
-    below: Array  # lane: their children's triangles
     path_start: Array  # int64 (all nodes,)
     paths: Array  # lane: from each vertex to the earlier rows of its front, through later vertices
+    own: Array  # lane: these nodes' triangles
+    below: Array  # lane: their children's triangles
 
 
 class Front(NamedTuple):
@@ -238,13 +235,10 @@ def _levels(
         passed_on = max(passed_on, int(triangle[nodes].sum()))
         in_fronts = max(in_fronts, int(rows[nodes].max()) ** 2 * min(len(nodes), control.threads))
     control.reserve((2 * passed_on + in_fronts + int(paths.sum())) * np.dtype(dtype).itemsize)
-    shared = dissection.tree, boundaries, diameter + 1, place
     triangles, stored = np.empty((2, passed_on), dtype), np.empty(paths.sum(), dtype)
-    path_start = paths.cumsum() - paths
+    shared = dissection.tree, boundaries, diameter + 1, place, paths.cumsum() - paths, stored
     return [
-        TreeLevel(
-            nodes, *shared, triangles[depth % 2], triangles[1 - depth % 2], path_start, stored
-        )
+        TreeLevel(nodes, *shared, triangles[depth % 2], triangles[1 - depth % 2])
         for depth, nodes in enumerate(dissection.levels)
     ]
 
@@ -254,9 +248,8 @@ def _choose_all(levels: Iterable[TreeLevel], count: Array, control: Control) -> 
 
     def arguments() -> tuple[Front, Array]:
         front = _empty_front(level)
-        return front, np.empty(
-            (_BATCH + len(front.rows), 3), np.promote_types(front.best.dtype, np.int32)
-        )
+        dtype = np.promote_types(front.best.dtype, np.int32)
+        return front, np.empty((_BATCH + len(front.rows), 3), dtype)
 
     def choose_some(front: Front, lines: Array, at: int, end: int) -> int:
         at, found = choose(level, front, count, lines, at, end)

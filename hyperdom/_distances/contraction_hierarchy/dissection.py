@@ -106,11 +106,10 @@ def _cut_parts(graph: Graph, parts: _Parts, at: int, end: int) -> int:
     work = 0
     while at < end and work < SLICE_WORK:
         cut = parts.cuts[at]
-        first, stop = cut[0], cut[3]
-        size = stop - first
+        size = cut[3] - cut[0]
         if size > LEAF:
             work += _cut(graph, parts, cut)
-        _take(parts, first, cut[1])
+        _take(parts, cut[0], cut[1])
         at, work = at + 1, work + size
     return at
 

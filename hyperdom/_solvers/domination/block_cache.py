@@ -29,6 +29,7 @@ _OVERSIZED = -1
 
 class BlockCache(NamedTuple):
     capacity: int  # the ring's size, a power of two
+    holds_small_blocks: bool
     row_room: int
     entries: Array  # lane (k,): the ring, then one spare row for each oversized block in use
     written: Array  # int64 (1,): one number: the entries laid down so far
@@ -52,7 +53,8 @@ def new_cache(labels: Labels, size_bytes: int, widest: int) -> BlockCache:
     capacity = 1 << max(0, fitting.bit_length() - 1)
     return BlockCache(
         capacity,
-        widest,
+        holds_small_blocks=capacity >= _PARTS * WIDTH * WIDTH,
+        row_room=widest,
         entries=np.empty(capacity + _BLOCKS_IN_USE * widest + WIDTH, dtype),
         written=thread_zeros(1, np.int64),
         slots=np.zeros(max(1, capacity // _ENTRIES_PER_SLOT), _SLOT),
@@ -66,11 +68,6 @@ def _children(cells: Levels, cell: int) -> tuple[int, int]:
     """The first, and their number."""
     first = cells.first_child[np.uint64(cell)]
     return first, cells.first_child[np.uint64(cell + 1)] - first
-
-
-@inlined
-def holds_small_blocks(cache: BlockCache) -> bool:
-    return cache.capacity >= _PARTS * WIDTH * WIDTH
 
 
 @inlined

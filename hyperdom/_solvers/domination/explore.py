@@ -10,7 +10,7 @@ up, the attempt is dropped with its counts, and the task is searched *in order*,
 It stays on the worker's stack meanwhile, so bounds and checkpoints need not know of attempts.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,6 @@ from hyperdom._solvers.domination.block_cache import (
     find_block,
     find_chunk_block,
     find_row,
-    holds_small_blocks,
 )
 from hyperdom._solvers.domination.pruning import (
     Levels,
@@ -45,20 +44,10 @@ from hyperdom._solvers.domination.pruning import (
     twice_tau,
 )
 from hyperdom._solvers.domination.top_level import Top, scan_pair
-from hyperdom._solvers.domination.worker import (
-    DONE,
-    TASK,
-    Task,
-    Worker,
-    begin_in_order,
-    consider,
-    must_pause,
-    top_task,
-)
+from hyperdom._solvers.domination.worker import BATCH, DONE, Task, Worker, consider, must_pause
 
 # u and v are the first cells of the chunks, and `vs` is the union of the square's masks.
 _SQUARE = np.dtype([(field, np.int64) for field in ("level", "x", "y", "u", "v", "vs")])
-Square: TypeAlias = Any
 
 _PAIR_WORK = 16
 
@@ -71,8 +60,8 @@ _ROOM = 8 * _TOP_TASKS  # squares
 _LOOKUP_WORK = 32
 
 
-class Squares(NamedTuple):
-    """A stack of squares, and the counts of those explored."""
+class Bulk(NamedTuple):
+    """A thread's attempt, under way while it is `in_bulk`: a stack of squares, and its counts."""
 
     height: Array  # int64 (1,)
     stack: Array  # _SQUARE (room,)
@@ -80,14 +69,19 @@ class Squares(NamedTuple):
     inherited: Array  # uint16 (WIDTH,): for each u' of a chunk, the v' whose parent has one
     considered: Array  # int64 (levels,)
     explored: Array  # int64 (levels,)
+    rest: Array  # TASK (1,): what will be left of the task if the attempt succeeds
+    work: Array  # int64 (1,)
+    square_at: Array  # int64 (top chunks,): for a chunk of v, where its last square was pushed
 
 
-class _SquareCall(NamedTuple):
+class _Call(NamedTuple):
+    """One call of the paper's `explore`, or in bulk those of a whole square."""
+
     cells: Levels
     cache: BlockCache
     worker: Worker
-    squares: Squares
-    square: Square
+    bulk: Bulk
+    task: Task  # in bulk, a _SQUARE
 
 
 class _Child(NamedTuple):
@@ -103,43 +97,47 @@ class _Child(NamedTuple):
     uv: int
 
 
-def _new_squares(levels: int, room: int) -> Squares:
-    return Squares(
-        thread_zeros(1, np.int64),
-        thread_zeros(room, _SQUARE),
-        thread_zeros(room * WIDTH, np.uint16),
-        thread_zeros(WIDTH, np.uint16),
-        thread_zeros(levels, np.int64),
-        thread_zeros(levels, np.int64),
+def new_bulk(worker: Worker, top_size: int) -> Bulk:
+    levels, chunks = len(worker.considered), top_size // WIDTH + 1
+    return Bulk(
+        height=thread_zeros(1, np.int64),
+        stack=thread_zeros(_ROOM + chunks, _SQUARE),
+        masks=thread_zeros((_ROOM + chunks) * WIDTH, np.uint16),
+        inherited=thread_zeros(WIDTH, np.uint16),
+        considered=thread_zeros(levels, np.int64),
+        explored=thread_zeros(levels, np.int64),
+        rest=thread_zeros(1, worker.stack.dtype),
+        work=thread_zeros(1, np.int64),
+        square_at=thread_zeros(chunks, np.int64),
     )
 
 
 @inlined
-def _push_square(squares: Squares, level: int, x: int, y: int, u: int, v: int) -> int:
+def _push_square(bulk: Bulk, level: int, x: int, y: int, u: int, v: int) -> int:
     """Push one without tasks. Returns its place on the stack."""
-    at = squares.height[0]
-    square, squares.height[0] = squares.stack[at], at + 1
+    at = bulk.height[0]
+    square, bulk.height[0] = bulk.stack[at], at + 1
     square.level, square.x, square.y, square.u, square.v, square.vs = level, x, y, u, v, 0
-    store(squares.masks, at * WIDTH, where(-1, 0, load(squares.masks, 0)))
+    store(bulk.masks, at * WIDTH, where(-1, 0, load(bulk.masks, 0)))
     return at
 
 
 @inlined
-def _add_tasks(squares: Squares, at: int, u_lane: int, vs: int) -> None:
-    squares.masks[at * WIDTH + u_lane] |= vs
-    squares.stack[at].vs |= vs
+def _add_tasks(bulk: Bulk, at: int, u_lane: int, vs: int) -> None:
+    bulk.masks[at * WIDTH + u_lane] |= vs
+    bulk.stack[at].vs |= vs
 
 
 @inlined
-def _explore_top_square(cells: Levels, cache: BlockCache, worker: Worker, squares: Squares) -> bool:
+def _explore_top_square(cells: Levels, cache: BlockCache, worker: Worker, bulk: Bulk) -> bool:
     """Push its children, or pop it once it has no tasks. False if it must be searched in order."""
-    at = squares.height[0] - 1
-    square, masks = squares.stack[np.uint64(at)], load(squares.masks, at * WIDTH)
+    at = bulk.height[0] - 1
+    square, masks = bulk.stack[np.uint64(at)], load(bulk.masks, at * WIDTH)
     if not square.vs:
-        squares.height[0] = at
+        bulk.height[0] = at
         return True
-    call = _SquareCall(cells, cache, worker, squares, square)
-    squares.explored[np.uint64(square.level - 1)] += count_bits(masks)
+    call = _Call(cells, cache, worker, bulk, square)
+    bulk.explored[np.uint64(square.level - 1)] += count_bits(masks)
     first_u, end_u = _span(cells, square.u, WIDTH)
     first_v, end_v = _span(cells, square.v, WIDTH)
     for u in range(first_u & -WIDTH, end_u, WIDTH):
@@ -168,27 +166,27 @@ def _with_parents(cells: Levels, chunk: int, first: int, end: int, parents: int)
 
 
 @inlined
-def _inherit(call: _SquareCall, at: int, u: int, us: int, v: int, vs: int) -> bool:
+def _inherit(call: _Call, at: int, u: int, us: int, v: int, vs: int) -> bool:
     """Set `inherited` for the chunks at u and v. False if it is empty."""
-    squares, union, parent_bits = call.squares, 0, load(call.cells.parent_bit, v)
-    store(squares.inherited, 0, where(-1, 0, parent_bits))
+    bulk, union, parent_bits = call.bulk, 0, load(call.cells.parent_bit, v)
+    store(bulk.inherited, 0, where(-1, 0, parent_bits))
     while us:
         lane, us = lowest_bit(us), us & (us - 1)
         parent = lowest_bit(call.cells.parent_bit[np.uint64(u + lane)])
-        mask = (parent_bits & squares.masks[np.uint64(at * WIDTH + parent)] != 0) & vs
-        squares.inherited[np.uint64(lane)] = mask
+        mask = (parent_bits & bulk.masks[np.uint64(at * WIDTH + parent)] != 0) & vs
+        bulk.inherited[np.uint64(lane)] = mask
         union |= mask
     return union != 0
 
 
 @inlined
-def _meet_pairs(call: _SquareCall, u: int, v: int) -> bool:
+def _meet_pairs(call: _Call, u: int, v: int) -> bool:
     """Consider the chunks at u and v with each (x', y')."""
-    cells, cache, worker, squares, square = call
+    cells, cache, worker, bulk, square = call
     (first_x, end_x), (first_y, end_y) = _span(cells, square.x, 1), _span(cells, square.y, 1)
     state, pairs = worker.state[0], (end_x - first_x) * (end_y - first_y)
     # A square cannot pause, so one with very many children is searched in order.
-    if squares.height[0] + pairs > len(squares.stack) or state.work > 2 * SLICE_WORK:
+    if bulk.height[0] + pairs > len(bulk.stack) or state.work > 2 * SLICE_WORK:
         return False
     state.work += _PAIR_WORK * pairs
     for xs in range(first_x & -WIDTH, end_x, WIDTH):
@@ -210,15 +208,15 @@ def _meet_pairs(call: _SquareCall, u: int, v: int) -> bool:
 
 
 @inlined
-def _consider(call: _SquareCall, child: _Child) -> bool:
+def _consider(call: _Call, child: _Child) -> bool:
     """Count its quadruples, and push those worth exploring. False at a better one."""
-    squares, level, lower = call.squares, call.square.level, call.worker.state[0].lower
-    acceptable_u, valuable_u = _classify_chunk(call, child.pair, child.u, child.xu, child.yu)
-    acceptable_v, valuable_v = _classify_chunk(call, child.pair, child.v, child.xv, child.yv)
-    inherited = load(squares.inherited, 0)
+    bulk, level, lower = call.bulk, call.task.level, call.worker.state[0].lower
+    acceptable_u, valuable_u = _classify(call, child.pair, child.u, child.xu, child.yu)
+    acceptable_v, valuable_v = _classify(call, child.pair, child.v, child.xv, child.yv)
+    inherited = load(bulk.inherited, 0)
     zeros = where(-1, 0, inherited)
     masks = inherited & where(valuable_u, acceptable_v, where(acceptable_u, valuable_v, zeros))
-    squares.considered[np.uint64(level)] += count_bits(masks)
+    bulk.considered[np.uint64(level)] += count_bits(masks)
 
     # Few squares have a promising quadruple, so a first look does without the masks.
     rows, best = inherited != 0, where(-1, 0, load(call.cache.entries, 0))
@@ -229,26 +227,25 @@ def _consider(call: _SquareCall, child: _Child) -> bool:
         return True
 
     rows = masks != 0
-    at = _push_square(squares, level + 1, child.pair.x, child.pair.y, child.u, child.v)
+    at = _push_square(bulk, level + 1, child.pair.x, child.pair.y, child.u, child.v)
     while rows:
         lane, rows = lowest_bit(rows), rows & (rows - 1)
         value, bound = _row(call, child, lane)
         if masks[lane] & (value > lower):
             return False
-        _add_tasks(squares, at, lane, masks[lane] & (bound > lower))
+        _add_tasks(bulk, at, lane, masks[lane] & (bound > lower))
     return True
 
 
 @inlined
-def _classify_chunk(
-    call: _SquareCall, pair: Pair, chunk: int, from_x: int, from_y: int
-) -> tuple[int, int]:
+def _classify(call: _Call, pair: Pair, first: int, from_x: int, from_y: int) -> tuple[int, int]:
+    """WIDTH cells from `first` on, given where the cache has their distances from x' and y'."""
     to_x, to_y = load(call.cache.entries, from_x), load(call.cache.entries, from_y)
-    return classify(load_cells(call.cells, chunk), to_x, to_y, pair, call.worker.state[0].lower)
+    return classify(load_cells(call.cells, first), to_x, to_y, pair, call.worker.state[0].lower)
 
 
 @inlined
-def _row(call: _SquareCall, child: _Child, lane: int) -> tuple[Lanes, Lanes]:
+def _row(call: _Call, child: _Child, lane: int) -> tuple[Lanes, Lanes]:
     """2τ of one u' with each v', and its bound."""
     entries, radius = call.cache.entries, call.cells.radius
     u_x, u_y = entries[np.uint64(child.xu + lane)], entries[np.uint64(child.yu + lane)]
@@ -258,31 +255,11 @@ def _row(call: _SquareCall, child: _Child, lane: int) -> tuple[Lanes, Lanes]:
     return value, quadruple_bound(child.pair, u_radius, v_radius, value)
 
 
-class Bulk(NamedTuple):
-    """A thread's attempt. It is under way while its worker is `in_bulk`."""
-
-    squares: Squares
-    rest: Array  # TASK (1,): what will be left of the task if the attempt succeeds
-    work: Array  # int64 (1,)
-    square_at: Array  # int64 (top chunks,): for a chunk of v, where its last square was pushed
-
-
-def new_bulk(levels: int, top_size: int) -> Bulk:
-    chunks = top_size // WIDTH + 1
-    return Bulk(
-        _new_squares(levels, _ROOM + chunks),
-        thread_zeros(1, TASK),
-        thread_zeros(1, np.int64),
-        thread_zeros(chunks, np.int64),
-    )
-
-
 @subroutine
 def _begin_in_bulk(cells: Levels, top: Top, bulk: Bulk, worker: Worker, task: Task) -> None:
-    squares = bulk.squares
-    bulk.rest[0], bulk.work[0], squares.height[0], worker.state[0].in_bulk = task, 0, 0, True
-    for level in range(len(squares.considered)):
-        squares.considered[level] = squares.explored[level] = 0
+    bulk.rest[0], bulk.work[0], bulk.height[0], worker.state[0].in_bulk = task, 0, 0, True
+    for level in range(len(bulk.considered)):
+        bulk.considered[level] = bulk.explored[level] = 0
     if task.level == 0:
         _add_top_tasks(cells, top, bulk, worker)
     else:
@@ -293,28 +270,28 @@ def _begin_in_bulk(cells: Levels, top: Top, bulk: Bulk, worker: Worker, task: Ta
 @inlined
 def _add_top_tasks(cells: Levels, top: Top, bulk: Bulk, worker: Worker) -> None:
     """Scan the top level, and move the tasks and the count from the worker to the attempt."""
-    state, rest, squares = worker.state[0], bulk.rest[0], bulk.squares
+    state, rest = worker.state[0], bulk.rest[0]
     height, considered, taken = state.height, worker.considered[0], 0
     while rest.bound != DONE and taken < _TOP_TASKS:
         scan_pair(cells, top, worker, rest)
-        if squares.height[0] + state.height - height > len(squares.stack):
+        if bulk.height[0] + state.height - height > len(bulk.stack):
             # Each task may need a square, and there is no room, so the attempt is given up.
             state.height, bulk.work[0] = height, _MOST_WORK
             break
         for at in range(height, state.height):
             _add_task(bulk, worker.stack[at])
         taken, state.height = taken + state.height - height, height
-    squares.considered[0], worker.considered[0] = worker.considered[0] - considered, considered
+    bulk.considered[0], worker.considered[0] = worker.considered[0] - considered, considered
 
 
 @inlined
 def _add_task(bulk: Bulk, task: Task) -> None:
-    squares, u, v = bulk.squares, task.u & -WIDTH, task.v & -WIDTH
+    u, v = task.u & -WIDTH, task.v & -WIDTH
     chunk = v // WIDTH % len(bulk.square_at)
     at = bulk.square_at[chunk]
-    if at >= squares.height[0] or squares.stack[at].u != u or squares.stack[at].v != v:
-        at = bulk.square_at[chunk] = _push_square(squares, task.level, task.x, task.y, u, v)
-    _add_tasks(squares, at, task.u - u, 1 << (task.v - v))
+    if at >= bulk.height[0] or bulk.stack[at].u != u or bulk.stack[at].v != v:
+        at = bulk.square_at[chunk] = _push_square(bulk, task.level, task.x, task.y, u, v)
+    _add_tasks(bulk, at, task.u - u, 1 << (task.v - v))
 
 
 @subroutine
@@ -322,28 +299,26 @@ def _go_on_in_bulk(
     cells: Levels, cache: BlockCache, bulk: Bulk, worker: Worker, task: Task
 ) -> None:
     """Until the attempt or the slice ends."""
-    squares, state = bulk.squares, worker.state[0]
+    state = worker.state[0]
     may_go_on, before = bulk.work[0] < _MOST_WORK, state.work
-    while may_go_on and squares.height[0] and state.work < SLICE_WORK:
-        may_go_on = _explore_top_square(cells, cache, worker, squares)
+    while may_go_on and bulk.height[0] and state.work < SLICE_WORK:
+        may_go_on = _explore_top_square(cells, cache, worker, bulk)
     bulk.work[0] += state.work - before
     if not may_go_on:
         state.in_bulk = False
-        begin_in_order(worker, task)
-    elif not squares.height[0]:
+        _begin_in_order(worker, task)
+    elif not bulk.height[0]:
         state.in_bulk, task.bound, task.next_u = False, bulk.rest[0].bound, bulk.rest[0].next_u
-        for level in range(len(squares.considered)):
-            worker.considered[level] += squares.considered[level]
-            worker.explored[level] += squares.explored[level]
+        for level in range(len(bulk.considered)):
+            worker.considered[level] += bulk.considered[level]
+            worker.explored[level] += bulk.explored[level]
 
 
-class _Call(NamedTuple):
-    """One call of the paper's `explore`."""
-
-    cells: Levels
-    cache: BlockCache
-    worker: Worker
-    task: Task
+@inlined
+def _begin_in_order(worker: Worker, task: Task) -> None:
+    task.started = True
+    if task.level:
+        worker.explored[task.level - 1] += 1
 
 
 class _Side(NamedTuple):
@@ -351,6 +326,7 @@ class _Side(NamedTuple):
 
     first_cell: int
     size: int
+    chunks: int
     from_x: int
     from_y: int
 
@@ -361,25 +337,26 @@ def run_tasks(cells: Levels, top: Top, cache: BlockCache, bulk: Bulk, worker: Wo
     state = worker.state[0]
     state.work = 0
     while state.height and state.work < SLICE_WORK:
-        task = top_task(worker)
+        task = worker.stack[np.uint64(state.height - 1)]
+        state.pause_height = state.height + BATCH
         if state.in_bulk:
             _go_on_in_bulk(cells, cache, bulk, worker, task)
         elif task.bound <= state.lower:
             state.height -= 1
-        elif not task.started and holds_small_blocks(cache):
+        elif not task.started and cache.holds_small_blocks:
             _begin_in_bulk(cells, top, bulk, worker, task)
         elif not task.started:
-            begin_in_order(worker, task)
+            _begin_in_order(worker, task)
         elif task.level == 0:
             scan_pair(cells, top, worker, task)
         else:
             state.work += _LOOKUP_WORK
-            _explore(_Call(cells, cache, worker, task))
+            _explore(_Call(cells, cache, worker, bulk, task))
 
 
 @inlined
 def _explore(call: _Call) -> None:
-    cells, cache, worker, task = call
+    cells, cache, worker, _, task = call
     xy = find_block(cache, cells, worker, task.x, task.y, 0)
     uv = find_block(cache, cells, worker, task.u, task.v, 1)
     xu = find_block(cache, cells, worker, task.x, task.u, 2)
@@ -408,27 +385,21 @@ def _explore(call: _Call) -> None:
 
 @inlined
 def _find_side(call: _Call, from_x: Block, from_y: Block) -> _Side:
-    cells, cache, worker, task = call
+    cells, cache, worker, _, task = call
     worker.state[0].work += from_x.columns
     return _Side(
         from_x.first_column_cell,
         from_x.columns,
+        (from_x.columns + WIDTH - 1) // WIDTH,
         find_row(cache, cells, worker, from_x, task.next_x),
         find_row(cache, cells, worker, from_y, task.next_y),
     )
 
 
 @inlined
-def _distances(call: _Call, side: _Side, at: int) -> tuple[Lanes, Lanes]:
-    return load(call.cache.entries, side.from_x + at), load(call.cache.entries, side.from_y + at)
-
-
-@inlined
-def _classify(call: _Call, pair: Pair, side: _Side, at: int) -> tuple[int, int]:
-    to_x, to_y = _distances(call, side, at)
-    lower = call.worker.state[0].lower
-    cell = load_cells(call.cells, side.first_cell + at)
-    acceptable, valuable = classify(cell, to_x, to_y, pair, lower)
+def _classify_part(call: _Call, pair: Pair, side: _Side, at: int) -> tuple[int, int]:
+    from_x, from_y = side.from_x + at, side.from_y + at
+    acceptable, valuable = _classify(call, pair, side.first_cell + at, from_x, from_y)
     inside = first_lanes(side.size - at)
     return acceptable & inside, valuable & inside
 
@@ -436,8 +407,8 @@ def _classify(call: _Call, pair: Pair, side: _Side, at: int) -> tuple[int, int]:
 @inlined
 def _classify_all(call: _Call, pair: Pair, vs: _Side) -> tuple[bool, bool]:
     any_acceptable = any_valuable = 0
-    for chunk in range(_chunks(vs)):
-        acceptable, valuable = _classify(call, pair, vs, chunk * WIDTH)
+    for chunk in range(vs.chunks):
+        acceptable, valuable = _classify_part(call, pair, vs, chunk * WIDTH)
         call.worker.acceptable[chunk], call.worker.valuable[chunk] = acceptable, valuable
         any_acceptable |= acceptable
         any_valuable |= valuable
@@ -445,18 +416,13 @@ def _classify_all(call: _Call, pair: Pair, vs: _Side) -> tuple[bool, bool]:
 
 
 @inlined
-def _chunks(side: _Side) -> int:
-    return (side.size + WIDTH - 1) // WIDTH
-
-
-@inlined
 def _consider_all(
     call: _Call, pair: Pair, uv: Block, us: _Side, vs: _Side, valuable_v: bool
 ) -> bool:
     """Consider, once, each acceptable u' and v' of which one is valuable. False if paused."""
-    cells, cache, worker, task = call
+    cells, cache, worker, _, task = call
     for u_at in range(task.next_u, us.size, WIDTH):
-        acceptable, valuable = _classify(call, pair, us, u_at)
+        acceptable, valuable = _classify_part(call, pair, us, u_at)
         remaining = acceptable if valuable_v else valuable
         while remaining:
             lane = lowest_bit(remaining)
@@ -464,15 +430,15 @@ def _consider_all(
             row = u_at + lane
             u_x, u_y = cache.entries[us.from_x + row], cache.entries[us.from_y + row]
             from_u = find_row(cache, cells, worker, uv, row)
-            for chunk in range(_chunks(vs)):
+            for chunk in range(vs.chunks):
                 at = chunk * WIDTH
                 mask = worker.acceptable[chunk] if valuable >> lane & 1 else worker.valuable[chunk]
-                v_x, v_y = _distances(call, vs, at)
+                v_x, v_y = load(cache.entries, vs.from_x + at), load(cache.entries, vs.from_y + at)
                 value = twice_tau(pair, u_x, u_y, load(cache.entries, from_u + at), v_x, v_y)
                 u, first_v = us.first_cell + row, vs.first_cell + at
                 bound = quadruple_bound(pair, cells.radius[u], load(cells.radius, first_v), value)
-                consider(worker, task.level, pair, u, first_v, mask, value, bound)
-            worker.state[0].work += _chunks(vs)
+                consider(worker, task.level, pair, u, first_v, mask, value, bound, True)
+            worker.state[0].work += vs.chunks
             if must_pause(worker):
                 task.next_u = row + 1
                 return False

@@ -28,9 +28,8 @@ class Hierarchy(NamedTuple):
 
     centre: Array  # int64 (cells,)
     radius: Array  # int32 (cells,): the distance in the whole graph to its farthest vertex
-    first_child: (
-        Array  # int64 (cells − n + 1,): the children of c are first_child[c] : first_child[c + 1]
-    )
+    # int64 (cells − n + 1,): the children of c are first_child[c] : first_child[c + 1]
+    first_child: Array
     level_sizes: list[int]
 
 

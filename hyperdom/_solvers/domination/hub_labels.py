@@ -58,27 +58,9 @@ def _empty_labels(nodes: int, dtype: DTypeLike) -> Labels:
     return Labels(start, end, limit, np.empty(0, np.uint32), np.empty(0, dtype))
 
 
-def _hub_table(nodes: int) -> Array:
-    """Scratch space for `_open_label`. Each thread needs its own."""
-    return np.full(nodes, _FAR, np.int32)
-
-
-@inlined
-def _open_label(labels: Labels, v: int, table: Array) -> None:
-    """Spread v's label over the table, so that a query from v is one pass over the other label."""
-    for i in _entries(labels, v):
-        table[labels.hub[i]] = labels.distance[i]
-
-
-@inlined
-def _close_label(labels: Labels, v: int, table: Array) -> None:
-    for i in _entries(labels, v):
-        table[labels.hub[i]] = _FAR
-
-
 @inlined
 def _distance_to(labels: Labels, v: int, table: Array) -> int:
-    """The distance from the open label's vertex to v; _FAR or more without a common hub."""
+    """The distance from the vertex whose label is in `table`; _FAR or more without a common hub."""
     best = np.int32(_FAR)
     for i in _entries(labels, v):
         best = min(best, np.int32(table[labels.hub[i]] + labels.distance[i]))
@@ -156,12 +138,6 @@ def _make_room(labels: Labels, v: int) -> bool:
     return True
 
 
-@inlined
-def append(labels: Labels, v: int, hub: int, distance: int) -> None:
-    labels.hub[labels.end[v]], labels.distance[labels.end[v]] = hub, distance
-    labels.end[v] += 1
-
-
 def _repacked(labels: Labels, growing: bool, control: Control) -> Labels:
     """Copy the labels into vertex order without gaps, or with room to grow."""
     sizes = labels.end - labels.start
@@ -201,13 +177,14 @@ class PrunedTree(NamedTuple):
     queue: Array  # uint32 (n,)
     queue_parent: Array  # int32 (n,)
     queued: Array  # bool (n,)
-    table: Array  # int32 (n,)
+    table: Array  # int32 (n,): the root's distance to each of its hubs, and else _FAR
 
 
 def _empty_tree(nodes: int) -> PrunedTree:
     types = (np.uint32, np.int32, np.int32, np.uint32, np.int32, np.bool_)
     vertex, depth, parent, queue, queue_parent, queued = (np.zeros(nodes, kind) for kind in types)
-    return PrunedTree(vertex, depth, parent, queue, queue_parent, queued, _hub_table(nodes))
+    table = np.full(nodes, _FAR, np.int32)
+    return PrunedTree(vertex, depth, parent, queue, queue_parent, queued, table)
 
 
 @subroutine
@@ -217,7 +194,9 @@ def _search_uncovered(graph: Graph, labels: Labels, root: int, tree: PrunedTree)
     The search stops at a covered vertex: a hub lies on a shortest path to it, and so on one to
     everything behind it. Returns the size of the tree and the work done.
     """
-    _open_label(labels, root, tree.table)
+    # With the root's label spread over the table, a query is one pass over the other label.
+    for entry in _entries(labels, root):
+        tree.table[labels.hub[entry]] = labels.distance[entry]
     tree.queue[0], tree.queue_parent[0], tree.queued[root] = root, -1, True
     head, tail, size, work = 0, 1, 0, 0
     while head < tail:
@@ -240,7 +219,8 @@ def _search_uncovered(graph: Graph, labels: Labels, root: int, tree: PrunedTree)
         size += 1
     for i in range(tail):
         tree.queued[tree.queue[i]] = False
-    _close_label(labels, root, tree.table)
+    for entry in _entries(labels, root):
+        tree.table[labels.hub[entry]] = _FAR
     return size, work
 
 
@@ -276,7 +256,9 @@ def _add_hubs(
             if not _make_room(labels, tree.vertex[i]):
                 return done, True
         for i in range(size):
-            append(labels, tree.vertex[i], first_rank + done, tree.depth[i])
+            at = labels.end[tree.vertex[i]]
+            labels.hub[at], labels.distance[at] = first_rank + done, tree.depth[i]
+            labels.end[tree.vertex[i]] += 1
         done += 1
         work += search_work
     return done, False
@@ -305,11 +287,11 @@ def _next_hubs(
     while trees < len(roots) and size < wanted:
         control.check()
         trees, size = _grow(graph, labels, roots, tree, sample, trees, size, wanted)
+    heap = roots[np.argsort(-sample.score[roots], kind="stable")]
     if trees == len(roots):  # the trees are tiny by now, and the order matters little
-        return roots[np.argsort(-sample.score[roots], kind="stable")]
+        return heap
 
     # A sorted array is a heap. Scores only fall, so a stale key is mended when it is on top.
-    heap = roots[np.argsort(-sample.score[roots], kind="stable")]
     keys = sample.score[heap]
     hubs = np.empty_like(roots)
     count, to_cover = 0, _COVERED_SHARE * (size - trees)

@@ -37,28 +37,17 @@ class _PairQueue:
 
     def __init__(self, pairs: Array, stacks: Sequence[Array]) -> None:
         self.stacks = [stack for stack in stacks if len(stack)]
-        self._pairs = pairs
-        self._bound_from = np.append(np.maximum.accumulate(pairs["bound"][::-1])[::-1], 0)
-        self._taken = 0
+        self.pairs = pairs  # those not taken yet
+        # At k, the largest bound among the last k pairs.
+        self.bound_of_last = np.append(0, np.maximum.accumulate(pairs["bound"][::-1]))
         self._lock = threading.Lock()
-
-    @property
-    def pairs(self) -> Array:
-        """Those not taken yet."""
-        return self._pairs[self._taken :]
-
-    @property
-    def bound(self) -> int:
-        """The largest bound among them."""
-        return int(self._bound_from[self._taken])
 
     def take(self) -> Array:
         """The next few pairs as a stack of tasks."""
         with self._lock:
             if self.stacks:
                 return self.stacks.pop()
-            batch = self._pairs[self._taken : self._taken + _PAIRS_AT_ONCE][::-1]
-            self._taken += len(batch)
+            batch, self.pairs = self.pairs[:_PAIRS_AT_ONCE][::-1], self.pairs[_PAIRS_AT_ONCE:]
         tasks = np.zeros(len(batch), TASK)
         for field in ("x", "y", "bound"):
             tasks[field] = batch[field]
@@ -77,7 +66,7 @@ class Passes:
 
     def first_pass(self, resumed: DominationPlace) -> Array:
         """Search the top level alone. Returns the pairs whose cells may hold something better."""
-        size, threads = self.top.size, len(self.workers)
+        size, threads, bounds = self.top.size, len(self.workers), self.bounds
         widening = 2 * int(self.cells.radius[:size].max())
         kept, count = resumed.pairs, len(resumed.pairs)
         kept_bound, before = int(kept["bound"].max(initial=0)), 0
@@ -85,9 +74,9 @@ class Passes:
             done = max(0, resumed.pairs_done - before)
             next_pair = list(range(done, done + threads))
             # Lemma 3: later pairs are no farther apart, so their 2τ is at most d(x, y) + 2k.
-            while done < len(band) and (later := band["distance"][done] + widening) > self._lower:
-                self.bounds.mark(DominationPlace(self.numbering, kept[:count], before + done))
-                self.bounds.cap(max(kept_bound, later))
+            while done < len(band) and (later := band["distance"][done] + widening) > bounds.lower:
+                bounds.mark(DominationPlace(self.numbering, kept[:count], before + done))
+                bounds.cap(max(kept_bound, later))
                 self.control.note_step(f"pair {before + done:,}")
                 self._start_round()
                 next_pair = self.control.map(
@@ -95,7 +84,7 @@ class Passes:
                 )
                 self._pool_lower()
                 passed = band[done : min(next_pair)]
-                passed = passed[passed["bound"] > self._lower]
+                passed = passed[passed["bound"] > bounds.lower]
                 if count + len(passed) > len(kept):
                     kept = np.resize(kept, 2 * count + len(passed))
                 kept[count : count + len(passed)] = passed
@@ -105,9 +94,9 @@ class Passes:
             if done < len(band):
                 break
             before += len(band)
-        self.bounds.cap(kept_bound)
-        pairs = kept[:count][kept["bound"][:count] > self._lower]
-        self.bounds.mark(DominationPlace(self.numbering, pairs, stacks=[]))
+        bounds.cap(kept_bound)
+        pairs = kept[:count][kept["bound"][:count] > bounds.lower]
+        bounds.mark(DominationPlace(self.numbering, pairs, stacks=[]))
         return pairs
 
     def second_pass(
@@ -115,25 +104,22 @@ class Passes:
     ) -> None:
         """Search those pairs again, now exploring their quadruples."""
         queue = _PairQueue(pairs, stacks)
-        bulks = [new_bulk(len(worker.considered), self.top.size) for worker in self.workers]
+        bulks = [new_bulk(worker, self.top.size) for worker in self.workers]
         while not self.bounds.closed:
             self._start_round()
             self.control.map(partial(self._run_tasks, queue, caches, bulks), range(len(caches)))
             self._pool_lower()
             stacks = [*queue.stacks, *(waiting_tasks(worker).copy() for worker in self.workers)]
             self.bounds.mark(DominationPlace(self.numbering, queue.pairs, stacks=stacks))
-            self.bounds.cap(max(queue.bound, *(stack["bound"].max(initial=0) for stack in stacks)))
+            not_taken = int(queue.bound_of_last[len(queue.pairs)])
+            self.bounds.cap(max(not_taken, *(stack["bound"].max(initial=0) for stack in stacks)))
             self.control.note_step("pairs", 1 - len(queue.pairs) / max(1, len(pairs)))
             self._share_tasks()
-
-    @property
-    def _lower(self) -> int:
-        return self.bounds.lower
 
     def _start_round(self) -> None:
         self.control.check()
         for worker in self.workers:
-            worker.state["lower"] = self._lower
+            worker.state["lower"] = self.bounds.lower
 
     def _pool_lower(self) -> None:
         for worker in self.workers:

@@ -1,6 +1,6 @@
 """The paper's tests, in doubled integers: `lower` is 2·δ_L."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -31,12 +31,7 @@ class Pair(NamedTuple):
     y_radius: Lanes
 
 
-class Cell(NamedTuple):
-    """One cell's entries of `Levels`."""
-
-    radius: Lanes
-    reach: Lanes
-    remoteness: Lanes
+Cell: TypeAlias = tuple[Lanes, Lanes, Lanes]  # a cell's radius, reach and remoteness
 
 
 def lane_type(diameter: int, radius: int) -> DTypeLike:
@@ -61,7 +56,7 @@ def describe_cells(
 
 @inlined
 def load_cells(cells: Levels, first: int) -> Cell:
-    return Cell(load(cells.radius, first), load(cells.reach, first), load(cells.remoteness, first))
+    return load(cells.radius, first), load(cells.reach, first), load(cells.remoteness, first)
 
 
 @inlined

@@ -9,7 +9,6 @@ from hyperdom._distances.bfs import distances_from
 from hyperdom._distances.eccentricities import eccentricities
 from hyperdom._graph.csr import Graph
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.bounds import Bounds, numbering_of
 from hyperdom._solvers.domination.block_cache import new_cache
@@ -56,7 +55,6 @@ class Domination(Solver):
         self._counts: Any = 0  # a row for each of _COUNTS, a column for each level
         self._first_pass_considered = 0
         self._workers: list[Worker] = []  # The workers' own counts are not in those two totals yet.
-        self._in_first_pass = False
 
     def solve_block(self, graph: Graph, bounds: Bounds, control: Control) -> None:
         with control.phase("eccentricities"):
@@ -103,10 +101,15 @@ class Domination(Solver):
         try:
             self._search(graph, passes, widest, place)
         finally:
-            self._counts, self._workers = self._all_counts(), []
+            self.restore(self.report())  # The workers' counts go into the totals.
+            self._workers = []
 
     def report(self) -> dict[str, Any]:
-        counts = self._all_counts().T.tolist()
+        counts = np.zeros((3, len(self._radii)), np.int64) + self._counts
+        in_first_pass = self._first_pass_considered
+        for worker in self._workers:
+            counts[1:] += [worker.considered, worker.explored]
+            in_first_pass += int(worker.state["first_pass"][0])
         return {
             "parameters": {
                 "dom_dist": self._radii[0] if self._radii else None,
@@ -115,9 +118,9 @@ class Domination(Solver):
             },
             "levels": [
                 {"radius": radius, **dict(zip(_COUNTS, level, strict=True))}
-                for radius, level in zip(self._radii, counts, strict=True)
+                for radius, level in zip(self._radii, counts.T.tolist(), strict=True)
             ],
-            "first_pass_considered": self._all_first_pass_considered(),
+            "first_pass_considered": in_first_pass,
         }
 
     def restore(self, report: dict[str, Any]) -> None:
@@ -126,28 +129,11 @@ class Domination(Solver):
         self._counts = np.array(rows) if self._radii else 0
         self._first_pass_considered = report["first_pass_considered"]
 
-    def _all_counts(self) -> Array:
-        counts = np.zeros((3, len(self._radii)), np.int64) + self._counts
-        for worker in self._workers:
-            counts[1:] += [worker.considered, worker.explored]
-        return counts
-
-    def _all_first_pass_considered(self) -> int:
-        running = sum(int(worker.considered[0]) for worker in self._workers)
-        return self._first_pass_considered + running * self._in_first_pass
-
     def _search(self, graph: Graph, passes: Passes, widest: int, resumed: DominationPlace) -> None:
-        control = passes.control
-        if resumed.stacks is not None:
-            pairs = resumed.pairs
-        else:
-            self._in_first_pass = True
-            try:
-                with control.phase("first_pass"):
-                    pairs = passes.first_pass(resumed)
-            finally:
-                self._first_pass_considered = self._all_first_pass_considered()
-                self._in_first_pass = False
+        control, pairs = passes.control, resumed.pairs
+        if resumed.stacks is None:
+            with control.phase("first_pass"):
+                pairs = passes.first_pass(resumed)
         if passes.bounds.closed:
             return
         with control.phase("hub_labels"):

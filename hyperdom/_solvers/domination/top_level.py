@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import distance_matrix
 from hyperdom._distances.contraction_hierarchy.contraction import contract
-from hyperdom._distances.contraction_hierarchy.dissection import Dissection, dissect
+from hyperdom._distances.contraction_hierarchy.dissection import dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import Graph, with_unit_lengths
 from hyperdom._runtime.control import Control, OutOfMemory
@@ -32,7 +32,6 @@ from hyperdom._runtime.lanes import (
     tiled,
 )
 from hyperdom._solvers.domination.pruning import (
-    Cell,
     Levels,
     Pair,
     classify,
@@ -41,14 +40,7 @@ from hyperdom._solvers.domination.pruning import (
     quadruple_bound,
     twice_tau,
 )
-from hyperdom._solvers.domination.worker import (
-    DONE,
-    Task,
-    Worker,
-    batch_is_full,
-    consider,
-    raise_lower,
-)
+from hyperdom._solvers.domination.worker import DONE, Task, Worker, batch_is_full, consider
 
 _FEW_ARCS = 10**8  # If the searches from all centres have fewer arcs, BFS takes about a second.
 _LAYER_PER_ROOT = 16  # With over 16√n vertices at one depth, the separators will be large.
@@ -69,24 +61,20 @@ def top_distances(
     arcs = len(centres) * len(graph.neighbours)
     if arcs > _FEW_ARCS and np.bincount(depth).max() <= _LAYER_PER_ROOT * math.sqrt(graph.nodes):
         with suppress(OutOfMemory):
-            dissection = dissect(graph, control)
-            if dissection.slots**3 <= _STEPS_PER_ARC * arcs:
-                return _by_shortcuts(graph, dissection, centres, diameter, dtype, control)
+            if (matrix := _by_shortcuts(graph, centres, diameter, dtype, control)) is not None:
+                return matrix
     return distance_matrix(graph, centres, dtype, control)
 
 
 def _by_shortcuts(
-    graph: Graph,
-    dissection: Dissection,
-    centres: Array,
-    diameter: int,
-    dtype: DTypeLike,
-    control: Control,
-) -> Array:
+    graph: Graph, centres: Array, diameter: int, dtype: DTypeLike, control: Control
+) -> Array | None:
+    size, dissection = len(centres), dissect(graph, control)
+    if dissection.slots**3 > _STEPS_PER_ARC * size * len(graph.neighbours):
+        return None
     shortcuts = contract(
         with_unit_lengths(graph.induced(dissection.vertex_of), dtype), dissection, diameter, control
     )
-    size = len(centres)
     control.reserve(size**2 * np.dtype(dtype).itemsize)
     matrix, centres = np.zeros(size**2 + TILE, dtype), np.argsort(dissection.vertex_of)[centres]
     Phast(dissection, shortcuts, control).between(centres, matrix[: size**2].reshape(size, size))
@@ -175,6 +163,7 @@ def bound_pairs(cells: Levels, top: Top, worker: Worker, pairs: Array, at: int, 
         entry.bound = min(pair_bound(pair), state.pair_best)
         state.work += 1
         at += step
+    state.first_pass = worker.considered[0]  # The second pass will count on from there.
     return at
 
 
@@ -217,7 +206,7 @@ def _classify_all(cells: Levels, top: Top, worker: Worker, pair: Pair) -> int:
             if mated:
                 to_x, to_y = _row(top, pair.x, first), _row(top, pair.y, first)
                 radius, reach = load_tile(cells.radius, first), load_tile(cells.reach, first)
-                cell = Cell(radius, reach, load_tile(cells.remoteness, first))
+                cell = radius, reach, load_tile(cells.remoteness, first)
                 acceptable, valuable = classify(cell, to_x, to_y, pair, lower)
                 acceptable &= mated & first_of_tile(top.size - first)
             worker.acceptable[tile], worker.valuable[tile] = acceptable, acceptable & valuable
@@ -271,10 +260,7 @@ def _meet_mates(
                     break
                 # As on the lower levels, a better quadruple prunes from the next chunk on.
                 now = _first_chunk(mask) if mask & (value > state.lower) else mask
-                if exploring:
-                    consider(worker, 0, pair, u, first_v, now, value, bound)
-                else:
-                    _note_best(worker, pair, u, first_v, now, value, bound)
+                consider(worker, 0, pair, u, first_v, now, value, bound, exploring)
                 mask &= ~now
                 if not mask:
                     break
@@ -297,18 +283,6 @@ def _ties_passed(top: Top, pair: Pair, u: int) -> int:
     if u == pair.x:
         return pair.y + 1
     return pair.x + (u <= pair.y)
-
-
-@inlined
-def _note_best(
-    worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes, bound: Lanes
-) -> None:
-    """The first pass's twin of `consider`: it keeps the largest bound instead of exploring."""
-    state = worker.state[0]
-    worker.considered[0] += count_bits(mask)
-    raise_lower(worker, pair, u, first_v, mask, value)
-    while mask & (bound > state.pair_best):
-        state.pair_best = bound[lowest_bit(mask & (bound > state.pair_best))]
 
 
 @inlined

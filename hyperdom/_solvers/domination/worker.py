@@ -25,9 +25,9 @@ Task: TypeAlias = Any
 DONE = -1
 
 # A task pauses once it has pushed this many, which bounds the stack.
-_BATCH = 256
+BATCH = 256
 
-_FIELDS = ("lower", "pair_best", "height", "pause_height", "in_bulk", "work")
+_FIELDS = ("lower", "pair_best", "first_pass", "height", "pause_height", "in_bulk", "work")
 _STATE = np.dtype([(field, np.int64) for field in _FIELDS])
 
 
@@ -40,8 +40,7 @@ class Worker(NamedTuple):
     # For the current pair, a mask for each chunk of WIDTH cells, or each tile of the top level:
     acceptable: Array  # int64 (chunks,)
     valuable: Array  # int64 (chunks,)
-    # These are the top level's groups of TILE tiles, each with a mask of the tiles that are not
-    # empty.
+    # The top level's groups of TILE tiles, each with a mask of the tiles that are not empty:
     group_start: Array  # int64 (chunks,)
     group_tiles: Array  # int64 (chunks,)
 
@@ -53,7 +52,7 @@ def new_worker(levels: int, widest: int) -> Worker:
         thread_zeros(4, np.int64),
         thread_zeros(levels, np.int64),
         thread_zeros(levels, np.int64),
-        thread_zeros((levels + 1) * (_BATCH + widest), TASK),
+        thread_zeros((levels + 1) * (BATCH + widest), TASK),
         *(thread_zeros(widest // WIDTH + 1, np.int64) for _ in range(4)),
     )
 
@@ -69,16 +68,6 @@ def replace_tasks(worker: Worker, tasks: Array) -> None:
 
 
 @inlined
-def raise_lower(worker: Worker, pair: Pair, u: int, first_v: int, mask: int, value: Lanes) -> None:
-    state = worker.state[0]
-    while mask & (value > state.lower):
-        lane = lowest_bit(mask & (value > state.lower))
-        state.lower = value[lane]
-        worker.witness[0], worker.witness[1] = u, first_v + lane
-        worker.witness[2], worker.witness[3] = pair.x, pair.y
-
-
-@inlined
 def consider(
     worker: Worker,
     level: int,
@@ -88,47 +77,39 @@ def consider(
     mask: int,
     value: Lanes,
     bound: Lanes,
+    exploring: bool,
 ) -> None:
-    """Take in the quadruples of the masked lanes, and push those that are worth exploring."""
+    """Take in the quadruples of the masked lanes, and push those that are worth exploring.
+
+    The first pass is not `exploring`, and keeps only their largest bound.
+    """
     state = worker.state[0]
     worker.considered[level] += count_bits(mask)
     if not mask & (bound > state.lower):
         return
-    raise_lower(worker, pair, u, first_v, mask, value)
+    while mask & (value > state.lower):
+        lane = lowest_bit(mask & (value > state.lower))
+        state.lower = value[lane]
+        worker.witness[0], worker.witness[1] = u, first_v + lane
+        worker.witness[2], worker.witness[3] = pair.x, pair.y
+    if not exploring:
+        while mask & (bound > state.pair_best):
+            state.pair_best = bound[lowest_bit(mask & (bound > state.pair_best))]
+        return
     promising = mask & (bound > state.lower)
     while promising:
         lane = lowest_bit(promising)
         promising &= promising - 1
-        push(worker, level + 1, bound[lane], u, first_v + lane, pair.x, pair.y)
-
-
-@inlined
-def push(worker: Worker, level: int, bound: int, u: int, v: int, x: int, y: int) -> None:
-    state = worker.state[0]
-    task = worker.stack[np.uint64(state.height)]
-    task.level, task.bound, task.u, task.v, task.x, task.y = level, bound, u, v, x, y
-    task.next_u = task.next_x = task.next_y = task.started = 0
-    state.height += 1
-
-
-@inlined
-def begin_in_order(worker: Worker, task: Task) -> None:
-    task.started = True
-    if task.level:
-        worker.explored[task.level - 1] += 1
-
-
-@inlined
-def top_task(worker: Worker) -> Task:
-    state = worker.state[0]
-    state.pause_height = state.height + _BATCH
-    return worker.stack[np.uint64(state.height - 1)]
+        task = worker.stack[np.uint64(state.height)]
+        task.level, task.bound = level + 1, bound[lane]
+        task.u, task.v, task.x, task.y = u, first_v + lane, pair.x, pair.y
+        task.next_u = task.next_x = task.next_y = task.started = 0
+        state.height += 1
 
 
 @inlined
 def batch_is_full(worker: Worker) -> bool:
-    state = worker.state[0]
-    return state.height >= state.pause_height
+    return worker.state[0].height >= worker.state[0].pause_height
 
 
 @inlined

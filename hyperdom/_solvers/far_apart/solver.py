@@ -50,19 +50,20 @@ def _known_from(mates: Mates, from_central: Array) -> Known:
     return Known(mates, tiled(reach, from_central.dtype), from_central, tiles)
 
 
-def new_scratch(nodes: int, lower: int) -> PairScratch:
-    masks = thread_zeros(nodes // TILE + 1, np.int64)
-    return PairScratch(new_incumbent(lower), masks, np.empty(nodes, np.int64))
+def _scan_round(rows: Rows, known: Known, ends: Array, lower: int, control: Control) -> list[Array]:
+    """Returns each thread's incumbent."""
+
+    def arguments() -> tuple[object, ...]:
+        nodes = len(rows.start)
+        masks, listed = thread_zeros(nodes // TILE + 1, np.int64), np.empty(nodes, np.int64)
+        return PairScratch(new_incumbent(lower), masks, listed), rows, known, ends
+
+    return [own[0].incumbent for own in control.in_slices(_scan_pairs, len(ends), arguments)]
 
 
 @kernel
 def _scan_pairs(
-    scratch: PairScratch,
-    rows: Rows,
-    known: Known,
-    ends: Array,
-    at: int,
-    end: int,
+    scratch: PairScratch, rows: Rows, known: Known, ends: Array, at: int, end: int
 ) -> int:
     work = 0
     while at < end and work < SLICE_WORK:
@@ -159,11 +160,10 @@ class FarApart(Solver):
         if bounds.closed:
             return
         with control.phase("renumber"):
-            vertex_of = (
-                resumed.vertex_of
-                if resumed
-                else nearby_order(graph, np.arange(graph.nodes), SOURCES, control)
-            )
+            if resumed:
+                vertex_of = resumed.vertex_of
+            else:
+                vertex_of = nearby_order(graph, np.arange(graph.nodes), SOURCES, control)
             graph = graph.induced(vertex_of)
         with control.phase("eccentricities"):
             eccentricity = eccentricities(graph, control)
@@ -172,46 +172,31 @@ class FarApart(Solver):
         dtype = row_type(int(eccentricity.max()))
         cache = RowCache(graph, dtype, self.cache_bytes, control)
         from_central = tiled(from_central[vertex_of], dtype)
-        scan = _BandScan(cache, vertex_of, bounds, control)
         bands: list[Band] = []
         done = resumed.pairs_done if resumed else 0
+
+        def scan(band: Band, first_rank: int) -> None:
+            with control.phase("mates"):
+                known = _known_from(index_mates(graph.nodes, bands, control), from_central)
+            at = max(0, done - first_rank)
+            while at < len(band.ends):
+                # A quadruple is tried at its later diagonal, and its 2τ is at most that distance.
+                bounds.cap(band.distance[at])
+                if bounds.closed:
+                    return
+                ends = next(cache.in_parts(band.ends[at : at + ROUND_PAIRS]))
+                at += len(ends)
+                with control.phase("scan"):
+                    for incumbent in _scan_round(cache.rows, known, ends, bounds.lower, control):
+                        report_incumbent(incumbent, vertex_of, bounds)
+                    bounds.mark(FarApartPlace(None, vertex_of, first_rank + at))
+
         for band in far_apart_bands(graph, eccentricity, bounds, control):
             first_rank = sum(len(earlier.ends) for earlier in bands)
             bands.append(band)
             if done < first_rank + len(band.ends):
-                with control.phase("mates"):
-                    known = _known_from(index_mates(graph.nodes, bands, control), from_central)
-                scan.band(band, known, first_rank, max(0, done - first_rank))
-                del known
+                scan(band, first_rank)
             bounds.cap(band.shortest - 1)
-
-
-@dataclass
-class _BandScan:
-    cache: RowCache
-    vertex_of: Array  # int64 (n,): the block's own number for each vertex
-    bounds: Bounds
-    control: Control
-
-    def band(self, band: Band, known: Known, first_rank: int, at: int) -> None:
-        while at < len(band.ends):
-            # A quadruple is tried at its later diagonal, and its 2τ is at most that distance.
-            self.bounds.cap(band.distance[at])
-            if self.bounds.closed:
-                return
-            ends = next(self.cache.in_parts(band.ends[at : at + ROUND_PAIRS]))
-            with self.control.phase("scan"):
-                self._round(ends, known, first_rank + at)
-            at += len(ends)
-
-    def _round(self, ends: Array, known: Known, rank: int) -> None:
-        shared = (self.cache.rows, known, ends)
-        nodes, lower = len(self.vertex_of), self.bounds.lower
-        for scratch, *_ in self.control.in_slices(
-            _scan_pairs, len(ends), lambda: (new_scratch(nodes, lower), *shared)
-        ):
-            report_incumbent(scratch.incumbent, self.vertex_of, self.bounds)
-        self.bounds.mark(FarApartPlace(None, self.vertex_of, rank + len(ends)))
 
 
 def far_apart_bands(
