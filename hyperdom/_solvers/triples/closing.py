@@ -50,9 +50,9 @@ def search_at_random(planner: Planner, left: int, bounds: Bounds, control: Contr
     """In a solid mesh, one local search in a hundred may end far above the others."""
     graph = planner.sample.graph
 
-    def search(seed: int) -> tuple[int, list[int]]:
+    def search(by_depth: Graph, seed: int) -> tuple[int, list[int]]:
         start = np.random.default_rng(seed).integers(graph.nodes, size=4)
-        return local_search(planner.sample.by_depth, start.tolist(), control)
+        return local_search(by_depth, start.tolist(), control)
 
     while not (bounds.closed or planner.sample.is_through) and bounds.lower >= costs.LONGEST_CYCLE:
         seeds = range(planner.searches, max(16, planner.searches * 3 // 2))
@@ -60,7 +60,7 @@ def search_at_random(planner: Planner, left: int, bounds: Bounds, control: Contr
         if not costs.pays_to_search_at_random(seeds.stop, graph.search_size, work):
             return
         with control.phase("climb"):
-            for value, corners in control.map(search, seeds):
+            for value, corners in control.map(partial(search, planner.sample.by_depth), seeds):
                 bounds.raise_lower(value, planner.sample.order[corners])
         planner.searches = seeds.stop
 
