@@ -21,13 +21,11 @@ configfile: "config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-# Relative, because Snakemake would take {b} or <b> in a folder's name for a variable.
-PUBLISHED = os.path.relpath(os.path.join(workflow.basedir, "data", "published.csv"))
 SCHEMA = Path(workflow.basedir, "workflow/schemas/config.schema.yaml")
 try:
     PLAN = Plan(
         checked_config(config, SCHEMA, map(Path, workflow.configfiles)),
-        read_published(Path(PUBLISHED)),
+        read_published(Path(workflow.basedir, "data/published.csv")),
     )
 except InputError as error:
     sys.exit(str(error))
@@ -43,6 +41,7 @@ shell.prefix("set -euo pipefail; trap 'exit 143' TERM; ")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/graphs.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/collections.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/check.smk"
@@ -55,6 +54,8 @@ hide_secrets()
 localrules:
     fetch,
     ask_again,
+    fetched,
+    setup,
     summary,
     check,
     publish,

@@ -8,6 +8,7 @@ strict: false # true: a graph that cannot be had is an error
 graphs:
   # Add your own here, as a name and a path or URL. Each is solved whole.
   # my-graph: data/manual/my-edges.txt
+  # my-networks: data/manual/networks/*.txt # or a folder, or a TUDataset
   # my-points: { path: data/manual/my-vectors.npy, metric: cosine }
 
   NotreDame:
@@ -20,8 +21,8 @@ graphs:
     dom_dist: 2
     ratio: 2
     suites: &paper [quick, overnight, full]
-    solve_in: { cells: [] } # cells is not made for web graphs
-    repeats: { quick: 1 }
+    repeats: &longer { overnight: 3, full: 3 }
+    baseline_memory_limit: 1
 
   web-Stanford:
     sources:
@@ -33,8 +34,8 @@ graphs:
     dom_dist: 8
     ratio: 2
     suites: *paper
-    solve_in: { cells: [] }
-    repeats: { quick: 1 }
+    repeats: *longer
+    baseline_memory_limit: 2
 
   web-BerkStan:
     sources:
@@ -46,8 +47,8 @@ graphs:
     dom_dist: 4
     ratio: 4
     suites: *paper
-    solve_in: { cells: [] }
-    repeats: { quick: 1 }
+    repeats: *longer
+    baseline_memory_limit: 2
 
   t.CAL:
     sources:
@@ -61,7 +62,6 @@ graphs:
     ratio: 1.5
     suites: *paper
     solve_in: &large { far-apart: [full], domination: [overnight, full], cells: [full], auto: *paper }
-    repeats: 1
 
   t.FLA:
     sources:
@@ -75,9 +75,10 @@ graphs:
     dom_dist: 25
     ratio: 1.5
     suites: *paper
-    solve_in: { far-apart: [overnight, full], domination: [overnight, full], cells: [full], auto: *paper }
-    repeats: 1
+    solve_in: &raced { domination: [overnight, full], cells: [full], auto: *paper }
+    certificate: [overnight, full]
     time_limit: { overnight: 18000, full: null } # the paper took two weeks
+    baseline_time_limit: { overnight: 4800 } # longer than domination takes
 
   roadNet-PA:
     sources:
@@ -90,7 +91,6 @@ graphs:
     ratio: 1.5
     suites: *paper
     solve_in: *large
-    repeats: 1
     time_limit: { overnight: 3600, full: null } # likewise
 
   buddha:
@@ -110,8 +110,9 @@ graphs:
     dom_dist: 8
     ratio: 1.5
     suites: *paper
-    solve_in: *large
-    repeats: 1
+    solve_in: *raced
+    certificate: [overnight, full]
+    baseline_time_limit: { overnight: 1500 }
 
   froz:
     sources:
@@ -125,16 +126,18 @@ graphs:
     dom_dist: 27
     ratio: 1.5
     suites: *paper
-    solve_in: { domination: [overnight, full], cells: [full], auto: *paper }
-    repeats: 1
-    baseline_time_limit: { overnight: 1800 } # long enough to lose clearly
+    solve_in: *raced
+    certificate: *paper
 
   grid300-10:
     grid: 300
     largest_block: true
     dom_dist: 10
     ratio: 1.5
-    suites: [smoke, quick, overnight, full]
+    suites: &all [smoke, quick, overnight, full]
+    solve_in: { cells: *all }
+    certificate: *paper
+    repeats: { quick: 3, overnight: 3, full: 3 }
 
   grid500-10:
     grid: 500
@@ -142,6 +145,9 @@ graphs:
     dom_dist: 10
     ratio: 2
     suites: *paper
+    solve_in: { cells: *paper }
+    certificate: *paper
+    repeats: 3
 
   z-alue7065:
     sources:
@@ -153,7 +159,9 @@ graphs:
     dom_dist: 2
     ratio: 2
     suites: *paper
-    repeats: { quick: 2 } # its heatmap is most of that suite
+    solve_in: { cells: *paper }
+    certificate: *paper
+    repeats: { quick: 2, overnight: 3, full: 3 } # its heatmap is most of quick
 
   # Not in the paper: the coarsest scan of the buddha, and a small grid.
   happy_vrip_res4:
@@ -167,8 +175,7 @@ graphs:
     dom_dist: 4
     ratio: 1.5
     suites: [quick]
-    solve_in: { far-apart: [] }
-    repeats: 1
+    solve_in: { far-apart: [], cells: [quick] }
 
   grid60-10:
     grid: 60
@@ -176,6 +183,8 @@ graphs:
     dom_dist: 4
     ratio: 2
     suites: [smoke]
+    solve_in: { cells: [smoke] }
+    certificate: [smoke]
 
 suites:
   smoke:
@@ -189,7 +198,6 @@ suites:
     time_limit: 300
     baseline_time_limit: 100
     memory_limit: 8 # far-apart fills half of this, and two such runs may share a laptop
-    repeats: 3
     heatmap: &paper_heatmap
       graph: z-alue7065
       dom_dist: [2, 3, 4, 5, 6, 7, 8]
@@ -206,7 +214,6 @@ suites:
     time_limit: 14400
     baseline_time_limit: 600
     memory_limit: 7 # two runs at once on 16 GB
-    repeats: 3
     keep_checkpoints: true
     heatmap: *paper_heatmap
     level_plots: &paper_levels
@@ -218,7 +225,6 @@ suites:
   full:
     time_limit: 216000
     memory_limit: 192
-    repeats: 3
     heatmap: *paper_heatmap
     level_plots: *paper_levels
     live_map: froz

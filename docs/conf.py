@@ -12,7 +12,7 @@ project, release, copyright = "hyperdom", hyperdom.__version__, "the hyperdom au
 extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
 root_doc = "README"
 include_patterns = ["*.md", "docs/**", "*/README.md"]
-exclude_patterns = [".*", "build", "checkpoints", "logs", "docs/smoke", "docs/full"]
+exclude_patterns = [".*", "build", "checkpoints", "logs"]
 myst_enable_extensions = ["html_image"]
 myst_heading_anchors = 3
 default_role = "py:obj"
@@ -21,13 +21,17 @@ numpydoc_show_class_members = False
 html_theme, html_title = "furo", f"hyperdom {release}"
 html_static_path, html_css_files = ["site.css"], ["site.css"]
 
+# Whichever were published, with the default one first.
+PUBLISHED = (f"{page.parent.name}/README" for page in Path(__file__).parent.glob("*/README.md"))
+SUITES = sorted(PUBLISHED, key=lambda page: (page != "quick/README", page))
+
 # The sidebar. It is not in a page, so that the pages stay plain Markdown.
 SECTIONS = {
     "Learn": "tutorials/reproduce tutorials/network tutorials/language-model reading-delta",
     "Use": "command-line python tables api certificates metrics formats glossary",
     "The workflow": "workflow configuration cluster datasets"
     " ../results/README ../figures/README ../data/README",
-    "Results": "quick/README overnight/README measurements",
+    "Results": " ".join([*SUITES, "measurements"]),
     "Solvers and proofs": "solvers lemmas triples real-distances cells domination far-apart",
     "Develop": "../CONTRIBUTING code ../CHANGELOG",
 }

@@ -9,24 +9,26 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from hyperdom._errors import InputError, spelled_as
-from hyperdom._experiments.compare import read_published
 
 # The steps of each module. Importing only one keeps the small jobs quick.
 _STEPS = {
     "fetch": ["fetch", "ask_again"],
     "rehearsal": ["rehearse"],
     "graphs": ["prepare", "describe"],
+    "collection": ["solve_members", "describe_members"],
     "tables": ["table1", "table2"],
+    "overview": ["hyperbolicity", "hyperbolicity_plot"],
     "claims": ["claims"],
-    "plots": ["solvers_plot", "bounds_plot", "heatmap", "level_plot"],
+    "plots": ["solvers_plot", "bounds_plot", "heatmap", "counts_heatmap", "level_plot"],
     "live_map": ["live_map"],
-    "summary": ["summary", "check", "publish"],
+    "summary": ["summary", "check"],
+    "page": ["setup", "publish"],
 }
 
 
 @spelled_as("config")
 def main(name: str, *texts: str) -> None:
-    """Call a step. If it returns a figure, the remaining arguments say where to save that."""
+    """Call a step. If it returns a figure and its numbers, further arguments say where they go."""
     (module,) = (module for module, steps in _STEPS.items() if name in steps)
     step = getattr(importlib.import_module(f"{__package__}.{module}"), name)
     signature = inspect.signature(step)
@@ -34,17 +36,20 @@ def main(name: str, *texts: str) -> None:
     arguments = list(map(_argument, texts, chain(kinds, repeat(Path))))
     if signature.return_annotation is None:
         return step(*arguments)
-    from hyperdom._runtime.figure_files import save_figure  # slow to import
+    from hyperdom._experiments.table_files import write_table  # slow to import
+    from hyperdom._runtime.figure_files import save_figure
 
-    save_figure(step(*arguments[: len(kinds)]), map(Path, texts[len(kinds) :]))
+    figure, numbers = step(*arguments[: len(kinds)])
+    *pictures, table = map(Path, texts[len(kinds) :])
+    write_table(numbers, {}, [table])
+    for picture in pictures:
+        save_figure(figure, picture)
 
 
 def _argument(text: str, kind: type) -> object:
-    """A path or text where the step says so; else the paper's figures, or a part of the plan."""
+    """A path or text where the step says so; else JSON, such as a part of the plan."""
     if kind in (Path, str):
         return kind(text)
-    if text.endswith(".csv"):
-        return read_published(Path(text))
     return json.loads(Path(text).read_text() if text.endswith(".json") else text)
 
 

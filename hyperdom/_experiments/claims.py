@@ -1,27 +1,21 @@
-"""The paper's claims, each with a verdict from a suite's results."""
+"""The paper's claims, each with a verdict from a suite's results. See docs/workflow.md."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from itertools import chain, pairwise
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import groupby, pairwise
 from operator import itemgetter
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any, NamedTuple
 
-from hyperdom._experiments.compare import (
-    PaperRow,
-    Papers,
-    form_note,
-    judge_description,
-    judge_run,
-    papers_best,
-)
-from hyperdom._experiments.parameter_grid import PAPER_GRAPH, Grid, optimum_note, papers_grid
-from hyperdom._experiments.step_files import load_json
+import pandas as pd
+
+from hyperdom._experiments.compare import PaperRow, form_note, judge_description, judge_run
+from hyperdom._experiments.config import LEAN, PAPER_GRAPH
+from hyperdom._experiments.parameter_grid import judge_axis, load_grid
+from hyperdom._experiments.step_files import is_proved, load_json
 from hyperdom._experiments.table_files import frame_of, write_table
 from hyperdom._experiments.timings import (
-    SHORTEST,
     Row,
     Timed,
     clearly_faster,
@@ -31,196 +25,315 @@ from hyperdom._experiments.timings import (
 )
 from hyperdom._wording import delta_text
 
-_VERDICTS = ("reproduced", "differing", "inconclusive", "not run")
-_LEAST_GAIN = 1.1  # Settings are best only if the others take this many times as long.
+_SHARE = 0.5  # A factor is reproduced if ours is at least this share of the paper's.
+_MOST_GB, _MILLION = 25, 10**6
 
+_Finding = tuple[str, str, str]  # the verdict, our figure, and the evidence
+_Table = tuple[str, pd.DataFrame]  # with its caption
 _Explored = dict[int, int]  # by radius, from the top; the last level explores nothing
 
 
 class Claim(NamedTuple):
+    place: str  # in the paper
     claim: str
-    verdict: str  # one of _VERDICTS
+    graph: str
+    paper: str
+    verdict: str
+    ours: str
     evidence: str
 
 
-def claims(scope: dict[str, Any], papers: Papers, *outputs: Path) -> None:
-    rows = frame_of(claim._asdict() for claim in judge_claims(scope, papers))
-    tally = ", ".join(f"{sum(rows['verdict'] == verdict)} {verdict}" for verdict in _VERDICTS)
+class _NotRun(Exception):
+    """Its argument says why."""
+
+
+def claims(scope: dict[str, Any], *outputs: Path) -> None:
+    judged = judge_claims(scope)
+    shown = dict([verdict_table(judged), *evidence_tables(judged).values()])
+    write_table(frame_of((claim._asdict() for claim in judged), Claim._fields), shown, outputs)
+
+
+def verdict_table(judged: list[Claim]) -> _Table:
+    lines = []
+    for (place, text), group in groupby(judged, itemgetter(0, 1)):
+        own = list(group)
+        counts = Counter(claim.verdict for claim in own)
+        verdicts = (f"{count} " * (len(counts) > 1) + verdict for verdict, count in counts.items())
+        has_graphs = len({claim.graph for claim in own}) > 1
+        ours = (f"{claim.graph}: " * has_graphs + claim.ours for claim in own if claim.ours)
+        paper = "; ".join(dict.fromkeys(claim.paper for claim in own))
+        line = {"claim": f"{place}: {text}", "verdict": ", ".join(verdicts)}
+        lines.append(line | {"in the paper": paper, "here": "; ".join(ours)})
     caption = (
-        f"The paper's claims against suite {scope['suite']}: {tally}. Claims about time are judged "
-        "on our implementations, by median CPU time; the range of any repeats is in brackets. A "
-        "claim is inconclusive if the difference is within the spread of the times, or if a limit "
-        f"left only a partial result that cannot tell. {optimum_note(scope['heatmap'])}"
+        "The paper's claims, judged on our implementations of its algorithm, domination, and of "
+        "its baseline, far-apart. A claim is inconclusive if the spread of the times or a limit "
+        "leaves it open."
     )
-    write_table(rows, {caption.strip(): rows}, outputs)
+    return caption, frame_of(lines)
 
 
-def judge_claims(scope: dict[str, Any], papers: Papers) -> Iterator[Claim]:
-    rows: dict[str, Any] = {graph: {"records": {}} for graph in papers}
-    rows |= {row["graph"]: row for row in scope["table2"]}
-    for graph, paper in papers.items():
-        yield Claim(f"{graph} has δ = {paper['delta']}", *_delta(rows[graph], paper))
-    for graph, paper in papers.items():
-        path = scope["descriptions"].get(graph)
-        yield Claim(f"Table 1's row for {graph}", *_table1_row(path, paper))
-    for graph, paper in papers.items():
-        if paper.get("baseline_seconds"):
-            yield _faster(graph, load_row(rows[graph]), paper)
-    yield from parameter_claims(scope["heatmap"])
-    yield from _level_claims(scope["level_plots"])
+def evidence_tables(judged: list[Claim]) -> dict[str, _Table]:
+    """By place, for the claims that were run."""
+    tested = (claim for claim in judged if claim.verdict != "not run")
+    return {
+        place: (
+            f"The evidence on the paper's {place}.",
+            frame_of(
+                {
+                    "claim": c.claim + f": {c.graph}" * bool(c.graph),
+                    "verdict": c.verdict,
+                    "evidence": c.evidence,
+                }
+                for c in group
+            ),
+        )
+        for place, group in groupby(tested, itemgetter(0))
+    }
 
 
-def _delta(row: Row, paper: PaperRow) -> tuple[str, str]:
-    runs = [
-        (solver, load_json(path))
-        for solver, first in row["records"].items()
-        for path in repeat_paths(first, row["repeats"])
-    ]
-    if absent := _why_absent([record for _, record in runs]):
-        return "not run", absent
-    outcomes: dict[str, dict[str, None]] = {}
-    for solver, record in runs:
-        text = "partial: " * (not record["exact"]) + delta_text(record)
-        outcomes.setdefault(text, {})[solver] = None
-    evidence = "; ".join(f"{text} by {', '.join(solvers)}" for text, solvers in outcomes.items())
-    statuses = {judge_run(record, paper).status for _, record in runs}
-    if statuses == {"stopped"}:
-        return "inconclusive", evidence
-    return _verdict_of("mismatch" not in statuses), evidence
+def judge_claims(scope: dict[str, Any]) -> list[Claim]:
+    """None for a suite without the paper's graphs."""
+    judged = []
+    for *claim, judge in _tests(scope) if scope["papers"] else ():
+        try:
+            judged.append(Claim(*claim, *judge()))
+        except _NotRun as cause:
+            judged.append(Claim(*claim, "not run", "", str(cause)))
+    return judged
 
 
-def _table1_row(path: str | None, paper: PaperRow) -> tuple[str, str]:
-    ours = [load_json(path)] if path else []
-    if absent := _why_absent(ours):
-        return "not run", absent
-    judgement = judge_description(ours[0], paper)
-    return _verdict_of(judgement.status == "match"), judgement.note or "equal in every column"
-
-
-def _faster(graph: str, runs: dict[str, Timed], paper: PaperRow) -> Claim:
-    """Which of the two wins is read off the paper's Table 2."""
-    order = ["domination", "far-apart"]
-    if papers_best(paper)[0] == "far-apart":
-        order.reverse()
-    claim = f"On {graph}, {order[0]} is faster than {order[1]}"
-    if absent := _why_absent([runs[solver] for solver in order if solver in runs]):
-        return Claim(claim, "not run", absent)
-    evidence = ", ".join(
-        f"{solver} {times_text(runs[solver])}" + " (partial)" * (not runs[solver]["exact"])
-        if solver in runs
-        else f"{solver} not run"
-        for solver in order
-    )
-    if not runs.keys() >= set(order):
-        return Claim(claim, "not run", evidence)
-    winner, loser = ([runs[solver]] for solver in order)
-    holds, fails = clearly_faster(winner, loser), clearly_faster(loser, winner)
-    return Claim(claim, _verdict_of(holds) if holds or fails else "inconclusive", evidence)
-
-
-def parameter_claims(rows: list[Row]) -> Iterator[Claim]:
-    grid = papers_grid(rows)
-    for axis, claim in enumerate(("a small dom dist is best", "a moderate ratio is best")):
-        yield Claim(f"On {PAPER_GRAPH}, {claim}", *_judge_axis(grid, axis))
-
-
-def _judge_axis(grid: Grid, axis: int) -> tuple[str, str]:
-    values = sorted({setting[axis] for setting in grid})
-    if (absent := _why_absent(grid.values())) or len(values) < 3:
-        return "not run", absent or "the heatmap is too small"
-    lines = [[run for setting, run in grid.items() if setting[axis] == v] for v in values]
-    if axis:
-        claimed, rivals = min(lines[1:-1], key=_mean_time), [lines[0], lines[-1]]
-    else:
-        third = math.ceil(len(lines) / 3)
-        claimed, rivals = [*chain(*lines[:third])], [[*chain(*lines[third:])]]
-    finished = [all(run["exact"] for run in line) for line in lines]
-    means = ", ".join(
-        f"{'> ' * (not exact)}{_mean_time(line):.1f} s at {value:g}"
-        for value, line, exact in zip(values, lines, finished, strict=True)
-    )
-    factors = " and ".join(f"{_mean_time(rival) / _mean_time(claimed):.2f}" for rival in rivals)
-    comparison = (
-        f"the first and the last take {factors} times as long as the best between them"
-        if axis
-        else f"the others take {factors} times as long as the lowest third"
-    )
-    evidence = f"geometric means: {means}"
-    evidence = f"{evidence}; {comparison}" if all(finished) else f"partial: {evidence}"
-    return _axis_verdict(claimed, rivals, list(grid.values())), evidence
-
-
-def _axis_verdict(claimed: list[Timed], rivals: list[list[Timed]], grid: list[Timed]) -> str:
-    """Each side is many cells, and all cells tell the noise, so a small difference can be clear."""
-    others = [*chain(*rivals)]
-    if clearly_faster(others, claimed, 1 / _LEAST_GAIN, grid) or any(
-        clearly_faster(rival, claimed, beside=grid) for rival in rivals
+def _tests(scope: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
+    """A claim's place, words, graph and figure in the paper, and what judges it."""
+    papers, own = scope["papers"], [row for row in scope["table2"] if row["paper"]]
+    row_of, everywhere = {row["graph"]: row for row in own}.get, f"{len(papers)} graphs"
+    yield "Table 1", "sizes and eccentricities", "", everywhere, partial(_table1, own)
+    yield "Table 2", "the values of δ", "", everywhere, partial(_deltas, own)
+    finished = [graph for graph, paper in papers.items() if not paper["baseline_stopped"]]
+    webs = [graph for graph in finished if _factor(papers[graph], "seconds") > 1]
+    for text, key, judge in (
+        ("speed-ups", "seconds", _speed_up),
+        ("less memory", "memory_gb", _saving),
     ):
-        return "differing"
-    leads = all(_mean_time(claimed) < _mean_time(rival) for rival in rivals)
-    is_clear = leads and clearly_faster(claimed, others, _LEAST_GAIN, grid)
-    return "reproduced" if is_clear else "inconclusive"
+        for graph in webs:
+            factor = _factor(papers[graph], key)
+            figure = f"{factor:,.1f}".removesuffix(".0") + " times"
+            yield (
+                "Table 2",
+                f"{text} on the web graphs",
+                graph,
+                figure,
+                partial(judge, row_of(graph), factor),
+            )
+    yield (
+        "Table 2",
+        "little memory",
+        "",
+        f"under {_MOST_GB} GB, but for buddha",
+        partial(_memory, own),
+    )
+    for graph, paper in papers.items():
+        if int(paper["nodes"]) > _MILLION:
+            text, nodes = "a million vertices", f"{int(paper['nodes']):,}"
+            yield "Table 2", text, graph, nodes, partial(_finishes, row_of(graph))
+    for graph in (graph for graph in papers if graph not in finished):
+        text, limits = "it finishes where the baseline does not", "not in 60 h and 192 GB"
+        yield "Table 2", text, graph, limits, partial(_feasible, row_of(graph))
+    for graph in (graph for graph in finished if graph not in webs):
+        text = "it fails to outperform on grid-like graphs"
+        slower = f"{1 / _factor(papers[graph], 'seconds'):.1f} times as long"
+        yield "Table 2", text, graph, slower, partial(_no_faster, row_of(graph))
+    for axis, best in enumerate(("a small dom dist", "a moderate ratio")):
+        judge = partial(_parameter, scope["heatmap"], axis)
+        yield "Figure 1", "the best parameters", PAPER_GRAPH, best, judge
+    for graph, (text, count, test) in _LEVEL_CLAIMS.items():
+        rows = [row for row in scope["level_plots"] if row["graph"] == graph]
+        yield (
+            "Figure 2",
+            "the explored quadruples",
+            graph,
+            text,
+            partial(_levels, rows, count, test),
+        )
 
 
-def _mean_time(runs: list[Timed]) -> float:
-    return geometric_mean(max(SHORTEST, run["seconds"]) for run in runs)
+def _factor(paper: PaperRow, key: str) -> float:
+    return float(paper[f"baseline_{key}"]) / float(paper[key])
 
 
-def _level_claims(rows: list[Row]) -> Iterator[Claim]:
-    def judge(graph: str, count: int, test: Callable[..., tuple[bool, str]]) -> tuple[str, str]:
-        own = sorted((row for row in rows if row["graph"] == graph), key=itemgetter("ratio"))
-        records = [load_json(row["records"]["domination"]) for row in own[:count]]
-        if absent := _why_absent(records):
-            return "not run", absent
-        if len(records) < count or any(len(record["levels"]) < 2 for record in records):
-            return "not run", "a run is missing, or has only one level"
-        explored = ({lv["radius"]: lv["explored"] for lv in r["levels"][:-1]} for r in records)
-        holds, counts = test(*explored)
-        # The order of the search, not the graph, shapes the counts of a stopped run.
-        if stopped := [delta_text(record) for record in records if not record["exact"]]:
-            return "inconclusive", f"partial, with {' and '.join(stopped)}; so far {counts}"
-        if form := form_note(load_json(own[0]["description"])):
-            return "inconclusive", f"{form}; it {'holds' if holds else 'fails'} here: {counts}"
-        return _verdict_of(holds), counts
-
-    skipping = "skipping levels leaves the shape and size of the explored counts as they are"
-    yield Claim(f"On buddha, {skipping}", *judge("buddha", 2, _alike))
-    for graph, plots in Counter(row["graph"] for row in rows).items():
-        if graph != "buddha" and plots > 1:
-            claim = f"On {graph}, which is not in the paper, {skipping}"
-            yield Claim(claim, *judge(graph, 2, _alike))
-    claim = "On web-Stanford, the explored counts have several peaks"
-    yield Claim(claim, *judge("web-Stanford", 1, _peaks))
-    claim = "On froz, most quadruples are explored at a small distance"
-    yield Claim(claim, *judge("froz", 1, _late_peak))
+def _runs(row: Row | None, *solvers: str) -> list[Timed]:
+    runs = load_row(row) if row else {}
+    if any("unavailable" in run for run in runs.values()):
+        raise _NotRun("the graph is unavailable")
+    if missing := [solver for solver in solvers if solver not in runs]:
+        raise _NotRun(f"this suite has no run of {' or '.join(missing)} on it")
+    return [runs[solver] for solver in solvers]
 
 
-def _alike(fine: _Explored, coarse: _Explored) -> tuple[bool, str]:
-    """Within a factor of 10 on each level that both have."""
-    shared = [radius for radius in coarse if radius in fine]
-    holds = all(max(fine[r], coarse[r]) <= 10 * max(1, min(fine[r], coarse[r])) for r in shared)
-    return holds, "; ".join(f"{fine[r]:,} against {coarse[r]:,} at distance {r}" for r in shared)
+def _verdict(holds: bool, fails: bool) -> str:
+    return "differing" if fails else "reproduced" if holds else "inconclusive"
 
 
-def _peaks(explored: _Explored) -> tuple[bool, str]:
+def _folded(outcomes: dict[str, tuple[str, str]], more: str = "") -> _Finding:
+    """One finding for many graphs, from the status of each and its evidence."""
+    if not (had := {graph: pair for graph, pair in outcomes.items() if pair[0] != "unavailable"}):
+        raise _NotRun("no graph is available")
+    counts = Counter(status for status, _ in had.values())
+    ours = ", ".join(f"{count} {status}" for status, count in counts.items()) + more
+    evidence = "; ".join(f"{graph}: {text}" for graph, (_, text) in had.items())
+    return _verdict("match" in counts, "mismatch" in counts), ours, evidence
+
+
+def _table1(rows: list[Row]) -> _Finding:
+    judged = {r["graph"]: judge_description(load_json(r["description"]), r["paper"]) for r in rows}
+    return _folded({graph: (status, status) for graph, (status, _) in judged.items()})
+
+
+def _deltas(rows: list[Row]) -> _Finding:
+    outcomes = {}
+    for row in (row for row in rows if row["records"]):
+        solvers: dict[str, dict[str, None]] = {}  # by status
+        for solver, first in row["records"].items():
+            for path in repeat_paths(first, row["repeats"]):
+                solvers.setdefault(judge_run(load_json(path), row["paper"]).status, {})[solver] = (
+                    None
+                )
+        status = min(solvers, key=["mismatch", "match", "stopped", "unavailable"].index)
+        proof = ", and proved by a certificate" * is_proved(row)
+        outcomes[row["graph"]] = status, f"{status} by {', '.join(solvers[status])}{proof}"
+    return _folded(outcomes, f", {sum(map(is_proved, rows))} proved by a certificate")
+
+
+def _race(baseline: Timed, ours: Timed) -> str:
+    return " and ".join(
+        f"{name} {times_text(run)}" + f", partial with {delta_text(run)}," * (not run["exact"])
+        for name, run in (("domination", ours), ("far-apart", baseline))
+    ).rstrip(",")
+
+
+def _times_text(above: Timed, below: Timed, key: str = "seconds") -> str:
+    """Their ratio. Where a limit stopped one, it is only a bound."""
+    sign = "" if above["exact"] == below["exact"] else "over " if below["exact"] else "under "
+    is_known = (above["exact"] or below["exact"]) and below[key]
+    return f"{sign}{above[key] / below[key]:,.1f} times" if is_known else "unknown"
+
+
+def _speed_up(row: Row | None, factor: float) -> _Finding:
+    baseline, ours = _runs(row, "far-apart", "domination")
+    holds = clearly_faster([ours], [baseline], _SHARE * factor)
+    fails = clearly_faster([baseline], [ours], 1 / (_SHARE * factor))
+    times = _times_text(baseline, ours)
+    return _verdict(holds, fails), times, f"{times}, against {factor:,.1f}: {_race(baseline, ours)}"
+
+
+def _saving(row: Row | None, factor: float) -> _Finding:
+    """The baseline fills what memory it may with cached rows, so only a tight limit tells."""
+    lean, ours = _runs(row, LEAN, "domination")
+    ratio, outcome = lean["peak_memory_mb"] / ours["peak_memory_mb"], lean["stopped"] or "end"
+    holds = ours["exact"] and outcome == "memory limit" and ratio >= _SHARE * factor
+    fails = lean["exact"] and ratio < _SHARE * factor
+    times = (
+        f"at most {ratio:.1f} times" if lean["exact"] else _times_text(lean, ours, "peak_memory_mb")
+    )
+    evidence = (
+        f"{times}, against {factor:.1f}: domination takes {_gigabytes(ours)}; under a tight limit, "
+        f"far-apart reaches the {outcome} with {_gigabytes(lean)}, in {times_text(lean)}"
+    )
+    return _verdict(holds, fails), times, evidence
+
+
+def _gigabytes(run: Timed) -> str:
+    return f"{'over ' * (not run['exact'])}{run['peak_memory_mb'] / 1000:.2f} GB"
+
+
+def _memory(rows: list[Row]) -> _Finding:
+    runs = {
+        r["graph"]: load_row(r).get("domination", {})
+        for r in rows
+        if float(r["paper"]["memory_gb"]) < _MOST_GB
+    }
+    if not (runs := {graph: run for graph, run in runs.items() if "exact" in run}):
+        raise _NotRun("this suite has no run of domination")
+    most = max(runs.values(), key=itemgetter("peak_memory_mb"))
+    verdict = _verdict(
+        all(run["exact"] for run in runs.values()), most["peak_memory_mb"] > 1000 * _MOST_GB
+    )
+    evidence = "; ".join(f"{graph}: {_gigabytes(run)}" for graph, run in runs.items())
+    return verdict, f"up to {_gigabytes(most)}, on {len(runs)} of them", evidence
+
+
+def _finishes(row: Row | None) -> _Finding:
+    (ours,) = _runs(row, "domination")
+    return (
+        _verdict(ours["exact"], False),
+        times_text(ours),
+        f"{delta_text(ours)} in {times_text(ours)}",
+    )
+
+
+def _feasible(row: Row | None) -> _Finding:
+    """The baseline must have had as long, unless its memory ran out."""
+    baseline, ours = _runs(row, "far-apart", "domination")
+    was_fair = baseline["seconds"] >= ours["seconds"] or baseline["stopped"] == "memory limit"
+    outcome = "it finishes" if baseline["exact"] else f"not in {baseline['seconds']:,.0f} s"
+    return _verdict(ours["exact"] and was_fair, baseline["exact"]), outcome, _race(baseline, ours)
+
+
+def _no_faster(row: Row | None) -> _Finding:
+    baseline, ours = _runs(row, "far-apart", "domination")
+    holds = baseline["exact"] and baseline["seconds"] <= ours["seconds"]
+    verdict = _verdict(holds, clearly_faster([ours], [baseline]))
+    return verdict, _times_text(ours, baseline), _race(baseline, ours)
+
+
+def _parameter(rows: list[Row], axis: int) -> _Finding:
+    _runs(rows[0] if rows else None, "domination")
+    grid = load_grid(rows)
+    if len({setting[axis] for setting in grid}) < 3:
+        raise _NotRun("the heatmap is too small")
+    holds, fails, ours, evidence = judge_axis(grid, axis)
+    return _verdict(holds, fails), ours, evidence
+
+
+def _levels(rows: list[Row], count: int, test: Callable[..., tuple[bool, str, str]]) -> _Finding:
+    records = [_runs(row, "domination")[0] for row in sorted(rows, key=itemgetter("ratio"))[:count]]
+    if len(records) < count or any(len(record["levels"]) < 2 for record in records):
+        raise _NotRun("a run is missing, or has only one level")
+    explored = ({lv["radius"]: lv["explored"] for lv in r["levels"][:-1]} for r in records)
+    holds, ours, counts = test(*explored)
+    # The order of the search, not the graph, shapes the counts of a stopped run.
+    if stopped := [delta_text(record) for record in records if not record["exact"]]:
+        return "inconclusive", "partial", f"partial, with {' and '.join(stopped)}; so far {counts}"
+    # Two runs on one file have the same order of vertices, whichever that is.
+    if count == 1 and (form := form_note(load_json(rows[0]["description"]))):
+        return "inconclusive", ours, f"{form}; it {'holds' if holds else 'fails'} here: {counts}"
+    return _verdict(holds, not holds), ours, counts
+
+
+def _alike(fine: _Explored, coarse: _Explored) -> tuple[bool, str, str]:
+    pairs = {radius: (fine[radius], coarse[radius]) for radius in coarse if radius in fine}
+    most = max((max(pair) / max(1, min(pair)) for pair in pairs.values()), default=float("inf"))
+    counts = "; ".join(f"{a:,} against {b:,} at distance {r}" for r, (a, b) in pairs.items())
+    return most <= 10, f"within a factor of {most:.1f}", counts
+
+
+def _peaks(explored: _Explored) -> tuple[bool, str, str]:
     rising = [after > before for before, after in pairwise(explored.values()) if after != before]
-    return (False, True) in pairwise(rising), _listed(explored)
+    peaks = 1 + list(pairwise(rising)).count((False, True))
+    return peaks > 1, f"{peaks} peak{'s' * (peaks > 1)}", _listed(explored)
 
 
-def _late_peak(explored: _Explored) -> tuple[bool, str]:
-    """At a quarter of the top level's distance, or less."""
-    return 4 * max(explored, key=explored.__getitem__) <= max(explored), _listed(explored)
+def _late_peak(explored: _Explored) -> tuple[bool, str, str]:
+    peak, top = max(explored, key=explored.__getitem__), max(explored)
+    return 4 * peak <= top, f"at {peak} of {top}", _listed(explored)
 
 
 def _listed(explored: _Explored) -> str:
     return "; ".join(f"{count:,} at distance {radius}" for radius, count in explored.items())
 
 
-def _verdict_of(holds: bool) -> str:
-    return "reproduced" if holds else "differing"
-
-
-def _why_absent(records: Collection[dict[str, Any]]) -> str | None:
-    if any("unavailable" in record for record in records):
-        return "the graph is unavailable"
-    return None if records else "not among these runs"
+# The paper's words, and the number of runs that the test takes.
+_LEVEL_CLAIMS: dict[str, tuple[str, int, Callable[..., tuple[bool, str, str]]]] = {
+    "buddha": ("alike when levels are skipped", 2, _alike),
+    "web-Stanford": ("several peaks", 1, _peaks),
+    "froz": ("a peak at a small distance", 1, _late_peak),
+}

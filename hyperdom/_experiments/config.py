@@ -17,18 +17,21 @@ from hyperdom._wording import is_real
 Config = dict[str, Any]
 
 PAPERS_SOLVERS = ("far-apart", "domination")
+LEAN = "lean far-apart"  # one more run of the baseline, under a tight memory limit
+PAPER_GRAPH, PAPER_CHOICE = "z-alue7065", (2, 2)  # that of its Figure 1, and its parameters there
 
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
 _JSON_TYPES = {str: "string", bool: "boolean", int: "integer", float: "number"}
+_FOR_UNWEIGHTED = ("dom_dist", "ratio", "grid", "baseline_memory_limit")
 _DEFAULT_SUITES = ["quick", "full"]
 _BY_SUITE = ("time_limit", "baseline_time_limit", "repeats", "threads", "shards")
-# The solvers that run unless `solve_in` says otherwise, in the order of Table 2's columns. Each
-# runs wherever one of those beside it does.
+_FOR_ONE_INPUT = ("sha256", "member", "shards", "certificate", "baseline_memory_limit")
+# Table 2's columns. Unless `solve_in` names it, a solver runs wherever one of those beside it may.
 _UNASKED = {
     "far-apart": ["domination"],
     "domination": ["domination"],
-    "cells": ["cells"],
+    "cells": [],
     "auto": ["domination", "cells"],
 }
 
@@ -40,7 +43,12 @@ READING_KEYS = {
 
 def solver_columns(run: Iterable[str]) -> list[str]:
     """The solvers that tables and figures show, given those that were run."""
-    return [*_UNASKED, *sorted(set(run) - _UNASKED.keys(), key=list(SOLVERS).index)]
+    return [*_UNASKED, *sorted(set(run) - _UNASKED.keys(), key=[LEAN, *SOLVERS].index)]
+
+
+def heatmaps_of(suite: Config) -> list[Config]:
+    given = suite.get("heatmap") or []
+    return given if isinstance(given, list) else [given]
 
 
 def config_error(place: Iterable[object], cause: str) -> InputError:
@@ -64,7 +72,7 @@ def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()
     for name, graph in graphs.items():
         _settle_graph(name, graph, config)
     chosen = config["suites"][config["suite"]]
-    for figure in filter(None, [chosen.get("heatmap"), *chosen.get("level_plots", [])]):
+    for figure in [*heatmaps_of(chosen), *chosen.get("level_plots", [])]:
         _expect_plain(["suites", config["suite"]], figure["graph"], graphs)
     if chosen.get("live_map"):
         _expect_plain(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
@@ -136,6 +144,7 @@ def _settle_graph(name: str, graph: Config, config: Config) -> None:
     """Check its entry, and fill in its suites and solvers."""
     _expect_keys(["graphs", name, "suites"], graph.get("suites", []), config["suites"])
     suites, given = graph.setdefault("suites", _DEFAULT_SUITES), graph.get("solve_in", {})
+    _expect_keys(["graphs", name, "certificate"], graph.get("certificate", []), suites)
     for solver in given:
         _expect_keys(["graphs", name, "solve_in", solver], given[solver], suites)
     # Of a value for each suite, keep the chosen suite's.
@@ -146,13 +155,20 @@ def _settle_graph(name: str, graph: Config, config: Config) -> None:
             graph[key] = values[config["suite"]]
     if is_real(graph):
         _expect_real_solvers(name, graph)
+    reading = _checked_reading(["graphs", name], graph)
+    if "path" in graph and not ("member" in graph and Path(graph["path"]).is_file()):
+        from hyperdom._experiments.collection import is_collection  # slow to import
+
+        graph["is_collection"] = is_collection(graph["path"], reading)
+    for key in (key for key in _FOR_ONE_INPUT if key in graph and graph.get("is_collection")):
+        raise config_error(["graphs", name], f"{key} goes with one input, and its path has many")
+    if is_real(graph) or graph.get("is_collection"):
         graph["solve_in"] = {"auto": suites} | given
     else:
         graph["solve_in"] = {
             solver: [suite for other in others for suite in given.get(other, suites)]
             for solver, others in _UNASKED.items()
         } | given
-    _expect_readable(["graphs", name], graph)
     _expect_forms(name, graph)
 
 
@@ -176,9 +192,9 @@ def _local_path(text: str) -> str:
     return str(Path(os.path.expanduser(shown(text))))  # noqa: PTH111
 
 
-def _expect_readable(place: list[object], entry: Config) -> None:
+def _checked_reading(place: list[object], entry: Config) -> ReadOptions:
     try:
-        ReadOptions(**{key: entry[key] for key in READING_KEYS if key in entry})
+        return ReadOptions(**{key: entry[key] for key in READING_KEYS if key in entry})
     except InputError as error:
         raise config_error(place, str(error)) from None
 
@@ -190,7 +206,7 @@ def _expect_forms(name: str, graph: Config) -> None:
             raise config_error(place[:-1], "these go with a url or sources")
         if "weight" in form and "weight" not in graph:
             raise config_error(place, "weight goes with a graph that has one itself")
-        _expect_readable(place, form)
+        _checked_reading(place, form)
 
 
 def _expect_real_solvers(name: str, graph: Config) -> None:
@@ -198,7 +214,7 @@ def _expect_real_solvers(name: str, graph: Config) -> None:
     if given == "metric" and graph.get("largest_block"):
         raise config_error(["graphs", name], "largest_block goes with graphs, not with metric")
     asked = [solver for solver, suites in graph.get("solve_in", {}).items() if suites]
-    for key in [*asked, *(key for key in ("dom_dist", "ratio", "grid") if key in graph)]:
+    for key in [*asked, *(key for key in _FOR_UNWEIGHTED if key in graph)]:
         if key not in (fitting := real_algorithms(given == "weight")):
             kind = "graphs" if key in real_algorithms(True) else "unweighted graphs"
             solvers = f"with {given}, the solvers are {', '.join(fitting)}"
@@ -207,8 +223,8 @@ def _expect_real_solvers(name: str, graph: Config) -> None:
 
 def _expect_plain(place: list[str], name: str, graphs: Config) -> None:
     _expect_keys(place, [name], graphs)
-    if is_real(graphs[name]):
-        raise config_error(place, f"this figure takes an unweighted graph, which {name!r} is not")
+    if is_real(graphs[name]) or graphs[name].get("is_collection"):
+        raise config_error(place, f"this figure takes one unweighted graph, which {name!r} is not")
 
 
 def _expect_keys(place: list[str], keys: Iterable[str], known: Iterable[str]) -> None:

@@ -1,4 +1,4 @@
-"""The steps from a fetched file to a prepared graph or prepared points, and its row of Table 1."""
+"""The steps from a fetched file to a prepared graph or prepared points, and its description."""
 
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from hyperdom._metric.read import as_space
 from hyperdom._options import ReadOptions
 from hyperdom._runtime.atomic import write_json, write_text
 from hyperdom._runtime.control import Control, one_blas_thread
+from hyperdom._statistics.table import mean_columns
 from hyperdom._wording import note_lines, read_lines
 
 
@@ -42,4 +43,5 @@ def describe(raw: Path, prepared: Path, output: Path) -> None:
     with one_blas_thread(reading.is_real):
         space = as_space(prepared, reading)
         description = (space if metric else space.largest_block()).statistics(Control())
+        description |= mean_columns(space, reading, 0, Control())
     write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

@@ -1,6 +1,7 @@
 """The cells solver's live vertices, round by round, on a map or grid."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_rgb
@@ -8,13 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hyperdom._experiments.step_files import read_note
+from hyperdom._experiments.step_files import RAW, read_note
+from hyperdom._experiments.table_files import Plot, frame_of
 from hyperdom._formats.meshes import read_tiles
 from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import open_source
 from hyperdom._graph.blocks import largest_block
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.figure_files import add_footnote, unavailable_figure
 from hyperdom._solvers.cells.branch_and_bound import Round
 from hyperdom._solvers.cells.solver import CellSolver
 from hyperdom._solvers.running import solve_graph
@@ -24,15 +25,11 @@ _PANELS = 6
 _LIVE, _DROPPED, _WITNESS = "#2166ac", "0.82", "#d6301f"
 
 
-def live_map(raw: Path, prepared: Path, grid: int | None) -> Figure:
-    note = read_note(raw)
-    if "unavailable" in note:
-        return unavailable_figure(raw.name, note["unavailable"])
-    if form := note.get("form"):
-        reason = f"{form['file']} has it in another form, which does not place its vertices."
-        return unavailable_figure(f"The map of {raw.name}", reason)
-    shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(Path(note["file"]))).shape
-    block = largest_block(read_graph(prepared))  # Its ids number the tiles, row by row.
+def live_map(part: dict[str, Any]) -> Plot:
+    name, grid = part["graph"], part["grid"]
+    file = Path(read_note(RAW / name)["file"])
+    shape = (grid + 1, grid + 1) if grid else read_tiles(open_source(file)).shape
+    block = largest_block(read_graph(Path(part["prepared"])))  # Its ids number the tiles.
     rounds: list[Round] = []
     answer = solve_graph(block.graph, CellSolver(on_round=rounds.append), Control())
     everything = np.arange(block.graph.nodes)
@@ -58,15 +55,11 @@ def live_map(raw: Path, prepared: Path, grid: int | None) -> Figure:
     figure.legend(
         [Patch(color=_LIVE), Patch(color=_DROPPED), ring],
         ["live", "dropped", "the final witness"],
-        title=f"The cells solver on {raw.name}: δ = {number_text(answer.lower / 2)}",
+        title=f"The cells solver on {name}: δ = {number_text(answer.lower / 2)}",
         title_fontsize=12,
         loc="outside upper center",
         ncols=3,
         frameon=False,
     )
-    add_footnote(
-        figure,
-        "A vertex is live while it may be part of a quadruple that beats the lower bound. "
-        f"The search of the largest block ended after round {len(rounds)}.",
-    )
-    return figure
+    data = ([n, own.lower / 2, own.upper / 2, len(own.live)] for n, own in enumerate(rounds, 1))
+    return figure, frame_of(data, ["round", "lower", "upper", "live"])

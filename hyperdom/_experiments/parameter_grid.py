@@ -1,15 +1,28 @@
-"""The heatmap's runs: their time and work, and the best of them."""
+"""The heatmap's runs, and whether the paper's parameters are the best of them."""
 
+import math
+from collections.abc import Callable
 from functools import cache
+from itertools import chain
+from statistics import geometric_mean
 
-from hyperdom._experiments.timings import Row, Timed, clearly_faster, load_timed, times_text
+import numpy as np
+
+from hyperdom._experiments.config import PAPER_CHOICE, PAPER_GRAPH
+from hyperdom._experiments.timings import (
+    SHORTEST,
+    Row,
+    Timed,
+    clearly_faster,
+    load_timed,
+    times_text,
+)
 
 Setting = tuple[int, float]  # dom dist and ratio
 Grid = dict[Setting, Timed]
 
-PAPER_GRAPH = "z-alue7065"
-PAPER_CHOICE = (2, 2)  # in its Table 2
-EXPLORE_WEIGHT = 60  # exploring a quadruple costs about as much as considering this many
+COUNTS = ("considered", "explored")  # On one thread, no machine changes them.
+_LEAST_GAIN = 1.1  # Settings are best only if the others take this many times as long.
 
 
 def load_grid(rows: list[Row]) -> Grid:
@@ -17,58 +30,97 @@ def load_grid(rows: list[Row]) -> Grid:
     grid = {}
     for row in rows:
         run = load(row["records"]["domination"], row["repeats"])
-        # On one thread, no machine changes these counts of quadruples.
-        for key in ("considered", "explored"):
-            run[key] = sum(level[key] for level in run.get("levels", []))
-        run["work"] = run["considered"] + EXPLORE_WEIGHT * run["explored"]
+        run |= {key: sum(level[key] for level in run.get("levels", [])) for key in COUNTS}
         grid[row["dom_dist"] or 0, row["ratio"] or 0] = run
     return grid
 
 
-def papers_grid(rows: list[Row]) -> Grid:
-    return load_grid([row for row in rows if row["graph"] == PAPER_GRAPH])
-
-
 def best_settings(grid: Grid, measure: str) -> list[Setting]:
-    """Of the finished runs, by `seconds` or `work`. Settings with equal radii tie."""
+    """Of the finished runs. Settings with equal radii tie."""
     values = {setting: run[measure] for setting, run in grid.items() if run.get("exact")}
     least = min(values.values(), default=None)
     return [setting for setting, value in values.items() if value == least]
 
 
+def judge_axis(grid: Grid, axis: int) -> tuple[bool, bool, str, str]:
+    """Whether the claim on dom dist or on ratio holds or fails, our best value, and the evidence.
+
+    Each side is many cells, and all cells tell the noise, so a small difference can be clear.
+    """
+    values, runs = sorted({setting[axis] for setting in grid}), list(grid.values())
+    lines = {v: [run for setting, run in grid.items() if setting[axis] == v] for v in values}
+    first, *inner, last = ordered = list(lines.values())
+    if axis:
+        claimed, rivals = min(inner, key=_mean), [first, last]
+    else:
+        third = math.ceil(len(ordered) / 3)
+        claimed, rivals = [*chain(*ordered[:third])], [[*chain(*ordered[third:])]]
+    others, leads = [*chain(*rivals)], all(_mean(claimed) < _mean(rival) for rival in rivals)
+    holds = leads and clearly_faster(claimed, others, _LEAST_GAIN, runs)
+    fails = clearly_faster(others, claimed, 1 / _LEAST_GAIN, runs) or any(
+        clearly_faster(rival, claimed, beside=runs) for rival in rivals
+    )
+    name = ("dom dist", "ratio")[axis]
+    means = ", ".join(
+        f"{'> ' * any(not run['exact'] for run in line)}{_mean(line):.1f} s at {value:g}"
+        for value, line in lines.items()
+    )
+    evidence = f"geometric means by {name}: {means}"
+    if not all(run["exact"] for run in runs):
+        return holds, fails, "partial", f"partial: {evidence}"
+    factors = " and ".join(f"{_mean(rival) / _mean(claimed):.2f}" for rival in rivals)
+    if axis:
+        evidence += f". The first and the last take {factors} times as long as the best between."
+    else:
+        evidence += f". The others take {factors} times as long as the lowest third. "
+        evidence += _by_counts(grid, claimed, others)
+    best = min(lines, key=lambda value: _mean(lines[value]))
+    return holds, fails, f"{name} {best:g}", evidence
+
+
+def _by_counts(grid: Grid, claimed: list[Timed], others: list[Timed]) -> str:
+    """Another code has other costs for the two kinds of work, and so other best parameters."""
+
+    def ratio_at(weight: float) -> float:
+        def work(run: Timed) -> float:
+            return run["considered"] + weight * run["explored"]
+
+        return _mean(others, work) / _mean(claimed, work)
+
+    weights = (float(f"{weight:.2g}") for weight in np.geomspace(1, 10**5, 500))
+    even = next((f"{weight:,.0f}" for weight in weights if ratio_at(weight) >= 1), None)
+    runs = {run["path"]: run for run in grid.values()}.values()
+    counts = [[run["considered"], run["explored"], 1] for run in runs]
+    considering, exploring, _ = np.linalg.lstsq(counts, [run["seconds"] for run in runs], None)[0]
+    fewest = ", and ".join(f"{k} at {_setting_text(best_settings(grid, k)[0])}" for k in COUNTS)
+    balance = (
+        f"once exploring one costs as much as considering {even}"
+        if even
+        else "under no weight of the two"
+    )
+    text = f"The fewest quadruples are {fewest}. The lowest third does the least work {balance}"
+    is_fit = min(considering, exploring) > 0
+    return f"{text}; our times fit {exploring / considering:,.0f}." if is_fit else f"{text}."
+
+
+def _mean(
+    runs: list[Timed], measure: Callable[[Timed], float] = lambda run: run["seconds"]
+) -> float:
+    return geometric_mean(max(SHORTEST, measure(run)) for run in runs)
+
+
 def optimum_note(rows: list[Row]) -> str:
     """Empty unless the paper's choice is among the finished runs."""
-    grid = papers_grid(rows)
+    grid = load_grid(rows)
     if not (theirs := grid.get(PAPER_CHOICE, {})).get("exact"):
         return ""
-    fastest, leanest = best_settings(grid, "seconds"), best_settings(grid, "work")
-    sentences = [
+    ours = grid[fastest := best_settings(grid, "seconds")[0]]
+    gap = "beyond" if clearly_faster([ours], [theirs], beside=grid.values()) else "within"
+    return (
         f"On {PAPER_GRAPH}, the paper chose {_setting_text(PAPER_CHOICE)}, which takes "
-        f"{times_text(theirs)} here."
-    ]
-    if PAPER_CHOICE in fastest:
-        sentences.append("That is our fastest too.")
-    else:
-        ours = grid[fastest[0]]
-        gap = "beyond" if clearly_faster([ours], [theirs], beside=grid.values()) else "within"
-        sentences.append(
-            f"Our fastest is {_setting_text(fastest[0])}, with {times_text(ours)}: a difference "
-            f"{gap} the spread of the times."
-        )
-    if PAPER_CHOICE in leanest:
-        sentences.append("The paper's choice does the least work.")
-    else:
-        sentences.append(
-            f"The least work is at {_setting_text(leanest[0])}: {_counts_text(grid[leanest[0]])}. "
-            f"The paper's choice has {_counts_text(theirs)}."
-        )
-    return " ".join(sentences)
-
-
-def _counts_text(run: Timed) -> str:
-    top = run["levels"][0]["considered"]
-    share = f"{top / max(1, run['considered']):.0%} of them on the top level"
-    return f"{run['considered']:,} quadruples considered, {share}, and {run['explored']:,} explored"
+        f"{times_text(theirs)} here. Our fastest is {_setting_text(fastest)}, with "
+        f"{times_text(ours)}: a difference {gap} the spread of the times."
+    )
 
 
 def _setting_text(setting: Setting) -> str:

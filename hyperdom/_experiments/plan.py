@@ -4,18 +4,23 @@ import json
 import math
 import re
 import zlib
-from collections.abc import Iterable
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError, spelled_as
+from hyperdom._experiments.compare import Papers
 from hyperdom._experiments.config import (
+    LEAN,
+    PAPER_GRAPH,
     PAPERS_SOLVERS,
     READING_KEYS,
     Config,
     config_error,
+    heatmaps_of,
     solver_columns,
 )
+from hyperdom._experiments.figure_plan import figures_of, live_figure
 from hyperdom._experiments.timings import Row, repeat_paths
 from hyperdom._experiments.urls import stand_in
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
@@ -25,7 +30,6 @@ from hyperdom._wording import is_real
 READERS_REVISION = 5
 
 _ORIGIN_KEYS = ("path", "sha256", "member", "member_sha256", "sources", "grid")
-_PLOT_NAME = "{graph}-k{dom_dist}-r{ratio}"
 _LONGEST_RUN_NAME = 60
 _LONGEST_JOB_MINUTES = 24 * 60  # most clusters allow this; a longer run resumes in the next job
 _SPARE_MINUTES = 10
@@ -33,87 +37,78 @@ _SPARE_MINUTES = 10
 
 class Plan:
     @spelled_as("config")
-    def __init__(self, config: Config, published: Iterable[str] = ()) -> None:
-        """`published` names the graphs whose figures are checked against the paper's."""
+    def __init__(self, config: Config, papers: Papers) -> None:
         self.suite: str = config["suite"]
-        self._published = list(published)
-        for name in self._published:
-            if is_real(config["graphs"].get(name, {})):
-                cause = "the paper's figures for it are unweighted; give this one another name"
-                raise config_error(["graphs", name], cause)
+        self._papers, self._only, self._time_cap = papers, config["only"], config.get("time_limit")
+        # Runs are shared, but a part of the suite has tables and figures of its own.
+        self.folder = self.suite + "/only" * bool(self._only)
+        for name in (name for name in papers if is_real(config["graphs"].get(name, {}))):
+            cause = "the paper's figures for it are unweighted; give this one another name"
+            raise config_error(["graphs", name], cause)
         self.secret_urls: dict[str, str] = {}  # by environment variable; all else has stand-ins
         self.graphs = {name: self._concealed(name, g) for name, g in config["graphs"].items()}
+        self.collections = [name for name, g in self.graphs.items() if g.get("is_collection")]
         self.access = {
             "mirror": config["mirror"] and stand_in(config["mirror"], "", self.secret_urls),
             "offline": config["offline"],
             "strict": config["strict"],
-            "published": self._published,
+            "published": list(papers),
             "other_forms": {name: g.get("other_forms", []) for name, g in self.graphs.items()},
         }
-        self.solve_options: dict[tuple[str, str], list[str]] = {}  # by graph and run name
+        self.solve_options: dict[tuple[str, str], Config] = {}  # by graph and run name
         self.parts: dict[tuple[str, str], list[str]] = {}  # the paths of a sharded run's parts
         self.records: dict[str, str] = {}  # each record's path, and its graph
         self._settings = config["suites"][self.suite]
         self.keeps_checkpoints: bool = self._settings.get("keep_checkpoints", False)
-        self._only, self._time_cap = config["only"], config.get("time_limit")
         chosen = self._only or self.graphs
 
         listed = [n for n, g in self.graphs.items() if self.suite in g["suites"] and n in chosen]
-        self.table2 = [self._row(name, self._solvers(name), self.graphs[name]) for name in listed]
-        self.descriptions = {row["graph"]: row["description"] for row in self.table2}
-        self.heatmap: list[Row] = []
-        if (grid := self._settings.get("heatmap")) and grid["graph"] in chosen:
-            self.heatmap = [
+        self.table2 = [self._table_row(name) for name in listed]
+        self.heatmaps = {
+            "heatmap" + f"-{number}" * (number > 1): [
                 self._row(grid["graph"], ["domination"], {"dom_dist": dom_dist, "ratio": ratio})
-                for dom_dist in grid["dom_dist"]
-                for ratio in grid["ratio"]
+                for dom_dist, ratio in product(grid["dom_dist"], grid["ratio"])
             ]
-        self.level_plots = {
-            _PLOT_NAME.format(**plot): self._row(plot["graph"], ["domination"], plot, repeats=1)
+            for number, grid in enumerate(heatmaps_of(self._settings), 1)
+            if grid["graph"] in chosen
+        }
+        self.level_plots = [
+            self._row(plot["graph"], ["domination"], plot, repeats=1)
             for plot in self._settings.get("level_plots", [])
             if plot["graph"] in chosen
-        }
-        live_map = self._settings.get("live_map")
-        self.live_map: str | None = live_map if live_map in chosen else None
-        for name in self._only:
-            if name not in self.used_graphs:
-                raise config_error(["only"], f"suite {self.suite} has no graph {name!r}")
-
-    @property
-    def used_graphs(self) -> list[str]:
-        names = [*self.descriptions, *self.records.values(), self.live_map]
-        return [name for name in dict.fromkeys(names) if name]
+        ]
+        self.figures = dict(figures_of(self.table2, self.heatmaps, self.level_plots))
+        if (name := self._settings.get("live_map")) in chosen:
+            self.figures[f"live-{name}"] = live_figure(name, self.graphs[name].get("grid"))
+        drawn = (name for figure in self.figures.values() for name in figure["graphs"])
+        self.used_graphs = list(dict.fromkeys([*listed, *drawn]))
+        self.has_papers_graphs = not papers.keys().isdisjoint(self.used_graphs)
+        for name in (name for name in self._only if name not in self.used_graphs):
+            raise config_error(["only"], f"suite {self.suite} has no graph {name!r}")
 
     @property
     def scope(self) -> dict[str, Any]:
-        """What the claims and the summary judge."""
+        """What the claims, the summary and the page are made from."""
+        given = {"suite": self.suite, "only": ",".join(self._only), "time_limit": self._time_cap}
+        owners = {"": self._settings} | {
+            f"{name}: ": self.graphs[name] for name in self.used_graphs
+        }
+        limits = {
+            owner: ", ".join(f"{key} {own[key] or 'none'}" for key in own if key.endswith("_limit"))
+            for owner, own in owners.items()
+        }
+        papers_maps = (rows for rows in self.heatmaps.values() if rows[0]["graph"] == PAPER_GRAPH)
         return {
             "suite": self.suite,
-            "descriptions": self.descriptions,
+            "folder": self.folder,
+            "settings": " ".join(f"{k}={v}" for k, v in given.items() if v not in ("", None)),
+            "limits": "; ".join(owner + text for owner, text in limits.items() if text),
+            "papers": self._papers if self.has_papers_graphs else {},
             "records": self.records,
             "table2": self.table2,
-            "heatmap": self.heatmap,
-            "level_plots": list(self.level_plots.values()),
-        }
-
-    @property
-    def pages(self) -> dict[str, Any]:
-        """The tables and figures that `publish` copies, with their headings."""
-        tables = {"table2": "Table 2", "table1": "Table 1", "claims": "The paper's claims"}
-        figures = {"solvers": "Time and memory", "bounds": "Bounds over time"}
-        figures |= {"heatmap": "Parameters", "heatmap-work": "Work done"} if self.heatmap else {}
-        figures |= {f"levels-{plot}": f"Levels of {plot}" for plot in self.level_plots}
-        figures |= {f"live-{self.live_map}": "Live vertices"} if self.live_map else {}
-        given = {"suite": self.suite, "only": ",".join(self._only), "time_limit": self._time_cap}
-        return {
-            "suite": self.suite,
-            "settings": " ".join(f"{k}={v}" for k, v in given.items() if v not in ("", None)),
-            "records": {
-                f"figures/{self.suite}/levels-{plot}.png": row["records"]["domination"]
-                for plot, row in self.level_plots.items()
-            },
-            "tables": {f"results/{self.suite}/{name}.md": text for name, text in tables.items()},
-            "figures": {f"figures/{self.suite}/{name}.png": text for name, text in figures.items()},
+            "heatmap": next(papers_maps, []),
+            "level_plots": self.level_plots,
+            "figures": self.figures,
         }
 
     def reading(self, name: str) -> Config:
@@ -121,11 +116,11 @@ class Plan:
 
     def readers_revision(self, name: str) -> int:
         """0 where no misreading could have passed, so that those long runs are kept."""
-        return 0 if name in self._published or "grid" in self.graphs[name] else READERS_REVISION
+        return 0 if name in self._papers or "grid" in self.graphs[name] else READERS_REVISION
 
     def largest_block(self, name: str) -> bool:
         """The paper's figures are those of its graphs' largest blocks."""
-        return self.graphs[name].get("largest_block", name in self._published)
+        return self.graphs[name].get("largest_block", name in self._papers)
 
     def job_threads(self, graph: str, run: str) -> int:
         """The paper timed its solvers on one thread."""
@@ -133,7 +128,7 @@ class Plan:
 
     def job_minutes(self, graph: str, run: str) -> int:
         seconds = self._time_limit(graph, run)
-        if seconds is None:
+        if seconds is None or graph in self.collections:
             return _LONGEST_JOB_MINUTES
         return min(_LONGEST_JOB_MINUTES, math.ceil(seconds / 60) + _SPARE_MINUTES)
 
@@ -160,27 +155,31 @@ class Plan:
             sources.append(source | {"url": url})
         return graph | {"sources": sources} if sources else graph
 
-    def _solvers(self, graph: str) -> list[str]:
-        wanted = [s for s, suites in self.graphs[graph]["solve_in"].items() if self.suite in suites]
-        return [solver for solver in solver_columns(wanted) if solver in wanted]
+    def _table_row(self, name: str) -> Row:
+        graph = self.graphs[name]
+        wanted = [solver for solver, suites in graph["solve_in"].items() if self.suite in suites]
+        wanted += [LEAN] * ("far-apart" in wanted and "baseline_memory_limit" in graph)
+        row = self._row(name, [s for s in solver_columns(wanted) if s in wanted], graph)
+        if self.suite in graph.get("certificate", []):
+            row["certified"] = path = f"results/{self.suite}/certificates/{name}.json"
+            self.records[path] = name
+        return row
 
     def _row(
         self, graph: str, solvers: list[str], given: Config, repeats: int | None = None
     ) -> Row:
         """`given` may have the parameters of `domination`. The config has the usual `repeats`."""
-        dom_dist, ratio = given.get("dom_dist"), given.get("ratio", DEFAULT_RATIO)
         repeats = repeats or int(self._setting(graph, "repeats", 1))
         return Row(
             graph=graph,
-            dom_dist=dom_dist,
-            ratio=None if is_real(self.graphs[graph]) else ratio,
-            records={
-                solver: self._record(graph, *_command(graph, solver, dom_dist, ratio), repeats)
-                for solver in solvers
-            },
+            dom_dist=given.get("dom_dist"),
+            ratio=None if is_real(self.graphs[graph]) else given.get("ratio", DEFAULT_RATIO),
+            records={s: self._record(graph, *_command(graph, s, given), repeats) for s in solvers},
             repeats=repeats,
             largest_block=self.largest_block(graph),
             description=f"results/graphs/{graph}.json",
+            certified=None,
+            paper=self._papers.get(graph, {}),
         )
 
     def _setting(self, graph: str, key: str, default: Any = None) -> Any:
@@ -194,18 +193,12 @@ class Plan:
             limits.append(self._setting(graph, "baseline_time_limit", usual))
         return min((limit for limit in limits if limit is not None), default=None)
 
-    def _record(self, graph: str, name: str, options: list[str], repeats: int) -> str:
-        flags = {
-            "--metric": self.graphs[graph].get("metric"),
-            "--curvature": self.graphs[graph].get("curvature"),
-            # The prepared graph has only the lengths that were chosen.
-            "--weight": "weight" if "weight" in self.graphs[graph] else None,
-            "--total-time-limit": self._time_limit(graph, name),
-            "--memory-limit": self._settings.get("memory_limit"),
+    def _record(self, graph: str, name: str, options: Config, repeats: int) -> str:
+        limits = {
+            "total_time_limit": self._time_limit(graph, name),
+            "memory_limit": self._settings.get("memory_limit"),
         }
-        for flag, value in flags.items():
-            options = options if value is None else [*options, flag, str(value)]
-        folder = f"results/{self.suite}/runs/{graph}"
+        folder, options = f"results/{self.suite}/runs/{graph}", limits | options
         shards = int(self._setting(graph, "shards", 1)) if name == "auto" else 1
         for path in repeat_paths(f"{folder}/{name}.json", repeats):
             self.records[path] = graph
@@ -217,31 +210,54 @@ class Plan:
             self.parts[graph, run] = []
             for number in range(1, shards + 1):
                 part = f"{run}/{number}-of-{shards}"
-                self.solve_options[graph, part] = [*options, "--shard", f"{number}/{shards}"]
+                self.solve_options[graph, part] = options | {"shard": f"{number}/{shards}"}
                 self.parts[graph, run].append(f"{folder}/{part}.json")
         return f"{folder}/{name}.json"
 
+    def flags(self, graph: str, run: str = "") -> list[str]:
+        """For the prepared file, which has only the lengths that were chosen."""
+        own = self.graphs[graph]
+        options = {"metric": own.get("metric"), "curvature": own.get("curvature")}
+        options |= {"weight": "weight"} if "weight" in own else {}
+        options |= self.solve_options[graph, run] if run else {}
+        given = ((f"--{k.replace('_', '-')}", v) for k, v in options.items() if v is not None)
+        texts = (
+            (flag, ",".join(map(str, v)) if isinstance(v, list) else str(v)) for flag, v in given
+        )
+        return list(chain(*texts))
 
-def _command(graph: str, solver: str, dom_dist: int | None, ratio: float) -> tuple[str, list[str]]:
+    def member_options(self, graph: str, run: str = "") -> Config:
+        """For a collection. The limits hold for each of its members."""
+        options = self.reading(graph) | {"largest_block": self.largest_block(graph)}
+        options |= self.solve_options[graph, run] if run else {}
+        return {key.removeprefix("total_"): value for key, value in options.items()}
+
+
+def _command(graph: str, solver: str, given: Config) -> tuple[str, Config]:
     """A run's name and options. The name has any radii, so parameters with equal radii share it."""
-    options = ["--algorithm", solver]
+    if solver == LEAN:
+        return "far-apart-lean", {
+            "algorithm": "far-apart",
+            "memory_limit": given["baseline_memory_limit"],
+        }
+    options, ratio = {"algorithm": solver}, given.get("ratio", DEFAULT_RATIO)
     if solver != "domination":
         return solver, options
-    if dom_dist is None:
-        return solver, [*options, "--ratio", str(ratio)]
+    if "dom_dist" not in given:
+        return solver, options | {"ratio": ratio}
     try:
-        radii = [str(radius) for radius in radius_sequence(int(dom_dist), ratio)]
+        radii = list(radius_sequence(int(given["dom_dist"]), ratio))
     except InputError as error:
         raise config_error([graph], str(error)) from None
-    name = "-".join([solver, *radii])
+    name = "-".join([solver, *map(str, radii)])
     if len(name) > _LONGEST_RUN_NAME:
         name = f"{solver}-{radii[0]}-to-0-{zlib.crc32(name.encode()):08x}"
-    return name, [*options, "--radii", ",".join(radii)]
+    return name, {**options, "radii": radii}
 
 
 def _solver_of(run: str) -> str:
-    """A run's name is its solver's, followed by any radii, repeat and shard."""
-    return re.split(r"-\d|[./]", run)[0]
+    """A run's name is its solver's, followed by any radii or `lean`, repeat and shard."""
+    return re.split(r"-\d|-lean|[./]", run)[0]
 
 
 def _matrix_megabytes(prepared: Path, size: int) -> int:

@@ -37,13 +37,16 @@ def plan_retry(name: str, origin: Config, access: Config, raw: Path) -> Retry:
 
 
 def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
-    """The fetch rule's input: for a local graph, a file that is rewritten when its content changes.
+    """For a local graph or collection, a file that is rewritten when any of its content changes.
 
     The graph's file will not do. Snakemake goes by its date, and takes {b} or <b> for a variable.
     """
     if "path" not in origin:
         return []
-    stamp, content = raw / f".{name}.sha256", f"{_content(Path(origin['path']))}\n"
+    from hyperdom._experiments.collection import matches  # slow to import
+
+    files = [own for path in matches(origin["path"]) for own in [path, *sorted(path.rglob("*"))]]
+    stamp, content = raw / f".{name}.sha256", "".join(f"{_content(f)} {str(f)!a}\n" for f in files)
     if not stamp.exists() or stamp.read_text() != content:
         write_text(stamp, content)
     return [str(stamp)]

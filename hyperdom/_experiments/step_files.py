@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,8 @@ from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.atomic import write_json, write_text
 
 FORMAT_VERSION = 1
+RAW = Path("data/raw")
 _NOTE = "fetched.json"
-
 _FOLDER = Path(".snakemake/hyperdom-plans")
 
 
@@ -19,6 +20,25 @@ def load_json(path: Path | str) -> dict[str, Any]:
     content = json.loads(Path(path).read_text(encoding="utf-8"))
     expect_no_part(content, path)
     return content
+
+
+def by_input(graph: str, content: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """A record or description, or else those of a collection's members, by name."""
+    if "members" not in content:
+        return {graph: content}
+    return {f"{graph}/{name}": own for name, own in content["members"].items()}
+
+
+def is_proved(row: Mapping[str, Any]) -> bool:
+    """The job that writes this record fails unless its certificate passes the check."""
+    return bool(row["certified"] and load_json(row["certified"]).get("exact"))
+
+
+def is_drawable(figure: dict[str, Any]) -> bool:
+    """Whether any of its graphs is there, or is yet to be fetched. Another form has no map."""
+    faults = {"unavailable", "form"} if figure["step"] == "live_map" else {"unavailable"}
+    notes = (RAW / graph / _NOTE for graph in figure["graphs"])
+    return any(not note.exists() or faults.isdisjoint(load_json(note)) for note in notes)
 
 
 def read_note(folder: Path) -> dict[str, Any]:

@@ -2,17 +2,23 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
 from hyperdom._runtime.atomic import write_text
 from hyperdom._wording import as_plain_cell
 
-_TEXT_COLUMNS = ("graph", "source", "solver", "status", "claim", "verdict", "evidence")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Plot: TypeAlias = tuple["Figure", pd.DataFrame]  # with its numbers
+
+_TEXT_COLUMNS = ("graph", "source", "solver", "status", "witness")
+_PROSE_COLUMNS = ("claim", "verdict", "in the paper", "here", "evidence", "setup", "value")
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # What a page of LaTeX's article class holds below a caption, in rows or lines of footnotes.
 _PAGE_LINES, _FOOTNOTE_WIDTH = 42, 80
@@ -24,7 +30,7 @@ th, td { border: 1px solid #ddd; padding: 0.25em 0.5em; vertical-align: top }
 th { background: #f2f2f2 }
 td { text-align: right; white-space: nowrap }
 td div { text-align: left }
-td .evidence { white-space: normal; min-width: 24em }"""
+td .prose { white-space: normal; max-width: 50em }"""
 _HTML_HEAD = (
     f"<!DOCTYPE html>\n<meta charset='utf-8'>\n<title>hyperdom</title>\n<style>{_STYLE}\n</style>\n"
 )
@@ -56,7 +62,7 @@ _LATEX = {
 _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 
-def frame_of(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] = ()) -> pd.DataFrame:
+def frame_of(rows: Iterable[Any], columns: Sequence[str] = ()) -> pd.DataFrame:
     """Each value keeps its type, so that a gap turns no count into a float. Gaps are empty text."""
     frame = pd.DataFrame(list(rows), columns=list(columns) or None, dtype=object)
     return frame.where(frame.notna(), "")
@@ -71,7 +77,7 @@ def write_table(data: pd.DataFrame, shown: dict[str, pd.DataFrame], paths: Itera
         if path.suffix == ".csv":
             text = data.astype(str).map(as_plain_cell).to_csv(index=False, lineterminator="\n")
         else:
-            render = {".md": _markdown, ".tex": _latex, ".html": _html}[path.suffix]
+            render = {".md": markdown, ".tex": _latex, ".html": _html}[path.suffix]
             tables = (render(caption, rows) for caption, rows in shown.items() if len(rows))
             text = _HTML_HEAD * (render is _html) + "\n".join(tables)
         write_text(path, text)
@@ -82,7 +88,7 @@ def _title(column: str) -> str:
 
 
 def _is_text(column: str) -> bool:
-    return _title(column) in _TEXT_COLUMNS
+    return column in _TEXT_COLUMNS + _PROSE_COLUMNS
 
 
 def _footnotes(rows: pd.DataFrame) -> dict[str, int]:
@@ -103,7 +109,7 @@ def _superscript(number: int) -> str:
     return str(number).translate(_SUPERSCRIPTS)
 
 
-def _markdown(caption: str, rows: pd.DataFrame) -> str:
+def markdown(caption: str, rows: pd.DataFrame) -> str:
     cells = _cells(rows, escape_markdown, _superscript)
     alignment = ["left" if _is_text(column) else "right" for column in cells]
     body = cells.to_markdown(index=False, disable_numparse=True, colalign=alignment)
@@ -114,7 +120,9 @@ def _markdown(caption: str, rows: pd.DataFrame) -> str:
 def _html(caption: str, rows: pd.DataFrame) -> str:
     cells = _cells(rows, html.escape, "<sup>{}</sup>".format)
     for column in filter(_is_text, cells):
-        cells[column] = f"<div class='{_title(column)}'>" + cells[column] + "</div>"
+        cells[column] = (
+            f"<div class='{'prose' * (column in _PROSE_COLUMNS)}'>" + cells[column] + "</div>"
+        )
     if any(": " in column for column in cells):
         cells.columns = pd.MultiIndex.from_tuples([c.rpartition(": ")[::2] for c in cells])
     body = cells.to_html(index=False, escape=False, border=0)

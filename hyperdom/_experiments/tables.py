@@ -1,5 +1,6 @@
 """The paper's Tables 1 and 2, with our figures beside the published ones."""
 
+import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 from pathlib import Path
@@ -10,14 +11,13 @@ import pandas as pd
 from hyperdom._experiments.compare import (
     Judgement,
     PaperRow,
-    Papers,
     form_note,
     judge_description,
     judge_run,
     papers_best,
 )
-from hyperdom._experiments.config import PAPERS_SOLVERS, solver_columns
-from hyperdom._experiments.step_files import load_json
+from hyperdom._experiments.config import LEAN, PAPERS_SOLVERS, solver_columns
+from hyperdom._experiments.step_files import is_proved, load_json
 from hyperdom._experiments.table_files import frame_of, write_table
 from hyperdom._experiments.timings import Row, load_row, method_text, parallel_note
 from hyperdom._wording import TABLE1_COLUMNS, seconds_text, table1_text, value_or_bounds
@@ -36,10 +36,12 @@ _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run
 _Line = dict[str, str]
 
 
-def table1(descriptions: dict[str, str], papers: Papers, *outputs: Path) -> None:
+def table1(rows: list[Row], *outputs: Path) -> None:
     data, shown = [], []
-    for graph, path in descriptions.items():
-        ours, paper = load_json(path), papers.get(graph, {})
+    for own in rows:
+        graph, ours, paper = own["graph"], load_json(own["description"]), own["paper"]
+        if "members" in ours:
+            continue
         judgement = judge_description(ours, paper)
         if kind := _distances_note(ours):
             judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
@@ -52,15 +54,30 @@ def table1(descriptions: dict[str, str], papers: Papers, *outputs: Path) -> None
         data.append(row | judgement._asdict())
         shown += [our_line | judgement._asdict()] + [paper_line] * bool(paper)
     caption = "The largest biconnected component of each graph."
-    write_table(frame_of(data), {caption: frame_of(shown)}, outputs)
+    _write(rows, frame_of(data), {caption: frame_of(shown)}, outputs)
+
+
+def _write(
+    rows: list[Row], data: pd.DataFrame, shown: dict[str, pd.DataFrame], outputs: Iterable[Path]
+) -> None:
+    """The paper's columns go if they are empty. The status comes early, where no window cuts it."""
+
+    def arranged(frame: pd.DataFrame, first: Iterable[str] = ()) -> pd.DataFrame:
+        has_paper = any(row["paper"] for row in rows)
+        own = (c for c in frame if has_paper or not c.startswith(("paper", "factor", "source")))
+        return frame[sorted(own, key=lambda column: column not in first)]
+
+    first = ("graph", "source", "solver", "status")
+    write_table(
+        arranged(data), {text: arranged(own, first) for text, own in shown.items()}, outputs
+    )
 
 
 class _Results:
     """All that is known of one graph."""
 
-    def __init__(self, row: Row, papers: Papers) -> None:
-        self.row = row
-        self.paper = papers.get(row["graph"], {})
+    def __init__(self, row: Row) -> None:
+        self.row, self.paper = row, row["paper"]
         self.records = load_row(row)  # by solver, for those that were run
         self.description = load_json(row["description"])
         self.dom_dist = self.records.get("domination", {}).get("parameters", row)["dom_dist"]
@@ -79,6 +96,7 @@ class _Results:
         notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
         if on_the_graph:
             notes += [_distances_note(self.description), form_note(self.description)]
+            notes.append("a certificate proves δ" * is_proved(self.row))
             if (is_block := self.row["largest_block"]) != bool(self.paper):
                 notes.append("δ of its largest block only" if is_block else "δ of the whole graph")
         return {
@@ -87,29 +105,36 @@ class _Results:
         }
 
 
-def table2(rows: list[Row], papers: Papers, *outputs: Path) -> None:
+def table2(rows: list[Row], *outputs: Path) -> None:
     solvers = solver_columns(solver for row in rows for solver in row["records"])
-    graphs = [_Results(row, papers) for row in rows]
+    graphs = [_Results(row) for row in rows]
     runs = [run for graph in graphs for run in graph.records.values() if "cpu" in run]
-    cpus = {run["cpu"] for run in runs}
     method = (
-        "Unless noted, the paper's graphs are reduced to their largest biconnected component, any "
-        "other is solved whole, and a run has one thread; GB is its peak memory. One that a limit "
-        "stopped is partial, and shows [lower, upper] bounds. "
-        f"Our times ({', '.join(sorted(cpus)) or 'none'}) are {method_text(runs)}. They include "
-        "loading the prepared graph, but not compilation; the paper's come from other machines."
+        "Unless noted, a run has one thread; GB is its peak memory. One that a limit stopped is "
+        f"partial, and shows [lower, upper] bounds. Times are {method_text(runs)}. They include "
+        "loading the prepared graph, but not compilation."
     )
     on_the_papers = (
-        "The paper's comparison of its baseline, far-apart, with its algorithm, domination. We "
-        f"implemented both anew, and our baseline has one more pruning test. {method}"
+        "The paper's baseline, far-apart, and its algorithm, domination, both implemented anew. "
+        "Three additions of ours favour the baseline: one more pruning test, tighter tests by a "
+        "vertex's farthest mate, and a first lower bound from local searches. Its GB are mostly "
+        "cached rows, which fill up to half of what it may use; a lean run has a tight limit. "
     )
-    on_ours = (
-        "Our default solver, auto, and our others, against the paper's faster finished run. The "
-        f"factor is its time divided by ours. {method}"
-    )
+    on_ours = "Our default solver, auto, and any others of ours. "
+    if any(graph.paper for graph in graphs):
+        method += (
+            " The paper's graphs are reduced to their largest biconnected component, and its "
+            "figures come from other machines."
+        )
+        on_ours += "The factor is the time of the paper's faster finished run, divided by ours. "
     comparison = frame_of(line for graph in graphs for line in _comparison_lines(graph))
     ours = frame_of(line for graph in graphs for line in _own_lines(graph))
-    write_table(_numbers(graphs, solvers), {on_the_papers: comparison, on_ours: ours}, outputs)
+    _write(
+        rows,
+        _numbers(graphs, solvers),
+        {on_the_papers + method: comparison, on_ours + method: ours},
+        outputs,
+    )
 
 
 def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
@@ -117,7 +142,10 @@ def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
     parts = [
         frame_of(settings, ["graph", "dom_dist", "ratio"]),
         frame_of((graph.paper for graph in graphs), _PUBLISHED).add_prefix("paper_"),
-        *(_runs(graphs, solver).add_prefix(f"{solver.replace('-', '_')}_") for solver in solvers),
+        *(
+            _runs(graphs, solver).add_prefix(f"{re.sub('[ -]', '_', solver)}_")
+            for solver in solvers
+        ),
         frame_of((graph.outcome(solvers) for graph in graphs), ["note"]),
     ]
     return pd.concat(parts, axis="columns")
@@ -138,7 +166,11 @@ def _comparison_lines(graph: _Results) -> list[_Line]:
         theirs |= _cells(solver, _papers_texts(graph.paper, solver))
     ours["domination: dom dist"] = "" if graph.dom_dist is None else str(graph.dom_dist)
     ours["domination: ratio"] = "" if graph.row["ratio"] is None else f"{graph.row['ratio']:g}"
-    return [ours | graph.outcome(PAPERS_SOLVERS)] + [theirs] * bool(graph.paper)
+    lines = [ours | graph.outcome(PAPERS_SOLVERS)]
+    if "exact" in (lean := graph.records.get(LEAN, {})):
+        cells = _cells("far-apart", _our_texts(lean))
+        lines.append({"source": "ours, lean"} | cells | graph.outcome([LEAN], on_the_graph=False))
+    return lines + [theirs] * bool(graph.paper)
 
 
 def _own_lines(graph: _Results) -> list[_Line]:
@@ -146,7 +178,7 @@ def _own_lines(graph: _Results) -> list[_Line]:
     others = [
         solver
         for solver, record in graph.records.items()
-        if solver not in (*PAPERS_SOLVERS, "auto") and "exact" in record
+        if solver not in (*PAPERS_SOLVERS, LEAN, "auto") and "exact" in record
     ]
     rival, rivals_seconds = papers_best(graph.paper)
     lines = []
@@ -201,7 +233,9 @@ def _as_printed(paper: PaperRow, column: str) -> str:
 
 
 def _distances_note(description: dict[str, Any]) -> str:
-    """For a row that is not of an unweighted graph."""
+    """For a row that is not of one unweighted graph."""
+    if "members" in description:
+        return f"the largest δ of its {len(description['members']):,} inputs, and the time of all"
     if "metric" in description:
         return f"all points, by the metric {description['metric']}"
     return "by the lengths of the edges" * ("weight" in description)

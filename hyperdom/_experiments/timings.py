@@ -28,6 +28,8 @@ class Row(TypedDict):
     repeats: int
     largest_block: bool
     description: str  # a path
+    certified: str | None  # the path of a record whose certificate is checked
+    paper: dict[str, str]  # its published figures, if any
 
 
 def repeat_paths(path: str, repeats: int) -> list[str]:
@@ -47,9 +49,10 @@ def load_timed(path: str, repeats: int = 1) -> Timed:
     `wall_seconds`, its `path`, the count of `repeats`, the `times` of those that finished, and
     whether any `lacks_cpu_time`.
     """
-    records = [load_json(each) for each in repeat_paths(path, repeats)]
-    if "unavailable" in records[0]:
-        return records[0]
+    if "unavailable" in (first := load_json(path)):
+        return first
+    repeats = repeats if first["exact"] else 1  # The others are then its copies.
+    records = [first, *map(load_json, repeat_paths(path, repeats)[1:])]
     records.sort(key=_cpu_seconds)
     faster_half = records[: repeats // 2 + 1]
     shown = next((r for r in reversed(faster_half) if not r["exact"]), faster_half[-1])

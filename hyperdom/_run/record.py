@@ -50,7 +50,7 @@ def make_record(
         **facts,
         **search.report(),
         **costs,
-        **_machine(control),
+        **machine_keys(control),
     }
 
 
@@ -64,7 +64,7 @@ def unread_record(
         **dict.fromkeys(["nodes", "edges", "components", "graph_sha256"]),
         **search.report(),
         **_costs(state, time_limit, 0.0, None),
-        **_machine(state.control),
+        **machine_keys(state.control),
     }
 
 
@@ -114,7 +114,7 @@ def _costs(
     }
 
 
-def _machine(control: Control) -> dict[str, Any]:
+def machine_keys(control: Control) -> dict[str, Any]:
     return {
         "compile_seconds": round(control.compile_seconds, 4),
         "cpu": cpu_name(),

@@ -21,7 +21,7 @@ def plot_distribution(distribution: Distribution, path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    from hyperdom._runtime.figure_files import add_footnote, save_figure
+    from hyperdom._runtime.figure_files import save_figure
 
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot(xlabel="δ of the quadruple", ylabel="share of the quadruples")
@@ -37,6 +37,4 @@ def plot_distribution(distribution: Distribution, path: Path) -> None:
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_title(distribution_scope(distribution.to_dict()), fontsize=9, wrap=True)
-    if distribution.notes:
-        add_footnote(figure, " ".join(distribution.notes))
-    save_figure(figure, [path])
+    save_figure(figure, path)

@@ -40,6 +40,7 @@ _SIZES = ["name", "nodes", "edges"]
 _OF_DELTA = ["delta", "lower", "upper", "diameter", "relative_hyperbolicity", "witness"]
 _OF_MEAN = ["mean_delta", "mean_delta_error", "relative_mean_delta"]
 _OF_BASE_POINT = ["base_point_delta", "relative_base_point_delta"]
+WITH_MEAN = [*_SIZES, *_OF_DELTA, *_OF_MEAN]
 NUMBERS = {*_OF_DELTA, *_OF_MEAN, *_OF_BASE_POINT} - {"witness"}
 _FOR_ONE_RUN = ("batches", "batch_size", "checkpoint", "total_time_limit", "certificate")
 _SUMMED_UP = ["delta", "relative_hyperbolicity", *_OF_MEAN[::2], *_OF_BASE_POINT]
@@ -62,7 +63,7 @@ class Table:
         self.columns = [*_SIZES, *_OF_DELTA, *extras, "stopped", "error", "notes"]
         self.signals: list[int] = []
         self._threads, self._under_way = int(running.threads or usable_cores()), set[Control]()
-        self._blank, self._spread = dict.fromkeys(self.columns), SpreadOptions(seed=running.seed)
+        self._blank = dict.fromkeys(self.columns)
         self._memory = None if running.memory_limit is None else running.memory_limit * 1e9
         new_search(method, reading, running)  # A fault in the options is no fault of an input.
 
@@ -188,10 +189,16 @@ class Table:
         row |= measure_member(space, search, through, control)
         row["upper"] = math.inf if row["upper"] is None else row["upper"]
         row["notes"] = " ".join(dict.fromkeys(space.notes + search.bounds.notes)) or None
-        if self._options.mean and len((part := space.connected()[0]).ids) > 3:
-            spread = distribution_of(part, self.reading, self._spread, control)
-            ratio = relative(spread.mean, row["diameter"])
-            row |= zip(_OF_MEAN, (spread.mean, spread.standard_error, ratio), strict=True)
+        if self._options.mean:
+            row |= mean_columns(space, self.reading, self._running.seed, control)
+            row["relative_mean_delta"] = relative(row["mean_delta"], row["diameter"])
+
+
+def mean_columns(space: Space, reading: ReadOptions, seed: int, control: Control) -> Row:
+    if len((part := space.connected()[0]).ids) < 4:
+        return {}
+    spread = distribution_of(part, reading, SpreadOptions(seed=seed), control)
+    return {"mean_delta": spread.mean, "mean_delta_error": spread.standard_error}
 
 
 def _finished(row: Row | Future[Row]) -> Row:

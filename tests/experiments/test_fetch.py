@@ -268,7 +268,7 @@ class Runs:
     def __call__(self, graphs, **settings):
         """What was fetched in this run, by graph."""
         config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}} | settings
-        self.plan = plan = Plan(checked_config(config, SCHEMA))
+        self.plan = plan = Plan(checked_config(config, SCHEMA), {})
         for name, url in plan.secret_urls.items():
             self.monkeypatch.setenv(name, url)
         origins, found = {name: plan.origin(name) for name in graphs}, {}
@@ -427,7 +427,7 @@ def test_a_users_own_graph_is_never_taken_for_another(server):
     write(path := "data/manual/g.txt", OTHER)
     graphs = {"g": f"{server.url}/g.txt", "mine": str(Path(path).absolute())}
     config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
-    plan = Plan(checked_config(config, SCHEMA))
+    plan = Plan(checked_config(config, SCHEMA), {})
     fetch(plan.origin("g"), plan.access, FOLDER)
     assert "HTTP 404" in read_note(FOLDER)["unavailable"]
 

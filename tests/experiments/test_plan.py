@@ -15,36 +15,37 @@ from hyperdom._experiments.timings import record_paths, repeat_paths
 from hyperdom._options import DIAGONALS
 from hyperdom._solvers.registry import SOLVERS
 
-PAPER_GRAPHS = list(read_published(ROOT / "data/published.csv"))
+PAPERS = read_published(ROOT / "data/published.csv")
 
 
 def plan(graphs=None, **changes):
     config = yaml.safe_load((ROOT / "config.yaml").read_text()) | changes
     config["graphs"] |= graphs or {}
-    return Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"))
+    return Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"), PAPERS)
 
 
 def test_the_full_suite_is_the_papers():
     full = plan(suite="full")
     solved = [row["graph"] for row in full.table2 if "domination" in row["records"]]
-    assert len(PAPER_GRAPHS) == 11
-    assert set(solved) >= set(PAPER_GRAPHS)
-    assert (len(full.heatmap), len(full.level_plots)) == (35, 4)
-    assert "216000" in full.solve_options["froz", "domination-27-18-12-8-5-3-2-1-0"]
-    assert "216000" in full.solve_options["t.FLA", "far-apart"]
-    assert "--total-time-limit" not in full.solve_options["t.FLA", "domination-25-16-10-6-4-2-1-0"]
+    assert len(PAPERS) == 11
+    assert set(solved) >= set(PAPERS)
+    assert (len(full.heatmaps["heatmap"]), len(full.level_plots)) == (35, 4)
+    assert "216000" in full.flags("froz", "domination-27-18-12-8-5-3-2-1-0")
+    assert "216000" in full.flags("t.FLA", "far-apart")
+    assert "--total-time-limit" not in full.flags("t.FLA", "domination-25-16-10-6-4-2-1-0")
 
 
 def test_the_smoke_suite_needs_no_network():
     smoke = plan(suite="smoke")
     assert all("grid" in smoke.origin(name) for name in smoke.used_graphs)
-    assert smoke.heatmap and smoke.level_plots
+    assert smoke.heatmaps and smoke.level_plots
 
 
 def test_equal_radii_share_one_run():
     quick = plan(suite="quick")
     records = {
-        (run["dom_dist"], run["ratio"]): run["records"]["domination"] for run in quick.heatmap
+        (run["dom_dist"], run["ratio"]): run["records"]["domination"]
+        for run in quick.heatmaps["heatmap"]
     }
     assert records[2, 1.1] == records[2, 2] != records[2, 2.5]
     planned = {path for path in quick.records if "z-alue7065/domination" in path}
@@ -54,29 +55,45 @@ def test_equal_radii_share_one_run():
 def test_the_quick_suite_solves_every_graph_under_a_limit():
     quick = plan(suite="quick")
     solvers = {row["graph"]: list(row["records"]) for row in quick.table2}
-    assert all("auto" in solvers[graph] for graph in PAPER_GRAPHS)
+    assert all("auto" in solvers[graph] for graph in PAPERS)
     assert solvers["buddha"] == solvers["t.FLA"] == ["auto"]
     assert solvers["z-alue7065"] == ["far-apart", "domination", "cells", "auto"]
-    assert all("--total-time-limit" in options for options in quick.solve_options.values())
+    assert all("--total-time-limit" in quick.flags(*run) for run in quick.solve_options)
 
 
 def test_a_part_of_the_overnight_suite_under_a_lower_limit():
-    assert plan(suite="overnight").level_plots.keys() == plan(suite="full").level_plots.keys()
+    assert plan(suite="overnight").figures.keys() == plan(suite="full").figures.keys() - {
+        "live-froz"
+    }
     part = plan(suite="overnight", only="froz, buddha", time_limit=90)
     assert part.used_graphs == ["buddha", "froz"] and len(part.level_plots) == 3
-    assert not part.heatmap and all("90" in options for options in part.solve_options.values())
-    assert part.pages["settings"] == "suite=overnight only=froz,buddha time_limit=90"
+    assert not part.heatmaps and all("90" in part.flags(*run) for run in part.solve_options)
+    assert part.scope["settings"] == "suite=overnight only=froz,buddha time_limit=90"
+    assert (
+        part.folder == "overnight/only"
+        and part.records.keys() < plan(suite="overnight").records.keys()
+    )
 
 
-def test_overnight_gives_the_papers_algorithm_five_hours_on_fla_and_its_baseline_ten_minutes():
-    options = plan(suite="overnight").solve_options
-    assert "18000" in options["t.FLA", "domination-25-16-10-6-4-2-1-0"]
-    assert "600" in options["t.FLA", "far-apart"]
+def test_overnight_gives_the_papers_algorithm_five_hours_on_fla():
+    assert "18000" in plan(suite="overnight").flags("t.FLA", "domination-25-16-10-6-4-2-1-0")
+
+
+def test_a_lean_run_is_the_baselines_under_its_own_memory_limit():
+    quick = plan({"g": {"path": "x", "baseline_memory_limit": 0.5, "threads": 4}})
+    usual, lean = (quick.solve_options["g", run] for run in ("far-apart", "far-apart-lean"))
+    assert lean == usual | {"memory_limit": 0.5} and quick.job_threads("g", "far-apart-lean") == 1
+
+
+def test_a_graph_of_one_line_gets_three_runs_and_a_folder_one(tmp_path):
+    runs = plan({"g": "x", "many": str(tmp_path)}).solve_options
+    assert [run for graph, run in runs if graph == "g"] == ["far-apart", "domination", "auto"]
+    assert [run for graph, run in runs if graph == "many"] == ["auto"]
 
 
 def test_repeats_add_runs_and_a_graph_may_have_its_own_by_suite():
     graphs = {"g": {"path": "x", "repeats": {"full": 2}, "solve_in": {"domination": []}}}
-    for suite, names in ("quick", ["auto", "auto.2", "auto.3"]), ("full", ["auto", "auto.2"]):
+    for suite, names in ("quick", ["auto"]), ("full", ["auto", "auto.2"]):
         paths = record_paths(plan(graphs, suite=suite).table2)
         assert [Path(path).stem for path in paths if "/g/auto" in path] == names
 
@@ -86,9 +103,9 @@ def test_threads_and_shards_leave_the_papers_solvers_alone():
     threads = {run: quick.job_threads("g", run) for g, run in quick.solve_options if g == "g"}
     alone = ["far-apart", "far-apart.2", "domination-1-0", "domination-1-0.2"]
     shards = [f"{run}/{number}-of-2" for run in ("auto", "auto.2") for number in (1, 2)]
-    assert threads == dict.fromkeys(alone, 1) | dict.fromkeys(["cells", "cells.2", *shards], 8)
-    assert quick.solve_options["g", "auto.2/2-of-2"][-2:] == ["--shard", "2/2"]
-    assert "100" in quick.solve_options["g", "far-apart.2"]
+    assert threads == dict.fromkeys(alone, 1) | dict.fromkeys(shards, 8)
+    assert quick.flags("g", "auto.2/2-of-2")[-2:] == ["--shard", "2/2"]
+    assert "100" in quick.flags("g", "far-apart.2")
 
 
 def test_a_config_of_release_0_1_keeps_new_solvers_off_its_large_graphs():
@@ -99,14 +116,8 @@ def test_a_config_of_release_0_1_keeps_new_solvers_off_its_large_graphs():
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_solve_in_can_name_any_solver(solver):
     quick = plan({"g": {"path": "x", "solve_in": {solver: ["quick"]}}}, suite="quick")
-    assert quick.table2[-1]["records"].keys() == {
-        "far-apart",
-        "domination",
-        "cells",
-        "auto",
-        solver,
-    }
-    assert quick.solve_options["g", solver][:2] == ["--algorithm", solver]
+    assert quick.table2[-1]["records"].keys() == {"far-apart", "domination", "auto", solver}
+    assert quick.flags("g", solver)[:2] == ["--algorithm", solver]
 
 
 def test_a_new_solver_and_a_new_option_need_no_edit_in_the_workflow():
@@ -125,7 +136,7 @@ print(quick.reading("g"), *quick.table2[-1]["records"])
 """
     paths = os.environ | {"PYTHONPATH": f"{Path(__file__).parent}:{ROOT / 'tests/support'}"}
     output = subprocess.check_output([sys.executable, "-c", code], env=paths, text=True)
-    assert output == "{'sheet': 2} far-apart domination cells auto novel\n"
+    assert output == "{'sheet': 2} far-apart domination auto novel\n"
 
 
 @pytest.mark.parametrize("rule", DIAGONALS)
@@ -153,7 +164,9 @@ def test_a_bad_config_shows_no_secret(changes):
 def test_new_readers_read_again_all_that_table_1_does_not_check():
     graphs = {"mine": "x", "grid": {"grid": 3}, "paper": "y"}
     config = {"suite": "quick", "graphs": graphs, "suites": {"quick": {}}}
-    quick = Plan(checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"), ["paper"])
+    quick = Plan(
+        checked_config(config, ROOT / "workflow/schemas/config.schema.yaml"), {"paper": {}}
+    )
     assert [name for name in graphs if quick.readers_revision(name)] == ["mine"]
     assert [name for name in graphs if quick.largest_block(name)] == ["paper"]
 
@@ -189,6 +202,8 @@ def test_a_graph_is_a_name_and_a_path_or_url():
         ({"graphs": {"g": {"ratio": 2}}}, "graphs: g: give exactly one of"),
         ({"graphs": {"g": {"grid": 5, "member": "x"}}}, "graphs: g: member goes with"),
         ({"graphs": {"g": {"path": "x", "suites": ["qiuck"]}}}, "g: suites: 'qiuck' is not one of"),
+        ({"graphs": {"g": {"path": str(ROOT), "shards": 2}}}, "g: shards goes with one input"),
+        ({"graphs": {"g": {"path": "x", "certificate": ["smoke"]}}}, "certificate: 'smoke' is not"),
         ({"graphs": {7: "x"}}, "put the name in quotes"),
         ({"graphs": {"g": {"path": "x", "format": "xls"}}}, "graphs: g: format must be one of"),
         ({"graphs": {"g": {"path": "x", "diagonals": "all"}}}, "g: diagonals must be one of none"),

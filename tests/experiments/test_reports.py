@@ -6,19 +6,29 @@ import json
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
-from records import DESCRIPTION, PAPER, RECORD, UNAVAILABLE, record
+from records import DESCRIPTION, PAPER, RECORD, UNAVAILABLE, record, row_of
 
 from hyperdom._errors import InputError
 from hyperdom._experiments.__main__ import main
 from hyperdom._experiments.compare import judge_description, judge_run
-from hyperdom._experiments.plots import bounds_plot, heatmap, level_plot, solvers_plot
-from hyperdom._experiments.summary import check, plain_summary, publish, summary
+from hyperdom._experiments.overview import hyperbolicity, hyperbolicity_plot
+from hyperdom._experiments.plots import (
+    bounds_plot,
+    counts_heatmap,
+    heatmap,
+    level_plot,
+    solvers_plot,
+)
+from hyperdom._experiments.summary import check, plain_summary, summary
 from hyperdom._experiments.table_files import escape_latex, escape_markdown
 from hyperdom._experiments.tables import table2
+from hyperdom._runtime.figure_files import save_figure
 from hyperdom._solvers.registry import SOLVERS
 
 PAPERS = {"g": PAPER}
+SCOPE = {"suite": "s", "folder": "s", "papers": PAPERS, "table2": [], "heatmap": []}
 
 
 @pytest.fixture
@@ -36,15 +46,8 @@ def run_of(saved):
     """A row of the plan, in which each of the solvers has this record."""
 
     def row(content, graph="g", ratio=2, solvers=("domination",)):
-        return {
-            "graph": graph,
-            "dom_dist": 2,
-            "ratio": ratio,
-            "records": dict.fromkeys(solvers, saved(content)),
-            "repeats": 1,
-            "largest_block": graph in PAPERS,
-            "description": saved({}),
-        }
+        records = dict.fromkeys(solvers, saved(content))
+        return row_of(graph, records, saved({}), ratio=ratio, paper=PAPERS.get(graph, {}))
 
     return row
 
@@ -78,7 +81,7 @@ def test_table_2_shows_bounds_as_bounds_and_text_as_text(tmp_path, run_of):
     rows = [run_of(record(2, 3.5)), run_of(UNAVAILABLE), run_of(record(7, 7), "my_graph")]
     outputs = [tmp_path / f"table.{suffix}" for suffix in ("csv", "md", "tex", "html")]
     rows.append(run_of(record(2.5, 2.5), solvers=["cells"]))
-    table2(rows, PAPERS, *outputs)
+    table2(rows, *outputs)
     data, markdown, latex, page = (path.read_text() for path in outputs)
     rows = list(csv.DictReader(data.splitlines()))
     statuses = [row["domination_status"] for row in rows]
@@ -102,57 +105,65 @@ def test_table_2_has_median_cpu_times_and_says_how_a_run_was_spread(tmp_path, ru
         (tmp_path / f"{name}.json").write_text(json.dumps(run))
     records = {"auto": str(tmp_path / "auto.json")}
     rows = [run_of({}) | {"records": records, "repeats": 3}]
-    table2(rows, PAPERS, tmp_path / "table.md")
+    table2(rows, tmp_path / "table.md")
     page = (tmp_path / "table.md").read_text()
     assert " 75.0 |" in page and "medians of 3 runs" in page
     assert "4 shards × 2 threads, and its time is their sum; the longest shard took 11.0 s" in page
-    assert "auto on g (4 shards × 2 threads)" in texts(solvers_plot(rows, {})).replace("\n", " ")
+    assert solvers_plot(rows)[1]["parallel"].tolist() == ["4 shards × 2 threads"]
 
 
 def test_figures_mark_stopped_runs(run_of):
     finished, stopped = run_of(record(3, 3)), run_of(record(2, 3.5), ratio=3)
-    figures = heatmap([finished], "time"), level_plot(finished)
+    figures = heatmap([finished])[0], level_plot([finished])[0]
     assert not any("partial" in texts(figure).lower() for figure in figures)
-    figure = heatmap([finished, stopped], "time")
+    figure = heatmap([finished, stopped])[0]
     assert all(text in texts(figure) for text in ("> 12.0 s", "δ in [2, 3.5]", "partial"))
     assert figure.axes[0].images[0].get_array().tolist() == [[12.0, None]]
-    assert "PARTIAL: δ in [2, 3.5] at the time limit" in texts(level_plot(stopped))
+    assert "PARTIAL: δ in [2, 3.5] in 12.0 s, at the time" in texts(level_plot([stopped])[0])
 
 
-@pytest.mark.parametrize(("kind", "scale", "best"), [("time", (5, 8), 1), ("work", (150, 190), 0)])
-def test_a_heatmap_spans_its_data_and_frames_the_least(run_of, kind, scale, best):
+@pytest.mark.parametrize(
+    ("plot", "scale", "best"), [(heatmap, (5, 8), 1), (counts_heatmap, (30, 70), 0)]
+)
+def test_a_heatmap_spans_its_data_and_frames_the_least(run_of, plot, scale, best):
     def run(ratio, seconds, work):
         levels = [{"considered": count, "explored": 1} for count in (10, work - 10)]
         return run_of(record(3, 3) | {"cpu_seconds": seconds, "levels": levels}, ratio=ratio)
 
-    axes = heatmap([run(2, 8, 30), run(3, 5, 70), run(4, 6, 50)], kind).axes[0]
+    axes = plot([run(2, 8, 30), run(3, 5, 70), run(4, 6, 50)])[0].axes[0]
     assert axes.images[0].get_clim() == scale
     assert [frame.get_center().round().tolist() for frame in axes.patches] == [[best, 0]]
 
 
-def test_a_published_page_labels_partial_levels(tmp_path, saved):
-    picture = tmp_path / "levels.png"
-    picture.write_bytes(b"picture")
-    parts = {"suite": "s", "settings": "suite=s only=g", "tables": {}}
-    parts["figures"] = {str(picture): "Levels"}
-    parts["records"] = {str(picture): saved(record(2, 3.5))}
-    publish(parts, tmp_path / "docs" / "README.md")
-    page = (tmp_path / "docs" / "README.md").read_text()
-    assert all(text in page for text in ("only=g`", "## Levels (partial)", "considered so far"))
-    assert "|2|4|32|4|" in page.replace(" ", "")
+@pytest.mark.parametrize("limits", [(0.3, 0.4), (0.5, 3), (1, 10), (2, 9000), (1e5, 1e13)])
+def test_a_logarithmic_axis_has_two_labels_and_fonts_are_true_type(tmp_path, limits):
+    axes = Figure().add_subplot(xscale="log", yscale="log", xlim=limits, ylim=limits)
+    save_figure(axes.figure, tmp_path / "plot.pdf")
+    for axis in axes.xaxis, axes.yaxis:
+        least, most = axis.get_view_interval()
+        shown = [tick for tick in axis.get_major_ticks() if least <= tick.get_loc() <= most]
+        assert len({tick.label1.get_text() for tick in shown} - {""}) >= 2
+    content = (tmp_path / "plot.pdf").read_bytes()
+    assert b"/Type3" not in content and b"/CIDFontType2" in content
+
+
+def test_two_ratios_are_drawn_on_one_scale(run_of):
+    def run(ratio, radii):
+        levels = [{"radius": r, "cells": 1, "considered": 99 * r, "explored": r} for r in radii]
+        return run_of(record(3, 3) | {"levels": levels}, ratio=ratio)
+
+    rows = [run(1.01, range(8, -1, -1)), run(1.5, (8, 5, 3, 2, 1, 0))]
+    fine, coarse = (level_plot(order)[0].axes[0] for order in (rows, rows[::-1]))
+    assert fine.axis() == coarse.axis()
+    assert coarse.lines[-1].get_xdata().tolist() == [8, 5, 3, 2, 1, 0]
 
 
 def test_a_level_plot_shows_the_records_counts(run_of):
-    lines = level_plot(run_of(RECORD)).axes[0].lines
+    lines = level_plot([run_of(RECORD)])[0].axes[0].lines
     assert {line.get_label(): np.nan_to_num(line.get_ydata()).tolist() for line in lines} == {
         series: [level[series] for level in RECORD["levels"]]
         for series in ("considered", "explored")
     }
-
-
-def test_figures_of_an_unavailable_graph_say_why(run_of):
-    for figure in (level_plot(run_of(UNAVAILABLE)), heatmap([run_of(UNAVAILABLE)], "work")):
-        assert "g is unavailable\nHTTP 404" in texts(figure)
 
 
 @pytest.mark.parametrize(
@@ -161,8 +172,7 @@ def test_figures_of_an_unavailable_graph_say_why(run_of):
 )
 def test_a_wrong_or_contradicted_delta_fails_the_check(tmp_path, saved, graph, bounds, complaint):
     records = {saved(record(*pair)): graph for pair in bounds}
-    scope = {"suite": "s", "descriptions": {}, "records": records}
-    summary(scope, PAPERS, tmp_path / "summary.md")
+    summary(SCOPE | {"records": records}, tmp_path / "summary.md")
     assert complaint in (tmp_path / "summary.md").read_text()
     (tmp_path / "summary.md").write_text("All is well.")
     with pytest.raises(InputError, match="some results are wrong"):
@@ -173,11 +183,11 @@ def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, run_of):
     reason = "~~a~~ &amp; <b>{c}</b>\n## Wrong results\n"
     run, page = run_of({"unavailable": reason}, "_g_", solvers=["auto"]), tmp_path / "summary.md"
     records = {run["records"]["auto"]: "_g_"}
-    summary({"suite": "s", "descriptions": {}, "records": records}, PAPERS, page)
+    summary(SCOPE | {"records": records}, page)
     check(page)
     assert f"- _g_: {reason}" in plain_summary(page)
     outputs = [tmp_path / "table.md", tmp_path / "table.html"]
-    table2([run], PAPERS, *outputs)
+    table2([run], *outputs)
     for markdown in (page.read_text(), outputs[0].read_text()):
         assert r"\~\~a\~\~ \&amp; \<b>{c}\</b> ## Wrong results" in markdown
         assert r"\_g\_" in markdown
@@ -202,10 +212,10 @@ def test_escaping(text, markdown, latex):
 def test_further_solvers_get_columns_and_colours_only_where_they_ran(tmp_path, run_of, monkeypatch):
     def shown(*solvers):
         rows = [run_of(record(2.5, 2.5), solvers=solvers)]
-        table2(rows, PAPERS, tmp_path / "table.csv")
+        table2(rows, tmp_path / "table.csv")
         (row,) = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
         statuses = {key[:-7]: row[key] for key in row if key.endswith("_status")}
-        return list(statuses.items()), solvers_plot(rows, {}), bounds_plot(rows)
+        return list(statuses.items()), solvers_plot(rows)[0], bounds_plot(rows)[0]
 
     usual = [("far_apart", "not run"), ("domination", "not run"), ("cells", "not run")]
     assert shown("auto")[0] == [*usual, ("auto", "match")]
@@ -221,21 +231,39 @@ def test_the_solver_figures_draw_the_records_and_mark_stopped_runs(run_of, saved
     runs = {"far-apart": record(2, 3.5) | {"history": history}, "cells": record(3, 3, 0.5)}
     rows = [run_of({}) | {"records": {name: saved(run) for name, run in runs.items()}}]
     rows.append(run_of(UNAVAILABLE, "gone", solvers=["cells"]))
-    figure = solvers_plot(rows, PAPERS)
+    figure = solvers_plot(rows)[0]
     bars = [(bar.get_width(), bool(bar.get_hatch())) for bar in figure.axes[0].patches]
     assert bars == [(12, True), (0.5, False)]
     assert "> 12.0" in texts(figure)
-    (axes,) = bounds_plot(rows).axes
+    (axes,) = bounds_plot(rows)[0].axes
     assert [line.get_ydata().tolist() for line in axes.lines[:3:2]] == [[0, 2, 2], [9, 4, 3.5]]
     assert axes.get_title() == "g: δ = 3"
 
 
-def test_a_step_gets_its_files_read_and_its_figure_saved(tmp_path, run_of, saved):
-    published = tmp_path / "published.csv"
-    published.write_text(f"graph,{','.join(PAPER)}\ng,{','.join(PAPER.values())}\n")
-    inputs = saved([run_of(record(2.5, 2.5))]), str(published)
+def test_a_step_gets_its_files_read_and_its_figure_saved_with_its_numbers(tmp_path, run_of, saved):
+    rows = saved([run_of(record(2.5, 2.5))])
     table, page, png, pdf = (tmp_path / f"out.{suffix}" for suffix in ("csv", "md", "png", "pdf"))
-    main("table2", *inputs, str(table), str(page))
+    main("table2", rows, str(table), str(page))
     assert "match" in table.read_text() and "1,927" in page.read_text()
-    main("solvers_plot", *inputs, str(png), str(pdf))
+    main("solvers_plot", rows, str(png), str(pdf), str(table))
     assert png.read_bytes().startswith(b"\x89PNG") and pdf.read_bytes().startswith(b"%PDF")
+    (bar,) = csv.DictReader(table.read_text().splitlines())
+    assert (bar["solver"], bar["seconds"], bar["paper_seconds"]) == ("domination", "12.0", "1927")
+
+
+def test_the_table_of_inputs_has_the_tightest_run_and_shows_bounds_as_bounds(tmp_path, saved):
+    runs = {"far-apart": record(2, 4), "auto": record(3, 3), "domination": record(1, 9)}
+    members = {"$a$": record(2, 3.5), "b": {"unavailable": "b: line 3"}}
+    means = {"mean_delta": 0.25, "mean_delta_error": 0.0}
+    rows = [
+        row_of("one", {solver: saved(run) for solver, run in runs.items()}, saved(means)),
+        row_of("many", {"auto": saved(record(2, 3.5) | {"members": members})}, saved({})),
+    ]
+    hyperbolicity(rows, tmp_path / "table.csv", tmp_path / "table.md")
+    one, stopped, bad = csv.DictReader((tmp_path / "table.csv").read_text().splitlines())
+    assert (one["delta"], one["mean_delta"], one["status"]) == ("3", "0.25", "computed")
+    assert (stopped["name"], stopped["delta"], stopped["upper"]) == ("many/$a$", "", "3.5")
+    assert (bad["status"], bad["note"]) == ("unavailable", "b: line 3")
+    assert "[2, 3.5]" in (tmp_path / "table.md").read_text()
+    figure, numbers = hyperbolicity_plot(rows)
+    assert "a lower bound" in texts(figure) and numbers["lower"].tolist() == [3, 2]

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from places import ROOT
-from records import record
+from records import record, row_of
 
 from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.tables import table2
@@ -25,14 +25,12 @@ def written(tmp_path):
             (tmp_path / name).write_text(json.dumps(content))
             return str(tmp_path / name)
 
-        shared = {"dom_dist": 50, "ratio": 1.5, "description": saved("graph", description or {})}
+        described = saved("graph", description or {})
         rows = [
-            shared
-            | {"graph": g, "repeats": 1, "largest_block": g in PAPERS}
-            | {"records": {s: saved(g + s, run) for s, run in own.items()}}
+            row_of(g, {s: saved(g + s, own[s]) for s in own}, described, paper=PAPERS.get(g, {}))
             for g, own in runs.items()
         ]
-        table2(rows, PAPERS, tmp_path / f"table.{suffix}")
+        table2(rows, tmp_path / f"table.{suffix}")
         return (tmp_path / f"table.{suffix}").read_text()
 
     return write
@@ -52,7 +50,7 @@ def test_text_stays_text_in_the_csv_and_counts_stay_whole(written):
     rows = list(csv.DictReader(written(runs, "csv").splitlines()))
     assert [row["graph"] for row in rows] == list(runs)
     assert [row["auto_delta"] for row in rows] == ["7"] * 4 + [""]
-    assert (rows[0]["dom_dist"], rows[-1]["note"]) == ("50", "'=1+1")
+    assert (rows[0]["dom_dist"], rows[-1]["note"]) == ("2", "'=1+1")
 
 
 def test_there_are_two_narrow_tables_with_reasons_below(written):
@@ -79,12 +77,25 @@ def test_there_are_two_narrow_tables_with_reasons_below(written):
         ("t.CAL", record(0, 600, 0), "[0, 600]", "119,055", ""),
         ("t.CAL", record(7, 7), "7", "119,055", ""),  # a wrong result
         ("web-Stanford", record(23, 23, 60), "23", "15", "0.25"),
-        ("mine", record(7, 7), "7", "", ""),
     ],
 )
 def test_the_factor_is_against_the_papers_best(written, graph, run, delta, papers, factor):
     (row,) = tables(written({graph: {"auto": run}}, "md").replace(r"\<", "<"))[-1]
     assert (row["ours: δ"], row["paper: time (s)"], row["factor"]) == (delta, papers, factor)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "md"])
+def test_without_the_papers_graphs_there_are_no_columns_for_it(written, suffix):
+    text = written({"mine": dict.fromkeys(SOLVERS, record(7, 7))}, suffix)
+    titles = [[*table[0]] for table in tables(text)] or [text.splitlines()[0].split(",")]
+    assert not re.search("paper|factor|source", str(titles))
+
+
+def test_the_status_comes_first_and_a_lean_run_has_a_line(written):
+    runs = {"far-apart": record(8, 8), "lean far-apart": record(8, 8) | {"peak_memory_mb": 700}}
+    usual, lean, _ = tables(written({"NotreDame": runs}, "md"))[0]
+    assert list(usual)[:3] == ["graph", "source", "status"]
+    assert (lean["source"], lean["far-apart: GB"]) == ("ours, lean", "0.70")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

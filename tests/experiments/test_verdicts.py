@@ -7,15 +7,17 @@ from collections import Counter
 from itertools import count
 
 import pytest
-from records import PAPER, UNAVAILABLE, record
+from places import ROOT
+from records import UNAVAILABLE, record, row_of
 
 from hyperdom._experiments import timings
-from hyperdom._experiments.claims import judge_claims, parameter_claims
+from hyperdom._experiments.claims import judge_claims, verdict_table
+from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.parameter_grid import optimum_note
 from hyperdom._experiments.timings import load_timed, method_text, repeat_paths, times_text
 from hyperdom._solvers.domination.radii import radius_sequence
 
-FASTER = "On g, domination is faster than far-apart"
+PAPERS = read_published(ROOT / "data/published.csv")
 
 
 @pytest.fixture
@@ -36,19 +38,27 @@ def took(seconds, stopped=False):
     return record(*((2, 3) if stopped else (2.5, 2.5)), 999) | {"cpu_seconds": seconds}
 
 
-def row_of(graph, dom_dist, ratio, path, repeats=1):
-    row = {"graph": graph, "dom_dist": dom_dist, "ratio": ratio}
-    return row | {"records": {"domination": path}, "repeats": repeats}
+def run_row(graph, dom_dist, ratio, path, repeats=1, description=None):
+    more = {"dom_dist": dom_dist, "ratio": ratio, "repeats": repeats}
+    return row_of(graph, {"domination": path}, description, **more)
 
 
-def judged(paper=PAPER, **parts):
-    scope = {"table2": [], "descriptions": {}, "heatmap": [], "level_plots": []} | parts
-    return {claim.claim: claim for claim in judge_claims(scope, {"g": paper})}
+def judged(**parts):
+    scope = {"papers": PAPERS, "table2": [], "heatmap": [], "level_plots": []} | parts
+    return judge_claims(scope)
 
 
-def race(saved, baseline, domination):
-    records = {"far-apart": saved(*baseline), "domination": saved(*domination)}
-    return judged(table2=[{"graph": "g", "records": records, "repeats": len(baseline)}])
+def parameter_claims(runs):
+    return [claim for claim in judged(heatmap=runs) if claim.place == "Figure 1"]
+
+
+def race(saved, graph, topic, baseline, domination, rival="far-apart", **more):
+    """The claim with that word in it, on the graph or on all."""
+    records = {rival: saved(*baseline), "domination": saved(*domination)}
+    paper = PAPERS[graph] | {"delta": "2.5"}
+    row = row_of(graph, records, saved(UNAVAILABLE), paper=paper, repeats=len(baseline), **more)
+    (found,) = (c for c in judged(table2=[row]) if topic in c.claim and c.graph in ("", graph))
+    return found
 
 
 def test_a_time_is_the_median_cpu_time_or_the_wall_time_of_an_old_record(saved):
@@ -65,57 +75,115 @@ def test_a_median_that_a_limit_may_have_lowered_is_a_bound(saved, stopped, text)
     assert times_text(load_timed(saved(took(2), took(4), took(stopped, True)), 3)) == text
 
 
-def test_without_results_no_claim_was_run():
-    assert {claim.verdict for claim in judged().values()} == {"not run"}
+def test_a_run_that_was_stopped_counts_once(saved):
+    assert load_timed(saved(*[took(5, True)] * 3), 3)["repeats"] == 1
+
+
+def test_the_verdict_has_ten_lines_with_the_papers_figures():
+    _, lines = verdict_table(judged())
+    assert lines["verdict"].tolist() == ["not run"] * 10
+    assert lines["in the paper"].tolist()[2:4] == [
+        "18.1 times; 549.9 times; 1,104 times",
+        "16.2 times; 7.2 times; 23.1 times",
+    ]
+    assert judged(papers={}) == []
 
 
 @pytest.mark.parametrize(
-    ("baseline", "domination", "delta", "faster"),
+    ("baseline", "domination", "verdict"),
     [
-        (took(50, True), took(9), "reproduced", "reproduced"),
-        (took(1), took(9), "reproduced", "differing"),
-        (took(1), took(9, True), "reproduced", "differing"),
-        (took(1, True), took(9), "reproduced", "inconclusive"),
-        (took(50, True), took(5, True), "inconclusive", "inconclusive"),
-        (took(50), record(3, 3, 9), "differing", "reproduced"),
-        (UNAVAILABLE, UNAVAILABLE, "not run", "not run"),
+        ([took(50, True)], [took(9)], "reproduced"),
+        ([took(50, True)], [took(5, True)], "inconclusive"),
+        ([took(50)], [record(3, 3, 9)], "differing"),
+        ([took(5)] * 3, [took(1), took(1), record(3, 3, 9)], "differing"),
+        ([UNAVAILABLE], [UNAVAILABLE], "not run"),
     ],
 )
-def test_claims_on_delta_and_on_the_faster_solver(saved, baseline, domination, delta, faster):
-    found = race(saved, [baseline], [domination])
-    assert (found["g has δ = 2.5"].verdict, found[FASTER].verdict) == (delta, faster)
-    for claim in ("g has δ = 2.5", FASTER):
-        stopped = baseline.get("stopped") or domination.get("stopped")
-        assert ("partial" in found[claim].evidence) == bool(stopped)
+def test_the_claim_on_delta(saved, baseline, domination, verdict):
+    assert race(saved, "froz", "δ", baseline, domination).verdict == verdict
 
 
-def test_any_repeat_can_contradict_delta(saved):
-    found = race(saved, [took(5)] * 3, [took(1), took(1), record(3, 3, 9)])
-    assert found["g has δ = 2.5"].verdict == "differing"
+def test_a_proof_is_named(saved):
+    found = race(saved, "froz", "δ", [took(5)], [took(1)], certified=saved(took(1)))
+    assert found.ours == "1 match, 1 proved by a certificate"
+
+
+@pytest.mark.parametrize(
+    ("graph", "topic", "baseline", "domination", "verdict", "ours"),
+    [
+        ("NotreDame", "speed", took(42), took(10), "differing", "4.2 times"),
+        ("NotreDame", "speed", took(180), took(10), "reproduced", "18.0 times"),
+        ("NotreDame", "speed", took(180, True), took(10), "reproduced", "over 18.0 times"),
+        ("NotreDame", "speed", took(42, True), took(10), "inconclusive", "over 4.2 times"),
+        ("NotreDame", "speed", took(42), took(10, True), "differing", "under 4.2 times"),
+        ("NotreDame", "speed", took(9, True), took(1, True), "inconclusive", "unknown"),
+        ("t.FLA", "finishes", took(600, True), took(4000), "inconclusive", "not in 600 s"),
+        ("t.FLA", "finishes", took(4001, True), took(4000), "reproduced", "not in 4,001 s"),
+        ("t.FLA", "finishes", took(9, True), took(5, True), "inconclusive", "not in 9 s"),
+        ("t.FLA", "finishes", took(9000), took(4000), "differing", "it finishes"),
+        ("grid500-10", "grid", took(95), took(98), "reproduced", "1.0 times"),
+        ("grid500-10", "grid", took(95), took(90), "inconclusive", "0.9 times"),
+        ("grid500-10", "grid", took(95), took(9), "differing", "0.1 times"),
+        ("t.CAL", "million", took(9, True), took(5), "reproduced", "5.0 s"),
+        ("t.CAL", "million", took(9, True), took(5, True), "inconclusive", "> 5.0 s"),
+        ("t.CAL", "million", UNAVAILABLE, UNAVAILABLE, "not run", ""),
+    ],
+)
+def test_claims_on_time(saved, graph, topic, baseline, domination, verdict, ours):
+    found = race(saved, graph, topic, [baseline], [domination])
+    assert (found.verdict, found.ours) == (verdict, ours)
+
+
+def used(gigabytes, stopped=None):
+    return took(9, bool(stopped)) | {"peak_memory_mb": 1000 * gigabytes, "stopped": stopped}
+
+
+@pytest.mark.parametrize(
+    ("rival", "baseline", "verdict", "ours"),
+    [
+        ("lean far-apart", used(1.4), "differing", "at most 3.5 times"),
+        ("lean far-apart", used(6), "inconclusive", "at most 15.0 times"),  # It may be all cache.
+        ("lean far-apart", used(6, "memory limit"), "reproduced", "over 15.0 times"),
+        ("far-apart", used(6), "not run", ""),
+    ],
+)
+def test_only_a_lean_run_tells_the_saving_of_memory(saved, rival, baseline, verdict, ours):
+    found = race(saved, "NotreDame", "less memory", [baseline], [used(0.4)], rival)
+    assert (found.verdict, found.ours) == (verdict, ours)
+
+
+@pytest.mark.parametrize(
+    ("graph", "run", "verdict"),
+    [
+        ("froz", used(24), "reproduced"),
+        ("froz", used(26), "differing"),
+        ("froz", used(7, "memory limit"), "inconclusive"),
+        ("buddha", used(26), "not run"),
+    ],
+)
+def test_the_claim_of_little_memory(saved, graph, run, verdict):
+    assert race(saved, graph, "little", [took(1)], [run]).verdict == verdict
 
 
 @pytest.mark.parametrize(
     ("baseline", "domination", "verdict"),
     [
         ([17], [10], "inconclusive"),
-        ([18], [10], "reproduced"),
-        ([16] * 3, [10] * 3, "reproduced"),
+        ([18], [10], "differing"),
+        ([16] * 3, [10] * 3, "differing"),
         ([13, 13.01, 13.02], [10, 10.01, 10.02], "inconclusive"),  # steady only by chance
         ([9, 20, 40], [5, 10, 21], "inconclusive"),
     ],
 )
 def test_a_difference_must_exceed_the_spread(saved, baseline, domination, verdict):
-    found = race(saved, list(map(took, baseline)), list(map(took, domination)))
-    assert found[FASTER].verdict == verdict
-
-
-def test_the_paper_says_which_solver_should_win():
-    paper = PAPER | {"baseline_seconds": "33", "baseline_stopped": ""}
-    assert "On g, far-apart is faster than domination" in judged(paper)
+    runs = (list(map(took, times)) for times in (baseline, domination))
+    assert race(saved, "grid300-10", "grid", *runs).verdict == verdict
 
 
 def heatmap_of(saved, run_at):
-    return [row_of("z-alue7065", k, r, saved(run_at(k, r))) for k in (2, 3, 4) for r in (1.5, 2, 3)]
+    return [
+        run_row("z-alue7065", k, r, saved(run_at(k, r))) for k in (2, 3, 4) for r in (1.5, 2, 3)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -140,7 +208,7 @@ def test_repeats_along_the_grid_settle_small_differences(saved, by_dom_dist, by_
     for k, row in zip((2, 3, 4), by_dom_dist, strict=True):
         for r, column in zip((1.5, 2, 3), by_ratio, strict=True):
             first = saved(*(took(10 * row * column * rng.gauss(1, 0.03)) for _ in range(5)))
-            runs.append(row_of("z-alue7065", k, r, first, repeats=5))
+            runs.append(run_row("z-alue7065", k, r, first, repeats=5))
     claims = parameter_claims(runs)
     assert [claim.verdict for claim in claims] == verdicts
 
@@ -153,18 +221,18 @@ def test_a_stopped_run_can_lose_but_not_win(saved):
     assert next(parameter_claims(runs)).verdict == "inconclusive"
 
 
-def test_the_note_on_the_optimum_follows_the_data(saved):
+def test_the_counts_give_the_cost_at_which_a_small_dom_dist_would_be_best(saved):
     def run_at(k, r):
-        levels = [
-            {"considered": count, "explored": 2 if r == 2 else 9} for count in (1200 // k, 100)
-        ]
-        return took(2 if (k, r) == (3, 2) else 9) | {"levels": levels}
+        considered, explored = (9000, 10) if k == 2 else (3000, 40)
+        scale = 1 + r * k / 1e3
+        levels = [{"considered": considered * scale, "explored": explored}]
+        return took((considered * scale + 60 * explored) / 1000) | {"levels": levels}
 
-    note = optimum_note(heatmap_of(saved, run_at))
-    assert "fastest is dom dist 3 and ratio 2, with 2.0 s: a difference beyond" in note
-    assert "least work is at dom dist 4 and ratio 2: 400 quadruples considered, 75%" in note
-    assert "choice has 700 quadruples considered, 86% of them on the top level, and 4 " in note
-    assert "our fastest too" in optimum_note(heatmap_of(saved, lambda k, r: took(k + abs(r - 2))))
+    runs = heatmap_of(saved, run_at)
+    evidence = parameter_claims(runs)[0].evidence
+    assert "considered at dom dist 3 and ratio 1.5, and explored at dom dist 2" in evidence
+    assert evidence.endswith("as much as considering 200; our times fit 60.")
+    assert "9.6 s here. Our fastest is dom dist 3 and ratio 1.5, with 5.4 s" in optimum_note(runs)
 
 
 @pytest.mark.parametrize(
@@ -180,24 +248,23 @@ def test_claims_on_the_levels(saved, explored, upper, verdict):
         levels = zip((8, 4, 2, 1, 0), (*counts, 0), strict=True)
         levels = [{"radius": radius, "explored": count} for radius, count in levels]
         path = saved(record(3, upper) | {"levels": levels})
-        return row_of(graph, 8, ratio, path) | {"description": saved({})}
+        return run_row(graph, 8, ratio, path, 1, saved({}))
 
     runs = [run(graph, explored) for graph in ("web-Stanford", "froz", "buddha")]
     found = judged(level_plots=[*runs, run("buddha", (9, 2, 9, 99), 3)])
-    for claim in list(found.values())[-3:]:
+    for claim in found[-3:]:
         assert claim.verdict == verdict and " at distance 1" in claim.evidence
         assert claim.evidence.startswith("partial, with δ in [3, 4]") == (upper == 4)
 
 
-def test_the_counts_of_another_form_reproduce_nothing(saved):
+def test_another_form_matters_unless_two_runs_on_it_are_compared(saved):
     levels = [{"radius": r, "explored": count} for r, count in ((8, 1), (2, 90), (0, 0))]
-    run = row_of("froz", 8, 4, saved(took(1) | {"levels": levels}))
-    descriptions = (saved(facts) for facts in ({}, {"form": {"file": "froz.txt"}}))
-    plain, other = (
-        [*judged(level_plots=[run | {"description": d}]).values()][-1] for d in descriptions
-    )
-    assert (plain.verdict, other.verdict) == ("reproduced", "inconclusive")
-    assert other.evidence.startswith("read from froz.txt") and "holds here" in other.evidence
+    path, form = saved(took(1) | {"levels": levels}), saved({"form": {"file": "other.txt"}})
+    plots = [("buddha", 2), ("buddha", 4), ("froz", 4), ("mine", 2), ("mine", 4)]
+    found = judged(level_plots=[run_row(graph, 8, r, path, 1, form) for graph, r in plots])
+    buddha, _, froz = (claim for claim in found if claim.place == "Figure 2")
+    assert (buddha.verdict, froz.verdict) == ("reproduced", "inconclusive")
+    assert froz.evidence.startswith("read from other.txt") and "holds here" in froz.evidence
 
 
 def simulated(monkeypatch, true_seconds, judge, trials):
@@ -233,7 +300,7 @@ def test_noise_does_not_swap_the_winner(monkeypatch, repeats, factor):
 def test_noise_does_not_swap_the_best_parameters(monkeypatch, growth):
     """Time grows with dom dist. As in a suite, equal radii are one run."""
     runs = [
-        row_of("z-alue7065", k, r, "-".join(map(str, radius_sequence(k, r))) + ".json")
+        run_row("z-alue7065", k, r, "-".join(map(str, radius_sequence(k, r))) + ".json")
         for k in range(2, 9)
         for r in (1.1, 1.5, 2, 2.5, 3)
     ]

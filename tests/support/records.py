@@ -14,6 +14,13 @@ PAPER |= {f"baseline_{key}": str(value) for key, value in BASELINE.items()}
 UNAVAILABLE = {"unavailable": "HTTP 404 | 100% $x$. Put a_b.gz into data/manual/."}
 
 
+def row_of(graph, records, description, **more):
+    """A row of the plan."""
+    row = {"graph": graph, "dom_dist": 2, "ratio": 2, "records": records, "repeats": 1}
+    row |= {"description": description, "certified": None, "paper": {}} | more
+    return {"largest_block": bool(row["paper"])} | row
+
+
 def record(lower, upper, seconds=12.0):
     exact = lower == upper
     outcome = {"delta": lower if exact else None, "stopped": None if exact else "time limit"}

@@ -43,4 +43,4 @@ def jobs_in(output):
 
 def table(project, name, suite="quick"):
     with (project / "results" / suite / f"{name}.csv").open() as stream:
-        return {row["graph"]: row for row in csv.DictReader(stream)}
+        return {row.get("graph") or row["name"]: row for row in csv.DictReader(stream)}

@@ -17,9 +17,10 @@ from workflows import SQUARE, configure, jobs_in, only, snakemake, table
 
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import fetch
+from hyperdom._experiments.figure_plan import files_of
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.plan import Plan
-from hyperdom._experiments.step_files import load_json
+from hyperdom._experiments.step_files import load_json, write_note
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +40,7 @@ def server(monkeypatch):
 
 def plan_of(project):
     config = yaml.safe_load((project / "config.yaml").read_text())
-    return Plan(checked_config(config, project / "workflow/schemas/config.schema.yaml"))
+    return Plan(checked_config(config, project / "workflow/schemas/config.schema.yaml"), {})
 
 
 def stand_in(name, file):
@@ -146,10 +147,12 @@ def test_no_command_grows_with_the_suite(project):
     entries = {name: f"http://127.0.0.1/{name}/{'edges' * 48}.txt" for name in names}
     configure(project, entries)
     plan = plan_of(project)
-    for path in map(project.joinpath, [*plan.descriptions.values(), *plan.records]):
+    for path in map(project.joinpath, [*files_of(plan.table2)]):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps({"unavailable": "HTTP 404"}))
-    rules = ["table1", "table2", "claims", "summary", "solvers_plot", "bounds_plot", "check"]
+    rules = ["table1", "table2", "hyperbolicity", "setup", "summary", "check"]
+    for name in names:
+        write_note(project / "data/raw" / name, unavailable="HTTP 404", origin_sha256=None)
     listing = snakemake(project, flags=["check", "-np", "--allowed-rules", *rules])
     commands = [line for line in listing.splitlines() if "hyperdom._experiments" in line]
     assert len(commands) == len(rules) and max(map(len, commands)) < 400

@@ -42,7 +42,8 @@ def test_the_smoke_suite_builds_everything_once_as_the_tutorial_says(project):
         for suffix in ("md", "tex"):
             assert "grid300-10" in (project / f"results/smoke/{name}.{suffix}").read_text()
     plots = ("heatmap", "heatmap-work", "levels-grid300-10-k10-r1.5", "live-grid60-10")
-    for name in ("solvers", "bounds", *plots):
+    for name in ("solvers", "bounds", "hyperbolicity", *plots):
+        assert len((project / f"figures/smoke/{name}.csv").read_text().splitlines()) > 1
         assert (project / f"figures/smoke/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (project / f"figures/smoke/{name}.pdf").read_bytes().startswith(b"%PDF")
     before, config = files_of(project, "grid300-10"), project / "config.yaml"
@@ -55,11 +56,16 @@ def test_the_smoke_suite_builds_everything_once_as_the_tutorial_says(project):
     assert (row["auto_delta"], row["auto_status"]) == ("1.0", "computed")
     assert "Nothing to be done" in snakemake(project, "suite=smoke")
     page = (project / "docs/smoke/README.md").read_text()
-    assert "grid300-10 has δ = 280" in page and "![Parameters](heatmap.png)" in page
-    assert (project / "docs/smoke/heatmap.png").exists()
+    headings = ["Verdict", "Table 1", "Table 2", "δ of each input", "Further figures", "Setup"]
+    assert re.findall(r"(?m)^## ([^:\n]*)", page) == headings
+    assert "grid300-10: match by far-apart" in page and "a certificate proves δ" in page
+    assert all(
+        (project / "docs/smoke" / link).exists() for link in re.findall(r"\]\((.*?)\)", page)
+    )
+    assert table(project, "hyperbolicity", "smoke")["towns"]["delta"] == "1.0"
     snakemake(project, "suite=smoke", flags=["--report", "report.html"])
     report = (project / "report.html").read_text()
-    assert all(text in report for text in ("table2.html", "claims.html", "bounds.png", "diamonds"))
+    assert all(text in report for text in ("table2.html", "claims.html", "bounds.png", "A diamond"))
 
 
 def test_a_users_graph_is_solved_whole_unless_it_asks_for_its_largest_block(project):
@@ -71,7 +77,7 @@ def test_a_users_graph_is_solved_whole_unless_it_asks_for_its_largest_block(proj
     configure(project, {"whole": "g.txt", "block": block})
     snakemake(project, flags=["table2"])
     whole, block = map(table(project, "table2").get, ["whole", "block"])
-    deltas = {whole[f"{solver}_delta"] for solver in ("far_apart", "domination", "cells", "auto")}
+    deltas = {whole[f"{solver}_delta"] for solver in ("far_apart", "domination", "auto")}
     assert (deltas, whole["note"]) == ({"6.0"}, "")
     assert (block["auto_delta"], block["note"]) == ("0.0", "δ of its largest block only")
 

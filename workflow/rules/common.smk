@@ -3,16 +3,17 @@ import json
 import re
 from functools import cache
 
+import yaml
 from snakemake.logging import logger
 
-from hyperdom._experiments.step_files import load_json
-from hyperdom._experiments.step_files import plan_file
+from hyperdom._experiments.figure_plan import files_of
 from hyperdom._experiments.retries import plan_retry
-from hyperdom._experiments.timings import record_paths
+from hyperdom._experiments.step_files import RAW, is_drawable, load_json, plan_file
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
 
 SUITE = PLAN.suite
-RAW = Path("data/raw")
+RESULTS, FIGURES, LOGS = (f"{kind}/{PLAN.folder}" for kind in ("results", "figures", "logs"))
+FETCHED = [name for name in PLAN.used_graphs if name not in PLAN.collections]
 ANSWERS = RAW / ".answers.json"
 RETRIES = {}
 BACK = set()
@@ -20,11 +21,17 @@ BACK = set()
 CONDA = re.sub(
     r"[{}]", r"\g<0>\g<0>", os.path.join(workflow.basedir, "workflow/envs/hyperdom.yaml")
 )
-TABLE2_RECORDS = record_paths(PLAN.table2)
+CAPTIONS = yaml.safe_load(Path(workflow.basedir, "workflow/report/captions.yaml").read_bytes())
+ALL_RESULTS = sorted({*files_of(PLAN.table2 + PLAN.level_plots), *PLAN.records})
+
+
+def any_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 wildcard_constraints:
-    graph="|".join(map(re.escape, PLAN.graphs)),
+    graph=any_of(name for name in PLAN.graphs if name not in PLAN.collections),
+    collection=any_of(PLAN.collections),
     run="[^/]+",
 
 
@@ -44,25 +51,11 @@ def planned_by(wildcard, parts):
     return lambda wildcards: files[wildcards[wildcard]]
 
 
-def listed(values, most=12):
-    """A param for the report's readers."""
-    names = [str(value) for value in dict.fromkeys(values)]
-    return " · ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
-def reported(path, caption, category, title):
-    caption = os.path.join(workflow.basedir, "workflow", "report", f"{caption}.rst")
-    return report(path, caption=caption, category=category, labels={"name": title})
-
-
-def table(name, category, title, *suffixes):
-    paths = [f"results/{SUITE}/{name}{suffix}" for suffix in suffixes]
-    return [*paths, reported(f"results/{SUITE}/{name}.html", name, category, title)]
-
-
-def figure(name, caption, title):
-    png, pdf = (f"figures/{SUITE}/{name}.{suffix}" for suffix in ("png", "pdf"))
-    return [reported(png, caption, "Figures", title), pdf]
+def reported(path, category, title):
+    """The rule has the text as its param `caption`."""
+    caption = os.path.join(workflow.basedir, "workflow/report/caption.rst")
+    labels = lambda wildcards: {"name": title(wildcards)}
+    return report(path, caption=caption, category=category, labels=labels)
 
 
 def settle_retries(graphs):
@@ -101,7 +94,7 @@ def whole_suite(wildcards):
 
     The target must have no output, or Snakemake would take it for done once that exists.
     """
-    settle_retries(PLAN.used_graphs)
+    settle_retries(FETCHED)
     if to_ask_for():
         checkpoints.ask_again.get()
         BACK.update(load_json(ANSWERS)["back"])

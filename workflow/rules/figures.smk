@@ -1,115 +1,45 @@
-rule heatmap:
+# Only once the graphs are fetched is it known which figures have anything to show.
+checkpoint fetched:
     input:
-        record_paths(PLAN.heatmap),
-        plan=planned(PLAN.heatmap),
+        expand(rules.fetch.output, graph=FETCHED),
     output:
-        time=figure("heatmap", "heatmap", "Parameters"),
-        work=figure("heatmap-work", "heatmap-work", "Work done"),
+        touch(f"{RESULTS}/.fetched"),
+
+
+def figure_files(wildcards):
+    if not workflow.dryrun:
+        checkpoints.fetched.get()
+    drawn = [name for name, figure in PLAN.figures.items() if is_drawable(figure)]
+    return expand(rules.figure.output, figure=drawn)
+
+
+def of_figure(value):
+    return lambda wildcards: value(PLAN.figures[wildcards.figure])
+
+
+rule figure:
+    input:
+        of_figure(lambda figure: figure["inputs"]),
+        plan=planned_by("figure", {name: figure["part"] for name, figure in PLAN.figures.items()}),
+    output:
+        reported(f"{FIGURES}/{{figure}}.png", "Figures", of_figure(lambda figure: figure["title"])),
+        f"{FIGURES}/{{figure}}.pdf",
+        f"{FIGURES}/{{figure}}.csv",
     log:
-        f"logs/{SUITE}/heatmap.log",
+        f"{LOGS}/{{figure}}-figure.log",
+    wildcard_constraints:
+        figure=any_of(PLAN.figures),
     conda:
         CONDA
     threads: 1
     resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        graph=listed(cell["graph"] for cell in PLAN.heatmap),
-        dom_dist=listed(cell["dom_dist"] for cell in PLAN.heatmap),
-        ratio=listed(cell["ratio"] for cell in PLAN.heatmap),
-    shell:
-        """
-        python -m hyperdom._experiments heatmap {input.plan:q} time {output.time:q} 2>&1 | tee {log:q}
-        python -m hyperdom._experiments heatmap {input.plan:q} work {output.work:q} 2>&1 | tee -a {log:q}
-        """
-
-
-rule level_plot:
-    input:
-        lambda wildcards: PLAN.level_plots[wildcards.plot]["records"]["domination"],
-        lambda wildcards: PLAN.level_plots[wildcards.plot]["description"],
-        plan=planned_by("plot", PLAN.level_plots),
-    output:
-        figure("levels-{plot}", "levels", "Levels of {plot}"),
-    log:
-        f"logs/{SUITE}/levels-{{plot}}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        graph=lambda wildcards: PLAN.level_plots[wildcards.plot]["graph"],
-        dom_dist=lambda wildcards: PLAN.level_plots[wildcards.plot]["dom_dist"],
-        ratio=lambda wildcards: PLAN.level_plots[wildcards.plot]["ratio"],
-    shell:
-        "python -m hyperdom._experiments level_plot {input.plan:q} {output:q} 2>&1 | tee {log:q}"
-
-
-rule live_map:
-    input:
-        raw=rules.fetch.output[0],
-        block=rules.prepare.output[0],
-        plan=planned_by("graph", {name: graph.get("grid") for name, graph in PLAN.graphs.items()}),
-    output:
-        figure("live-{graph}", "live", "Live vertices of {graph}"),
-    log:
-        f"logs/{SUITE}/live-{{graph}}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph),
+        mem_mb=of_figure(
+            lambda figure: max(map(PLAN.job_megabytes, figure["graphs"]), default=1000)
+        ),
         runtime=120,
     params:
-        solver="cells",
-        revision=SOLVERS["cells"].revision,
+        step=of_figure(lambda figure: figure["step"]),
+        caption=of_figure(lambda figure: CAPTIONS[figure["step"]]),
+        revision=SOLVERS["cells"].revision,  # for the live vertices
     shell:
-        """
-        python -m hyperdom._experiments live_map {input.raw:q} {input.block:q} {input.plan:q} \
-            {output:q} 2>&1 | tee {log:q}
-        """
-
-
-rule solvers_plot:
-    input:
-        TABLE2_RECORDS,
-        published=PUBLISHED,
-        plan=planned(PLAN.table2),
-    output:
-        figure("solvers", "solvers", "Time and memory"),
-    log:
-        f"logs/{SUITE}/solvers_plot.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        suite=SUITE,
-        graphs=listed(PLAN.descriptions),
-    shell:
-        "python -m hyperdom._experiments solvers_plot {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
-
-
-rule bounds_plot:
-    input:
-        TABLE2_RECORDS,
-        plan=planned(PLAN.table2),
-    output:
-        figure("bounds", "bounds", "Bounds over time"),
-    log:
-        f"logs/{SUITE}/bounds_plot.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        suite=SUITE,
-        graphs=listed(PLAN.descriptions),
-    shell:
-        "python -m hyperdom._experiments bounds_plot {input.plan:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments {params.step} {input.plan:q} {output:q} 2>&1 | tee {log:q}"

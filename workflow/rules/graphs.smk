@@ -94,4 +94,7 @@ rule describe:
         mem_mb=4000,
         runtime=240,
     shell:
-        "python -m hyperdom._experiments describe {input.raw:q} {input.block:q} {output:q} 2>&1 | tee {log:q}"
+        """
+        python -m hyperdom._experiments describe {input.raw:q} {input.block:q} {output:q} \
+            2>&1 | tee {log:q}
+        """

@@ -4,12 +4,26 @@ from hyperdom._solvers.registry import SOLVERS
 TIDY_UP = ":" if PLAN.keeps_checkpoints else "rm -r {params.folder:q}"
 
 
+def revision_of(graph, run):
+    return SOLVERS[PLAN.solve_options[graph, run]["algorithm"]].revision
+
+
+def first_repeat(graph, run):
+    """The record that a later repeat copies if a limit stopped it."""
+    first = re.sub(r"\.\d+", "", run)
+    return [f"results/{SUITE}/runs/{graph}/{first}.json"] * (first != run)
+
+
+WAS_STOPPED = """grep -qs '^  "stopped": "' /dev/null {input.first:q}"""
+
+
 # The prepared file of an unavailable graph is empty; its record is then the reason.
 # The checkpoint is no output, since a failed job loses those. Its name changes with graph and solver.
 rule solve:
     input:
         raw=rules.fetch.output[0],
         block=rules.prepare.output[0],
+        first=lambda wildcards: first_repeat(wildcards.graph, wildcards.run),
     output:
         f"results/{SUITE}/runs/{{graph}}/{{run}}.json",
     log:
@@ -23,14 +37,14 @@ rule solve:
         mem_mb=lambda wildcards: PLAN.job_megabytes(wildcards.graph, wildcards.run),
         runtime=lambda wildcards: PLAN.job_minutes(wildcards.graph, wildcards.run),
     params:
-        options=lambda wildcards: PLAN.solve_options[wildcards.graph, wildcards.run],
-        revision=lambda wildcards: SOLVERS[
-            PLAN.solve_options[wildcards.graph, wildcards.run][1]
-        ].revision,
+        options=lambda wildcards: PLAN.flags(wildcards.graph, wildcards.run),
+        revision=lambda wildcards: revision_of(wildcards.graph, wildcards.run),
         folder=lambda wildcards: f"checkpoints/{SUITE}/{wildcards.graph}/{wildcards.run}",
     shell:
         """
-        if [ -s {input.block:q} ]; then
+        if WAS_STOPPED; then
+            cp {input.first:q} {output:q}
+        elif [ -s {input.block:q} ]; then
             checkpoint={params.folder:q}/{params.revision}-$(cksum <{input.block:q} | tr ' ' -).npz
             python -m hyperdom solve {input.block:q} {params.options:q} --threads {threads} \
                 --checkpoint "$checkpoint" --output {output:q} 2>&1 | tee {log:q}
@@ -38,7 +52,37 @@ rule solve:
         else
             cp {input.raw:q}/fetched.json {output:q}
         fi
-        """.replace("TIDY_UP", TIDY_UP)
+        """.replace("TIDY_UP", TIDY_UP).replace("WAS_STOPPED", WAS_STOPPED)
+
+
+# A check that fails takes the record with it.
+rule certify:
+    input:
+        raw=rules.fetch.output[0],
+        block=rules.prepare.output[0],
+    output:
+        record=f"results/{SUITE}/certificates/{{graph}}.json",
+        proof=touch(f"results/{SUITE}/certificates/{{graph}}.npz"),
+    log:
+        f"logs/{SUITE}/certify/{{graph}}.log",
+    conda:
+        CONDA
+    threads: lambda wildcards: PLAN.job_threads(wildcards.graph, "auto")
+    resources:
+        mem_mb=8000,
+        runtime=240,
+    params:
+        options=lambda wildcards: PLAN.flags(wildcards.graph),
+    shell:
+        """
+        if [ -s {input.block:q} ]; then
+            set -- {params.options:q} --threads {threads} --certificate {output.proof:q}
+            python -m hyperdom solve {input.block:q} --output {output.record:q} "$@" 2>&1 | tee {log:q}
+            python -m hyperdom verify {input.block:q} {output.record:q} "$@" 2>&1 | tee -a {log:q}
+        else
+            cp {input.raw:q}/fetched.json {output.record:q}
+        fi
+        """
 
 
 if PLAN.parts:
@@ -57,7 +101,7 @@ if PLAN.parts:
         log:
             f"logs/{SUITE}/merge/{{graph}}/{{run}}.log",
         wildcard_constraints:
-            graph="|".join({re.escape(graph): None for graph, _ in PLAN.parts}),
+            graph=any_of({graph: None for graph, _ in PLAN.parts}),
             run=r"auto(?:\.\d+)?",
         conda:
             CONDA

@@ -1,67 +1,36 @@
-rule table1:
-    input:
-        PLAN.descriptions.values(),
-        published=PUBLISHED,
-        plan=planned(PLAN.descriptions),
-    output:
-        table("table1", "Tables", "Table 1", ".csv", ".md", ".tex"),
-    log:
-        f"logs/{SUITE}/table1.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        suite=SUITE,
-        graphs=listed(PLAN.descriptions),
-    shell:
-        "python -m hyperdom._experiments table1 {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+# Each table's title, its part of the plan, the files that it reads, and its forms besides HTML.
+TABLES = {
+    "claims": ("The verdict", PLAN.scope, ALL_RESULTS, "csv md"),
+    "table1": ("Table 1", PLAN.table2, [row["description"] for row in PLAN.table2], "csv md tex"),
+    "table2": ("Table 2", PLAN.table2, files_of(PLAN.table2), "csv md tex"),
+    "hyperbolicity": ("δ of each input", PLAN.table2, files_of(PLAN.table2), "csv md tex"),
+    "setup": ("Setup", PLAN.scope, list(PLAN.records), "csv md"),
+}
+if not PLAN.has_papers_graphs:
+    del TABLES["claims"]
 
 
-rule table2:
-    input:
-        PLAN.descriptions.values(),
-        TABLE2_RECORDS,
-        published=PUBLISHED,
-        plan=planned(PLAN.table2),
-    output:
-        table("table2", "Tables", "Table 2", ".csv", ".md", ".tex"),
-    log:
-        f"logs/{SUITE}/table2.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        suite=SUITE,
-        graphs=listed(PLAN.descriptions),
-    shell:
-        "python -m hyperdom._experiments table2 {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+for table, (title, part, files, forms) in TABLES.items():
 
-
-rule claims:
-    input:
-        PLAN.descriptions.values(),
-        list(PLAN.records),
-        [run["description"] for run in PLAN.level_plots.values()],
-        published=PUBLISHED,
-        plan=planned(PLAN.scope),
-    output:
-        table("claims", "Claims", "The paper's claims", ".csv", ".md"),
-    log:
-        f"logs/{SUITE}/claims.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        suite=SUITE,
-        graphs=listed(PLAN.descriptions),
-    shell:
-        "python -m hyperdom._experiments claims {input.plan:q} {input.published:q} {output:q} 2>&1 | tee {log:q}"
+    rule:
+        name:
+            table
+        input:
+            files,
+            plan=planned(part),
+        output:
+            [f"{RESULTS}/{table}.{form}" for form in forms.split()],
+            reported(f"{RESULTS}/{table}.html", "Tables", lambda wildcards, title=title: title),
+        log:
+            f"{LOGS}/{table}.log",
+        conda:
+            CONDA
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=10,
+        params:
+            step=table,
+            caption=CAPTIONS[table],
+        shell:
+            "python -m hyperdom._experiments {params.step} {input.plan:q} {output:q} 2>&1 | tee {log:q}"

@@ -40,7 +40,7 @@ $defs:
     minLength: 1
     additionalProperties: false
     properties:
-      path: { description: A local file., type: string, minLength: 1 }
+      path: { description: A local file or folder or glob., type: string, minLength: 1 }
       url: { $ref: "#/$defs/url" }
       sha256: { $ref: "#/$defs/sha256" }
       member: { $ref: "#/$defs/member" }
@@ -66,6 +66,13 @@ $defs:
       ratio: { $ref: "#/$defs/ratio" }
       time_limit: { $ref: "#/$defs/time_limit_by_suite" }
       baseline_time_limit: { $ref: "#/$defs/time_limit_by_suite" }
+      baseline_memory_limit:
+        description: GB for one more run of far-apart, which shows how little it needs.
+        type: number
+        exclusiveMinimum: 0
+      certificate:
+        description: The suites that prove its δ by a certificate.
+        $ref: "#/$defs/names"
       repeats: { $ref: "#/$defs/count_by_suite" }
       threads:
         description: For each run, or shard, of a solver that is not the paper's.
@@ -117,14 +124,10 @@ $defs:
         type: [number, "null"]
         exclusiveMinimum: 0
       heatmap:
-        description: Time one graph at every combination of the parameters.
-        type: [object, "null"]
-        additionalProperties: false
-        required: [graph, dom_dist, ratio]
-        properties:
-          graph: { $ref: "#/$defs/name" }
-          dom_dist: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/dom_dist" } }
-          ratio: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/ratio" } }
+        description: One, or a list of them.
+        type: [object, array, "null"]
+        $ref: "#/$defs/heatmap"
+        items: { type: object, $ref: "#/$defs/heatmap" }
       level_plots:
         description: Runs whose quadruples are plotted by level.
         type: array
@@ -139,6 +142,15 @@ $defs:
       live_map:
         description: A map or generated grid on which to draw the cells solver's live vertices.
         type: [string, "null"]
+
+  heatmap:
+    description: Time one graph at every combination of the parameters.
+    additionalProperties: false
+    required: [graph, dom_dist, ratio]
+    properties:
+      graph: { $ref: "#/$defs/name" }
+      dom_dist: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/dom_dist" } }
+      ratio: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/ratio" } }
 
   name:
     description: a name of up to 100 letters, digits and . _ + -
