@@ -96,9 +96,9 @@ def judge_claims(scope: dict[str, Any]) -> list[Claim]:
     judged = []
     for *claim, judge in _tests(scope) if scope["papers"] else ():
         try:
-            judged.append(Claim(*claim, *judge()))
+            judged.append(Claim._make([*claim, *judge()]))
         except _NotRun as cause:
-            judged.append(Claim(*claim, "not run", "", str(cause)))
+            judged.append(Claim._make([*claim, "not run", "", str(cause)]))
     return judged
 
 

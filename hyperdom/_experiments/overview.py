@@ -23,7 +23,8 @@ _DRAWN = ["lower", "upper", "relative_hyperbolicity", "relative_mean_delta"]
 def _inputs(rows: list[Row]) -> Iterator[dict[str, Any]]:
     """Each with the tightest of its runs."""
     for row in rows:
-        means, runs = by_input(row["graph"], load_json(row["description"])), {}
+        means = by_input(row["graph"], load_json(row["description"]))
+        runs: dict[str, dict[str, Any]] = {}
         for record in load_row(row).values():
             for name, run in by_input(row["graph"], record).items():
                 runs[name] = min(run, runs.get(name, run), key=_gap)

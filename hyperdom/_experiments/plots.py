@@ -3,6 +3,7 @@
 Each comes with its numbers. The captions are in workflow/report/captions.yaml.
 """
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import EngFormatter
 
+from hyperdom._errors import InputError
+from hyperdom._experiments import step_named
 from hyperdom._experiments.compare import upper_bound
 from hyperdom._experiments.config import PAPER_CHOICE, PAPER_GRAPH, solver_columns
 from hyperdom._experiments.parameter_grid import COUNTS, Grid, best_settings, load_grid
-from hyperdom._experiments.table_files import Plot, frame_of
+from hyperdom._experiments.step_files import is_drawable
+from hyperdom._experiments.table_files import Plot, frame_of, write_table
 from hyperdom._experiments.timings import Row, Timed, load_row, parallel_text
+from hyperdom._runtime.figure_files import save_figure
 from hyperdom._wording import delta_text, is_real, seconds_text
 
 _PALETTE = ("#c77c00", "#0072b2", "#009e73", "#b05f9c", "#7a5200", "#c0392b", "#555555")
@@ -30,6 +35,15 @@ _PAPER_STYLE: dict[str, Any] = {"fill": False, "edgecolor": "#e69f00", "linewidt
 _SERIES = {"considered": ("#2166ac", "o"), "explored": ("#c66a00", "s")}
 
 _Runs = dict[str, dict[str, Timed]]  # by graph and solver
+
+
+def draw(planned: dict[str, Any], png: Path, pdf: Path, csv: Path) -> None:
+    if not is_drawable(planned):
+        raise InputError("cannot be drawn without its graph; logs/fetch/ says why", png)
+    figure, numbers = step_named(planned["step"])(planned["part"])
+    write_table(numbers, {}, [csv])
+    for path in png, pdf:
+        save_figure(figure, path)
 
 
 def solvers_plot(rows: list[Row]) -> Plot:
@@ -187,7 +201,7 @@ def _draw_cells(axes: Axes, grid: Grid, measure: str, is_papers: bool) -> None:
                 "> " * (not run["exact"]) + EngFormatter()(float(f"{run[measure]:.3g}")),
                 "",
             )
-        colour = "white" if run["exact"] and image.norm(run[measure]) > 0.55 else "black"
+        colour = "white" if run["exact"] and np.greater(image.norm(run[measure]), 0.55) else "black"
         if not run["exact"]:
             marks["partial"] = _frame(axes, x, y, 1, _STOPPED_STYLE)
             colour, detail = _STOPPED, delta_text(run)

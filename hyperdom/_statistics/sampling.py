@@ -28,12 +28,8 @@ class Sampler:
     """
 
     def __init__(self, distances: Distances, samples: int, seed: int, control: Control) -> None:
-        self._distances, self._samples, self._seed, self._control = (
-            distances,
-            samples,
-            seed,
-            control,
-        )
+        self._distances, self._control = distances, control
+        self._samples, self._seed = samples, seed
         self.in_pools = np.full(distances.size, not distances.pool)
         self._pools = 0
         if distances.pool:
@@ -65,11 +61,8 @@ class Sampler:
         repeats = max(_FOR_EACH, 4 * self._samples // size) // rounds
 
         def draw(number: int) -> tuple[Array, float]:
-            random, sums, total = (
-                np.random.default_rng([self._seed, 1, number]),
-                np.zeros((size, 3)),
-                0,
-            )
+            random = np.random.default_rng([self._seed, 1, number])
+            sums, total = np.zeros((size, 3)), 0
             lengths_at = self._lengths(np.arange(size), random)
             for part in slices(size, 2):
                 some = np.arange(part.start, part.stop)

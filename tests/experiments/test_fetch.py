@@ -26,6 +26,7 @@ from hyperdom._experiments.__main__ import main
 from hyperdom._experiments.compare import judge_description
 from hyperdom._experiments.config import checked_config
 from hyperdom._experiments.fetch import ask_again, fetch
+from hyperdom._experiments.figure_plan import live_figure
 from hyperdom._experiments.graphs import describe, prepare
 from hyperdom._experiments.plan import Plan
 from hyperdom._experiments.retries import content_stamps, plan_retry
@@ -355,8 +356,8 @@ def test_another_form_is_read_by_its_own_options_and_recorded(server, run, name)
     description = load_json("g.json")
     assert (description["edges"], description["form"]["sha256"]) == (4, sha256(FORM))
     assert f"read from {name}, the same graph in" in judge_description(description, None).note
-    main("live_map", str(FOLDER), "g.npz", "null", "live.png")  # though there are no tiles to read
-    assert Path("live.png").exists()
+    with pytest.raises(InputError, match="cannot be drawn"):  # There are no tiles to read.
+        main("draw", json.dumps(live_figure("g", None)), "live.png", "live.pdf", "live.csv")
 
 
 @pytest.mark.parametrize(

@@ -117,7 +117,7 @@ def test_a_config_of_release_0_1_keeps_new_solvers_off_its_large_graphs():
 def test_solve_in_can_name_any_solver(solver):
     quick = plan({"g": {"path": "x", "solve_in": {solver: ["quick"]}}}, suite="quick")
     assert quick.table2[-1]["records"].keys() == {"far-apart", "domination", "auto", solver}
-    assert quick.flags("g", solver)[:2] == ["--algorithm", solver]
+    assert quick.flags("g", solver)[4:6] == ["--algorithm", solver]
 
 
 def test_a_new_solver_and_a_new_option_need_no_edit_in_the_workflow():

@@ -245,7 +245,8 @@ def test_a_step_gets_its_files_read_and_its_figure_saved_with_its_numbers(tmp_pa
     table, page, png, pdf = (tmp_path / f"out.{suffix}" for suffix in ("csv", "md", "png", "pdf"))
     main("table2", rows, str(table), str(page))
     assert "match" in table.read_text() and "1,927" in page.read_text()
-    main("solvers_plot", rows, str(png), str(pdf), str(table))
+    figure = {"step": "solvers_plot", "part": [run_of(record(2.5, 2.5))], "graphs": ["g"]}
+    main("draw", saved(figure), str(png), str(pdf), str(table))
     assert png.read_bytes().startswith(b"\x89PNG") and pdf.read_bytes().startswith(b"%PDF")
     (bar,) = csv.DictReader(table.read_text().splitlines())
     assert (bar["solver"], bar["seconds"], bar["paper_seconds"]) == ("domination", "12.0", "1927")

@@ -218,13 +218,13 @@ def test_a_stopped_run_can_lose_but_not_win(saved):
     dom_dist, _ = parameter_claims(runs)
     assert dom_dist.verdict == "reproduced" and dom_dist.evidence.startswith("partial")
     runs = heatmap_of(saved, lambda k, r: took(1 if k == 2 else 9, stopped=k == 2))
-    assert next(parameter_claims(runs)).verdict == "inconclusive"
+    assert parameter_claims(runs)[0].verdict == "inconclusive"
 
 
 def test_the_counts_give_the_cost_at_which_a_small_dom_dist_would_be_best(saved):
     def run_at(k, r):
         considered, explored = (9000, 10) if k == 2 else (3000, 40)
-        scale = 1 + r * k / 1e3
+        scale = 1 - 1e-3 + r * k / 1e5
         levels = [{"considered": considered * scale, "explored": explored}]
         return took((considered * scale + 60 * explored) / 1000) | {"levels": levels}
 

@@ -20,7 +20,7 @@ def of_figure(value):
 rule figure:
     input:
         of_figure(lambda figure: figure["inputs"]),
-        plan=planned_by("figure", {name: figure["part"] for name, figure in PLAN.figures.items()}),
+        plan=planned_by("figure", PLAN.figures),
     output:
         reported(f"{FIGURES}/{{figure}}.png", "Figures", of_figure(lambda figure: figure["title"])),
         f"{FIGURES}/{{figure}}.pdf",
@@ -38,8 +38,7 @@ rule figure:
         ),
         runtime=120,
     params:
-        step=of_figure(lambda figure: figure["step"]),
         caption=of_figure(lambda figure: CAPTIONS[figure["step"]]),
         revision=SOLVERS["cells"].revision,  # for the live vertices
     shell:
-        "python -m hyperdom._experiments {params.step} {input.plan:q} {output:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments draw {input.plan:q} {output:q} 2>&1 | tee {log:q}"
