@@ -27,8 +27,6 @@ from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.registry import SOLVERS, Method, real_algorithms
 from hyperdom._solvers.running import solve_distances, solve_weighted
 
-_DIAMETER_SECONDS = 30
-
 
 class _RealSearch(Search[Input]):
     bounds: RealBounds
@@ -45,11 +43,11 @@ class _RealSearch(Search[Input]):
         self.bounds = RealBounds()
         self.problem |= reading.for_distances()
 
-    def report(self) -> dict[str, Any]:
-        return {"parameters": {}}
-
 
 class WeightedSearch(_RealSearch[WeightedSpace]):
+    # It may take a search from nearly every vertex, as `triples` does but `cells` does not.
+    diameter_share, diameter_seconds = 2.0, 30.0
+
     def may_have_missed(self, saved: dict[str, Any], space: WeightedSpace) -> bool:
         algorithm, weighted, blocks = self.problem["algorithm"], space.weighted, space.find_blocks()
         # Release 0.3.0, which saved no revisions, could drop a diagonal where sums are rounded.
@@ -68,10 +66,6 @@ class WeightedSearch(_RealSearch[WeightedSpace]):
     def run(self, space: WeightedSpace, control: Control) -> Answer:
         return solve_weighted(space.weighted, self._solver, control, self.bounds, space.find_blocks)
 
-    def diameter_seconds(self, seconds: float) -> float:
-        """It may take a search from nearly every vertex, as `triples` does but `cells` does not."""
-        return max(2 * seconds, _DIAMETER_SECONDS)
-
     def diameter(self, space: WeightedSpace, control: Control) -> float:
         return space.diameter(control)
 
@@ -87,9 +81,12 @@ class PointSearch(_RealSearch[Space]):
     _distances: Distances | None = None
 
     def prepare(self, space: Space, control: Control) -> None:
-        expect_few_points(space)
-        size = len(space.ids)
-        expect_bytes(space.bytes_among(size), f"{size:,} points", _use_batches(), control)
+        options = option("batches", BATCHES), option("batch_size", BATCH_SIZE)
+        advice = f"solve random batches, with {' and '.join(options)}"
+        if (size := len(space.ids)) > MOST_POINTS:
+            cause = f"there are {size:,} {space.noun}, and {MOST_POINTS:,} are the most"
+            raise InputError(f"{cause}; {advice}")
+        expect_bytes(space.bytes_among(size), f"{size:,} points", advice, control)
 
     def run(self, space: Space, control: Control) -> Answer:
         points = np.arange(len(space.ids))
@@ -118,21 +115,9 @@ class PointSearch(_RealSearch[Space]):
             first = np.roll(space.connected()[1], -(bounds.through or 0))[:4]
             bounds.witness = tuple(np.resize(first, 4).tolist())
             if len(first) == 4:
-                bounds.raise_lower(
-                    four_point_gaps(space.between(*six_pairs(first[None])))[0], first
-                )
+                lengths = space.between(*six_pairs(first[None]))
+                bounds.raise_lower(four_point_gaps(lengths)[0], first)
         return answer_of(bounds, bounds.witness, stopped)
-
-
-def expect_few_points(space: Space) -> None:
-    if len(space.ids) > MOST_POINTS:
-        cause = f"there are {len(space.ids):,} {space.noun}, and {MOST_POINTS:,} are the most"
-        raise InputError(f"{cause}; {_use_batches()}")
-
-
-def _use_batches() -> str:
-    options = option("batches", BATCHES), option("batch_size", BATCH_SIZE)
-    return f"solve random batches, with {' and '.join(options)}"
 
 
 def expect_bytes(needed: int, what: str, advice: str, control: Control) -> None:

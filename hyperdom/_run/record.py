@@ -8,7 +8,6 @@ import numpy as np
 
 from hyperdom._metric.space import Space
 from hyperdom._run.progress import rounding_note
-from hyperdom._run.search import Search
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.machine import cpu_name, peak_bytes
@@ -20,17 +19,16 @@ FORMAT_VERSION = 1
 NO_DIAMETER = "There was no time for the diameter; `hyperdom info` computes it."
 
 
-def make_record(
-    space: Space, search: Search[Any], answer: Answer, state: RunState, time_limit: float | None
-) -> dict[str, Any]:
-    control, exact = state.control, answer.lower == answer.upper
+def make_record(space: Space, answer: Answer, state: RunState) -> dict[str, Any]:
+    search, control, exact = state.solver, state.control, answer.lower == answer.upper
     lower, upper = answer.lower / 2, halved(answer.upper)
-    costs = _costs(state, time_limit, lower, upper)
+    costs = _costs(state, lower, upper)
 
     with pacing(control):
         facts = space.facts(is_connected=bool(search.bounds.diameter))
-    diameter = search.diameter_in_time(space, control)
-    tolerance = search.tolerance(space, diameter)
+    is_first = not search.bounds.shard.index  # The other shards leave these two to the first.
+    diameter = search.diameter_in_time(space, control) if is_first else None
+    tolerance = search.tolerance(space, diameter) if is_first else None
 
     notes = list(dict.fromkeys(space.notes + state.bounds.notes))
     if (facts["components"] or 0) > 1:
@@ -54,16 +52,14 @@ def make_record(
     }
 
 
-def unread_record(
-    search: Search[Any], state: RunState, time_limit: float | None, stopped: str, notes: list[str]
-) -> dict[str, Any]:
+def unread_record(state: RunState, stopped: str, notes: list[str]) -> dict[str, Any]:
     """Of a run that stopped before it had its input. All that it knows is δ ≥ 0."""
     return {
         **result_keys(0.0, None, stopped, {"witness": []}, None, notes),
-        "algorithm": search.problem["algorithm"],
+        "algorithm": state.solver.problem["algorithm"],
         **dict.fromkeys(["nodes", "edges", "components", "graph_sha256"]),
-        **search.report(),
-        **_costs(state, time_limit, 0.0, None),
+        **state.solver.report(),
+        **_costs(state, 0.0, None),
         **_machine(state.control),
     }
 
@@ -97,10 +93,8 @@ def relative(delta: float | None, diameter: float | None) -> float | None:
     return 2 * delta / diameter if diameter and delta is not None else None
 
 
-def _costs(
-    state: RunState, time_limit: float | None, lower: float, upper: float | None
-) -> dict[str, Any]:
-    control = state.control
+def _costs(state: RunState, lower: float, upper: float | None) -> dict[str, Any]:
+    control, time_limit = state.control, state.time_limit
     seconds, cpu_seconds = control.seconds, control.cpu_seconds
     return {
         "threads": control.threads,

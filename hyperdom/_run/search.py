@@ -16,17 +16,17 @@ from hyperdom._solvers.running import solve_graph
 
 Input = TypeVar("Input", bound=Space)
 
-_DIAMETER_SECONDS = 5
-
 
 class Search(ABC, Generic[Input]):
     """It is made before the input is read, so that progress can be shown from the start."""
 
-    bounds: Bounds
     is_metric = True  # whether the triangle inequality is known to hold
     revisions: dict[str, int] | None = None  # A shard's checkpoint must have the same.
+    # The diameter may take this share of the time that δ took, or else these seconds.
+    diameter_share, diameter_seconds = 1.0, 5.0
 
     def __init__(self, method: Method) -> None:
+        self.bounds = Bounds(0, MAX_VERTICES)
         self._solver = new_solver(method.algorithm, **method.parameters)
         # The options that a checkpoint must share.
         self.problem: dict[str, Any] = {"algorithm": method.algorithm, **method.parameters}
@@ -45,19 +45,10 @@ class Search(ABC, Generic[Input]):
     def run(self, space: Input, control: Control) -> Answer:
         """Go on from the bounds. A limit ends this in the usual way."""
 
-    def on_check(self) -> None:
-        """Called throughout `run`, where the bounds may change."""
-
-    def close(self) -> None:
-        """Clear up, once the record is saved."""
-
-    def diameter_seconds(self, seconds: float) -> float:
-        """How long the diameter may take, if δ took `seconds`."""
-        return max(seconds, _DIAMETER_SECONDS)
-
     def diameter_in_time(self, space: Input, control: Control) -> float | None:
         stop_at, seconds = control.stop_at, control.seconds
-        control.stop_at = min(stop_at, seconds + self.diameter_seconds(seconds))
+        allowed = max(self.diameter_share * seconds, self.diameter_seconds)
+        control.stop_at = min(stop_at, seconds + allowed)
         try:
             with control.phase("diameter"):
                 return self.diameter(space, control)
@@ -78,23 +69,15 @@ class Search(ABC, Generic[Input]):
         """What the progress line puts before the phase."""
         return ""
 
-    @abstractmethod
     def report(self) -> dict[str, Any]:
         """Its own part of the run record."""
+        return {"parameters": {}}
 
     def restore(self, report: dict[str, Any]) -> None:
         """Take up that of a run that is being resumed."""
 
-    def saved_form(self, record: dict[str, Any], space: Input, answer: Answer) -> dict[str, Any]:
-        """What the user gets in place of the record."""
-        return record
-
 
 class GraphSearch(Search[GraphSpace]):
-    def __init__(self, method: Method) -> None:
-        super().__init__(method)
-        self.bounds = Bounds(0, MAX_VERTICES)
-
     def check_resumed(self, space: GraphSpace) -> None:
         bounds = self.bounds
         if bounds.witness and (value := twice_delta(space.graph, bounds.witness)) != bounds.lower:

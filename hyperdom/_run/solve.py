@@ -1,13 +1,13 @@
 """One run, from an input in any form to its record. The command line and the API share it."""
 
+import math
 import os
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from hyperdom._costs import SMALL_WHOLE
 from hyperdom._errors import InputError, option
@@ -17,15 +17,17 @@ from hyperdom._metric.space import Space
 from hyperdom._options import AnyPath, ReadOptions, RunOptions
 from hyperdom._run.checkpoint import Checkpoint
 from hyperdom._run.progress import show_progress
+from hyperdom._run.real_search import PointSearch, WeightedSearch
 from hyperdom._run.record import make_record, unread_record
 from hyperdom._run.search import GraphSearch, Search
+from hyperdom._run.share import Share, split
 from hyperdom._run.state import RunState
+from hyperdom._run.through import ThroughSearch
 from hyperdom._runtime.atomic import expect_writable, write_json
 from hyperdom._runtime.compile_clock import announcing_compilation, on_terminal
 from hyperdom._runtime.control import Control, Stopped, one_blas_thread
 from hyperdom._runtime.machine import usable_cores
 from hyperdom._runtime.pacing import pacing
-from hyperdom._solvers.answer import Answer
 from hyperdom._solvers.bounds import Bounds, OtherSplit
 from hyperdom._solvers.registry import DEFAULT, Method
 
@@ -44,158 +46,140 @@ def solve(
 ) -> Outcome:
     expect_own_files(graph, options)
     search = new_search(method, reading, options)
-    memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
-    control = Control(int(options.threads or usable_cores()), options.time_limit, memory_bytes)
-    state = RunState(search, control, search.bounds)
-    time_limit = options.total_time_limit if options.time_limit is None else options.time_limit
-    attending = _Attending(state, options.progress, stop_on)
-    signals = attending.signals
-
-    def limit_total() -> None:
-        if options.total_time_limit is not None:
-            control.stop_at = min(control.stop_at, options.total_time_limit)
-
-    with attending, one_blas_thread(reading.is_real):
-        limit_total()
+    if options.shard:
+        split(search, *options.shard)
+    with _Run(search, options, stop_on) as run, one_blas_thread(reading.is_real):
         try:
-            with pacing(control):
-                with control.phase("read"):
-                    space = attending.read(graph, reading, 0 if options.in_batches else MOST_POINTS)
-                if options.largest_block:
-                    with control.phase("blocks"):
-                        space = space.largest_block()
-                search.prepare(space, control)
-                _expect_provable(space, options)
-                checksum = space.checksum
+            space = run.read(graph, reading)
         except Stopped as stop:
-            notes = _notes_on_unread(str(stop), options)
-            record = unread_record(search, state, time_limit, str(stop), notes)
-            return saved(record, options.output, signals)
-        state.rounding = space.rounding
+            record = unread_record(run, str(stop), _notes_on_unread(str(stop), options))
+            return saved(record, options.output, run.signals)
+        checkpoint = run.resume(Path(options.checkpoint), space) if options.checkpoint else None
+        outcome = saved(run.search(space, checkpoint), options.output, run.signals)
+        if options.certificate:
+            from hyperdom._run.certificate import write_certificate
 
-        checkpoint = None
-        if options.checkpoint:
-            path = Path(options.checkpoint)
-            checkpoint = Checkpoint(path, checksum, search.problem, state, search.revisions)
-            checkpoint.resume(space.other, partial(search.may_have_missed, space=space))
-            search.check_resumed(space)
-            limit_total()  # again, now that the earlier runs count
-            _note_if_out_of_time(state, control, options.time_limit)
-
-        def on_check() -> None:
-            attending.begin()
-            search.on_check()
-            stop_if_close_enough(state.bounds, options)
-            if checkpoint:
-                checkpoint.save_if_due()
-
-        control.watch(on_check)
-        answer = _run(search, space, state)
-        control.watch(attending.begin)
-        if checkpoint:
-            checkpoint.save()
-            state.bounds.notes += checkpoint.notes
-        record = make_record(space, search, answer, state, time_limit)
-        outcome = saved(search.saved_form(record, space, answer), options.output, signals)
-        return _certified(outcome, space, options.certificate, control)
+            try:
+                write_certificate(Path(options.certificate), space, outcome.record, run.control)
+            except InputError as error:  # The result is saved by now, so this loses nothing.
+                return outcome._replace(unsaved=outcome.unsaved or error)
+        return outcome
 
 
-class _Attending:
-    """The progress line and the signals' handlers, which end with the run.
+class _Run(RunState):
+    """Its progress line and its signals' handlers end with its context.
 
     They would be most of the time of a small graph in memory, so they wait for its first check.
     """
 
-    def __init__(self, state: RunState, progress: bool | None, stop_on: Sequence[int]) -> None:
-        self._state, self._progress, self._stop_on = state, progress, stop_on
-        self._ends: list[Callable[[], None]] = [state.solver.close]
+    def __init__(self, search: Search[Any], options: RunOptions, stop_on: Sequence[int]) -> None:
+        limit, total = options.time_limit, options.total_time_limit
+        memory_bytes = None if options.memory_limit is None else options.memory_limit * 1e9
+        control = Control(int(options.threads or usable_cores()), limit, memory_bytes)
+        super().__init__(search, control, search.bounds)
+        self.time_limit = total if limit is None else limit
+        self._total_limit = math.inf if total is None else total
+        control.stop_at = min(control.stop_at, self._total_limit)
+        self._options, self._progress, self._stop_on = options, options.progress, stop_on
+        self._ends: list[Callable[[], None]] = []
         self.signals: list[int] = []
 
-    def __enter__(self) -> None:
+    def __enter__(self) -> Self:
         announcing_compilation.is_due = self._progress is not False
+        return self
 
     def __exit__(self, *_: object) -> None:
         announcing_compilation.is_due = False
         for end in reversed(self._ends):
             end()
 
-    def read(self, graph: Any, reading: ReadOptions, most_points: int) -> Space:
-        self._state.control.watch(self._show)
-        if is_path := _is_path(graph):
-            self._show()
-        space = as_space(graph, reading, most_points)
-        algorithm = self._state.solver.problem["algorithm"]
-        if is_path or len(space.ids) > SMALL_WHOLE or algorithm != DEFAULT:
-            self.begin()
-        return space
+    def read(self, graph: Any, reading: ReadOptions) -> Space:
+        search, control, options = self.solver, self.control, self._options
+        with pacing(control):
+            with control.phase("read"):
+                control.watch(self._show)
+                if is_path := _is_path(graph):
+                    self._show()
+                space = as_space(graph, reading, 0 if options.in_batches else MOST_POINTS)
+                is_default = search.problem["algorithm"] == DEFAULT
+                if is_path or len(space.ids) > SMALL_WHOLE or not is_default:
+                    self._attend()
+            if options.largest_block:
+                with control.phase("blocks"):
+                    space = space.largest_block()
+            search.prepare(space, control)
+            if options.certificate:
+                from hyperdom._run.certificate import expect_in_reach
 
-    def begin(self) -> None:
+                expect_in_reach(space)
+            _ = space.checksum  # It is computed here, where the limits hold for it.
+            return space
+
+    def resume(self, path: Path, space: Space) -> Checkpoint:
+        search, control, limit = self.solver, self.control, self._options.time_limit
+        checkpoint = Checkpoint(path, space.checksum, search.problem, self, search.revisions)
+        checkpoint.resume(space.other, partial(search.may_have_missed, space=space))
+        search.check_resumed(space)
+        control.stop_at = min(control.stop_at, self._total_limit)  # The earlier runs now count.
+        goes_on = self.resumed and not self.bounds.closed
+        if goes_on and limit is not None and control.own_seconds >= limit:
+            self.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
+        return checkpoint
+
+    def search(self, space: Space, checkpoint: Checkpoint | None) -> dict[str, Any]:
+        """The record, or a shard's part."""
+        search, control, options, share = self.solver, self.control, self._options, None
+        self.rounding = space.rounding
+        if options.shard and options.output:
+            share = Share(search, space, options.output)
+            self._ends.append(share.leave)
+            share.exchange_if_due()
+
+        def on_check() -> None:
+            self._attend()
+            if share:
+                share.exchange_if_due()
+            stop_if_close_enough(self.bounds, options)
+            if checkpoint:
+                checkpoint.save_if_due()
+
+        control.watch(on_check)
+        try:
+            answer = search.run(space, control)
+        except OtherSplit:
+            self.keep_only_lower_bound(f"shard {search.problem['shard']}")
+            answer = search.run(space, control)
+        control.watch(self._attend)
+        if checkpoint:
+            checkpoint.save()
+            self.bounds.notes += checkpoint.notes
+        record = make_record(space, answer, self)
+        return share.part(record, answer) if share else record
+
+    def _attend(self) -> None:
         self._show()
         if self._stop_on:
-            stop = partial(self._state.control.request_stop, "interrupt")
+            stop = partial(self.control.request_stop, "interrupt")
             self._ends.append(stop_on_signals(self._stop_on, stop, self.signals))
             self._stop_on = ()
 
     def _show(self) -> None:
         if self._progress or (self._progress is None and on_terminal()):
-            self._ends.append(show_progress(self._state))
+            self._ends.append(show_progress(self))
         self._progress = False
 
 
-def _expect_provable(space: Space, options: RunOptions) -> None:
-    if options.certificate:
-        from hyperdom._run.certificate import expect_in_reach
-
-        expect_in_reach(space)
-
-
-def _certified(outcome: Outcome, space: Space, path: AnyPath | None, control: Control) -> Outcome:
-    """The result is saved by now, so a failure here loses nothing."""
-    try:
-        if path:
-            from hyperdom._run.certificate import write_certificate
-
-            write_certificate(Path(path), space, outcome.record, control)
-    except InputError as error:
-        return outcome._replace(unsaved=outcome.unsaved or error)
-    return outcome
-
-
-def _run(search: Search[Any], space: Space, state: RunState) -> Answer:
-    try:
-        return search.run(space, state.control)
-    except OtherSplit:
-        state.keep_only_lower_bound(f"shard {search.problem['shard']}")
-        return search.run(space, state.control)
-
-
-def _note_if_out_of_time(state: RunState, control: Control, limit: float | None) -> None:
-    goes_on = state.resumed and not state.bounds.closed
-    if goes_on and limit is not None and control.own_seconds >= limit:
-        state.bounds.notes.append(f"No time was left to search. {_ROOM_TO_READ}")
-
-
 def new_search(method: Method, reading: ReadOptions, options: RunOptions) -> Search[Any]:
-    """The one for the kind of space that `reading` gives. Late imports keep the start quick."""
-    if options.shard:
-        from hyperdom._run.shard_search import ShardSearch
-
-        return ShardSearch(new_search(method, reading, replace(options, shard=None)), options)
+    """The one for the kind of space that `reading` gives."""
     if options.through is not None:
-        from hyperdom._run.through import ThroughSearch
-
         return ThroughSearch(new_search(method, reading, _PLAIN), reading, options.through)
     if options.in_batches:
-        from hyperdom._run.batches import BatchSearch
+        from hyperdom._run.batches import BatchSearch  # A graph's run need not import points.
 
         return BatchSearch(method, reading, options)
-    if reading.is_real:
-        from hyperdom._run.real_search import PointSearch, WeightedSearch
-
-        if reading.metric is None:
-            return WeightedSearch(method, reading, "weight")
+    if reading.metric is not None:
         return PointSearch(method, reading, "metric")
-    return GraphSearch(method)
+    return WeightedSearch(method, reading, "weight") if reading.is_real else GraphSearch(method)
 
 
 def saved(record: dict[str, Any], output: AnyPath | None, signals: list[int]) -> Outcome:

@@ -26,6 +26,7 @@ class RunState:
     resumed: int = 0  # how many times
     earlier_peak_bytes: int = 0
     rounding: float = 0  # how far the rounding of the input's numbers can have moved δ
+    time_limit: float | None = None  # the one that the record names
 
     def __post_init__(self) -> None:
         self.bounds.on_change = self._note_bounds

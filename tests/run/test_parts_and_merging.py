@@ -8,7 +8,7 @@ import pytest
 
 from hyperdom import InputError, Result, hyperbolicity, merge, solve_shard
 from hyperdom._cli import main
-from hyperdom._run import progress, search, shard_search
+from hyperdom._run import progress, search
 from hyperdom._run.part import read_part, sealed
 from hyperdom._run.state import RunState
 from hyperdom._runtime.control import Control
@@ -173,8 +173,8 @@ def test_a_checkpoint_keeps_its_shard_and_split(tmp_path, monkeypatch):
 
 
 def test_lower_bounds_are_passed_on_and_measured_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(shard_search, "INTERVAL_SECONDS", 0)
-    monkeypatch.setattr(shard_search, "_WORK_PER_EXCHANGE", 0)
+    monkeypatch.setattr("hyperdom._run.share.INTERVAL_SECONDS", 0)
+    monkeypatch.setattr("hyperdom._run.share._WORK_PER_EXCHANGE", 0)
     run = {"graph_sha256": hyperbolicity(GRID).graph_sha256, "algorithm": "auto", "shards": 2}
     claims = [
         run | {"lower": 50, "witness_vertices": [0, 1, 9, 10]},
