@@ -21,18 +21,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return options.command(options)
     except InputError as error:
-        return _fail(str(error), 2)
+        message, status = str(error), 2
     except MemoryError:
-        return _fail(
-            f"{vars(options).get('file', 'the input')}: it is too large for the free memory", 2
-        )
+        culprit = vars(options).get("file", "the input")
+        message, status = f"{culprit}: it is too large for the free memory", 2
     except KeyboardInterrupt:
-        return _fail("interrupted before there was a result", 128 + signal.SIGINT)
+        message, status = "interrupted before there was a result", 128 + signal.SIGINT
     except BrokenPipeError:  # as in `| head -1`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-
-
-def _fail(message: str, status: int) -> int:
     print(f"hyperdom: {message}", file=sys.stderr)
     return status

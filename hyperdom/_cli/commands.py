@@ -70,10 +70,8 @@ def table(options: Namespace) -> int:
     streams, files = not (options.json or options.output), options.files
     # On a terminal, the rows themselves show the progress.
     progress = options.progress and not (streams and sys.stdout.isatty())
-    given = vars(options) | {
-        "progress": progress,
-        "mean": options.mean or bool(options.null_models),
-    }
+    mean = options.mean or bool(options.null_models)
+    given = vars(options) | {"progress": progress, "mean": mean}
     running = pick(RunOptions, given | {"through": None})
     own = Table(pick(ReadOptions, given), chosen_method(given), running, pick(TableOptions, given))
     members, rows = members_of(files if files[1:] else files[0], own.reading), []

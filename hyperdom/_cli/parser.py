@@ -3,12 +3,22 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from hyperdom._cli import commands
 from hyperdom._errors import option
 from hyperdom._options import BATCH_SIZE, BATCHES, DIAGONALS, FORMATS, IDS, METRICS, SYMMETRIZATIONS
 from hyperdom._solvers.registry import DEFAULT, SOLVERS
 from hyperdom._version import __version__
+
+# The name of an argument's value says how that is read. Any other stays text.
+_TYPES: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(["N", "HOPS"], int),
+    **dict.fromkeys(["S", "GB", "G", "F", "C"], float),
+    **dict.fromkeys(["PATH", "FILE", "PART", "RESULT"], Path),
+    "A,B": lambda text: text.split(","),
+}
+_YES_OR_NO = argparse.BooleanOptionalAction
 
 
 def new_parser() -> argparse.ArgumentParser:
@@ -20,9 +30,7 @@ def new_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hyperdom {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(
-        command: Callable[[argparse.Namespace], int], purpose: str, operands: str = "FILE"
-    ) -> argparse.ArgumentParser:
+    def new(command: Callable[..., int], operands: str, purpose: str) -> argparse.ArgumentParser:
         own = subparsers.add_parser(
             command.__name__,
             help=purpose,
@@ -31,155 +39,124 @@ def new_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         own.set_defaults(command=command)
-        if operands.split()[0] == "FILE":
-            own.add_argument(
-                "file",
-                type=Path,
-                metavar="FILE",
-                help="a graph, points or a matrix; - for standard input",
-            )
-        if command is not commands.verify:
-            own.add_argument("--json", action="store_true", help="print JSON instead of a summary")
         return own
 
-    solve = add(
-        commands.solve, "compute a graph's hyperbolicity, with four vertices that attain it"
+    solve = new(
+        commands.solve, "FILE", "compute a graph's hyperbolicity, with four vertices that attain it"
     )
-    merge = add(commands.merge, "make one result from the parts of `solve --shard`", "PART...")
-    info = add(commands.info, "show a graph's size, eccentricities and degrees")
-    verify = add(
-        commands.verify,
-        "check a saved result's witness, and with a certificate prove its δ",
-        "FILE RESULT",
-    )
-    spread = add(commands.distribution, "count or sample the quadruples by their hyperbolicity")
-    table = add(commands.table, "give a row of CSV for each of many inputs", "FILE...")
+    merge = new(commands.merge, "PART...", "make one result from the parts of `solve --shard`")
+    info = new(commands.info, "FILE", "show a graph's size, eccentricities and degrees")
+    purpose = "check a saved result's witness, and with a certificate prove its δ"
+    verify = new(commands.verify, "FILE RESULT", purpose)
+    purpose = "count or sample the quadruples by their hyperbolicity"
+    spread = new(commands.distribution, "FILE", purpose)
+    table = new(commands.table, "FILE...", "give a row of CSV for each of many inputs")
 
-    merge.add_argument("parts", type=Path, nargs="+", metavar="PART", help="one from each shard")
-    for command in (solve, merge):
-        command.add_argument("--output", type=Path, metavar="PATH", help="also save the JSON")
-    verify.add_argument("record", type=Path, metavar="RESULT", help="JSON from `hyperdom solve`")
-    solve.add_argument(
-        "--certificate", type=Path, metavar="PATH", help="also save a proof, for `hyperdom verify`"
-    )
-    verify.add_argument(
-        "--certificate", type=Path, metavar="PATH", help="prove the upper bound too, by this file"
-    )
-    for command in (solve, spread, table):
-        command.add_argument(
-            "--largest-block",
-            action="store_true",
-            help="take only the largest biconnected component",
-        )
-    for command in (solve, verify, spread, table):
-        command.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    add = _adder(solve, info, verify, spread)
+    add("file", "FILE", "a graph, points or a matrix; - for standard input")
+    _adder(solve, merge, info, spread, table)("--json", None, "print JSON instead of a summary")
+    _adder(merge)("parts", "PART", "one from each shard", nargs="+")
+    _adder(solve, merge)("--output", "PATH", "also save the JSON")
+    _adder(solve)("--certificate", "PATH", "also save a proof, for `hyperdom verify`")
+    _adder(verify)("record", "RESULT", "JSON from `hyperdom solve`")
+    _adder(verify)("--certificate", "PATH", "prove the upper bound too, by this file")
+    add = _adder(solve, spread, table)
+    add("--largest-block", None, "take only the largest biconnected component")
+    _adder(solve, verify, spread, table)("--threads", "N", "default: all cores")
     _add_one_run(solve)
     _add_table(table)
-    for command in (solve, table):
-        _add_solving(command)
-    for command in (solve, spread, table):
-        command.add_argument("--seed", type=int, default=0, metavar="N", help="of what is random")
-    spread.add_argument(
-        "--samples",
-        type=lambda text: int(text) if text.isdecimal() else text,
-        metavar="N",
-        help="or all (default: all up to 300 vertices, else 1000000)",
-    )
-    spread.add_argument("--per-vertex", action="store_true", help="score each vertex too")
-    spread.add_argument("--plot", type=Path, metavar="PATH", help="save a chart as PNG, PDF or SVG")
-    for command in (solve, info, verify, spread, table):
-        _add_distances(command)
-        _add_reading(command)
+    _add_solving(solve, table)
+    add("--seed", "N", "of what is random", default=0)
+    add = _adder(spread)
+    add("--samples", "N", "or all (default: all up to 300 vertices, else 1000000)", type=_count)
+    add("--per-vertex", None, "score each vertex too")
+    add("--plot", "PATH", "save a chart as PNG, PDF or SVG")
+    _add_input(solve, info, verify, spread, table)
     return parser
 
 
+def _adder(*parsers: Any, group: str = "", about: str | None = None) -> Callable[..., None]:
+    """It adds an argument to all of them. One without a value's name or choices is a switch."""
+    targets = [parser.add_argument_group(group, about) if group else parser for parser in parsers]
+
+    def add(name: str, metavar: str | None, help: str, **more: Any) -> None:
+        usual: dict[str, Any] = {"metavar": metavar, "type": _TYPES.get(metavar or "")}
+        usual = usual if metavar or "choices" in more else {"action": "store_true"}
+        for target in targets:
+            target.add_argument(name, help=help, **usual | more)
+
+    return add
+
+
+def _count(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
 def _add_one_run(solve: argparse.ArgumentParser) -> None:
-    add = solve.add_argument
-    add("--through", metavar="V", help="only the quadruples that contain V, which bound δ")
-    add("--shard", metavar="I/N", help="search share I of N, and save a part for `hyperdom merge`")
-    add("--checkpoint", type=Path, metavar="PATH", help="save the search as it goes, and resume it")
-    add("--total-time-limit", type=float, metavar="S", help="seconds, with those in the checkpoint")
-    add = solve.add_argument_group(
-        "batches", "Solve random subsets, and give the mean of their 2δ / diameter."
-    ).add_argument
-    add("--batches", type=int, metavar="N", help=f"how many ({BATCHES} with --batch-size alone)")
-    add("--batch-size", type=int, metavar="N", help=f"points in each (default: {BATCH_SIZE})")
+    add = _adder(solve)
+    add("--through", "V", "only the quadruples that contain V, which bound δ")
+    add("--shard", "I/N", "search share I of N, and save a part for `hyperdom merge`")
+    add("--checkpoint", "PATH", "save the search as it goes, and resume it")
+    add("--total-time-limit", "S", "seconds, with those in the checkpoint")
+    about = "Solve random subsets, and give the mean of their 2δ / diameter."
+    add = _adder(solve, group="batches", about=about)
+    add("--batches", "N", f"how many ({BATCHES} with --batch-size alone)")
+    add("--batch-size", "N", f"points in each (default: {BATCH_SIZE})")
 
 
 def _add_table(table: argparse.ArgumentParser) -> None:
-    add = table.add_argument
-    add("files", type=Path, nargs="+", metavar="FILE", help="one input, a folder or a collection")
-    add("--output", type=Path, metavar="PATH", help="save the CSV, and print only its summary")
-    add("--mean", action="store_true", help="add the mean δ of the quadruples")
-    add("--base-point", action="store_true", help="add δ through each input's first point")
-    add("--through", metavar="V", help="the same through V")
-    add = table.add_mutually_exclusive_group().add_argument
-    add(
-        "--null-models", type=int, metavar="N", help="compare each input with N random ones like it"
-    )
-    add("--neighbourhoods", type=int, metavar="HOPS", help="a row for the ball round each vertex")
+    add = _adder(table)
+    add("files", "FILE", "one input, a folder or a collection", nargs="+")
+    add("--output", "PATH", "save the CSV, and print only its summary")
+    add("--mean", None, "add the mean δ of the quadruples")
+    add("--base-point", None, "add δ through each input's first point")
+    add("--through", "V", "the same through V")
+    add = _adder(table.add_mutually_exclusive_group())
+    add("--null-models", "N", "compare each input with N random ones like it")
+    add("--neighbourhoods", "HOPS", "a row for the ball round each vertex")
 
 
-def _add_solving(solve: argparse.ArgumentParser) -> None:
-    add, solvers = solve.add_argument, f"{', '.join(SOLVERS)} (default: {DEFAULT})"
-    add("--algorithm", choices=SOLVERS, metavar="NAME", help=solvers)
-    add("--progress", action=argparse.BooleanOptionalAction, default=True, help="on standard error")
+def _add_solving(*parsers: argparse.ArgumentParser) -> None:
+    add = _adder(*parsers)
+    add("--algorithm", "NAME", f"{', '.join(SOLVERS)} (default: {DEFAULT})", choices=SOLVERS)
+    add("--progress", None, "on standard error", action=_YES_OR_NO, default=True)
 
-    add = solve.add_argument_group(
-        "stopping early", "The result is then bounds and a witness."
-    ).add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds of this run, or of each input")
-    add("--memory-limit", type=float, metavar="GB", help="default: what is available")
-    add("--additive-gap", type=float, metavar="G", help="stop at upper <= lower + G")
-    add("--approximation-factor", type=float, metavar="F", help="stop at upper <= lower * F")
+    add = _adder(*parsers, group="stopping early", about="The result is then bounds and a witness.")
+    add("--time-limit", "S", "seconds of this run, or of each input")
+    add("--memory-limit", "GB", "default: what is available")
+    add("--additive-gap", "G", "stop at upper <= lower + G")
+    add("--approximation-factor", "F", "stop at upper <= lower * F")
 
     for name, entry in SOLVERS.items():
         implied = f"These imply --algorithm {name}." if entry.parameters else None
-        add = solve.add_argument_group(name, implied).add_argument
+        add = _adder(*parsers, group=name, about=implied)
         for own in entry.parameters:
-            add(option(own.name), type=own.from_text, metavar=own.metavar, help=own.help)
+            add(option(own.name), own.metavar, own.help, type=own.from_text)
 
 
-def _add_distances(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "distances", "Without these, FILE is a graph whose edges all count 1."
-    ).add_argument
-    add("--weight", metavar="NAME", help="the edges' lengths: a column, an attribute, or weight")
-    add("--metric", metavar="NAME", help=f"for a matrix or points: {', '.join(METRICS)}")
-    add(
-        "--drop-columns",
-        type=lambda text: text.split(","),
-        default=(),
-        metavar="A,B",
-        help="those that are no coordinates, by name or from 1",
-    )
-    add("--labels", metavar="A", help="the column that names the points, by name or from 1")
-    add("--all-columns", action="store_true", help="those that may be ids or classes count too")
-    add("--curvature", type=float, metavar="C", help="−C, for poincare and lorentz (default: 1)")
-    add("--transpose", action="store_true", help="the points are the columns")
-    add("--symmetrize", choices=SYMMETRIZATIONS, help="of a matrix's two entries for each pair")
+def _add_input(*parsers: argparse.ArgumentParser) -> None:
+    about = "Without these, FILE is a graph whose edges all count 1."
+    add = _adder(*parsers, group="distances", about=about)
+    add("--weight", "NAME", "the edges' lengths: a column, an attribute, or weight")
+    add("--metric", "NAME", f"for a matrix or points: {', '.join(METRICS)}")
+    add("--drop-columns", "A,B", "those that are no coordinates, by name or from 1", default=())
+    add("--labels", "A", "the column that names the points, by name or from 1")
+    add("--all-columns", None, "those that may be ids or classes count too")
+    add("--curvature", "C", "−C, for poincare and lorentz (default: 1)")
+    add("--transpose", None, "the points are the columns")
+    add("--symmetrize", None, "of a matrix's two entries for each pair", choices=SYMMETRIZATIONS)
 
-
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("reading", "Most files need none of these.").add_argument
-    add("--format", choices=FORMATS, metavar="NAME", help=", ".join(FORMATS))
-    add("--member", metavar="NAME", help="the file in an archive, or a sheet, array or tensor")
-    add("--encoding", metavar="NAME", help="such as cp1251")
-    add("--delimiter", metavar="CHAR", help="between a table's fields; or tab, or space")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether its first row is one")
+    add = _adder(*parsers, group="reading", about="Most files need none of these.")
+    add("--format", "NAME", ", ".join(FORMATS), choices=FORMATS)
+    add("--member", "NAME", "the file in an archive, or a sheet, array or tensor")
+    add("--encoding", "NAME", "such as cp1251")
+    add("--delimiter", "CHAR", "between a table's fields; or tab, or space")
+    add("--header", None, "whether its first row is one", action=_YES_OR_NO)
+    add("--columns", "A,B", "its edges' two columns, by name or from 1")
+    add("--comments", "CHARS", "each starts a comment line (default: #%%)")
+    add("--bipartite", None, "whether its two columns number different things", action=_YES_OR_NO)
+    add("--ids", None, "whether ids that are spelled almost alike stay apart", choices=IDS)
+    moves = "no-cut"
     add(
-        "--columns",
-        type=lambda text: text.split(","),
-        metavar="A,B",
-        help="its edges' two columns, by name or from 1",
-    )
-    add("--comments", metavar="CHARS", help="each starts a comment line (default: #%%)")
-    add(
-        "--bipartite",
-        action=argparse.BooleanOptionalAction,
-        help="whether its two columns number different things",
-    )
-    add("--ids", choices=IDS, help="whether ids that are spelled almost alike stay apart")
-    add(
-        "--diagonals", choices=DIAGONALS, default="no-cut", help="moves on a .map (default: no-cut)"
+        "--diagonals", None, f"moves on a .map (default: {moves})", choices=DIAGONALS, default=moves
     )
