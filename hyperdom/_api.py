@@ -99,11 +99,9 @@ def hyperbolicity(
     through : id, optional
         Try only the quadruples that contain this vertex or row label. Their largest value, the
         base-point δ, is the result's ``lower``, and twice that its ``upper``.
-    batches, batch_size : int, optional
+    batches, batch_size, seed : int, optional
         Solve random batches of points instead of the whole: 10, and of 1,500, where only the other
         is given. The result has their exact values as ``batches``, and only a lower bound on δ.
-    seed : int, default 0
-        That of the batches.
     algorithm : {"auto", "domination", "far-apart", "cells", "triples", "brute"}, optional
         The solver. All are exact. The default, ``"auto"``, picks one for each block. Only it,
         ``"triples"`` and ``"brute"`` go with `metric` and `batches`; `weight` also takes
@@ -111,31 +109,23 @@ def hyperbolicity(
     largest_block : bool, default False
         Solve only the biconnected component with the most vertices, as [1]_ does. Its δ can be
         below the graph's.
-    dom_dist : int, optional
-        The largest domination distance of ``"domination"``, which it implies. Chosen by default.
-    ratio : float, optional
-        What divides that distance from level to level; above 1, and 2 by default.
-    radii : sequence of int, optional
-        Every level's distance, falling to 0, instead of `dom_dist` and `ratio`.
+    dom_dist, ratio, radii : optional
+        These imply ``"domination"``: its largest domination distance, and what divides that from
+        level to level; or else every level's distance, falling to 0. See docs/domination.md.
     threads : int, optional
         All cores by default, within a container's quota.
-    time_limit : float, optional
-        Stop with bounds after this many seconds, not counting compilation.
-    total_time_limit : float, optional
-        The same, counting the earlier runs in `checkpoint` too.
+    time_limit, total_time_limit : float, optional
+        Stop with bounds after this many seconds, not counting compilation. The second counts the
+        earlier runs in `checkpoint` too.
     memory_limit : float, optional
         GB for the whole process. Solvers shrink their caches, and stop with bounds if that is not
         enough. The default is what is free.
-    additive_gap : float, optional
-        Stop once ``upper <= lower + additive_gap``.
-    approximation_factor : float, optional
-        Stop once ``upper <= lower * approximation_factor``.
+    additive_gap, approximation_factor : float, optional
+        Stop once ``upper <= lower + additive_gap``, or ``upper <= lower * approximation_factor``.
     checkpoint : path, optional
         Save the search here as it goes, and resume from the file if it exists.
-    output : path, optional
-        Also save the result, as JSON.
-    certificate : path, optional
-        Also save a proof of the upper bound, for `verify`. See docs/certificates.md.
+    output, certificate : path, optional
+        Also save the result as JSON, and a proof of it for `verify`. See docs/certificates.md.
     progress : bool, optional
         Show the bounds on standard error. By default only a terminal gets them. False also hides
         the notice of a first compilation.
@@ -159,12 +149,7 @@ def hyperbolicity(
     Raises
     ------
     InputError
-        If the input or an option is faulty, or a file can be read in two ways.
-
-    See Also
-    --------
-    distribution : How δ is spread over the quadruples.
-    hyperbolicity_table : δ of each of many inputs.
+        As all functions do, if the input or an option is faulty, or a file can be read two ways.
 
     References
     ----------
@@ -191,27 +176,19 @@ def solve_shard(graph: Any, shard: tuple[int, int] | str, output: AnyPath, **opt
 
     Parameters
     ----------
-    graph : path, graph, matrix, table, dict or edges
-        As for `hyperbolicity`. Every shard needs the same vertices in the same order.
+    graph, **options
+        As for `hyperbolicity`. Every shard needs the same vertices in the same order, and a
+        `checkpoint` of its own, if any. The algorithm is ``"auto"``, ``"cells"`` or ``"triples"``.
     shard : pair of int, or str
         Its number from 1, and how many there are: ``(2, 4)`` or ``"2/4"``.
     output : path
         Where to save the part. Shards with parts in one folder share their lower bound.
-    **options
-        The other keywords of `hyperbolicity`. The algorithm is ``"auto"``, ``"cells"`` or
-        ``"triples"``, and each shard needs a `checkpoint` of its own, if any.
 
     Returns
     -------
     Path
-        That of the part, which is also saved at a limit.
-
-    Raises
-    ------
-    InputError
-        As for `hyperbolicity`, or if the part cannot be saved.
-    KeyboardInterrupt
-        On Ctrl-C, once the part is saved.
+        That of the part. It is also saved at a limit, and before Ctrl-C raises `KeyboardInterrupt`.
+        If it cannot be saved, that raises `InputError`.
 
     Examples
     --------
@@ -230,24 +207,15 @@ def solve_shard(graph: Any, shard: tuple[int, int] | str, output: AnyPath, **opt
 
 
 def merge(parts: Iterable[AnyPath], *, output: AnyPath | None = None) -> Result:
-    """The result for a graph, from the parts of its shards.
+    """The `Result` from the parts of an input's shards; only bounds, if one is missing or stopped.
 
     Parameters
     ----------
     parts : iterable of path
-        What `solve_shard` or ``hyperdom solve --shard`` has saved, in any order.
+        What `solve_shard` or ``hyperdom solve --shard`` has saved, in any order. A file that is no
+        part, is damaged or does not belong with the others raises `InputError`.
     output : path, optional
         Also save the result, as JSON.
-
-    Returns
-    -------
-    Result
-        Only bounds, if a shard is missing or has stopped early.
-
-    Raises
-    ------
-    InputError
-        If a file is no part or is damaged, or the parts do not belong together.
 
     Examples
     --------
@@ -276,32 +244,18 @@ def verify(
     threads: int | None = None,
     **reading: Any,
 ) -> Verdict:
-    """Check a result's witness, and with a certificate prove its δ.
+    """Check a result's witness, and with a certificate prove its δ. It returns a `Verdict`.
 
     Parameters
     ----------
-    graph : path, graph, matrix, table, dict or edges
-        As for `hyperbolicity`.
+    graph, threads, **reading
+        As for `hyperbolicity`, whose keywords for reading it takes. `metric` and `weight` are the
+        result's by default.
     result : Result, dict or path
         What `hyperbolicity` has returned or saved.
     certificate : path, optional
         What `hyperbolicity` has saved under this keyword. Without it, only the lower bound is
         checked.
-    threads : int, optional
-        All cores by default.
-    **reading
-        The keywords of `hyperbolicity` that say how the input is read. `metric` and `weight` are
-        the result's by default.
-
-    Returns
-    -------
-    Verdict
-        It is false if a check fails, and then says which.
-
-    Raises
-    ------
-    InputError
-        If the input or an option is faulty, or a file cannot be read.
 
     Examples
     --------
@@ -357,12 +311,13 @@ def distribution(
     plot: AnyPath | None = None,
     **reading: Any,
 ) -> Distribution:
-    """How δ is spread over the quadruples of points, or of a graph's largest component.
+    """The `Distribution` of δ over the quadruples of points, or of a graph's largest component.
 
     Parameters
     ----------
-    graph : path, graph, matrix, table, dict or edges
-        As for `hyperbolicity`.
+    graph, largest_block, threads, **reading
+        As for `hyperbolicity`. Its keywords for reading are `metric`, `weight`, `curvature`, and
+        those from `format` on. Some component must have four vertices.
     samples : int or "all", optional
         Draw this many quadruples at random, or count all of up to 5,000 vertices. By default all
         are counted up to 300 vertices, and a million are drawn beyond that.
@@ -370,30 +325,8 @@ def distribution(
         That of the sample.
     per_vertex : bool, default False
         Also score each vertex by the quadruples that contain it.
-    largest_block : bool, default False
-        Take only the biconnected component with the most vertices.
-    threads : int, optional
-        All cores by default.
     plot : path, optional
         Save a bar chart as PNG, PDF or SVG. It needs matplotlib.
-    **reading
-        The keywords of `hyperbolicity` that say how the input is read: `metric`, `weight`,
-        `curvature`, and those from `format` on.
-
-    Returns
-    -------
-    Distribution
-        The number of quadruples with each δ, and their mean δ with its standard error. The largest
-        δ in a sample is only a lower bound.
-
-    Raises
-    ------
-    InputError
-        If the graph, a file or an option is faulty, or no component has four vertices.
-
-    See Also
-    --------
-    hyperbolicity : The largest δ, exactly.
 
     Examples
     --------
@@ -424,10 +357,9 @@ def hyperbolicity_table(
         a folder, a TUDataset, a graph6 file of many lines, or a 3-D ``.npy``.
     mean : bool, default False
         Add the mean δ of the quadruples, as `distribution` gives it.
-    base_point : bool, default False
-        Add the largest δ of the quadruples that contain each input's first vertex or point.
-    through : id, optional
-        The same for this vertex or row label.
+    base_point, through : optional
+        Add the largest δ of the quadruples that contain each input's first vertex or point, or
+        else the one with this id.
     **options
         The keywords of `hyperbolicity`, but for those of batches, checkpoints and certificates.
         Limits hold for each input. `seed` is that of the mean, and `output` saves a CSV.
@@ -437,11 +369,6 @@ def hyperbolicity_table(
     DataFrame
         See docs/tables.md for its columns. A faulty input has its message under ``error``. After
         Ctrl-C it has the rows so far, with a warning.
-
-    Raises
-    ------
-    InputError
-        If an option is faulty.
 
     Examples
     --------
@@ -477,14 +404,11 @@ def null_models(x: Any, count: int, seed: int = 0, **reading: Any) -> Iterator[A
 
     Parameters
     ----------
-    x : path, graph, matrix, table, dict or edges
-        As for `hyperbolicity`. An array of floats that is no graph is points.
-    count : int
-        How many.
-    seed : int, default 0
-        That of the models.
-    **reading
-        The keywords of `hyperbolicity` that say how the input is read.
+    x, **reading
+        As for `hyperbolicity`, whose keywords for reading it takes. An array of floats that is no
+        graph is points. A metric must be one of all Euclidean space.
+    count, seed : int
+        How many models, and their seed.
 
     Returns
     -------
@@ -492,11 +416,6 @@ def null_models(x: Any, count: int, seed: int = 0, **reading: Any) -> Iterator[A
         For a graph, networkx graphs in which each vertex keeps its degree; with `weight`, the
         lengths are shuffled. For points, arrays of as many Gaussian points with their mean and
         covariance.
-
-    Raises
-    ------
-    InputError
-        If the input is faulty, or its metric is not one of all Euclidean space.
 
     Examples
     --------
@@ -518,10 +437,8 @@ def null_models(x: Any, count: int, seed: int = 0, **reading: Any) -> Iterator[A
                 raise
             space = as_space(x, ReadOptions(metric="euclidean"))
         models = derived.null_models(space, count, seed or 0)
-    return (
-        derived.as_networkx(m, reading.get("weight")) if space.edges is not None else m
-        for m in models
-    )
+    weight = reading.get("weight")
+    return (m if space.edges is None else derived.as_networkx(m, weight) for m in models)
 
 
 def neighbourhoods(graph: Any, hops: int, **reading: Any) -> Mapping[Any, Any]:
@@ -529,23 +446,15 @@ def neighbourhoods(graph: Any, hops: int, **reading: Any) -> Mapping[Any, Any]:
 
     Parameters
     ----------
-    graph : path, graph, matrix, table, dict or edges
-        As for `hyperbolicity`.
+    graph, **reading
+        As for `hyperbolicity`. With `weight`, the balls keep their lengths.
     hops : int
         The radius, in edges whatever their lengths.
-    **reading
-        The keywords of `hyperbolicity` that say how the graph is read. With `weight`, the balls
-        keep their lengths.
 
     Returns
     -------
     mapping
         From each vertex to its ball, a networkx graph that is made when it is asked for.
-
-    Raises
-    ------
-    InputError
-        If the graph or an option is faulty.
 
     Examples
     --------

@@ -21,10 +21,8 @@ class InputError(ValueError):
     ----------
     cause : str
         What is wrong, and what would settle it.
-    file : str or path, optional
-        The file that has the fault.
-    place : str, optional
-        Where in the file, such as ``"line 3"``.
+    file, place : optional
+        The file that has the fault, and where in it, such as ``"line 3"``.
 
     Examples
     --------

@@ -11,82 +11,39 @@ from hyperdom._wording import delta_text, distribution_summary, solve_summary
 class Result:
     """What `hyperbolicity` found. ``print`` gives a summary.
 
+    Its attributes are the keys of the run record, or None for those of other solvers or inputs.
+
     Attributes
     ----------
     delta : float or None
         The hyperbolicity δ. None unless `exact`.
     lower, upper : float
         Proven bounds on δ. Where no upper bound is known it is ``inf``, and None in `to_dict`.
-    exact : bool
-        Whether they meet.
+    exact, stopped
+        Whether they meet, and if not why, such as ``"time limit"`` or ``"interrupt"``.
     tolerance : float or None
         With `metric` or `weight`: how far rounding can have left δ below the true value.
-    stopped : str or None
-        Why they do not: ``"time limit"``, ``"memory limit"``, ``"interrupt"``,
-        ``"additive gap"``, ``"approximation factor"``, ``"batches"``, ``"through"`` or
-        ``"missing shards"``.
-    witness : list
-        Four of the caller's vertices or row labels, whose δ is `lower`.
-    witness_rows : list of int or None
-        With `metric`: their rows, from 0.
-    diameter : int, float or None
-        The largest among the components. None if there was no time for it.
-    relative_hyperbolicity : float or None
-        2δ / diameter, from 0 to 1; up to 2 without the triangle inequality.
+    witness, witness_rows : list
+        Four of the caller's vertices or labels whose δ is `lower`, and with `metric` their rows.
+    diameter, relative_hyperbolicity : float or None
+        The largest among the components, or None if there was no time for it; and 2δ / diameter.
+    notes : list of str
+        What was ignored, and anything else that bears on the result.
+    nodes, edges, components, dimensions, graph_sha256, read_as
+        The input that was solved: its sizes, its checksum, and how a table was read.
+    metric, weight, drop_columns, labels, all_columns, transpose, symmetrize, curvature, through
+        Those options. A function is given by its name.
     batches : dict or None
         With `batches`: their ``count``, ``size`` and ``seed``; for each finished one its entry in
         ``deltas``, ``diameters`` and ``relative`` (2δ / diameter); and the ``mean`` and ``std`` of
         the last. Under ``through`` are the same for the quadruples that contain each batch's first
         point, and those ``points``.
-    through : id or None
-        With `through`: that vertex or label. Unless a limit came first, `lower` is the largest δ of
-        the quadruples that contain it.
-    shards : dict or None
-        From `merge`: their ``count``, and under ``parts`` the time and memory of each.
-    notes : list of str
-        What was ignored, and anything else that bears on the result.
-    read_as : dict or None
-        For a table: its ``layout`` in words, and its ``first_edges``.
-    metric, weight, drop_columns, labels, all_columns, transpose, symmetrize, curvature
-        Those options, or None. A function is given by its name.
-    dimensions : int or None
-        Those of the points.
-    nodes, edges, components : int
-        The size of the input that was solved. With `metric`, `edges` is None. So are all, and
-        `graph_sha256`, if a limit came before they were known; `witness` can then be empty.
-    graph_sha256 : str
-        A checksum of its ids, and its edges or numbers.
-    algorithm : str
-        The solver.
-    parameters : dict
-        Its parameters, given or chosen.
-    levels, first_pass_considered, rounds, choices, small_blocks
-        Counts that only some solvers keep, or None. See docs/command-line.md.
-    threads : int
-        How many the run had.
-    time_limit : float or None
-        Its limit, in seconds.
-    seconds : float
-        Wall time without compilation, summed over resumed runs. From `merge`: the longest shard's.
-    phase_seconds : dict
-        Its parts.
-    cpu_seconds : float or None
-        The process's CPU time over the same span, on all threads and shards. None if the run began
-        in a release that kept none.
-    history : list of list
-        Rows of seconds, lower bound, and upper bound or None.
-    resumed : int
-        How often the run went on from a checkpoint.
-    compile_seconds : float
-        Time spent compiling kernels or loading them.
-    peak_memory_mb : float
-        The whole process's peak resident size.
-    cpu : str
-        The processor's name.
-    versions : dict
-        Those of hyperdom, Python, numba and NumPy.
-    format_version : int
-        That of the run record.
+    algorithm, parameters, levels, first_pass_considered, rounds, choices, small_blocks
+        The solver, its parameters and its counts. docs/command-line.md defines these and the rest.
+    seconds, phase_seconds, cpu_seconds, compile_seconds, peak_memory_mb, history, resumed, shards
+        What the run took, its bounds over time, and the runs and shards that it was made of.
+    threads, time_limit, cpu, versions, format_version
+        What it ran with.
 
     Examples
     --------
@@ -151,13 +108,7 @@ class Result:
             self.upper = math.inf
 
     def to_dict(self) -> dict[str, Any]:
-        """The run record, as ``hyperdom solve --json`` prints it.
-
-        Returns
-        -------
-        dict
-            The attributes, without those that belong to other solvers or inputs.
-        """
+        """The run record that ``hyperdom solve --json`` prints, without other solvers' keys."""
         return _given(self) | {"upper": None if self.upper == math.inf else self.upper}
 
     def __str__(self) -> str:
@@ -173,33 +124,23 @@ class Distribution:
 
     Attributes
     ----------
-    counts : dict
+    counts, bin_width
         For each δ that occurs, its number of quadruples. With `metric` or `weight`, the keys are
-        the lower ends of bins.
-    bin_width : float or None
-        The width of those.
+        the lower ends of bins of this width.
     mean, largest : float
-        Of the quadruples' δ themselves, not of the bins.
+        Of the quadruples' δ themselves, not of the bins. A sample's largest is only a lower bound.
     standard_error : float or None
         That of `mean`, with what the pools add. It is 0 if `exact`, and None for one sample.
     quantiles : dict
-        The δ at the shares 0.05, 0.25, 0.5, 0.75, 0.9, 0.95 and 0.99 of the quadruples. A real δ is
-        rounded down, by at most a ten-thousandth of `largest`.
+        The δ at the shares 0.05, 0.25, 0.5, 0.75, 0.9, 0.95 and 0.99 of the quadruples.
     per_vertex : DataFrame or None
-        On request: each vertex's ``mean`` δ, ``delta_score`` and ``q_residual`` over the quadruples
-        that contain it, and their standard errors as ``mean_error`` and so on.
-    metric : str or None
-        That option.
-    exact : bool
-        False if the quadruples are a sample.
-    nodes : int
-        The size of the component that they are from.
-    pool : int
-        How many of its vertices were in the sample's pools; all, if it needed none.
-    seed : int or None
-        That of the sample.
-    notes : list of str
-        What was ignored.
+        On request: each vertex's scores, which docs/command-line.md defines.
+    exact, seed
+        False if the quadruples are a sample, and the seed of that.
+    nodes, pool : int
+        The size of the component that they are from, and how much of it was in a sample's pools.
+    metric, notes
+        As in a `Result`.
 
     Examples
     --------
@@ -234,13 +175,7 @@ class Distribution:
         return {delta: count / self.quadruples for delta, count in self.counts.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that ``hyperdom distribution --json`` prints.
-
-        Returns
-        -------
-        dict
-            The attributes, with `quadruples` and `shares`. `per_vertex` is a list of its rows.
-        """
+        """What ``hyperdom distribution --json`` prints, with `per_vertex` as a list of rows."""
         record = _given(self) | {"quadruples": self.quadruples, "shares": self.shares}
         if self.per_vertex is not None:
             record["per_vertex"] = self.per_vertex.reset_index().to_dict("records")
