@@ -89,6 +89,7 @@ _METRIC_ALIASES = {
     "poincaré": "poincare",
 }
 BATCHES, BATCH_SIZE = 10, 1500  # where only the other is given
+FOR_NUMBERS = ("drop_columns", "labels", "all_columns", "transpose", "symmetrize", "curvature")
 
 
 @dataclass(frozen=True)
@@ -118,10 +119,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         dropped: Any = () if self.drop_columns is None else self.drop_columns
         is_one = isinstance(dropped, str) or not isinstance(dropped, Iterable)
-        names = (
-            int(c) if isinstance(c, numbers.Integral) else c
-            for c in ([dropped] if is_one else dropped)
-        )
+        columns = [dropped] if is_one else dropped
+        names = (int(c) if isinstance(c, numbers.Integral) else c for c in columns)
         object.__setattr__(self, "drop_columns", tuple(names))
         if not callable(self.metric):
             expect_one_of("metric", self.metric_name, [None, *METRICS])
@@ -168,15 +167,8 @@ class ReadOptions:
 
     def for_numbers(self) -> dict[str, Any]:
         """Those given of the options that change points or a matrix, as a record has them."""
-        given = {
-            "drop_columns": list(self.drop_columns),
-            "labels": self.labels,
-            "all_columns": self.all_columns,
-            "transpose": self.transpose,
-            "symmetrize": self.symmetrize,
-            "curvature": self.curvature,
-        }
-        return {name: value for name, value in given.items() if value}
+        given = {name: value for name in FOR_NUMBERS if (value := getattr(self, name))}
+        return given | {"drop_columns": list(self.drop_columns)} if self.drop_columns else given
 
     def for_distances(self) -> dict[str, Any]:
         """Those given of the options that say how the same numbers are measured."""
@@ -294,9 +286,7 @@ def _as_shard(given: object) -> tuple[int, int]:
 
 def pick(kind: type[Options], values: dict[str, Any]) -> Options:
     """Options from those of the values that belong to them."""
-    return kind(
-        **{field.name: values[field.name] for field in fields(kind) if field.name in values}
-    )
+    return kind(**{own.name: values[own.name] for own in fields(kind) if own.name in values})
 
 
 def expect_number(name: str, value: Any, least: int, whole: bool = False) -> None:

@@ -16,6 +16,7 @@ TABLE1_COLUMNS = {
 }
 _OF_A_VERTEX = ("mean", "delta_score", "q_residual")
 _OF_POINTS = ("radius", "mean_eccentricity", "diameter", "mean_distance")
+_SPREAD = "mean {mean:.4g}, standard deviation {std:.2g} ({count:,})"
 
 
 def table1_text(description: dict[str, Any], column: str) -> str:
@@ -44,10 +45,6 @@ def _interval(lower: float, upper: float | None) -> str:
 
 def bounds_text(lower: float, upper: float | None) -> str:
     return f"δ {'' if upper is None else 'in '}{_interval(lower, upper)}"
-
-
-def share_text(shard: int, count: int, at_most: float) -> str:
-    return f"share {shard}/{count} ≤ {number_text(at_most)}"
 
 
 def value_or_bounds(record: dict[str, Any]) -> str:
@@ -86,7 +83,7 @@ def solve_summary(record: dict[str, Any]) -> str:
         headline += f" (stopped: {record['stopped']})"
     if record["nodes"] is None:
         return "\n".join([headline, *note_lines(record["notes"])])
-    return "\n".join([headline, *_batch_lines(record), *_run_lines(record, _shard_lines(record))])
+    return "\n".join([headline, *_batch_lines(record), *_run_lines(record)])
 
 
 def part_summary(part: dict[str, Any]) -> str:
@@ -96,13 +93,13 @@ def part_summary(part: dict[str, Any]) -> str:
     lines = [
         f"Shard {part['shard']} of {count} {ending}. This is one share, not a result.",
         f"so far   {bounds_text(part['lower'], None)}",
-        *_run_lines(part, []),
+        *_run_lines(part),
         f"next     {again}give the parts of all {count} shards to `hyperdom merge`",
     ]
     return "\n".join(lines)
 
 
-def _run_lines(record: dict[str, Any], on_shards: list[str]) -> list[str]:
+def _run_lines(record: dict[str, Any]) -> list[str]:
     graph = size_line(record)
     if record["diameter"] is not None:
         graph += f", diameter {record['diameter']:,.10g}"
@@ -112,17 +109,12 @@ def _run_lines(record: dict[str, Any], on_shards: list[str]) -> list[str]:
     if record["resumed"]:
         run += f", over {record['resumed'] + 1} runs"
     lines = [f"witness  {witness_text(record['witness'])}", graph, *read_lines(record)]
-    return [*lines, f"run      {run}", *on_shards, *note_lines(record["notes"])]
-
-
-def _shard_lines(record: dict[str, Any]) -> list[str]:
-    if not (shards := record.get("shards")):
-        return []
-    times = [part["seconds"] for part in shards["parts"]]
-    scope = f"{len(times)} of {shards['count']}"
-    return [
-        f"shards   {scope}; {min(times):.2f} to {max(times):.2f} s each, {sum(times):.2f} s in all"
-    ]
+    lines.append(f"run      {run}")
+    if isinstance(shards := record.get("shards"), dict):  # A part has only their number.
+        times = [part["seconds"] for part in shards["parts"]]
+        spent = f"{min(times):.2f} to {max(times):.2f} s each, {sum(times):.2f} s in all"
+        lines.append(f"shards   {len(times)} of {shards['count']}; {spent}")
+    return lines + note_lines(record["notes"])
 
 
 def size_line(record: dict[str, Any]) -> str:
@@ -162,14 +154,11 @@ def _point_lines(description: dict[str, Any]) -> list[str]:
 
 
 def _graph_lines(description: dict[str, Any]) -> list[str]:
-    titles = {
-        key: TABLE1_COLUMNS.get(key, key) for key in {**description["whole"], **TABLE1_COLUMNS}
-    }
     of_whole = dict.fromkeys(description) | description["whole"]
     lines = [f"{'':12}{'whole graph':>14}{'largest block':>16}"]
-    for key, title in titles.items():
+    for key in description["whole"] | TABLE1_COLUMNS:
         whole, block = table1_text(of_whole, key), table1_text(description, key)
-        lines.append(f"{title:12}{whole:>14}{block:>16}".rstrip())
+        lines.append(f"{TABLE1_COLUMNS.get(key, key):12}{whole:>14}{block:>16}".rstrip())
     return lines
 
 
@@ -214,19 +203,14 @@ def table_summary(summary: dict[str, Any]) -> str:
     lines = [f"{'inputs':26} {summary['inputs']:,}{scope}"]
     for key, spread in summary.items():
         if isinstance(spread, dict):
-            lines.append(f"{key:26} {_spread_text(spread)}")
+            lines.append(f"{key:26} {_SPREAD.format_map(spread)}")
     for real in summary.get("null_models", []):
         for key, own in ((key, real[key]) for key in ("delta", "mean_delta") if key in real):
             z = "all alike" if own["z"] is None else f"z = {own['z']:.1f}"
-            lines.append(
-                f"{real['name']}: {key} {own['value']:.3g}; null models: {_spread_text(own)}; {z}, "
-                f"rank {own['rank']:,} of {own['count'] + 1:,} from the top"
-            )
+            rank = f"rank {own['rank']:,} of {own['count'] + 1:,} from the top"
+            nulls = f"null models: {_SPREAD.format_map(own)}; {z}, {rank}"
+            lines.append(f"{real['name']}: {key} {own['value']:.3g}; {nulls}")
     return "\n".join(lines)
-
-
-def _spread_text(spread: dict[str, Any]) -> str:
-    return "mean {mean:.4g}, standard deviation {std:.2g} ({count:,})".format(**spread)
 
 
 def as_plain_cell(value: Any) -> Any:

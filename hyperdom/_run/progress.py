@@ -13,7 +13,7 @@ from hyperdom._errors import option
 from hyperdom._run.state import RunState, halved
 from hyperdom._runtime.compile_clock import ERASE_LINE, on_terminal, tell
 from hyperdom._runtime.control import Progress
-from hyperdom._wording import bounds_text, number_text, share_text
+from hyperdom._wording import bounds_text, number_text
 
 # Seconds before the first line, and between lines.
 TERMINAL_PACE = (0.5, 0.2)
@@ -35,10 +35,8 @@ def show_progress(state: RunState) -> Callable[[], None]:
         hinted, hint_from, wait = None, 0.0, wait - state.control.own_seconds
         while not done.wait(wait):
             line, wait = _line(state, state.solver.stage(), redraws), interval
-            if state.control.seconds >= hint_from and (hint := gap_hint(state)) not in (
-                None,
-                hinted,
-            ):
+            hint = gap_hint(state) if state.control.seconds >= hint_from else None
+            if hint and hint != hinted:
                 hinted, hint_from = hint, state.control.seconds + _HINT_SECONDS
                 tell(f"{ERASE_LINE * redraws}hyperdom: {hint}\n")
             if redraws:
@@ -63,7 +61,7 @@ def _line(state: RunState, stage: str, has_bar: bool = False) -> str:
     if state.history:  # there are no bounds while the graph is being read
         lower, upper, shard = state.bounds.lower / 2, halved(state.bounds.upper), state.bounds.shard
         if shard.is_split and upper is not None:
-            line = f"{share_text(shard.index + 1, shard.count, upper)}  {line}"
+            line = f"share {shard.index + 1}/{shard.count} ≤ {number_text(upper)}  {line}"
             upper = None
         line = f"{bounds_text(lower, upper)}  {line}"
     return line

@@ -17,7 +17,7 @@ from hyperdom._formats.source import open_source
 from hyperdom._metric.distances import four_point_gaps, six_pairs
 from hyperdom._metric.read import as_space
 from hyperdom._metric.space import Space
-from hyperdom._options import METRICS, AnyPath, ReadOptions, expect_number, expect_path
+from hyperdom._options import FOR_NUMBERS, METRICS, AnyPath, ReadOptions, expect_number, expect_path
 from hyperdom._results import Verdict
 from hyperdom._run.part import expect_no_part
 from hyperdom._runtime.control import Control, Stopped, one_blas_thread
@@ -162,8 +162,7 @@ def _as_recorded(reading: ReadOptions, record: dict[str, Any], path: Path | None
     if record.get("metric") not in (None, *METRICS):
         cause = f"the metric was the function {record['metric']}; name one with {option('metric')}"
         raise InputError(cause, path)
-    keys = "drop_columns", "labels", "all_columns", "transpose", "symmetrize", "curvature"
-    recorded = {key: record[key] for key in keys if record.get(key)}
+    recorded = {key: record[key] for key in FOR_NUMBERS if record.get(key)}
     metric, weight = record.get("metric"), record.get("weight")
     return replace(reading, metric=metric, weight=weight, **recorded | reading.for_numbers())
 
