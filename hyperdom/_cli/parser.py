@@ -156,7 +156,5 @@ def _add_input(*parsers: argparse.ArgumentParser) -> None:
     add("--comments", "CHARS", "each starts a comment line (default: #%%)")
     add("--bipartite", None, "whether its two columns number different things", action=_YES_OR_NO)
     add("--ids", None, "whether ids that are spelled almost alike stay apart", choices=IDS)
-    moves = "no-cut"
-    add(
-        "--diagonals", None, f"moves on a .map (default: {moves})", choices=DIAGONALS, default=moves
-    )
+    moves = "moves on a .map (default: no-cut)"
+    add("--diagonals", None, moves, choices=DIAGONALS, default="no-cut")

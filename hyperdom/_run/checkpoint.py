@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,23 +27,18 @@ BOUNDS_REVISION = 2
 
 # Revision 1 of `cells` could overflow if a block's diameter had 29 bits in steps of its lengths.
 OVERFLOWING_BITS = 29
-_PAIR = [(field, np.int32) for field in ("x", "y", "distance", "bound")]
+_PAIR = [(name, np.int32) for name in ("x", "y", "distance", "bound")]
 
 
+@dataclass
 class Checkpoint:
-    def __init__(
-        self,
-        path: Path,
-        graph_sha256: str,
-        problem: dict[str, Any],
-        state: RunState,
-        revisions: dict[str, int] | None = None,
-    ) -> None:
-        """`problem` is the algorithm and the parameters that were given, and any shard."""
-        self.notes: list[str] = []
-        self._path, self._graph_sha256, self._problem = path, graph_sha256, problem
-        self._state, self._revisions = state, revisions
-        self._due = time.perf_counter() + INTERVAL_SECONDS
+    _path: Path
+    _graph_sha256: str
+    _problem: dict[str, Any]  # the algorithm and the parameters that were given, and any shard
+    _state: RunState
+    _revisions: dict[str, int] | None = None
+    _due: float = field(default_factory=lambda: time.perf_counter() + INTERVAL_SECONDS)
+    notes: list[str] = field(default_factory=list)
 
     def resume(
         self, other: str = "another graph", may_have_missed: Callable[..., bool] = lambda _: False
@@ -156,14 +152,12 @@ def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
             last = plain["solvers"][plain["turn"] % len(plain["solvers"])]
             names = sorted(plain["within"], key=lambda name: name == last)
             within = {name: place_of(name, plain["within"][name]) for name in names}
-            return StoredPlace(
-                search, 2, {"numbering": None, "kept": plain["kept"], "within": within}
-            )
+            values = {"numbering": None, "kept": plain["kept"], "within": within}
         elif search == "cells":
             order = ("members", "start", "quadruples", "bound")
             values["parts"] = [[part[key] for key in order] for part in plain["parts"]]
         elif search == "domination":
             values.setdefault("pairs", np.empty(0, _PAIR))
-        return StoredPlace(search, 1, values)
+        return StoredPlace(search, 2 if search == "auto" else 1, values)
 
     return saved | {"place": place_of("blocks", saved["place"])}

@@ -50,13 +50,10 @@ class WeightedSearch(_RealSearch[WeightedSpace]):
 
     def may_have_missed(self, saved: dict[str, Any], space: WeightedSpace) -> bool:
         algorithm, weighted, blocks = self.problem["algorithm"], space.weighted, space.find_blocks()
-        # Release 0.3.0, which saved no revisions, could drop a diagonal where sums are rounded.
         longest_path = float(weighted.lengths.max(initial=0)) * space.graph.nodes
-        if (
-            not saved.get("revisions")
-            and algorithm != "brute"
-            and path_error(weighted, longest_path)
-        ):
+        # Release 0.3.0, which saved no revisions, could drop a diagonal where sums are rounded.
+        could_drop = not saved.get("revisions") and algorithm != "brute"
+        if could_drop and path_error(weighted, longest_path):
             return True
         by_cells = blocks.sizes > {"cells": 3, "auto": CELLS_FROM}.get(algorithm, np.inf)
         parts = (weighted.part(b.graph, b.ids) for b in map(blocks.extract, range(by_cells.sum())))

@@ -33,10 +33,8 @@ class ThroughSearch(Search[Space]):
 
     def __init__(self, usual: Search[Any], reading: ReadOptions, label: Any) -> None:
         if (algorithm := usual.problem["algorithm"]) not in SHARD_ALGORITHMS:
-            solvers = f"the solvers are {', '.join(SHARD_ALGORITHMS)}"
-            raise InputError(
-                f"{option('through')} cannot go with {option('algorithm', algorithm)}; {solvers}"
-            )
+            cause = f"{option('through')} cannot go with {option('algorithm', algorithm)}"
+            raise InputError(f"{cause}; the solvers are {', '.join(SHARD_ALGORITHMS)}")
         self.bounds, self._usual, self._label = RealBounds(), usual, label
         self.problem = usual.problem | reading.for_distances() | {"through": str(label)}
 

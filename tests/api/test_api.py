@@ -93,7 +93,8 @@ def test_the_keywords_are_the_command_lines_options():
 @pytest.mark.parametrize("name", hyperdom.__all__)
 def test_a_public_name_explains_all_its_parts_and_its_example_runs(name):
     public = getattr(hyperdom, name)
-    headings = re.findall(r"^\**(\w[\w, ]*)(?: : .*)?\n    \S", inspect.getdoc(public), re.M)
+    text = inspect.getdoc(public).replace("**", "")
+    headings = re.findall(r"^(\w[\w, ]*)(?: : .*)?\n    \S", text, re.M)
     assert set(inspect.signature(public).parameters) <= set(", ".join(headings).split(", "))
     example = doctest.DocTestParser().get_doctest(public.__doc__, {}, name, None, 0)
     outcome = doctest.DocTestRunner().run(example)
