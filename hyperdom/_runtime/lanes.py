@@ -7,6 +7,7 @@ integer with one bit a lane. LLVM lowers all of it to whatever vector unit the m
 
 import operator
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -111,17 +112,27 @@ def _pointer(
     return builder.gep(fields.data, [index])
 
 
-def _reduction(kind: str) -> Any:
-    @intrinsic
-    def reduce_lanes(_: Any, lanes: Any) -> Any:
-        def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-            vector = arguments[0].type
-            name = f"llvm.vector.reduce.{kind}.v{vector.count}i{vector.element.width}"
-            signature = ir.FunctionType(vector.element, [vector])
-            reduce = builder.module.declare_intrinsic(name, fnty=signature)
-            return builder.sext(builder.call(reduce, arguments), ir.IntType(64))
+def _instruction(signature: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """An intrinsic that needs only a builder. numba casts its arguments as `signature` says."""
 
-        return types.int64(lanes), build
+    def decorate(emit: Callable[..., Any]) -> Any:
+        @wraps(emit)
+        def typed(_: Any, *kinds: Any) -> Any:
+            return signature(*kinds), lambda _, builder, __, values: emit(builder, *values)
+
+        return intrinsic(typed)
+
+    return decorate
+
+
+def _reduction(kind: str) -> Any:
+    @_instruction(lambda lanes: types.int64(lanes))
+    def reduce_lanes(builder: Any, lanes: Any) -> Any:
+        vector = lanes.type
+        name = f"llvm.vector.reduce.{kind}.v{vector.count}i{vector.element.width}"
+        signature = ir.FunctionType(vector.element, [vector])
+        reduce = builder.module.declare_intrinsic(name, fnty=signature)
+        return builder.sext(builder.call(reduce, [lanes]), ir.IntType(64))
 
     return reduce_lanes
 
@@ -129,65 +140,42 @@ def _reduction(kind: str) -> Any:
 largest, smallest = _reduction("smax"), _reduction("smin")
 
 
-def _copies(context: Any, builder: Any, value: Any, kind: Any, lanes: _LanesType) -> Any:
-    scalar, vector = context.cast(builder, value, kind, lanes.dtype), context.get_value_type(lanes)
+def _copies(builder: Any, scalar: Any, vector: Any) -> Any:
     one = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes.width)(None))
+    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
-@intrinsic
-def where(_: Any, mask: Any, value: Any, lanes: Any) -> Any:
+@_instruction(lambda mask, value, lanes: lanes(types.int64, lanes.dtype, lanes))
+def where(builder: Any, mask: Any, value: Any, lanes: Any) -> Any:
     """The lanes, with the integer `value` in the masked ones."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        bits = builder.trunc(arguments[0], ir.IntType(lanes.width))
-        chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), lanes.width))
-        copies = _copies(context, builder, arguments[1], value, lanes)
-        return builder.select(chosen, copies, arguments[2])
-
-    return lanes(types.int64, value, lanes), build
+    bits = builder.trunc(mask, ir.IntType(lanes.type.count))
+    chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), lanes.type.count))
+    return builder.select(chosen, _copies(builder, value, lanes.type), lanes)
 
 
-@intrinsic
-def interleave(_: Any, left: Any, right: Any) -> Any:
+@_instruction(lambda left, right: _LanesType(left.dtype, 2 * left.width)(left, right))
+def interleave(builder: Any, left: Any, right: Any) -> Any:
     """Twice as many lanes: left[0], right[0], left[1], right[1], …"""
-    order = [lane + side * left.width for lane in range(left.width) for side in range(2)]
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.shuffle_vector(*arguments, ir.VectorType(ir.IntType(32), len(order))(order))
-
-    return _LanesType(left.dtype, len(order))(left, right), build
+    order = [lane + side * left.type.count for lane in range(left.type.count) for side in range(2)]
+    return builder.shuffle_vector(left, right, ir.VectorType(ir.IntType(32), len(order))(order))
 
 
-@intrinsic
-def add_products(_: Any, sums: Any, pairs: Any, pair: Any) -> Any:
+@_instruction(lambda sums, pairs, pair: sums(sums, pairs, types.int32))
+def add_products(builder: Any, sums: Any, pairs: Any, pair: Any) -> Any:
     """Add to each int32 lane the dot product of its two int16 in `pairs` with the two in `pair`."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        # LLVM makes one instruction of this where the machine has it, such as x86's pmaddwd.
-        before, own, shared = arguments
-        shared = builder.bitcast(_copies(context, builder, shared, types.int32, sums), own.type)
-        wide = ir.VectorType(ir.IntType(32), pairs.width)
-        products = builder.mul(builder.sext(own, wide), builder.sext(shared, wide))
-        even, odd = (
-            builder.shuffle_vector(products, products, before.type(list(range(at, pairs.width, 2))))
-            for at in range(2)
-        )
-        return builder.add(before, builder.add(even, odd))
-
-    return sums(sums, pairs, types.int32), build
+    # LLVM makes one instruction of this where the machine has it, such as x86's pmaddwd.
+    shared = builder.bitcast(_copies(builder, pair, sums.type), pairs.type)
+    wide = ir.VectorType(ir.IntType(32), pairs.type.count)
+    products = builder.mul(builder.sext(pairs, wide), builder.sext(shared, wide))
+    halves = (sums.type(list(range(at, wide.count, 2))) for at in range(2))
+    even, odd = (builder.shuffle_vector(products, products, half) for half in halves)
+    return builder.add(sums, builder.add(even, odd))
 
 
 def _lane_wise(emit: Callable[[Any, Any, Any], Any], result: Any = None) -> Any:
-    @intrinsic
-    def operation(_: Any, left: Any, right: Any) -> Any:
-        def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-            a, b = arguments
-            if isinstance(right, types.Integer):
-                b = _copies(context, builder, b, right, left)
-            return emit(builder, a, b)
-
-        return (result or left)(left, right), build
+    @_instruction(lambda a, b: (result or a)(a, a.dtype if isinstance(b, types.Integer) else b))
+    def operation(builder: Any, a: Any, b: Any) -> Any:
+        return emit(builder, a, _copies(builder, b, a.type) if b.type == a.type.element else b)
 
     return operation
 
@@ -200,22 +188,18 @@ def _comparison(sign: str) -> Any:
     return _lane_wise(emit, types.int64)
 
 
-@intrinsic
-def _extract(_: Any, lanes: Any, index: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.sext(builder.extract_element(*arguments), ir.IntType(64))
-
-    return types.int64(lanes, index), build
+@_instruction(lambda lanes, index: types.int64(lanes, index))
+def _extract(builder: Any, lanes: Any, index: Any) -> Any:
+    return builder.sext(builder.extract_element(lanes, index), ir.IntType(64))
 
 
 def _define(symbol: Any, operation: Any) -> None:
+    @overload(symbol, jit_options=INLINE_FLAGS)
     def for_lanes(a: Any, b: Any) -> Any:
         def apply(a: Any, b: Any) -> Any:
             return operation(a, b)
 
         return apply if isinstance(a, _LanesType) else None
-
-    overload(symbol, jit_options=INLINE_FLAGS)(for_lanes)
 
 
 maximum = _lane_wise(lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
@@ -227,14 +211,6 @@ _define(operator.gt, _comparison(">"))
 _define(operator.ge, _comparison(">="))
 _define(operator.ne, _comparison("!="))
 _define(operator.getitem, _extract)
-
-
-@overload(operator.neg, jit_options=INLINE_FLAGS)
-def _negate(a: Any) -> Any:
-    def apply(a: Any) -> Any:
-        return a - a - a  # a plain 0 cannot stand on the left
-
-    return apply if isinstance(a, _LanesType) else None
 
 
 @inlined
@@ -249,26 +225,18 @@ def first_of_tile(count: int) -> int:
     return -1 if count >= TILE else (1 << max(0, count)) - 1
 
 
-@intrinsic
-def count_bits(_: Any, mask: Any) -> Any:
+@_instruction(lambda mask: types.int64(mask if isinstance(mask, _LanesType) else types.int64))
+def count_bits(builder: Any, mask: Any) -> Any:
     """Of a mask, or of lanes of masks."""
-    is_lanes = isinstance(mask, _LanesType)
-    bits = ir.IntType(mask.width * mask.dtype.bitwidth if is_lanes else 64)
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.trunc(builder.ctpop(builder.bitcast(arguments[0], bits)), ir.IntType(64))
-
-    return types.int64(mask if is_lanes else types.int64), build
+    if isinstance(mask.type, ir.VectorType):
+        mask = builder.bitcast(mask, ir.IntType(mask.type.count * mask.type.element.width))
+    return builder.trunc(builder.ctpop(mask), ir.IntType(64))
 
 
-@intrinsic
-def lowest_bit(_: Any, mask: Any) -> Any:
+@_instruction(lambda mask: types.int64(types.int64))
+def lowest_bit(builder: Any, mask: Any) -> Any:
     """The position of the lowest set bit. `mask &= mask - 1` clears it."""
-
-    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), build
+    return builder.cttz(mask, ir.IntType(1)(0))
 
 
 @intrinsic

@@ -94,7 +94,7 @@ def classify(cell: Cell, to_x: Lanes, to_y: Lanes, pair: Pair, lower: int) -> tu
 @inlined
 def twice_tau(pair: Pair, u_x: Lanes, u_y: Lanes, u_v: Lanes, v_x: Lanes, v_y: Lanes) -> Lanes:
     """2τ(u, v, x, y), from the distances between the centres."""
-    return -maximum(v_y + u_x, v_x + u_y) + pair.distance + u_v
+    return u_v + pair.distance - maximum(v_y + u_x, v_x + u_y)
 
 
 @inlined
