@@ -48,6 +48,7 @@ class Chords:
         of_a_sum, largest = (dimensions + 8) * ROUNDING, 2 * float(self._norms.max())
         self.relative_error = (34 if self._by_product else 4) * of_a_sum
         self.square_error, self.root_error = 4 * of_a_sum * largest, 5 * of_a_sum * largest**0.5
+        control.reserve(_BYTES_PER_POINT * len(points))
 
     def block(self, a: Array, b: Array) -> Array:
         if self._by_product:
@@ -83,13 +84,13 @@ class _OfChords(Distances):
     # A relative error of the squared chord becomes at most this multiple of it in the distance.
     _condition = 0.5
 
-    def __init__(self, points: Array, control: Control) -> None:
-        self._chords, (self.size, self.terms) = Chords(points, control), points.shape
-        control.reserve(_BYTES_PER_POINT * self.size)
+    def __init__(self, chords: Chords, absolute_error: float) -> None:
+        """`absolute_error` is what the squared chords' absolute error can cause in a distance."""
+        self._chords, (self.size, self.terms) = chords, chords.points.shape
         from_first = self.between(np.zeros(self.size, int), np.arange(self.size))
         self._scale = scale = self._reach * float(from_first.max())
-        relative = self._condition * self._chords.relative_error
-        self.error = float(min(relative * scale, self._absolute_error() + 8 * ROUNDING * scale))
+        relative = self._condition * chords.relative_error
+        self.error = float(min(relative * scale, absolute_error + 8 * ROUNDING * scale))
 
     def block(self, a: Array, b: Array) -> Array:
         distances = np.empty((len(a), len(b)))
@@ -99,10 +100,6 @@ class _OfChords(Distances):
 
     def between(self, a: Array, b: Array) -> Array:
         return self._of(self._chords.between(a, b), a, b)
-
-    @abstractmethod
-    def _absolute_error(self) -> float:
-        """The error in a distance that the squared chords' absolute error can cause."""
 
     @abstractmethod
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
@@ -118,10 +115,8 @@ class Euclidean(_OfChords):
         self._unit = 2.0 ** math.frexp(largest)[1] if largest < 1e-100 else 1.0
         if self._unit != 1:
             points = transformed(points, lambda rows: rows / self._unit, control)
-        super().__init__(points, control)
-
-    def _absolute_error(self) -> float:
-        return self._chords.root_error * self._unit
+        chords = Chords(points, control)
+        super().__init__(chords, chords.root_error * self._unit)
 
     def quantised(self) -> Quantised | None:
         return self._chords.quantised(is_squared=False) if self._unit == 1 else None
@@ -131,38 +126,29 @@ class Euclidean(_OfChords):
 
 
 class SquaredEuclidean(_OfChords):
-    _reach, _condition = 4, 1
+    _reach, _condition, _factor = 4, 1, 1.0
 
-    def _absolute_error(self) -> float:
-        return self._chords.square_error
+    def __init__(self, points: Array, control: Control) -> None:
+        chords = Chords(points, control)
+        super().__init__(chords, chords.square_error * self._factor)
 
     def quantised(self) -> Quantised | None:
-        return self._chords.quantised(is_squared=True)
+        return self._chords.quantised(is_squared=True, factor=self._factor)
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
-        return squares
+        return squares if self._factor == 1 else np.multiply(squares, self._factor, out=squares)
 
 
-class Cosine(_OfChords):
+class Cosine(SquaredEuclidean):
     """1 − cos θ is half the squared chord of the unit sphere, in which nothing cancels."""
 
-    _reach, _condition = 4, 1
+    _factor = 0.5
 
     def __init__(self, points: Array, control: Control, centred: bool = False) -> None:
-        super().__init__(
-            transformed(points, partial(_directions, centred=centred), control), control
-        )
+        directions = transformed(points, partial(_directions, centred=centred), control)
+        super().__init__(directions, control)
         moved = _direction_error(self.terms) * (1 + centred * 2 * (2 + self.terms**0.5))
         self.shift = moved * (math.sqrt(2 * self._scale) + moved)
-
-    def _absolute_error(self) -> float:
-        return self._chords.square_error / 2
-
-    def quantised(self) -> Quantised | None:
-        return self._chords.quantised(is_squared=True, factor=0.5)
-
-    def _of(self, squares: Array, a: Array, b: Array) -> Array:
-        return np.multiply(squares, 0.5, out=squares)
 
 
 class Angular(_OfChords):
@@ -172,11 +158,9 @@ class Angular(_OfChords):
     _condition = 2  # tan(θ/2) / θ is below 1.5, and the rest covers the rounding of the norms
 
     def __init__(self, points: Array, control: Control) -> None:
-        super().__init__(transformed(points, _directions, control), control)
+        chords = Chords(transformed(points, _directions, control), control)
+        super().__init__(chords, 5 * chords.root_error)  # 1 / cos(θ/2) is at most 4; likewise
         self.shift = 8 * _direction_error(self.terms)
-
-    def _absolute_error(self) -> float:
-        return 5 * self._chords.root_error  # 1 / cos(θ/2) is at most 4; likewise
 
     def _of(self, squares: Array, a: Array, b: Array) -> Array:
         wide = squares > 3.75
@@ -198,19 +182,13 @@ class _Hyperbolic(_OfChords):
         self.upper_bound = (2 * math.log(2) + 1e-9) * self._length
         # No rounding can move δ by more than that bound.
         self.shift = min(shift * self._length, self.upper_bound / 4)
-        super().__init__(chord_ends, control)
-
-    def _absolute_error(self) -> float:
+        chords = Chords(chord_ends, control)
         # A relative error of sinh²(d/2) moves d by tanh(d/2) times as much.
-        return self._chords.relative_error * self._length
+        super().__init__(chords, chords.relative_error * self._length)
 
-    def _of(self, squares: Array, a: Array, b: Array) -> Array:
-        self._to_squared_sinh(squares, a, b)
+    def _of_squared_sinh(self, squares: Array) -> Array:
+        """d from sinh²(d/2), in place."""
         return 2 * self._length * np.arcsinh(np.sqrt(squares, out=squares), out=squares)
-
-    @abstractmethod
-    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
-        """Of half the distance, in place."""
 
 
 class Poincare(_Hyperbolic):
@@ -223,8 +201,9 @@ class Poincare(_Hyperbolic):
         roundings = 32 * (curvature != 1) + 2**-22 * (points.shape[1] + 8) ** 1.5
         super().__init__(points, control, curvature, roundings * ROUNDING * self._stretch.max())
 
-    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
         squares *= self._stretch[a] * self._stretch[b]
+        return self._of_squared_sinh(squares)
 
 
 class Lorentz(_Hyperbolic):
@@ -240,9 +219,10 @@ class Lorentz(_Hyperbolic):
         shift = 4 * _direction_error(space.shape[1]) * self._sinh.max()
         super().__init__(transformed(space, _directions, control), control, curvature, shift)
 
-    def _to_squared_sinh(self, squares: Array, a: Array, b: Array) -> None:
+    def _of(self, squares: Array, a: Array, b: Array) -> Array:
         squares *= self._sinh[a] * self._sinh[b] / 4
         squares += np.sinh(abs(self._radius[a] - self._radius[b]) / 2) ** 2
+        return self._of_squared_sinh(squares)
 
 
 class ByCoordinates(Distances):
