@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from hyperdom._metric.slices import slices
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 
@@ -38,9 +39,13 @@ class Distances(ABC):
     matrix_up_to = 4096  # So many points have a `matrix` within some seconds.
     pool = 0  # If `between` is slow, so many rows of a `block` are cheapest together.
 
-    @abstractmethod
     def block(self, a: Array, b: Array) -> Array:
         """d(a[i], b[j]), as a new float64 array (len(a), len(b)), by the fastest means."""
+        distances = np.empty((len(a), len(b)))
+        for part in slices(len(a), len(b)):
+            pairs = a[part].repeat(len(b)), np.tile(b, len(a[part]))
+            distances[part] = self.between(*pairs).reshape(-1, len(b))
+        return distances
 
     @abstractmethod
     def between(self, a: Array, b: Array) -> Array:

@@ -30,6 +30,7 @@ _MOST_ECCENTRICITIES = 50_000
 class GraphSpace(Space):
     noun, other, absent = "vertices", "another graph", "the graph has no vertex"
     measured_by, content = "breadth-first search", "ids or edges"
+    _stores_pairs = True
     _bulk: Distances | None = None
 
     def __init__(self, labelled: LabelledGraph, weight: str | int | None = None) -> None:
@@ -117,7 +118,7 @@ class GraphSpace(Space):
         return Hops(self.graph, control)
 
     def between(self, a: Array, b: Array) -> Array:
-        return _hops_between(self.graph, a, b)
+        return Hops(self.graph, Control()).between(a, b)
 
     def diameter(self, control: Control) -> float:
         return diameter_of(self.graph, self.components, control)
@@ -137,9 +138,6 @@ class GraphSpace(Space):
         stored = Stored(self.bulk(control).matrix(chosen, control))
         stored.error = self.bulk(control).error
         return stored
-
-    def bytes_among(self, points: int) -> int:
-        return 8 * points**2
 
     def _eccentricity_columns(self, control: Control) -> dict[str, Any]:
         return eccentricity_columns(eccentricities(self.graph, control))
@@ -211,11 +209,7 @@ class Hops(Distances):
         return padded[: size**2].reshape(size, size)[np.ix_(row_of, row_of)]
 
     def between(self, a: Array, b: Array) -> Array:
-        return _hops_between(self._graph, a, b)
-
-
-def _hops_between(graph: Graph, a: Array, b: Array) -> Array:
-    found = np.empty(len(a))
-    for own in alike(a):
-        found[own] = distances_from(graph, a[own[0]])[b[own]]
-    return np.where(found == UNREACHED, np.inf, found)
+        found = np.empty(len(a))
+        for own in alike(a):
+            found[own] = distances_from(self._graph, a[own[0]])[b[own]]
+        return np.where(found == UNREACHED, np.inf, found)

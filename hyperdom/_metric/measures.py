@@ -14,7 +14,6 @@ from hyperdom._metric import geometries
 from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.geometries import ROUNDING
 from hyperdom._metric.slices import as_slice, first_where, slices, square_norms, transformed
-from hyperdom._metric.stored import Stored
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
 from hyperdom._runtime.pacing import reserve
@@ -47,11 +46,8 @@ _PROBED_POINTS = 32
 
 def own_measure(name: str, numbers: Numbers, curvature: float, notes: list[str]) -> Measure | None:
     """None leaves the metric to SciPy."""
-    _refuse(
-        numbers,
-        lambda rows: ~(abs(rows.astype(np.float64)) <= _LARGEST_COORDINATE),
-        lambda value: f"a coordinate must be a finite number up to 1e100, not {value}",
-    )
+    cause = "a coordinate must be a finite number up to 1e100, not {}"
+    _refuse(numbers, lambda rows: ~(abs(rows.astype(float)) <= _LARGEST_COORDINATE), cause.format)
     match name:
         case "seuclidean" | "mahalanobis":
             return _standardised(name, numbers)
@@ -89,11 +85,8 @@ def _expect_on_sphere(numbers: Numbers) -> None:
     if (columns := numbers.values.shape[1]) != 2:
         cause = f"{takes}, but there are {columns:,} columns; see {option('drop_columns')}"
         raise InputError(cause, numbers.path)
-    _refuse(
-        numbers,
-        lambda rows: abs(rows) > np.array([np.pi / 2, 2 * np.pi]) + 1e-4,
-        lambda value: f"{takes}, and {value!s} is out of range; multiply degrees by π / 180",
-    )
+    cause = f"{takes}, and {{!s}} is out of range; multiply degrees by π / 180"
+    _refuse(numbers, lambda rows: abs(rows) > np.array([np.pi / 2, 2 * np.pi]) + 1e-4, cause.format)
 
 
 def _expect_in_ball(numbers: Numbers, curvature: float) -> None:
@@ -244,13 +237,6 @@ class JensenShannon(Distances):
         self.size, self.terms = points.shape
         self.shift = 4 * (self.terms + 32) * ROUNDING  # lemma T25
 
-    def block(self, a: Array, b: Array) -> Array:
-        distances = np.empty((len(a), len(b)))
-        for part in slices(len(a), len(b)):
-            pairs = a[part].repeat(len(b)), np.tile(b, len(a[part]))
-            distances[part] = self.between(*pairs).reshape(-1, len(b))
-        return distances
-
     def between(self, a: Array, b: Array) -> Array:
         squares = np.empty(len(a))
         for part in slices(len(a), 16 * self._shares.shape[1]):
@@ -275,7 +261,7 @@ class Called(Distances):
         # These tell one function from another, for checkpoints.
         self.probes = {(i, j): self._call(rows, i, j) for i, j in combinations(probed.tolist(), 2)}
 
-    def among(self, chosen: Array, control: Control) -> Stored:
+    def matrix(self, chosen: Array, control: Control) -> Array:
         """`chosen` is in rising order."""
         control.reserve(8 * len(chosen) * (len(chosen) + 2 * self._points.shape[1]))
         matrix, rows, indices = np.zeros((len(chosen),) * 2), self._rows(chosen), chosen.tolist()
@@ -285,13 +271,7 @@ class Called(Distances):
                     control.check()
                 known = self.probes.get((i, j))
                 matrix[a, b] = matrix[b, a] = self._call(rows, i, j) if known is None else known
-        return Stored(matrix)
-
-    def matrix(self, chosen: Array, control: Control) -> Array:
-        return self.among(chosen, control).matrix(np.arange(len(chosen)), control)
-
-    def block(self, a: Array, b: Array) -> Array:
-        return self.between(a.repeat(len(b)), np.tile(b, len(a))).reshape(len(a), -1)
+        return matrix
 
     def between(self, a: Array, b: Array) -> Array:
         rows = self._rows(np.union1d(a, b))

@@ -1,27 +1,39 @@
-"""Points with a metric, or a matrix of distances, as a space."""
+"""Points with a metric, or a matrix of distances, as a space.
+
+The workflow keeps them in an `.npz` that needs no pickle. `points_version` 1 has `values`, the
+`ids` as a JSON list, the name of the `metric`, and any `curvature`.
+"""
 
 import hashlib
+import json
+import zipfile
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from hyperdom._errors import InputError, option
+from hyperdom._formats.foreign import DAMAGE
 from hyperdom._formats.read import as_numbers
 from hyperdom._formats.table import Numbers
+from hyperdom._graph.csr import as_labels
 from hyperdom._metric.distances import Distances, summarise
 from hyperdom._metric.measures import BOOLEAN, NO_METRICS, Called, FromScipy, own_measure
-from hyperdom._metric.prepared import read_prepared_points, write_prepared_points
 from hyperdom._metric.slices import as_slice, first_where, release, slices
 from hyperdom._metric.space import Space, eccentricity_columns
-from hyperdom._metric.stored import checked_matrix, upper_triangle
+from hyperdom._metric.stored import Stored, checked_matrix
 from hyperdom._options import ReadOptions
+from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
 from hyperdom._wording import witness_text
+
+_VERSION = 1
 
 # Eccentricities take all pairs. Beyond this many points, that is more than some minutes.
 _MOST_ECCENTRICITIES = 100_000
@@ -32,17 +44,44 @@ _ALL_TRIED_UP_TO = 300  # points
 _ENTRIES = 16_000_000  # of a stored matrix, for the rows that are compared
 _LEAST_ROWS = 8
 
+# An excess, start, via and end: d(start, end) exceeds d(start, via) + d(via, end) by so much.
+Violation: TypeAlias = tuple[float, int, int, int]
+
 
 def read_points(source: Any, reading: ReadOptions, most: int = 0) -> "PointSpace":
     matrix = reading.metric_name == "precomputed"
-    numbers = read_prepared_points(source) or as_numbers(
-        source, replace(reading, metric=None), matrix=matrix, most=most
-    )
+    plain = replace(reading, metric=None)
+    numbers = _read_prepared(source) or as_numbers(source, plain, matrix=matrix, most=most)
     if not numbers.values.size:
         raise InputError("there are no points, or they have no coordinates", numbers.path)
     if callable(reading.metric):
         return _ByFunction(numbers, reading, reading.metric)
     return _Precomputed(numbers, reading) if matrix else _ByName(numbers, reading)
+
+
+def _read_prepared(source: Any) -> Numbers | None:
+    """None for any other input."""
+    if not (isinstance(source, str | PathLike) and _is_prepared(Path(source))):
+        return None
+    try:
+        with np.load(source, allow_pickle=False) as stored:
+            version, values = int(stored["points_version"]), stored["values"]
+            ids = as_labels(json.loads(stored["ids"].tobytes())) if version == _VERSION else None
+    except (*DAMAGE, KeyError, TypeError) as error:
+        raise InputError(f"the archive is damaged or cut off ({error})", source) from None
+    if ids is None:
+        raise InputError(f"format version {version} needs a newer hyperdom", source)
+    if values.dtype not in (np.float32, np.float64) or values.shape[:-1] != ids.shape:
+        raise InputError("the prepared values do not fit their ids", source)
+    return Numbers(values, ids, "prepared points", path=str(source))
+
+
+def _is_prepared(path: Path) -> bool:
+    with suppress(*DAMAGE):  # the usual reader says what is wrong
+        if path.suffix == ".npz" and path.is_file():  # a pipe could not be read again
+            with zipfile.ZipFile(path) as zipped:
+                return "points_version.npy" in zipped.namelist()
+    return False
 
 
 class PointSpace(Space):
@@ -99,7 +138,12 @@ class PointSpace(Space):
         }
 
     def write_prepared(self, path: Path) -> None:
-        write_prepared_points(path, self.numbers, self.metric, self._options.get("curvature"))
+        ids = np.frombuffer(json.dumps(self.ids.tolist()).encode(), np.uint8)
+        arrays: dict[str, Any] = {"ids": ids, "values": self.numbers.values, "metric": self.metric}
+        if curvature := self._options.get("curvature"):
+            arrays["curvature"] = curvature
+        with atomic_writer(path) as stream:
+            np.savez(stream, points_version=_VERSION, **arrays)
 
     def largest_block(self) -> Self:
         raise InputError(f"{option('largest_block')} goes with graphs, not with {option('metric')}")
@@ -111,9 +155,6 @@ class PointSpace(Space):
     def diameter(self, control: Control) -> float:
         return summarise(self.among(np.arange(len(self.ids)), control), control).diameter
 
-    def bytes_among(self, points: int) -> int:
-        return 0
-
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         rounding = 2e-6 if self.numbers.values.dtype == np.float32 else 1e-12
         return self._violation_notes(distances, chosen, 1, rounding)
@@ -121,12 +162,27 @@ class PointSpace(Space):
     def _violation_notes(
         self, distances: Distances, chosen: Array, cost: float, rounding: float
     ) -> list[str]:
-        if not (found := _find_violation(distances, cost, rounding)):
+        """A quick search, on which no solver relies.
+
+        `cost` is that of a distance, in stored entries. `rounding` is a share of the largest.
+        """
+        size, order = distances.size, np.arange(distances.size)
+        if size > _ALL_TRIED_UP_TO:
+            order = np.random.default_rng(0).permutation(order)
+        sample = np.sort(order[:_ALL_TRIED_UP_TO])
+        matrix = distances.block(sample, sample)
+        slack = rounding * matrix.max() + 3 * distances.error
+        excess, *path = _among(matrix, sample)
+        if excess <= slack and len(sample) < size:
+            starts = np.sort(order[: max(_LEAST_ROWS, int(_ENTRIES / cost / size))])
+            found = (_by_nearest(distances, starts[part]) for part in slices(len(starts), size))
+            excess, *path = max(found)
+        if excess <= slack:
             return []
-        x, y, z = (witness_text([label]) for label in self.ids[chosen[list(found[1:])]].tolist())
+        x, y, z = (witness_text([label]) for label in self.ids[chosen[path]].tolist())
         return [
             f"The distances break the triangle inequality: d({x}, {z}) exceeds d({x}, {y}) + "
-            f"d({y}, {z}) by {found.excess:.3g}. {_STILL_EXACT}"
+            f"d({y}, {z}) by {excess:.3g}. {_STILL_EXACT}"
         ]
 
     def _content(self) -> Iterable[Array]:
@@ -150,7 +206,10 @@ class _Precomputed(PointSpace):
         return self._stored.among(chosen)
 
     def _content(self) -> Iterable[Array]:
-        return upper_triangle(self._stored)
+        """The upper triangle, the same for any type and layout of the array."""
+        stored, points = self._stored, np.arange(len(self.ids))
+        for part in slices(stored.size, stored.size):
+            yield stored.block(points[part], points[part.start :]) + 0.0  # which turns -0 into 0
 
 
 class _ByName(PointSpace):
@@ -186,6 +245,7 @@ class _ByName(PointSpace):
 
 class _ByFunction(PointSpace):
     other = "other data, or of another function"
+    _stores_pairs = True
 
     def __init__(
         self, numbers: Numbers, reading: ReadOptions, function: Callable[..., float]
@@ -194,10 +254,7 @@ class _ByFunction(PointSpace):
         self._called = Called(numbers.values, function, self._fault)
 
     def among(self, chosen: Array, control: Control) -> Distances:
-        return self._called.among(chosen, control)
-
-    def bytes_among(self, points: int) -> int:
-        return 8 * points**2
+        return Stored(self._called.matrix(chosen, control))
 
     def bulk(self, control: Control) -> Distances:
         return self._called
@@ -207,35 +264,8 @@ class _ByFunction(PointSpace):
         yield np.array(list(self._called.probes.values()))
 
 
-class Violation(NamedTuple):
-    """d(start, end) exceeds d(start, via) + d(via, end)."""
-
-    excess: float
-    start: int
-    via: int
-    end: int
-
-
-def _find_violation(distances: Distances, cost: float, rounding: float) -> Violation | None:
-    """A quick search, on which no solver relies.
-
-    `cost` is that of a distance, in stored entries. `rounding` is a share of the largest.
-    """
-    order = points = np.arange(distances.size)
-    if len(points) > _ALL_TRIED_UP_TO:
-        order = np.random.default_rng(0).permutation(points)
-    sample = np.sort(order[:_ALL_TRIED_UP_TO])
-    matrix = distances.block(sample, sample)
-    slack = rounding * matrix.max() + 3 * distances.error
-    best = Violation(*_among(matrix, sample))
-    if best.excess <= slack and len(sample) < len(points):
-        starts = np.sort(order[: max(_LEAST_ROWS, int(_ENTRIES / cost / len(points)))])
-        best = max(_by_nearest(distances, starts[p]) for p in slices(len(starts), len(points)))
-    return best if best.excess > slack else None
-
-
 @kernel
-def _among(matrix: Array, points: Array) -> tuple[float, int, int, int]:
+def _among(matrix: Array, points: Array) -> Violation:
     best = -np.inf, points[0], points[0], points[0]
     for start in range(len(points)):
         for via in range(len(points)):
@@ -245,9 +275,8 @@ def _among(matrix: Array, points: Array) -> tuple[float, int, int, int]:
                 wider += from_start[end] - from_via[end] > least
             for end in range(start if wider else 0):
                 excess = from_start[end] - from_via[end] - matrix[start, via]
-                best = (
-                    (excess, points[end], points[via], points[start]) if excess > best[0] else best
-                )
+                if excess > best[0]:
+                    best = excess, points[end], points[via], points[start]
     return best
 
 
@@ -262,4 +291,4 @@ def _by_nearest(distances: Distances, starts: Array) -> Violation:
     excesses = abs(gaps) - rows[each, nearest, None]
     i, end = divmod(int(excesses.argmax()), len(points))
     start, via = (starts[i], nearest[i]) if gaps[i, end] > 0 else (nearest[i], starts[i])
-    return Violation(excesses[i, end], start, via, end)
+    return excesses[i, end], start, via, end

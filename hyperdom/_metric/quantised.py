@@ -24,7 +24,6 @@ class _Columns(NamedTuple):
     """A tile of points, laid out for the products."""
 
     pairs: Array  # int32 (TILE / WIDTH, k / 2, WIDTH), flat
-    coordinates: Array  # int16: the same memory
     points: Array  # int64 (TILE,)
     norms: Array  # int64 (TILE,)
     products: Array  # int32 ((_ROWS + 1) × TILE,): the last tile stays 0
@@ -58,9 +57,7 @@ class Quantised:
         """
         pairs = tile_zeros(TILE * self._points.pairs.shape[1], np.int32)
         points, norms = np.empty((2, TILE), np.int64)
-        own = _Columns(
-            pairs, pairs.view(np.int16), points, norms, tile_zeros((_ROWS + 1) * TILE, np.int32)
-        )
+        own = _Columns(pairs, points, norms, tile_zeros((_ROWS + 1) * TILE, np.int32))
         scale = np.float32(self._scale / unit), self._is_squared
         for first in range(0, len(a), _ROWS_A_CALL):
             some = a[first : first + _ROWS_A_CALL]
@@ -106,7 +103,7 @@ def _multiply(pairs: Array, a: Array, own: _Columns) -> None:
     a3, a4, a5 = pairs[a[min(3, last)]], pairs[a[min(4, last)]], pairs[a[min(5, last)]]
     for lane in range(0, TILE, WIDTH):
         s0 = s1 = s2 = s3 = s4 = s5 = load(own.products, _ROWS * TILE)
-        coordinates = own.coordinates[2 * lane * count :]
+        coordinates = own.pairs[lane * count :].view(np.int16)
         for j in range(np.uint64(count)):
             b = load_pairs(coordinates, j * np.uint64(2 * WIDTH))
             s0, s1 = add_products(s0, b, a0[j]), add_products(s1, b, a1[j])

@@ -22,6 +22,7 @@ class Space(ABC):
     measured_by: str  # how `between` gets its distances
     content: str  # for what the checksum covers
     rounding = 0.0  # how far the rounding of its numbers can have moved δ, where that is known
+    _stores_pairs = False  # whether `among` fills a matrix
 
     @property
     @abstractmethod
@@ -77,9 +78,9 @@ class Space(ABC):
         """Those among all its points, without a matrix."""
         return self.among(np.arange(len(self.ids)), control)
 
-    @abstractmethod
     def bytes_among(self, points: int) -> int:
         """The memory that it takes for all the pairs."""
+        return 8 * points**2 * self._stores_pairs
 
     def notes_on(self, distances: Distances, chosen: Array) -> list[str]:
         """On what `among` gave."""

@@ -1,6 +1,6 @@
 """Distances that are given as a matrix. It is checked, and neither copied nor changed."""
 
-from collections.abc import Iterator
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -90,9 +90,8 @@ def checked_matrix(numbers: Numbers) -> tuple[Stored, list[str], float]:
     diagonal = np.concatenate([_read(values.diagonal()[part]) for part in slices(*values.shape)])
     for row in np.flatnonzero(diagonal > max(last_bits, noise)).tolist():
         cause = f"the diagonal must be 0, but has {diagonal[row]!s}"
-        raise fault(
-            row, row, cause + _SIMILARITIES * bool(diagonal[row] >= 0.99 * values[row].max())
-        )
+        is_largest = bool(diagonal[row] >= 0.99 * values[row].max())
+        raise fault(row, row, cause + _SIMILARITIES * is_largest)
     if diagonal.max() > 0:
         notes.append(f"The diagonal, which has up to {diagonal.max():.2g}, is taken as 0.")
 
@@ -134,7 +133,8 @@ def _asymmetry(numbers: Numbers, printed: float, noise: float) -> float:
     its square, which is much in a short distance. Other formulas may lose half of the digits.
     """
     values, widest, always = numbers.values, 0.0, max(printed, noise / _ROOT_STEPS)
-    for rows, columns in _upper_tiles(len(values)):
+    tiles = [slice(first, first + _TILE) for first in range(0, len(values), _TILE)]
+    for rows, columns in combinations_with_replacement(tiles, 2):
         there, back = values[rows, columns].astype(np.float64), values[columns, rows].T
         gaps = abs(there - back)
         widest = max(widest, gaps.max())
@@ -160,19 +160,6 @@ def _was_single(sample: Array) -> bool:
     most = next((count for count in digits if count >= 6), 0)
     is_short = most <= 9 and all(count <= 9 for count in digits)
     return bool(most and (is_short or (some.astype(np.float32) == some).all()))
-
-
-def upper_triangle(stored: Stored) -> Iterator[Array]:
-    """Its distances in pieces, the same for any type and layout of the array."""
-    points = np.arange(stored.size)
-    for part in slices(stored.size, stored.size):
-        yield stored.block(points[part], points[part.start :]) + 0.0  # which turns -0 into 0
-
-
-def _upper_tiles(size: int) -> Iterator[tuple[slice, slice]]:
-    for row in range(0, size, _TILE):
-        for column in range(row, size, _TILE):
-            yield slice(row, row + _TILE), slice(column, column + _TILE)
 
 
 def _printed_decimals(sample: Array) -> int | None:

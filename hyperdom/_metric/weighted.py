@@ -83,9 +83,8 @@ class PathLengths(Distances):
     def _by_depth(self) -> tuple[WeightedGraph, Array]:
         """With its lengths in steps, and numbered from a hub outwards; and those numbers."""
         graph = self.snapped.graph
-        order = nearest_lengths(
-            self.snapped, graph.degrees().argmax(axis=0, keepdims=True)
-        ).argsort()
+        hub = graph.degrees().argmax(axis=0, keepdims=True)
+        order = nearest_lengths(self.snapped, hub).argsort()
         graph, lengths = self.snapped.part(graph.induced(order), order)
         in_steps = WeightedGraph(graph, (lengths / self.step).astype(np.int64))
         return without_detours(in_steps), order.argsort()
