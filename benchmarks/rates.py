@@ -18,7 +18,7 @@ from tabulate import tabulate
 
 from hyperdom._costs import RATES, Work
 from hyperdom._graph.blocks import largest_block
-from hyperdom._graph.csr import WeightedGraph, from_id_pairs
+from hyperdom._graph.csr import WeightedGraph, ends_of_integers
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.geometries import Euclidean, Poincare
 from hyperdom._metric.weighted import PathLengths
@@ -43,7 +43,7 @@ class Tally(Control):
 
 def runs(vertices: int) -> Iterator[tuple[str, Callable[[Control], object]]]:
     def of_graph(solver: str, family: str, size: int = vertices) -> Callable[[Control], object]:
-        graph = largest_block(from_id_pairs(family_edges(family, size))).graph
+        graph = largest_block(ends_of_integers(family_edges(family, size)).graph()).graph
         return lambda control: solve_graph(graph, new_solver(solver), control)
 
     def of_distances(make: Callable[[Control], Distances], control: Control) -> object:
@@ -69,7 +69,7 @@ def runs(vertices: int) -> Iterator[tuple[str, Callable[[Control], object]]]:
         disc[:, :2] = np.column_stack([np.cos(angle), np.sin(angle)])
         disc *= np.tanh(random.uniform(2, 3, (len(disc), 1)))
         yield f"a disc in {dimensions}", of_points(Poincare(disc, Control()))
-    graph = from_id_pairs(family_edges("delaunay", size)).graph
+    graph = ends_of_integers(family_edges("delaunay", size)).graph().graph
     tails = np.repeat(np.arange(graph.nodes), graph.degrees())
     height = random.random(graph.nodes)
     weighted = WeightedGraph(graph, abs(height[tails] - height[graph.neighbours]))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._graph.csr import Graph, LabelledGraph, from_id_pairs
-from hyperdom._runtime.jit import Array, inlined, kernel
+from hyperdom._graph.csr import Graph, LabelledGraph, ends_of_integers
+from hyperdom._runtime.jit import Array, kernel
 from hyperdom._runtime.pacing import reserve, slices
 
 # A block with more than one in this many of the vertices is worth a pass over all of them.
@@ -40,7 +40,8 @@ class Blocks:
         forest = _forest(graph)
         self.nodes, self.components, self.graph = graph.nodes, _components_of(forest), graph
         reserve(4 * graph.nodes)
-        # For each vertex, the block of the edge to its parent. Here they count as they are found.
+        # For each vertex, the block of the edge to its parent. Here they count as they are found,
+        # so any edge is in the later block of its two ends, which is that of the deeper end.
         self._block, count = np.full(graph.nodes, -1, np.int32), 0
         for start, end in slices("numbering", graph.nodes):
             count = _number_blocks(forest, self._block, count, start, end)
@@ -94,7 +95,7 @@ class Blocks:
             vertices = np.flatnonzero(is_member)
             return LabelledGraph(self.graph.induced(vertices), vertices)
         start = self.starts[index]
-        return from_id_pairs(self.edges[start : start + self.edge_counts[index]])
+        return ends_of_integers(self.edges[start : start + self.edge_counts[index]]).graph()
 
 
 def largest_block(whole: LabelledGraph) -> LabelledGraph:
@@ -165,12 +166,6 @@ def _number_blocks(forest: _Forest, block: Array, count: int, start: int, end: i
     return count
 
 
-@inlined
-def _block_of_edge(block: Array, u: int, v: int) -> int:
-    """That of the tree edge above its deeper end. Any other above it was found earlier."""
-    return max(block[u], block[v])
-
-
 @kernel
 def _count(
     graph: Graph, block: Array, sizes: Array, edges: Array, first_edges: Array, start: int, end: int
@@ -180,7 +175,7 @@ def _count(
             sizes[block[u]] += 1
         for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
             if u < v:
-                own = _block_of_edge(block, u, v)
+                own = max(block[u], block[v])
                 if not edges[own]:
                     first_edges[own, 0], first_edges[own, 1] = u, v
                 edges[own] += 1
@@ -193,6 +188,6 @@ def _list_edges(
     for u in range(start, end):
         for v in graph.neighbours[graph.offsets[u] : graph.offsets[u + 1]]:
             if u < v:
-                own = _block_of_edge(block, u, v)
+                own = max(block[u], block[v])
                 edges[free[own], 0], edges[free[own], 1] = u, v
                 free[own] += 1

@@ -216,9 +216,8 @@ class Ends(NamedTuple):
         proper = self.pairs[:, 0] != self.pairs[:, 1]
         pairs, listed = self.pairs[proper], self.lengths[proper] + 0.0  # which turns -0 into 0
         lengths = np.full(len(graph.neighbours), np.inf)
-        np.minimum.at(
-            lengths, graph.arc_positions(pairs.ravel(), pairs[:, ::-1].ravel()), listed.repeat(2)
-        )
+        arcs = graph.arc_positions(pairs.ravel(), pairs[:, ::-1].ravel())
+        np.minimum.at(lengths, arcs, listed.repeat(2))
         return LabelledGraph(graph, self.ids, lengths=lengths)
 
 
@@ -241,10 +240,8 @@ def from_edges(nodes: int, edges: Array) -> Graph:
     offsets = np.zeros(nodes + 1, np.uint32)
     for start, end in slices("degrees", len(edges)):
         count_ends(edges[start:end].astype(np.uint32, "C"), offsets)
-    unsorted, free = (
-        np.empty(np.add.accumulate(offsets, out=offsets)[-1], np.uint32),
-        offsets.copy(),
-    )
+    np.add.accumulate(offsets, out=offsets)
+    unsorted, free = np.empty(offsets[-1], np.uint32), offsets.copy()
     for start, end in slices("edges", len(edges)):
         list_ends(edges[start:end].astype(np.uint32, "C"), free, unsorted)
     return from_lists(offsets, unsorted)
@@ -266,12 +263,8 @@ def from_lists(offsets: Array, unsorted: Array) -> Graph:
     return Graph(closer, neighbours)
 
 
-def from_id_pairs(pairs: Array) -> LabelledGraph:
-    """Build the graph on the integer ids that occur in `pairs`."""
-    return ends_of_integers(pairs).graph()
-
-
 def ends_of_integers(pairs: Array) -> Ends:
+    """The ids are the integers that occur in `pairs`."""
     pairs = pairs if pairs.dtype == np.int32 else pairs.astype(np.int64, copy=False)
     if pairs.min() >= 0 and (largest := int(pairs.max())) < 4 * pairs.size:
         # Dense ids: a table is several times faster than a binary search.
@@ -284,11 +277,13 @@ def ends_of_integers(pairs: Array) -> Ends:
             positions[start:end] = vertex[pairs[start:end]]
         return Ends(ids, positions)
     reserve(24 * pairs.size)
-    parts = [
-        _sorted_distinct(pairs[start:end].flatten()) for start, end in slices("ids", len(pairs))
-    ]
-    ids = _sorted_distinct(np.concatenate(parts))
-    return Ends(ids.astype(np.int64), _positions(ids, pairs))
+    parts = (pairs[start:end].flatten() for start, end in slices("ids", len(pairs)))
+    ids = _sorted_distinct(np.concatenate(list(map(_sorted_distinct, parts))))
+    flat, found = pairs.ravel(), np.empty(pairs.size, np.int64)
+    for start, end in slices("look-up", len(flat)):
+        order = start + flat[start:end].argsort()  # searches in order seldom miss the cache
+        found[order] = np.searchsorted(ids, flat[order])
+    return Ends(ids.astype(np.int64), found.reshape(pairs.shape))
 
 
 def occurring(values: Array, size: int) -> Array:
@@ -299,33 +294,22 @@ def occurring(values: Array, size: int) -> Array:
     return present
 
 
-def _positions(rising: Array, values: Array) -> Array:
-    flat, positions = values.ravel(), np.empty(values.size, np.int64)
-    for start, end in slices("look-up", len(flat)):
-        order = start + flat[start:end].argsort()  # searches in order seldom miss the cache
-        positions[order] = np.searchsorted(rising, flat[order])
-    return positions.reshape(values.shape)
-
-
 def from_labels(
     labels: Sequence[Hashable], edges: Iterable[Any], lengths: Array | None = None
 ) -> LabelledGraph:
     """Build the graph on distinct labels of any kind, from pairs of them."""
-    return ends_of_labels(labels, edges)._replace(lengths=lengths).graph()
+    ids, vertex = _numbered(labels)
+    ends = map(vertex.__getitem__, chain.from_iterable(paced("edges", edges)))
+    return Ends(ids, np.fromiter(ends, np.int64).reshape(-1, 2), lengths).graph()
 
 
 def from_positions(
     labels: Sequence[Hashable], edges: Array, lengths: Array | None = None
 ) -> LabelledGraph:
     """The same, from pairs of positions in `labels`."""
-    ids, vertices, _ = ends_of_labels(labels, ((label, label) for label in labels))
-    return Ends(ids, vertices[:, 0][edges], lengths).graph()
-
-
-def ends_of_labels(labels: Sequence[Hashable], edges: Iterable[Any]) -> Ends:
     ids, vertex = _numbered(labels)
-    ends = map(vertex.__getitem__, chain.from_iterable(paced("edges", edges)))
-    return Ends(ids, np.fromiter(ends, np.int64).reshape(-1, 2))
+    vertices = np.fromiter(map(vertex.__getitem__, paced("edges", labels)), np.int64)
+    return Ends(ids, vertices[edges], lengths).graph()
 
 
 def from_neighbours(around: Mapping[Hashable, Collection[Hashable]]) -> LabelledGraph:
@@ -340,7 +324,7 @@ def from_neighbours(around: Mapping[Hashable, Collection[Hashable]]) -> Labelled
 def _numbered(labels: Collection[Hashable]) -> tuple[Array, dict[Hashable, int]]:
     ids = as_labels(labels)
     if ids.dtype.kind == "i":
-        ids.sort()  # as `from_id_pairs` has them, so that the checksums agree
+        ids.sort()  # as `ends_of_integers` has them, so that the checksums agree
     return ids, dict(zip(paced("ids", ids.tolist()), count(), strict=False))
 
 

@@ -2,9 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import accumulate, count, repeat
 
 _DELETED_PERCENT = 10
+_MINSTD_FACTOR, _MINSTD_MODULUS = 16807, 2**31 - 1
 
 
 def random_grid(length: int) -> list[tuple[int, int]]:
@@ -23,19 +25,12 @@ def random_grid(length: int) -> list[tuple[int, int]]:
         if 0 <= other_x < side and 0 <= other_y < side
         for vertex in (y * side + x, other_y * side + other_x)
     )
-    draws, edges = _minstd(), []
+    draws, edges = accumulate(repeat(_MINSTD_FACTOR), lambda a, b: a * b % _MINSTD_MODULUS), []
     for vertex in _hash_table_order(_hash_table_order(first_seen), copying=True):
         y, x = divmod(vertex, side)
         offered = [vertex + 1] * (x < length) + [vertex + side] * (y < length)
         edges += [(vertex, end) for end in offered if next(draws) % 100 >= _DELETED_PERCENT]
     return sorted(edges)
-
-
-def _minstd() -> Iterator[int]:
-    state = 1
-    while True:
-        state = state * 16807 % (2**31 - 1)
-        yield state
 
 
 def _hash_table_order(keys: Iterable[int], copying: bool = False) -> list[int]:
@@ -46,9 +41,9 @@ def _hash_table_order(keys: Iterable[int], copying: bool = False) -> list[int]:
     """
     buckets: dict[int, deque[int]] = {}  # oldest first
     width = 0
-    for count, key in enumerate(keys):
-        if count == width:
-            width = _next_prime(2 * width + 1)
+    for size, key in enumerate(keys):
+        if size == width:
+            width = next(filter(_is_prime, count(2 * width + 1)))
             buckets = _rehashed(_listing(buckets), width)
         bucket = buckets.setdefault(key % width, deque())
         bucket.insert(len(bucket) if copying else 0, key)
@@ -68,8 +63,5 @@ def _listing(buckets: dict[int, deque[int]]) -> list[int]:
     return [key for bucket in reversed(buckets.values()) for key in bucket]
 
 
-def _next_prime(least: int) -> int:
-    number = max(least, 2)
-    while not all(number % factor for factor in range(2, math.isqrt(number) + 1)):
-        number += 1
-    return number
+def _is_prime(number: int) -> bool:
+    return number > 1 and all(number % factor for factor in range(2, math.isqrt(number) + 1))

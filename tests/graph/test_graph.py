@@ -7,7 +7,7 @@ from graphs import any_graphs, csr
 from hypothesis import given
 
 from hyperdom._graph.blocks import Blocks, largest_block
-from hyperdom._graph.csr import from_id_pairs
+from hyperdom._graph.csr import ends_of_integers
 from hyperdom._graph.grids import random_grid
 
 
@@ -25,11 +25,12 @@ def test_blocks_equal_those_of_networkx(graph):
 def test_a_deep_search_needs_no_recursion():
     cycle = np.arange(300_000) * 7
     pairs = np.vstack([np.column_stack([cycle, np.roll(cycle, 1)]), [[0, 1]]])
-    assert (largest_block(from_id_pairs(pairs)).ids == cycle).all()
+    assert (largest_block(ends_of_integers(pairs).graph()).ids == cycle).all()
 
 
 def test_directions_loops_and_repeats_are_dropped():
-    graph, ids, *_ = from_id_pairs(np.array([[5, -3], [-3, 5], [5, -3], [9, 9], [10**12, 5]]))
+    pairs = np.array([[5, -3], [-3, 5], [5, -3], [9, 9], [10**12, 5]])
+    graph, ids, *_ = ends_of_integers(pairs).graph()
     assert ids.tolist() == [-3, 5, 9, 10**12]
     assert graph.edge_array().tolist() == [[0, 1], [1, 3]]
 
