@@ -80,9 +80,8 @@ def search_from_diagonals(graph: Graph, diagonals: Array, bounds: Bounds, contro
     def search_once(seed: int) -> tuple[int, list[int]]:
         x, y = diagonals[seed]
         to_ends = np.maximum(distances_from(graph, x), distances_from(graph, y))
-        u = int(
-            np.argmin(to_ends + 2 * np.random.default_rng(seed).random(graph.nodes, np.float32))
-        )
+        ties = np.random.default_rng(seed).random(graph.nodes, np.float32)
+        u = int(np.argmin(to_ends + 2 * ties))
         return local_search(graph, [u, u, x, y], control)
 
     _search_all(search_once, len(diagonals), bounds, control)

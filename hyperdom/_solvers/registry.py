@@ -17,13 +17,12 @@ Algorithm: TypeAlias = Literal["auto", "domination", "far-apart", "cells", "trip
 DEFAULT = "auto"
 
 
-def _package(name: str) -> str:
-    return f"{__package__}.{name.replace('-', '_')}"
+@cache
+def _module(name: str, file: str = "") -> Any:
+    return import_module(f"{__package__}.{name.replace('-', '_')}{file}")
 
 
-SOLVERS: dict[str, Entry] = {
-    name: import_module(_package(name)).ENTRY for name in get_args(Algorithm)
-}
+SOLVERS: dict[str, Entry] = {name: _module(name).ENTRY for name in get_args(Algorithm)}
 SHARD_ALGORITHMS = [name for name, entry in SOLVERS.items() if entry.split_revision]
 
 
@@ -55,9 +54,4 @@ def chosen_method(options: Mapping[str, Any]) -> Method:
 
 def new_solver(name: str, **parameters: Any) -> "Solver":
     """Its kernels are imported only now, since that slows the start-up."""
-    return getattr(_module(name), SOLVERS[name].solver_class)(**parameters)
-
-
-@cache
-def _module(name: str) -> Any:
-    return import_module(f"{_package(name)}.solver")
+    return getattr(_module(name, ".solver"), SOLVERS[name].solver_class)(**parameters)

@@ -6,13 +6,10 @@ All amounts are counted work; `_costs.py` has the unit and the numbers.
 from collections.abc import Callable
 
 from hyperdom import _costs as costs
-from hyperdom._distances.bfs import distances_from, is_large_and_flat
+from hyperdom._distances.bfs import distances_from
 from hyperdom._graph.csr import Graph
-from hyperdom._metric.distances import Distances
-from hyperdom._metric.weighted import PathLengths
-from hyperdom._runtime.control import Control, OutOfMemory
-from hyperdom._solvers.bounds import Bounds, RealBounds
-from hyperdom._solvers.solver import Solver
+from hyperdom._runtime.control import Control
+from hyperdom._solvers.bounds import Bounds
 
 
 class Race:
@@ -74,38 +71,3 @@ class Race:
         if self._estimated_at != bounds.lower:
             self._estimated_at, self._left["triples"] = bounds.lower, self._triples_work(bounds)
         return left > costs.LEAD * max(self._spent["triples"], self._left["triples"])
-
-
-class _TooSlow(Exception):
-    pass
-
-
-def solve_by_cells(
-    cells: Callable[[], Solver], distances: Distances, bounds: RealBounds, control: Control
-) -> bool:
-    """`cells` for a weighted graph that is flat, until it proves slower than `triples` would be.
-
-    Returns whether that has closed the bounds. If not, their place is none of `cells`.
-    """
-    if not isinstance(distances, PathLengths) or distances.size <= costs.CELLS_FROM:
-        return False
-    graph, began = distances.snapped.graph, control.work
-    bounds.shard.note("auto", graph, is_flat := is_large_and_flat(graph))
-    if not is_flat or (bounds.place and bounds.place.stored().search != "cells"):
-        return False
-
-    def judge(forecast: float) -> None:
-        if costs.is_slower_than_a_sweep(control.work - began, forecast, graph.nodes):
-            raise _TooSlow
-
-    # All shards must choose alike, so they never change.
-    is_final = bounds.shard.is_split
-    bounds.forecast = bounds.forecast if is_final else judge
-    try:
-        cells().solve_distances(distances, bounds, control)
-    except (_TooSlow, OutOfMemory, MemoryError):
-        if is_final:
-            raise
-        bounds.place = None
-        return False
-    return True

@@ -108,9 +108,8 @@ def _search_blocks(
                 free[v] = offsets[v]
                 offsets[v + 1] += offsets[v]
             list_ends(pairs[:count], free, neighbours)
-            work += _search(Graph(offsets[: size + 1], neighbours), scratch, incumbent, 2**62, -1)[
-                1
-            ]
+            block = Graph(offsets[: size + 1], neighbours)
+            work += _search(block, scratch, incumbent, 2**62, -1)[1]
             for corner in range(1, 5 if incumbent[0] > before else 0):
                 incumbent[corner] = vertex[incumbent[corner]]
         at += 1
@@ -126,9 +125,8 @@ def _search(
     width = (-(-size // TILE) | 1) * TILE  # An odd number of tiles spreads a column over the cache.
     rest = scratch[size * width :]
     passed = rest[width:][: 4 * size * width // TILE].view(np.int64)
-    matrix = _Matrix(
-        width, scratch, scratch[through * width :] if through >= 0 else rest, passed, through
-    )
+    potential = scratch[through * width :] if through >= 0 else rest
+    matrix = _Matrix(width, scratch, potential, passed, through)
     for first in range(0, size, TILE):
         farthest, spent = _measure(graph, matrix, first, most_work - work)
         diameter, work = max(diameter, farthest // _STEP), work + spent

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from hyperdom import _costs as costs
+from hyperdom._distances.bfs import is_large_and_flat
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph
 from hyperdom._metric.distances import Distances
+from hyperdom._metric.weighted import PathLengths
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array
-from hyperdom._solvers.auto.race import Race, solve_by_cells
+from hyperdom._solvers.auto.race import Race
 from hyperdom._solvers.auto.small_graphs import solve_small, solve_small_blocks
 from hyperdom._solvers.auto.twins import without_twins
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, StoredPlace, numbering_of
@@ -99,11 +101,35 @@ class Auto(Solver):
             control.note_step()
 
     def solve_distances(self, distances: Distances, bounds: RealBounds, control: Control) -> None:
-        if not solve_by_cells(partial(self._solver, "cells"), distances, bounds, control):
-            few = costs.FEW_POINTS if bounds.through is None else costs.FEW_POINTS_THROUGH
-            was_triples = bounds.place and bounds.place.stored().search == "matrix"
-            name = "brute" if distances.size <= few and not was_triples else "triples"
-            self._solver(name).solve_distances(distances, bounds, control)
+        last = bounds.place and bounds.place.search
+        if isinstance(distances, PathLengths) and distances.size > costs.CELLS_FROM:
+            graph = distances.snapped.graph
+            bounds.shard.note(self.name, graph, is_flat := is_large_and_flat(graph))
+            if is_flat and last in (None, "cells") and self._try_cells(distances, bounds, control):
+                return
+        few = costs.FEW_POINTS if bounds.through is None else costs.FEW_POINTS_THROUGH
+        name = "brute" if distances.size <= few and last != "matrix" else "triples"
+        self._solver(name).solve_distances(distances, bounds, control)
+
+    def _try_cells(self, distances: Distances, bounds: RealBounds, control: Control) -> bool:
+        """Whether `cells` has closed the bounds before it proved slower than `triples` would be."""
+        began = control.work
+
+        def judge(forecast: float) -> None:
+            if costs.is_slower_than_a_sweep(control.work - began, forecast, distances.size):
+                raise _Overtaken
+
+        # All shards must choose alike, so they never change.
+        is_final = bounds.shard.is_split
+        bounds.forecast = bounds.forecast if is_final else judge
+        try:
+            self._solver("cells").solve_distances(distances, bounds, control)
+        except (_Overtaken, OutOfMemory, MemoryError):
+            if is_final:
+                raise
+            bounds.place = None
+            return False
+        return True
 
     def report(self) -> dict[str, Any]:
         report: dict[str, Any] = {"parameters": {}}
