@@ -1,7 +1,7 @@
 """The paper's claims, each with a verdict from a suite's results. See docs/workflow.md."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -15,21 +15,16 @@ from hyperdom._experiments.config import LEAN, PAPER_GRAPH
 from hyperdom._experiments.parameter_grid import judge_axis, load_grid
 from hyperdom._experiments.step_files import is_proved, load_json
 from hyperdom._experiments.table_files import frame_of, write_table
-from hyperdom._experiments.timings import (
-    Row,
-    Timed,
-    clearly_faster,
-    load_row,
-    repeat_paths,
-    times_text,
-)
+from hyperdom._experiments.timings import Row, Timed, clearly_faster, load_row, times_text
 from hyperdom._wording import delta_text
 
 _SHARE = 0.5  # A factor is reproduced if ours is at least this share of the paper's.
-_MOST_GB, _MILLION = 25, 10**6
+_MOST_GB = 25
 
 _Finding = tuple[str, str, str]  # the verdict, our figure, and the evidence
+_Test = tuple[str, str, Callable[[], _Finding]]  # a graph, the paper's figure, and its judge
 _Table = tuple[str, pd.DataFrame]  # with its caption
+_LevelTest = Callable[..., tuple[bool, str, str]]
 _Explored = dict[int, int]  # by radius, from the top; the last level explores nothing
 
 
@@ -74,86 +69,62 @@ def verdict_table(judged: list[Claim]) -> _Table:
 
 def evidence_tables(judged: list[Claim]) -> dict[str, _Table]:
     """By place, for the claims that were run."""
-    tested = (claim for claim in judged if claim.verdict != "not run")
-    return {
-        place: (
-            f"The evidence on the paper's {place}.",
-            frame_of(
-                {
-                    "claim": c.claim + f": {c.graph}" * bool(c.graph),
-                    "verdict": c.verdict,
-                    "evidence": c.evidence,
-                }
-                for c in group
-            ),
-        )
-        for place, group in groupby(tested, itemgetter(0))
-    }
+    lines = defaultdict(list)
+    for own in (claim for claim in judged if claim.verdict != "not run"):
+        text = own.claim + f": {own.graph}" * bool(own.graph)
+        lines[own.place].append([text, own.verdict, own.evidence])
+    titles = ["claim", "verdict", "evidence"]
+    return {at: (f"The evidence on {at}.", frame_of(lines[at], titles)) for at in lines}
 
 
 def judge_claims(scope: dict[str, Any]) -> list[Claim]:
     """None for a suite without the paper's graphs."""
     judged = []
-    for *claim, judge in _tests(scope) if scope["papers"] else ():
-        try:
-            judged.append(Claim._make([*claim, *judge()]))
-        except _NotRun as cause:
-            judged.append(Claim._make([*claim, "not run", "", str(cause)]))
+    for (place, text), tests in _tests(scope).items() if scope["papers"] else ():
+        for graph, paper, judge in tests:
+            try:
+                judged.append(Claim(place, text, graph, paper, *judge()))
+            except _NotRun as cause:
+                judged.append(Claim(place, text, graph, paper, "not run", "", str(cause)))
     return judged
 
 
-def _tests(scope: dict[str, Any]) -> Iterator[tuple[Any, ...]]:
-    """A claim's place, words, graph and figure in the paper, and what judges it."""
+def _tests(scope: dict[str, Any]) -> dict[tuple[str, str], list[_Test]]:
+    """By a claim's place and words. The published figures say which graphs it is about."""
     papers, own = scope["papers"], [row for row in scope["table2"] if row["paper"]]
     row_of, everywhere = {row["graph"]: row for row in own}.get, f"{len(papers)} graphs"
-    yield "Table 1", "sizes and eccentricities", "", everywhere, partial(_table1, own)
-    yield "Table 2", "the values of δ", "", everywhere, partial(_deltas, own)
-    finished = [graph for graph, paper in papers.items() if not paper["baseline_stopped"]]
-    webs = [graph for graph in finished if _factor(papers[graph], "seconds") > 1]
-    for text, key, judge in (
-        ("speed-ups", "seconds", _speed_up),
-        ("less memory", "memory_gb", _saving),
-    ):
-        for graph in webs:
-            factor = _factor(papers[graph], key)
-            figure = f"{factor:,.1f}".removesuffix(".0") + " times"
-            yield (
-                "Table 2",
-                f"{text} on the web graphs",
-                graph,
-                figure,
-                partial(judge, row_of(graph), factor),
-            )
-    yield (
-        "Table 2",
-        "little memory",
-        "",
-        f"under {_MOST_GB} GB, but for buddha",
-        partial(_memory, own),
-    )
-    for graph, paper in papers.items():
-        if int(paper["nodes"]) > _MILLION:
-            text, nodes = "a million vertices", f"{int(paper['nodes']):,}"
-            yield "Table 2", text, graph, nodes, partial(_finishes, row_of(graph))
-    for graph in (graph for graph in papers if graph not in finished):
-        text, limits = "it finishes where the baseline does not", "not in 60 h and 192 GB"
-        yield "Table 2", text, graph, limits, partial(_feasible, row_of(graph))
-    for graph in (graph for graph in finished if graph not in webs):
-        text = "it fails to outperform on grid-like graphs"
-        slower = f"{1 / _factor(papers[graph], 'seconds'):.1f} times as long"
-        yield "Table 2", text, graph, slower, partial(_no_faster, row_of(graph))
-    for axis, best in enumerate(("a small dom dist", "a moderate ratio")):
-        judge = partial(_parameter, scope["heatmap"], axis)
-        yield "Figure 1", "the best parameters", PAPER_GRAPH, best, judge
-    for graph, (text, count, test) in _LEVEL_CLAIMS.items():
-        rows = [row for row in scope["level_plots"] if row["graph"] == graph]
-        yield (
-            "Figure 2",
-            "the explored quadruples",
-            graph,
-            text,
-            partial(_levels, rows, count, test),
-        )
+    gains = {g: _factor(p, "seconds") for g, p in papers.items() if not p["baseline_stopped"]}
+    webs = {graph: gain for graph, gain in gains.items() if gain > 1}
+    savings = {graph: _factor(papers[graph], "memory_gb") for graph in webs}
+    losses = {g: f"{1 / gain:.1f} times as long" for g, gain in gains.items() if gain <= 1}
+    largest = max(papers, key=lambda graph: int(papers[graph]["nodes"]))
+    unfinished = {graph: "not in 60 h and 192 GB" for graph in papers if graph not in gains}
+
+    def each(judge: Callable[[Row | None], _Finding], figures: dict[str, Any]) -> list[_Test]:
+        return [(g, _figure_text(own), partial(judge, row_of(g))) for g, own in figures.items()]
+
+    return {
+        ("Table 1", "sizes and eccentricities"): [("", everywhere, partial(_table1, own))],
+        ("Table 2", "the values of δ"): [("", everywhere, partial(_deltas, own))],
+        ("Table 2", "faster on the web graphs"): each(_speed_up, webs),
+        ("Table 2", "less memory on the web graphs"): each(_saving, savings),
+        ("Table 2", "little memory"): [("", "under 25 GB, but for buddha", partial(_memory, own))],
+        ("Table 2", "a million vertices"): each(_finishes, {largest: largest}),
+        ("Table 2", "it finishes where the baseline does not"): each(_feasible, unfinished),
+        ("Table 2", "it fails to outperform on grids"): each(_no_faster, losses),
+        ("Figure 1", "the best parameters"): [
+            (PAPER_GRAPH, best, partial(_parameter, scope["heatmap"], axis))
+            for axis, best in enumerate(("a small dom dist", "a moderate ratio"))
+        ],
+        ("Figure 2", "the explored quadruples"): [
+            (graph, text, partial(_levels, scope["level_plots"], graph, count, test))
+            for graph, (text, count, test) in _LEVEL_CLAIMS.items()
+        ],
+    }
+
+
+def _figure_text(figure: float | str) -> str:
+    return figure if isinstance(figure, str) else f"{figure:,.1f} times".replace(".0 ", " ")
 
 
 def _factor(paper: PaperRow, key: str) -> float:
@@ -161,7 +132,7 @@ def _factor(paper: PaperRow, key: str) -> float:
 
 
 def _runs(row: Row | None, *solvers: str) -> list[Timed]:
-    runs = load_row(row) if row else {}
+    runs = {s: run | {"paper": row["paper"]} for s, run in load_row(row).items()} if row else {}
     if any("unavailable" in run for run in runs.values()):
         raise _NotRun("the graph is unavailable")
     if missing := [solver for solver in solvers if solver not in runs]:
@@ -189,17 +160,14 @@ def _table1(rows: list[Row]) -> _Finding:
 
 
 def _deltas(rows: list[Row]) -> _Finding:
-    outcomes = {}
+    outcomes, order = {}, ["mismatch", "match", "stopped", "unavailable"]
     for row in (row for row in rows if row["records"]):
-        solvers: dict[str, dict[str, None]] = {}  # by status
-        for solver, first in row["records"].items():
-            for path in repeat_paths(first, row["repeats"]):
-                solvers.setdefault(judge_run(load_json(path), row["paper"]).status, {})[solver] = (
-                    None
-                )
-        status = min(solvers, key=["mismatch", "match", "stopped", "unavailable"].index)
-        proof = ", and proved by a certificate" * is_proved(row)
-        outcomes[row["graph"]] = status, f"{status} by {', '.join(solvers[status])}{proof}"
+        solvers = defaultdict(set)  # by status
+        for solver, run in load_row(row).items():
+            for record in run.get("records", [run]):
+                solvers[judge_run(record, row["paper"]).status].add(solver)
+        status, proof = min(solvers, key=order.index), ", and proved" * is_proved(row)
+        outcomes[row["graph"]] = status, f"{status} by {', '.join(sorted(solvers[status]))}{proof}"
     return _folded(outcomes, f", {sum(map(is_proved, rows))} proved by a certificate")
 
 
@@ -217,28 +185,27 @@ def _times_text(above: Timed, below: Timed, key: str = "seconds") -> str:
     return f"{sign}{above[key] / below[key]:,.1f} times" if is_known else "unknown"
 
 
-def _speed_up(row: Row | None, factor: float) -> _Finding:
+def _speed_up(row: Row | None) -> _Finding:
     baseline, ours = _runs(row, "far-apart", "domination")
-    holds = clearly_faster([ours], [baseline], _SHARE * factor)
-    fails = clearly_faster([baseline], [ours], 1 / (_SHARE * factor))
-    times = _times_text(baseline, ours)
-    return _verdict(holds, fails), times, f"{times}, against {factor:,.1f}: {_race(baseline, ours)}"
+    least = _SHARE * _factor(ours["paper"], "seconds")
+    holds = clearly_faster([ours], [baseline], least)
+    fails = clearly_faster([baseline], [ours], 1 / least)
+    return _verdict(holds, fails), _times_text(baseline, ours), _race(baseline, ours)
 
 
-def _saving(row: Row | None, factor: float) -> _Finding:
+def _saving(row: Row | None) -> _Finding:
     """The baseline fills what memory it may with cached rows, so only a tight limit tells."""
     lean, ours = _runs(row, LEAN, "domination")
     ratio, outcome = lean["peak_memory_mb"] / ours["peak_memory_mb"], lean["stopped"] or "end"
-    holds = ours["exact"] and outcome == "memory limit" and ratio >= _SHARE * factor
-    fails = lean["exact"] and ratio < _SHARE * factor
-    times = (
-        f"at most {ratio:.1f} times" if lean["exact"] else _times_text(lean, ours, "peak_memory_mb")
-    )
+    is_large = ratio >= _SHARE * _factor(ours["paper"], "memory_gb")
+    holds, fails = ours["exact"] and outcome == "memory limit", lean["exact"] and not is_large
+    bound = "at most " * (lean["exact"] and ours["exact"])
     evidence = (
-        f"{times}, against {factor:.1f}: domination takes {_gigabytes(ours)}; under a tight limit, "
-        f"far-apart reaches the {outcome} with {_gigabytes(lean)}, in {times_text(lean)}"
+        f"domination takes {_gigabytes(ours)}; under a tight limit, far-apart reaches the "
+        f"{outcome} with {_gigabytes(lean)}, in {times_text(lean)}"
     )
-    return _verdict(holds, fails), times, evidence
+    times = bound + _times_text(lean, ours, "peak_memory_mb")
+    return _verdict(holds and is_large, fails), times, evidence
 
 
 def _gigabytes(run: Timed) -> str:
@@ -246,28 +213,21 @@ def _gigabytes(run: Timed) -> str:
 
 
 def _memory(rows: list[Row]) -> _Finding:
-    runs = {
-        r["graph"]: load_row(r).get("domination", {})
-        for r in rows
-        if float(r["paper"]["memory_gb"]) < _MOST_GB
-    }
-    if not (runs := {graph: run for graph, run in runs.items() if "exact" in run}):
+    small = (row for row in rows if float(row["paper"]["memory_gb"]) < _MOST_GB)
+    loaded = {row["graph"]: load_row(row).get("domination", {}) for row in small}
+    if not (runs := {graph: run for graph, run in loaded.items() if "exact" in run}):
         raise _NotRun("this suite has no run of domination")
     most = max(runs.values(), key=itemgetter("peak_memory_mb"))
-    verdict = _verdict(
-        all(run["exact"] for run in runs.values()), most["peak_memory_mb"] > 1000 * _MOST_GB
-    )
+    holds = all(run["exact"] for run in runs.values())
+    verdict = _verdict(holds, most["peak_memory_mb"] > 1000 * _MOST_GB)
     evidence = "; ".join(f"{graph}: {_gigabytes(run)}" for graph, run in runs.items())
-    return verdict, f"up to {_gigabytes(most)}, on {len(runs)} of them", evidence
+    return verdict, f"up to {_gigabytes(most)}, on {len(runs)} of the graphs", evidence
 
 
 def _finishes(row: Row | None) -> _Finding:
     (ours,) = _runs(row, "domination")
-    return (
-        _verdict(ours["exact"], False),
-        times_text(ours),
-        f"{delta_text(ours)} in {times_text(ours)}",
-    )
+    time = times_text(ours)
+    return _verdict(ours["exact"], False), time, f"{delta_text(ours)} in {time}"
 
 
 def _feasible(row: Row | None) -> _Finding:
@@ -282,7 +242,7 @@ def _no_faster(row: Row | None) -> _Finding:
     baseline, ours = _runs(row, "far-apart", "domination")
     holds = baseline["exact"] and baseline["seconds"] <= ours["seconds"]
     verdict = _verdict(holds, clearly_faster([ours], [baseline]))
-    return verdict, _times_text(ours, baseline), _race(baseline, ours)
+    return verdict, f"{_times_text(ours, baseline)} as long", _race(baseline, ours)
 
 
 def _parameter(rows: list[Row], axis: int) -> _Finding:
@@ -294,8 +254,9 @@ def _parameter(rows: list[Row], axis: int) -> _Finding:
     return _verdict(holds, fails), ours, evidence
 
 
-def _levels(rows: list[Row], count: int, test: Callable[..., tuple[bool, str, str]]) -> _Finding:
-    records = [_runs(row, "domination")[0] for row in sorted(rows, key=itemgetter("ratio"))[:count]]
+def _levels(plots: list[Row], graph: str, count: int, test: _LevelTest) -> _Finding:
+    rows = sorted((row for row in plots if row["graph"] == graph), key=itemgetter("ratio"))
+    records = [_runs(row, "domination")[0] for row in rows[:count]]
     if len(records) < count or any(len(record["levels"]) < 2 for record in records):
         raise _NotRun("a run is missing, or has only one level")
     explored = ({lv["radius"]: lv["explored"] for lv in r["levels"][:-1]} for r in records)
@@ -332,7 +293,7 @@ def _listed(explored: _Explored) -> str:
 
 
 # The paper's words, and the number of runs that the test takes.
-_LEVEL_CLAIMS: dict[str, tuple[str, int, Callable[..., tuple[bool, str, str]]]] = {
+_LEVEL_CLAIMS: dict[str, tuple[str, int, _LevelTest]] = {
     "buddha": ("alike when levels are skipped", 2, _alike),
     "web-Stanford": ("several peaks", 1, _peaks),
     "froz": ("a peak at a small distance", 1, _late_peak),

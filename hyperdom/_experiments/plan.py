@@ -4,7 +4,7 @@ import json
 import math
 import re
 import zlib
-from itertools import chain, product
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -90,12 +90,10 @@ class Plan:
     def scope(self) -> dict[str, Any]:
         """What the claims, the summary and the page are made from."""
         given = {"suite": self.suite, "only": ",".join(self._only), "time_limit": self._time_cap}
-        owners = {"": self._settings} | {
-            f"{name}: ": self.graphs[name] for name in self.used_graphs
-        }
+        graphs = {f"{name}: ": self.graphs[name] for name in self.used_graphs}
         limits = {
-            owner: ", ".join(f"{key} {own[key] or 'none'}" for key in own if key.endswith("_limit"))
-            for owner, own in owners.items()
+            owner: ", ".join(f"{k} {json.dumps(v)}" for k, v in own.items() if k.endswith("_limit"))
+            for owner, own in ({"": self._settings} | graphs).items()
         }
         papers_maps = (rows for rows in self.heatmaps.values() if rows[0]["graph"] == PAPER_GRAPH)
         return {
@@ -220,11 +218,11 @@ class Plan:
         options = {"metric": own.get("metric"), "curvature": own.get("curvature")}
         options |= {"weight": "weight"} if "weight" in own else {}
         options |= self.solve_options[graph, run] if run else {}
-        given = ((f"--{k.replace('_', '-')}", v) for k, v in options.items() if v is not None)
-        texts = (
-            (flag, ",".join(map(str, v)) if isinstance(v, list) else str(v)) for flag, v in given
-        )
-        return list(chain(*texts))
+        flags = []
+        for key, value in (pair for pair in options.items() if pair[1] is not None):
+            text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+            flags += [f"--{key.replace('_', '-')}", text]
+        return flags
 
     def member_options(self, graph: str, run: str = "") -> Config:
         """For a collection. The limits hold for each of its members."""
@@ -236,10 +234,8 @@ class Plan:
 def _command(graph: str, solver: str, given: Config) -> tuple[str, Config]:
     """A run's name and options. The name has any radii, so parameters with equal radii share it."""
     if solver == LEAN:
-        return "far-apart-lean", {
-            "algorithm": "far-apart",
-            "memory_limit": given["baseline_memory_limit"],
-        }
+        limit = given["baseline_memory_limit"]
+        return "far-apart-lean", {"algorithm": "far-apart", "memory_limit": limit}
     options, ratio = {"algorithm": solver}, given.get("ratio", DEFAULT_RATIO)
     if solver != "domination":
         return solver, options

@@ -46,8 +46,8 @@ def load_timed(path: str, repeats: int = 1) -> Timed:
     """The middle repeat's record, with the median CPU time as its `seconds`.
 
     It is a stopped one if a limit may have lowered the median. The record gains its own
-    `wall_seconds`, its `path`, the count of `repeats`, the `times` of those that finished, and
-    whether any `lacks_cpu_time`.
+    `wall_seconds`, its `path`, the count of `repeats`, their `records`, and the `times` of
+    those that finished.
     """
     if "unavailable" in (first := load_json(path)):
         return first
@@ -62,7 +62,7 @@ def load_timed(path: str, repeats: int = 1) -> Timed:
         "path": path,
         "repeats": repeats,
         "times": [_cpu_seconds(record) for record in records if record["exact"]],
-        "lacks_cpu_time": any("cpu_seconds" not in record for record in records),
+        "records": records,
     }
 
 
@@ -102,8 +102,8 @@ def method_text(runs: Iterable[Timed]) -> str:
     least, most = (pick((run["repeats"] for run in timed), default=1) for pick in (min, max))
     count = f"{'up to ' * (least < most)}{most}"
     text = f"CPU seconds, {f'medians of {count} runs' if most > 1 else 'from one run each'}"
-    old = any(run["lacks_cpu_time"] for run in timed)
-    return text + ", with wall time for runs of release 0.2.0" * old
+    lacks = any("cpu_seconds" not in record for run in timed for record in run["records"])
+    return text + ", with wall time where a record has no other" * lacks
 
 
 def parallel_text(record: dict[str, Any]) -> str:

@@ -58,7 +58,7 @@ def test_the_smoke_suite_builds_everything_once_as_the_tutorial_says(project):
     page = (project / "docs/smoke/README.md").read_text()
     headings = ["Verdict", "Table 1", "Table 2", "δ of each input", "Further figures", "Setup"]
     assert re.findall(r"(?m)^## ([^:\n]*)", page) == headings
-    assert "grid300-10: match by far-apart" in page and "a certificate proves δ" in page
+    assert "grid300-10: match by auto, cells" in page and "a certificate proves δ" in page
     assert all(
         (project / "docs/smoke" / link).exists() for link in re.findall(r"\]\((.*?)\)", page)
     )
