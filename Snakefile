@@ -7,8 +7,8 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
+from hyperdom._experiments.paper import read_published
 from hyperdom._experiments.plan import Plan
 
 min_version("9.1.5")  # Earlier ones keep stale results after a graph changes.

@@ -5,15 +5,7 @@ from collections.abc import Iterator
 
 from family_graphs import FAMILIES
 from inputs import Inputs
-from timing import (
-    Record,
-    Row,
-    gigabytes,
-    longest_phases,
-    time_text,
-    timed,
-    timed_by_sage,
-)
+from timing import Record, Row, gigabytes, longest_phases, time_text, timed, timed_by_sage
 
 from hyperdom._wording import value_or_bounds
 

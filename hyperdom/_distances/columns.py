@@ -20,18 +20,10 @@ from hyperdom._distances.multi_source_bfs import (
 )
 from hyperdom._distances.wide_bfs import GROUPS, WIDE_DIAMETER, WideBfs, wide_bytes
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest, tile_zeros, tiled_size
 from hyperdom._runtime.control import Control, Outcome
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import (
-    TILE,
-    interleave,
-    load_tile,
-    narrowest,
-    prefetch,
-    store,
-    tile_zeros,
-    tiled_size,
-)
+from hyperdom._runtime.lanes import TILE, interleave, load_tile, prefetch, store
 
 _SPARE_TILES = 2 * TILE  # for transposing
 

@@ -12,17 +12,10 @@ from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import thread_zeros, tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._runtime.lanes import (
-    TILE,
-    first_of_tile,
-    load_tile,
-    maximum,
-    tile_zeros,
-    tiled_size,
-    where,
-)
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, maximum, where
 
 HUBS = 4 * TILE  # so many vertices of the highest degrees
 

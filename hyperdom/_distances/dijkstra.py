@@ -9,9 +9,10 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._graph.blocks import components
 from hyperdom._graph.csr import Graph, WeightedGraph, alike, starts_of
+from hyperdom._runtime.arrays import tile_zeros
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, inlined, kernel, signed
-from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store, tile_zeros
+from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store
 
 _CHILDREN = 4
 _MOST_TRIED = 64  # of a vertex's neighbours, as the middle of such a path

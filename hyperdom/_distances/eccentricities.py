@@ -13,9 +13,10 @@ from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.orders import nearby_order
 from hyperdom._graph.blocks import Components
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, narrowest
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
 
 _FAR = np.iinfo(np.int32).max
 _SINGLE_ROUNDS = 16

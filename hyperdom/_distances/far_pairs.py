@@ -19,16 +19,10 @@ from hyperdom._distances.columns import Columns
 from hyperdom._distances.cover import Cover, cover_if_it_pays, may_be_far, rows_of_hubs
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import (
-    TILE,
-    count_bits,
-    first_of_tile,
-    load_tile,
-    lowest_bit,
-    narrowest,
-)
+from hyperdom._runtime.lanes import TILE, count_bits, first_of_tile, load_tile, lowest_bit
 
 BYTES_PER_FAR_PAIR = 32  # Half is for the far-apart pairs and mates, if all are mutual.
 

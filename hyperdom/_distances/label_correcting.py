@@ -11,8 +11,9 @@ import numpy as np
 
 from hyperdom._costs import Work
 from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.arrays import thread_zeros
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import TILE, load_tile, minimum, prefetch, store
 
 _UNSEEN, _WAITING, _DONE = 0, 1, 2

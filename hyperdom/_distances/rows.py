@@ -8,19 +8,10 @@ from numpy.typing import DTypeLike
 
 from hyperdom._distances.columns import Columns
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest, tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import (
-    TILE,
-    first_of_tile,
-    largest,
-    load_tile,
-    narrowest,
-    smallest,
-    tile_zeros,
-    tiled_size,
-    where,
-)
+from hyperdom._runtime.lanes import TILE, first_of_tile, largest, load_tile, smallest, where
 
 # No solver needs more rows than this at one time.
 _LEAST_ROWS = 5

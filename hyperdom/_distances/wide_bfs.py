@@ -12,9 +12,10 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import thread_zeros, tile_zeros
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed, thread_zeros
-from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, prefetch, store, tile_zeros, where
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed
+from hyperdom._runtime.lanes import TILE, load_tile, lowest_bit, prefetch, store, where
 
 GROUPS = 8
 WIDE_SOURCES = GROUPS * SOURCES

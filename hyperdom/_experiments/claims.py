@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from hyperdom._experiments.compare import PaperRow, form_note, judge_description, judge_run
-from hyperdom._experiments.config import LEAN, PAPER_GRAPH
+from hyperdom._experiments.compare import form_note, judge_description, judge_run
+from hyperdom._experiments.paper import LEAN, PAPER_GRAPH, PaperRow
 from hyperdom._experiments.parameter_grid import judge_axis, load_grid
 from hyperdom._experiments.step_files import is_proved, load_json
 from hyperdom._experiments.table_files import frame_of, write_table

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError
+from hyperdom._experiments.compare import upper_bound
 from hyperdom._formats.source import NO_DATA
 from hyperdom._metric.read import as_space
 from hyperdom._options import ReadOptions, RunOptions, TableOptions, pick
@@ -57,7 +58,7 @@ def solve_members(path: str, options: dict[str, Any], threads: int, output: Path
         raise InputError(next((m["unavailable"] for m in members.values()), "no inputs"), path)
     whole = {
         "lower": max(member["lower"] for member in solved),
-        "upper": max(math.inf if m["upper"] is None else m["upper"] for m in solved),
+        "upper": max(map(upper_bound, solved)),
         "stopped": next(filter(None, (member["stopped"] for member in solved)), None),
         "algorithm": options["algorithm"],
         "threads": threads,
@@ -70,12 +71,9 @@ def solve_members(path: str, options: dict[str, Any], threads: int, output: Path
 
 def _run(row: dict[str, Any]) -> dict[str, Any]:
     """With the keys of a run record. A row has no bounds if it was stopped while being read."""
-    bounds = {
-        "lower": row["lower"] or 0.0,
-        "upper": None if row["upper"] == math.inf else row["upper"],
-    }
-    exact = {"exact": not row["stopped"], "delta": None if row["stopped"] else row["lower"]}
-    return {"format_version": FORMAT_VERSION} | row | bounds | exact
+    lower, upper = row["lower"] or 0.0, None if row["upper"] == math.inf else row["upper"]
+    exact = {"exact": not row["stopped"], "delta": None if row["stopped"] else lower}
+    return {"format_version": FORMAT_VERSION, **row, "lower": lower, "upper": upper} | exact
 
 
 def describe_members(path: str, options: dict[str, Any], output: Path) -> None:

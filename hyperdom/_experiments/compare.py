@@ -1,16 +1,11 @@
 """Our figures against the published ones."""
 
-import csv
 import math
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from hyperdom._experiments.paper import PaperRow
 from hyperdom._wording import TABLE1_COLUMNS, delta_text
-
-# Kept as text, because the digits printed say how a mean was rounded.
-PaperRow = dict[str, str]
-Papers = dict[str, PaperRow]  # by graph
 
 
 class Judgement(NamedTuple):
@@ -25,19 +20,6 @@ def form_note(description: dict[str, Any]) -> str:
         f"read from {form['file']}, the same graph in another form; times and counts of "
         "quadruples depend on the order of its vertices"
     )
-
-
-def read_published(path: Path) -> Papers:
-    with path.open(newline="", encoding="utf-8") as stream:
-        return {row["graph"]: row for row in csv.DictReader(stream)}
-
-
-def papers_best(paper: PaperRow) -> tuple[str, float]:
-    """The faster of its solvers that finished, and its seconds; 0 if the paper has no such row."""
-    seconds = {"domination": float(paper.get("seconds", 0))}
-    if paper.get("baseline_seconds") and not paper["baseline_stopped"]:
-        seconds["far-apart"] = float(paper["baseline_seconds"])
-    return min(seconds.items(), key=lambda run: run[1])
 
 
 def judge_description(ours: dict[str, Any], paper: PaperRow | None) -> Judgement:

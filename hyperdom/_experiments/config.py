@@ -9,16 +9,13 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import yaml
 
 from hyperdom._errors import InputError, spelled_as
+from hyperdom._experiments.paper import LEAN
 from hyperdom._experiments.urls import all_shown, is_url, shown
 from hyperdom._options import ReadOptions
 from hyperdom._solvers.registry import SOLVERS, real_algorithms
 from hyperdom._wording import is_real
 
 Config = dict[str, Any]
-
-PAPERS_SOLVERS = ("far-apart", "domination")
-LEAN = "lean far-apart"  # one more run of the baseline, under a tight memory limit
-PAPER_GRAPH, PAPER_CHOICE = "z-alue7065", (2, 2)  # that of its Figure 1, and its parameters there
 
 _ORIGINS = ("path", "url", "sources", "grid")
 _SOURCE_KEYS = ("url", "sha256", "member", "member_sha256")
@@ -46,11 +43,6 @@ def solver_columns(run: Iterable[str]) -> list[str]:
     return [*_UNASKED, *sorted(set(run) - _UNASKED.keys(), key=[LEAN, *SOLVERS].index)]
 
 
-def heatmaps_of(suite: Config) -> list[Config]:
-    given = suite.get("heatmap") or []
-    return given if isinstance(given, list) else [given]
-
-
 def config_error(place: Iterable[object], cause: str) -> InputError:
     return InputError(cause, "config.yaml", ": ".join(map(str, place)) or None)
 
@@ -72,7 +64,9 @@ def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()
     for name, graph in graphs.items():
         _settle_graph(name, graph, config)
     chosen = config["suites"][config["suite"]]
-    for figure in [*heatmaps_of(chosen), *chosen.get("level_plots", [])]:
+    heatmaps = chosen.get("heatmap") or []
+    heatmaps = heatmaps if isinstance(heatmaps, list) else [heatmaps]
+    for figure in [*heatmaps, *chosen.get("level_plots", [])]:
         _expect_plain(["suites", config["suite"]], figure["graph"], graphs)
     if chosen.get("live_map"):
         _expect_plain(["suites", config["suite"], "live_map"], chosen["live_map"], graphs)
@@ -81,7 +75,7 @@ def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()
         mirror = _local_path(mirror)
     if isinstance(only := config.get("only") or [], str):
         only = [name.strip() for name in only.split(",")]
-    return {**config, **switches, "mirror": mirror, "only": only, "graphs": graphs}
+    return config | switches | dict(mirror=mirror, only=only, graphs=graphs, heatmaps=heatmaps)
 
 
 def _expect_distinct_keys(file: Path) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hyperdom._experiments.config import PAPER_GRAPH
+from hyperdom._experiments.paper import PAPER_GRAPH
 from hyperdom._experiments.step_files import RAW
 from hyperdom._experiments.timings import Row, record_paths
 

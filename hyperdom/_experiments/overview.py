@@ -91,14 +91,11 @@ def hyperbolicity_plot(rows: list[Row]) -> Plot:
         left.plot(upper[~exact], y[~exact], "<", color="#b2182b", label="an upper bound")
     for values, style, label in (largest, "oC0", "δ"), (mean, "sC1", "mean δ"):
         right.plot(values, y, style, markersize=4, clip_on=False, label=label)
-    left.set(
-        xlabel="δ", xscale="symlog" if lower.max() > 30 else "linear", ylim=(len(names) - 0.5, -0.5)
-    )
-    left.set_xlim(0, 1.2 * left.get_xlim()[1])
+    left.set_xscale("symlog" if lower.max() > 30 else "linear")
+    left.set(xlabel="δ", xlim=(0, 1.2 * left.get_xlim()[1]), ylim=(len(names) - 0.5, -0.5))
     left.xaxis.set_major_formatter("{x:,.9g}")
-    left.set_yticks(
-        range(len(names)), ["…" * (len(n) > 50) + n[-50:] for n in names], parse_math=False, size=8
-    )
+    labels = ["…" * (len(name) > 50) + name[-50:] for name in names]
+    left.set_yticks(range(len(names)), labels, parse_math=False, size=8)
     right.set(xlabel="twice the value, over the diameter", xlim=(0, max(1, right.dataLim.x1)))
     for axes in left, right:
         axes.grid(color="0.92")

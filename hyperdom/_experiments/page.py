@@ -60,19 +60,16 @@ def publish(scope: dict[str, Any], captions: dict[str, str], page: Path) -> None
     evidence = evidence_tables(claims)
     for place in sorted(_PLACES, key=lambda place: bool(claims) or place != "δ of each input"):
         heading, table = _PLACES[place]
-        parts = (
-            [Path("results", scope["folder"], f"{table}.md").read_text("utf-8")] if table else []
-        )
+        file = Path("results", scope["folder"], f"{table}.md")
+        parts = [file.read_text("utf-8")] if table else []
         for name, figure in scope["figures"].items():
             if figure["place"] == place and is_drawable(figure):
-                for file in (f"{name}.png", f"{name}.csv"):
-                    with atomic_writer(page.with_name(file)) as stream:
-                        stream.write(Path("figures", scope["folder"], file).read_bytes())
-                title, caption = escape_markdown(figure["title"]), captions[figure["step"]]
+                for end in (f"{name}.png", f"{name}.csv"):
+                    with atomic_writer(page.with_name(end)) as stream:
+                        stream.write(Path("figures", scope["folder"], end).read_bytes())
+                title, caption = map(escape_markdown, (figure["title"], captions[figure["step"]]))
                 parts.append(f"![{title}]({name}.png)\n")
-                parts.append(
-                    f"**{title}.** {escape_markdown(caption)} [The numbers]({name}.csv).\n"
-                )
+                parts.append(f"**{title}.** {caption} [The numbers]({name}.csv).\n")
         parts += [markdown(*evidence[place])] if place in evidence else []
         sections += [f"## {place}{heading}\n", *parts] * any(parts)
     write_text(page, "\n".join(sections))

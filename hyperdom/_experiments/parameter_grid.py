@@ -4,19 +4,12 @@ import math
 from collections.abc import Callable
 from functools import cache
 from itertools import chain
+from operator import itemgetter
 from statistics import geometric_mean
 
 import numpy as np
 
-from hyperdom._experiments.config import PAPER_CHOICE, PAPER_GRAPH
-from hyperdom._experiments.timings import (
-    SHORTEST,
-    Row,
-    Timed,
-    clearly_faster,
-    load_timed,
-    times_text,
-)
+from hyperdom._experiments.timings import SHORTEST, Row, Timed, clearly_faster, load_timed
 
 Setting = tuple[int, float]  # dom dist and ratio
 Grid = dict[Setting, Timed]
@@ -33,13 +26,6 @@ def load_grid(rows: list[Row]) -> Grid:
         run |= {key: sum(level[key] for level in run.get("levels", [])) for key in COUNTS}
         grid[row["dom_dist"] or 0, row["ratio"] or 0] = run
     return grid
-
-
-def best_settings(grid: Grid, measure: str) -> list[Setting]:
-    """Of the finished runs. Settings with equal radii tie."""
-    values = {setting: run[measure] for setting, run in grid.items() if run.get("exact")}
-    least = min(values.values(), default=None)
-    return [setting for setting, value in values.items() if value == least]
 
 
 def judge_axis(grid: Grid, axis: int) -> tuple[bool, bool, str, str]:
@@ -65,7 +51,7 @@ def judge_axis(grid: Grid, axis: int) -> tuple[bool, bool, str, str]:
         f"{'> ' * any(not run['exact'] for run in line)}{_mean(line):.1f} s at {value:g}"
         for value, line in lines.items()
     )
-    evidence = f"geometric means by {name}: {means}"
+    evidence = f"Geometric means by {name}: {means}"
     if not all(run["exact"] for run in runs):
         return holds, fails, "partial", f"partial: {evidence}"
     factors = " and ".join(f"{_mean(rival) / _mean(claimed):.2f}" for rival in rivals)
@@ -92,36 +78,13 @@ def _by_counts(grid: Grid, claimed: list[Timed], others: list[Timed]) -> str:
     runs = {run["path"]: run for run in grid.values()}.values()
     counts = [[run["considered"], run["explored"], 1] for run in runs]
     considering, exploring, _ = np.linalg.lstsq(counts, [run["seconds"] for run in runs], None)[0]
-    fewest = ", and ".join(f"{k} at {_setting_text(best_settings(grid, k)[0])}" for k in COUNTS)
-    balance = (
-        f"once exploring one costs as much as considering {even}"
-        if even
-        else "under no weight of the two"
-    )
-    text = f"The fewest quadruples are {fewest}. The lowest third does the least work {balance}"
+    fewest = {key: min(grid, key=lambda setting: grid[setting][key]) for key in COUNTS}
+    places = (f"{key} at dom dist {k} and ratio {ratio:g}" for key, (k, ratio) in fewest.items())
+    text = f"The fewest quadruples are {', and '.join(places)}. The lowest third does least work "
+    text += f"once exploring one costs as much as considering {even}" if even else "at no weight"
     is_fit = min(considering, exploring) > 0
     return f"{text}; our times fit {exploring / considering:,.0f}." if is_fit else f"{text}."
 
 
-def _mean(
-    runs: list[Timed], measure: Callable[[Timed], float] = lambda run: run["seconds"]
-) -> float:
+def _mean(runs: list[Timed], measure: Callable[[Timed], float] = itemgetter("seconds")) -> float:
     return geometric_mean(max(SHORTEST, measure(run)) for run in runs)
-
-
-def optimum_note(rows: list[Row]) -> str:
-    """Empty unless the paper's choice is among the finished runs."""
-    grid = load_grid(rows)
-    if not (theirs := grid.get(PAPER_CHOICE, {})).get("exact"):
-        return ""
-    ours = grid[fastest := best_settings(grid, "seconds")[0]]
-    gap = "beyond" if clearly_faster([ours], [theirs], beside=grid.values()) else "within"
-    return (
-        f"On {PAPER_GRAPH}, the paper chose {_setting_text(PAPER_CHOICE)}, which takes "
-        f"{times_text(theirs)} here. Our fastest is {_setting_text(fastest)}, with "
-        f"{times_text(ours)}: a difference {gap} the spread of the times."
-    )
-
-
-def _setting_text(setting: Setting) -> str:
-    return "dom dist {} and ratio {:g}".format(*setting)

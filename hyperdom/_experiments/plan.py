@@ -9,18 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError, spelled_as
-from hyperdom._experiments.compare import Papers
-from hyperdom._experiments.config import (
-    LEAN,
-    PAPER_GRAPH,
-    PAPERS_SOLVERS,
-    READING_KEYS,
-    Config,
-    config_error,
-    heatmaps_of,
-    solver_columns,
-)
+from hyperdom._experiments.config import READING_KEYS, Config, config_error, solver_columns
 from hyperdom._experiments.figure_plan import figures_of, live_figure
+from hyperdom._experiments.paper import LEAN, PAPER_GRAPH, PAPERS_SOLVERS, Papers
 from hyperdom._experiments.timings import Row, repeat_paths
 from hyperdom._experiments.urls import stand_in
 from hyperdom._solvers.domination.radii import DEFAULT_RATIO, radius_sequence
@@ -69,7 +60,7 @@ class Plan:
                 self._row(grid["graph"], ["domination"], {"dom_dist": dom_dist, "ratio": ratio})
                 for dom_dist, ratio in product(grid["dom_dist"], grid["ratio"])
             ]
-            for number, grid in enumerate(heatmaps_of(self._settings), 1)
+            for number, grid in enumerate(config["heatmaps"], 1)
             if grid["graph"] in chosen
         }
         self.level_plots = [
@@ -134,8 +125,9 @@ class Plan:
         """A generous guess from the prepared graph's size, which is about 10 bytes an edge."""
         prepared = Path(f"data/prepared/{graph}.npz")
         size = prepared.stat().st_size if prepared.exists() else 0
-        has_matrix = size and is_real(self.graphs[graph])
-        guess = 2000 + (_matrix_megabytes(prepared, size) if has_matrix else size // 1000)
+        # Real distances take copies of the input, and a matrix only where there is room for it.
+        most = 12_000 + 8 * size // 10**6 if is_real(self.graphs[graph]) else math.inf
+        guess = 2000 + int(min(size // 1000, most))
         if (limit := self._settings.get("memory_limit")) is None:
             return guess
         # The baseline turns all memory into cached rows, and the paper gave it all.
@@ -254,13 +246,3 @@ def _command(graph: str, solver: str, given: Config) -> tuple[str, Config]:
 def _solver_of(run: str) -> str:
     """A run's name is its solver's, followed by any radii or `lean`, repeat and shard."""
     return re.split(r"-\d|-lean|[./]", run)[0]
-
-
-def _matrix_megabytes(prepared: Path, size: int) -> int:
-    """Four bytes for each distance while the search would keep them, and copies of the input."""
-    import numpy as np  # only now, since every job of a cluster loads this file
-
-    with np.load(prepared) as stored:
-        ids = stored["ids"]
-    points = len(json.loads(ids.tobytes())) if ids.dtype == np.uint8 else len(ids)
-    return (min(4 * points**2, 12 * 10**9) + 8 * size) // 10**6

@@ -18,8 +18,9 @@ from matplotlib.ticker import EngFormatter
 from hyperdom._errors import InputError
 from hyperdom._experiments import step_named
 from hyperdom._experiments.compare import upper_bound
-from hyperdom._experiments.config import PAPER_CHOICE, PAPER_GRAPH, solver_columns
-from hyperdom._experiments.parameter_grid import COUNTS, Grid, best_settings, load_grid
+from hyperdom._experiments.config import solver_columns
+from hyperdom._experiments.paper import PAPER_GRAPH
+from hyperdom._experiments.parameter_grid import COUNTS, Grid, load_grid
 from hyperdom._experiments.step_files import is_drawable
 from hyperdom._experiments.table_files import Plot, frame_of, write_table
 from hyperdom._experiments.timings import Row, Timed, load_row, parallel_text
@@ -27,11 +28,13 @@ from hyperdom._runtime.figure_files import save_figure
 from hyperdom._wording import delta_text, is_real, seconds_text
 
 _PALETTE = ("#c77c00", "#0072b2", "#009e73", "#b05f9c", "#7a5200", "#c0392b", "#555555")
+_PAPERS_CHOICE = (2, 2)  # its dom dist and ratio for that graph, in Table 2
 _STOPPED = "#b2182b"
 _PAPER_PREFIX = {"far-apart": "baseline_", "domination": ""}
 _STOPPED_STYLE: dict[str, Any] = {"facecolor": "white", "edgecolor": "#f0b8b8", "hatch": "///"}
 _BEST_STYLE: dict[str, Any] = {"fill": False, "edgecolor": "#d6301f", "linewidth": 2.5}
 _PAPER_STYLE: dict[str, Any] = {"fill": False, "edgecolor": "#e69f00", "linewidth": 2, "ls": "--"}
+_LEGEND: dict[str, Any] = {"loc": "outside upper center", "frameon": False, "fontsize": 8.5}
 _SERIES = {"considered": ("#2166ac", "o"), "explored": ("#c66a00", "s")}
 
 _Runs = dict[str, dict[str, Timed]]  # by graph and solver
@@ -80,7 +83,7 @@ def solvers_plot(rows: list[Row]) -> Plot:
         handles.append(Patch(facecolor="white", edgecolor="0.4", hatch="////", label="stopped"))
     if any("paper_seconds" in own for own in data):
         handles.append(Line2D([], [], color="0.2", marker="D", ms=4, ls="", label="in the paper"))
-    figure.legend(handles=handles, loc="outside upper center", ncols=7, frameon=False, fontsize=8.5)
+    figure.legend(handles=handles, ncols=7, **_LEGEND)
     return figure, frame_of(data)
 
 
@@ -89,17 +92,9 @@ def _bar(axes: Axes, y: int, own: dict[str, Any], key: str, text: str, colour: s
     style: dict[str, Any] = {"color": colour} if exact else {"color": "white", "hatch": "////"}
     axes.barh(y, own[key], 0.8, log=True, edgecolor=colour, **style)
     # At the bar's foot, where none of the paper's marks can be.
-    axes.text(
-        0.01,
-        y,
-        text,
-        transform=axes.get_yaxis_transform(),
-        va="center_baseline",
-        color="white" if exact else "0.1",
-        size=7.5,
-        weight="bold",
-        bbox={"facecolor": style["color"], "linewidth": 0, "pad": 0.5},
-    )
+    label: dict[str, Any] = {"size": 7.5, "weight": "bold", "color": "white" if exact else "0.1"}
+    label["bbox"] = {"facecolor": style["color"], "linewidth": 0, "pad": 0.5}
+    axes.text(0.01, y, text, transform=axes.get_yaxis_transform(), va="center_baseline", **label)
     if published := own.get(f"paper_{key}"):
         fill = "white" if own["paper_stopped"] else "0.2"
         axes.plot(float(published), y, "D", color="0.2", markerfacecolor=fill, markersize=4)
@@ -132,10 +127,7 @@ def bounds_plot(rows: list[Row]) -> Plot:
         Line2D([], [], color="0.2", linestyle="--", label="upper bound"),
         Line2D([], [], color="0.2", label="lower bound"),
     ]
-    across = 7 if columns == 3 else 3
-    figure.legend(
-        handles=handles, loc="outside upper center", ncols=across, frameon=False, fontsize=8.5
-    )
+    figure.legend(handles=handles, ncols=7 if columns == 3 else 3, **_LEGEND)
     return figure, frame_of(data, ["graph", "solver", "wall_seconds", "lower", "upper"])
 
 
@@ -165,53 +157,34 @@ def _heatmaps(rows: list[Row], units: dict[str, str]) -> Plot:
     figure = Figure(figsize=(width, 1.6 + 0.6 * len(dom_dists)), layout="constrained")
     for index, (measure, unit) in enumerate(units.items(), 1):
         axes = figure.add_subplot(1, len(units), index, xlabel="ratio", ylabel="dom dist")
-        axes.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
-        axes.set_yticks(range(len(dom_dists)), [str(dom_dist) for dom_dist in dom_dists])
         axes.set_title(f"{graph}: {unit}", pad=26)
         _draw_cells(axes, grid, measure, graph == PAPER_GRAPH)
-    data = (
-        {
-            **run,
-            "dom_dist": k,
-            "ratio": ratio,
-            "radii": " ".join(map(str, run["parameters"]["radii"])),
-        }
-        for (k, ratio), run in grid.items()
-    )
-    return figure, frame_of(
-        data, ["dom_dist", "ratio", "radii", *units, "lower", "upper", "stopped"]
-    )
+    data = (run | {"dom_dist": k, "ratio": ratio} for (k, ratio), run in grid.items())
+    return figure, frame_of(data, ["dom_dist", "ratio", *units, "lower", "upper", "stopped"])
 
 
 def _draw_cells(axes: Axes, grid: Grid, measure: str, is_papers: bool) -> None:
     dom_dists, ratios = (sorted(set(values)) for values in zip(*grid, strict=True))
+    axes.set_xticks(range(len(ratios)), [f"{ratio:g}" for ratio in ratios])
+    axes.set_yticks(range(len(dom_dists)), [str(dom_dist) for dom_dist in dom_dists])
     values = {setting: run[measure] for setting, run in grid.items() if run["exact"]}
     cells = [[values.get((dom_dist, ratio), np.nan) for ratio in ratios] for dom_dist in dom_dists]
     image, marks = axes.imshow(cells, cmap="YlGnBu", origin="lower", aspect="auto"), {}
     for setting, run in grid.items():
-        x, y, radii = (
-            ratios.index(setting[1]),
-            dom_dists.index(setting[0]),
-            run["parameters"]["radii"],
-        )
-        text = f"{seconds_text(run)} s"
+        x, y = ratios.index(setting[1]), dom_dists.index(setting[0])
+        text, radii = f"{seconds_text(run)} s", run["parameters"]["radii"]
         detail = " ".join(map(str, radii if len(radii) <= 9 else [*radii[:3], "…", *radii[-2:]]))
         if measure != "seconds":
-            text, detail = (
-                "> " * (not run["exact"]) + EngFormatter()(float(f"{run[measure]:.3g}")),
-                "",
-            )
+            text = "> " * (not run["exact"]) + EngFormatter()(float(f"{run[measure]:.3g}"))
         colour = "white" if run["exact"] and np.greater(image.norm(run[measure]), 0.55) else "black"
         if not run["exact"]:
             marks["partial"] = _frame(axes, x, y, 1, _STOPPED_STYLE)
             colour, detail = _STOPPED, delta_text(run)
-        axes.text(
-            x, y + 0.12 * bool(detail), text, size=10.5, ha="center", va="center", color=colour
-        )
+        axes.text(x, y + 0.12, text, size=10.5, ha="center", va="center", color=colour)
         axes.text(x, y - 0.22, detail, size=7.5, ha="center", va="center", color=colour)
-        if setting in best_settings(grid, measure):
+        if run[measure] == min(values.values(), default=None):
             marks["least"] = _frame(axes, x, y, 0.94, _BEST_STYLE)
-        if is_papers and setting == PAPER_CHOICE:
+        if is_papers and setting == _PAPERS_CHOICE:
             marks["the paper's choice"] = _frame(axes, x, y, 0.84, _PAPER_STYLE)
     place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
     axes.legend(marks.values(), marks, frameon=False, borderaxespad=0, **place)

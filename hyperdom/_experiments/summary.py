@@ -6,13 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.compare import (
-    Judgement,
-    judge_description,
-    judge_run,
-    upper_bound,
-)
-from hyperdom._experiments.parameter_grid import optimum_note
+from hyperdom._experiments.claims import judge_claims
+from hyperdom._experiments.compare import Judgement, judge_description, judge_run, upper_bound
 from hyperdom._experiments.step_files import FORMAT_VERSION, by_input, load_json
 from hyperdom._experiments.table_files import escape_markdown
 from hyperdom._runtime.atomic import write_json, write_text
@@ -48,6 +43,7 @@ def summary(scope: dict[str, Any], output: Path) -> None:
                 runs.append((f"{name}, {Path(path).stem}", judgement))
                 results[name].append(record)
 
+    tested = (claim for claim in judge_claims(scope) if claim.verdict != "not run")
     data = {
         "format_version": FORMAT_VERSION,
         "suite": scope["suite"],
@@ -58,7 +54,7 @@ def summary(scope: dict[str, Any], output: Path) -> None:
             {"subject": subject, **judgement._asdict()}
             for subject, judgement in dict.fromkeys([*graphs, *runs, *_contradictions(results)])
         ],
-        "optimum": optimum_note(scope["heatmap"]),
+        "optimum": " ".join(claim.evidence for claim in tested if claim.place == "Figure 1"),
     }
     write_json(output.with_suffix(".json"), data)
     write_text(output, _page(data, escape_markdown))

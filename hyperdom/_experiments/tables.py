@@ -8,27 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from hyperdom._experiments.compare import (
-    Judgement,
-    PaperRow,
-    form_note,
-    judge_description,
-    judge_run,
-    papers_best,
-)
-from hyperdom._experiments.config import LEAN, PAPERS_SOLVERS, solver_columns
+from hyperdom._experiments.compare import Judgement, form_note, judge_description, judge_run
+from hyperdom._experiments.config import solver_columns
+from hyperdom._experiments.paper import LEAN, PAPERS_SOLVERS, PaperRow, papers_best
 from hyperdom._experiments.step_files import is_proved, load_json
 from hyperdom._experiments.table_files import frame_of, write_table
 from hyperdom._experiments.timings import Row, load_row, method_text, parallel_note
 from hyperdom._wording import TABLE1_COLUMNS, seconds_text, table1_text, value_or_bounds
 
 _TITLES = ("δ", "time (s)", "GB")
-_PUBLISHED = (
-    "delta",
-    "seconds",
-    "memory_gb",
-    *(f"baseline_{key}" for key in ("lower", "upper", "seconds", "memory_gb", "stopped")),
-)
+_OF_BASELINE = ("lower", "upper", "seconds", "memory_gb", "stopped")
+_PUBLISHED = ("delta", "seconds", "memory_gb", *(f"baseline_{key}" for key in _OF_BASELINE))
 _MEASURED = ("delta", "lower", "upper", "seconds", "peak_memory_mb")
 # The first of these that any of a line's runs has is the line's.
 _STATUSES = ("mismatch", "unavailable", "match", "computed", "stopped", "not run")
@@ -68,9 +58,8 @@ def _write(
         return frame[sorted(own, key=lambda column: column not in first)]
 
     first = ("graph", "source", "solver", "status")
-    write_table(
-        arranged(data), {text: arranged(own, first) for text, own in shown.items()}, outputs
-    )
+    shown = {caption: arranged(frame, first) for caption, frame in shown.items()}
+    write_table(arranged(data), shown, outputs)
 
 
 class _Results:
@@ -129,12 +118,8 @@ def table2(rows: list[Row], *outputs: Path) -> None:
         on_ours += "The factor is the time of the paper's faster finished run, divided by ours. "
     comparison = frame_of(line for graph in graphs for line in _comparison_lines(graph))
     ours = frame_of(line for graph in graphs for line in _own_lines(graph))
-    _write(
-        rows,
-        _numbers(graphs, solvers),
-        {on_the_papers + method: comparison, on_ours + method: ours},
-        outputs,
-    )
+    shown = {on_the_papers + method: comparison, on_ours + method: ours}
+    _write(rows, _numbers(graphs, solvers), shown, outputs)
 
 
 def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
@@ -142,10 +127,7 @@ def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
     parts = [
         frame_of(settings, ["graph", "dom_dist", "ratio"]),
         frame_of((graph.paper for graph in graphs), _PUBLISHED).add_prefix("paper_"),
-        *(
-            _runs(graphs, solver).add_prefix(f"{re.sub('[ -]', '_', solver)}_")
-            for solver in solvers
-        ),
+        *(_runs(graphs, solver) for solver in solvers),
         frame_of((graph.outcome(solvers) for graph in graphs), ["note"]),
     ]
     return pd.concat(parts, axis="columns")
@@ -154,7 +136,8 @@ def _numbers(graphs: list[_Results], solvers: list[str]) -> pd.DataFrame:
 def _runs(graphs: list[_Results], solver: str) -> pd.DataFrame:
     runs = frame_of((graph.records.get(solver, {}) for graph in graphs), _MEASURED)
     runs["memory_gb"] = runs.pop("peak_memory_mb").map(lambda mb: mb and round(mb / 1000, 3))
-    return runs.assign(status=[graph.judge(solver).status for graph in graphs])
+    runs["status"] = [graph.judge(solver).status for graph in graphs]
+    return runs.add_prefix(re.sub("[ -]", "_", solver) + "_")
 
 
 def _comparison_lines(graph: _Results) -> list[_Line]:

@@ -13,9 +13,10 @@ from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import Graph, WeightedGraph, with_unit_lengths
 from hyperdom._metric.distances import Distances
 from hyperdom._metric.weighted import PathLengths, WholeLengths
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import TILE, narrowest
+from hyperdom._runtime.lanes import TILE
 
 
 def build_hierarchy(

@@ -19,9 +19,10 @@ from hyperdom._graph.csr import Graph, LabelledGraph, WeightedGraph, alike
 from hyperdom._metric.distances import LARGEST, Distances
 from hyperdom._metric.space import Space, eccentricity_columns
 from hyperdom._metric.weighted import PathLengths
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control, Stopped
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import TILE, narrowest
+from hyperdom._runtime.lanes import TILE
 
 # Eccentricities take a search from each vertex. Beyond this many, that is more than some minutes.
 _MOST_ECCENTRICITIES = 50_000

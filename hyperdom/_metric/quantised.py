@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hyperdom._metric.slices import slices, square_norms
+from hyperdom._runtime.arrays import tile_zeros
 from hyperdom._runtime.jit import Array, inlined, kernel
-from hyperdom._runtime.lanes import TILE, WIDTH, add_products, load, load_pairs, store, tile_zeros
+from hyperdom._runtime.lanes import TILE, WIDTH, add_products, load, load_pairs, store
 
 _ROWS = 6  # `_multiply` takes so many at once. Their sums fill the registers of AVX2.
 _ROWS_A_CALL = 4096

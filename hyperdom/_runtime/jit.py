@@ -16,7 +16,7 @@ import numba
 import numpy as np
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from hyperdom._errors import InputError
 from hyperdom._runtime.atomic import atomic_writer
@@ -176,9 +176,3 @@ def load_numba() -> None:
 def signed(value: Any) -> int:
     """numba keeps an unsigned number unsigned, and makes a float of its sum with a signed one."""
     return np.int64(value)  # type: ignore[return-value]
-
-
-def thread_zeros(size: int, dtype: DTypeLike) -> Array:
-    """An array with a margin, so that it shares no cache line with another thread's."""
-    margin = -(-128 // np.dtype(dtype).itemsize)
-    return np.zeros(size + 2 * margin, dtype)[margin:-margin]

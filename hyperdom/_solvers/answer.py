@@ -7,8 +7,9 @@ import numpy as np
 
 from hyperdom._distances.bfs import UNREACHED, distances_from, search_from
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import thread_zeros
 from hyperdom._runtime.control import Stopped
-from hyperdom._runtime.jit import Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.jit import Array, inlined, kernel
 from hyperdom._solvers.bounds import Bounds
 
 Number = TypeVar("Number", int, float)

@@ -8,8 +8,8 @@ import yaml
 from places import ROOT
 
 from hyperdom._errors import InputError
-from hyperdom._experiments.compare import read_published
 from hyperdom._experiments.config import checked_config
+from hyperdom._experiments.paper import read_published
 from hyperdom._experiments.plan import Plan
 from hyperdom._experiments.timings import record_paths, repeat_paths
 from hyperdom._options import DIAGONALS

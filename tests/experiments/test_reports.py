@@ -28,7 +28,8 @@ from hyperdom._runtime.figure_files import save_figure
 from hyperdom._solvers.registry import SOLVERS
 
 PAPERS = {"g": PAPER}
-SCOPE = {"suite": "s", "folder": "s", "papers": PAPERS, "table2": [], "heatmap": []}
+SCOPE = {"suite": "s", "folder": "s", "table2": [], "heatmap": [], "level_plots": []}
+SCOPE["papers"] = {"g": PAPER}
 
 
 @pytest.fixture
@@ -201,6 +202,7 @@ def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, run_of):
         ("![a](b)", r"![a]\(b)", "!{[}a{]}(b)"),
         ("a\\|b\r\nc", r"a\\\|b  c", r"a\textbackslash{}$|$b  c"),
         ("http://www.a", r"http\://www\.a", "http://www.a"),
+        ("δ ≥ 0", "δ ≥ 0", r"$\delta$ $\geq$ 0"),
         (":x: ^2", r"\:x: \^2", r":x: \textasciicircum{}2"),
         ("a--b '' \"", "a--b '' \"", r"a-{}-b '{}' \texttt{\char34}"),
     ],

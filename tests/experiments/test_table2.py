@@ -10,7 +10,7 @@ import pytest
 from places import ROOT
 from records import record, row_of
 
-from hyperdom._experiments.compare import read_published
+from hyperdom._experiments.paper import read_published
 from hyperdom._experiments.tables import table2
 
 PAPERS = read_published(ROOT / "data/published.csv")

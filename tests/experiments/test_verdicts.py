@@ -12,8 +12,7 @@ from records import UNAVAILABLE, record, row_of
 
 from hyperdom._experiments import timings
 from hyperdom._experiments.claims import judge_claims, verdict_table
-from hyperdom._experiments.compare import read_published
-from hyperdom._experiments.parameter_grid import optimum_note
+from hyperdom._experiments.paper import read_published
 from hyperdom._experiments.timings import load_timed, method_text, repeat_paths, times_text
 from hyperdom._solvers.domination.radii import radius_sequence
 
@@ -232,7 +231,6 @@ def test_the_counts_give_the_cost_at_which_a_small_dom_dist_would_be_best(saved)
     evidence = parameter_claims(runs)[0].evidence
     assert "considered at dom dist 3 and ratio 1.5, and explored at dom dist 2" in evidence
     assert evidence.endswith("as much as considering 200; our times fit 60.")
-    assert "9.6 s here. Our fastest is dom dist 3 and ratio 1.5, with 5.4 s" in optimum_note(runs)
 
 
 @pytest.mark.parametrize(

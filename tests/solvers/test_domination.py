@@ -25,8 +25,9 @@ from numba import njit
 from plain_domination import PlainDomination
 
 from hyperdom._errors import InputError
+from hyperdom._runtime.arrays import padded
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.lanes import load, padded
+from hyperdom._runtime.lanes import load
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.domination import explore, passes, pruning, top_level
 from hyperdom._solvers.domination.hierarchy import build_hierarchy

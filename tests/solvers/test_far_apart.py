@@ -21,8 +21,9 @@ from hypothesis import strategies as st
 from numba import njit
 
 from hyperdom._distances.rows import row_type
+from hyperdom._runtime.arrays import tiled
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.lanes import load_tile, tiled
+from hyperdom._runtime.lanes import load_tile
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.far_apart import solver

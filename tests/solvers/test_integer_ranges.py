@@ -11,8 +11,8 @@ from scipy.spatial.distance import squareform
 
 from hyperdom import hyperbolicity
 from hyperdom._metric.weighted import PathLengths
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.lanes import narrowest
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.cells.branch_and_bound import Policy
 from hyperdom._solvers.cells.solver import CellSolver, WholeLengths

@@ -30,14 +30,7 @@ from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.brute.solver import Brute
 from hyperdom._solvers.far_apart.solver import FarApart
 from hyperdom._solvers.running import solve_graph
-from hyperdom._solvers.triples import (
-    closing,
-    deep_vertices,
-    fourths,
-    lists,
-    long_pairs,
-    sieve,
-)
+from hyperdom._solvers.triples import closing, deep_vertices, fourths, lists, long_pairs, sieve
 from hyperdom._solvers.triples import solver as triples_solver
 from hyperdom._solvers.triples.plan import Estimates, Planner
 from hyperdom._solvers.triples.sample import DistanceSample

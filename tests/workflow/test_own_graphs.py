@@ -52,11 +52,8 @@ def test_a_stopped_run_is_not_repeated_and_a_part_keeps_the_whole_suites_tables(
     grid = {"grid": 12, "repeats": 2, **only("auto")}
     configure(project, {"a": grid, "b": grid | {"time_limit": 0}})
     snakemake(project, flags=["table2", "summary"])
-    assert sorted(path.name for path in project.glob("logs/quick/solve/*/*")) == [
-        "auto.2.log",
-        "auto.log",
-        "auto.log",
-    ]
+    logs = (path for path in project.glob("logs/quick/solve/*/*") if path.read_text())
+    assert {f"{path.parent.name}/{path.stem}" for path in logs} == {"a/auto", "a/auto.2", "b/auto"}
     summary = json.loads((project / "results/quick/summary.json").read_text())
     assert summary["runs"] == {"computed": 2, "stopped": 1}
     assert jobs_in(snakemake(project, "only=a", flags=["table2"])) == {"table2"}

@@ -274,8 +274,7 @@ def test_points_and_weights_reach_the_tables(project):
     assert round(float(runs["box"]["auto_delta"]), 12) == 0.1
     assert runs["ring"]["auto_delta"] == runs["ring"]["brute_delta"] == "1.5"
     assert "euclidean" in runs["box"]["note"] and runs["box"]["cells_status"] == "not run"
-    assert "≥ 0 " in (project / "results/quick/table2.md").read_text()
-    assert r"$\geq$" in (project / "results/quick/table2.tex").read_text()
+    assert "[0, 98]" in (project / "results/quick/table2.md").read_text()
 
     configure(project, {"box": box | {"solve_in": {"cells": ["quick"]}}})
     assert "box: cells goes with graphs" in snakemake(project, succeeds=False)

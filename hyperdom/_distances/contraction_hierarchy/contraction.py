@@ -18,8 +18,9 @@ from numpy.typing import DTypeLike
 from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, SeparatorTree
 from hyperdom._graph.csr import Graph, WeightedGraph
+from hyperdom._runtime.arrays import thread_zeros, tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine, thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import (
     TILE,
     first_of_tile,
@@ -28,8 +29,6 @@ from hyperdom._runtime.lanes import (
     minimum,
     smallest,
     store,
-    tile_zeros,
-    tiled_size,
     where,
 )
 

@@ -13,9 +13,10 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.contraction_hierarchy.contraction import Shortcuts, slot_of
 from hyperdom._distances.contraction_hierarchy.dissection import Dissection, SeparatorTree
+from hyperdom._runtime.arrays import thread_zeros, tile_zeros
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import Array, inlined, kernel, subroutine, thread_zeros
-from hyperdom._runtime.lanes import TILE, load_tile, minimum, store, tile_zeros, where
+from hyperdom._runtime.jit import Array, inlined, kernel, subroutine
+from hyperdom._runtime.lanes import TILE, load_tile, minimum, store, where
 
 
 class PhastQuery(NamedTuple):

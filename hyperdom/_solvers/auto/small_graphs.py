@@ -11,6 +11,7 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._graph.blocks import Blocks
 from hyperdom._graph.csr import Graph, count_ends, list_ends
+from hyperdom._runtime.arrays import tile_zeros
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
@@ -22,7 +23,6 @@ from hyperdom._runtime.lanes import (
     maximum,
     minimum,
     store,
-    tile_zeros,
     where,
 )
 from hyperdom._runtime.pacing import pacing

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hyperdom._graph.csr import starts_of
+from hyperdom._runtime.arrays import thread_zeros
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import WIDTH, Lanes, largest, load, maximum, minimum
 from hyperdom._solvers.cells.frontier import Frontier
 from hyperdom._solvers.cells.live import SplitCells

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._runtime.jit import Array, inlined, subroutine, thread_zeros
+from hyperdom._runtime.arrays import thread_zeros
+from hyperdom._runtime.jit import Array, inlined, subroutine
 from hyperdom._runtime.lanes import WIDTH
 from hyperdom._solvers.domination.hub_labels import Labels, fill_distances, lane_table
 from hyperdom._solvers.domination.pruning import Levels

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine, thread_zeros
+from hyperdom._runtime.arrays import thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import (
     WIDTH,
     Lanes,

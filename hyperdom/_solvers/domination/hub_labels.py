@@ -14,9 +14,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from hyperdom._graph.csr import Graph, expect_visit
+from hyperdom._runtime.arrays import tile_zeros
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
-from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store, tile_zeros
+from hyperdom._runtime.lanes import WIDTH, load, minimum, prefetch, store
 
 _FAR = 2**30  # It exceeds any distance, and adding one to it stays within int32.
 

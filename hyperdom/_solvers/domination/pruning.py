@@ -5,8 +5,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hyperdom._runtime.arrays import narrowest, padded, tiled
 from hyperdom._runtime.jit import Array, inlined
-from hyperdom._runtime.lanes import WIDTH, Lanes, load, maximum, minimum, narrowest, padded, tiled
+from hyperdom._runtime.lanes import WIDTH, Lanes, load, maximum, minimum
 from hyperdom._solvers.domination.hierarchy import Hierarchy
 
 

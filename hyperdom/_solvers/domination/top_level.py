@@ -18,6 +18,7 @@ from hyperdom._distances.contraction_hierarchy.contraction import contract
 from hyperdom._distances.contraction_hierarchy.dissection import dissect
 from hyperdom._distances.contraction_hierarchy.phast import Phast
 from hyperdom._graph.csr import Graph, with_unit_lengths
+from hyperdom._runtime.arrays import tiled
 from hyperdom._runtime.control import Control, OutOfMemory
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, subroutine
 from hyperdom._runtime.lanes import (
@@ -29,7 +30,6 @@ from hyperdom._runtime.lanes import (
     load_tile,
     lowest_bit,
     prefetch,
-    tiled,
 )
 from hyperdom._solvers.domination.pruning import (
     Levels,

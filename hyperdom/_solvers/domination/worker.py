@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, thread_zeros
+from hyperdom._runtime.arrays import thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined
 from hyperdom._runtime.lanes import WIDTH, Lanes, count_bits, lowest_bit
 from hyperdom._solvers.domination.pruning import Pair
 

@@ -14,9 +14,10 @@ from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.orders import nearby_order
 from hyperdom._distances.rows import RowCache, Rows, row_type
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import thread_zeros, tiled
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
-from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum, tiled
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
+from hyperdom._runtime.lanes import TILE, Lanes, load_tile, lowest_bit, maximum
 from hyperdom._solvers.answer import new_incumbent, note_quadruple, report_incumbent
 from hyperdom._solvers.bounds import Bounds, Place
 from hyperdom._solvers.local_search import central_vertex, search_from_periphery

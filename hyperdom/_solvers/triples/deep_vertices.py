@@ -15,18 +15,10 @@ from hyperdom._distances.columns import Columns
 from hyperdom._distances.rows import Rows
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
-from hyperdom._runtime.lanes import (
-    TILE,
-    Lanes,
-    count_bits,
-    first_of_tile,
-    load_tile,
-    lowest_bit,
-    tile_zeros,
-    tiled_size,
-)
+from hyperdom._runtime.lanes import TILE, Lanes, count_bits, first_of_tile, load_tile, lowest_bit
 from hyperdom._solvers.bounds import least_side, numbering_of
 from hyperdom._solvers.triples.fourths import Context, GraphRows, leans
 from hyperdom._solvers.triples.leaning import Diagonals, Sides, Stage

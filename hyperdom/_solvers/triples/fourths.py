@@ -11,9 +11,10 @@ import numpy as np
 
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Ranges, RowCache, Rows, row_type
+from hyperdom._runtime.arrays import tiled
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed
-from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum, tiled
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, maximum
 from hyperdom._solvers.bounds import Bounds
 from hyperdom._solvers.triples.lists import Lists
 from hyperdom._solvers.triples.sample import DistanceSample

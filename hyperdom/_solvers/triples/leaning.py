@@ -15,6 +15,7 @@ import numpy as np
 from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.wide_bfs import GROUPS
+from hyperdom._runtime.arrays import tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
@@ -25,8 +26,6 @@ from hyperdom._runtime.lanes import (
     load_tile,
     lowest_bit,
     store,
-    tile_zeros,
-    tiled_size,
     where,
 )
 from hyperdom._solvers.bounds import Bounds, least_side

@@ -15,18 +15,10 @@ from hyperdom._distances.orders import nearby_order
 from hyperdom._distances.rows import Rows
 from hyperdom._distances.wide_bfs import WIDE_SOURCES
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest, tiled
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import SLICE_WORK, Array, anywhere, inlined, kernel, signed
-from hyperdom._runtime.lanes import (
-    TILE,
-    first_of_tile,
-    largest,
-    load_tile,
-    lowest_bit,
-    narrowest,
-    tiled,
-    where,
-)
+from hyperdom._runtime.lanes import TILE, first_of_tile, largest, load_tile, lowest_bit, where
 from hyperdom._solvers.answer import new_incumbent, note_quadruple, report_incumbent
 from hyperdom._solvers.bounds import least_side, numbering_of
 from hyperdom._solvers.triples.fourths import Context, GraphRows, leans

@@ -14,9 +14,9 @@ from hyperdom._distances.columns import Columns
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.orders import tree_order
 from hyperdom._graph.csr import Graph
+from hyperdom._runtime.arrays import narrowest
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import narrowest
 
 # The estimates look at the distances from the sources to so many probes, and to their neighbours.
 _MOST_PROBES, _MOST_ARCS = 2048, 30_000

@@ -10,8 +10,9 @@ from hyperdom._costs import Work
 from hyperdom._distances.columns import Columns
 from hyperdom._distances.cover import HUBS, has_hubs
 from hyperdom._distances.rows import row_type
+from hyperdom._runtime.arrays import tile_zeros
 from hyperdom._runtime.jit import Array, kernel, signed
-from hyperdom._runtime.lanes import TILE, tile_zeros
+from hyperdom._runtime.lanes import TILE
 from hyperdom._solvers.bounds import GOLDEN, Shard, least_side
 from hyperdom._solvers.triples.lists import Waiting
 from hyperdom._solvers.triples.sample import DistanceSample

@@ -16,32 +16,15 @@ from numpy.typing import DTypeLike
 
 from hyperdom._distances.cover import HUBS
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._runtime.jit import (
-    SLICE_WORK,
-    Array,
-    inlined,
-    kernel,
-    signed,
-    subroutine,
-    thread_zeros,
-)
-from hyperdom._runtime.lanes import (
-    TILE,
-    first_of_tile,
-    load_tile,
-    lowest_bit,
-    minimum,
-    smallest,
-    tiled_size,
-)
+from hyperdom._runtime.arrays import thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed, subroutine
+from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, minimum, smallest
 from hyperdom._solvers.bounds import least_side
 
 STEPS = 8  # This many neighbours of the source are told apart as first steps.
 _SIZES = 3
 _NONE = 2**30  # the threshold of a ball that is not kept
 _ONE = np.uint32(1)
-
-_MOST_GATES = 24
 
 _TRIPLES_AT_ONCE = 2**16
 # Beside its first steps, a side's bits say whether the corner yields, and whether its P is just θ.
@@ -163,54 +146,6 @@ def _by_hubs(layers: Layers, a: int, b: int, least: int) -> int:
     return smallest(best)
 
 
-class Gates(NamedTuple):
-    gain: Array  # lane (_MOST_GATES, n + TILE): for each gate, g at each side's end
-    spare: Array  # lane (n + TILE,): each side's P less θ, which P(x,y) must not exceed
-    tally: Array  # int64 (2,): the number of gates, and the wedges that have failed since the last
-
-
-def _no_gates(nodes: int, dtype: DTypeLike) -> Gates:
-    width = tiled_size(nodes + TILE) | TILE
-    return Gates(
-        np.empty((_MOST_GATES, width), dtype), np.empty(width, dtype), thread_zeros(2, np.int64)
-    )
-
-
-@inlined
-def _through_gates(gates: Gates, i: int, first: int, others: int) -> tuple[int, int]:
-    """Of a tile of sides, those whose wedge with side i no gate rules out, and the gates tried."""
-    spare, gate = minimum(load_tile(gates.spare, first), gates.spare[i]), 0
-    while others and gate < gates.tally[0]:
-        gain = load_tile(gates.gain, gate * gates.gain.shape[1] + first)
-        others &= spare >= gain + gates.gain[gate, i]
-        gate += 1
-    return others, gate
-
-
-@inlined
-def _note_bypass(layers: Layers, gates: Gates, sides: Array, i: int, j: int, lower: int) -> int:
-    """A hub has ruled out the wedge of those two sides. Returns the work."""
-    gates.tally[1] += 1
-    if gates.tally[1] <= len(sides) or gates.tally[0] == len(gates.gain):
-        return 0
-    _add_gate(layers, gates, sides, signed(sides[i, 0]), signed(sides[j, 0]), least_side(lower))
-    return len(sides) // 2
-
-
-@subroutine
-def _add_gate(layers: Layers, gates: Gates, sides: Array, x: int, y: int, theta: int) -> None:
-    of_x, of_y, best = layers.to_hubs[x * HUBS :], layers.to_hubs[y * HUBS :], 0
-    for hub in range(HUBS):
-        if of_x[hub] + of_y[hub] < of_x[best] + of_y[best]:
-            best = hub
-    for i in range(len(sides)):
-        end = signed(sides[i, 0])
-        gates.gain[gates.tally[0], i] = layers.depth[end] - layers.to_hubs[end * HUBS + best]
-    for i in range(0 if gates.tally[0] else len(sides)):
-        gates.spare[i] = sides[i, 2] - theta
-    gates.tally[0], gates.tally[1] = gates.tally[0] + 1, 0
-
-
 class Task(NamedTuple):
     corners: Array  # int64 (k,)
     left: int  # only so many first vertices are in a quadruple
@@ -231,7 +166,6 @@ class Scratch(NamedTuple):
     near_hubs: Array
     # int64 (n, 2): for one side, the other of each wedge and an upper bound on their ends' distance
     partners: Array
-    gates: Gates
     # uint32 (n + _TRIPLES_AT_ONCE, 4): those that need their rows, each with the least d(x,y) that
     # will do, or 0 if that has been checked
     triples: Array
@@ -250,7 +184,6 @@ def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
         np.empty(nodes + TILE, np.int64),
         np.empty(nodes + TILE, np.int64),
         np.empty((nodes, 2), np.int64),
-        _no_gates(nodes, dtype),
         np.empty((nodes + _TRIPLES_AT_ONCE, 4), np.uint32),
         *(thread_zeros(size, np.int64) for size in (2, 4, 4)),
     )
@@ -280,7 +213,7 @@ def sift(layers: Layers, task: Task, own: Scratch, at: int, end: int) -> int:
 
 @subroutine
 def _start(layers: Layers, task: Task, own: Scratch, u: int) -> None:
-    own.work[:], own.gates.tally[:] = 0, 0
+    own.work[:] = 0
     size, own.work[0] = fill_ball(layers, own.ball, u, least_side(task.lower))
     count = _list_sides(layers, task, own, u, size)
     rare = _put_rare_first(own, count)
@@ -371,9 +304,8 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
     unwanted = bits & (_YIELDS - 1) | (bits & _YIELDS) << 1 | (bits & _TIGHT) >> 1
     for first in range(i + 1, count, TILE):
         others = ~(load_tile(own.steps, first) & unwanted > 0) & first_of_tile(count - first)
-        others, tiles = _through_gates(own.gates, i, first, others)
         others &= ~_bypassed(own, i, first) if others else 0
-        own.work[1] += 1 + tiles // 2
+        own.work[1] += 1
         while others:
             j, others = first + lowest_bit(others), others & (others - 1)
             to_y = own.sides[j]
@@ -384,8 +316,6 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
             if x_y >= least:
                 own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
                 least_product = min(least_product, lower + 1 + depths - x_y - to_y[2])
-            elif to_x[1] + to_y[1] >= least:
-                own.work[1] += _note_bypass(layers, own.gates, own.sides[:count], i, j, lower)
     return found, least_product
 
 

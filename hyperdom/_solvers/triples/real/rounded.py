@@ -13,9 +13,10 @@ from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Rows
 from hyperdom._metric.distances import Distances, tolerance_for
+from hyperdom._runtime.arrays import tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
 from hyperdom._runtime.jit import Array, kernel
-from hyperdom._runtime.lanes import TILE, load_tile, maximum, store, tile_zeros, tiled_size
+from hyperdom._runtime.lanes import TILE, load_tile, maximum, store
 
 WIDTHS = (np.int16, np.int32, np.int64)
 _ROWS_AT_ONCE = 256

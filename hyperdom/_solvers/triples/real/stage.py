@@ -8,8 +8,8 @@ import numpy as np
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._distances.rows import Ranges, Rows, fill_ranges, unfilled_ranges
+from hyperdom._runtime.arrays import tiled, tiled_size
 from hyperdom._runtime.jit import Array
-from hyperdom._runtime.lanes import tiled, tiled_size
 from hyperdom._solvers.bounds import RealBounds
 from hyperdom._solvers.triples.fourths import Wanted, find_fourths, leans, new_fourths
 from hyperdom._solvers.triples.lists import Waiting

@@ -19,8 +19,9 @@ from numpy.typing import DTypeLike
 from hyperdom import _costs as costs
 from hyperdom._costs import Work
 from hyperdom._metric.distances import MOST_POINTS
+from hyperdom._runtime.arrays import thread_zeros, tile_zeros, tiled_size
 from hyperdom._runtime.control import Control
-from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, thread_zeros
+from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel
 from hyperdom._runtime.lanes import (
     TILE,
     Lanes,
@@ -32,8 +33,6 @@ from hyperdom._runtime.lanes import (
     prefetch,
     smallest,
     store,
-    tile_zeros,
-    tiled_size,
     where,
 )
 from hyperdom._solvers.triples.real.stage import RealStage
