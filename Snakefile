@@ -82,6 +82,6 @@ onsuccess:
     # After a target that stops short of the check, the summary may be out of date.
     checked = Path(rules.check.output[0])
     if checked.exists() and checked.stat().st_mtime >= STARTED:
-        from hyperdom._experiments.summary import plain_summary  # only now, for pandas is slow
+        from hyperdom._experiments.summary import summary_page  # only now, for pandas is slow
 
-        print(plain_summary(Path(rules.summary.output.page)), file=sys.stderr)
+        print(summary_page(load_json(rules.summary.output.data)), file=sys.stderr)

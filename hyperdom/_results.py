@@ -34,10 +34,7 @@ class Result:
     metric, weight, drop_columns, labels, all_columns, transpose, symmetrize, curvature, through
         Those options. A function is given by its name.
     batches : dict or None
-        With `batches`: their ``count``, ``size`` and ``seed``; for each finished one its entry in
-        ``deltas``, ``diameters`` and ``relative`` (2δ / diameter); and the ``mean`` and ``std`` of
-        the last. Under ``through`` are the same for the quadruples that contain each batch's first
-        point, and those ``points``.
+        The batches' exact values, with their ``mean`` and ``std``; see docs/metrics.md.
     algorithm, parameters, levels, first_pass_considered, rounds, choices, small_blocks
         The solver, its parameters and its counts. docs/command-line.md defines these and the rest.
     seconds, phase_seconds, cpu_seconds, compile_seconds, peak_memory_mb, history, resumed, shards

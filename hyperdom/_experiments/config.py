@@ -75,7 +75,8 @@ def checked_config(config: Config, schema_file: Path, files: Iterable[Path] = ()
         mirror = _local_path(mirror)
     if isinstance(only := config.get("only") or [], str):
         only = [name.strip() for name in only.split(",")]
-    return config | switches | dict(mirror=mirror, only=only, graphs=graphs, heatmaps=heatmaps)
+    settled = {"mirror": mirror, "only": only, "graphs": graphs, "heatmaps": heatmaps}
+    return config | switches | settled
 
 
 def _expect_distinct_keys(file: Path) -> None:
@@ -89,9 +90,7 @@ def _expect_distinct_keys(file: Path) -> None:
         lines: dict[str, int] = {}
         for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if (name := str(key.value)) in lines:
-                cause = (
-                    f"{shown(name)!r} is also on line {lines[name]}; join the two, or rename one"
-                )
+                cause = f"{shown(name)!r} is also on line {lines[name]}; join them, or rename one"
                 raise InputError(cause, os.path.relpath(file), f"line {key.start_mark.line + 1}")
             lines[name] = key.start_mark.line + 1
         nodes += [part[1] if isinstance(part, tuple) else part for part in node.value]

@@ -136,11 +136,10 @@ def candidates(graph: str, origin: Config, access: Config) -> list[Candidate]:
     if "path" in origin:
         return [_as_candidate(Path(origin["path"]), Path(origin["path"]).name, origin)]
     places = filter(None, [revealed(access["mirror"] or ""), str(_DROP_FOLDER)])
+    files = _files_of(graph, origin, access)
     copies = [
         replace(file, location=_below(place, folder + file.name), is_guess=True)
-        for file, place, folder in product(
-            _files_of(graph, origin, access), places, (f"{graph}/", "")
-        )
+        for file, place, folder in product(files, places, (f"{graph}/", ""))
         if folder or _is_checked(graph, file, access)
     ]
     return copies + ([] if access["offline"] else _sources(origin))

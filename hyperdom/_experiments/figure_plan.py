@@ -8,13 +8,8 @@ from hyperdom._experiments.step_files import RAW
 from hyperdom._experiments.timings import Row, record_paths
 
 _FURTHER = "Further figures"
-# By graph, dom dist and ratio.
-_PANELS = {
-    ("buddha", 8, 1.01): "a",
-    ("buddha", 8, 1.5): "b",
-    ("web-Stanford", 8, 1.1): "c",
-    ("froz", 27, 1.5): "d",
-}
+# Those of the paper's Figure 2, by graph, dom dist and ratio.
+_PANELS = [("buddha", 8, 1.01), ("buddha", 8, 1.5), ("web-Stanford", 8, 1.1), ("froz", 27, 1.5)]
 
 
 def figures_of(
@@ -36,7 +31,7 @@ def figures_of(
         alike = (r for r in level_plots if (r["graph"], r["dom_dist"]) == (graph, dom_dist))
         title = f"Levels of {graph}, from dom dist {dom_dist} with ratio {ratio:g}"
         place = "Figure 2" if key in _PANELS else _FURTHER
-        title = f"({_PANELS[key]}) {title}" if key in _PANELS else title
+        title = f"({'abcd'[_PANELS.index(key)]}) {title}" if key in _PANELS else title
         rows = [row, *(other for other in alike if other is not row)]
         yield f"levels-{graph}-k{dom_dist}-r{ratio}", _figure("level_plot", title, place, rows)
 

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hyperdom._experiments.config import READING_KEYS
 from hyperdom._experiments.step_files import FORMAT_VERSION, read_note
 from hyperdom._metric.read import as_space
@@ -30,18 +28,14 @@ def prepare(raw: Path, reading: dict[str, Any], largest_block: bool, output: Pat
     (whole.largest_block() if largest_block else whole).write_prepared(output)
 
 
-def describe(raw: Path, prepared: Path, output: Path) -> None:
+def describe(raw: Path, prepared: Path, distances: dict[str, Any], output: Path) -> None:
     note = read_note(raw)
     if "unavailable" in note:
         return write_json(output, note)
     provenance = {key: note[key] for key in ("origin", "form") if key in note}
-    with np.load(prepared) as stored:
-        metric = str(stored["metric"]) if "metric" in stored else None
-        curvature = float(stored["curvature"]) if "curvature" in stored else None
-        weight = "weight" if "lengths" in stored else None
-        reading = ReadOptions(metric=metric, weight=weight, curvature=curvature)
+    reading = ReadOptions(**distances)
     with one_blas_thread(reading.is_real):
         space = as_space(prepared, reading)
-        description = (space if metric else space.largest_block()).statistics(Control())
+        description = (space if reading.metric else space.largest_block()).statistics(Control())
         description |= mean_columns(space, reading, 0, Control())
     write_json(output, {"format_version": FORMAT_VERSION} | provenance | description)

@@ -51,15 +51,9 @@ def live_map(part: dict[str, Any]) -> Plot:
         axes.imshow(picture.reshape(*shape, 3))
         axes.scatter(witness_x, witness_y, 150, "none", edgecolors=_WITNESS, clip_on=False)
         axes.set_title(f"{title}\n{len(live):,} live vertices", fontsize=10)
-    ring = Line2D([], [], color=_WITNESS, marker="o", fillstyle="none", linestyle="")
-    figure.legend(
-        [Patch(color=_LIVE), Patch(color=_DROPPED), ring],
-        ["live", "dropped", "the final witness"],
-        title=f"The cells solver on {name}: δ = {number_text(answer.lower / 2)}",
-        title_fontsize=12,
-        loc="outside upper center",
-        ncols=3,
-        frameon=False,
-    )
+    ring = Line2D([], [], color=_WITNESS, marker="o", fillstyle="none", ls="", label="the witness")
+    handles = [Patch(color=_LIVE, label="live"), Patch(color=_DROPPED, label="dropped"), ring]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+    figure.suptitle(f"The cells solver on {name}: δ = {number_text(answer.lower / 2)}")
     data = ([n, own.lower / 2, own.upper / 2, len(own.live)] for n, own in enumerate(rounds, 1))
     return figure, frame_of(data, ["round", "lower", "upper", "live"])

@@ -204,12 +204,14 @@ class Plan:
                 self.parts[graph, run].append(f"{folder}/{part}.json")
         return f"{folder}/{name}.json"
 
-    def flags(self, graph: str, run: str = "") -> list[str]:
-        """For the prepared file, which has only the lengths that were chosen."""
+    def distances(self, graph: str) -> Config:
+        """How to read the prepared file, which has only the lengths that were chosen."""
         own = self.graphs[graph]
-        options = {"metric": own.get("metric"), "curvature": own.get("curvature")}
-        options |= {"weight": "weight"} if "weight" in own else {}
-        options |= self.solve_options[graph, run] if run else {}
+        weight = "weight" if "weight" in own else None
+        return {"metric": own.get("metric"), "curvature": own.get("curvature"), "weight": weight}
+
+    def flags(self, graph: str, run: str = "") -> list[str]:
+        options = self.distances(graph) | (self.solve_options[graph, run] if run else {})
         flags = []
         for key, value in (pair for pair in options.items() if pair[1] is not None):
             text = ",".join(map(str, value)) if isinstance(value, list) else str(value)

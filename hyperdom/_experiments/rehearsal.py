@@ -17,11 +17,10 @@ from hyperdom._solvers.triples.solver import Triples
 
 
 def rehearse() -> None:
-    others = [Domination((2, 1, 0)), CellSolver(), Auto()]
     with announcing_compilation:
         # On these cycles 2δ is below the diameter, so no phase is skipped. The longer ones need
         # label correcting, and then rows of two bytes.
-        for solver in others:
+        for solver in Domination((2, 1, 0)), CellSolver(), Auto():
             solve_graph(_cycle(13), solver, Control())
         for size in (13, 125, 133, 301):
             graph, control = _cycle(size), Control()

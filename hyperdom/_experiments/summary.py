@@ -57,25 +57,17 @@ def summary(scope: dict[str, Any], output: Path) -> None:
         "optimum": " ".join(claim.evidence for claim in tested if claim.place == "Figure 1"),
     }
     write_json(output.with_suffix(".json"), data)
-    write_text(output, _page(data, escape_markdown))
+    write_text(output, summary_page(data, escape_markdown))
 
 
-def check(page: Path) -> None:
-    if any(finding["status"] == "mismatch" for finding in _data_of(page)["findings"]):
-        print(plain_summary(page), flush=True)
+def check(data: dict[str, Any], page: Path) -> None:
+    if any(finding["status"] == "mismatch" for finding in data["findings"]):
+        print(summary_page(data), flush=True)
         raise InputError("some results are wrong", page)
 
 
-def plain_summary(page: Path) -> str:
-    """For the terminal, where a path must read as it is typed."""
-    return _page(_data_of(page), str)
-
-
-def _data_of(page: Path) -> dict[str, Any]:
-    return load_json(page.with_suffix(".json"))
-
-
-def _page(data: dict[str, Any], escape: Callable[[str], str]) -> str:
+def summary_page(data: dict[str, Any], escape: Callable[[str], str] = str) -> str:
+    """A terminal gets no escapes, since there a path must read as it is typed."""
     suite, folder = escape(data["suite"]), escape(data["folder"])
     lines = [
         f"# Suite {suite}",

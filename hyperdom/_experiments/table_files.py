@@ -120,9 +120,8 @@ def markdown(caption: str, rows: pd.DataFrame) -> str:
 def _html(caption: str, rows: pd.DataFrame) -> str:
     cells = _cells(rows, html.escape, "<sup>{}</sup>".format)
     for column in filter(_is_text, cells):
-        cells[column] = (
-            f"<div class='{'prose' * (column in _PROSE_COLUMNS)}'>" + cells[column] + "</div>"
-        )
+        kind = "prose" if column in _PROSE_COLUMNS else "text"
+        cells[column] = f"<div class='{kind}'>" + cells[column] + "</div>"
     if any(": " in column for column in cells):
         cells.columns = pd.MultiIndex.from_tuples([c.rpartition(": ")[::2] for c in cells])
     body = cells.to_html(index=False, escape=False, border=0)

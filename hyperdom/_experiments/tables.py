@@ -158,11 +158,8 @@ def _comparison_lines(graph: _Results) -> list[_Line]:
 
 def _own_lines(graph: _Results) -> list[_Line]:
     """The default solver's line, and below it one for each other solver of ours that ran."""
-    others = [
-        solver
-        for solver, record in graph.records.items()
-        if solver not in (*PAPERS_SOLVERS, LEAN, "auto") and "exact" in record
-    ]
+    ran = (solver for solver, record in graph.records.items() if "exact" in record)
+    others = [solver for solver in ran if solver not in (*PAPERS_SOLVERS, LEAN, "auto")]
     rival, rivals_seconds = papers_best(graph.paper)
     lines = []
     for solver in ("auto", *others):

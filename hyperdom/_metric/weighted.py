@@ -12,15 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from hyperdom._costs import Work
+from hyperdom._distances import dijkstra
 from hyperdom._distances.cover import has_hubs
-from hyperdom._distances.dijkstra import (
-    Searcher,
-    lengths_between,
-    nearest_lengths,
-    path_error,
-    relax_together,
-    without_detours,
-)
 from hyperdom._errors import InputError
 from hyperdom._graph.blocks import components
 from hyperdom._graph.csr import Ends, WeightedGraph, from_edges
@@ -40,8 +33,8 @@ class PathLengths(Distances):
     def __init__(self, weighted: WeightedGraph, control: Control) -> None:
         self._weighted, self._control = weighted, control
         self.size = self.columns_at_once = weighted.graph.nodes  # A search gives a whole row.
-        self.eccentricity = float(nearest_lengths(weighted, np.zeros(1)).max())
-        self.error = path_error(weighted, self.eccentricity)
+        self.eccentricity = float(dijkstra.nearest_lengths(weighted, np.zeros(1)).max())
+        self.error = dijkstra.path_error(weighted, self.eccentricity)
         if self.error and self.size > MOST_ROUNDED:
             raise InputError(
                 f"a block of {self.size:,} vertices needs lengths that are whole numbers; "
@@ -64,7 +57,7 @@ class PathLengths(Distances):
         rows, (in_steps, number) = np.empty((len(a), len(b))), self._by_depth
         for first in range(0, len(a), WIDTH):
             sources = a[first : first + WIDTH]
-            if (lanes := relax_together(in_steps, number[sources], self._control)) is None:
+            if (lanes := dijkstra.relax_together(in_steps, number[sources], self._control)) is None:
                 lanes = self._one_by_one(sources, number)
             _to_rows(lanes, number[b], self.step, rows[first : first + WIDTH])
             if len(self._passed):
@@ -72,7 +65,7 @@ class PathLengths(Distances):
         return rows
 
     def _one_by_one(self, sources: Array, number: Array) -> Array:
-        searcher, lanes = Searcher(self.snapped), np.zeros((self.size, WIDTH), np.int64)
+        searcher, lanes = dijkstra.Searcher(self.snapped), np.zeros((self.size, WIDTH), np.int64)
         for lane in range(len(sources)):
             self._control.check()
             lanes[number, lane] = searcher.fill(np.empty(self.size), sources[[lane]]) / self.step
@@ -84,14 +77,14 @@ class PathLengths(Distances):
         """With its lengths in steps, and numbered from a hub outwards; and those numbers."""
         graph = self.snapped.graph
         hub = graph.degrees().argmax(axis=0, keepdims=True)
-        order = nearest_lengths(self.snapped, hub).argsort()
+        order = dijkstra.nearest_lengths(self.snapped, hub).argsort()
         graph, lengths = self.snapped.part(graph.induced(order), order)
         in_steps = WeightedGraph(graph, (lengths / self.step).astype(np.int64))
-        return without_detours(in_steps), order.argsort()
+        return dijkstra.without_detours(in_steps), order.argsort()
 
     def between(self, a: Array, b: Array) -> Array:
         self._control.count(Work.SETTLED, len(np.unique(np.minimum(a, b))) * self.size)
-        return lengths_between(self._weighted, a, b)
+        return dijkstra.lengths_between(self._weighted, a, b)
 
     def diagonals_at(self, x: Array, y: Array) -> Array:
         """The far-apart pairs (lemma G3), as far as their rows have been through `block`."""

@@ -31,13 +31,8 @@ def measure_member(
         through.prepare(space, control)
     lower, upper, witness, stopped = search.run(space, control)
     delta, diameter = None if stopped else lower / 2, search.diameter_in_time(space, control)
-    row: dict[str, Any] = {
-        "delta": delta,
-        "lower": lower / 2,
-        "upper": halved(upper),
-        "diameter": diameter,
-    }
-    row["witness"] = list(map(space.ids.item, witness))
+    row: dict[str, Any] = {"delta": delta, "lower": lower / 2, "upper": halved(upper)}
+    row |= {"diameter": diameter, "witness": list(map(space.ids.item, witness))}
     if through and (base := through.run(space, control)).stopped in (None, "through"):
         row["base_point_delta"] = base.lower / 2
         row["relative_base_point_delta"] = relative(base.lower / 2, diameter)

@@ -352,7 +352,7 @@ def test_another_form_is_read_by_its_own_options_and_recorded(server, run, name)
     run(with_form(server, file=name, format="edges"))
     assert not server.hits
     prepare(FOLDER, run.plan.reading("g"), False, Path("g.npz"))
-    describe(FOLDER, Path("g.npz"), Path("g.json"))
+    describe(FOLDER, Path("g.npz"), {}, Path("g.json"))
     description = load_json("g.json")
     assert (description["edges"], description["form"]["sha256"]) == (4, sha256(FORM))
     assert f"read from {name}, the same graph in" in judge_description(description, None).note

@@ -21,7 +21,7 @@ from hyperdom._experiments.plots import (
     level_plot,
     solvers_plot,
 )
-from hyperdom._experiments.summary import check, plain_summary, summary
+from hyperdom._experiments.summary import check, summary, summary_page
 from hyperdom._experiments.table_files import escape_latex, escape_markdown
 from hyperdom._experiments.tables import table2
 from hyperdom._runtime.figure_files import save_figure
@@ -177,7 +177,7 @@ def test_a_wrong_or_contradicted_delta_fails_the_check(tmp_path, saved, graph, b
     assert complaint in (tmp_path / "summary.md").read_text()
     (tmp_path / "summary.md").write_text("All is well.")
     with pytest.raises(InputError, match="some results are wrong"):
-        check(tmp_path / "summary.md")
+        main("check", str(tmp_path / "summary.json"), "summary.md")
 
 
 def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, run_of):
@@ -185,8 +185,8 @@ def test_a_reason_is_only_text_wherever_it_is_shown(tmp_path, run_of):
     run, page = run_of({"unavailable": reason}, "_g_", solvers=["auto"]), tmp_path / "summary.md"
     records = {run["records"]["auto"]: "_g_"}
     summary(SCOPE | {"records": records}, page)
-    check(page)
-    assert f"- _g_: {reason}" in plain_summary(page)
+    check(data := json.loads(page.with_suffix(".json").read_text()), page)
+    assert f"- _g_: {reason}" in summary_page(data)
     outputs = [tmp_path / "table.md", tmp_path / "table.html"]
     table2([run], *outputs)
     for markdown in (page.read_text(), outputs[0].read_text()):

@@ -114,7 +114,7 @@ def test_each_further_source_gives_the_same_graph(served, server, monkeypatch, n
     for source in plan.origin(name)["sources"]:
         fetch(plan.origin(name), plan.access, raw)
         prepare(raw, plan.reading(name), plan.largest_block(name), Path("block.npz"))
-        describe(raw, Path("block.npz"), Path("block.json"))
+        describe(raw, Path("block.npz"), {}, Path("block.json"))
         found = load_json("block.json")
         assert (found["origin"], found["edges"]) == (source["url"], len(BLOCKS[name].edges))
         del server.routes[urlsplit(source["url"]).path]

@@ -22,7 +22,7 @@ rule check:
     input:
         [getattr(rules, table).output for table in TABLES],
         figure_files,
-        rules.summary.output.data,
+        data=rules.summary.output.data,
         summary=rules.summary.output.page,
     output:
         touch(f"{RESULTS}/checked"),
@@ -35,7 +35,7 @@ rule check:
         mem_mb=1000,
         runtime=10,
     shell:
-        "python -m hyperdom._experiments check {input.summary:q} 2>&1 | tee {log:q}"
+        "python -m hyperdom._experiments check {input.data:q} {input.summary:q} 2>&1 | tee {log:q}"
 
 
 rule publish:

@@ -93,8 +93,10 @@ rule describe:
     resources:
         mem_mb=4000,
         runtime=240,
+    params:
+        distances=as_json(lambda wildcards: PLAN.distances(wildcards.graph)),
     shell:
         """
-        python -m hyperdom._experiments describe {input.raw:q} {input.block:q} {output:q} \
-            2>&1 | tee {log:q}
+        python -m hyperdom._experiments describe {input.raw:q} {input.block:q} \
+            {params.distances:q} {output:q} 2>&1 | tee {log:q}
         """

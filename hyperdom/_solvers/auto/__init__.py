@@ -4,7 +4,7 @@ from hyperdom._solvers.entry import Entry
 
 ENTRY = Entry(
     "Auto",
-    revision=8,
+    revision=9,
     split_revision=3,
     takes_real_distances=True,
     blank_report={"parameters": {}, "choices": [], "small_blocks": 0},

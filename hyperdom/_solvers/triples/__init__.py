@@ -9,4 +9,4 @@ the deepest inwards. A stage finds the corners that lean on a diagonal (`leaning
 
 from hyperdom._solvers.entry import Entry
 
-ENTRY = Entry("Triples", revision=8, split_revision=3, takes_real_distances=True)
+ENTRY = Entry("Triples", revision=9, split_revision=3, takes_real_distances=True)

@@ -17,16 +17,11 @@ from hyperdom._solvers import upper_bounds
 from hyperdom._solvers.bounds import Bounds, Place, RealBounds, numbering_of
 from hyperdom._solvers.local_search import search_from_diagonals, search_from_periphery
 from hyperdom._solvers.solver import Solver
+from hyperdom._solvers.triples import long_pairs
 from hyperdom._solvers.triples.closing import close_cycles, search_at_random
 from hyperdom._solvers.triples.deep_vertices import DeepVertices
 from hyperdom._solvers.triples.fourths import Context, GraphRows
 from hyperdom._solvers.triples.leaning import Position, Stage, search_leaning
-from hyperdom._solvers.triples.long_pairs import (
-    LongPairs,
-    best_potential,
-    order_for_pairs,
-    search_own_diagonals,
-)
 from hyperdom._solvers.triples.peeling import Peeler
 from hyperdom._solvers.triples.plan import Budget, Planner, Schedule, StagePlan, Step
 from hyperdom._solvers.triples.real.search import RealSearch
@@ -186,7 +181,7 @@ class TriplesSearch:
         elif plan.by_depth:
             stage = DeepVertices(self._context, self._place.left, plan.least)
         elif step.shares_pairs:
-            search_own_diagonals(self._context, self._place.left, plan.least)
+            long_pairs.search_own_diagonals(self._context, self._place.left, plan.least)
         else:
             plan, stage = self._long_pairs(plan, work_limit)
         if stage and stage.corners:
@@ -213,12 +208,14 @@ class TriplesSearch:
                 return False
         return True
 
-    def _long_pairs(self, plan: StagePlan, work_limit: float) -> tuple[StagePlan, LongPairs | None]:
+    def _long_pairs(
+        self, plan: StagePlan, work_limit: float
+    ) -> tuple[StagePlan, long_pairs.LongPairs | None]:
         """The stage, if any pair is long enough. Its threshold rises with the lower bound."""
         sample, bounds, control, left = self._sample, self._bounds, self._control, self._place.left
         listed = self._place.listed or plan.least
         with control.phase("renumber"):
-            vertex_of = order_for_pairs(sample, left, listed, control)
+            vertex_of = long_pairs.order_for_pairs(sample, left, listed, control)
             graph = sample.graph.induced(vertex_of)
 
         def expect_ends(count: int) -> None:
@@ -246,9 +243,11 @@ class TriplesSearch:
             potential = sample.mean[vertex_of]
             # The whole band is the same in all shards (lemma T13).
             if self._place.tries_potentials:
-                potential = best_potential(graph, band, potential, sample.diameter_bound, control)
+                potential = long_pairs.best_potential(
+                    graph, band, potential, sample.diameter_bound, control
+                )
             band = Band(band.ends[:count], band.distance[:count], plan.least)
-            return plan, LongPairs(self._context, vertex_of, band, potential)
+            return plan, long_pairs.LongPairs(self._context, vertex_of, band, potential)
 
     def _search_locally(self, pairs: Array, vertex_of: Array) -> None:
         count = min(len(pairs), self._budget.local_searches // 2)
