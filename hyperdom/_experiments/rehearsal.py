@@ -20,8 +20,8 @@ def rehearse() -> None:
     with announcing_compilation:
         # On these cycles 2δ is below the diameter, so no phase is skipped. The longer ones need
         # label correcting, and then rows of two bytes.
-        for solver in Domination((2, 1, 0)), CellSolver(), Auto():
-            solve_graph(_cycle(13), solver, Control())
+        for other in Domination((2, 1, 0)), CellSolver(), Auto():
+            solve_graph(_cycle(13), other, Control())
         for size in (13, 125, 133, 301):
             graph, control = _cycle(size), Control()
             triples = (Triples(Budget(local_searches=0), _only(method)) for method in range(4))
