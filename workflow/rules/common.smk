@@ -10,6 +10,7 @@ from hyperdom._experiments.figure_plan import files_of
 from hyperdom._experiments.retries import plan_retry
 from hyperdom._experiments.step_files import RAW, is_drawable, load_json, plan_file
 from hyperdom._experiments.urls import clean_reason, shown, without_secrets
+from hyperdom._solvers.registry import SOLVERS
 
 SUITE = PLAN.suite
 RESULTS, FIGURES, LOGS = (f"{kind}/{PLAN.folder}" for kind in ("results", "figures", "logs"))
@@ -56,6 +57,27 @@ def reported(path, category, title):
     caption = os.path.join(workflow.basedir, "workflow/report/caption.rst")
     labels = lambda wildcards: {"name": title(wildcards)}
     return report(path, caption=caption, category=category, labels=labels)
+
+
+def revision_of(graph, run):
+    return SOLVERS[PLAN.solve_options[graph, run]["algorithm"]].revision
+
+
+def first_repeat(graph, run):
+    """The record that a later repeat copies if a limit stopped it."""
+    first = re.sub(r"\.\d+", "", run)
+    return [f"results/{SUITE}/runs/{graph}/{first}.json"] * (first != run)
+
+
+def figure_files(wildcards):
+    if not workflow.dryrun:
+        checkpoints.fetched.get()
+    drawn = [name for name, figure in PLAN.figures.items() if is_drawable(figure)]
+    return expand(rules.figure.output, figure=drawn)
+
+
+def of_figure(value):
+    return lambda wildcards: value(PLAN.figures[wildcards.figure])
 
 
 def settle_retries(graphs):

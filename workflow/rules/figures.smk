@@ -6,17 +6,6 @@ checkpoint fetched:
         touch(f"{RESULTS}/.fetched"),
 
 
-def figure_files(wildcards):
-    if not workflow.dryrun:
-        checkpoints.fetched.get()
-    drawn = [name for name, figure in PLAN.figures.items() if is_drawable(figure)]
-    return expand(rules.figure.output, figure=drawn)
-
-
-def of_figure(value):
-    return lambda wildcards: value(PLAN.figures[wildcards.figure])
-
-
 rule figure:
     input:
         of_figure(lambda figure: figure["inputs"]),

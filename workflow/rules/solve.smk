@@ -1,17 +1,5 @@
-from hyperdom._solvers.registry import SOLVERS
-
 # Not a param, since Snakemake would then repeat every run when `keep_checkpoints` changes.
 TIDY_UP = ":" if PLAN.keeps_checkpoints else "rm -r {params.folder:q}"
-
-
-def revision_of(graph, run):
-    return SOLVERS[PLAN.solve_options[graph, run]["algorithm"]].revision
-
-
-def first_repeat(graph, run):
-    """The record that a later repeat copies if a limit stopped it."""
-    first = re.sub(r"\.\d+", "", run)
-    return [f"results/{SUITE}/runs/{graph}/{first}.json"] * (first != run)
 
 
 WAS_STOPPED = """grep -qs '^  "stopped": "' /dev/null {input.first:q}"""
