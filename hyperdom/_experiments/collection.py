@@ -37,6 +37,12 @@ def matches(pattern: str) -> list[Path]:
     return sorted(path for path in found if not NO_DATA.match(path.name))
 
 
+def files_at(pattern: str) -> list[Path]:
+    """All that its members are read from."""
+    within = (matches(f"{glob.escape(str(path))}/**") or [path] for path in matches(pattern))
+    return [file for files in within for file in files]
+
+
 def _members(path: str, reading: ReadOptions) -> Members:
     if Path(path).exists():
         return members_of(path, reading)
@@ -72,8 +78,9 @@ def solve_members(path: str, options: dict[str, Any], threads: int, output: Path
 def _run(row: dict[str, Any]) -> dict[str, Any]:
     """With the keys of a run record. A row has no bounds if it was stopped while being read."""
     lower, upper = row["lower"] or 0.0, None if row["upper"] == math.inf else row["upper"]
-    exact = {"exact": not row["stopped"], "delta": None if row["stopped"] else lower}
-    return {"format_version": FORMAT_VERSION, **row, "lower": lower, "upper": upper} | exact
+    more = {"exact": not row["stopped"], "delta": None if row["stopped"] else lower}
+    more["notes"] = list(filter(None, [row.get("notes")]))
+    return {"format_version": FORMAT_VERSION, **row, "lower": lower, "upper": upper} | more
 
 
 def describe_members(path: str, options: dict[str, Any], output: Path) -> None:

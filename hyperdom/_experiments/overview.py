@@ -32,7 +32,7 @@ def _inputs(rows: list[Row]) -> Iterator[dict[str, Any]]:
             status, note = judge_run(run, row["paper"])
             own = run | {key: means.get(name, {}).get(key) for key in WITH_MEAN[-3:]}
             notes = [note, "its largest block" * row["largest_block"]]
-            notes.append("a certificate proves δ" * is_proved(row))
+            notes += ["a certificate proves δ" * is_proved(row), *run.get("notes", [])]
             yield own | {
                 "graph": row["graph"],
                 "name": name,

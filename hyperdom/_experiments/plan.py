@@ -33,9 +33,10 @@ class Plan:
         self._papers, self._only, self._time_cap = papers, config["only"], config.get("time_limit")
         # Runs are shared, but a part of the suite has tables and figures of its own.
         self.folder = self.suite + "/only" * bool(self._only)
-        for name in (name for name in papers if is_real(config["graphs"].get(name, {}))):
-            cause = "the paper's figures for it are unweighted; give this one another name"
-            raise config_error(["graphs", name], cause)
+        for name in papers:
+            if is_real(graph := config["graphs"].get(name, {})) or graph.get("is_collection"):
+                cause = "the paper's figures are of one unweighted graph; give this another name"
+                raise config_error(["graphs", name], cause)
         self.secret_urls: dict[str, str] = {}  # by environment variable; all else has stand-ins
         self.graphs = {name: self._concealed(name, g) for name, g in config["graphs"].items()}
         self.collections = [name for name, g in self.graphs.items() if g.get("is_collection")]

@@ -43,9 +43,9 @@ def content_stamps(name: str, origin: Config, raw: Path) -> list[str]:
     """
     if "path" not in origin:
         return []
-    from hyperdom._experiments.collection import matches  # slow to import
+    from hyperdom._experiments.collection import files_at  # slow to import
 
-    files = [own for path in matches(origin["path"]) for own in [path, *sorted(path.rglob("*"))]]
+    files = files_at(origin["path"])
     stamp, content = raw / f".{name}.sha256", "".join(f"{_content(f)} {str(f)!a}\n" for f in files)
     if not stamp.exists() or stamp.read_text() != content:
         write_text(stamp, content)
