@@ -56,9 +56,10 @@ def verdict_table(judged: list[Claim]) -> _Table:
         verdicts = (f"{count} " * (len(counts) > 1) + verdict for verdict, count in counts.items())
         has_graphs = len({claim.graph for claim in own}) > 1
         ours = (f"{claim.graph}: " * has_graphs + claim.ours for claim in own if claim.ours)
-        paper = "; ".join(dict.fromkeys(claim.paper for claim in own))
+        names_graphs = has_graphs and len({claim.paper for claim in own}) > 1
+        paper = dict.fromkeys(f"{claim.graph}: " * names_graphs + claim.paper for claim in own)
         line = {"claim": f"{place}: {text}", "verdict": ", ".join(verdicts)}
-        lines.append(line | {"in the paper": paper, "here": "; ".join(ours)})
+        lines.append(line | {"in the paper": "; ".join(paper), "here": "; ".join(ours)})
     caption = (
         "The paper's claims, judged on our implementations of its algorithm, domination, and of "
         "its baseline, far-apart. A claim is inconclusive if the spread of the times or a limit "

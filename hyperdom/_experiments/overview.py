@@ -31,7 +31,7 @@ def _inputs(rows: list[Row]) -> Iterator[dict[str, Any]]:
         for name, run in runs.items():
             status, note = judge_run(run, row["paper"])
             own = run | {key: means.get(name, {}).get(key) for key in WITH_MEAN[-3:]}
-            notes = [note, "its largest block" * row["largest_block"]]
+            notes = [note, "its largest block" * (row["largest_block"] and "exact" in run)]
             notes += ["a certificate proves δ" * is_proved(row), *run.get("notes", [])]
             yield own | {
                 "graph": row["graph"],

@@ -73,17 +73,20 @@ def _by_counts(grid: Grid, claimed: list[Timed], others: list[Timed]) -> str:
 
         return _mean(others, work) / _mean(claimed, work)
 
-    weights = (float(f"{weight:.2g}") for weight in np.geomspace(1, 10**5, 500))
-    even = next((f"{weight:,.0f}" for weight in weights if ratio_at(weight) >= 1), None)
+    weights = [float(f"{weight:.2g}") for weight in np.geomspace(1, 10**5, 500)]
+    even, ahead = (
+        next((f"at w = {w:,.0f}" for w in weights if ratio_at(w) >= gain), "at no w")
+        for gain in (1, _LEAST_GAIN)
+    )
     runs = {run["path"]: run for run in grid.values()}.values()
     counts = [[run["considered"], run["explored"], 1] for run in runs]
     considering, exploring, _ = np.linalg.lstsq(counts, [run["seconds"] for run in runs], None)[0]
     fewest = {key: min(grid, key=lambda setting: grid[setting][key]) for key in COUNTS}
     places = (f"{key} at dom dist {k} and ratio {ratio:g}" for key, (k, ratio) in fewest.items())
-    text = f"The fewest quadruples are {', and '.join(places)}. The lowest third does least work "
-    text += f"once exploring one costs as much as considering {even}" if even else "at no weight"
+    text = f"The fewest quadruples are {', and '.join(places)}. If exploring one costs as much as "
+    text += f"considering w, the lowest third breaks even {even}, and the claim holds {ahead}"
     is_fit = min(considering, exploring) > 0
-    return f"{text}; our times fit {exploring / considering:,.0f}." if is_fit else f"{text}."
+    return f"{text}; our times fit w = {exploring / considering:,.0f}." if is_fit else f"{text}."
 
 
 def _mean(runs: list[Timed], measure: Callable[[Timed], float] = itemgetter("seconds")) -> float:

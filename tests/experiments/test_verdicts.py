@@ -82,8 +82,8 @@ def test_the_verdict_has_ten_lines_with_the_papers_figures():
     _, lines = verdict_table(judged())
     assert lines["verdict"].tolist() == ["not run"] * 10
     assert lines["in the paper"].tolist()[2:4] == [
-        "18.1 times; 549.9 times; 1,104 times",
-        "16.2 times; 7.2 times; 23.1 times",
+        "NotreDame: 18.1 times; web-Stanford: 549.9 times; web-BerkStan: 1,104 times",
+        "NotreDame: 16.2 times; web-Stanford: 7.2 times; web-BerkStan: 23.1 times",
     ]
     assert judged(papers={}) == []
 
@@ -230,7 +230,7 @@ def test_the_counts_give_the_cost_at_which_a_small_dom_dist_would_be_best(saved)
     runs = heatmap_of(saved, run_at)
     evidence = parameter_claims(runs)[0].evidence
     assert "considered at dom dist 3 and ratio 1.5, and explored at dom dist 2" in evidence
-    assert evidence.endswith("as much as considering 200; our times fit 60.")
+    assert evidence.endswith("at w = 200, and the claim holds at w = 240; our times fit w = 60.")
 
 
 @pytest.mark.parametrize(
