@@ -179,8 +179,8 @@ def _race(baseline: Timed, ours: Timed) -> str:
     ).rstrip(",")
 
 
-def _times_text(above: Timed, below: Timed, key: str = "seconds") -> str:
-    """Their ratio. Where a limit stopped one, it is only a bound."""
+def _ratio_text(above: Timed, below: Timed, key: str = "seconds") -> str:
+    """Where a limit stopped one, it is only a bound."""
     sign = "" if above["exact"] == below["exact"] else "over " if below["exact"] else "under "
     is_known = (above["exact"] or below["exact"]) and below[key]
     return f"{sign}{above[key] / below[key]:,.1f} times" if is_known else "unknown"
@@ -191,7 +191,7 @@ def _speed_up(row: Row | None) -> _Finding:
     least = _SHARE * _factor(ours["paper"], "seconds")
     holds = clearly_faster([ours], [baseline], least)
     fails = clearly_faster([baseline], [ours], 1 / least)
-    return _verdict(holds, fails), _times_text(baseline, ours), _race(baseline, ours)
+    return _verdict(holds, fails), _ratio_text(baseline, ours), _race(baseline, ours)
 
 
 def _saving(row: Row | None) -> _Finding:
@@ -205,7 +205,7 @@ def _saving(row: Row | None) -> _Finding:
         f"domination takes {_gigabytes(ours)}; under a tight limit, far-apart reaches the "
         f"{outcome} with {_gigabytes(lean)}, in {times_text(lean)}"
     )
-    times = bound + _times_text(lean, ours, "peak_memory_mb")
+    times = bound + _ratio_text(lean, ours, "peak_memory_mb")
     return _verdict(holds and is_large, fails), times, evidence
 
 
@@ -243,7 +243,7 @@ def _no_faster(row: Row | None) -> _Finding:
     baseline, ours = _runs(row, "far-apart", "domination")
     holds = baseline["exact"] and baseline["seconds"] <= ours["seconds"]
     verdict = _verdict(holds, clearly_faster([ours], [baseline]))
-    return verdict, f"{_times_text(ours, baseline)} as long", _race(baseline, ours)
+    return verdict, f"{_ratio_text(ours, baseline)} as long", _race(baseline, ours)
 
 
 def _parameter(rows: list[Row], axis: int) -> _Finding:

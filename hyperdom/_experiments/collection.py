@@ -46,8 +46,9 @@ def files_at(pattern: str) -> list[Path]:
 def _members(path: str, reading: ReadOptions) -> Members:
     if Path(path).exists():
         return members_of(path, reading)
-    root = os.path.commonpath([found.parent for found in matches(path)])
-    return members_of({str(found.relative_to(root)): found for found in matches(path)}, reading)
+    found = matches(path)
+    root = os.path.commonpath([member.parent for member in found])
+    return members_of({str(member.relative_to(root)): member for member in found}, reading)
 
 
 def solve_members(path: str, options: dict[str, Any], threads: int, output: Path) -> None:
