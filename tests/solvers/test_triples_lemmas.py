@@ -9,6 +9,7 @@ from unittest import mock
 import networkx as nx
 import numpy as np
 import pytest
+from family_graphs import family_edges
 from graphs import all_twice_taus, blocks, csr, distances, holed_grid, seeds
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -231,6 +232,26 @@ def test_lemma_t24_the_sieve_keeps_every_triple_that_its_rules_allow(graph, seed
         yields = is_earlier & (products[:, :, None] >= products[:, None]) & bool(lower % 2)
         is_needed &= ~(yields | yields.transpose(0, 2, 1)) | (values[:, 0] > lower // 2 + 1)
         assert not (is_needed & ~is_kept).any()
+
+
+@pytest.mark.parametrize("lower", [1, 2, 3])
+def test_lemma_t24_gates_rule_out_only_what_a_hub_does(lower):
+    graph = nx.Graph(family_edges("forest-fire", 500).tolist())
+    sample, d = by_depth(graph)
+    sieve = Planner(sample, lambda: math.inf).sieve
+    task = sieve.task(sieve.deep(len(d), lower), len(d), lower, 0)
+
+    def listed(most_gates):
+        own, found, gates = wedges.new_scratch(len(d), sieve._dtype, 0), [], 0
+        own = own._replace(gates=own.gates[: 1 + most_gates])
+        for at in range(len(task.corners)):
+            while sieve._sift_some(task, found, 0, own, at, at + 1) == at:
+                pass
+            gates += own.gating[0]
+        return np.concatenate(found).tolist(), gates
+
+    (with_gates, gates), (without, none) = listed(24), listed(0)
+    assert with_gates == without != [] and gates > 10 and none == 0
 
 
 @settings(max_examples=100)

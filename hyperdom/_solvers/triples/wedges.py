@@ -16,13 +16,14 @@ from numpy.typing import DTypeLike
 
 from hyperdom._distances.cover import HUBS
 from hyperdom._graph.csr import Graph, expect_visit
-from hyperdom._runtime.arrays import thread_zeros
+from hyperdom._runtime.arrays import thread_zeros, tiled_size
 from hyperdom._runtime.jit import SLICE_WORK, Array, inlined, kernel, signed, subroutine
 from hyperdom._runtime.lanes import TILE, first_of_tile, load_tile, lowest_bit, minimum, smallest
 from hyperdom._solvers.bounds import least_side
 
 STEPS = 8  # This many neighbours of the source are told apart as first steps.
 _SIZES = 3
+_MOST_GATES = 24
 _NONE = 2**30  # the threshold of a ball that is not kept
 _ONE = np.uint32(1)
 
@@ -164,6 +165,7 @@ class Scratch(NamedTuple):
     steps: Array  # int16 (n + TILE,): each side's bits
     nearer_hubs: Array  # int64 (n + TILE,): the two `near_hubs` of each side's end
     near_hubs: Array
+    gates: Array  # lane (1 + _MOST_GATES, n + TILE): each side's P less θ, and then each gate's g
     # int64 (n, 2): for one side, the other of each wedge and an upper bound on their ends' distance
     partners: Array
     # uint32 (n + _TRIPLES_AT_ONCE, 4): those that need their rows, each with the least d(x,y) that
@@ -173,6 +175,7 @@ class Scratch(NamedTuple):
     work: Array  # int64 (4,): the corner's line of `Task.work`
     # int64 (4,): the size of the corner's ball, its sides, the rare ones, and how many are done
     progress: Array
+    gating: Array  # int64 (2,): the number of gates, and the wedges that have failed since the last
 
 
 def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
@@ -183,9 +186,10 @@ def new_scratch(nodes: int, dtype: DTypeLike, kept_bytes: float) -> Scratch:
         np.empty(nodes + TILE, np.int16),
         np.empty(nodes + TILE, np.int64),
         np.empty(nodes + TILE, np.int64),
+        np.empty((1 + _MOST_GATES, tiled_size(nodes + TILE) | TILE), dtype),
         np.empty((nodes, 2), np.int64),
         np.empty((nodes + _TRIPLES_AT_ONCE, 4), np.uint32),
-        *(thread_zeros(size, np.int64) for size in (2, 4, 4)),
+        *(thread_zeros(size, np.int64) for size in (2, 4, 4, 2)),
     )
 
 
@@ -213,13 +217,14 @@ def sift(layers: Layers, task: Task, own: Scratch, at: int, end: int) -> int:
 
 @subroutine
 def _start(layers: Layers, task: Task, own: Scratch, u: int) -> None:
-    own.work[:] = 0
+    own.work[:], own.gating[:] = 0, 0
     size, own.work[0] = fill_ball(layers, own.ball, u, least_side(task.lower))
     count = _list_sides(layers, task, own, u, size)
     rare = _put_rare_first(own, count)
     for i, side in enumerate(own.sides[: count if rare else 0]):
         own.nearer_hubs[i] = layers.near_hubs[side[0], 0]
         own.near_hubs[i] = layers.near_hubs[side[0], 1]
+        own.gates[0, i] = side[2] - least_side(task.lower)
     own.progress[0], own.progress[1], own.progress[2], own.progress[3] = size, count, rare, 0
 
 
@@ -296,6 +301,30 @@ def _bypassed(own: Scratch, i: int, first: int) -> int:
 
 
 @inlined
+def _through_gates(own: Scratch, i: int, first: int, others: int) -> int:
+    """Of a tile of sides, those whose wedge with side i no gate rules out."""
+    gates, gate = own.gates, 0
+    spare = minimum(load_tile(gates, first), gates[0, i])  # P(x,y) must not exceed this.
+    while others and gate < own.gating[0]:
+        gate += 1
+        others &= spare >= load_tile(gates, gate * gates.shape[1] + first) + gates[gate, i]
+    own.work[1] += 1 + gate // 2
+    return others
+
+
+@subroutine
+def _add_gate(layers: Layers, own: Scratch, x: int, y: int) -> None:
+    """The hub on the shortest way from x to y."""
+    of_x, of_y, best = layers.to_hubs[x * HUBS :], layers.to_hubs[y * HUBS :], 0
+    for hub in range(HUBS):
+        best = hub if of_x[hub] + of_y[hub] < of_x[best] + of_y[best] else best
+    own.gating[0], own.gating[1] = own.gating[0] + 1, 0
+    for i, end in enumerate(own.sides[: own.progress[1], 0]):
+        own.gates[own.gating[0], i] = layers.depth[end] - layers.to_hubs[end * HUBS + best]
+    own.work[1] += own.progress[1] // 2
+
+
+@inlined
 def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[int, int]:
     """Of side i, among the later ones. Returns how many, and the threshold of its end's ball."""
     to_x, found, least_product = own.sides[i], 0, lower
@@ -304,8 +333,8 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
     unwanted = bits & (_YIELDS - 1) | (bits & _YIELDS) << 1 | (bits & _TIGHT) >> 1
     for first in range(i + 1, count, TILE):
         others = ~(load_tile(own.steps, first) & unwanted > 0) & first_of_tile(count - first)
+        others = _through_gates(own, i, first, others)
         others &= ~_bypassed(own, i, first) if others else 0
-        own.work[1] += 1
         while others:
             j, others = first + lowest_bit(others), others & (others - 1)
             to_y = own.sides[j]
@@ -316,6 +345,10 @@ def _list_partners(layers: Layers, lower: int, own: Scratch, i: int) -> tuple[in
             if x_y >= least:
                 own.partners[found, 0], own.partners[found, 1], found = j, x_y, found + 1
                 least_product = min(least_product, lower + 1 + depths - x_y - to_y[2])
+            elif to_x[1] + to_y[1] >= least:  # A hub has ruled it out.
+                own.gating[1] += 1
+                if own.gating[1] > count and own.gating[0] + 1 < len(own.gates):
+                    _add_gate(layers, own, x, signed(to_y[0]))
     return found, least_product
 
 
