@@ -1,13 +1,18 @@
 """The error that users see, and how messages name an option."""
 
 import json
+import lzma
 import shlex
+import zipfile
+import zlib
 from contextlib import ContextDecorator
 from contextvars import ContextVar
 from typing import Any, Literal, TypeAlias
 
 Spelling: TypeAlias = Literal["flags", "keywords", "config"]
 
+# What reading a stored .npz raises if it is damaged, cut off or encrypted.
+DAMAGE = EOFError, OSError, RuntimeError, ValueError, lzma.LZMAError, zipfile.BadZipFile, zlib.error
 _SPELLING = ContextVar[Spelling]("spelling", default="flags")
 
 

@@ -17,10 +17,8 @@ def figures_of(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     solved = [row for row in table2 if row["records"]]
     yield "solvers", _figure("solvers_plot", "Time and memory", "Table 2", solved)
-    yield (
-        "hyperbolicity",
-        _figure("hyperbolicity_plot", "The inputs compared", "δ of each input", solved),
-    )
+    compared = _figure("hyperbolicity_plot", "The inputs compared", "δ of each input", solved)
+    yield "hyperbolicity", compared
     yield "bounds", _figure("bounds_plot", "Bounds over time", _FURTHER, solved)
     for name, rows in heatmaps.items():
         place = "Figure 1" if (graph := rows[0]["graph"]) == PAPER_GRAPH else _FURTHER

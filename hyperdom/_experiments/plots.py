@@ -152,9 +152,9 @@ def counts_heatmap(rows: list[Row]) -> Plot:
 
 def _heatmaps(rows: list[Row], units: dict[str, str]) -> Plot:
     graph, grid = rows[0]["graph"], load_grid(rows)
-    dom_dists, ratios = (sorted(set(values)) for values in zip(*grid, strict=True))
-    width = max(6.4, 1.8 + 1.15 * len(ratios)) * len(units) ** 0.6
-    figure = Figure(figsize=(width, 1.6 + 0.6 * len(dom_dists)), layout="constrained")
+    lines, columns = (len(set(values)) for values in zip(*grid, strict=True))
+    width = max(6.4, 1.8 + 1.15 * columns) * len(units) ** 0.6
+    figure = Figure(figsize=(width, 1.6 + 0.6 * lines), layout="constrained")
     for index, (measure, unit) in enumerate(units.items(), 1):
         axes = figure.add_subplot(1, len(units), index, xlabel="ratio", ylabel="dom dist")
         axes.set_title(f"{graph}: {unit}", pad=26)

@@ -83,10 +83,6 @@ def write_table(data: pd.DataFrame, shown: dict[str, pd.DataFrame], paths: Itera
         write_text(path, text)
 
 
-def _title(column: str) -> str:
-    return column.rpartition(": ")[2]
-
-
 def _is_text(column: str) -> bool:
     return column in _TEXT_COLUMNS + _PROSE_COLUMNS
 
@@ -167,7 +163,7 @@ def _latex_float(heading: str, rows: pd.DataFrame) -> str:
         rf"\begin{{tabular}}{{{''.join('l' if _is_text(c) else 'r' for c in columns)}}}",
         r"\toprule",
         *_latex_group_headings(columns),
-        " & ".join(escape_latex(_title(column)) for column in columns) + r" \\",
+        " & ".join(escape_latex(column.rpartition(": ")[2]) for column in columns) + r" \\",
         r"\midrule",
         *(" & ".join(line) + r" \\" for line in cells.itertuples(index=False)),
         r"\bottomrule",

@@ -30,8 +30,6 @@ def table1(rows: list[Row], *outputs: Path) -> None:
     data, shown = [], []
     for own in rows:
         graph, ours, paper = own["graph"], load_json(own["description"]), own["paper"]
-        if "members" in ours:
-            continue
         judgement = judge_description(ours, paper)
         if kind := _distances_note(ours):
             judgement = judgement._replace(note="; ".join(filter(None, [kind, judgement.note])))
@@ -85,6 +83,7 @@ class _Results:
         notes += [parallel_note(self.records.get(solver, {})) for solver in judged]
         if on_the_graph:
             notes += [_distances_note(self.description), form_note(self.description)]
+            notes.append("the largest δ, and the time of all" * ("members" in self.description))
             notes.append("a certificate proves δ" * is_proved(self.row))
             if (is_block := self.row["largest_block"]) != bool(self.paper):
                 notes.append("δ of its largest block only" if is_block else "δ of the whole graph")
@@ -215,7 +214,7 @@ def _as_printed(paper: PaperRow, column: str) -> str:
 def _distances_note(description: dict[str, Any]) -> str:
     """For a row that is not of one unweighted graph."""
     if "members" in description:
-        return f"the largest δ of its {len(description['members']):,} inputs, and the time of all"
+        return f"{len(description['members']):,} inputs, each with a line in the table of δ"
     if "metric" in description:
         return f"all points, by the metric {description['metric']}"
     return "by the lengths of the edges" * ("weight" in description)

@@ -48,7 +48,7 @@ def _shape(table: Table, columns: list[int]) -> str:
         values = table.taken(labelled.columns)
         lower = np.tril(values[:_WIDE, :_WIDE], -1)
         is_evident = table.rows >= _WIDE or np.array_equal(values, lower + lower.T)
-        if labelled.agrees() or (is_evident and not is_named):
+        if (not only_count(labelled.above) and labelled.order()) or (is_evident and not is_named):
             return "matrix"
         if is_evident or not is_named:
             answers: Answers = {"a matrix": {"format": "matrix"}, "edges": {"format": "edges"}}
@@ -255,10 +255,7 @@ class Labelled:
         self.beside = table.index or () if label is None else table.cells(label)[0].tolist()
         self.above = [table.names[at] for at in columns if table.names]
 
-    def agrees(self) -> bool:
-        return not only_count(self.above) and bool(self._order())
-
-    def _order(self) -> Sequence[int]:
+    def order(self) -> Sequence[int]:
         """For each row its column, or nothing if their labels differ."""
         for spelled in (str, _as_in_r):
             rows, columns = list(map(spelled, self.beside)), list(map(spelled, self.above))
@@ -271,7 +268,7 @@ class Labelled:
     def aligned(self, table: Table) -> tuple[list[int], Sequence[Any]]:
         """The columns in the order of the rows, and the labels of both."""
         columns, beside, above = self.columns, self.beside, self.above
-        if order := self._order():
+        if order := self.order():
             return [columns[at] for at in order], beside
         if only_count(beside) or only_count(above) or not are_distinct(beside):
             is_above = not beside or (only_count(beside) and not only_count(above))

@@ -1,13 +1,8 @@
-"""Files that no reader takes: web pages, damaged archives, and pickles, which can run any code."""
+"""Files that no reader takes: web pages, and pickles, which can run any code."""
 
-import lzma
 import re
-import zipfile
-import zlib
 from pathlib import PurePath
 
-# What NumPy raises on a damaged, cut-off or encrypted .npz.
-DAMAGE = EOFError, OSError, RuntimeError, ValueError, lzma.LZMAError, zipfile.BadZipFile, zlib.error
 # A zip archive that starts with data.pkl, or the pickle of PyTorch's magic number.
 _TORCH = re.compile(rb"(?s)PK\x03\x04.{26}[^\0/]{0,255}/data\.pkl|\x80\x02\x8a\nl\xfc\x9cF")
 _PICKLE = re.compile(rb"\x80[\x02\x03][]}(c)X]|\x80[\x04\x05]\x95")

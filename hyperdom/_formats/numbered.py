@@ -100,6 +100,8 @@ def _graph(source: Source, nodes: int, pairs: Array, line: PlaceOf, weights: Any
     if pairs.min(initial=1) < 1 or pairs.max(initial=0) > nodes:
         row, side = np.argwhere((pairs < 1) | (pairs > nodes))[0]
         raise source.error(f"vertex {pairs[row, side]} is outside 1..{nodes}", line(row))
+    if source.options.weight is None and any(weights or ()):
+        note_weights(source)
     lengths = None if weights is None else own_lengths(source, weights, line)
     return Ends(np.arange(1, nodes + 1), pairs - 1, lengths).graph()
 
@@ -224,8 +226,6 @@ def read_metis(source: Source) -> LabelledGraph:
         for arc in np.flatnonzero(~np.isin(forward, backward))[:1]:
             u, v = pairs[arc]
             raise source.error(f"vertex {u} lists {v}, but {v} does not list {u}", lines[u])
-    if is_weighted:
-        note_weights(source)
     return labelled
 
 
@@ -251,8 +251,6 @@ def read_pajek(source: Source) -> LabelledGraph:
     if not edges:
         advice = f"; for a table without '*Vertices', use {option('format', 'csv')}" * (not nodes)
         raise source.error(f"the file has no edges{advice}")
-    if any(weights):
-        note_weights(source)
     table = np.frombuffer(edges, np.int64).reshape(-1, 3)
     labelled = _graph(source, nodes, table[:, :2], table[:, 2].item, weights)
     labels = [names[v] for v in sorted(names) if 1 <= v <= nodes]

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
@@ -69,12 +68,8 @@ _SUFFIXES |= dict.fromkeys((".g6", ".s6", ".graph6", ".sparse6"), "graph6")
 _UNSIGNED = {"graph": "metis mtx graph6 lgl tgf tagged obj json", "points": "glove"}
 
 
-def read_graph(path: Path, options: ReadOptions | None = None) -> LabelledGraph:
-    return as_graph(path, options or ReadOptions())
-
-
-def as_graph(thing: Any, options: ReadOptions) -> LabelledGraph:
-    return _read(thing, options, "graph")
+def read_graph(thing: Any, options: ReadOptions | None = None) -> LabelledGraph:
+    return _read(thing, options or ReadOptions(), "graph")
 
 
 def as_numbers(thing: Any, options: ReadOptions, *, matrix: bool, most: int = 0) -> Numbers:
@@ -100,11 +95,13 @@ def _read(thing: Any, options: ReadOptions, holds: Holds, most_points: int = 0) 
         return finish(source, _content_of_file(source))
     except InputError as error:
         raise with_answers(error, _other_formats(source) if "\n" in str(error) else {}) from None
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        raise source.error(f"this format needs {package}: pip install {package}") from None
     except MemoryError:
         raise source.error("it is too large for the free memory") from None
 
 
-@cache
 def _module(name: str) -> Any:
     return import_module(f"{__package__}.{name}")
 

@@ -7,7 +7,6 @@ import json
 import math
 import re
 import warnings
-import zipfile
 from array import array
 from contextlib import suppress
 from dataclasses import replace
@@ -83,8 +82,8 @@ def _array(source: Source, stream: IO[bytes]) -> Array:
 
 def read_npz(source: Source) -> Content:
     """A prepared graph, a matrix that SciPy saved, or one array with any texts as its labels."""
-    with source.parsing("the archive"), zipfile.ZipFile(io.BytesIO(source.data)) as zipped:
-        arrays = {name[:-4]: _array(source, zipped.open(name)) for name in zipped.namelist()}
+    with source.parsing("the archive"):
+        arrays = {name[:-4]: _array(source, opened()) for name, opened in source.members.items()}
     if {"format", "shape"} <= arrays.keys():
         with source.parsing("the sparse matrix"):
             matrix = import_module("scipy.sparse").load_npz(io.BytesIO(source.data))
@@ -182,16 +181,8 @@ def _table_of_words(source: Source, values: Array, words: list[str], layout: str
     return Table(source, layout, len(numeric) + 1, values, numeric, written, is_array=True)
 
 
-def _library(source: Source, name: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        package = name.partition(".")[0]
-        raise source.error(f"this format needs {package}: pip install {package}") from None
-
-
 def read_parquet(source: Source) -> Table:
-    parquet = _library(source, "pyarrow.parquet")
+    parquet = import_module("pyarrow.parquet")
     with source.parsing("the Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(source.data))
         sizes = file.metadata
@@ -206,7 +197,7 @@ def read_parquet(source: Source) -> Table:
 
 def open_sheet(source: Source) -> Source:
     """A workbook's sheet, as the CSV that it would be saved as."""
-    openpyxl, wanted = _library(source, "openpyxl"), source.options.member
+    openpyxl, wanted = import_module("openpyxl"), source.options.member
     with source.parsing("the workbook"), warnings.catch_warnings(action="ignore"):  # of styles
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         shown = [s for s in book.worksheets if s.sheet_state == "visible"]

@@ -17,8 +17,7 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from hyperdom._errors import InputError, option
-from hyperdom._formats.foreign import DAMAGE
+from hyperdom._errors import DAMAGE, InputError, option
 from hyperdom._formats.read import as_numbers
 from hyperdom._formats.table import Numbers
 from hyperdom._graph.csr import as_labels

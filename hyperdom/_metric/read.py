@@ -4,7 +4,7 @@ from os import PathLike
 from typing import Any
 
 from hyperdom._errors import InputError, option
-from hyperdom._formats.read import as_graph
+from hyperdom._formats.read import read_graph
 from hyperdom._metric.graphs import GraphSpace, WeightedSpace
 from hyperdom._metric.space import Space
 from hyperdom._options import ReadOptions
@@ -24,7 +24,7 @@ def as_space(source: Any, reading: ReadOptions, most_points: int = 0) -> Space:
         advice = f"; a graph's two are named by {option('columns')}" * (name == "drop_columns")
         raise InputError(f"{option(name)} goes with {option('metric')}{advice}")
     if reading.weight is None:
-        return GraphSpace(as_graph(source, reading))
-    space = WeightedSpace(as_graph(source, reading), reading.weight)
+        return GraphSpace(read_graph(source, reading))
+    space = WeightedSpace(read_graph(source, reading), reading.weight)
     space.expect_finite_sums(source if isinstance(source, str | PathLike) else None)
     return space

@@ -15,8 +15,7 @@ from hyperdom._checker import Beaten, Hints, Refuted, blocks, proof
 from hyperdom._distances.bfs import is_large_and_flat
 from hyperdom._distances.multi_source_bfs import SOURCES
 from hyperdom._distances.orders import nearby_order
-from hyperdom._errors import InputError, option
-from hyperdom._formats.foreign import DAMAGE
+from hyperdom._errors import DAMAGE, InputError, option
 from hyperdom._graph.csr import LabelledGraph, WeightedGraph
 from hyperdom._metric.graphs import GraphSpace, WeightedSpace
 from hyperdom._metric.points import PointSpace

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hyperdom._errors import InputError, option
-from hyperdom._formats.foreign import DAMAGE
+from hyperdom._errors import DAMAGE, InputError, option
 from hyperdom._run.state import RunState
 from hyperdom._runtime.atomic import atomic_writer
 from hyperdom._runtime.machine import peak_bytes
@@ -139,7 +138,7 @@ class Checkpoint:
 
 
 def _from_format_1(saved: dict[str, Any]) -> dict[str, Any]:
-    """Its places are plain dicts, all of revision 1 of their searches."""
+    """Its places are plain dicts, all of revision 1. That of `auto` is recast as revision 2."""
     algorithm = saved["problem"].get("algorithm")
 
     def place_of(search: str, plain: dict[str, Any]) -> StoredPlace | None:

@@ -4,6 +4,7 @@ import io
 import lzma
 import random
 import struct
+import sys
 import tarfile
 import zipfile
 
@@ -317,6 +318,13 @@ def test_a_foreign_prepared_graph_is_refused(tmp_path, changes, message):
     np.savez(tmp_path / "a.npz", **arrays | changes)
     with pytest.raises(InputError, match=message):
         read_graph(tmp_path / "a.npz")
+
+
+def test_a_missing_library_is_named(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
+    (tmp_path / "a.parquet").write_bytes(b"PAR1\x15")
+    with pytest.raises(InputError, match=r"a\.parquet: .*pip install pyarrow$"):
+        read_graph(tmp_path / "a.parquet")
 
 
 DAMAGED = [

@@ -15,7 +15,7 @@ from questions import readings
 from scipy.spatial.distance import squareform
 
 from hyperdom import InputError, hyperbolicity
-from hyperdom._formats.read import as_graph
+from hyperdom._formats.read import read_graph
 from hyperdom._formats.source import Source
 from hyperdom._options import ReadOptions
 
@@ -350,7 +350,7 @@ WIDE = RNG.integers(0, 17, (60, 20))
 )
 def test_numbers_are_not_taken_for_a_graph(saved, source):
     with pytest.raises(InputError, match="--metric"):
-        as_graph(saved(source) if isinstance(source, str | bytes) else source, ReadOptions())
+        read_graph(saved(source) if isinstance(source, str | bytes) else source, ReadOptions())
 
 
 @pytest.mark.slow
@@ -369,4 +369,4 @@ def test_real_files(real_graphs, name, read, shape, first):
     found = read(real_graphs / "metric" / name)
     assert (found.values.shape, found.ids[0]) == (shape, first)
     with pytest.raises(InputError, match="--metric"):
-        as_graph(real_graphs / "metric" / name, ReadOptions())
+        read_graph(real_graphs / "metric" / name, ReadOptions())

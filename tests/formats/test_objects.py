@@ -9,7 +9,7 @@ import pytest
 from questions import offered
 
 from hyperdom import InputError, hyperbolicity
-from hyperdom._formats.read import as_graph
+from hyperdom._formats.read import read_graph
 from hyperdom._options import ReadOptions
 
 GRID = nx.grid_2d_graph(3, 4)  # its vertices are pairs too
@@ -21,7 +21,7 @@ DISTANCES = nx.floyd_warshall_numpy(NUMBERED)
 
 
 def assert_same(thing, graph, **options):
-    labelled = as_graph(thing, ReadOptions(**options))
+    labelled = read_graph(thing, ReadOptions(**options))
     found = nx.Graph(labelled.ids[labelled.graph.edge_array()].tolist())
     assert set(map(frozenset, found.edges)) == set(map(frozenset, graph.edges))
     assert labelled.graph.nodes == len(graph)
@@ -98,7 +98,7 @@ class Board(Cells):
 )
 def test_what_would_give_another_graph_is_refused(thing, message):
     with pytest.raises(InputError, match=message):
-        as_graph(thing, ReadOptions())
+        read_graph(thing, ReadOptions())
 
 
 def test_two_modes_are_kept_apart_or_merged():
@@ -119,7 +119,7 @@ def test_nullable_and_sparse_adjacency_frames(dtype):
 def test_the_keys_of_a_multigraph_are_no_weights():
     for edges in (nx.MultiGraph(NUMBERED).edges, list(nx.MultiGraph([*EDGES, EDGES[0]]).edges)):
         with pytest.raises(InputError, match="keys"):
-            as_graph(edges, ReadOptions(weight="weight"))
+            read_graph(edges, ReadOptions(weight="weight"))
 
 
 class Station:
@@ -131,4 +131,4 @@ def test_ids_that_compare_by_identity_must_not_have_copies():
     graph = nx.relabel_nodes(NUMBERED, Station)
     assert_same(list(graph.edges), graph)
     with pytest.raises(InputError, match="compare by value"):
-        as_graph([(Station(u), Station(v)) for u, v in NUMBERED.edges], ReadOptions())
+        read_graph([(Station(u), Station(v)) for u, v in NUMBERED.edges], ReadOptions())

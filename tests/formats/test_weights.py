@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse
 
 from hyperdom import InputError
-from hyperdom._formats.read import as_graph
+from hyperdom._formats.read import read_graph
 from hyperdom._formats.serialised import write_prepared
 from hyperdom._graph.blocks import largest_block
 from hyperdom._options import ReadOptions
@@ -32,7 +32,7 @@ FRAME = nx.to_pandas_edgelist(GRAPH)
 
 
 def read(source, weight="weight", **options):
-    return as_graph(source, ReadOptions(weight=weight, **options))
+    return read_graph(source, ReadOptions(weight=weight, **options))
 
 
 def lengths(labelled, first=0):

@@ -19,7 +19,7 @@ from questions import readings
 from scipy.spatial.distance import pdist, squareform
 from writers import FORMS, SHAPES, STYLES, edge_set, expected_edges, random_graph
 
-from hyperdom._formats.read import as_graph, as_numbers
+from hyperdom._formats.read import as_numbers, read_graph
 from hyperdom._metric.stored import checked_matrix
 from hyperdom._options import ReadOptions
 
@@ -109,7 +109,7 @@ def _graphs(seed, styles=STYLES):
 
 
 def _has_edges(edges, source, options):
-    labelled = as_graph(source, ReadOptions(**options))
+    labelled = read_graph(source, ReadOptions(**options))
     return edge_set(labelled.ids[labelled.graph.edge_array()].tolist()) == edges
 
 

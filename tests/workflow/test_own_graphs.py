@@ -35,6 +35,7 @@ def test_a_folder_a_glob_and_a_collection_have_a_row_for_each_member(project):
     (direct,) = hyperbolicity_table([folder / "8.txt"], mean=True).to_dict("records")
     for key in "nodes", "diameter", "relative_hyperbolicity", "mean_delta", "relative_mean_delta":
         assert float(rows["all/8.txt"][key]) == direct[key]
+    assert table(project, "table1")["some"]["note"].startswith("3 inputs")
     assert table(project, "table2")["some"]["domination_delta"] == "3.0"
     page = (project / "docs/quick/README.md").read_text()
     assert re.findall("(?m)^## (.*)", page)[0] == "δ of each input" and "Verdict" not in page
